@@ -1,0 +1,20 @@
+import { defineConfig } from 'vitest/config'
+
+// Tests start real compilers, servers and browsers; the limit only stops one that hangs.
+const limits = { testTimeout: 120_000, hookTimeout: 300_000 }
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          name: 'main',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/interop/**'],
+          globalSetup: 'test/support/install-chromium.ts',
+          ...limits,
+        },
+      },
+    ],
+  },
+})
