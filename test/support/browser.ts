@@ -1,0 +1,68 @@
+import { type Browser, type BrowserContextOptions, chromium, type Page, type Response } from 'playwright-core'
+import { afterAll, afterEach, beforeAll } from 'vitest'
+import { findChromium } from './install-chromium.ts'
+
+interface Visit {
+  page: Page
+  /** The reply to the page's own request. */
+  response: Response
+  /** Failed requests, 4xx and 5xx replies, console errors and uncaught exceptions. Grows while the page is open. */
+  problems: string[]
+}
+
+// Without these, Chromium calls its vendor's servers at every start.
+const offlineFlags = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--disable-quic',
+  '--disable-gpu',
+  '--no-first-run',
+]
+
+/**
+ * Starts one Chromium for the test file. Each visit has its own cache and cookies, resolves after the page's `load`
+ * event, and is closed when its test ends.
+ *
+ *     const visit = useBrowser()
+ *     test('loads', async () => expect((await visit(url)).problems).toEqual([]))
+ */
+export function useBrowser(): (url: string, options?: BrowserContextOptions) => Promise<Visit> {
+  let browser: Browser
+
+  beforeAll(async () => {
+    browser = await chromium.launch({ executablePath: await findChromium(), args: offlineFlags })
+  })
+  afterEach(async () => {
+    await Promise.all(browser.contexts().map((context) => context.close()))
+  })
+  afterAll(() => browser?.close())
+
+  return async (url, options) => {
+    const page = await (await browser.newContext(options)).newPage()
+    const problems = collectProblems(page)
+    const response = await page.goto(url)
+    if (!response) throw new Error(`No reply from ${url}`)
+    return { page, response, problems }
+  }
+}
+
+function collectProblems(page: Page): string[] {
+  const problems: string[] = []
+  page.on('requestfailed', (request) => problems.push(`failed: ${request.url()} ${request.failure()?.errorText}`))
+  page.on('response', (response) => {
+    if (response.status() >= 400) problems.push(`${response.status()}: ${response.url()}`)
+  })
+  page.on('console', (message) => {
+    if (message.type() === 'error' && !isUnaskedFavicon(message.location().url)) {
+      problems.push(`console: ${message.text()}`)
+    }
+  })
+  page.on('pageerror', (error) => problems.push(`uncaught: ${error.message}`))
+  return problems
+}
+
+// The browser asks for this file on its own when a page names no icon, so its absence is no fault of the page.
+function isUnaskedFavicon(url: string): boolean {
+  return URL.canParse(url) && new URL(url).pathname === '/favicon.ico'
+}
