@@ -1,0 +1,48 @@
+import { join } from 'node:path'
+import helmet from '@fastify/helmet'
+import view from '@fastify/view'
+import { Eta } from 'eta'
+import Fastify from 'fastify'
+import assets from 'fastify-assets'
+import { routes } from './routes.js'
+
+/** Builds the site without starting it. Options other than `logger` go to the fastify-assets plugin. */
+export async function buildApp({ logger = false, mode = 'development', ...assetOptions } = {}) {
+  const app = Fastify({ logger })
+  const views = join(import.meta.dirname, 'views')
+  const eta = new Eta({ views })
+
+  await app.register(helmet, securityOptions(assetOptions.host))
+  await app.register(view, { engine: { eta }, root: views, production: mode === 'production' })
+  await app.register(assets, { root: import.meta.dirname, eta, mode, ...assetOptions })
+
+  app.addHook('preHandler', async (request, reply) => {
+    reply.locals.url = request.url
+  })
+  app.setNotFoundHandler((_request, reply) => showError(reply, 404))
+  app.setErrorHandler((error, request, reply) => {
+    request.log.error(error)
+    return showError(reply, error.statusCode >= 400 ? error.statusCode : 500)
+  })
+  await app.register(routes)
+  return app
+}
+
+function showError(reply, status) {
+  return reply.code(status).viewAsync('pages/error', { status })
+}
+
+// Scripts and stylesheets are allowed by nonce alone. The asset helpers put each request's nonces on their tags.
+function securityOptions(host) {
+  const origins = URL.canParse(host) ? ["'self'", new URL(host).origin] : ["'self'"]
+  return {
+    enableCSPNonces: true,
+    contentSecurityPolicy: {
+      directives: {
+        fontSrc: origins,
+        imgSrc: [...origins, 'data:'], // Bootstrap draws its controls with data URIs.
+        upgradeInsecureRequests: null, // It would break the site over plain HTTP.
+      },
+    },
+  }
+}

@@ -1,0 +1,10 @@
+import { defineConfig } from 'fastify-assets'
+
+// Every key is optional. Images need no entry: each file in assets/ that is no script or stylesheet is published.
+export default defineConfig({
+  bundles: {
+    'app.js': 'app.js',
+    'app.css': 'app.scss',
+  },
+  sourceMaps: true,
+})

@@ -1,0 +1,21 @@
+import { constellations, seasonOf, seasons } from './constellations.js'
+
+export async function routes(app) {
+  app.get('/', (_request, reply) => {
+    const season = seasonOf(new Date())
+    const first = constellations.findIndex((constellation) => constellation.season === season)
+    const featured = [...constellations, ...constellations].slice(first, first + 4)
+    return reply.viewAsync('pages/home', { season, featured })
+  })
+
+  app.get('/constellations', (_request, reply) => reply.viewAsync('pages/constellations', { constellations, seasons }))
+
+  app.get('/constellations/:slug', (request, reply) => {
+    const index = constellations.findIndex(({ slug }) => slug === request.params.slug)
+    if (index < 0) return reply.callNotFound()
+    const next = constellations[(index + 1) % constellations.length]
+    return reply.viewAsync('pages/constellation', { constellation: constellations[index], next })
+  })
+
+  app.get('/moon', (_request, reply) => reply.viewAsync('pages/moon'))
+}
