@@ -1,0 +1,20 @@
+import { type Assets, bindHelpers } from './assets.ts'
+import { type AssetsOptions, Catalog } from './catalog.ts'
+import { checkManifest, type Manifest } from './manifest.ts'
+
+export type { Assets } from './assets.ts'
+export type { Attributes } from './attributes.ts'
+export type { AssetsOptions } from './catalog.ts'
+export type { Manifest, ManifestEntry } from './manifest.ts'
+
+/**
+ * The helpers for a manifest, for any framework or runtime.
+ *
+ * @example
+ * const assets = createAssets(JSON.parse(readFileSync('public/assets/manifest.json', 'utf8')))
+ * assets.scriptTag('app', { defer: true })
+ */
+export function createAssets(manifest: Manifest, options?: AssetsOptions): Assets {
+  const catalog = new Catalog(checkManifest(manifest), options)
+  return bindHelpers(() => catalog)
+}

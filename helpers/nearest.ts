@@ -1,0 +1,51 @@
+/** The candidates that `name` is most likely a slip for, best first. */
+export function nearest(name: string, candidates: Iterable<string>): string[] {
+  const wanted = name.toLowerCase()
+  const limit = Math.min(3, Math.max(1, Math.floor(stem(base(wanted)).length / 3)))
+  const scored: { candidate: string; score: number }[] = []
+  for (const candidate of new Set(candidates)) {
+    if (candidate === name) continue
+    const other = candidate.toLowerCase()
+    const score = Math.min(
+      distance(wanted, other, limit),
+      distance(wanted, stem(other), limit),
+      // The right name with the wrong extension, or in the wrong folder.
+      stem(wanted) === stem(other) || base(wanted) === base(other) || base(wanted) === stem(base(other))
+        ? limit
+        : Infinity,
+    )
+    if (score <= limit) scored.push({ candidate, score })
+  }
+  return scored
+    .sort((a, b) => a.score - b.score)
+    .slice(0, 3)
+    .map(({ candidate }) => candidate)
+}
+
+/** A sentence that offers the nearest candidates, or nothing when none is near. */
+export function didYouMean(name: string, candidates: Iterable<string>): string {
+  const names = nearest(name, candidates).map((candidate) => `"${candidate}"`)
+  return names.length > 0 ? `Did you mean ${names.join(' or ')}?` : ''
+}
+
+const base = (name: string): string => name.slice(name.lastIndexOf('/') + 1)
+const stem = (name: string): string => name.replace(/\.[^./]*$/, '')
+
+/** Edits between two texts, where swapping two neighbours counts as one. */
+function distance(a: string, b: string, limit: number): number {
+  if (Math.abs(a.length - b.length) > limit) return Infinity
+  let older: number[] = []
+  let previous = Array.from({ length: b.length + 1 }, (_, index) => index)
+  const at = (row: number[], index: number): number => row[index] ?? Infinity
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i]
+    for (let j = 1; j <= b.length; j++) {
+      const swap = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? at(older, j - 2) + 1 : Infinity
+      const replace = at(previous, j - 1) + (a[i - 1] === b[j - 1] ? 0 : 1)
+      row.push(Math.min(at(previous, j) + 1, at(row, j - 1) + 1, replace, swap))
+    }
+    older = previous
+    previous = row
+  }
+  return at(previous, b.length)
+}

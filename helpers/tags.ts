@@ -1,0 +1,77 @@
+import { type Attributes, openTag } from './attributes.ts'
+import type { CatalogItem, Link } from './catalog.ts'
+
+/** The nonces of one response's Content Security Policy. */
+export interface Nonces {
+  script?: string
+  style?: string
+}
+
+const checks = ({ integrity, crossorigin }: Link): Attributes => ({ integrity, crossorigin })
+
+export function scriptTags(item: CatalogItem, nonces: Nonces, attributes?: Attributes): string {
+  const own = forParts(item, attributes)
+  return item.links
+    .map((link, index) => {
+      const tag = openTag('script', { src: link.url, ...checks(link), nonce: nonces.script }, own(index))
+      return `${tag}</script>`
+    })
+    .join('\n')
+}
+
+export function stylesheetTags(item: CatalogItem, nonces: Nonces, attributes?: Attributes): string {
+  const own = forParts(item, attributes)
+  return item.links
+    .map((link, index) =>
+      openTag('link', { rel: 'stylesheet', href: link.url, ...checks(link), nonce: nonces.style }, own(index)),
+    )
+    .join('\n')
+}
+
+/** Makes the attributes of a bundle mean the same when its parts have a tag each. */
+function forParts({ links }: CatalogItem, attributes?: Attributes): (index: number) => Attributes | undefined {
+  if (!attributes || links.length < 2) return () => attributes
+  // Async parts would run in any order; deferred ones do not block the page either, and keep theirs.
+  const last = attributes.async ? { ...attributes, async: false, defer: true } : attributes
+  const earlier = { ...last, id: undefined, onload: undefined }
+  return (index) => (index === links.length - 1 ? last : earlier)
+}
+
+export function imageTag({ link }: CatalogItem, attributes?: Attributes): string {
+  return openTag('img', { src: link.url }, attributes)
+}
+
+export function linkTag(item: CatalogItem, nonces: Nonces, attributes?: Attributes): string {
+  const { type } = item.entry
+  const rel = attributes?.rel ?? defaultRelation(type)
+  if (rel === 'stylesheet') return stylesheetTags(item, nonces, attributes)
+  return openTag('link', { rel, href: item.link.url, type }, attributes)
+}
+
+function defaultRelation(type: string): string | undefined {
+  if (type === 'text/css') return 'stylesheet'
+  if (type === 'application/manifest+json') return 'manifest'
+  return type.startsWith('image/') ? 'icon' : undefined
+}
+
+/** A preload is used only if it is requested exactly as the later tag or rule will request the file. */
+export function preloadTags(item: CatalogItem, nonces: Nonces, attributes?: Attributes): string {
+  const { type } = item.entry
+  const as = attributes?.as ?? destination(type)
+  const request = (link: Link): Attributes => {
+    if (as === 'script' || as === 'style') return { ...checks(link), nonce: nonces[as] }
+    // Fonts and fetch() always use CORS, on the same origin too.
+    return { type, crossorigin: as === 'font' || as === 'fetch' ? 'anonymous' : undefined }
+  }
+  return item.links
+    .map((link) => openTag('link', { rel: 'preload', href: link.url, as }, request(link), attributes))
+    .join('\n')
+}
+
+function destination(type: string): string {
+  if (type === 'text/javascript') return 'script'
+  if (type === 'text/css') return 'style'
+  if (type === 'text/vtt') return 'track'
+  if (type.includes('font')) return 'font'
+  return type.startsWith('image/') ? 'image' : 'fetch'
+}

@@ -1,0 +1,41 @@
+/** An origin, a path or both, put before the prefix; or a function that picks one for each path. */
+export type Host = string | ((path: string) => string | undefined)
+
+/** `assets//` and `/assets/` both become `/assets`; the root becomes the empty string. */
+export function cleanPrefix(prefix: string): string {
+  return prefix
+    .split(/[\\/]+/)
+    .map((segment) => (segment === '' ? '' : `/${segment}`))
+    .join('')
+}
+
+/** Puts `base` before `path`, unless `path` is below it already. */
+export function under(base: string, path: string): string {
+  return `${path}/`.startsWith(`${base}/`) ? path : base + path
+}
+
+/** A file name as a URL path. The result is also safe in an unquoted CSS `url()` and in a `srcset`. */
+export function encodePath(file: string): string {
+  return file.replace(/[^\w./@~-]+/g, (text) =>
+    encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`),
+  )
+}
+
+export function splitHost(host: string): { origin: string; path: string } {
+  const origin = /^(?:[a-z][a-z\d+.-]*:)?\/\/[^/]+/i.exec(host)?.[0]
+  if (origin) return { origin, path: cleanPrefix(host.slice(origin.length)) }
+  // A bare `cdn.example.com` is an origin: as a relative URL it would never work.
+  if (/^[^/]*[.:]/.test(host)) return splitHost(`//${host}`)
+  return { origin: '', path: cleanPrefix(host) }
+}
+
+/** Where a file is: `path` on the app's own origin, and `url` under the host. */
+export function address(file: string, prefix: string, host: Host = ''): { path: string; url: string } {
+  const plain = `${prefix}/${encodePath(file)}`
+  const chosen = typeof host === 'function' ? (host(plain) ?? '') : host
+  // A function may answer with the whole URL.
+  if (chosen.endsWith(plain)) return { path: plain, url: chosen }
+  const { origin, path } = splitHost(chosen)
+  const url = origin + under(path, plain)
+  return { path: origin ? plain : url, url }
+}

@@ -1,0 +1,48 @@
+import type { Manifest } from '../helpers/manifest.ts'
+import type { AssetError, Problem } from './errors.ts'
+
+export type Mode = 'development' | 'production'
+
+/** All that one run of the pipeline made. A release puts it on disk; development serves it from memory. */
+export interface Build {
+  manifest: Manifest
+  /** By name relative to `outDir`. */
+  files: Map<string, BuiltFile>
+  /** By logical name. */
+  origins: Map<string, Origin>
+  /** By the logical name of the asset that failed. The other assets are complete. */
+  errors: Map<string, AssetError>
+  warnings: Problem[]
+  /** How many steps ran, and how many came from the cache. */
+  steps: { compiled: number; cached: number }
+}
+
+export interface BuiltFile {
+  type: string
+  /** Large static files stay on disk. Development makes parts and maps only when they are asked for. */
+  content: Buffer | { path: string; size: number } | (() => Buffer)
+  /** SHA-256 in hex, for all content but the kind made on demand. */
+  checksum?: string
+  /** Written, but never served. */
+  hidden?: true
+  /** The name stays the same when the content changes. */
+  fixed?: true
+}
+
+/** Where an asset came from. */
+export interface Origin {
+  kind: 'bundle' | 'static'
+  sources: OriginSource[]
+  /** No step had to run for it. */
+  cached: boolean
+}
+
+export interface OriginSource {
+  /** Relative to the project root. */
+  file: string
+  size: number
+  /** The file that required or imported it; absent when the config names it. */
+  via?: string
+  /** The built file that holds it in development. */
+  part?: string
+}

@@ -1,0 +1,58 @@
+import { dirname, resolve } from 'node:path'
+import type { SourceMap } from '../plugin.ts'
+import { adoptMap, type Code } from '../sources/code.ts'
+import type { Job } from './job.ts'
+
+/** A comment's range, delimiters included. */
+export interface Span {
+  start: number
+  end: number
+}
+
+const MAP_COMMENT = /^\/[/*][#@] source(Mapping)?URL=([^\s*]*)/
+
+/** The comments that a minifier must keep. `/*!rtl:` and `/*!=` are instructions for tools. */
+export function licences(text: string, comments: Span[]): string[] {
+  return comments
+    .map(({ start, end }) => text.slice(start, end))
+    .filter((comment) => /^\/[/*]!(?!=|\s*rtl:)|@license|@preserve/.test(comment))
+}
+
+/** Appends the licences that a minifier dropped along with the code that they stood before. */
+export function keepLicences(code: Code, wanted: string[]): Code {
+  if (wanted.length === 0) return code
+  // Printers indent the lines of a comment anew.
+  const squeeze = (text: string): string => text.replace(/\s+/g, '')
+  const kept = squeeze(code.code)
+  const lost = [...new Set(wanted)].filter((comment) => !kept.includes(squeeze(comment)))
+  return lost.length === 0 ? code : { ...code, code: [code.code.trimEnd(), ...lost].join('\n') }
+}
+
+/** Takes out the comments that name a file's own map, which would be wrong in a bundle, and follows that map. */
+export function adoptLinkedMap(job: Job, code: Code, comments: Span[]): Code {
+  let text = code.code
+  let url: string | undefined
+  for (const { start, end } of comments) {
+    const match = MAP_COMMENT.exec(text.slice(start, end))
+    if (!match) continue
+    if (match[1]) url = match[2]
+    text =
+      text.slice(0, start) +
+      (text.slice(end).trim() === '' ? '' : text.slice(start, end).replace(/./g, ' ') + text.slice(end))
+  }
+  return { ...code, code: text, map: code.map ?? (url && job.maps ? readMap(job, code.file, url) : undefined) }
+}
+
+function readMap(job: Job, file: string, url: string): Code['map'] {
+  const { project } = job
+  try {
+    const inline = /^data:[^,]*;base64,(.*)/.exec(url)?.[1]
+    const path = inline ? project.pathOf(file) : resolve(dirname(project.pathOf(file)), decodeURIComponent(url))
+    if (!job.exists(path)) return undefined
+    const map = JSON.parse(inline ? Buffer.from(inline, 'base64').toString() : job.read(path)) as SourceMap
+    return typeof map.mappings === 'string' ? adoptMap(project, map, project.id(path)) : undefined
+  } catch {
+    job.warn({ message: 'its source map cannot be read, so the file itself stands in', location: { file } })
+    return undefined
+  }
+}

@@ -1,0 +1,56 @@
+import type { Mode } from '../build.ts'
+import type { BundleConfig } from '../config/bundles.ts'
+import type { Problem } from '../errors.ts'
+import type { Asset, SourceFile } from '../plugin.ts'
+import type { Code } from '../sources/code.ts'
+import type { Sources } from '../sources/globs.ts'
+import type { Search } from '../sources/load-path.ts'
+
+/** A source as a bundle holds it. */
+export interface Member {
+  file: SourceFile
+  /** Before any compiler. */
+  code: Code
+  /** Changes with all that the file declares it depends on. */
+  stamp?: string
+}
+
+/** A piece of work in a build. What it learns through these methods is what its cached result depends on. */
+export interface Job extends Sources {
+  readonly mode: Mode
+  /** Whether results need source maps. */
+  readonly maps: boolean
+  /** Does the work, unless an earlier run with this key learned the same. The result must be plain data. */
+  cached<T>(key: unknown[], work: (job: Job) => Promise<T>): Promise<T>
+  /** Runs the member's compilers and the plugins that transform files. */
+  compile(member: Member, bundle: BundleConfig): Promise<Code>
+  /** Stands in a cache key for all that `compile` is given. */
+  compileKey(member: Member, bundle: BundleConfig): string
+  find(name: string, search?: Search): SourceFile | undefined
+  exists(path: string): boolean
+  read(path: string): string
+  dependOn(path: string): void
+  asset(file: SourceFile): Promise<Asset>
+  bytes(file: SourceFile): Promise<Buffer>
+  warn(problem: Problem): void
+}
+
+/** What a bundler makes of a bundle's members. */
+export interface Bundled {
+  whole: Code
+  /** Each member alone, in order, behaving as it does in the whole. */
+  parts: { file: SourceFile; code: Code }[]
+}
+
+/** A file as a member, with no directive obeyed. */
+export function plainMember(job: Job, file: SourceFile): Member {
+  return { file, code: { code: job.read(file.path), file: job.project.id(file.path) } }
+}
+
+/** Like `Promise.all`, but it lets all finish, and the first in order gives the error, however the work was timed. */
+export async function allInOrder<T>(work: Promise<T>[]): Promise<T[]> {
+  return (await Promise.allSettled(work)).map((outcome) => {
+    if (outcome.status === 'rejected') throw outcome.reason
+    return outcome.value
+  })
+}

@@ -1,0 +1,45 @@
+import type { BundleConfig } from '../../config/bundles.ts'
+import { type Code, join } from '../../sources/code.ts'
+import { withSource } from '../../sources/trace.ts'
+import { allInOrder, type Bundled, type Job, type Member } from '../job.ts'
+import { checkClashes } from './clashes.ts'
+import { prepareScript, type Script } from './prepare.ts'
+
+// The first newline ends a line comment, the semicolon a statement, and the last lets `-->` start the next file.
+const BETWEEN_FILES = '\n;\n'
+
+/** Joins classic scripts so that the bundle behaves as the files do, one after another. */
+export async function bundleScripts(job: Job, members: Member[], bundle: BundleConfig): Promise<Bundled> {
+  const prepared = await allInOrder(
+    members.map(async (member) => ({ member, script: await prepareScript(job, member, bundle) })),
+  )
+  const scripts = prepared.map(({ script }) => script)
+  checkClashes(job, scripts)
+
+  const mixed = scripts.some(({ strict, blank }) => !strict && !blank)
+  const parts = await allInOrder(
+    prepared.map(async ({ member, script }) => ({
+      file: member.file,
+      blank: script.blank,
+      code: mixed && script.strict ? await isolateStrict(job, member, bundle, script) : script.code,
+    })),
+  )
+  // No semicolon may come before a leading "use strict".
+  const pieces = parts
+    .filter(({ code }) => code.code.trim() !== '')
+    .flatMap(({ code, blank }) => [code, blank ? '\n' : BETWEEN_FILES])
+  return { whole: join(bundle.name, pieces.slice(0, -1)), parts }
+}
+
+/** "use strict" holds for a whole script or function, so among sloppy files a strict one needs a function around it. */
+async function isolateStrict(job: Job, member: Member, bundle: BundleConfig, script: Script): Promise<Code> {
+  const { code, globals, strict } = script
+  const [global] = globals
+  if (!global) return join(code.file, ['(function(){\n', code, '\n}).call(this)'])
+  job.warn({
+    message: `${code.file} runs in sloppy mode in "${bundle.name}"`,
+    location: strict && withSource(job.project, strict),
+    hint: `Keeping it strict would hide its global "${global.name}". Move "use strict" into its functions.`,
+  })
+  return (await prepareScript(job, member, bundle, true)).code
+}

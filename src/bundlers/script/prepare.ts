@@ -1,0 +1,83 @@
+import type { ESTree, ParseResult } from 'rolldown/utils'
+import type { BundleConfig } from '../../config/bundles.ts'
+import { AssetError, type Location } from '../../errors.ts'
+import type { Code } from '../../sources/code.ts'
+import { Tracer } from '../../sources/trace.ts'
+import { adoptLinkedMap, keepLicences, licences, type Span } from '../comments.ts'
+import type { Job, Member } from '../job.ts'
+import { lower } from './lower.ts'
+import { minifyScript } from './minify.ts'
+import { parseScript } from './parse.ts'
+import { type Declared, declarations, usedWhileLoading } from './scope.ts'
+
+/** One classic script, ready to be joined, with what decides whether joining changes its behaviour. */
+export interface Script {
+  code: Code
+  /** It holds nothing but comments. */
+  blank: boolean
+  /** Where it says "use strict". */
+  strict?: Location
+  globals: { name: string; kind: Declared['kind']; location: Location }[]
+  /** Other files' globals that it uses while it loads. */
+  uses: { name: string; location: Location }[]
+}
+
+export function prepareScript(job: Job, member: Member, bundle: BundleConfig, sloppy = false): Promise<Script> {
+  const { targets, define } = job.project.config
+  const key = ['script', job.compileKey(member, bundle), targets, define, bundle.minify, job.maps, sloppy]
+  return job.cached(key, async (inner) => {
+    const compiled = await inner.compile(member, bundle)
+    const parsed = await parseScript(inner, compiled)
+    const tracer = new Tracer(inner.project, compiled)
+    const { program, comments } = parsed
+    const prologue = program.body.filter((node) => 'directive' in node && node.directive === 'use strict')
+    const dropped = [...emptyExports(parsed, tracer, bundle), ...(sloppy ? prologue : [])]
+    const declared = declarations(program.body.filter((node) => !isHelperImport(compiled, node)))
+    const names = new Set(declared.map(({ name }) => name))
+
+    let code = adoptLinkedMap(inner, blankOut(compiled, dropped), comments)
+    code = await lower(inner, code, names)
+    if (bundle.minify) code = await minifyScript(inner, code, bundle.minify)
+    code = keepLicences(code, licences(compiled.code, comments))
+
+    return {
+      code: { code: code.code, file: code.file, map: inner.maps ? code.map : undefined },
+      blank: program.body.length === dropped.length,
+      strict: sloppy || !prologue[0] ? undefined : tracer.placeOf(prologue[0].start, 12),
+      globals: declared.map(({ name, kind, offset }) => ({
+        name,
+        kind,
+        location: tracer.placeOf(offset, name.length),
+      })),
+      uses: [...usedWhileLoading(program)]
+        .filter(([name]) => !names.has(name))
+        .map(([name, offset]) => ({ name, location: tracer.placeOf(offset, name.length) })),
+    }
+  })
+}
+
+/** TypeScript leaves `export {}` where a file imported only types. Any other module syntax is an error. */
+function emptyExports({ program, module }: ParseResult, tracer: Tracer, bundle: BundleConfig): Span[] {
+  if (!module.hasModuleSyntax) return []
+  const statements = program.body.filter(({ type }) => /^(Import|Export)/.test(type))
+  const isEmpty = (node: ESTree.Node): boolean =>
+    node.type === 'ExportNamedDeclaration' && !node.declaration && !node.source && node.specifiers.length === 0
+  const offence = statements.find((node) => !isEmpty(node)) ?? module.importMetas[0]
+  if (!offence && statements.length > 0) return statements
+  throw new AssetError(`an ES module cannot be joined into the classic bundle "${bundle.name}"`, {
+    location: tracer.atOffset(offence?.start ?? 0, 6),
+    hint: `Give the bundle one entry that imports the rest, with "format: 'module'", or use the library's classic build.`,
+  })
+}
+
+function isHelperImport({ code }: Code, node: ESTree.Node): boolean {
+  return node.type === 'VariableDeclaration' && code.slice(node.start, node.end).includes('("@oxc-project/runtime/')
+}
+
+/** Nothing moves, so the map still holds. A hashbang is legal only at byte 0, and becomes a comment. */
+function blankOut(code: Code, spans: Span[]): Code {
+  let text = code.code.replace(/^#!/, '//')
+  for (const { start, end } of spans)
+    text = text.slice(0, start) + text.slice(start, end).replace(/./g, ' ') + text.slice(end)
+  return { ...code, code: text }
+}

@@ -1,0 +1,82 @@
+import { dirname, posix } from 'node:path'
+import { encodePath } from '../../../helpers/urls.ts'
+import { AssetError } from '../../errors.ts'
+import { mediaType } from '../../media-types.ts'
+import type { SourceFile } from '../../plugin.ts'
+import type { Code, Edit } from '../../sources/code.ts'
+import { Tracer } from '../../sources/trace.ts'
+import type { Job } from '../job.ts'
+import { isExternal, type Reference } from './references.ts'
+
+/** Points one stylesheet's references at built files. */
+export class Linker {
+  readonly tracer: Tracer
+  readonly #job: Job
+  readonly #code: Code
+  readonly #folder: string
+
+  /** `folder` is where the stylesheet will be, below `outDir`. */
+  constructor(job: Job, code: Code, folder: string) {
+    this.tracer = new Tracer(job.project, code)
+    this.#job = job
+    this.#code = code
+    this.#folder = folder
+  }
+
+  async link(reference: Reference): Promise<Edit | undefined> {
+    const { start, end, form, url } = reference
+    const write = (target: string): Edit => {
+      const quoted = `"${target.replace(/["\\]/g, '\\$&').replace(/\n/g, '')}"`
+      return { start, end, text: form === 'string' ? quoted : `url(${quoted})` }
+    }
+    const file = isExternal(url) ? undefined : this.resolve(reference)
+    // An asset function means nothing to a browser, so it goes even when its file is missing.
+    if (!file) return reference.folder === undefined ? undefined : write(url)
+    if (form === 'data')
+      return write(`data:${mediaType(file.name)};base64,${(await this.#job.bytes(file)).toString('base64')}`)
+    const asset = await this.#job.asset(file)
+    return write(encodePath(posix.relative(`/${this.#folder}`, `/${asset.file}`)) + splitUrl(url).suffix)
+  }
+
+  /** Tries beside the file that holds the reference, then beside the compiled entry, then on the load path. */
+  resolve(reference: Reference, extension?: string): SourceFile | undefined {
+    const { project, loadPath } = this.#job
+    const { start, end, declaration = start, folder } = reference
+    // In Sass a value maps to where its variable was set, and the declaration to where it was used.
+    const holders = [declaration, start].map((offset) => this.tracer.placeOf(offset).file)
+    const from = project.pathOf(this.#code.file)
+    const beside = [...new Set([...holders.map((id) => dirname(project.pathOf(id))), dirname(from)])]
+    const name = splitUrl(reference.url).name.replace(/^~\/?/, '')
+    const plain = name.replace(/^(\.\/)+/, '')
+
+    // A name in an asset function is a logical one, so the load path comes first.
+    const searches =
+      folder === undefined || plain !== name
+        ? [{ name, first: beside }, { name: plain }]
+        : [
+            { name },
+            ...(folder ? [folder] : ['images', 'fonts']).map((inner) => ({ name: `${inner}/${name}` })),
+            { name, first: beside },
+          ]
+    for (const { name: candidate, ...search } of searches) {
+      const file = this.#job.find(candidate, { ...search, from, extension })
+      if (file) return file
+    }
+    const location = this.tracer.atOffset(start, end - start)
+    const hint = loadPath.explainMiss(plain, { first: beside, from, extension })
+    if (project.config.missing === 'error') throw new AssetError(`cannot find "${name}"`, { location, hint })
+    this.#job.warn({ message: `cannot find "${name}"`, location, hint })
+    return undefined
+  }
+}
+
+function splitUrl(url: string): { name: string; suffix: string } {
+  const cut = url.search(/[?#]|$/)
+  const path = url.slice(0, cut).replaceAll('\\', '/')
+  try {
+    return { name: decodeURIComponent(path), suffix: url.slice(cut) }
+  } catch {
+    // `100%.png`: the percent sign is meant as it stands.
+    return { name: path, suffix: url.slice(cut) }
+  }
+}

@@ -1,0 +1,67 @@
+import { type CSSToken, TokenType, tokenize } from '@csstools/css-tokenizer'
+import { ASSET_SCHEME } from '../../plugin.ts'
+import type { Span } from '../comments.ts'
+
+/** A place where a stylesheet names a file. */
+export interface Reference extends Span {
+  url: string
+  /** What takes its place: a `url()`, a bare string, or a `url()` that holds the file itself. */
+  form: 'url' | 'string' | 'data'
+  /** For `image-url()` and its kin: a folder of the load path in which the name is also tried. */
+  folder?: string
+  /** Where its declaration starts. */
+  declaration?: number
+}
+
+// Functions in which a bare string is a URL.
+const STRING_URLS = /^((-webkit-)?image-set|image|src)$/
+const ASSET_FUNCTION = /^(asset|image|font|video|audio)[-_](url|path|data[-_]ur[li])$/
+
+/** The reference that starts at this token, if any. `within` is the function around it. */
+export function referenceAt(tokens: CSSToken[], index: number, within?: string): Reference | undefined {
+  const [token, argument, closer] = [tokens[index], tokens[index + 1], tokens[index + 2]]
+  if (!token) return undefined
+  const start = token[2]
+  const end = token[3] + 1
+  if (token[0] === TokenType.URL) return parseUrl(token[4].value, { start, end, form: 'url' })
+  if (token[0] === TokenType.String) {
+    const isUrl = STRING_URLS.test(within ?? '') || within === 'url' || token[4].value.startsWith(ASSET_SCHEME)
+    return isUrl ? parseUrl(token[4].value, { start, end, form: 'string' }) : undefined
+  }
+  if (token[0] === TokenType.BadURL) {
+    // `url(image-path("a.png"))` is no valid URL, and its token ends at the inner bracket.
+    const inner = referenceAt(significant(token[1].slice(4)), 0)
+    return inner && argument?.[0] === TokenType.CloseParen
+      ? { ...inner, start, end: argument[3] + 1, form: 'url' }
+      : undefined
+  }
+  if (token[0] !== TokenType.Function || argument?.[0] !== TokenType.String || closer?.[0] !== TokenType.CloseParen) {
+    return undefined
+  }
+  const name = token[4].value.toLowerCase()
+  const span = { start, end: closer[3] + 1 }
+  if (name === 'url') return parseUrl(argument[4].value, { ...span, form: 'url' })
+  const [, kind, variant] = ASSET_FUNCTION.exec(name) ?? []
+  if (!kind) return undefined
+  const form = variant === 'url' ? 'url' : variant === 'path' ? 'string' : 'data'
+  return parseUrl(`${ASSET_SCHEME}${kind}:${argument[4].value}`, { ...span, form })
+}
+
+function significant(css: string): CSSToken[] {
+  return tokenize({ css }).filter(([type]) => type !== TokenType.Whitespace)
+}
+
+const FOLDERS: Record<string, string> = { image: 'images', font: 'fonts', video: 'videos', audio: 'audios' }
+
+function parseUrl(written: string, place: Omit<Reference, 'url'>): Reference {
+  const url = written.trim()
+  if (!url.startsWith(ASSET_SCHEME)) return { ...place, url }
+  const [, kind = '', name = ''] =
+    /^(?:(asset|image|font|video|audio):)?(.*)/s.exec(url.slice(ASSET_SCHEME.length)) ?? []
+  return { ...place, url: name, folder: FOLDERS[kind] ?? '' }
+}
+
+/** A URL with a scheme, from the root, or into the same document names no file of ours. */
+export function isExternal(url: string): boolean {
+  return /^([a-z][a-z\d+.-]*:|[/#?]|$)/i.test(url)
+}

@@ -1,0 +1,51 @@
+import { createRequire } from 'node:module'
+import { Command, InvalidArgumentError } from 'commander'
+import { parseDuration } from '../units.ts'
+
+/** The commands and their flags. Each command's code loads only when it runs. */
+export function createProgram(): Command {
+  const { version } = createRequire(import.meta.url)('fastify-assets/package.json') as { version: string }
+  const program = new Command('assets')
+    .description('Builds, lists and retires the assets of a server-rendered app.')
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError('Run with --help to see the usage.')
+
+  const command = (name: string, description: string, examples: string[]): Command =>
+    program
+      .command(name)
+      .description(description)
+      .option('--root <folder>', "the project's folder (default: the nearest with a config or package.json)")
+      .option('--config <file>', 'the config file (default: assets.config.* in the root)')
+      .option('--json', 'print the result as JSON')
+      .option('--quiet', 'print nothing but errors')
+      .addHelpText('after', `\nExamples:\n${examples.map((example) => `  assets ${example}`).join('\n')}`)
+
+  command('write', 'build the assets, write them, then switch the manifest', ['write', 'write --dry-run --json'])
+    .option('--no-cache', 'compile everything, and leave the cache alone')
+    .option('--dry-run', 'build and report, but write nothing')
+    .action(async (flags) => (await import('./write.ts')).run(flags))
+
+  command('clean', 'remove old releases', ['clean', 'clean --keep 5 --age 7d'])
+    .option('--keep <count>', 'releases to keep besides the current one', wholeNumber, 2)
+    .option('--age <time>', 'also keep those replaced less than this long ago', duration, '1h')
+    .option('--all', 'remove everything that "write" made')
+    .option('--dry-run', 'report, but remove nothing')
+    .action(async (flags) => (await import('./clean.ts')).run(flags))
+
+  command('list', "show the assets, or one bundle's sources in order", ['list', 'list app.js'])
+    .argument('[bundle]', 'a logical name, such as app.js')
+    .action(async (name, flags) => (await import('./list.ts')).run(name, flags))
+
+  return program
+}
+
+function wholeNumber(text: string): number {
+  if (/^\d+$/.test(text)) return Number(text)
+  throw new InvalidArgumentError('It must be a whole number.')
+}
+
+function duration(text: string): string {
+  if (parseDuration(text) !== undefined) return text
+  throw new InvalidArgumentError('It must be a time such as 30m, 1h or 7d.')
+}

@@ -1,0 +1,76 @@
+import { styleText } from 'node:util'
+import { formatProblem, type Problem } from '../errors.ts'
+
+/** The options that every command takes. */
+export interface CommonFlags {
+  root?: string
+  config?: string
+  json?: boolean
+  quiet?: boolean
+}
+
+type Style = 'red' | 'yellow' | 'green' | 'dim' | 'bold'
+
+export function paint(style: Style, text: string, stream: NodeJS.WriteStream = process.stdout): string {
+  return stream.isTTY && stream.hasColors() ? styleText(style, text) : text
+}
+
+/** Prints a command's result: as JSON, as text, or not at all. */
+export function printResult({ json, quiet }: CommonFlags, result: unknown, text: () => string): void {
+  if (json) console.log(JSON.stringify(result, null, 2))
+  else if (!quiet) console.log(text())
+}
+
+export function printWarnings({ quiet }: CommonFlags, warnings: Problem[]): void {
+  if (quiet) return
+  for (const warning of warnings)
+    console.error(`${paint('yellow', 'warning:', process.stderr)} ${formatProblem(warning)}\n`)
+}
+
+export function printError(message: string): void {
+  console.error(`${paint('red', 'error:', process.stderr)} ${message}`)
+}
+
+/** Columns padded to their widest cell, under a header row. Those in `numeric` are aligned to the right. */
+export function table(rows: string[][], numeric: number[] = []): string {
+  const cells = rows.map((row) => row.map(printable))
+  const widths = (cells[0] ?? []).map((_, column) =>
+    cells.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0),
+  )
+  const pad = (cell: string, column: number): string =>
+    numeric.includes(column) ? cell.padStart(widths[column] ?? 0) : cell.padEnd(widths[column] ?? 0)
+  const [header = '', ...body] = cells.map((row) => row.map(pad).join('  ').trimEnd())
+  return [paint('dim', header), ...body].join('\n')
+}
+
+/** A file's name must not be able to steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, '?')
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? '' : 's'}`
+}
+
+interface Step {
+  stage: string
+  done: number
+  total: number
+  name: string
+}
+
+/** Runs work with one line of progress on a terminal, and clears it afterwards. */
+export async function withProgress<T>(
+  flags: CommonFlags,
+  work: (show: (step: Step) => void) => Promise<T>,
+): Promise<T> {
+  const { stderr } = process
+  if (flags.quiet || !stderr.isTTY) return work(() => {})
+  const draw = (text: string): void =>
+    void stderr.write(`\r\x1b[K${printable(text).slice(0, (stderr.columns || 80) - 1)}`)
+  try {
+    return await work(({ stage, done, total, name }) => draw(`${stage} ${total > 0 ? `${done}/${total} ` : ''}${name}`))
+  } finally {
+    draw('')
+  }
+}

@@ -1,0 +1,31 @@
+import { relative } from 'node:path'
+import { type WriteOptions, type WriteResult, write } from '../commands/write.ts'
+import { formatSize } from '../units.ts'
+import { type CommonFlags, count, printResult, printWarnings, table, withProgress } from './terminal.ts'
+
+type WriteFlags = CommonFlags & Pick<WriteOptions, 'cache' | 'dryRun'>
+
+export async function run(flags: WriteFlags): Promise<void> {
+  const result = await withProgress(flags, (onProgress) => write({ ...flags, onProgress }))
+  printWarnings(flags, result.warnings)
+  printResult(flags, result, () => `${assetTable(result)}\n\n${summary(result, flags)}`)
+}
+
+function assetTable({ assets }: WriteResult): string {
+  const size = (bytes?: number): string => (bytes === undefined ? '-' : formatSize(bytes))
+  // Bundles go last, where they stay in sight however many images there are.
+  const rows = [
+    ...assets.filter(({ kind }) => kind === 'static'),
+    ...assets.filter(({ kind }) => kind !== 'static'),
+  ].map((asset) => [asset.file, size(asset.size), size(asset.br), size(asset.gzip), asset.cached ? 'cached' : 'built'])
+  return table([['file', 'size', 'brotli', 'gzip', ''], ...rows], [1, 2, 3])
+}
+
+function summary({ assets, outDir, release, changed }: WriteResult, { dryRun }: WriteFlags): string {
+  const cached = assets.filter((asset) => asset.cached).length
+  const where = relative(process.cwd(), outDir)
+  const outcome = changed
+    ? `${dryRun ? 'Would write' : 'Wrote'} release ${release} to ${where}`
+    : `${where} is up to date`
+  return `${outcome}: ${count(assets.length, 'asset')}, ${cached} from the cache.`
+}

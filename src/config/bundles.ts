@@ -1,0 +1,89 @@
+import { posix } from 'node:path'
+import { didYouMean } from '../../helpers/nearest.ts'
+import { AssetError, type Location } from '../errors.ts'
+import type { Locate } from './locate.ts'
+import type { BundleOptions, UserConfig } from './schema.ts'
+
+export interface Minify {
+  engine: 'oxc' | 'terser'
+  options: Record<string, unknown>
+}
+
+/** A bundle as configured, with `extends` worked in. */
+export interface BundleConfig extends Omit<BundleOptions, 'files' | 'extends' | 'minify'> {
+  name: string
+  files: FilePattern[]
+  minify: Minify | false
+}
+
+/** A name, a glob, or an exclusion. */
+export interface FilePattern {
+  pattern: string
+  /** It may match nothing: it came from a capture that another pattern matched. */
+  optional?: boolean
+  /** Where the config says it. */
+  locate?: () => Location | undefined
+}
+
+export function toList<T>(value: T | T[] | undefined): T[] {
+  if (value === undefined) return []
+  return Array.isArray(value) ? value : [value]
+}
+
+/** Forward slashes and composed accents, as in logical names. */
+export function cleanName(name: string): string {
+  return name.trim().replaceAll('\\', '/').normalize('NFC')
+}
+
+export function resolveMinify(minify: UserConfig['minify'] = true): Minify | false {
+  if (minify === false) return false
+  if (typeof minify === 'object') return { engine: minify.engine ?? 'oxc', options: minify.options ?? {} }
+  return { engine: minify === true ? 'oxc' : minify, options: {} }
+}
+
+export function resolveBundles(config: UserConfig, locate: Locate): BundleConfig[] | undefined {
+  const { bundles } = config
+  if (!bundles) return undefined
+
+  const flatten = (key: string, chain: string[]): Omit<BundleOptions, 'files'> & { files: FilePattern[] } => {
+    const written = bundles[key] ?? []
+    const own = typeof written === 'string' || Array.isArray(written) ? { files: written } : written
+    const parents = toList(own.extends).map((parent) => {
+      const location = locate(['bundles', key, 'extends'])
+      if (chain.includes(parent)) {
+        throw new AssetError(`bundles extend each other: ${[...chain, parent].join(' -> ')}`, { location })
+      }
+      if (!Object.hasOwn(bundles, parent)) {
+        const hint = didYouMean(parent, Object.keys(bundles))
+        throw new AssetError(`"${key}" extends "${parent}", which is no bundle`, { location, hint })
+      }
+      return flatten(parent, [...chain, parent])
+    })
+    const files = toList(own.files).map((pattern) => ({
+      pattern: inDirectory(cleanName(pattern), own.directory),
+      locate: () => locate(['bundles', key, pattern]),
+    }))
+    return Object.assign({}, ...parents, own, { files: [...parents.flatMap((parent) => parent.files), ...files] })
+  }
+
+  return Object.keys(bundles).map((key) => {
+    const { extends: _parents, minify, ...options } = flatten(key, [key])
+    const name = cleanName(key).replace(/^\.?\//, '')
+    const fault = faultOf(name, options.files)
+    if (fault) throw new AssetError(`bundle "${key}" ${fault}`, { location: locate(['bundles', key]) })
+    return { ...options, name, minify: resolveMinify(minify ?? config.minify) }
+  })
+}
+
+function inDirectory(pattern: string, directory: string | undefined): string {
+  if (directory === undefined) return pattern
+  if (pattern.startsWith('!')) return `!${inDirectory(pattern.slice(1), directory)}`
+  const base = cleanName(directory)
+  return (base.startsWith('./') ? './' : '') + posix.join(base, pattern)
+}
+
+function faultOf(name: string, files: FilePattern[]): string | undefined {
+  if (!/\.\w+$/.test(name)) return `needs an extension, as in "${name}.js" or "${name}.css"`
+  if (name.split('/').some((segment) => segment === '..' || segment === '')) return 'must be a path below outDir'
+  return files.length === 0 ? 'lists no files' : undefined
+}

@@ -1,0 +1,102 @@
+import { extname } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { ParseError } from 'jsonc-parser'
+import { sha256 } from '../digest.ts'
+import { AssetError, errorCode, type Location, locationAt, messageOf } from '../errors.ts'
+
+export const CONFIG_EXTENSIONS = ['.ts', '.mjs', '.js', '.json', '.yaml', '.yml']
+
+export interface ConfigText {
+  path: string
+  /** What messages call it. */
+  file: string
+  text: string
+}
+
+export async function parseConfig(config: ConfigText): Promise<unknown> {
+  const extension = extname(config.path).toLowerCase()
+  if (/^\.jsonc?$/.test(extension)) return parseJson(config)
+  if (/^\.ya?ml$/.test(extension)) return parseYaml(config)
+  if (/^\.[cm]?[jt]s$/.test(extension)) return runScript(config)
+  throw new AssetError(`cannot read ${config.file} as a config`, {
+    hint: `Its name must end in ${CONFIG_EXTENSIONS.join(', ')}.`,
+  })
+}
+
+async function parseJson({ file, text }: ConfigText): Promise<unknown> {
+  const { parse, printParseErrorCode } = await import('jsonc-parser')
+  const errors: ParseError[] = []
+  const value: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true })
+  const [error] = errors
+  if (!error) return value ?? {}
+  const reason = printParseErrorCode(error.error).replace(/(?<=.)[A-Z]/g, ' $&')
+  throw new AssetError(`invalid JSON: ${reason.toLowerCase()}`, {
+    location: locationAt(file, text, error.offset, error.length),
+    hint: 'Keys and strings take straight double quotes, items a comma between them, and paths "/" or "\\\\".',
+  })
+}
+
+async function parseYaml({ file, text }: ConfigText): Promise<unknown> {
+  const { parseDocument, visit } = await import('yaml')
+  const document = parseDocument(text, { prettyErrors: false })
+  const quoteIt = 'YAML gives a leading "*", "!", "&" or "@" a meaning of its own. Put the pattern in quotes.'
+  // An unquoted `!lib/x` is only a warning to the parser, and would silently become an empty string.
+  const [error] = [...document.errors, ...document.warnings]
+  if (error) {
+    const location = locationAt(file, text, error.pos[0], error.pos[1] - error.pos[0])
+    const line = location.source ?? ''
+    const hint = /^ *\t/.test(line) ? 'Indent with spaces, not tabs.' : /[\s[,][*!&@]/.test(line) ? quoteIt : undefined
+    throw new AssetError(`invalid YAML: ${error.message}`, { location, hint })
+  }
+  visit(document, {
+    Alias(_key, alias) {
+      if (alias.resolve(document)) return
+      const location = locationAt(file, text, alias.range?.[0] ?? 0, alias.source.length + 1)
+      throw new AssetError(`invalid YAML: "*${alias.source}" is read as an alias`, { location, hint: quoteIt })
+    },
+  })
+  return document.toJS({ merge: true }) ?? {}
+}
+
+async function runScript(config: ConfigText): Promise<unknown> {
+  try {
+    const value = await ((await importNatively(config)) ?? (await importThroughJiti(config))).default
+    if (value !== undefined) return value
+  } catch (error) {
+    throw new AssetError(`cannot load ${config.file}: ${messageOf(error).split('\n')[0]?.trim()}`, {
+      location: placeOf(error, config),
+    })
+  }
+  throw new AssetError(`${config.file} exports no config`, {
+    hint: 'Give it with "export default defineConfig({ ... })".',
+  })
+}
+
+type ConfigModule = { default?: unknown }
+
+async function importNatively({ path, text }: ConfigText): Promise<ConfigModule | undefined> {
+  // Node keeps a CommonJS module for ever, whatever its URL, so an edit would not show.
+  if (path.endsWith('ts') || /\bmodule\.exports\b/.test(text)) return undefined
+  try {
+    return (await import(`${pathToFileURL(path).href}?${sha256(text)}`)) as ConfigModule
+  } catch (error) {
+    // jiti gets the decoded text, reads either module syntax, and tells the line of a real syntax error.
+    if (error instanceof SyntaxError || errorCode(error) === 'ERR_UNKNOWN_FILE_EXTENSION') return undefined
+    throw error
+  }
+}
+
+async function importThroughJiti({ path, text }: ConfigText): Promise<ConfigModule> {
+  const { createJiti } = await import('jiti')
+  const jiti = createJiti(path, { moduleCache: false, interopDefault: false })
+  const exported = await jiti.evalModule(text, { filename: path, async: true, forceTranspile: true })
+  return /\bmodule\.exports\b/.test(text) ? { default: exported } : (exported as ConfigModule)
+}
+
+function placeOf(error: unknown, { path, file, text }: ConfigText): Location {
+  const name = path.split(/[\\/]/).at(-1) ?? ''
+  const trace = error instanceof Error ? `${error.message}\n${error.stack}` : ''
+  const mention = trace.split('\n').find((row) => row.includes(name) && /:\d+:\d+\)?\s*$/.test(row))
+  const line = Number(/:(\d+):\d+\)?\s*$/.exec(mention ?? '')?.[1])
+  return line ? { file, line, source: text.split('\n')[line - 1] } : { file }
+}

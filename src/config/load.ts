@@ -1,0 +1,73 @@
+import { existsSync, readFileSync } from 'node:fs'
+import { dirname, join, relative, resolve } from 'node:path'
+import { decode } from '../decode.ts'
+import { AssetError } from '../errors.ts'
+import { CONFIG_EXTENSIONS, parseConfig } from './formats.ts'
+import { type Locate, locator } from './locate.ts'
+import { type Config, resolveConfig } from './resolve.ts'
+import type { UserConfig } from './schema.ts'
+
+/** Which project to work on. */
+export interface ProjectOptions {
+  /** The project's folder. By default the nearest one, from the working directory up, with a config or package.json. */
+  root?: string
+  /** The path of a config file, relative to `root`, or the config itself. */
+  config?: string | UserConfig
+}
+
+const nowhere: Locate = () => undefined
+
+export async function loadConfig(options: ProjectOptions = {}): Promise<Config> {
+  const root = projectRoot(options)
+  if (typeof options.config === 'object') {
+    return resolveConfig(await validate(options.config, nowhere), root, undefined, nowhere)
+  }
+  const path = findConfigFile(options)
+  if (!path) return resolveConfig({}, root, undefined, nowhere)
+
+  const file = relative(root, path).replaceAll('\\', '/')
+  const text = decode(readFileSync(path), file)
+  const locate = locator(file, text)
+  const config = await validate(await parseConfig({ path, file, text }), locate)
+  return resolveConfig(config, dirname(path), path, locate)
+}
+
+export function findConfigFile(options: ProjectOptions): string | undefined {
+  if (typeof options.config === 'object') return undefined
+  const root = projectRoot(options)
+  if (options.config !== undefined) {
+    const path = resolve(root, options.config)
+    if (existsSync(path)) return path
+    throw new AssetError(`cannot find the config file ${options.config}`, { hint: `Looked in ${root}.` })
+  }
+  const found = configsIn(root)
+  if (found.length < 2) return found[0]
+  throw new AssetError(`more than one config: ${found.map((path) => relative(root, path)).join(' and ')}`, {
+    hint: 'Remove all but one, or choose with --config.',
+  })
+}
+
+function projectRoot({ root, config }: ProjectOptions): string {
+  if (root !== undefined) {
+    if (!existsSync(root)) throw new AssetError(`cannot find the project folder ${root}`)
+    return resolve(root)
+  }
+  const start = process.cwd()
+  if (typeof config === 'string') return start
+  let withSources: string | undefined
+  for (let folder = start; ; folder = dirname(folder)) {
+    if (configsIn(folder).length > 0) return folder
+    if (existsSync(join(folder, 'package.json'))) return folder
+    if (existsSync(join(folder, 'assets'))) withSources ??= folder
+    if (folder === dirname(folder)) return withSources ?? start
+  }
+}
+
+function configsIn(folder: string): string[] {
+  return CONFIG_EXTENSIONS.map((extension) => join(folder, `assets.config${extension}`)).filter(existsSync)
+}
+
+async function validate(value: unknown, locate: Locate): Promise<UserConfig> {
+  const { validateConfig } = await import('./validate.ts')
+  return validateConfig(value, locate)
+}

@@ -1,0 +1,96 @@
+import { isAbsolute, relative, resolve, sep } from 'node:path'
+import { cleanPrefix, type Host } from '../../helpers/urls.ts'
+import { encodingNamed } from '../decode.ts'
+import { AssetError } from '../errors.ts'
+import type { Plugin } from '../plugin.ts'
+import { type BundleConfig, cleanName, type Minify, resolveBundles, resolveMinify, toList } from './bundles.ts'
+import type { Locate } from './locate.ts'
+import type { UserConfig } from './schema.ts'
+import { resolveTargets, type Targets } from './targets.ts'
+
+export type Encoding = 'br' | 'gzip'
+
+/** The config with every default filled in and every path absolute. */
+export interface Config {
+  /** The config file's folder. */
+  root: string
+  file: string | undefined
+  locate: Locate
+  paths: string[]
+  outDir: string
+  cacheDir: string
+  prefix: string
+  host: Host | undefined
+  /** Absent when the load path decides. */
+  bundles: BundleConfig[] | undefined
+  static: string[] | undefined
+  minify: Minify | false
+  sourceMaps: boolean | 'hidden'
+  compress: Encoding[]
+  targets: Targets
+  /** Values are source text. */
+  define: Record<string, string>
+  missing: 'error' | 'warn'
+  encoding: string
+  sass: { implementation?: string | object; silenceDeprecations: string[] }
+  /** Values and functions for `.eta` sources. */
+  data: Record<string, unknown>
+  plugins: Plugin[]
+}
+
+export function resolveConfig(user: UserConfig, root: string, file: string | undefined, locate: Locate): Config {
+  const folder = (path: string): string => resolve(root, path.replaceAll('\\', '/'))
+  const paths = toList(user.paths ?? 'assets').map(folder)
+  const outDir = folder(user.outDir ?? 'public/assets')
+  const cacheDir = folder(user.cacheDir ?? 'node_modules/.cache/assets')
+  for (const [key, path] of Object.entries({ outDir, cacheDir })) {
+    if ([root, ...paths].some((source) => isInside(source, path))) {
+      throw new AssetError(`"${key}" holds the sources`, {
+        location: locate([key]),
+        hint: 'Give it a folder of its own, so that built files never mix with yours.',
+      })
+    }
+  }
+  const encoding = encodingNamed(user.encoding ?? 'utf-8')
+  if (!encoding) {
+    throw new AssetError(`unknown encoding "${user.encoding}"`, {
+      location: locate(['encoding']),
+      hint: 'Use a name that browsers know, such as utf-8, windows-1252 or shift_jis.',
+    })
+  }
+  const { compress = true } = user
+  return {
+    root,
+    file,
+    locate,
+    paths,
+    outDir,
+    cacheDir,
+    prefix: cleanPrefix(user.prefix ?? '/assets'),
+    host: user.host,
+    bundles: resolveBundles(user, locate),
+    static: user.static === undefined ? undefined : toList(user.static).map(cleanName),
+    minify: resolveMinify(user.minify),
+    sourceMaps: user.sourceMaps ?? false,
+    compress: compress === true ? ['br', 'gzip'] : [...new Set(toList<Encoding>(compress || undefined))],
+    targets: resolveTargets(user.targets === undefined ? undefined : toList(user.targets), locate),
+    define: Object.fromEntries(Object.entries(user.define ?? {}).map(([name, value]) => [name, asCode(value)])),
+    missing: user.missing ?? 'error',
+    encoding,
+    sass: { ...user.sass, silenceDeprecations: toList(user.sass?.silenceDeprecations) },
+    data: user.data ?? {},
+    plugins: user.plugins ?? [],
+  }
+}
+
+/** A string that is JSON already, such as `'"1.2"'` or `'false'`, is taken as code, the way other bundlers do. */
+function asCode(value: unknown): string {
+  if (typeof value === 'string' && /^(".*"|'.*'|true|false|null|undefined|\{.*\}|\[.*\])$/s.test(value)) return value
+  return JSON.stringify(value) ?? 'undefined'
+}
+
+/** Whether `path` is `folder` or below it. */
+export function isInside(path: string, folder: string): boolean {
+  const way = relative(folder, path)
+  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way)
+}

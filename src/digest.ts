@@ -1,0 +1,47 @@
+import { createHash, hash } from 'node:crypto'
+import { closeSync, openSync, readSync } from 'node:fs'
+
+export function sha256(content: string | Uint8Array): string {
+  return hash('sha256', content, 'hex')
+}
+
+/** Hashes a file of any size in constant memory. */
+export function digestFile(path: string, algorithm: string): Buffer {
+  const digest = createHash(algorithm)
+  const chunk = Buffer.allocUnsafe(256 * 1024)
+  const descriptor = openSync(path, 'r')
+  try {
+    for (let size = readSync(descriptor, chunk); size > 0; size = readSync(descriptor, chunk)) {
+      digest.update(chunk.subarray(0, size))
+    }
+  } finally {
+    closeSync(descriptor)
+  }
+  return digest.digest()
+}
+
+/** A hash of any value, for cache keys. Functions and patterns count by their source text. */
+export function digestValue(value: unknown): string {
+  return sha256(JSON.stringify([value], (_key, inner: unknown) => spellOut(inner)))
+}
+
+function spellOut(value: unknown): unknown {
+  if (typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp) return String(value)
+  return value instanceof Map || value instanceof Set ? [...value] : value
+}
+
+/** Orders texts by their UTF-8 bytes, so that no locale or platform has a say. */
+export function bytewise(a: string, b: string): number {
+  // UTF-16 and UTF-8 disagree only about characters that take a surrogate pair.
+  if (/[\ud800-\udfff]/.test(a + b)) return Buffer.compare(Buffer.from(a), Buffer.from(b))
+  return a < b ? -1 : Number(a > b)
+}
+
+/** JSON with sorted keys, so that equal values give equal bytes. */
+export function stableJson(value: unknown): string {
+  const sorted = (_key: string, inner: unknown): unknown =>
+    typeof inner === 'object' && inner !== null && !Array.isArray(inner)
+      ? Object.fromEntries(Object.entries(inner).sort(([a], [b]) => bytewise(a, b)))
+      : inner
+  return `${JSON.stringify(value, sorted, 2)}\n`
+}

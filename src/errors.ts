@@ -1,0 +1,71 @@
+/** A place in a source file. Lines and columns count from 1. */
+export interface Location {
+  /** Relative to the project root. */
+  file: string
+  line?: number
+  column?: number
+  length?: number
+  /** The text of that line. */
+  source?: string
+}
+
+/** A warning, or the content of an error. */
+export interface Problem {
+  message: string
+  location?: Location
+  /** The likely fix. */
+  hint?: string
+}
+
+/** A mistake in the user's files or options. It is shown without a stack trace. */
+export class AssetError extends Error {
+  override readonly name = 'AssetError'
+  /** The same facts as `message`, apart. */
+  readonly problem: Problem
+
+  constructor(message: string, details: Omit<Problem, 'message'> = {}) {
+    const problem = { message, ...details }
+    super(formatProblem(problem))
+    this.problem = problem
+  }
+}
+
+export function formatProblem({ message, location, hint }: Problem): string {
+  const blocks = [location && codeFrame(location), hint].filter((block): block is string => Boolean(block))
+  return [message, ...blocks.map((block) => block.replace(/^(?=.)/gm, '  '))].join('\n\n')
+}
+
+const FRAME_WIDTH = 100
+
+export function codeFrame({ file, line, column, length = 1, source }: Location): string {
+  const place = [file, line, line && column].filter(Boolean).join(':')
+  if (!line || source === undefined) return place
+  // Minified files have very long lines: show the stretch around the column.
+  const from = source.length > FRAME_WIDTH ? Math.max(0, (column ?? 1) - FRAME_WIDTH / 2) : 0
+  const text = source.slice(from, from + FRAME_WIDTH).replace(/\p{Cc}/gu, ' ')
+  const rows = [place, `${line} | ${text}`]
+  if (column) {
+    const indent = Math.max(0, column - 1 - from)
+    const marks = '^'.repeat(Math.max(1, Math.min(length, text.length - indent)))
+    rows.push(`${' '.repeat(String(line).length)} | ${' '.repeat(indent)}${marks}`)
+  }
+  return rows.join('\n')
+}
+
+/** The location of an offset in a file's text. */
+export function locationAt(file: string, text: string, offset: number, length?: number): Location {
+  const lines = text.slice(0, offset).split('\n')
+  const before = lines.at(-1) ?? ''
+  const end = text.indexOf('\n', offset)
+  const source = before + text.slice(offset, end < 0 ? undefined : end)
+  return { file, line: lines.length, column: before.length + 1, length, source }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}
+
+/** The `code` of a system error, such as `ENOENT`. */
+export function errorCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code
+}

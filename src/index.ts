@@ -1,0 +1,30 @@
+import type { CleanOptions, CleanResult } from './commands/clean.ts'
+import type { WriteOptions, WriteResult } from './commands/write.ts'
+import type { UserConfig } from './config/schema.ts'
+
+export type { Assets } from '../helpers/assets.ts'
+export type { UserConfig as Config } from './config/schema.ts'
+export type { Context, Plugin } from './plugin.ts'
+export { type FastifyAssetsOptions, fastifyAssets as default } from './server/plugin.ts'
+
+/**
+ * Gives a config its type.
+ *
+ * @example
+ * export default defineConfig({ bundles: { 'app.js': ['jquery', 'app'] } })
+ */
+export function defineConfig(config: UserConfig): UserConfig {
+  return config
+}
+
+// The commands load on first use, so that a production server never pays for them.
+
+/** Does what `assets write` does, and returns what its `--json` prints. */
+export async function write(options?: WriteOptions): Promise<WriteResult> {
+  return (await import('./commands/write.ts')).write(options)
+}
+
+/** Does what `assets clean` does, and returns what its `--json` prints. */
+export async function clean(options?: CleanOptions): Promise<CleanResult> {
+  return (await import('./commands/clean.ts')).clean(options)
+}

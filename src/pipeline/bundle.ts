@@ -1,0 +1,63 @@
+import type { Bundled, Member } from '../bundlers/job.ts'
+import { bundleScripts } from '../bundlers/script/bundle.ts'
+import { minifyScript, needsWholeBundle } from '../bundlers/script/minify.ts'
+import { bundleStylesheets } from '../bundlers/stylesheet/bundle.ts'
+import { bundleText } from '../bundlers/text.ts'
+import { sha256 } from '../digest.ts'
+import { extensionOf } from '../sources/names.ts'
+import type { TrackedJob } from './job.ts'
+import { Roster } from './members.ts'
+import { lazyFiles, nameCode, placeOf } from './naming.ts'
+import type { PlannedBundle } from './plan.ts'
+import type { Output } from './run.ts'
+
+/** Builds a bundle whose files are joined: classic scripts, stylesheets or other text. */
+export async function buildBundle(job: TrackedJob, planned: PlannedBundle): Promise<Output> {
+  const { run, project } = job
+  const development = run.mode === 'development'
+  const bundle = development ? { ...planned, minify: false as const } : planned
+  const { members, sources, linked } = await new Roster(job, bundle).gather()
+  const { whole, parts } = await joinMembers(job, members, bundle)
+  const { entry, files } = nameCode(run, placeOf(bundle.name), whole)
+
+  if (development && parts.length > 1) {
+    const sourceOf = new Map(sources.map((source) => [source.file, source]))
+    entry.parts = parts.map(({ file, code }) => {
+      let name = partName(bundle.name, file.name)
+      // Two packages, or two load paths, may each have a file of that name.
+      if (files.has(name)) name = partName(bundle.name, `${sha256(project.id(file.path)).slice(0, 6)}/${file.name}`)
+      for (const [part, built] of lazyFiles(project, name, code)) files.set(part, built)
+      Object.assign(sourceOf.get(project.id(file.path)) ?? {}, { part: name })
+      return name
+    })
+  }
+  const references = await Promise.all(job.uses.map((key) => job.entryOf(key)))
+  if (references.length > 0) entry.references = references.map(({ file }) => file).sort()
+  return {
+    name: bundle.name,
+    entry,
+    files,
+    origin: { kind: 'bundle', sources, cached: !job.compiled },
+    uses: [...job.uses, ...linked.map(run.keyOf)],
+    warnings: job.warnings,
+  }
+}
+
+function partName(bundle: string, source: string): string {
+  return placeOf(`_${bundle.slice(0, -extensionOf(bundle).length)}/${source}`)
+}
+
+async function joinMembers(job: TrackedJob, members: Member[], bundle: PlannedBundle): Promise<Bundled> {
+  const extension = extensionOf(bundle.name)
+  if (extension === '.css') return bundleStylesheets(job, members, bundle)
+  if (extension !== '.js') return bundleText(job, members, bundle)
+  const { minify } = bundle
+  if (!minify || !needsWholeBundle(minify)) return bundleScripts(job, members, bundle)
+
+  const { whole } = await bundleScripts(job, members, { ...bundle, minify: false })
+  const key = ['minify', members.map((member) => job.compileKey(member, bundle)), sha256(whole.code), minify]
+  const minified = await job.cached([...key, job.project.config.targets, job.maps], (inner) =>
+    minifyScript(inner, whole, minify),
+  )
+  return { whole: minified, parts: [] }
+}

@@ -1,0 +1,106 @@
+import { createRequire } from 'node:module'
+import { join, resolve } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { Job } from '../bundlers/job.ts'
+import { AssetError, errorCode, type Location, messageOf } from '../errors.ts'
+import type { Asset, Context, Plugin, SourceFile } from '../plugin.ts'
+import type { Code } from '../sources/code.ts'
+import { Tracer, withSource } from '../sources/trace.ts'
+import type { Question } from './facts.ts'
+import type { Run } from './run.ts'
+
+/** What running a plugin's hook takes, beyond what bundlers get. */
+export interface PluginJob extends Job {
+  readonly run: Run
+  volatile: boolean
+  cached<T>(key: unknown[], work: (job: PluginJob) => Promise<T>): Promise<T>
+  ask(question: Question): string
+  asset(file: SourceFile | string): Promise<Asset>
+  bytes(file: SourceFile | string): Promise<Buffer>
+}
+
+/** Runs one hook on some code. Whatever goes wrong in it names the plugin and the file. */
+export async function callHook<T>(
+  job: PluginJob,
+  plugin: Plugin,
+  code: Code,
+  hook: (context: Context) => T | Promise<T>,
+): Promise<T> {
+  if (plugin.cacheKey === undefined) job.volatile = true
+  try {
+    return await hook(contextFor(job, code))
+  } catch (error) {
+    const location = code.file ? { file: code.file } : undefined
+    if (error instanceof AssetError && error.problem.location) throw error
+    const { message, hint } =
+      error instanceof AssetError ? error.problem : { message: messageOf(error), hint: undefined }
+    throw new AssetError(`plugin "${plugin.name}" failed: ${message}`, { location, hint })
+  }
+}
+
+function contextFor(job: PluginJob, code: Code): Context {
+  const { project } = job
+  const { root } = project.config
+  const absolute = (path: string): string => resolve(root, path)
+
+  const place = (location: Partial<Location> = {}): Location => {
+    const file = location.file === undefined ? code.file : project.id(absolute(location.file))
+    if (file !== code.file || !location.line) return withSource(project, { ...location, file })
+    return new Tracer(project, code).at(location.line, location.column, location.length)
+  }
+
+  return {
+    root,
+    get mode() {
+      return job.mode
+    },
+    get paths() {
+      job.ask(['paths'])
+      return project.config.paths
+    },
+    read: (path) => job.read(absolute(path)),
+    exists: (path) => job.exists(absolute(path)),
+    dependOn: (path) => job.dependOn(absolute(path)),
+    env(name) {
+      job.ask(['env', name])
+      return process.env[name]
+    },
+    find: (name, options) => job.find(name, options),
+    findPackage(name, from) {
+      job.ask(['package', name, from && project.id(from)])
+      return project.findPackage(name, from)
+    },
+    load<T>(name: string) {
+      job.ask(['version', name])
+      return loadPackage<T>(name, root, code.file)
+    },
+    asset: (file) => job.asset(file),
+    bytes: (file) => job.bytes(file),
+    warn(problem) {
+      const given = typeof problem === 'string' ? { message: problem } : problem
+      job.warn({ ...given, location: place(given.location) })
+    },
+    fail(message, { location, hint } = {}) {
+      throw new AssetError(message, { location: place(location), hint })
+    },
+  }
+}
+
+/** The project's copy comes first; ours is for packages that we depend on, or that sit beside us. */
+async function loadPackage<T>(name: string, root: string, file: string): Promise<T> {
+  let specifier = name
+  try {
+    specifier = pathToFileURL(createRequire(join(root, 'package.json')).resolve(name)).href
+  } catch {
+    // Not there, or an ES module that only `import` can find.
+  }
+  try {
+    return (await import(specifier)) as T
+  } catch (error) {
+    if (specifier !== name || errorCode(error) !== 'ERR_MODULE_NOT_FOUND') throw error
+    throw new AssetError(`the package "${name}" is not installed`, {
+      location: file ? { file } : undefined,
+      hint: `Run "npm install --save-dev ${name}".`,
+    })
+  }
+}

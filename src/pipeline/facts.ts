@@ -1,0 +1,78 @@
+import { isAbsolute } from 'node:path'
+import { digestValue, sha256 } from '../digest.ts'
+import type { SourceFile } from '../plugin.ts'
+import type { Search } from '../sources/load-path.ts'
+import type { Run } from './run.ts'
+import type { Task } from './tasks.ts'
+
+/**
+ * A question about the world outside a step. A cached result is stored with the answers that it got, and holds as
+ * long as they all stay the same. Paths in questions are ids, so a cache can move to another checkout.
+ */
+export type Question =
+  | ['content' | 'exists', id: string]
+  | ['env', name: string]
+  | ['mode' | 'paths']
+  | ['find', name: string, search: Search]
+  | ['package', name: string, from?: string | null]
+  | ['version', name: string]
+  | ['asset' | 'bytes', key: string]
+
+export async function answer(run: Run, question: Question, waiter: Task): Promise<string> {
+  if (question[0] !== 'asset' && question[0] !== 'bytes') return answerNow(run, question)
+  return digestValue((await run.output(question[1], waiter)).entry)
+}
+
+export function answerNow(run: Run, question: Question): string {
+  const { project } = run
+  switch (question[0]) {
+    case 'content':
+      return contentOf(run, project.pathOf(question[1]))
+    case 'exists':
+      return String(project.disk.isFile(project.pathOf(question[1])))
+    case 'env':
+      // The value may be a secret, and caches get shared.
+      return digestValue(process.env[question[1]])
+    case 'find': {
+      const file = findByIds(run, question[1], question[2])
+      return file ? project.id(file.path) : ''
+    }
+    case 'package': {
+      const folder = project.findPackage(question[1], question[2] ? project.pathOf(question[2]) : undefined)
+      return folder ? project.id(folder) : ''
+    }
+    case 'version': {
+      const folder = project.findPackage(question[1])
+      return folder ? String(project.packageJson(folder).version) : ''
+    }
+    case 'paths':
+      return project.config.paths.map((folder) => project.id(folder)).join('\n')
+    default:
+      return run.mode
+  }
+}
+
+export function findQuestion({ project }: Run, name: string, search: Search): Question {
+  const { from, first } = search
+  const portable = { ...search, from: from && project.id(from), first: first?.map((folder) => project.id(folder)) }
+  return isAbsolute(name) ? ['exists', project.id(name)] : ['find', name, portable]
+}
+
+function findByIds({ project, loadPath }: Run, name: string, search: Search): SourceFile | undefined {
+  const { from, first } = search
+  return loadPath.find(name, {
+    ...search,
+    from: from && project.pathOf(from),
+    first: first?.map((id) => project.pathOf(id)),
+  })
+}
+
+function contentOf({ project }: Run, path: string): string {
+  if (project.disk.isFile(path)) return project.disk.hash(path)
+  return sha256(
+    project
+      .walk(path)
+      .map((file) => `${file.subpath} ${project.disk.hash(file.path)}`)
+      .join('\n'),
+  )
+}

@@ -1,0 +1,111 @@
+import { hash } from 'node:crypto'
+import { posix } from 'node:path'
+import type { ManifestEntry } from '../../helpers/manifest.ts'
+import { encodePath } from '../../helpers/urls.ts'
+import type { BuiltFile } from '../build.ts'
+import { sha256 } from '../digest.ts'
+import { mediaType } from '../media-types.ts'
+import { type Code, mapOf } from '../sources/code.ts'
+import { extensionOf, isCode, withSuffix } from '../sources/names.ts'
+import type { Project } from '../sources/project.ts'
+import type { Output, Run } from './run.ts'
+
+export type Named = Pick<Output, 'entry' | 'files'>
+
+/** What is known about some bytes before they have a name. */
+export type Digests = Pick<ManifestEntry, 'checksum' | 'integrity' | 'size'>
+
+export function digestsOf(bytes: Buffer): Digests {
+  return { checksum: sha256(bytes), integrity: `sha384-${hash('sha384', bytes, 'base64')}`, size: bytes.length }
+}
+
+/**
+ * Browsers resolve a `url()` in a custom property against the stylesheet that uses it, not the one that sets it. With
+ * all stylesheets in one folder, that makes no difference.
+ */
+export function placeOf(name: string): string {
+  return extensionOf(name) === '.css' ? name.replaceAll('/', '~') : name
+}
+
+/** Names a file after its content. In development names stay the same, and browsers revalidate. */
+export function nameFile(
+  run: Run,
+  name: string,
+  content: BuiltFile['content'],
+  digests: Digests,
+  seed = digests.checksum,
+): Named {
+  const fixed = run.mode === 'development' || undefined
+  const file = fixed ? name : fingerprinted(name, seed)
+  const type = mediaType(name)
+  return {
+    entry: { file, type, ...digests, fixed },
+    files: new Map([[file, { type, content, checksum: digests.checksum, fixed }]]),
+  }
+}
+
+/** Names a script, stylesheet or other text, and its source map when it gets one. */
+export function nameCode(run: Run, name: string, code: Code): Named {
+  const { sourceMaps } = run.project.config
+  const finish = (text: string, seed?: string): Named => {
+    const bytes = Buffer.from(text)
+    return nameFile(run, name, bytes, digestsOf(bytes), seed)
+  }
+  if (!isCode(name) || (run.mode === 'production' && !sourceMaps)) return finish(code.code)
+
+  if (run.mode === 'development') {
+    const named = finish(linkToMap(code, `${name}.map`))
+    named.files.set(`${name}.map`, lazyMap(run.project, code))
+    return { ...named, entry: { ...named.entry, map: `${name}.map` } }
+  }
+  const content = printMap(run.project, code)
+  const map = { type: 'application/json', content, checksum: sha256(content) }
+  if (sourceMaps === 'hidden') {
+    // Tools pair a hidden map with its file by name, so the name has to change with either.
+    const named = finish(code.code, sha256(code.code + map.checksum))
+    named.files.set(`${named.entry.file}.map`, { ...map, hidden: true })
+    return named
+  }
+  const mapName = `${fingerprinted(name, map.checksum)}.map`
+  const named = finish(linkToMap(code, mapName))
+  named.files.set(mapName, map)
+  return { ...named, entry: { ...named.entry, map: mapName } }
+}
+
+/** A file of the development server, and its map, each made only when a browser asks. */
+export function lazyFiles(project: Project, name: string, code: Code): [string, BuiltFile][] {
+  const content = (): Buffer => Buffer.from(linkToMap(code, `${name}.map`))
+  return [
+    [name, { type: mediaType(name), content, fixed: true }],
+    [`${name}.map`, lazyMap(project, code)],
+  ]
+}
+
+function fingerprinted(name: string, seed: string): string {
+  return withSuffix(name, `-${seed.slice(0, 16)}`)
+}
+
+function linkToMap({ code }: Code, mapName: string): string {
+  const comment = `# sourceMappingURL=${encodePath(posix.basename(mapName))}`
+  return `${code.trimEnd()}\n${mapName.endsWith('.css.map') ? `/*${comment} */` : `//${comment}`}\n`
+}
+
+function lazyMap(project: Project, code: Code): BuiltFile {
+  return { type: 'application/json', content: () => printMap(project, code), fixed: true }
+}
+
+function printMap(project: Project, code: Code): Buffer {
+  const { sources, sourcesContent, names, mappings } = mapOf(code)
+  const textOf = (id: string): string | null =>
+    project.disk.isFile(project.pathOf(id)) ? project.text(project.pathOf(id)) : null
+  const map = {
+    version: 3,
+    // A scheme of their own keeps the sources apart from the built files in a debugger.
+    sourceRoot: 'source:///',
+    sources: sources.map((id) => project.label(id)),
+    sourcesContent: sources.map((id, index) => sourcesContent?.[index] ?? textOf(id)),
+    names,
+    mappings,
+  }
+  return Buffer.from(JSON.stringify(map))
+}

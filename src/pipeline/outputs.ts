@@ -1,0 +1,66 @@
+import { didYouMean } from '../../helpers/nearest.ts'
+import { AssetError } from '../errors.ts'
+import type { SourceFile } from '../plugin.ts'
+import type { Sources } from '../sources/globs.ts'
+import { isCode } from '../sources/names.ts'
+import { buildBundle } from './bundle.ts'
+import { TrackedJob } from './job.ts'
+import { bundleOfFile, type Plan } from './plan.ts'
+import type { Output, Run } from './run.ts'
+import { buildStatic } from './static.ts'
+import type { Task } from './tasks.ts'
+
+const BUNDLE = 'bundle:'
+const FILE = 'file:'
+
+/** A configured bundle wins its name, unless the file of that name is listed as static or shadowed. */
+export function keyOf(sources: Sources, plan: Plan, asset: SourceFile | string): string {
+  if (typeof asset !== 'string') {
+    const name = publicName(sources, plan, asset)
+    return plan.bundles.has(name) ? BUNDLE + name : FILE + sources.project.id(asset.path)
+  }
+  if (plan.bundles.has(asset)) return BUNDLE + asset
+  const file = sources.loadPath.find(asset)
+  if (file) return keyOf(sources, plan, file)
+  const hint = didYouMean(asset, plan.bundles.keys()) || sources.loadPath.explainMiss(asset, {})
+  throw new AssetError(`cannot find "${asset}"`, { hint })
+}
+
+export function nameOfKey(sources: Sources, plan: Plan, key: string): string {
+  if (key.startsWith(BUNDLE)) return key.slice(BUNDLE.length)
+  return publicName(sources, plan, sources.project.file(sources.project.pathOf(key.slice(FILE.length))))
+}
+
+export function buildOutput(run: Run, plan: Plan, key: string, waiter: Task): Promise<Output> {
+  const name = nameOfKey(run, plan, key)
+  const work = (task: Task): Promise<Output> => {
+    const job = new TrackedJob(run, task)
+    const bundle = plan.bundles.get(name)
+    if (bundle) return buildBundle(job, bundle)
+    const file = run.project.file(run.project.pathOf(key.slice(FILE.length)))
+    return isStatic(run, plan, file)
+      ? buildStatic(job, name, file)
+      : buildBundle(job, bundleOfFile(run.project, name, file))
+  }
+  return run.tasks.once(key, waiter, work, name)
+}
+
+function isStatic({ project }: Sources, plan: Plan, { path, name }: SourceFile): boolean {
+  return plan.statics.has(path) || (!isCode(name) && project.languages.parse(path).chain.length === 0)
+}
+
+/** A file's logical name; or its path, when that name leads to another file. */
+function publicName(sources: Sources, plan: Plan, file: SourceFile): string {
+  const { project, loadPath } = sources
+  const spelling = project.spelling(file.path)
+  const name = isStatic(sources, plan, file) ? spelling : file.name
+  const shadow = project.config.paths.map((folder) => `${folder}/${spelling}`).find((path) => project.disk.isFile(path))
+  const winner = shadow ?? (project.isPackaged(file.path) ? loadPath.find(spelling)?.path : undefined)
+  if (!winner || project.id(winner) === project.id(file.path)) return name
+  return project.languages.parse(
+    project
+      .id(file.path)
+      .replace(/^(\.\.\/)+/, '')
+      .replace(/(^|\/)\./g, '$1_'),
+  ).name
+}

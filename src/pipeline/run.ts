@@ -1,0 +1,39 @@
+import type { ManifestEntry } from '../../helpers/manifest.ts'
+import type { Build, BuiltFile, Mode, Origin } from '../build.ts'
+import type { Cache } from '../cache.ts'
+import type { Problem } from '../errors.ts'
+import type { Plugin, SourceFile } from '../plugin.ts'
+import type { Sources } from '../sources/globs.ts'
+import type { Task, Tasks } from './tasks.ts'
+
+/** What the jobs of one build share. */
+export interface Run extends Sources {
+  mode: Mode
+  cache: Cache
+  tasks: Tasks
+  plugins: Plugin[]
+  /** Part of every cache key. */
+  toolchain: string
+  /** Changes with any plugin's code or options. */
+  pluginKeys: Map<Plugin, string>
+  /** Whether a plugin's `include` lets it see a file or bundle. */
+  includes(plugin: Plugin, file: SourceFile): boolean
+  steps: Build['steps']
+  /** The cache entries that this build stands on. */
+  usedKeys: Set<string>
+  /** How an asset is known in a build and in the cache: `bundle:<name>` or `file:<id>`. */
+  keyOf(asset: SourceFile | string): string
+  /** Builds an asset, once. Whether it is published depends on who ends up using it. */
+  output(key: string, waiter: Task): Promise<Output>
+}
+
+/** One built asset. */
+export interface Output {
+  name: string
+  entry: ManifestEntry
+  files: Map<string, BuiltFile>
+  origin: Origin
+  /** The keys of the assets that are published with it. */
+  uses: string[]
+  warnings: Problem[]
+}

@@ -1,0 +1,32 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { sha256 } from '../digest.ts'
+
+const ENGINES = ['rolldown', 'lightningcss', 'terser', 'sass', 'sass-embedded', 'eta']
+
+/**
+ * Changes when any code does that has a say in the output. Our own counts by content, because installs from a git URL
+ * differ under one version number.
+ */
+export function toolchainKey(): string {
+  const source = fileURLToPath(new URL('..', import.meta.url))
+  const own = readdirSync(source, { recursive: true, encoding: 'utf8' })
+    .filter((name) => /(?<!\.d)\.[jt]s$/.test(name) && !/^(cli|server|commands)\b/.test(name))
+    .sort()
+    .map((name) => readFileSync(join(source, name), 'latin1'))
+  return sha256([...ENGINES.map(installedVersion), ...own].join('\0'))
+}
+
+/** Reads package.json by its path, since not every package exports it. */
+function installedVersion(name: string): string {
+  for (const folder of createRequire(import.meta.url).resolve.paths(name) ?? []) {
+    try {
+      return (JSON.parse(readFileSync(join(folder, name, 'package.json'), 'utf8')) as { version: string }).version
+    } catch {
+      // Not in this folder: try the next one up.
+    }
+  }
+  return 'absent'
+}

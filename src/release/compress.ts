@@ -1,0 +1,48 @@
+import { readFile } from 'node:fs/promises'
+import { promisify } from 'node:util'
+import { brotliCompress, constants, gzip } from 'node:zlib'
+import type { Cache } from '../cache.ts'
+import type { Encoding } from '../config/resolve.ts'
+import { sha256 } from '../digest.ts'
+
+const MB = 1024 * 1024
+const COMPRESSIBLE = /^text\/|[/+](json|xml|wasm|sql|ttf|otf|bmp)$|icon$|ms-fontobject$/
+
+export function isCompressible(type: string, size: number): boolean {
+  return COMPRESSIBLE.test(type) && size <= 64 * MB
+}
+
+export function compressionKey(checksum: string, encoding: Encoding): string {
+  return sha256(`${encoding} ${checksum}`)
+}
+
+/** Compresses off the main thread, once per content. */
+export async function compress(
+  content: Buffer | { path: string },
+  checksum: string,
+  encoding: Encoding,
+  cache: Cache,
+): Promise<Buffer> {
+  const key = compressionKey(checksum, encoding)
+  let packed = cache.get<Buffer>(key)
+  if (!packed) {
+    const bytes = Buffer.isBuffer(content) ? content : await readFile(content.path)
+    packed = await (encoding === 'br' ? brotli(bytes) : portableGzip(bytes))
+    cache.set(key, packed)
+  }
+  return packed
+}
+
+function brotli(bytes: Buffer): Promise<Buffer> {
+  // The best level takes about two seconds a megabyte.
+  const quality = bytes.length > 8 * MB ? 6 : constants.BROTLI_MAX_QUALITY
+  const params = { [constants.BROTLI_PARAM_QUALITY]: quality, [constants.BROTLI_PARAM_SIZE_HINT]: bytes.length }
+  return promisify(brotliCompress)(bytes, { params })
+}
+
+async function portableGzip(bytes: Buffer): Promise<Buffer> {
+  const packed = await promisify(gzip)(bytes, { level: constants.Z_BEST_COMPRESSION })
+  // RFC 1952: this byte names the operating system. "Unknown" is the same on all.
+  packed[9] = 255
+  return packed
+}

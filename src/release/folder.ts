@@ -1,0 +1,72 @@
+import { copyFileSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import type { Manifest } from '../../helpers/manifest.ts'
+import { digestFile, stableJson } from '../digest.ts'
+import { AssetError } from '../errors.ts'
+import { LOG_FILE, parseLog, type ReleaseLog, type Stored } from './log.ts'
+import { MANIFEST_FILE, parseManifest, readIfThere } from './manifest-file.ts'
+
+/** Inside `outDir`, because a rename is atomic only within one file system. */
+const STAGING = '.staging'
+
+export type Content = Buffer | { path: string }
+
+/** `outDir`. A file appears in it whole or not at all. */
+export class Folder {
+  readonly path: string
+  #staged = 0
+
+  constructor(path: string) {
+    this.path = path
+  }
+
+  read(name: string): Buffer | undefined {
+    return readIfThere(join(this.path, name))
+  }
+
+  readManifest(): Manifest | undefined {
+    const bytes = this.read(MANIFEST_FILE)
+    return bytes && parseManifest(bytes, join(this.path, MANIFEST_FILE))
+  }
+
+  readLog(): ReleaseLog {
+    return parseLog(this.read(LOG_FILE), join(this.path, LOG_FILE))
+  }
+
+  /** Whether the file is there with exactly that content. */
+  holds(name: string, { checksum, size }: Stored): boolean {
+    const path = join(this.path, name)
+    return (
+      statSync(path, { throwIfNoEntry: false })?.size === size &&
+      digestFile(path, 'sha256').toString('hex') === checksum
+    )
+  }
+
+  /** Writes content out of sight, and returns the step that moves it into place. */
+  stage(name: string, content: Content, checksum?: string): () => void {
+    const temporary = join(this.path, STAGING, String(this.#staged++))
+    mkdirSync(dirname(temporary), { recursive: true })
+    if (Buffer.isBuffer(content)) writeFileSync(temporary, content, { flush: checksum === undefined })
+    else {
+      copyFileSync(content.path, temporary)
+      if (digestFile(temporary, 'sha256').toString('hex') !== checksum) {
+        throw new AssetError(`${content.path} changed during the build`, { hint: 'Run "assets write" again.' })
+      }
+    }
+    return () => {
+      const path = join(this.path, name)
+      mkdirSync(dirname(path), { recursive: true })
+      renameSync(temporary, path)
+    }
+  }
+
+  /** Like `stage`, for the manifest and the log. A file that says the same already is left alone. */
+  stageJson(name: string, value: unknown): () => void {
+    const bytes = Buffer.from(stableJson(value))
+    return this.read(name)?.equals(bytes) ? () => {} : this.stage(name, bytes)
+  }
+
+  clearStaging(): void {
+    rmSync(join(this.path, STAGING), { recursive: true, force: true })
+  }
+}

@@ -1,0 +1,116 @@
+import { isRecord, type Manifest } from '../../helpers/manifest.ts'
+import type { Encoding } from '../config/resolve.ts'
+import { decode } from '../decode.ts'
+import { sha256, stableJson } from '../digest.ts'
+import { AssetError } from '../errors.ts'
+
+export const LOG_FILE = 'releases.json'
+const LOG_VERSION = 1
+
+/** Every release whose files may be in `outDir`, oldest first. Nothing outside it is ever served or deleted. */
+export interface ReleaseLog {
+  version: number
+  releases: Release[]
+}
+
+export interface Release {
+  /** From its manifest's content. */
+  id: string
+  /** When it became current. Absent while its write is under way, and if that write never ended. */
+  startedAt?: string
+  replacedAt?: string
+  /** File by logical name. */
+  assets: Record<string, string>
+  files: Record<string, FileRecord>
+}
+
+export interface Stored {
+  /** SHA-256, in hex. */
+  checksum: string
+  size: number
+}
+
+export interface FileRecord extends Stored {
+  type: string
+  /** The compressed copies. One that would be no smaller than the file is not made. */
+  copies?: Partial<Record<Encoding, Stored>>
+  hidden?: true
+  fixed?: true
+}
+
+export const SUFFIXES: Record<Encoding, string> = { br: '.br', gzip: '.gz' }
+
+export function releaseId(manifest: Manifest): string {
+  return sha256(stableJson(manifest)).slice(0, 16)
+}
+
+/** All that a release has on disk, by name: its files and their copies. */
+export function storedFiles({ files }: Pick<Release, 'files'>): Map<string, Stored> {
+  const stored = new Map<string, Stored>()
+  for (const [name, record] of Object.entries(files)) {
+    stored.set(name, record)
+    for (const [encoding, copy] of copiesOf(record)) stored.set(name + SUFFIXES[encoding], copy)
+  }
+  return stored
+}
+
+export function copiesOf({ copies = {} }: FileRecord): [Encoding, Stored][] {
+  return (Object.keys(SUFFIXES) as Encoding[]).flatMap((encoding) =>
+    copies[encoding] ? [[encoding, copies[encoding]]] : [],
+  )
+}
+
+/** The log with `id` as the current release, which replaces the one that was. */
+export function withCurrent(log: ReleaseLog, id: string, now: Date): ReleaseLog {
+  const release = log.releases.find((candidate) => candidate.id === id)
+  if (!release || (release.startedAt && !release.replacedAt)) return log
+  const time = now.toISOString()
+  const others = log.releases
+    .filter((other) => other !== release)
+    .map((other) => (other.startedAt && !other.replacedAt ? { ...other, replacedAt: time } : other))
+  return { ...log, releases: [...others, { ...release, startedAt: time, replacedAt: undefined }] }
+}
+
+/** No bytes make an empty log. `origin` is how messages call it. */
+export function parseLog(bytes: Buffer | undefined, origin: string): ReleaseLog {
+  if (!bytes) return { version: LOG_VERSION, releases: [] }
+  const damaged = (reason: string): DamagedLog =>
+    new DamagedLog(`${origin} is damaged: ${reason}`, {
+      hint: 'Without it nothing can be deleted safely. Restore it, or run "assets write" to start a new one.',
+    })
+  let log: unknown
+  try {
+    log = JSON.parse(decode(bytes, origin))
+  } catch {
+    throw damaged('it is not valid JSON')
+  }
+  if (!isRecord(log) || typeof log.version !== 'number') throw damaged('it has no version')
+  if (log.version > LOG_VERSION) {
+    const message = `${origin} has version ${log.version}, and this release reads up to ${LOG_VERSION}`
+    throw new AssetError(message, { hint: 'Upgrade fastify-assets.' })
+  }
+  if (!Array.isArray(log.releases)) throw damaged('it lists no releases')
+  const fault = log.releases.map(faultOf).find(Boolean)
+  if (fault) throw damaged(fault)
+  return log as unknown as ReleaseLog
+}
+
+export class DamagedLog extends AssetError {}
+
+function faultOf(release: unknown): string | undefined {
+  if (!isRecord(release) || typeof release.id !== 'string' || !isRecord(release.assets) || !isRecord(release.files)) {
+    return 'a release lacks its id or its files'
+  }
+  const times = [release.startedAt, release.replacedAt]
+  if (times.some((time) => time !== undefined && Number.isNaN(Date.parse(String(time))))) return 'a time is not a date'
+  for (const [name, record] of Object.entries(release.files)) {
+    if (!isSafeName(name)) return `${JSON.stringify(name)} is no file below outDir`
+    const parts = isRecord(record) ? [record, ...Object.values(record.copies ?? {})] : [undefined]
+    if (!parts.every((part) => isRecord(part) && typeof part.checksum === 'string')) return `"${name}" has no checksum`
+  }
+  return undefined
+}
+
+export function isSafeName(name: string): boolean {
+  return !/^[a-z]:|[\\\0]/i.test(name) && name.split('/').every((part) => part !== '' && part !== '.' && part !== '..')
+}

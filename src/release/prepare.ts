@@ -1,0 +1,65 @@
+import type { Build, BuiltFile } from '../build.ts'
+import type { Cache } from '../cache.ts'
+import type { Encoding } from '../config/resolve.ts'
+import { sha256 } from '../digest.ts'
+import { compress, compressionKey, isCompressible } from './compress.ts'
+import type { Content, Folder } from './folder.ts'
+import { type FileRecord, type Release, type ReleaseLog, releaseId, SUFFIXES } from './log.ts'
+
+/** A release, and what `outDir` lacks of it. */
+export interface Prepared {
+  release: Release
+  missing: Map<string, { content: Content; checksum: string }>
+}
+
+export interface PrepareOptions {
+  encodings: Encoding[]
+  cache: Cache
+  onProgress?: (done: number, total: number, name: string) => void
+}
+
+/** Compresses a build's files, and compares them with the folder. It changes nothing there. */
+export async function prepareRelease(
+  build: Build,
+  folder: Folder,
+  log: ReleaseLog,
+  options: PrepareOptions,
+): Promise<Prepared> {
+  const { encodings, cache, onProgress } = options
+  const known = new Map(log.releases.flatMap(({ files }) => Object.entries(files)))
+  const missing: Prepared['missing'] = new Map()
+  const cacheKeys: string[] = []
+  let done = 0
+
+  const prepareFile = async (name: string, file: BuiltFile): Promise<[string, FileRecord]> => {
+    const content = typeof file.content === 'function' ? file.content() : file.content
+    const size = Buffer.isBuffer(content) ? content.length : content.size
+    const { type, hidden, fixed, checksum = sha256(content as Buffer) } = file
+    const record: FileRecord = { checksum, size, type, hidden, fixed }
+    if (!folder.holds(name, record)) missing.set(name, { content, checksum })
+
+    const earlier = known.get(name)
+    const wanted = isCompressible(type, size) && !hidden ? encodings : []
+    await Promise.all(
+      wanted.map(async (encoding) => {
+        cacheKeys.push(compressionKey(checksum, encoding))
+        let copy = earlier?.checksum === checksum ? earlier.copies?.[encoding] : undefined
+        if (!copy || !folder.holds(name + SUFFIXES[encoding], copy)) {
+          const packed = await compress(content, checksum, encoding, cache)
+          if (packed.length >= size) return
+          copy = { checksum: sha256(packed), size: packed.length }
+          if (!folder.holds(name + SUFFIXES[encoding], copy))
+            missing.set(name + SUFFIXES[encoding], { ...copy, content: packed })
+        }
+        record.copies = { ...record.copies, [encoding]: copy }
+      }),
+    )
+    onProgress?.(++done, build.files.size, name)
+    return [name, record]
+  }
+
+  const files = Object.fromEntries(await Promise.all([...build.files].map(([name, file]) => prepareFile(name, file))))
+  cache.finish('compression', cacheKeys)
+  const assets = Object.fromEntries(Object.entries(build.manifest.assets).map(([name, { file }]) => [name, file]))
+  return { release: { id: releaseId(build.manifest), assets, files }, missing }
+}

@@ -1,0 +1,41 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+
+const RENDERERS = ['view', 'viewAsync', 'render', 'renderAsync']
+
+/**
+ * Helpers are synchronous, so the build must be fresh before a page is rendered, and no other route should wait for it.
+ * A request waits when it calls `reply.view`, when its route has used a helper before, or, the first time, when it
+ * asks for HTML. Returns the function by which helpers report their use.
+ */
+export function refreshBeforePages(app: FastifyInstance, refresh: () => Promise<void>): () => void {
+  const usesHelpers = new Map<string, boolean>()
+  const currentRoute = new AsyncLocalStorage<string>()
+  const routeOf = (request: FastifyRequest): string => `${request.method} ${request.routeOptions.url}`
+
+  app.addHook('onRequest', async (request, reply) => {
+    if (usesHelpers.get(routeOf(request)) ?? request.headers.accept?.includes('text/html')) await refresh()
+    else refreshBeforeRendering(reply, refresh)
+  })
+  app.addHook('preHandler', (request, _reply, done) => currentRoute.run(routeOf(request), done))
+  app.addHook('onResponse', async (request, reply) => {
+    const isPage = String(reply.getHeader('content-type')).includes('text/html')
+    if (!isPage && !usesHelpers.has(routeOf(request))) usesHelpers.set(routeOf(request), false)
+  })
+  return () => {
+    const route = currentRoute.getStore()
+    if (route) usesHelpers.set(route, true)
+  }
+}
+
+function refreshBeforeRendering(reply: FastifyReply, refresh: () => Promise<void>): void {
+  const methods = reply as unknown as Record<string, unknown>
+  for (const name of RENDERERS) {
+    const render = methods[name]
+    if (typeof render !== 'function') continue
+    methods[name] = async (...args: unknown[]): Promise<unknown> => {
+      await refresh()
+      return render.apply(reply, args)
+    }
+  }
+}

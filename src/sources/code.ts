@@ -1,0 +1,148 @@
+import { dirname, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import remapping from '@jridgewell/remapping'
+import { decode, encode, type SourceMapMappings, type SourceMapSegment } from '@jridgewell/sourcemap-codec'
+import MagicString from 'magic-string'
+import type { Result, SourceMap } from '../plugin.ts'
+import type { Project } from './project.ts'
+
+/** Text that knows where it came from. */
+export interface Code {
+  code: string
+  /** The id of the file that it was made from. */
+  file: string
+  /** Absent while all is where it is in that file. */
+  map?: CodeMap
+}
+
+/** A source map whose sources are ids. It holds a source's text only when the disk does not. */
+export interface CodeMap {
+  version: 3
+  sources: string[]
+  sourcesContent?: (string | null)[]
+  names: string[]
+  mappings: string
+}
+
+export interface Edit {
+  start: number
+  end: number
+  text: string
+}
+
+export function mapOf({ code, file, map }: Code): CodeMap {
+  if (map) return map
+  const { mappings } = new MagicString(code).generateMap({ hires: 'boundary' })
+  return { version: 3, sources: [file], names: [], mappings }
+}
+
+/** Follows `code` with a tool's result, so that the new map still leads to the original files. */
+export function advance(project: Project, code: Code, result: Result): Code {
+  const { code: text, map } = typeof result === 'string' ? { code: result, map: undefined } : result
+  if (!map) return { ...code, code: text }
+  const step = adoptMap(project, typeof map === 'string' ? (JSON.parse(map) as SourceMap) : map, code.file)
+  // Tools name their input as they like; a lone source that is no file can only be that.
+  const [only] = step.sources
+  if (step.sources.length === 1 && only !== undefined && !project.disk.isFile(project.pathOf(only))) {
+    return { code: text, file: code.file, map: compose(code, { ...step, sources: [code.file], sourcesContent: [] }) }
+  }
+  return { code: text, file: code.file, map: compose(code, step) }
+}
+
+/** Rewrites a foreign map's sources, which are relative to `file`, as ids. */
+export function adoptMap(project: Project, map: SourceMap, file: string): CodeMap {
+  const folder = dirname(project.pathOf(file))
+  const sources = map.sources.map((source) => {
+    const full = map.sourceRoot ? `${map.sourceRoot.replace(/\/?$/, '/')}${source}` : (source ?? '')
+    if (full.startsWith('file:')) return project.id(fileURLToPath(full))
+    return /^[a-z][\w+.-]+:/i.test(full) ? full : project.id(resolve(folder, full))
+  })
+  const sourcesContent = sources.map((id, index) =>
+    project.disk.isFile(project.pathOf(id)) ? null : (map.sourcesContent?.[index] ?? null),
+  )
+  return { version: 3, sources, sourcesContent, names: map.names ?? [], mappings: map.mappings }
+}
+
+/** Follows `code` with the result of a tool that read nothing else. */
+export function follow(code: Code, text: string, map?: { names?: string[]; mappings: string } | null): Code {
+  if (!map) return { code: text, file: code.file }
+  const step: CodeMap = { version: 3, sources: [code.file], names: map.names ?? [], mappings: map.mappings }
+  return { code: text, file: code.file, map: compose(code, step) }
+}
+
+const INPUT = '<input>'
+
+function compose({ file, map: earlier }: Code, step: CodeMap): CodeMap {
+  if (!earlier) return step
+  // Under its own name the input would be the base URL of the earlier map's sources.
+  const outer = { ...step, sources: step.sources.map((source) => (source === file ? INPUT : source)) }
+  const { sources, sourcesContent, names, mappings } = remapping(outer, (source) => (source === INPUT ? earlier : null))
+  return { version: 3, sources: sources.map(String), sourcesContent, names, mappings: mappings as string }
+}
+
+export function edit(code: Code, edits: Edit[]): Code {
+  if (edits.length === 0) return code
+  const text = new MagicString(code.code)
+  for (const { start, end, text: replacement } of edits) {
+    if (start === end) text.appendLeft(start, replacement)
+    else text.update(start, end, replacement)
+  }
+  return rewritten(code, text)
+}
+
+/** Follows `code` with a changed copy of its text. The map is made only if someone asks for it. */
+export function rewritten(code: Code, text: MagicString): Code {
+  return lazily(text.toString(), code.file, () => follow(code, '', text.generateMap({ hires: 'boundary' })).map)
+}
+
+/** Puts pieces one after another. Plain strings are glue, which maps to nothing. */
+export function join(file: string, pieces: (Code | string)[]): Code {
+  const text = pieces.map((piece) => (typeof piece === 'string' ? piece : piece.code)).join('')
+  return lazily(text, file, () => joinMaps(pieces))
+}
+
+function lazily(code: string, file: string, make: () => CodeMap | undefined): Code {
+  let map: CodeMap | undefined
+  return {
+    code,
+    file,
+    get map(): CodeMap | undefined {
+      map ??= make()
+      return map
+    },
+  }
+}
+
+function joinMaps(pieces: (Code | string)[]): CodeMap {
+  const sources = new Map<string, number>()
+  const names = new Map<string, number>()
+  const sourcesContent: (string | null)[] = []
+  const indexIn = (table: Map<string, number>, key: string): number =>
+    table.get(key) ?? table.set(key, table.size).size - 1
+  const lines: SourceMapMappings = [[]]
+  let column = 0
+
+  for (const piece of pieces) {
+    const rows = (typeof piece === 'string' ? piece : piece.code).split('\n')
+    const first = lines.length - 1
+    for (let row = 1; row < rows.length; row++) lines.push([])
+    if (typeof piece !== 'string') {
+      const map = mapOf(piece)
+      const sourceAt = map.sources.map((source) => indexIn(sources, source))
+      const nameAt = map.names.map((name) => indexIn(names, name))
+      for (const [own, index] of sourceAt.entries()) sourcesContent[index] ??= map.sourcesContent?.[own] ?? null
+      for (const [row, segments] of decode(map.mappings).entries()) {
+        for (const segment of segments) lines[first + row]?.push(rebase(segment, row ? 0 : column, sourceAt, nameAt))
+      }
+    }
+    column = (rows.length > 1 ? 0 : column) + (rows.at(-1)?.length ?? 0)
+  }
+  return { version: 3, sources: [...sources.keys()], sourcesContent, names: [...names.keys()], mappings: encode(lines) }
+}
+
+function rebase(segment: SourceMapSegment, shift: number, sourceAt: number[], nameAt: number[]): SourceMapSegment {
+  segment[0] += shift
+  if (segment.length !== 1) segment[1] = sourceAt[segment[1]] ?? 0
+  if (segment.length === 5) segment[4] = nameAt[segment[4]] ?? 0
+  return segment
+}

@@ -1,0 +1,120 @@
+import { dirname, join, relative, resolve, sep } from 'node:path'
+import type { Config } from '../config/resolve.ts'
+import { decode } from '../decode.ts'
+import { bytewise } from '../digest.ts'
+import { AssetError } from '../errors.ts'
+import type { SourceFile } from '../plugin.ts'
+import { type Disk, realPath } from './disk.ts'
+import { isClutter, type Languages } from './names.ts'
+
+const MAX_TEXT_SIZE = 64 * 1024 * 1024
+
+/** A project's files during one build: what they are called, and what they hold. */
+export class Project {
+  readonly config: Config
+  readonly disk: Disk
+  readonly languages: Languages
+  readonly #texts = new Map<string, string>()
+  readonly #files = new Map<string, SourceFile>()
+
+  constructor(config: Config, disk: Disk, languages: Languages) {
+    this.config = config
+    this.disk = disk
+    this.languages = languages
+  }
+
+  /** A path that is the same in every checkout: relative to the root, with forward slashes. */
+  id(path: string): string {
+    return below(this.config.root, path) ?? slashed(relative(this.config.root, path))
+  }
+
+  pathOf(id: string): string {
+    return resolve(this.config.root, id)
+  }
+
+  /** What people are shown, and source maps hold: an id without the package manager's layout. */
+  label(id: string): string {
+    return id.slice(Math.max(0, id.lastIndexOf('node_modules/'))).normalize('NFC')
+  }
+
+  file(path: string): SourceFile {
+    let file = this.#files.get(path)
+    if (!file) {
+      file = { path, name: this.languages.parse(this.spelling(path)).name }
+      this.#files.set(path, file)
+    }
+    return file
+  }
+
+  /** A file's path below its load path or `node_modules`, with the extensions that it has on disk. */
+  spelling(path: string): string {
+    const onLoadPath = this.config.paths.map((folder) => below(folder, path)).find(Boolean)
+    return (onLoadPath ?? this.id(path)).replace(/^(.*\/)?node_modules\/|^(\.\.\/)+/, '').normalize('NFC')
+  }
+
+  isPackaged(path: string): boolean {
+    return /(^|\/)node_modules\//.test(this.id(path))
+  }
+
+  text(path: string): string {
+    let text = this.#texts.get(path)
+    if (text === undefined) {
+      const file = this.id(path)
+      if (this.disk.size(path) > MAX_TEXT_SIZE) {
+        throw new AssetError(`${file} is over 64 MB, the limit for a text source`, {
+          hint: 'Split it, or list it under "static" to publish it as it is.',
+        })
+      }
+      text = decode(this.disk.bytes(path), file, this.isPackaged(path) ? 'utf-8' : this.config.encoding)
+      this.#texts.set(path, text)
+    }
+    return text
+  }
+
+  /** The files below a folder, as paths relative to it, in bytewise order. */
+  walk(folder: string, depth = Infinity): { path: string; subpath: string }[] {
+    const { outDir, cacheDir } = this.config
+    const found: { path: string; subpath: string }[] = []
+    const visit = (current: string, prefix: string, ancestors: string[]): void => {
+      for (const [name, { path, isFolder, isLink }] of this.disk.list(current)) {
+        if (isClutter(name)) continue
+        if (!isFolder) found.push({ path, subpath: prefix + name })
+        if (!isFolder || ancestors.length >= depth) continue
+        if (name === 'node_modules' || path === outDir || path === cacheDir) continue
+        const real = isLink ? realPath(path) : join(ancestors.at(-1) ?? current, name)
+        // A link to a folder that holds it would never end.
+        if (ancestors.some((ancestor) => ancestor === real || below(real, ancestor))) continue
+        visit(path, `${prefix}${name}/`, [...ancestors, real])
+      }
+    }
+    if (this.disk.list(folder).size > 0) visit(folder, '', [realPath(folder)])
+    return found.sort((a, b) => bytewise(a.subpath, b.subpath))
+  }
+
+  /** The real folder of an installed package, so that its own dependencies are found under pnpm too. */
+  findPackage(name: string, from?: string): string | undefined {
+    for (let folder = from ? dirname(from) : this.config.root; ; folder = dirname(folder)) {
+      const entry = this.disk.entry(join(folder, 'node_modules', name))
+      if (entry?.isFolder) return realPath(entry.path)
+      if (folder === dirname(folder)) return from ? this.findPackage(name) : undefined
+    }
+  }
+
+  packageJson(folder: string): Record<string, unknown> {
+    const path = join(folder, 'package.json')
+    return this.disk.isFile(path) ? (JSON.parse(this.text(path)) as Record<string, unknown>) : {}
+  }
+}
+
+/** `@scope/name/a/b` is the package `@scope/name` and the path `a/b` in it. */
+export function splitPackage(name: string): { packageName: string; subpath: string } {
+  const segments = name.split('/')
+  const length = name.startsWith('@') ? 2 : 1
+  return { packageName: segments.slice(0, length).join('/'), subpath: segments.slice(length).join('/') }
+}
+
+function below(folder: string, path: string): string | undefined {
+  return path.startsWith(folder + sep) ? slashed(path.slice(folder.length + 1)) : undefined
+}
+
+const slashed = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'))
