@@ -1,0 +1,132 @@
+import { execFile, spawn } from 'node:child_process'
+import { existsSync } from 'node:fs'
+import { cp, mkdir, mkdtemp, readFile, rm, symlink, writeFile } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { createInterface } from 'node:readline'
+import { pathToFileURL } from 'node:url'
+import { promisify } from 'node:util'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { useBrowser } from '../support/browser.ts'
+
+const checkout = join(import.meta.dirname, '../..')
+const visit = useBrowser()
+
+const projectFiles = {
+  'package.json': '{ "private": true, "type": "module" }',
+  'assets/app.js': 'document.querySelector("h1").textContent = "scripted"',
+  'assets/app.scss': '$accent: rgb(1, 2, 3);\nh1 { color: $accent; }',
+  'server.js': `
+    import Fastify from 'fastify'
+    import assets from 'fastify-assets'
+
+    const app = Fastify()
+    await app.register(assets)
+    app.get('/', (request, reply) => reply.type('text/html').send(
+      '<!doctype html>' + app.assets.stylesheetTag('app') + '<h1>plain</h1>' + app.assets.scriptTag('app'),
+    ))
+    console.log(await app.listen({ port: 0, host: '127.0.0.1' }))`,
+  'typed.ts': `
+    import Fastify from 'fastify'
+    import assets, { defineConfig } from 'fastify-assets'
+    import { createAssets } from 'fastify-assets/helpers'
+
+    const app = Fastify()
+    await app.register(assets, { mode: 'production', config: defineConfig({ prefix: '/static' }) })
+    export const tag: string = app.assets.scriptTag('app', { defer: true })
+    // @ts-expect-error: a name is a string
+    app.assets.scriptTag(1)
+    // @ts-expect-error: there is no such helper
+    app.assets.scriptTags('app')
+    // @ts-expect-error: a manifest is required
+    createAssets()`,
+}
+
+let scratch: string
+let repository: string
+
+// Packing runs `prepare`, which empties dist/. Other tests are using the checkout's, so this works on a copy.
+beforeAll(async () => {
+  scratch = await mkdtemp(join(tmpdir(), 'assets-install-'))
+  repository = join(scratch, 'repository')
+  const listed = await run(checkout, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard')
+  const files = listed.split('\0').filter((file) => file && existsSync(join(checkout, file)))
+  for (const file of files) await cp(join(checkout, file), join(repository, file))
+
+  const settings = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid', '-c', 'commit.gpgsign=false']
+  await run(repository, 'git', 'init')
+  await run(repository, 'git', 'add', '.')
+  await run(repository, 'git', ...settings, 'commit', '--message', 'Copy the working tree')
+})
+afterAll(() => rm(scratch, { recursive: true, force: true }))
+
+async function packedFile() {
+  await symlink(join(checkout, 'node_modules'), join(repository, 'node_modules'), 'junction')
+  const output = await run(repository, 'npm', 'pack', '--pack-destination', scratch)
+  return join(scratch, output.trim().split('\n').at(-1))
+}
+
+const gitUrl = () => `git+${pathToFileURL(repository)}`
+
+describe.each([
+  ['a packed file', packedFile],
+  ['a git URL', gitUrl],
+])('installed from %s', (_source, locate) => {
+  let project: string
+
+  beforeAll(async () => {
+    project = await mkdtemp(join(scratch, 'project-'))
+    for (const [name, text] of Object.entries(projectFiles)) {
+      await mkdir(dirname(join(project, name)), { recursive: true })
+      await writeFile(join(project, name), text)
+    }
+    const { devDependencies } = JSON.parse(await readFile(join(checkout, 'package.json'), 'utf8'))
+    const others = ['fastify', '@types/node'].map((name) => `${name}@${devDependencies[name]}`)
+    await run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', await locate(), ...others)
+  })
+
+  test('development serves the project with no config and no prior command', async () => {
+    await expectWorkingPage(await startServer(project, 'development'))
+  })
+
+  test('`assets write` builds the project, and production serves the written files', async () => {
+    await run(project, 'npm', 'exec', '--no', '--', 'assets', 'write')
+    const { assets } = JSON.parse(await readFile(join(project, 'public/assets/manifest.json'), 'utf8'))
+    expect(Object.keys(assets)).toEqual(['app.css', 'app.js'])
+
+    const page = await expectWorkingPage(await startServer(project, 'production'))
+    expect(await page.locator('script').getAttribute('src')).toBe(`/assets/${assets['app.js'].file}`)
+    expect(await page.locator('script').getAttribute('integrity')).toBe(assets['app.js'].integrity)
+  })
+
+  test('app.assets is typed under strict TypeScript', async () => {
+    const tsc = join(checkout, 'node_modules/typescript/bin/tsc')
+    const flags = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2023', '--types', 'node']
+    expect(await run(project, process.execPath, tsc, ...flags, 'typed.ts')).toBe('')
+  })
+})
+
+async function expectWorkingPage(url) {
+  const { page, problems } = await visit(url)
+  const heading = await page.locator('h1').evaluate((h1) => [h1.textContent, getComputedStyle(h1).color])
+  expect(heading).toEqual(['scripted', 'rgb(1, 2, 3)'])
+  expect(problems).toEqual([])
+  return page
+}
+
+async function startServer(cwd, mode) {
+  const env = { ...process.env, NODE_ENV: mode }
+  const server = spawn(process.execPath, ['server.js'], { cwd, env, stdio: ['ignore', 'pipe', 'inherit'] })
+  onTestFinished(() => void server.kill())
+  for await (const address of createInterface(server.stdout)) return address
+  throw new Error('The server stopped before it printed its address')
+}
+
+async function run(cwd, command, ...args) {
+  try {
+    return (await promisify(execFile)(command, args, { cwd })).stdout
+  } catch (error) {
+    // tsc reports on standard output, which the error's message leaves out.
+    throw new Error(`${error.message}\n${error.stdout}`)
+  }
+}
