@@ -2,7 +2,7 @@ import { extname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { ParseError } from 'jsonc-parser'
 import { sha256 } from '../digest.ts'
-import { AssetError, errorCode, type Location, locationAt, messageOf } from '../errors.ts'
+import { AssetError, type Location, locationAt, messageOf } from '../errors.ts'
 
 export const CONFIG_EXTENSIONS = ['.ts', '.mjs', '.js', '.json', '.yaml', '.yml']
 
@@ -79,10 +79,9 @@ async function importNatively({ path, text }: ConfigText): Promise<ConfigModule 
   if (path.endsWith('ts') || /\bmodule\.exports\b/.test(text)) return undefined
   try {
     return (await import(`${pathToFileURL(path).href}?${sha256(text)}`)) as ConfigModule
-  } catch (error) {
+  } catch {
     // jiti gets the decoded text, reads either module syntax, and tells the line of a real syntax error.
-    if (error instanceof SyntaxError || errorCode(error) === 'ERR_UNKNOWN_FILE_EXTENSION') return undefined
-    throw error
+    return undefined
   }
 }
 

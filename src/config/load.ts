@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync, realpathSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
 import { decode } from '../decode.ts'
 import { AssetError } from '../errors.ts'
@@ -50,7 +50,7 @@ export function findConfigFile(options: ProjectOptions): string | undefined {
 function projectRoot({ root, config }: ProjectOptions): string {
   if (root !== undefined) {
     if (!existsSync(root)) throw new AssetError(`cannot find the project folder ${root}`)
-    return resolve(root)
+    return realpathSync(root)
   }
   const start = process.cwd()
   if (typeof config === 'string') return start
