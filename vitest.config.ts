@@ -15,6 +15,7 @@ export default defineConfig({
           ...limits,
         },
       },
+      { test: { name: 'interop', include: ['test/interop/**/*.test.ts'], ...limits } },
     ],
   },
 })

@@ -28,18 +28,24 @@ export function keepLicences(code: Code, wanted: string[]): Code {
   return lost.length === 0 ? code : { ...code, code: [code.code.trimEnd(), ...lost].join('\n') }
 }
 
+/** Turns ranges into blank space that starts with `mark`. Nothing moves, so offsets and maps still hold. */
+export function blankOut(text: string, spans: Span[], mark = ' '): string {
+  let result = ''
+  let offset = 0
+  for (const { start, end } of spans.toSorted((a, b) => a.start - b.start)) {
+    result += text.slice(offset, start) + mark + text.slice(start + 1, end).replace(/./g, ' ')
+    offset = end
+  }
+  return result + text.slice(offset)
+}
+
 /** Takes out the comments that name a file's own map, which would be wrong in a bundle, and follows that map. */
 export function adoptLinkedMap(job: Job, code: Code, comments: Span[]): Code {
-  let text = code.code
-  let url: string | undefined
-  for (const { start, end } of comments) {
-    const match = MAP_COMMENT.exec(text.slice(start, end))
-    if (!match) continue
-    if (match[1]) url = match[2]
-    text =
-      text.slice(0, start) +
-      (text.slice(end).trim() === '' ? '' : text.slice(start, end).replace(/./g, ' ') + text.slice(end))
-  }
+  const linking = comments.filter(({ start, end }) => MAP_COMMENT.test(code.code.slice(start, end)))
+  const url = linking
+    .map(({ start, end }) => MAP_COMMENT.exec(code.code.slice(start, end)))
+    .findLast((match) => match?.[1])?.[2]
+  const text = linking.length > 0 ? blankOut(code.code, linking).trimEnd() : code.code
   return { ...code, code: text, map: code.map ?? (url && job.maps ? readMap(job, code.file, url) : undefined) }
 }
 

@@ -9,9 +9,9 @@ export interface Directive {
   late: boolean
 }
 
-// One comment of a file's header, with the blank space before it. An unclosed one ends the header.
+// One comment of a file's header, with the blank space before it. An unclosed one ends the header, as does `#id {`.
 const HEADER_COMMENT =
-  /\s*(?:\/\*[\s\S]*?\*\/|<!--[\s\S]*?-->|###(?!#)[\s\S]*?###|(?:\/\/|--).*|#(?![\w-]+[^\n=]*[{,]).*)/y
+  /\s*(\/\*[\s\S]*?\*\/|<!--[\s\S]*?-->|###(?!#)[\s\S]*?###|(?:\/\/|--).*|#(?![\w-][^\n=]*[{,]).*)/y
 
 const SPROCKETS = /^[^\w=]*=[ \t]*(\w+)(.*)/
 const INCLUDE = /^[ \t]*\/\/:include[ \t](.*)/
@@ -20,26 +20,25 @@ const LATE = /^[ \t]*(?:(?:\/\/|\/?\*|#)[ \t]*=[ \t]*\w|\/\/:include[ \t]).*/gm
 
 /** Every comment line that has the shape of a directive, whatever its name. */
 export function parseDirectives(text: string): Directive[] {
-  const headerEnd = endOfHeader(text)
   const directives: Directive[] = []
   const read = (line: string, start: number, late: boolean): void => {
     const found = parseLine(line)
     if (found) directives.push({ ...found, start, end: start + line.length, late })
   }
-  let offset = 0
-  for (const line of text.slice(0, headerEnd).split('\n')) {
-    read(line, offset, false)
-    offset += line.length + 1
+  const comment = new RegExp(HEADER_COMMENT)
+  // A stylesheet's @charset has to come first, so the header starts after it.
+  let headerEnd = /^@charset [^;\n]*;/.exec(text)?.[0].length ?? 0
+  comment.lastIndex = headerEnd
+  for (let match = comment.exec(text); match?.[1]; match = comment.exec(text)) {
+    headerEnd = comment.lastIndex
+    let offset = headerEnd - match[1].length
+    for (const line of match[1].split('\n')) {
+      read(line, offset, false)
+      offset += line.length + 1
+    }
   }
   for (const match of text.slice(headerEnd).matchAll(LATE)) read(match[0], headerEnd + match.index, true)
   return directives
-}
-
-function endOfHeader(text: string): number {
-  const comment = new RegExp(HEADER_COMMENT)
-  let end = 0
-  while (comment.test(text)) end = comment.lastIndex
-  return end
 }
 
 function parseLine(line: string): Pick<Directive, 'name' | 'args'> | undefined {
@@ -54,13 +53,12 @@ function parseLine(line: string): Pick<Directive, 'name' | 'args'> | undefined {
 
 /** Splits at blank space as a shell does. A backslash before anything else is a Windows separator. */
 function words(text: string): string[] {
-  const found = text.match(/(?:"[^"]*"|'[^']*'|\\ |[^\s"'])+/g) ?? []
-  return found.map((word) =>
-    word
-      .replace(/"([^"]*)"|'([^']*)'/g, '$1$2')
-      .replaceAll('\\ ', ' ')
-      .replaceAll('\\', '/'),
-  )
+  const found = ['']
+  for (const [piece, double, single] of text.matchAll(/"([^"]*)"|'([^']*)'|\\ ?|\s+|[^\s"'\\]+/g)) {
+    if (piece.trim() === '') found.push('')
+    else found[found.length - 1] += piece === '\\ ' ? ' ' : (double ?? single ?? piece).replaceAll('\\', '/')
+  }
+  return found.filter(Boolean)
 }
 
 /** Blanks directives out, so that no compiler sees them and every other character stays where it is. */

@@ -22,13 +22,19 @@ export function isGlob(pattern: string): boolean {
  */
 export function glob(sources: Sources, pattern: string, extension?: string): SourceFile[] {
   const { base, glob: rest, prefix } = picomatch.scan(pattern)
+  return globIn(sources, prefix + base, rest, extension)
+}
+
+/** Like `glob`, below a folder whose name is taken as it stands. */
+export function globIn(sources: Sources, base: string, rest: string, extension?: string): SourceFile[] {
   const isMatch = picomatch(rest)
   const depth = rest.includes('**') ? Infinity : rest.split('/').length
   const winners = new Map<string, { subpath: string; paths: string[] }>()
-  for (const folder of foldersNamed(sources, prefix + base)) {
+  for (const folder of foldersNamed(sources, base)) {
     for (const { path, subpath } of sources.project.walk(folder, depth)) {
       const name = extension ? sources.project.languages.parse(subpath).name : subpath
-      if ((extension && extensionOf(name) !== extension) || !(isMatch(subpath) || isMatch(name))) continue
+      if (extension && extensionOf(name) !== extension) continue
+      if (!isMatch(subpath) && !isMatch(name) && !(extension && isMatch(name.slice(0, -extension.length)))) continue
       const winner = winners.get(name)
       if (!winner) winners.set(name, { subpath, paths: [path] })
       else if (dirname(winner.paths[0] ?? '') === dirname(path)) winner.paths.push(path)
@@ -76,7 +82,11 @@ export function filter(project: Project, patterns: string[]): (file: SourceFile)
 /** What `:page` stands for in each file that `pages/:page/**` matches. */
 export function captures(sources: Sources, pattern: string, extension: string): Record<string, string>[] {
   const marked = picomatch.makeRe(pattern.replace(CAPTURE, 'CAPTURE_$1_END')).source
-  const expression = new RegExp(marked.replace(/CAPTURE_(\w+?)_END/g, '(?<$1>[^/]+)'))
+  const expression = new RegExp(
+    marked.replace(/CAPTURE_(\w+?)_END/g, (mark, name: string, offset: number) =>
+      marked.indexOf(mark) < offset ? `\\k<${name}>` : `(?<${name}>[^/]+)`,
+    ),
+  )
   const wildcard = pattern.replace(CAPTURE, '*')
   return [wildcard, `${wildcard}/**`]
     .flatMap((variant) => glob(sources, variant, extension))

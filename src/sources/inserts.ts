@@ -5,7 +5,7 @@ export interface Insert {
   end: number
 }
 
-const NAME = String.raw`[ \t]*!import[ \t]+(?:"([^"\n]+)"|'([^'\n]+)')[ \t]*;?[ \t]*`
+const NAME = String.raw`[ \t]*!import[ \t]+(?:"([^"\n]+)"|'([^'\n]+)')[ \t]*(?:;[ \t]*)?`
 const INSERT = new RegExp(String.raw`^[ \t]*(?://|#|--)${NAME}$|/\*${NAME}\*/|<!--${NAME}-->`, 'gm')
 
 /** The comment has one form for all text types, so no one language's tokenizer could find it. */

@@ -3,6 +3,7 @@ import { didYouMean } from '../../helpers/nearest.ts'
 import { AssetError, type Location } from '../errors.ts'
 import type { FindOptions, SourceFile } from '../plugin.ts'
 import { extensionOf, isClutter, isRelative } from './names.ts'
+import { packageEntries } from './package-entries.ts'
 import { type Project, splitPackage } from './project.ts'
 
 export interface Search extends FindOptions {
@@ -97,9 +98,10 @@ export class LoadPath {
       }
       return undefined
     }
-    const found = firstIn(this.#folders(name, search))
-    if (found || isRelative(name)) return found
-    return firstIn(this.#beside(search)) ?? this.#inPackage(name, search)
+    if (isRelative(name)) return firstIn(this.#folders(name, search))
+    const found = firstIn([...this.#folders(name, search), ...this.#beside(search)])
+    // A `bootstrap.js` that asks for "bootstrap" means the package, not itself.
+    return found && found !== search.from ? found : (this.#inPackage(name, search) ?? found)
   }
 
   #folders(name: string, search: Search): string[] {
@@ -130,22 +132,24 @@ export class LoadPath {
     if (search.noIndex) return undefined
     const own = this.folderAt(folder, fits ? leaf.slice(0, leaf.length - extensionOf(leaf).length) : leaf)
     const kind = extension ?? extensionOf(leaf)
-    return own && kind ? this.choose(this.#index(own).get(`index${kind}`) ?? []) : undefined
+    return own && kind ? this.#entryOf(own, kind) : undefined
   }
 
   #inPackage(name: string, search: Search): string | undefined {
     const { packageName, subpath } = splitPackage(name)
     const folder = this.#project.findPackage(packageName, search.from)
     if (!folder) return undefined
-    if (subpath) return this.#inFolder(folder, subpath, search)
-    const fields = this.#project.packageJson(folder)
-    const entries =
-      search.extension === '.css' ? [fields.style, fields.sass, fields.main] : [fields.browser, fields.main]
-    for (const entry of [...entries, 'index']) {
-      const path = typeof entry === 'string' && this.#inFolder(folder, entry, { extension: search.extension ?? '.js' })
+    return subpath ? this.#inFolder(folder, subpath, search) : this.#entryOf(folder, search.extension ?? '.js')
+  }
+
+  /** The file that a folder stands for: the one that it names as a package, or else its index file. */
+  #entryOf(folder: string, extension: string): string | undefined {
+    for (const entry of packageEntries(this.#project, folder, extension)) {
+      const search = { extension, noIndex: true }
+      const path = this.#inFolder(folder, entry, search) ?? this.#inFolder(folder, `${entry}/index`, search)
       if (path) return path
     }
-    return undefined
+    return this.choose(this.#index(folder).get(`index${extension}`) ?? [])
   }
 
   /** A folder's files by the last segment of their logical names. */

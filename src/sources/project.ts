@@ -1,8 +1,9 @@
+import { isUtf8 } from 'node:buffer'
 import { dirname, join, relative, resolve, sep } from 'node:path'
 import type { Config } from '../config/resolve.ts'
 import { decode } from '../decode.ts'
 import { bytewise } from '../digest.ts'
-import { AssetError } from '../errors.ts'
+import { AssetError, messageOf } from '../errors.ts'
 import type { SourceFile } from '../plugin.ts'
 import { type Disk, realPath } from './disk.ts'
 import { isClutter, type Languages } from './names.ts'
@@ -15,6 +16,7 @@ export class Project {
   readonly disk: Disk
   readonly languages: Languages
   readonly #texts = new Map<string, string>()
+  readonly #lines = new Map<string, string[]>()
   readonly #files = new Map<string, SourceFile>()
 
   constructor(config: Config, disk: Disk, languages: Languages) {
@@ -65,10 +67,18 @@ export class Project {
           hint: 'Split it, or list it under "static" to publish it as it is.',
         })
       }
-      text = decode(this.disk.bytes(path), file, this.isPackaged(path) ? 'utf-8' : this.config.encoding)
+      const bytes = this.disk.bytes(path)
+      // The configured encoding describes the app's files. For a package's it is only the last resort.
+      text = decode(bytes, file, this.isPackaged(path) && isUtf8(bytes) ? 'utf-8' : this.config.encoding)
       this.#texts.set(path, text)
     }
     return text
+  }
+
+  /** One line of a file's text, counting from 1. */
+  line(path: string, number: number): string | undefined {
+    if (!this.#lines.has(path)) this.#lines.set(path, this.text(path).split('\n'))
+    return this.#lines.get(path)?.[number - 1]
   }
 
   /** The files below a folder, as paths relative to it, in bytewise order. */
@@ -100,9 +110,14 @@ export class Project {
     }
   }
 
-  packageJson(folder: string): Record<string, unknown> {
-    const path = join(folder, 'package.json')
-    return this.disk.isFile(path) ? (JSON.parse(this.text(path)) as Record<string, unknown>) : {}
+  packageJson(folder: string, fileName = 'package.json'): Record<string, unknown> {
+    const path = join(folder, fileName)
+    const text = this.disk.isFile(path) ? this.text(path) : '{}'
+    try {
+      return { ...JSON.parse(text) }
+    } catch (error) {
+      throw new AssetError(`${this.id(path)} is not valid JSON`, { hint: messageOf(error) })
+    }
   }
 }
 

@@ -1,12 +1,13 @@
-import { dirname } from 'node:path'
+import { dirname, isAbsolute } from 'node:path'
 import { didYouMean } from '../../helpers/nearest.ts'
-import { AssetError, type Location, locationAt, type Problem } from '../errors.ts'
+import { AssetError, type Location, type Problem } from '../errors.ts'
 import { mediaType } from '../media-types.ts'
 import type { SourceFile } from '../plugin.ts'
 import { type Directive, parseDirectives, withoutDirectives } from './directives.ts'
 import { foldersNamed, type Sources } from './globs.ts'
 import { parseInserts } from './inserts.ts'
 import { extensionOf, isRelative, isSassPartial } from './names.ts'
+import { Tracer } from './trace.ts'
 
 /** A file, and what its directives ask for. */
 export interface Requirements {
@@ -36,16 +37,16 @@ type Handler = (reading: Reading, args: string[]) => void
 const HANDLERS: Record<string, Handler> = {
   require: (reading, [name]) => addRequired(reading, [named(reading, name, true)]),
   require_self: (reading) => addRequired(reading, [reading.needs.file]),
-  require_directory: (reading, [name]) => addRequired(reading, sameKind(reading, inFolder(reading, name, 1)), true),
-  require_tree: (reading, [name]) => addRequired(reading, sameKind(reading, inFolder(reading, name)), true),
+  require_directory: (reading, [name]) => addRequired(reading, inFolder(reading, name, kindOf(reading), 1), true),
+  require_tree: (reading, [name]) => addRequired(reading, inFolder(reading, name, kindOf(reading)), true),
   stub: (reading, [name]) => reading.needs.stubbed.push(named(reading, name, true)),
   link: (reading, [name]) => reading.needs.linked.push(named(reading, name)),
-  link_directory: (reading, [name, type]) => link(reading, inFolder(reading, name, 1), type),
-  link_tree: (reading, [name, type]) => link(reading, inFolder(reading, name), type),
+  link_directory: (reading, [name, type]) => link(reading, inFolder(reading, name, type, 1)),
+  link_tree: (reading, [name, type]) => link(reading, inFolder(reading, name, type)),
   depend_on: (reading, [name]) => reading.needs.dependsOn.push(named(reading, name).path),
   depend_on_asset: (reading, [name]) => reading.needs.dependsOnAssets.push(named(reading, name)),
   depend_on_directory: (reading, [name, type]) => {
-    for (const { path } of ofType(inFolder(reading, name, 1), type)) reading.needs.dependsOn.push(path)
+    for (const { path } of inFolder(reading, name, type, 1)) reading.needs.dependsOn.push(path)
   },
   include: (reading, [name]) => addRequired(reading, [named(reading, name, true)]),
   reference: (reading, [name = '']) => {
@@ -77,9 +78,11 @@ export function readRequirements(sources: Sources, file: SourceFile): Requiremen
   const { text } = needs
   const known = Object.keys(HANDLERS)
   const obeyed: Directive[] = []
+  const id = sources.project.id(file.path)
+  const written = new Tracer(sources.project, { code: text, file: id })
   for (const directive of parseDirectives(text)) {
     const { name, args, start, end, late } = directive
-    const locate = (): Location => locationAt(sources.project.id(file.path), text, start, end - start)
+    const locate = (): Location => written.atOffset(start, end - start)
     const warn = (message: string, hint: string): void => {
       if (!sources.project.isPackaged(file.path)) needs.warnings.push({ message, location: locate(), hint })
     }
@@ -94,8 +97,9 @@ export function readRequirements(sources: Sources, file: SourceFile): Requiremen
     }
   }
   needs.text = withoutDirectives(text, obeyed)
+  const blanked = new Tracer(sources.project, { code: needs.text, file: id })
   needs.inserted = parseInserts(needs.text).map(({ name, start, end }) => {
-    const locate = (): Location => locationAt(sources.project.id(file.path), needs.text, start, end - start)
+    const locate = (): Location => blanked.atOffset(start, end - start)
     return { file: besideOrNamed({ ...sources, needs, locate }, name), start, end }
   })
   return needs
@@ -108,6 +112,10 @@ function addRequired({ needs, locate }: Reading, files: SourceFile[], fromFolder
 /** A file that a directive names. One that goes into the bundle must be of the requiring file's kind. */
 function named({ loadPath, needs, locate }: Reading, name: string | undefined, joins = false): SourceFile {
   if (!name) throw new AssetError('this directive needs the name of a file', { location: locate() })
+  if (isAbsolute(name)) {
+    const hint = 'Name the file from the load path, or start with "./".'
+    throw new AssetError(`"${name}" is an absolute path, which holds on one machine only`, { location: locate(), hint })
+  }
   const from = needs.file.path
   const search = { from, extension: extensionOf(needs.file.name) }
   if (joins) return loadPath.need(name, search, locate)
@@ -125,7 +133,7 @@ function besideOrNamed(reading: Reading, name: string, joins = false): SourceFil
   return beside ?? (joins ? undefined : loadPath.find(`./${name}`, { from })) ?? named(reading, name, joins)
 }
 
-function inFolder(reading: Reading, name = '.', depth = Infinity): SourceFile[] {
+function inFolder(reading: Reading, name = '.', type?: string, depth = Infinity): SourceFile[] {
   const { project, loadPath, needs, locate } = reading
   const beside = loadPath.folderAt(dirname(needs.file.path), name)
   const folder = beside ?? (isRelative(name) ? undefined : foldersNamed(reading, name)[0])
@@ -143,26 +151,25 @@ function inFolder(reading: Reading, name = '.', depth = Infinity): SourceFile[] 
   const byName = new Map<string, string[]>()
   for (const { path, subpath } of project.walk(folder, depth)) {
     const { name: logical } = project.languages.parse(subpath)
-    if (path !== needs.file.path) byName.set(logical, [...(byName.get(logical) ?? []), path])
+    if (path !== needs.file.path && isOfType(logical, type)) byName.set(logical, [...(byName.get(logical) ?? []), path])
   }
   return [...byName.values()].flatMap((paths) => loadPath.choose(paths) ?? []).map((path) => project.file(path))
 }
 
-function sameKind({ needs }: Reading, files: SourceFile[]): SourceFile[] {
-  return ofType(files, extensionOf(needs.file.name))
+function kindOf({ needs }: Reading): string {
+  return extensionOf(needs.file.name)
 }
 
 /** `type` is an extension, with or without its dot, or a content type such as `image/png` or `image/*`. */
-function ofType(files: SourceFile[], type?: string): SourceFile[] {
-  if (!type) return files
-  if (!type.includes('/')) return files.filter(({ name }) => extensionOf(name) === type.replace(/^\.?/, '.'))
-  const wanted = type.replace('application/javascript', 'text/javascript')
-  return files.filter(({ name }) => {
-    const actual = mediaType(name)
-    return actual === wanted || wanted === '*/*' || wanted === actual.replace(/\/.*/, '/*')
-  })
+function isOfType(name: string, type?: string): boolean {
+  if (!type) return true
+  if (!type.includes('/')) return extensionOf(name) === type.toLowerCase().replace(/^\.?/, '.')
+  const actual = mediaType(name)
+  return [actual, actual.replace(/\/.*/, '/*'), '*/*'].includes(
+    type.replace('application/javascript', 'text/javascript'),
+  )
 }
 
-function link({ needs }: Reading, files: SourceFile[], type?: string): void {
-  for (const file of ofType(files, type)) if (!isSassPartial(file)) needs.linked.push(file)
+function link({ needs }: Reading, files: SourceFile[]): void {
+  for (const file of files) if (!isSassPartial(file)) needs.linked.push(file)
 }

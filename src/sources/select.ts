@@ -1,7 +1,7 @@
 import type { FilePattern } from '../config/bundles.ts'
 import { AssetError, type Problem } from '../errors.ts'
 import type { SourceFile } from '../plugin.ts'
-import { foldersNamed, glob, isGlob, matcher, type Sources } from './globs.ts'
+import { foldersNamed, glob, globIn, isGlob, matcher, type Sources } from './globs.ts'
 import { isSassPartial } from './names.ts'
 
 export interface Selection {
@@ -35,7 +35,7 @@ export function selectFiles(sources: Sources, patterns: FilePattern[], extension
       const hint = sources.loadPath.explainMiss(pattern, { extension })
       throw new AssetError(`cannot find "${pattern}"`, { location: locate?.(), hint })
     }
-    const matches = glob(sources, isFolder ? `${pattern.replace(/\/$/, '')}/**/*` : pattern, extension)
+    const matches = isFolder ? globIn(sources, pattern, '**/*', extension) : glob(sources, pattern, extension)
     if (matches.length === 0 && !optional)
       warnings.push({ message: `"${pattern}" matches no file`, location: locate?.() })
     for (const file of matches) {

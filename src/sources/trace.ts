@@ -53,6 +53,5 @@ export class Tracer {
 export function withSource(project: Project, location: Location): Location {
   const path = project.pathOf(location.file)
   if (!location.line || !project.disk.isFile(path)) return location
-  const lines = project.text(path).split('\n', location.line)
-  return { ...location, source: lines[location.line - 1] }
+  return { ...location, source: project.line(path, location.line) }
 }

@@ -1,39 +1,63 @@
-import { AssetError, codeFrame, type Location } from '../../errors.ts'
+import { AssetError, codeFrame } from '../../errors.ts'
 import { withSource } from '../../sources/trace.ts'
 import type { Job } from '../job.ts'
 import type { Script } from './prepare.ts'
 
+type Global = Script['globals'][number]
+type Use = Script['uses'][number]
+
 /** Declarations are hoisted to the top of a bundle, not of their file. This reports where that changes behaviour. */
 export function checkClashes(job: Job, scripts: Script[]): void {
-  const declared = new Map<string, Script['globals'][number]>()
-  const used = new Map<string, Location>()
-  const frame = (location: Location): Location => withSource(job.project, location)
+  const declared = new Map<string, Global>()
+  const used = new Map<string, Use[]>()
+  const uncalled = new Map<string, Use[]>()
 
-  for (const { globals, uses } of scripts) {
-    for (const { name, kind, location } of globals) {
-      const earlier = declared.get(name)
-      const use = used.get(name)
-      if (earlier && (kind !== 'var' || isLexical(earlier.kind))) {
-        const message = `"${name}" is declared in both ${earlier.location.file} and ${location.file}`
-        const explain = (why: string): string =>
-          `${codeFrame(frame(earlier.location))}\n\n${why} Rename one, or wrap a file in a function.`
-        if (isLexical(kind) || isLexical(earlier.kind)) {
-          throw new AssetError(message, { location: frame(location), hint: explain('The bundle would not parse.') })
-        }
-        const hint = explain('In the bundle the later function is hoisted above both files.')
-        job.warn({ message, location: frame(location), hint })
-      } else if (use && !earlier && kind !== 'var') {
-        const effect = kind === 'function' ? 'is already that function there' : 'throws a ReferenceError there'
-        job.warn({
-          message: `${use.file} uses "${name}" before ${location.file} declares it`,
-          location: frame(use),
-          hint: `In the bundle "${name}" ${effect}, unlike in development. Require ${location.file} first.`,
-        })
-      }
+  for (const { globals, uses, usesWhenCalled } of scripts) {
+    for (const global of globals) {
+      const earlier = declared.get(global.name)
+      if (earlier) checkTwice(job, earlier, global)
+      else checkEarlyUse(job, used.get(global.name) ?? [], global)
     }
     for (const global of globals) if (!declared.has(global.name)) declared.set(global.name, global)
-    for (const { name, location } of uses) if (!used.has(name)) used.set(name, location)
+    for (const [name, inner] of usesWhenCalled) uncalled.set(name, inner)
+
+    // The list grows while it is read: a call brings in all that the function uses.
+    const reached = [...uses]
+    for (const use of reached) {
+      const known = used.get(use.name) ?? []
+      if (!known.some(({ how }) => how === use.how)) used.set(use.name, [...known, use])
+      if (use.how !== 'call') continue
+      for (const inner of uncalled.get(use.name) ?? []) reached.push(inner)
+      uncalled.delete(use.name)
+    }
   }
 }
 
-const isLexical = (kind: string): boolean => kind !== 'var' && kind !== 'function'
+function checkTwice(job: Job, earlier: Global, later: Global): void {
+  const fatal = isLexical(earlier) || isLexical(later)
+  if (!fatal && later.kind === 'var') return
+  const why = fatal ? 'The bundle would not parse.' : 'In the bundle the later function is hoisted above both files.'
+  const message = `"${later.name}" is declared in both ${earlier.location.file} and ${later.location.file}`
+  const details = {
+    location: withSource(job.project, later.location),
+    hint: `${codeFrame(withSource(job.project, earlier.location))}\n\n${why} Rename one, or wrap a file in a function.`,
+  }
+  if (fatal) throw new AssetError(message, details)
+  job.warn({ message, ...details })
+}
+
+function checkEarlyUse(job: Job, uses: Use[], global: Global): void {
+  const { name, kind, location } = global
+  const use = uses.find(({ how }) => (kind === 'var' ? how === 'probe' : kind === 'function' || how !== 'property'))
+  if (!use) return
+  const effect = isLexical(global)
+    ? 'throws a ReferenceError'
+    : `is already ${kind === 'var' ? 'declared' : 'that function'}`
+  job.warn({
+    message: `${use.location.file} uses "${name}" before ${location.file} declares it`,
+    location: withSource(job.project, use.location),
+    hint: `In the bundle "${name}" ${effect} there, unlike in development. Require ${location.file} first.`,
+  })
+}
+
+const isLexical = ({ kind }: Global): boolean => kind !== 'var' && kind !== 'function'

@@ -3,7 +3,7 @@ import type { ESTree } from 'rolldown/utils'
 import { type Code, follow, rewritten } from '../../sources/code.ts'
 import type { Job } from '../job.ts'
 import { failOn, parseScript } from './parse.ts'
-import { bindings, declarations } from './scope.ts'
+import { bindings, children, declarations, holdsStatements } from './scope.ts'
 
 const HELPERS = '@oxc-project/runtime/helpers/'
 
@@ -36,40 +36,50 @@ async function transformIfNeeded(job: Job, code: Code): Promise<Code> {
 async function hideTemporaries(job: Job, code: Code, globals: Set<string>): Promise<Code> {
   const { program } = await parseScript(job, code)
   const body = program.body.filter((node) => !('directive' in node && node.directive))
-  const isOwn = (pattern: ESTree.Node): boolean => bindings(pattern).some(({ name }) => globals.has(name))
+  const strict = program.body.some((node) => 'directive' in node && node.directive === 'use strict')
   const [first] = body
-  if (!first || (!code.code.includes(HELPERS) && declarations(body).every(({ name }) => globals.has(name)))) return code
+  if (!first || declarations(body, strict).every(({ name }) => globals.has(name))) return code
 
   const text = new MagicString(code.code)
   const outside: string[] = []
-  const hoisted: string[] = []
+  const helpers: string[] = []
+  const temporaries = new Set<string>()
+  const toAssignment = (node: ESTree.VariableDeclaration, inLoopHead: boolean): void => {
+    const names = node.declarations.flatMap(({ id }) => bindings(id)).map(({ name }) => name)
+    const own = names.filter((name) => globals.has(name))
+    if (node.kind === 'var' && own.length === names.length) return
+    for (const name of names) if (!globals.has(name)) temporaries.add(name)
+    if (own.length > 0) outside.push(`${node.kind === 'var' ? 'var' : 'let'} ${own.join(', ')};\n`)
+    text.update(node.start, node.start + node.kind.length, inLoopHead ? ' ' : 'void (')
+    if (!inLoopHead) text.appendLeft(node.declarations.at(-1)?.end ?? node.end, ')')
+  }
+  const visitNested = (parent: ESTree.Node): void => {
+    for (const node of holdsStatements(parent) ? children(parent) : []) {
+      if (node.type !== 'VariableDeclaration') visitNested(node)
+      else if (node.kind === 'var')
+        toAssignment(node, parent.type.startsWith('For') && 'body' in parent && parent.body !== node)
+    }
+  }
+  const firstToRun = body.find(({ type }) => type !== 'FunctionDeclaration')
   for (const node of body) {
     if (node.type === 'VariableDeclaration') {
-      const keyword = [node.start, node.start + node.kind.length] as const
       const helper = helperRequiredBy(node)
-      const names = node.declarations.flatMap(({ id }) => bindings(id)).map(({ name }) => name)
       if (helper) {
-        hoisted.push(`let ${names[0]} = ${await helperSource(job, helper)};`)
-        text.remove(node.start, node.end)
-      } else if (!node.declarations.some(({ id }) => isOwn(id))) {
-        hoisted.push(`let ${names.join(', ')};`)
-        text.update(...keyword, ';(').appendLeft(node.declarations.at(-1)?.end ?? node.end, ')')
-      } else if (node.kind !== 'var') {
-        outside.push(...names)
-        text.update(...keyword, ';(').appendLeft(node.declarations.at(-1)?.end ?? node.end, ')')
-      }
-    } else if (node.type === 'ClassDeclaration' && node.id && isOwn(node.id)) {
-      outside.push(node.id.name)
+        helpers.push(`let ${declarations([node])[0]?.name} = ${await helperSource(job, helper)};\n`)
+        text.update(node.start, node.end, ';')
+      } else toAssignment(node, false)
+    } else if (node.type === 'ClassDeclaration' && node.id && globals.has(node.id.name)) {
+      outside.push(`let ${node.id.name};\n`)
       text.prependRight(node.start, `${node.id.name} = `).appendLeft(node.end, ';')
     } else if (node.type === 'FunctionDeclaration' && node.id) {
       // As an expression it sees the block's names; moved to the top, it can still be called early.
-      text.prependRight(node.start, `${isOwn(node.id) ? 'var' : 'let'} ${node.id.name} = `)
+      text.prependRight(node.start, `${globals.has(node.id.name) ? 'var' : 'let'} ${node.id.name} = `)
       text.remove(node.id.start, node.id.end).appendLeft(node.end, ';\n')
-      if (node !== first) text.move(node.start, node.end, first.start)
-    }
+      if (firstToRun && node.start > firstToRun.start) text.move(node.start, node.end, firstToRun.start)
+    } else visitNested(node)
   }
-  const declared = outside.length > 0 ? `let ${outside.join(', ')};\n` : ''
-  text.appendLeft(first.start, `${declared}{\n${hoisted.join('\n')}\n`).append('\n}')
+  const hidden = temporaries.size > 0 ? `let ${[...temporaries].join(', ')};\n` : ''
+  text.appendLeft(first.start, `${outside.join('')}{\n${helpers.join('')}${hidden}`).append('\n}')
   return rewritten(code, text)
 }
 

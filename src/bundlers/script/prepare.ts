@@ -3,12 +3,13 @@ import type { BundleConfig } from '../../config/bundles.ts'
 import { AssetError, type Location } from '../../errors.ts'
 import type { Code } from '../../sources/code.ts'
 import { Tracer } from '../../sources/trace.ts'
-import { adoptLinkedMap, keepLicences, licences, type Span } from '../comments.ts'
+import { adoptLinkedMap, blankOut, keepLicences, licences, type Span } from '../comments.ts'
 import type { Job, Member } from '../job.ts'
 import { lower } from './lower.ts'
 import { minifyScript } from './minify.ts'
 import { parseScript } from './parse.ts'
-import { type Declared, declarations, usedWhileLoading } from './scope.ts'
+import { type Declared, declarations } from './scope.ts'
+import { globalUses, type Use } from './uses.ts'
 
 /** One classic script, ready to be joined, with what decides whether joining changes its behaviour. */
 export interface Script {
@@ -18,9 +19,13 @@ export interface Script {
   /** Where it says "use strict". */
   strict?: Location
   globals: { name: string; kind: Declared['kind']; location: Location }[]
-  /** Other files' globals that it uses while it loads. */
-  uses: { name: string; location: Location }[]
+  /** The globals that it uses while it loads. */
+  uses: LocatedUse[]
+  /** The same for each of its global functions. */
+  usesWhenCalled: [string, LocatedUse[]][]
 }
+
+type LocatedUse = Omit<Use, 'offset'> & { location: Location }
 
 export function prepareScript(job: Job, member: Member, bundle: BundleConfig, sloppy = false): Promise<Script> {
   const { targets, define } = job.project.config
@@ -32,26 +37,35 @@ export function prepareScript(job: Job, member: Member, bundle: BundleConfig, sl
     const { program, comments } = parsed
     const prologue = program.body.filter((node) => 'directive' in node && node.directive === 'use strict')
     const dropped = [...emptyExports(parsed, tracer, bundle), ...(sloppy ? prologue : [])]
-    const declared = declarations(program.body.filter((node) => !isHelperImport(compiled, node)))
+    const blank = program.body.length === dropped.length
+    const strict = sloppy ? undefined : prologue[0]
+    const own = program.body.filter((node) => !isHelperImport(compiled, node))
+    const declared = declarations(own, strict !== undefined)
     const names = new Set(declared.map(({ name }) => name))
 
-    let code = adoptLinkedMap(inner, blankOut(compiled, dropped), comments)
+    // A hashbang is legal only at byte 0. A semicolon keeps the neighbours of a dropped statement apart.
+    const text = blankOut(compiled.code.replace(/^#!/, '//'), dropped, blank ? ' ' : ';')
+    let code = adoptLinkedMap(inner, { ...compiled, code: text }, comments)
     code = await lower(inner, code, names)
     if (bundle.minify) code = await minifyScript(inner, code, bundle.minify)
     code = keepLicences(code, licences(compiled.code, comments))
 
+    const { loading, whenCalled } = globalUses(program)
+    const located = (uses: Use[]): LocatedUse[] =>
+      uses
+        .filter(({ name, how }) => how === 'call' || !names.has(name))
+        .map(({ name, how, offset }) => ({ name, how, location: tracer.placeOf(offset, name.length) }))
     return {
       code: { code: code.code, file: code.file, map: inner.maps ? code.map : undefined },
-      blank: program.body.length === dropped.length,
-      strict: sloppy || !prologue[0] ? undefined : tracer.placeOf(prologue[0].start, 12),
+      blank,
+      strict: strict && tracer.placeOf(strict.start, 12),
       globals: declared.map(({ name, kind, offset }) => ({
         name,
         kind,
         location: tracer.placeOf(offset, name.length),
       })),
-      uses: [...usedWhileLoading(program)]
-        .filter(([name]) => !names.has(name))
-        .map(([name, offset]) => ({ name, location: tracer.placeOf(offset, name.length) })),
+      uses: located(loading),
+      usesWhenCalled: whenCalled.map(([name, uses]) => [name, located(uses)]),
     }
   })
 }
@@ -72,12 +86,4 @@ function emptyExports({ program, module }: ParseResult, tracer: Tracer, bundle: 
 
 function isHelperImport({ code }: Code, node: ESTree.Node): boolean {
   return node.type === 'VariableDeclaration' && code.slice(node.start, node.end).includes('("@oxc-project/runtime/')
-}
-
-/** Nothing moves, so the map still holds. A hashbang is legal only at byte 0, and becomes a comment. */
-function blankOut(code: Code, spans: Span[]): Code {
-  let text = code.code.replace(/^#!/, '//')
-  for (const { start, end } of spans)
-    text = text.slice(0, start) + text.slice(start, end).replace(/./g, ' ') + text.slice(end)
-  return { ...code, code: text }
 }

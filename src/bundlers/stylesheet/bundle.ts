@@ -62,7 +62,9 @@ function underConditions(flat: Flat, conditions: Conditions): Flat {
 
 /** Moves to the top what only works there. The parts get the same order, so development has the same cascade. */
 function arrange(job: Job, bundle: BundleConfig, sheets: { file: SourceFile; flat: Flat }[]): Bundled {
-  const top: string[] = []
+  const layers: string[] = []
+  const imports: string[] = []
+  let laterLayers: string[] = []
   const namespaces = new Set<string>()
   const bodies = sheets.flatMap(({ flat }) => flat.filter(hasRules))
   let belowRules = false
@@ -74,8 +76,17 @@ function arrange(job: Job, bundle: BundleConfig, sheets: { file: SourceFile; fla
         return typeof piece === 'string' || piece.code.trim() !== '' ? [piece] : []
       }
       if (piece.kind === 'layer' && belowRules) return [piece.text]
-      if (piece.kind === 'layer') top.push(piece.text)
-      if (piece.kind === 'remote') top.push(asImport(piece.url, piece.conditions))
+      // A @layer statement after one @import voids the next, so it stays in the body unless another import follows.
+      if (piece.kind === 'layer' && imports.length > 0) {
+        laterLayers.push(piece.text)
+        return [piece.text]
+      }
+      if (piece.kind === 'layer') layers.push(piece.text)
+      if (piece.kind === 'remote') {
+        layers.push(...laterLayers)
+        laterLayers = []
+        imports.push(asImport(piece.url, piece.conditions))
+      }
       if (piece.kind === 'namespace') namespaces.add(piece.text)
       if (piece.kind === 'namespace' && piece.isDefault && bodies.length > 1) {
         const hint =
@@ -95,6 +106,7 @@ function arrange(job: Job, bundle: BundleConfig, sheets: { file: SourceFile; fla
       return []
     }),
   )
+  const top = [...layers, ...imports]
   const assemble = (head: string[], rest: (Code | string)[]): Code => {
     const pieces = [...head, ...namespaces, ...rest]
     const isAscii = pieces.every((piece) => !/[^\0-\x7f]/.test(typeof piece === 'string' ? piece : piece.code))

@@ -52,8 +52,9 @@ function readHeadRule(job: Job, css: string, { kind, tokens, start, end }: HeadR
 
 async function print(job: Job, code: Code, minify: boolean): Promise<Code> {
   const { transform } = await import('lightningcss')
+  const tracer = new Tracer(job.project, code)
   const place = (loc?: { line: number; column: number }): Location =>
-    loc ? new Tracer(job.project, code).at(loc.line, loc.column) : { file: code.file }
+    loc ? tracer.at(loc.line, loc.column) : { file: code.file }
   const targets = job.project.config.targets.css
   let result: ReturnType<typeof transform>
   try {

@@ -30,7 +30,8 @@ export function referenceAt(tokens: CSSToken[], index: number, within?: string):
   }
   if (token[0] === TokenType.BadURL) {
     // `url(image-path("a.png"))` is no valid URL, and its token ends at the inner bracket.
-    const inner = referenceAt(significant(token[1].slice(4)), 0)
+    const inside = significant(token[1].slice(4))
+    const inner = inside[0]?.[0] === TokenType.Function ? referenceAt(inside, 0) : undefined
     return inner && argument?.[0] === TokenType.CloseParen
       ? { ...inner, start, end: argument[3] + 1, form: 'url' }
       : undefined

@@ -26,6 +26,9 @@ const CLOSERS = new Map<TokenType, TokenType>([
   [TokenType.Function, TokenType.CloseParen],
 ])
 
+// Lightning CSS recurses, and would take the process down with it.
+const MAX_DEPTH = 200
+
 /** One pass over a stylesheet's tokens, statement by statement. */
 export function scan(css: string): Scan {
   const result: Scan = { head: [], references: [], comments: [], hacks: [] }
@@ -74,6 +77,7 @@ export function scan(css: string): Scan {
 
     if (CLOSERS.has(type) && !(inValue && type === TokenType.OpenCurly)) open.push(token)
     else if (inner && CLOSERS.get(inner[0]) === type) open.pop()
+    if (open.length > MAX_DEPTH) return fault(`brackets are nested more than ${MAX_DEPTH} deep`, token)
   }
   return result
 }

@@ -1,0 +1,44 @@
+import type { Job } from '../bundlers/job.ts'
+import { toList } from '../config/bundles.ts'
+import type { SourceFile } from '../plugin.ts'
+import { extensionOf } from '../sources/names.ts'
+import { type Ordered, orderFiles } from '../sources/order.ts'
+import { selectFiles } from '../sources/select.ts'
+import { siblingWith } from '../sources/siblings.ts'
+import type { Graph } from './graph.ts'
+import type { PlannedBundle } from './plan.ts'
+
+/** A bundle's files in order. Those with a variant's suffix are held back for that variant, which takes them in turn. */
+export async function orderVariant(job: Job, bundle: PlannedBundle, graph: Graph): Promise<Ordered[]> {
+  const extension = extensionOf(bundle.name)
+  const { files, isExcluded, warnings } = selectFiles(job, bundle.files, extension)
+  for (const warning of warnings) job.warn(warning)
+
+  const known = Object.values(bundle.variants ?? {}).flatMap(toList)
+  const suffixOf = ({ name }: SourceFile): string | undefined =>
+    known.find((suffix) => suffix && ['', '.min'].some((min) => name.endsWith(`.${suffix}${min}${extension}`)))
+  const heldBack = new Set<SourceFile>()
+  const holdBack = (file: SourceFile): boolean => {
+    if (suffixOf(file)) heldBack.add(file)
+    return heldBack.has(file)
+  }
+  const order = (entries: SourceFile[]): Promise<Ordered[]> =>
+    orderFiles(
+      entries.map((file) => graph.canonical(file)),
+      {
+        read: async (file) => graph.read(file),
+        skips: (file) => isExcluded(file) || holdBack(file),
+        warn: (problem) => job.warn(problem),
+      },
+    )
+
+  const listed = files.filter((file) => !holdBack(file))
+  const plain = await order(listed)
+  if (!bundle.suffixes) return plain
+  const withSuffix = (suffix: string): SourceFile[] =>
+    [
+      ...plain.flatMap(({ file }) => siblingWith(job, file, suffix) ?? []),
+      ...[...heldBack].filter((file) => suffixOf(file) === suffix),
+    ].filter((file) => !isExcluded(file))
+  return order(bundle.suffixes.flatMap((suffix) => (suffix ? withSuffix(suffix) : listed)))
+}

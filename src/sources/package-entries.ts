@@ -1,0 +1,19 @@
+import { posix } from 'node:path'
+import { isRecord } from '../../helpers/manifest.ts'
+import type { Project } from './project.ts'
+
+/** The files that a folder's package.json or bower.json offers to a page, best first. */
+export function packageEntries(project: Project, folder: string, extension: string): string[] {
+  const { main, browser, style, sass } = project.packageJson(folder)
+  const own = extension === '.css' ? [style, sass] : [isRecord(browser) ? replacement(browser, main) : browser]
+  return [...own, main, project.packageJson(folder, 'bower.json').main]
+    .flat()
+    .filter((entry) => typeof entry === 'string')
+}
+
+/** As an object, `browser` maps files to what takes their place in a browser. */
+function replacement(browser: Record<string, unknown>, main: unknown): unknown {
+  const plain = (path: string): string => posix.normalize(path).replace(/\.js$/, '')
+  const wanted = plain(typeof main === 'string' ? main : 'index')
+  return Object.entries(browser).find(([path]) => plain(path) === wanted)?.[1]
+}
