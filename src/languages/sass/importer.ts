@@ -1,31 +1,108 @@
-import { basename, dirname, join } from 'node:path'
+import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import type { FileImporter } from 'sass'
+import type { CanonicalizeContext, Importer, ImporterResult } from 'sass'
+import { AssetError } from '../../errors.ts'
 import type { Context } from '../../plugin.ts'
-import { splitPackage } from '../../sources/project.ts'
+import { filesBelow } from '../files-below.ts'
+import { explainMiss, findImport, foldersFor } from '../imports.ts'
+import { sassDialect } from './dialect.ts'
 
-/** Finds what Sass did not find beside the importing file: on the load path, then in packages. */
-export function loadPathImporter(context: Context, entry: string): FileImporter<'sync'> {
-  return {
-    findFileUrl(url, { containingUrl }) {
-      const from = containingUrl?.protocol === 'file:' ? fileURLToPath(containingUrl) : entry
-      const name = decodeURIComponent(url).replace(/^~/, '')
-      const { packageName, subpath } = splitPackage(name)
-      // Looking beside the file again tells the cache that a new file there would win.
-      for (const folder of [dirname(from), ...context.paths]) {
-        if (isImportable(context, join(folder, name))) return pathToFileURL(join(folder, name))
-      }
-      const installed = context.findPackage(packageName, from)
-      return installed ? pathToFileURL(join(installed, subpath)) : null
-    },
+const GLOB = /^(|.*?\/)(\*\*\/)?\*$/
+const GLOB_DEPTH = 32
+
+/**
+ * Finds and reads every file of one compile. Sass never touches the disk itself, so partials are decoded like any
+ * source, and the cache knows what was read and what was missing even when the compile fails.
+ */
+export class SassImports {
+  /** The text of partials that are templates, by path. */
+  readonly rendered = new Map<string, string>()
+  /** A template that stopped the compile: Sass's callbacks cannot wait for it to be rendered. */
+  unrendered: string | undefined
+  /** An error of ours, of which Sass would keep only the text. */
+  failure: AssetError | undefined
+  readonly #context: Context
+  readonly #entry: string
+  readonly #globs = new Map<string, string>()
+  #missed: { name: string; from: string } | undefined
+
+  readonly importer: Importer<'sync'> = {
+    nonCanonicalScheme: 'pkg',
+    canonicalize: (url, details) => this.#guard(() => this.#canonicalize(url, details)),
+    load: (url) => this.#guard(() => this.#load(url)),
   }
-}
 
-/** Whether any of the files exists that Sass would try for this path. */
-export function isImportable(context: Context, path: string): boolean {
-  const spellings = (stem: string): string[] =>
-    (/\.(s[ac]ss|css)$/.test(stem) ? [''] : ['.scss', '.sass', '.css']).flatMap((extension) =>
-      ['', '_'].map((mark) => join(dirname(stem), mark + basename(stem) + extension)),
-    )
-  return [...spellings(path), ...spellings(join(path, 'index'))].filter((file) => context.exists(file)).length > 0
+  constructor(context: Context, entry: string) {
+    this.#context = context
+    this.#entry = entry
+  }
+
+  /** The last import that was not found. */
+  miss(): { message: string; hint: string } | undefined {
+    if (!this.#missed) return undefined
+    const { name, from } = this.#missed
+    return {
+      message: `cannot find "${name}"`,
+      hint: explainMiss(this.#context, sassDialect(this.#context), name, from),
+    }
+  }
+
+  #guard<T>(work: () => T): T {
+    try {
+      return work()
+    } catch (error) {
+      if (error instanceof AssetError) this.failure = error
+      // Of a string, both compilers show just the text.
+      throw error instanceof Error ? error.message : error
+    }
+  }
+
+  #canonicalize(url: string, details: CanonicalizeContext): URL | null {
+    const dialect = sassDialect(this.#context, details.fromImport)
+    // Sass first asks for the name joined to the importing file's URL, and then for the name as it was written.
+    if (url.startsWith('file:')) {
+      const file = dialect.fileAt(fileURLToPath(url))
+      return file && file !== this.#entry ? pathToFileURL(file) : null
+    }
+    const from = details.containingUrl?.protocol === 'file:' ? fileURLToPath(details.containingUrl) : this.#entry
+    const name = decodeURIComponent(url)
+    this.#missed = { name, from }
+    if (GLOB.test(name)) return this.#glob(name, from, details.fromImport)
+    const file = findImport(this.#context, dialect, name, from)
+    return file ? pathToFileURL(file) : null
+  }
+
+  /** `folder/*` is a made-up stylesheet that loads each file in the folder. */
+  #glob(pattern: string, from: string, fromImport: boolean): URL | null {
+    const [, base = '', deep] = GLOB.exec(pattern) ?? []
+    const { extension } = sassDialect(this.#context)
+    for (const start of foldersFor(this.#context, base, from)) {
+      const folder = join(start, base)
+      this.#context.dependOn(folder)
+      const files = filesBelow(folder, deep ? GLOB_DEPTH : 1).map((file) => join(folder, file))
+      if (files.length === 0) continue
+      const rules = files
+        .filter((file) => (extension.test(file) || file.endsWith('.css')) && file !== from && file !== this.#entry)
+        // With its extension, a CSS file would be left for the browser to fetch.
+        .map((file) => `${fromImport ? '@import' : '@forward'} "${pathToFileURL(file.replace(/\.css$/, ''))}";`)
+      const url = new URL(`glob:${this.#globs.size}`)
+      this.#globs.set(url.href, rules.join('\n'))
+      return url
+    }
+    return null
+  }
+
+  #load(url: URL): ImporterResult {
+    const glob = this.#globs.get(url.href)
+    if (glob !== undefined) return { contents: glob, syntax: 'scss', sourceMapUrl: url }
+    const path = fileURLToPath(url)
+    const [, language, template] = /\.(s[ac]ss|css)(\.eta|\.erb)?$/.exec(path) ?? []
+    const contents = template ? this.rendered.get(path) : this.#context.read(path)
+    if (contents === undefined) {
+      this.unrendered = path
+      throw new Error('this template has not been rendered')
+    }
+    const syntax = language === 'sass' ? 'indented' : language === 'css' ? 'css' : 'scss'
+    return { contents, syntax, sourceMapUrl: url }
+  }
 }

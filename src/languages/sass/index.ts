@@ -1,56 +1,67 @@
-import { fileURLToPath, pathToFileURL } from 'node:url'
+import { extname } from 'node:path'
+import { pathToFileURL } from 'node:url'
 import type * as Sass from 'sass'
 import type { Config } from '../../config/resolve.ts'
-import type { Location } from '../../errors.ts'
-import type { Compiler, Context, Plugin, Source } from '../../plugin.ts'
+import type { Problem } from '../../errors.ts'
+import type { Compiler, Context, Plugin, Result, Source } from '../../plugin.ts'
+import { shown } from '../imports.ts'
 import { SassEngine } from './engine.ts'
-import { loadPathImporter } from './importer.ts'
+import { assetFunctions } from './functions.ts'
+import { SassImports } from './importer.ts'
+import { collectingLogger, explain } from './problems.ts'
 
-/** SCSS and the indented syntax. */
-export function sass({ implementation, silenceDeprecations }: Config['sass']): Plugin {
+/** SCSS and the indented syntax. `templates` render partials such as `_theme.scss.erb`. */
+export function sass({ implementation, silenceDeprecations }: Config['sass'], templates: Plugin[]): Plugin {
   const engine = new SassEngine(implementation)
+
+  async function compile(source: Source, context: Context, syntax: Sass.Syntax): Promise<Result> {
+    const api = await engine.implementation(context)
+    const imports = new SassImports(context, source.path)
+    for (;;) {
+      const warnings: Problem[] = []
+      try {
+        const { css, sourceMap } = await engine.compile(api, source.code, {
+          syntax,
+          url: pathToFileURL(source.path),
+          importer: imports.importer,
+          importers: [imports.importer],
+          functions: assetFunctions(api),
+          sourceMap: true,
+          charset: false,
+          // Sass's own filters take the load path for a package, and let packages use up the app's share of warnings.
+          verbose: true,
+          silenceDeprecations: silenceDeprecations as Sass.DeprecationOrId[],
+          logger: collectingLogger(context, warnings),
+        })
+        for (const warning of warnings) context.warn(warning)
+        return { code: css, map: sourceMap && { ...sourceMap, version: 3 } }
+      } catch (error) {
+        const path = imports.unrendered
+        if (!path || imports.rendered.has(path)) return explain(error, imports, context)
+        imports.rendered.set(path, await render(templates, path, context))
+      }
+    }
+  }
 
   const compiler = (syntax: Sass.Syntax): Compiler => ({
     to: '.css',
-    async compile(source, context) {
-      const api = await engine.implementation(context)
-      try {
-        const result = await engine.compile(api, source.code, {
-          syntax,
-          url: pathToFileURL(source.path),
-          importers: [loadPathImporter(context, source.path)],
-          sourceMap: true,
-          charset: false,
-          quietDeps: true,
-          silenceDeprecations: silenceDeprecations as Sass.DeprecationOrId[],
-          logger: { warn: (message, { span }) => context.warn({ message, location: span && placeOf(span, source) }) },
-        })
-        for (const url of result.loadedUrls) {
-          if (url.protocol === 'file:' && fileURLToPath(url) !== source.path) context.dependOn(fileURLToPath(url))
-        }
-        return { code: result.css, map: result.sourceMap && { ...result.sourceMap, version: 3 } }
-      } catch (error) {
-        return explain(error, source, context)
-      }
-    },
+    compile: (source, context) => compile(source, context, syntax),
   })
-
   const chosen = typeof implementation === 'object' ? (implementation as { info?: string }).info : implementation
   return {
     name: 'sass',
-    cacheKey: [chosen, silenceDeprecations],
+    cacheKey: [chosen, silenceDeprecations, templates.map(({ cacheKey }) => cacheKey)],
     compilers: { '.scss': compiler('scss'), '.sass': compiler('indented') },
   }
 }
 
-function explain(error: unknown, source: Source, context: Context): never {
-  const { sassMessage, span } = error as Partial<Sass.Exception>
-  if (!sassMessage || !span) throw error
-  context.dependOn(placeOf(span, source).file)
-  return context.fail(sassMessage, { location: placeOf(span, source) })
-}
-
-function placeOf({ url, start, text }: Sass.SourceSpan, source: Source): Location {
-  const file = url?.protocol === 'file:' ? fileURLToPath(url) : source.path
-  return { file, line: start.line + 1, column: start.column + 1, length: text.length }
+async function render(templates: Plugin[], path: string, context: Context): Promise<string> {
+  const compiler = templates.map(({ compilers }) => compilers?.[extname(path)]).find(Boolean)
+  const code = context.read(path)
+  // A place without a file is in the partial, not in the stylesheet that is being compiled.
+  const fail: Context['fail'] = (message, details) =>
+    context.fail(message, { ...details, location: { file: path, ...details?.location } })
+  const inner: Context = Object.assign(Object.create(context), { fail })
+  const result = (await compiler?.compile({ path, name: shown(context, path), code }, inner)) ?? code
+  return typeof result === 'string' ? result : result.code
 }

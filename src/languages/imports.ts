@@ -1,0 +1,124 @@
+import { dirname, isAbsolute, join, relative, sep } from 'node:path'
+import { isRecord } from '../../helpers/manifest.ts'
+import { didYouMean } from '../../helpers/nearest.ts'
+import type { Context } from '../plugin.ts'
+import { isRelative } from '../sources/names.ts'
+import { splitPackage } from '../sources/project.ts'
+import { filesBelow } from './files-below.ts'
+
+/** How a stylesheet language turns an import into a file. */
+export interface Dialect {
+  /** Its field in a package.json, and its condition in `exports`. */
+  field: 'sass' | 'less'
+  /** Matches the extension of a file in the language. */
+  extension: RegExp
+  /** The file that a path stands for, with the extensions and marks that the language lets one leave out. */
+  fileAt(path: string): string | undefined
+}
+
+const PACKAGE_MARK = /^(~\/?|pkg:)/
+
+/** Looks beside the importing file, on the load path, then in packages. `~` and `pkg:` put packages first. */
+export function findImport(context: Context, dialect: Dialect, written: string, from: string): string | undefined {
+  if (isAbsolute(written)) return dialect.fileAt(written)
+  const name = written.replace(PACKAGE_MARK, '')
+  const inPackage = (): string | undefined => findInPackage(context, dialect, name, from)
+  const marked = name === written ? undefined : inPackage()
+  if (marked || written.startsWith('pkg:')) return marked
+  let itself: string | undefined
+  for (const folder of foldersFor(context, name, from)) {
+    const file = dialect.fileAt(join(folder, name))
+    // A `bootstrap.scss` that asks for "bootstrap" means the package, not itself.
+    if (file && file !== from) return file
+    itself ??= file
+  }
+  return inPackage() ?? itself
+}
+
+/** Where a name that is in no package may start. */
+export function foldersFor(context: Context, name: string, from: string): string[] {
+  return [...new Set([dirname(from), ...(name.startsWith('../') ? [] : context.paths)])]
+}
+
+/** The hint for an import that `findImport` did not find. */
+export function explainMiss(context: Context, dialect: Dialect, written: string, from: string): string {
+  const name = written.replace(PACKAGE_MARK, '')
+  const { packageName } = splitPackage(name)
+  const installed = isRelative(name) ? undefined : context.findPackage(packageName, from)
+  const folders = written.startsWith('pkg:') ? [] : foldersFor(context, name, from)
+  const dots = /^(\.\.?\/)*/.exec(name)?.[0] ?? ''
+  const namesIn = (folder: string, prefix: string): string[] =>
+    filesBelow(folder, name.slice(dots.length).split('/').length + 1)
+      .filter((file) => dialect.extension.test(file) && join(folder, file) !== from)
+      .map((file) => prefix + (dialect.extension.test(name) ? file : file.replace(dialect.extension, '')))
+      .map((file) => (dialect.field === 'sass' ? file.replace(/(^|\/)_([^/]*)$/, '$1$2') : file))
+  const nearest = didYouMean(name, [
+    ...folders.flatMap((folder) => namesIn(join(folder, dots), dots)),
+    ...(installed ? namesIn(installed, `${packageName}/`) : []),
+  ])
+  const places = [folders.map((folder) => shown(context, folder)).join(', '), !dots && 'installed packages']
+  const install = installed || dots ? '' : `If it is a package, run "npm install ${packageName}".`
+  return `Looked in ${places.filter(Boolean).join(' and ')}. ${nearest || install}`.trim()
+}
+
+/** A path as messages give it. */
+export function shown(context: Context, path: string): string {
+  return relative(context.root, path).replaceAll(sep, '/') || '.'
+}
+
+function findInPackage(context: Context, dialect: Dialect, name: string, from: string): string | undefined {
+  if (isRelative(name)) return undefined
+  const { packageName, subpath } = splitPackage(name)
+  const folder = context.findPackage(packageName, from)
+  if (!folder) return undefined
+  const { exports, main, style, [dialect.field]: own } = packageJson(context, join(folder, 'package.json'))
+  const offered = exported(exports, subpath, [dialect.field, 'style', 'default'])
+  const entries = [...offered, ...(subpath ? [] : [own, style, main])].filter((entry) => typeof entry === 'string')
+  // Sources come before built CSS, since only they have variables and mixins. What `exports` hides is still found.
+  const candidates = [
+    ...entries.filter((entry) => dialect.extension.test(entry)),
+    subpath || (typeof own === 'string' ? own : 'index'),
+    ...entries.filter((entry) => entry.endsWith('.css')),
+    ...offered.filter((entry) => !/\.\w+$/.test(entry)),
+  ]
+  for (const candidate of candidates) {
+    const file = dialect.fileAt(join(folder, candidate))
+    if (file) return file
+  }
+  return undefined
+}
+
+function packageJson(context: Context, file: string): Record<string, unknown> {
+  if (!context.exists(file)) return {}
+  const text = context.read(file)
+  try {
+    return { ...JSON.parse(text) }
+  } catch {
+    return context.fail(`${shown(context, file)} is not valid JSON`, {
+      location: { file },
+      hint: 'Install the package again.',
+    })
+  }
+}
+
+/** All that a package's `exports` offers for a subpath under these conditions, best first. */
+function exported(exports: unknown, subpath: string, conditions: string[]): string[] {
+  const targets = (value: unknown): string[] => {
+    if (Array.isArray(value)) return value.flatMap(targets)
+    if (isRecord(value)) return conditions.flatMap((condition) => targets(value[condition]))
+    return typeof value === 'string' ? [value] : []
+  }
+  const table = isRecord(exports) && Object.keys(exports)[0]?.startsWith('.') ? exports : { '.': exports }
+  const wanted = subpath ? ['', '.scss', '.sass', '.less', '.css'].map((ending) => `./${subpath}${ending}`) : ['.']
+  const exact = wanted.flatMap((key) => targets(table[key]))
+  const patterns = Object.keys(table)
+    .filter((key) => key.includes('*'))
+    .sort((a, b) => b.indexOf('*') - a.indexOf('*'))
+  const matched = patterns.flatMap((pattern) => {
+    const [before = '', after = ''] = pattern.split('*')
+    const key = wanted.find((other) => other.startsWith(before) && other.endsWith(after))
+    const middle = key?.slice(before.length, key.length - after.length)
+    return middle ? targets(table[pattern]).map((target) => target.split('*').join(middle)) : []
+  })
+  return [...exact, ...matched]
+}

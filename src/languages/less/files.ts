@@ -1,0 +1,79 @@
+/// <reference types="less" />
+import { readFileSync } from 'node:fs'
+import { extname, join, resolve } from 'node:path'
+import { AssetError } from '../../errors.ts'
+import type { Context } from '../../plugin.ts'
+import { type Dialect, explainMiss, findImport } from '../imports.ts'
+
+interface LoadOptions {
+  /** Added to a name without one: `.less`, or `.js` for a `@plugin`. */
+  ext?: string
+  /** Set by `data-uri()` and `image-size()`. */
+  rawBuffer?: boolean
+}
+
+type Loaded = { filename: string; contents: string | Buffer } | { error: { type: 'File'; message: string } }
+
+const REMOTE = /^(https?:)?\/\//i
+
+/** Finds and reads every file of one compile through the context, so that each is decoded and tracked. */
+export class LessFiles {
+  /** An error of ours, of which Less would keep only the text. */
+  failure: AssetError | undefined
+  /** How to get the hint for each miss, by its message. An optional import may miss without harm. */
+  readonly hints = new Map<string, () => string>()
+  readonly #context: Context
+  readonly #entry: string
+
+  constructor(context: Context, entry: string) {
+    this.#context = context
+    this.#entry = entry
+  }
+
+  /** A Less plugin that puts this before Less's own ways to read files. */
+  plugin(): Less.Plugin {
+    const loadFileSync = (name: string, folder: string, options: LoadOptions): Loaded =>
+      this.#load(name, folder, options)
+    const loadFile = async (name: string, folder: string, options: LoadOptions): Promise<Loaded> => {
+      const loaded = loadFileSync(name, folder, options)
+      return 'error' in loaded ? Promise.reject(loaded.error) : loaded
+    }
+    const methods = { supports: () => true, supportsSync: () => true, loadFile, loadFileSync }
+    return { install: (less, manager) => manager.addFileManager(Object.assign(new less.FileManager(), methods)) }
+  }
+
+  #load(name: string, folder: string, { ext = '', rawBuffer }: LoadOptions): Loaded {
+    const context = this.#context
+    // Less tells only the importing file's folder.
+    const from = resolve(folder) === resolve(this.#entry, '..') ? this.#entry : join(folder, '_')
+    if (REMOTE.test(name)) return this.#remote(name, rawBuffer || ext === '.js')
+    const fileAt = (path: string): string | undefined =>
+      (extname(path) ? [path, path + ext] : [path + ext, join(path, `index${ext}`)]).find(context.exists)
+    const dialect: Dialect = { field: 'less', extension: /\.less$/, fileAt }
+    try {
+      const filename = findImport(context, dialect, name.replace(/[?#].*/, ''), from)
+      if (!filename) return this.#miss(`cannot find "${name}"`, () => explainMiss(context, dialect, name, from))
+      context.dependOn(filename)
+      return { filename, contents: rawBuffer ? readFileSync(filename) : context.read(filename) }
+    } catch (error) {
+      if (error instanceof AssetError) this.failure = error
+      throw error
+    }
+  }
+
+  /** Less would download it, and the build would then depend on the network. */
+  #remote(url: string, isNeeded: boolean): Loaded {
+    if (isNeeded || /\.less([?#]|$)/.test(url)) {
+      return this.#miss(
+        `a build does not download "${url}"`,
+        () => 'Install it as a package, or copy it to your files.',
+      )
+    }
+    return { filename: url, contents: `@import (css) url(${JSON.stringify(url)});` }
+  }
+
+  #miss(message: string, hint: () => string): Loaded {
+    this.hints.set(message, hint)
+    return { error: { type: 'File', message } }
+  }
+}

@@ -1,0 +1,60 @@
+import { resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import type * as Sass from 'sass'
+import type { Location, Problem } from '../../errors.ts'
+import type { Context } from '../../plugin.ts'
+import { shown } from '../imports.ts'
+import type { SassImports } from './importer.ts'
+
+/** Collects `@warn` and `@debug`, and the first deprecation of each kind in the app's own files. */
+export function collectingLogger(context: Context, warnings: Problem[]): Sass.Logger {
+  const heard = new Set<string>()
+  return {
+    debug: (message, { span }) => void warnings.push({ message, location: placeOf(span) }),
+    warn(message, options) {
+      const location = (options.span && placeOf(options.span)) ?? framesOf(options.stack)[0]
+      if (!options.deprecation) return void warnings.push({ message, location })
+      const kind = options.deprecationType?.id ?? message
+      if (!location || isPackaged(context, location) || heard.has(kind)) return
+      heard.add(kind)
+      const hint = `Later ones of this kind are not shown. To hide all, add "${kind}" to sass.silenceDeprecations.`
+      warnings.push({ message, location, hint: options.deprecationType && hint })
+    },
+  }
+}
+
+/** Turns what a compile threw into an error with a place and a hint. */
+export function explain(error: unknown, imports: SassImports, context: Context): never {
+  if (imports.failure) throw imports.failure
+  const { sassMessage, sassStack, span } = error as Partial<Sass.Exception>
+  if (!sassMessage || !span) throw error
+  const frames = framesOf(sassStack)
+  const location = placeOf(span) ?? frames[0]
+  const miss = sassMessage.startsWith("Can't find stylesheet") ? imports.miss() : undefined
+  if (miss) return context.fail(miss.message, { location, hint: miss.hint })
+  const callers = frames.slice(1).map(({ file, line }) => `${shown(context, file)}:${line}`)
+  const hints = [
+    /^Undefined (variable|mixin|function)/.test(sassMessage) &&
+      'Check the spelling, and that the file that defines it is loaded first. With "//= require", files share nothing.',
+    callers.length > 0 && `Reached from ${callers.join(', from ')}.`,
+  ]
+  return context.fail(sassMessage, { location, hint: hints.filter(Boolean).join('\n') || undefined })
+}
+
+function isPackaged(context: Context, { file }: Location): boolean {
+  return shown(context, file).split('/').includes('node_modules')
+}
+
+function placeOf({ url, start, text }: Sass.SourceSpan): Location | undefined {
+  if (url?.protocol !== 'file:') return undefined
+  return { file: fileURLToPath(url), line: start.line + 1, column: start.column + 1, length: text.length }
+}
+
+/** Sass gives a stack only as text, with paths from the working directory. */
+function framesOf(stack = ''): Location[] {
+  return [...stack.matchAll(/^(?!glob:)(.+?) (\d+):(\d+) {2}/gm)].map(([, path = '', line, column]) => ({
+    file: path.startsWith('file:') ? fileURLToPath(path) : resolve(path),
+    line: Number(line),
+    column: Number(column),
+  }))
+}
