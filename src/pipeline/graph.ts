@@ -5,6 +5,9 @@ import type { SourceFile } from '../plugin.ts'
 import { type Requirements, readRequirements, withoutRequirements } from '../sources/requirements.ts'
 import { unminified } from '../sources/siblings.ts'
 
+// Inserts are followed by recursion, unlike requires.
+const MAX_INSERT_DEPTH = 200
+
 /** What each file asks for, as one bundle's options read it. */
 export class Graph {
   readonly #job: Job
@@ -22,31 +25,40 @@ export class Graph {
   }
 
   /** What an inserted file requires or links, its host does. */
-  read(file: SourceFile, hosts: string[] = []): Requirements {
+  async read(file: SourceFile, hosts: string[] = []): Promise<Requirements> {
     const known = this.#read.get(file.path)
     if (known) return known
     const job = this.#job
-    const needs = this.#bundle.directives === false ? withoutRequirements(job, file) : readRequirements(job, file)
+    const needs = this.#bundle.directives === false ? withoutRequirements(job, file) : await readRequirements(job, file)
     for (const warning of needs.warnings) job.warn(warning)
     for (const requirement of needs.required) requirement.file = this.canonical(requirement.file)
     needs.stubbed = needs.stubbed.map((stub) => this.canonical(stub))
 
     const chain = [...hosts, file.path]
     for (const { file: inner, start, end } of needs.inserted) {
-      if (chain.includes(inner.path)) {
-        const names = [...chain, inner.path].map((path) => job.project.id(path))
-        throw new AssetError(`files import each other: ${names.join(' -> ')}`, {
-          location: locationAt(job.project.id(file.path), needs.text, start, end - start),
-          hint: 'Remove one of the imports.',
-        })
+      const fail = (message: string, hint: string): never => {
+        const location = locationAt(job.project.id(file.path), needs.text, start, end - start)
+        throw new AssetError(message, { location, hint })
       }
-      const { required, linked, dependsOn, dependsOnAssets } = this.read(inner, chain)
-      needs.required.push(...required.filter((requirement) => requirement.file.path !== inner.path))
-      needs.linked.push(...linked)
-      needs.dependsOn.push(...dependsOn)
-      needs.dependsOnAssets.push(...dependsOnAssets)
+      if (chain.includes(inner.path)) {
+        const names = [...chain.slice(chain.indexOf(inner.path)), inner.path].map((path) => job.project.id(path))
+        fail(`files import each other: ${names.join(' -> ')}`, 'Remove one of the imports.')
+      }
+      if (chain.length > MAX_INSERT_DEPTH) {
+        fail(`imports are nested more than ${MAX_INSERT_DEPTH} deep`, 'Use "require" directives, which have no limit.')
+      }
+      inherit(needs, await this.read(inner, chain))
     }
     this.#read.set(file.path, needs)
     return needs
   }
+}
+
+function inherit(host: Requirements, inner: Requirements): void {
+  const union = <T>(own: T[], more: T[]): T[] => (more.length > 0 ? [...new Set([...own, ...more])] : own)
+  const required = inner.required.filter(({ file }) => file.path !== inner.file.path)
+  host.required = union(host.required, required)
+  host.linked = union(host.linked, inner.linked)
+  host.dependsOn = union(host.dependsOn, inner.dependsOn)
+  host.dependsOnAssets = union(host.dependsOnAssets, inner.dependsOnAssets)
 }

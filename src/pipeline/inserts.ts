@@ -1,10 +1,13 @@
 import MagicString from 'magic-string'
 import type { Job } from '../bundlers/job.ts'
 import type { BundleConfig } from '../config/bundles.ts'
+import { AssetError } from '../errors.ts'
 import type { SourceFile } from '../plugin.ts'
 import { type Code, join, rewritten } from '../sources/code.ts'
 import { isCode } from '../sources/names.ts'
 import type { Requirements } from '../sources/requirements.ts'
+
+const MAX_LENGTH = 64 * 1024 * 1024
 
 /** A file's text with its `!import` comments replaced. `textOf` gives nothing for a file that is to be left out. */
 export async function withInserts(
@@ -24,6 +27,7 @@ export async function withInserts(
   const stretch = (start: number, end: number): Code => rewritten(code, new MagicString(text).snip(start, end))
   const pieces: (Code | string)[] = []
   let offset = 0
+  let length = text.length
   for (const { file: inner, start, end } of inserted) {
     pieces.push(stretch(offset, start))
     offset = end
@@ -31,7 +35,13 @@ export async function withInserts(
     if (!piece) continue
     // In the host's own language it is compiled with the host, and so shares its variables.
     if (compilers(inner) !== compilers(file)) piece = await job.compile({ file: inner, code: piece }, bundle)
-    if (inner.name.endsWith('.js')) piece = { ...piece, code: piece.code.replace(/^#!/, '//') }
+    length += piece.code.length
+    if (length > MAX_LENGTH) {
+      const hint = 'That is the limit for a text source. Import less, or split it.'
+      throw new AssetError(`${code.file} is over 64 MB with what it imports`, { hint })
+    }
+    if (inner.name.endsWith('.js') && piece.code.startsWith('#!'))
+      piece = { ...piece, code: `//${piece.code.slice(2)}` }
     const indent = /\.(coffee|sass|ya?ml)\b/.test(file.path) ? text.slice(text.lastIndexOf('\n', start) + 1, start) : ''
     if (/^\s+$/.test(indent))
       piece = rewritten(piece, new MagicString(piece.code).indent(indent, { indentStart: false }))
@@ -41,13 +51,16 @@ export async function withInserts(
 }
 
 /** The paths of the files that are in the bundle only as inserts, although a glob or a tree may hold them too. */
-export function onlyInserted(members: Requirements[], read: (file: SourceFile) => Requirements): Set<string> {
+export async function onlyInserted(
+  members: Requirements[],
+  read: (file: SourceFile) => Promise<Requirements>,
+): Promise<Set<string>> {
   const inserted = new Set<string>()
   const hosts = new Set(members)
   for (const host of hosts) {
     for (const { file } of host.inserted) {
       inserted.add(file.path)
-      hosts.add(read(file))
+      hosts.add(await read(file))
     }
   }
   for (const member of members) {

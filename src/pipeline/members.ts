@@ -26,6 +26,8 @@ export class Roster {
   readonly #graph: Graph
   /** The scripts and stylesheets that have their place, as members or inside one. */
   readonly #placed = new Set<string>()
+  /** Inserted text that is no code, by path. */
+  readonly #texts = new Map<string, Promise<Code>>()
   readonly #sources: OriginSource[] = []
 
   constructor(job: PluginJob, bundle: PlannedBundle) {
@@ -36,7 +38,7 @@ export class Roster {
 
   async gather(): Promise<Membership> {
     const ordered = await orderVariant(this.#job, this.#bundle, this.#graph)
-    const inserted = onlyInserted(ordered, (file) => this.#graph.read(file))
+    const inserted = await onlyInserted(ordered, (file) => this.#graph.read(file))
     const members: Member[] = []
     for (const needs of ordered) {
       if (inserted.has(needs.file.path) || this.#placed.has(needs.file.path)) continue
@@ -53,10 +55,16 @@ export class Roster {
     const { path } = needs.file
     this.#placed.add(path)
     this.#sources.push({ file: project.id(path), size: project.disk.size(path), via: via && project.id(via.path) })
-    return withInserts(this.#job, this.#bundle, needs, (inner) =>
-      // Code runs once; other text may well be wanted twice.
-      isCode(inner.name) && this.#placed.has(inner.path) ? undefined : this.#place(this.#graph.read(inner), needs.file),
-    )
+    return withInserts(this.#job, this.#bundle, needs, (inner) => this.#insert(inner, needs.file))
+  }
+
+  /** Code runs once; other text may well be wanted twice. */
+  #insert(file: SourceFile, host: SourceFile): Promise<Code> | undefined {
+    const place = async (): Promise<Code> => this.#place(await this.#graph.read(file), host)
+    if (isCode(file.name) && isCode(this.#bundle.name)) return this.#placed.has(file.path) ? undefined : place()
+    const text = this.#texts.get(file.path) ?? place()
+    this.#texts.set(file.path, text)
+    return text
   }
 
   #preferred(needs: Requirements): Requirements {

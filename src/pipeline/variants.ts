@@ -17,28 +17,27 @@ export async function orderVariant(job: Job, bundle: PlannedBundle, graph: Graph
   const known = Object.values(bundle.variants ?? {}).flatMap(toList)
   const suffixOf = ({ name }: SourceFile): string | undefined =>
     known.find((suffix) => suffix && ['', '.min'].some((min) => name.endsWith(`.${suffix}${min}${extension}`)))
-  const heldBack = new Set<SourceFile>()
-  const holdBack = (file: SourceFile): boolean => {
-    if (suffixOf(file)) heldBack.add(file)
-    return heldBack.has(file)
-  }
-  const order = (entries: SourceFile[]): Promise<Ordered[]> =>
+  const order = (entries: SourceFile[], holdsBack = true): Promise<Ordered[]> =>
     orderFiles(
       entries.map((file) => graph.canonical(file)),
       {
-        read: async (file) => graph.read(file),
-        skips: (file) => isExcluded(file) || holdBack(file),
+        read: (file) => graph.read(file),
+        skips: (file) => isExcluded(file) || (holdsBack && suffixOf(file) !== undefined),
         warn: (problem) => job.warn(problem),
       },
     )
 
-  const listed = files.filter((file) => !holdBack(file))
+  const listed = files.filter((file) => !suffixOf(file))
   const plain = await order(listed)
   if (!bundle.suffixes) return plain
-  const withSuffix = (suffix: string): SourceFile[] =>
-    [
-      ...plain.flatMap(({ file }) => siblingWith(job, file, suffix) ?? []),
-      ...[...heldBack].filter((file) => suffixOf(file) === suffix),
-    ].filter((file) => !isExcluded(file))
+  const all = await order(files, false)
+  // A file follows the order of the plain one beside it. Without one, it has the place that its glob or tree gives it.
+  const withSuffix = (suffix: string): SourceFile[] => {
+    const siblings = new Map(plain.map(({ file }) => [file, siblingWith(job, file, suffix)]))
+    const paired = new Set(siblings.values())
+    return all
+      .flatMap(({ file }) => siblings.get(file) ?? (suffixOf(file) === suffix && !paired.has(file) ? file : []))
+      .filter((file) => !isExcluded(file))
+  }
   return order(bundle.suffixes.flatMap((suffix) => (suffix ? withSuffix(suffix) : listed)))
 }

@@ -9,46 +9,63 @@ export interface Directive {
   late: boolean
 }
 
-// One comment of a file's header, with the blank space before it. An unclosed one ends the header, as does `#id {`.
-const HEADER_COMMENT =
-  /\s*(\/\*[\s\S]*?\*\/|<!--[\s\S]*?-->|###(?!#)[\s\S]*?###|(?:\/\/|--).*|#(?![\w-][^\n=]*[{,]).*)/y
+// One comment of a file's header, with the blank space before it. An unclosed one ends the header.
+const HEADER_COMMENT = /\s*(?:(\/\*[\s\S]*?\*\/|<!--[\s\S]*?-->|###(?!#)[\s\S]*?###)|((?:\/\/|--|#).*))/y
+const DELIMITERS: Record<string, [string, string]> = { '/': ['/*', '*/'], '<': ['<!--', '-->'], '#': ['###', '###'] }
 
-const SPROCKETS = /^[^\w=]*=[ \t]*(\w+)(.*)/
-const INCLUDE = /^[ \t]*\/\/:include[ \t](.*)/
-const REFERENCE = /^[ \t]*\/\/\/[ \t]*<reference[ \t]+path[ \t]*=[ \t]*("[^"]*"|'[^']*')/
-const LATE = /^[ \t]*(?:(?:\/\/|\/?\*|#)[ \t]*=[ \t]*\w|\/\/:include[ \t]).*/gm
+const SPROCKETS = /^(\W*)=\s*(\w+)(.*)/
+const INCLUDE = /^\s*\/\/:include\s(.*)/
+const REFERENCE = /^\s*\/\/\/\s*<reference\s+path\s*=\s*("[^"]*"|'[^']*')/
+const LATE = /^[ \t]*(?:(?:\/\/|\/?\*|#|(?:<!)?--)[ \t]*=[ \t]*\w|\/\/:include[ \t]).*/gm
 
 /** Every comment line that has the shape of a directive, whatever its name. */
-export function parseDirectives(text: string): Directive[] {
+export function parseDirectives(text: string, isStylesheet = false): Directive[] {
   const directives: Directive[] = []
-  const read = (line: string, start: number, late: boolean): void => {
+  const read = (line: string, start: number, end: number, late = false): void => {
     const found = parseLine(line)
-    if (found) directives.push({ ...found, start, end: start + line.length, late })
+    if (found) directives.push({ ...found, start, end, late })
   }
   const comment = new RegExp(HEADER_COMMENT)
   // A stylesheet's @charset has to come first, so the header starts after it.
   let headerEnd = /^@charset [^;\n]*;/.exec(text)?.[0].length ?? 0
   comment.lastIndex = headerEnd
-  for (let match = comment.exec(text); match?.[1]; match = comment.exec(text)) {
+  for (let match = comment.exec(text); match; match = comment.exec(text)) {
+    const whole = match[1] ?? match[2] ?? ''
+    if (isStylesheet && /^#[\w{-]/.test(whole)) break
     headerEnd = comment.lastIndex
-    let offset = headerEnd - match[1].length
-    for (const line of match[1].split('\n')) {
-      read(line, offset, false)
+    const start = headerEnd - whole.length
+    const [opens = '', closes = ''] = DELIMITERS[match[1]?.[0] ?? ''] ?? []
+    const lines = whole.slice(opens.length, whole.length - closes.length).split('\n')
+    let offset = start + opens.length
+    for (const line of lines) {
+      // A comment with other lines must keep its ends.
+      if (lines.length === 1) read(line, start, headerEnd)
+      else read(line, offset, offset + line.length)
       offset += line.length + 1
     }
   }
-  for (const match of text.slice(headerEnd).matchAll(LATE)) read(match[0], headerEnd + match.index, true)
+  for (const { 0: line, index } of text.slice(headerEnd).matchAll(LATE)) {
+    read(line, headerEnd + index, headerEnd + index + line.length, true)
+  }
   return directives
 }
 
 function parseLine(line: string): Pick<Directive, 'name' | 'args'> | undefined {
   const reference = REFERENCE.exec(line)?.[1]
-  if (reference) return { name: 'reference', args: [reference.slice(1, -1)] }
+  if (reference) return { name: 'reference', args: [reference.slice(1, -1).replaceAll('\\', '/')] }
   const included = INCLUDE.exec(line)?.[1]
-  if (included) return { name: 'include', args: words(included) }
-  const [, name, rest = ''] = SPROCKETS.exec(line) ?? []
+  if (included) return { name: 'include', args: argumentsIn(included) }
+  const [, before = '', name, rest = ''] = SPROCKETS.exec(line) ?? []
   if (name === undefined || /^[^\s*]/.test(rest) || name === 'reference' || name === 'include') return undefined
-  return { name, args: words(rest.trimEnd().replace(/(\*\/|-->|###)$/, '')) }
+  const isHeading = before.includes('=') && /^[A-Z]/.test(name)
+  return isHeading ? undefined : { name, args: argumentsIn(rest) }
+}
+
+/** The words up to a trailing remark. Sprockets 1 wrote a name on the load path as `<name>`. */
+function argumentsIn(text: string): string[] {
+  const found = words(text)
+  const remark = found.findIndex((word) => /^(\/\/|\/\*|\*+\/?$|#|--)/.test(word))
+  return found.slice(0, remark < 0 ? undefined : remark).map((word) => word.replace(/^<(.+)>$/, '$1'))
 }
 
 /** Splits at blank space as a shell does. A backslash before anything else is a Windows separator. */
@@ -66,13 +83,8 @@ export function withoutDirectives(text: string, directives: Directive[]): string
   let result = ''
   let offset = 0
   for (const { start, end } of directives) {
-    const line = text.slice(start, end)
-    // The ends of a comment that goes on in other lines must stay.
-    const opens = /^\s*(\/\*|<!--|###)/.exec(line)?.[0] ?? ''
-    const closes = /(\*\/|-->|###)$/.exec(line.trimEnd().slice(opens.length))?.[0] ?? ''
-    const kept = opens && closes ? '' : opens + closes
     const lastOnLine = end === text.length || text[end] === '\n'
-    result += text.slice(offset, start) + (lastOnLine ? kept : kept.padEnd(line.length))
+    result += text.slice(offset, start) + (lastOnLine ? '' : ' '.repeat(end - start))
     offset = end
   }
   return result + text.slice(offset)

@@ -8,14 +8,38 @@ export interface Insert {
 const NAME = String.raw`[ \t]*!import[ \t]+(?:"([^"\n]+)"|'([^'\n]+)')[ \t]*(?:;[ \t]*)?`
 const INSERT = new RegExp(String.raw`^[ \t]*(?://|#|--)${NAME}$|/\*${NAME}\*/|<!--${NAME}-->`, 'gm')
 
-/** The comment has one form for all text types, so no one language's tokenizer could find it. */
-export function parseInserts(text: string): Insert[] {
+/**
+ * The comment has one form for all text types, and a host may be whole only once it is filled in, so no one language's
+ * parser can find it. Where a parser can read the host, it rules out what only looks like a comment.
+ */
+export async function parseInserts(text: string, path: string): Promise<Insert[]> {
   if (!text.includes('!import')) return []
-  return [...text.matchAll(INSERT)].flatMap((match) => {
+  const inserts = [...text.matchAll(INSERT)].flatMap((match) => {
     const start = match.index + match[0].search(/\S/)
-    // A block comment that is all of a string is an example, not an instruction.
     const end = match.index + match[0].length
+    // A block comment that is all of a string is an example, not an instruction.
     const quoted = /["'`]/.test(text[start - 1] ?? '') && text[start - 1] === text[end]
     return quoted ? [] : { name: (match.slice(1).find(Boolean) ?? '').replaceAll('\\', '/'), start, end }
+  })
+  if (inserts.length === 0) return inserts
+  if (/\.[jt]sx?$/i.test(path)) return inScriptComments(inserts, text, path)
+  return /\.(css|scss|less)$/i.test(path) ? outsideCssStrings(inserts, text) : inserts
+}
+
+async function inScriptComments(inserts: Insert[], text: string, path: string): Promise<Insert[]> {
+  const { parse } = await import('rolldown/utils')
+  const { errors, comments } = await parse(path, text)
+  if (errors.length > 0) return inserts
+  const starts = new Set(comments.map(({ start }) => start))
+  return inserts.filter(({ start }) => starts.has(start))
+}
+
+async function outsideCssStrings(inserts: Insert[], text: string): Promise<Insert[]> {
+  const { isTokenString, tokenize } = await import('@csstools/css-tokenizer')
+  const strings = tokenize({ css: text }).filter(isTokenString).values()
+  let string = strings.next().value
+  return inserts.filter(({ start }) => {
+    while (string && string[3] < start) string = strings.next().value
+    return !string || start < string[2]
   })
 }

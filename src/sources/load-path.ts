@@ -36,6 +36,10 @@ export class LoadPath {
 
   explainMiss(name: string, search: Search): string {
     const project = this.#project
+    const other = search.extension && this.find(name, { ...search, extension: undefined, noIndex: true })
+    if (other && extensionOf(other.name) !== search.extension) {
+      return `Only ${search.extension} files fit here, and ${project.id(other.path)} is none.`
+    }
     const folders = [...new Set([...this.#folders(name, search), ...this.#beside(search)])]
     const places = folders.map((folder) => project.id(folder) || '.')
     const looked = `Looked in ${places.join(', ')}${isRelative(name) ? '' : ' and installed packages'}.`
@@ -130,7 +134,8 @@ export class LoadPath {
     const path = this.choose((fits && index.get(leaf)) || index.get(leaf + (extension ?? '')) || [])
     if (path && (!extension || extensionOf(languages.parse(path).name) === extension)) return path
     if (search.noIndex) return undefined
-    const own = this.folderAt(folder, fits ? leaf.slice(0, leaf.length - extensionOf(leaf).length) : leaf)
+    const stem = fits ? leaf.slice(0, leaf.length - extensionOf(leaf).length) : leaf
+    const own = this.folderAt(folder, stem) ?? this.folderAt(folder, leaf)
     const kind = extension ?? extensionOf(leaf)
     return own && kind ? this.#entryOf(own, kind) : undefined
   }

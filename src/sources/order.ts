@@ -18,7 +18,7 @@ export interface Walk {
 export async function orderFiles(entries: SourceFile[], walk: Walk): Promise<Ordered[]> {
   const ordered = await depthFirst(entries, walk)
   const stubs = (await Promise.all(entries.map(walk.read))).flatMap(({ stubbed }) => stubbed)
-  const stubbed = new Set((await depthFirst(stubs, walk)).map(({ file }) => file.path))
+  const stubbed = new Set((await depthFirst(stubs, { ...walk, skips: () => false })).map(({ file }) => file.path))
   return ordered.filter(({ file }) => !stubbed.has(file.path))
 }
 

@@ -4,9 +4,9 @@ import type { Project } from './project.ts'
 
 /** The files that a folder's package.json or bower.json offers to a page, best first. */
 export function packageEntries(project: Project, folder: string, extension: string): string[] {
-  const { main, browser, style, sass } = project.packageJson(folder)
-  const own = extension === '.css' ? [style, sass] : [isRecord(browser) ? replacement(browser, main) : browser]
-  return [...own, main, project.packageJson(folder, 'bower.json').main]
+  const { main, browser, style, sass, less, unpkg, jsdelivr } = project.packageJson(folder)
+  const own = extension === '.css' ? [style, sass, less] : [isRecord(browser) ? replacement(browser, main) : browser]
+  return [...own, main, project.packageJson(folder, 'bower.json').main, unpkg, jsdelivr]
     .flat()
     .filter((entry) => typeof entry === 'string')
 }

@@ -1,8 +1,11 @@
+import { isAbsolute } from 'node:path'
 import type { FilePattern } from '../config/bundles.ts'
 import { AssetError, type Problem } from '../errors.ts'
 import type { SourceFile } from '../plugin.ts'
 import { foldersNamed, glob, globIn, isGlob, matcher, type Sources } from './globs.ts'
-import { isSassPartial } from './names.ts'
+import type { Search } from './load-path.ts'
+import { isCode, isRelative, isSassPartial } from './names.ts'
+import { packageEntries } from './package-entries.ts'
 
 export interface Selection {
   files: SourceFile[]
@@ -45,10 +48,20 @@ export function selectFiles(sources: Sources, patterns: FilePattern[], extension
   return { files: [...chosen.values()], isExcluded, warnings }
 }
 
-function findNamed(sources: Sources, name: string, extension?: string): SourceFile | undefined {
-  if (name.endsWith('/')) return undefined
-  // A folder of the app's means all in it; one in a package means its index or main file.
-  const noIndex = sources.project.config.paths.some((folder) => sources.loadPath.folderAt(folder, name))
-  const search = { extension, noIndex }
-  return sources.loadPath.find(name, search) ?? sources.loadPath.find(`./${name}`, { extension, noIndex: true })
+function findNamed({ project, loadPath }: Sources, written: string, extension?: string): SourceFile | undefined {
+  if (written.endsWith('/')) return undefined
+  const name = isAbsolute(written) && !project.disk.isFile(written) ? `./${project.id(written)}` : written
+  const { root, paths } = project.config
+  const bases = isRelative(name) ? [root] : paths
+  // A folder of the app's means all in it, even when a package has its name. A package means its main file.
+  const isOwnFolder = bases.some((base) => {
+    const folder = loadPath.folderAt(base, name)
+    return folder && !project.isPackaged(folder) && packageEntries(project, folder, extension ?? '').length === 0
+  })
+  const find = (search: Search): SourceFile | undefined =>
+    isOwnFolder
+      ? loadPath.find(`./${name}`, { ...search, first: bases, noIndex: true })
+      : (loadPath.find(name, search) ?? loadPath.find(`./${name}`, { ...search, noIndex: true }))
+  // A bundle of plain text can hold a file of any type.
+  return find({ extension }) ?? (extension && !isCode(extension) ? find({ noIndex: true }) : undefined)
 }
