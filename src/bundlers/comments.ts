@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path'
+import { decode } from '@jridgewell/sourcemap-codec'
 import type { SourceMap } from '../plugin.ts'
 import { adoptMap, type Code } from '../sources/code.ts'
 import type { Job } from './job.ts'
@@ -56,9 +57,11 @@ function readMap(job: Job, file: string, url: string): Code['map'] {
     const path = inline ? project.pathOf(file) : resolve(dirname(project.pathOf(file)), decodeURIComponent(url))
     if (!job.exists(path)) return undefined
     const map = JSON.parse(inline ? Buffer.from(inline, 'base64').toString() : job.read(path)) as SourceMap
-    return typeof map.mappings === 'string' ? adoptMap(project, map, project.id(path)) : undefined
+    const inRange = ([, source = -1]: number[]): boolean => source < map.sources.length
+    if (decode(map.mappings).every((line) => line.every(inRange))) return adoptMap(project, map, project.id(path))
   } catch {
-    job.warn({ message: 'its source map cannot be read, so the file itself stands in', location: { file } })
-    return undefined
+    // It is no JSON, or no map.
   }
+  job.warn({ message: 'its source map cannot be read, so the file itself stands in', location: { file } })
+  return undefined
 }

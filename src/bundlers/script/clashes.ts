@@ -35,7 +35,7 @@ export function checkClashes(job: Job, scripts: Script[]): void {
 
 function checkTwice(job: Job, earlier: Global, later: Global): void {
   const fatal = isLexical(earlier) || isLexical(later)
-  if (!fatal && later.kind === 'var') return
+  if (!fatal && later.kind !== 'function') return
   const why = fatal ? 'The bundle would not parse.' : 'In the bundle the later function is hoisted above both files.'
   const message = `"${later.name}" is declared in both ${earlier.location.file} and ${later.location.file}`
   const details = {
@@ -48,11 +48,11 @@ function checkTwice(job: Job, earlier: Global, later: Global): void {
 
 function checkEarlyUse(job: Job, uses: Use[], global: Global): void {
   const { name, kind, location } = global
-  const use = uses.find(({ how }) => (kind === 'var' ? how === 'probe' : kind === 'function' || how !== 'property'))
+  const use = uses.find(({ how }) => kind === 'function' || how === 'probe' || (how === 'name' && isLexical(global)))
   if (!use) return
   const effect = isLexical(global)
     ? 'throws a ReferenceError'
-    : `is already ${kind === 'var' ? 'declared' : 'that function'}`
+    : `is already ${kind === 'function' ? 'that function' : 'declared'}`
   job.warn({
     message: `${use.location.file} uses "${name}" before ${location.file} declares it`,
     location: withSource(job.project, use.location),
@@ -60,4 +60,4 @@ function checkEarlyUse(job: Job, uses: Use[], global: Global): void {
   })
 }
 
-const isLexical = ({ kind }: Global): boolean => kind !== 'var' && kind !== 'function'
+const isLexical = ({ kind }: Global): boolean => kind === 'let' || kind === 'const' || kind === 'class'

@@ -1,16 +1,20 @@
 import MagicString from 'magic-string'
 import type { ESTree } from 'rolldown/utils'
+import { AssetError, errorCode } from '../../errors.ts'
 import { type Code, follow, rewritten } from '../../sources/code.ts'
+import { describeOxcError } from '../../sources/oxc-errors.ts'
+import { Tracer } from '../../sources/trace.ts'
 import type { Job } from '../job.ts'
+import { keepEs5 } from './es5.ts'
+import { HELPERS, helperRequiredBy, helperSource } from './helpers.ts'
 import { failOn, parseScript } from './parse.ts'
-import { bindings, children, declarations, holdsStatements } from './scope.ts'
-
-const HELPERS = '@oxc-project/runtime/helpers/'
+import { bindings, children, declarations, holdsStatements, isUseStrict } from './scope.ts'
 
 /** Brings a classic script's syntax down to the targets, and applies `define`. It adds no global to `globals`. */
 export async function lower(job: Job, code: Code, globals: Set<string>): Promise<Code> {
   const lowered = await transformIfNeeded(job, code)
-  return lowered === code && !code.code.includes(HELPERS) ? code : hideTemporaries(job, lowered, globals)
+  const result = lowered === code && !code.code.includes(HELPERS) ? code : await hideTemporaries(job, lowered, globals)
+  return job.project.config.targets.es5 ? keepEs5(job, result) : result
 }
 
 async function transformIfNeeded(job: Job, code: Code): Promise<Code> {
@@ -23,7 +27,19 @@ async function transformIfNeeded(job: Job, code: Code): Promise<Code> {
     transform(code.file, code.code, plain),
     transform(code.file, code.code, options),
   ])
+  const badDefine = after.errors.find((error) => errorCode(error) === 'INVALID_DEFINE_CONFIG')
+  if (badDefine) {
+    throw new AssetError(describeOxcError(badDefine, '').message, {
+      location: job.project.config.locate(['define']),
+      hint: 'A key of "define" is a name or a path, such as process.env.NODE_ENV.',
+    })
+  }
   failOn(job, code, after.errors)
+  for (const warning of after.warnings.slice(0, 1)) {
+    const { message, line, column } = describeOxcError(warning, code.code)
+    const hint = 'It cannot be lowered. Rewrite it, or raise "targets".'
+    job.warn({ message, location: new Tracer(job.project, code).at(line, column), hint })
+  }
   if (before.code === after.code) return code
   const mapped = await transform(code.file, code.code, { ...options, sourcemap: true })
   return follow(code, mapped.code, mapped.map)
@@ -36,7 +52,7 @@ async function transformIfNeeded(job: Job, code: Code): Promise<Code> {
 async function hideTemporaries(job: Job, code: Code, globals: Set<string>): Promise<Code> {
   const { program } = await parseScript(job, code)
   const body = program.body.filter((node) => !('directive' in node && node.directive))
-  const strict = program.body.some((node) => 'directive' in node && node.directive === 'use strict')
+  const strict = program.body.some(isUseStrict)
   const [first] = body
   if (!first || declarations(body, strict).every(({ name }) => globals.has(name))) return code
 
@@ -81,33 +97,4 @@ async function hideTemporaries(job: Job, code: Code, globals: Set<string>): Prom
   const hidden = temporaries.size > 0 ? `let ${[...temporaries].join(', ')};\n` : ''
   text.appendLeft(first.start, `${outside.join('')}{\n${helpers.join('')}${hidden}`).append('\n}')
   return rewritten(code, text)
-}
-
-function helperRequiredBy({ declarations: [declarator] }: ESTree.VariableDeclaration): string | undefined {
-  const argument = declarator?.init?.type === 'CallExpression' ? declarator.init.arguments[0] : undefined
-  const name = argument?.type === 'Literal' ? String(argument.value) : ''
-  return name.startsWith(HELPERS) ? name : undefined
-}
-
-/** An expression that gives a helper. Rolldown carries their sources. */
-function helperSource(job: Job, helper: string): Promise<string> {
-  return job.cached(['helper', helper], async () => {
-    const { build } = await import('rolldown')
-    const entry = `export { default } from ${JSON.stringify(helper)}`
-    const { output } = await build({
-      input: 'helper',
-      plugins: [
-        {
-          name: 'helper',
-          resolveId: (id) => (id === 'helper' ? id : null),
-          load: (id) => (id === 'helper' ? entry : null),
-        },
-      ],
-      tsconfig: false,
-      transform: { target: 'es2015' },
-      output: { format: 'iife', name: 'helper', exports: 'default', minify: true },
-      write: false,
-    })
-    return `(function () { ${output[0].code.trim()}; return helper })()`
-  })
 }

@@ -7,7 +7,10 @@ import type { SourceMap } from '../../plugin.ts'
 import { type Code, follow } from '../../sources/code.ts'
 import { Tracer } from '../../sources/trace.ts'
 import type { Job } from '../job.ts'
-import { failOn } from './parse.ts'
+import { failOn, parseScript } from './parse.ts'
+import { type Declared, declarations, isUseStrict } from './scope.ts'
+
+const WRITER = '__assignedByOtherScripts'
 
 /** Renamed properties must agree between files, and top-level names may only go once all users are in sight. */
 export function needsWholeBundle({ options }: Minify): boolean {
@@ -20,10 +23,35 @@ export function needsWholeBundle({ options }: Minify): boolean {
   )
 }
 
-export function minifyScript(job: Job, code: Code, { engine, options }: Minify, module = false): Promise<Code> {
+/** `globals` are those of a classic script. A caller that knows them saves parsing it again. */
+export async function minifyScript(
+  job: Job,
+  code: Code,
+  { engine, options }: Minify,
+  module = false,
+  globals?: Declared[],
+): Promise<Code> {
+  const declared = module ? [] : (globals ?? (await globalsOf(job, code)))
+  // Both engines mistake where these are in scope, and would hoist, rename or drop them.
+  const delicate = declared.some(({ kind }) => kind === 'block function')
   // Oxc cannot write ES5.
-  const useTerser = engine === 'terser' || job.project.config.targets.es5
-  return useTerser ? withTerser(job, code, options, module) : withOxc(job, code, options, module)
+  if (engine === 'terser' || job.project.config.targets.es5) {
+    return withTerser(job, code, delicate ? { ...options, compress: false } : options, module)
+  }
+  if (isRecord(options.mangle) && options.mangle.toplevel) return withOxc(job, code, options, module)
+  if (delicate) return withOxc(job, code, { ...options, compress: false, mangle: false }, module)
+
+  // Oxc inlines a `let` that its file never assigns to, though another script may. So it is shown a function that does.
+  const variables = declared.filter(({ kind }) => kind === 'let').map(({ name }) => name)
+  if (variables.length === 0) return withOxc(job, code, options, module)
+  const writer = `function ${WRITER}(){${variables.map((name) => `${name}=${WRITER}();`).join('')}}`
+  const minified = await withOxc(job, { ...code, code: `${code.code}\n;${writer}` }, options, false)
+  return { ...minified, code: minified.code.replace(new RegExp(`function ${WRITER}\\(\\)\\s*\\{[^}]*\\}`), '') }
+}
+
+async function globalsOf(job: Job, code: Code): Promise<Declared[]> {
+  const { body } = (await parseScript(job, code)).program
+  return declarations(body, body.some(isUseStrict))
 }
 
 async function withOxc(job: Job, code: Code, options: OxcOptions, module: boolean): Promise<Code> {

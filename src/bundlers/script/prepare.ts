@@ -5,10 +5,11 @@ import type { Code } from '../../sources/code.ts'
 import { Tracer } from '../../sources/trace.ts'
 import { adoptLinkedMap, blankOut, keepLicences, licences, type Span } from '../comments.ts'
 import type { Job, Member } from '../job.ts'
+import { helperRequiredBy, requireHelpers } from './helpers.ts'
 import { lower } from './lower.ts'
 import { minifyScript } from './minify.ts'
 import { parseScript } from './parse.ts'
-import { type Declared, declarations } from './scope.ts'
+import { type Declared, declarations, isUseStrict } from './scope.ts'
 import { globalUses, type Use } from './uses.ts'
 
 /** One classic script, ready to be joined, with what decides whether joining changes its behaviour. */
@@ -31,23 +32,25 @@ export function prepareScript(job: Job, member: Member, bundle: BundleConfig, sl
   const { targets, define } = job.project.config
   const key = ['script', job.compileKey(member, bundle), targets, define, bundle.minify, job.maps, sloppy]
   return job.cached(key, async (inner) => {
-    const compiled = await inner.compile(member, bundle)
+    const compiled = await requireHelpers(inner, await inner.compile(member, bundle))
     const parsed = await parseScript(inner, compiled)
     const tracer = new Tracer(inner.project, compiled)
     const { program, comments } = parsed
-    const prologue = program.body.filter((node) => 'directive' in node && node.directive === 'use strict')
+    const prologue = program.body.filter(isUseStrict)
     const dropped = [...emptyExports(parsed, tracer, bundle), ...(sloppy ? prologue : [])]
     const blank = program.body.length === dropped.length
     const strict = sloppy ? undefined : prologue[0]
-    const own = program.body.filter((node) => !isHelperImport(compiled, node))
+    const own = program.body.filter((node) => !helperRequiredBy(node))
     const declared = declarations(own, strict !== undefined)
     const names = new Set(declared.map(({ name }) => name))
 
-    // A hashbang is legal only at byte 0. A semicolon keeps the neighbours of a dropped statement apart.
-    const text = blankOut(compiled.code.replace(/^#!/, '//'), dropped, blank ? ' ' : ';')
-    let code = adoptLinkedMap(inner, { ...compiled, code: text }, comments)
-    code = await lower(inner, code, names)
-    if (bundle.minify) code = await minifyScript(inner, code, bundle.minify)
+    // A hashbang is legal only at byte 0, and terser rejects `-->` there.
+    const plain = compiled.code.replace(/^#!/, '//').replace(/^-->/, '// ')
+    // A semicolon keeps the neighbours of a dropped statement apart.
+    const linked = adoptLinkedMap(inner, { ...compiled, code: blankOut(plain, dropped, blank ? ' ' : ';') }, comments)
+    let code = await lower(inner, linked, names)
+    if (bundle.minify)
+      code = await minifyScript(inner, code, bundle.minify, false, code === linked ? declared : undefined)
     code = keepLicences(code, licences(compiled.code, comments))
 
     const { loading, whenCalled } = globalUses(program)
@@ -82,8 +85,4 @@ function emptyExports({ program, module }: ParseResult, tracer: Tracer, bundle: 
     location: tracer.atOffset(offence?.start ?? 0, 6),
     hint: `Give the bundle one entry that imports the rest, with "format: 'module'", or use the library's classic build.`,
   })
-}
-
-function isHelperImport({ code }: Code, node: ESTree.Node): boolean {
-  return node.type === 'VariableDeclaration' && code.slice(node.start, node.end).includes('("@oxc-project/runtime/')
 }

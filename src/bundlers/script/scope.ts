@@ -4,7 +4,8 @@ type Node = ESTree.Node
 
 export interface Declared {
   name: string
-  kind: 'var' | 'function' | 'let' | 'const' | 'class'
+  /** A `block function` is one in a block of sloppy code. It is also a `var`, assigned when the block runs. */
+  kind: 'var' | 'block function' | 'function' | 'let' | 'const' | 'class'
   offset: number
 }
 
@@ -19,8 +20,8 @@ export function declarations(statements: Node[], strict = false): Declared[] {
       const kind = node.kind === 'var' || node.kind === 'let' ? node.kind : 'const'
       if (direct || kind === 'var') for (const { id } of node.declarations) add(id, kind)
     } else if (node.type === 'FunctionDeclaration') {
-      // In sloppy code a function in a block is also a `var`, assigned when the block runs.
-      if (node.id && (direct || !(strict || node.async || node.generator))) add(node.id, direct ? 'function' : 'var')
+      if (node.id && (direct || !(strict || node.async || node.generator)))
+        add(node.id, direct ? 'function' : 'block function')
     } else if (node.type === 'ClassDeclaration') {
       if (node.id && direct) add(node.id, 'class')
     } else if (holdsStatements(node)) {
@@ -29,6 +30,10 @@ export function declarations(statements: Node[], strict = false): Declared[] {
   }
   for (const statement of statements) visit(statement, true)
   return found
+}
+
+export function isUseStrict(node: Node): boolean {
+  return 'directive' in node && node.directive === 'use strict'
 }
 
 /** Whether a `var` directly inside it belongs to the scope around it. */

@@ -4,10 +4,10 @@ import type { SourceFile } from '../../plugin.ts'
 import { type Code, join } from '../../sources/code.ts'
 import { allInOrder, type Bundled, type Job, type Member, plainMember } from '../job.ts'
 import { asBlocks, asImport, type Conditions, combine } from './conditions.ts'
-import type { Head } from './sheet.ts'
+import type { Head, Sheet } from './sheet.ts'
 
 /** A stylesheet with its local imports inlined: rules, glue, and the head rules that still need a place. */
-type Flat = (Code | string | Exclude<Head, { kind: 'local' }>)[]
+type Flat = (Sheet['body'] | string | Exclude<Head, { kind: 'local' }>)[]
 
 /** Joins stylesheets. `folder` is where the result will be, below `outDir`. */
 export async function bundleStylesheets(
@@ -124,5 +124,5 @@ function isHead(piece: Flat[number]): piece is Exclude<Head, { kind: 'local' }> 
 }
 
 function hasRules(piece: Flat[number]): boolean {
-  return typeof piece === 'object' && 'code' in piece && piece.code.includes('{')
+  return typeof piece === 'object' && 'code' in piece && piece.hasRules
 }

@@ -1,13 +1,12 @@
 import { TokenType } from '@csstools/css-tokenizer'
 import type { BundleConfig } from '../../config/bundles.ts'
-import { AssetError, type Location, messageOf } from '../../errors.ts'
-import type { SourceMap } from '../../plugin.ts'
-import { type Code, edit, follow } from '../../sources/code.ts'
-import { Tracer } from '../../sources/trace.ts'
+import { AssetError } from '../../errors.ts'
+import { edit } from '../../sources/code.ts'
 import { adoptLinkedMap, keepLicences, licences } from '../comments.ts'
 import { allInOrder, type Job, type Member } from '../job.ts'
 import { parseConditions } from './conditions.ts'
 import { Linker } from './link.ts'
+import { MAX_WARNINGS, print, warnInvalid } from './print.ts'
 import { isExternal, referenceAt } from './references.ts'
 import { type HeadRule, scan } from './scan.ts'
 import type { Head, Sheet } from './sheet.ts'
@@ -15,21 +14,26 @@ import type { Head, Sheet } from './sheet.ts'
 /** Compiles one stylesheet, links its references, and prints it for the targets. */
 export async function prepareSheet(job: Job, member: Member, bundle: BundleConfig, folder: string): Promise<Sheet> {
   const compiled = await job.compile(member, bundle)
-  const { head, references, comments, hacks, fault } = scan(compiled.code)
+  const { head, references, comments, hacks, mistakes, hasRules, fault } = scan(compiled.code)
   const linker = new Linker(job, compiled, folder)
-  if (fault) {
-    const hint = 'Look for a missing or extra bracket or quote. In a bundle it would break the files that follow.'
+  // Nobody can mend a package's file. Printing it recovers as a browser does, and closes what is open.
+  if (fault && (fault.fatal || !job.project.isPackaged(member.file.path))) {
+    const hint = 'Look for a missing or extra bracket or quote.'
     throw new AssetError(fault.message, { location: linker.tracer.atOffset(fault.offset), hint })
+  }
+  for (const { start, end } of mistakes.slice(0, MAX_WARNINGS)) {
+    warnInvalid(job, 'this is no declaration', linker.tracer.placeOf(start, end - start))
   }
   const rules = head.flatMap((rule) => readHeadRule(job, compiled.code, rule, linker) ?? [])
   const links = await allInOrder(references.map((reference) => linker.link(reference)))
-  const removals = [...head, ...hacks].map(({ start, end }) => ({ start, end, text: '' }))
+  const removals = head.map(({ start, end }) => ({ start, end, text: '' }))
   const linked = edit(adoptLinkedMap(job, compiled, comments), [
     ...removals,
+    ...hacks,
     ...links.filter((link) => link !== undefined),
   ])
   const body = keepLicences(await print(job, linked, Boolean(bundle.minify)), licences(compiled.code, comments))
-  return { head: rules, body: { code: body.code, file: body.file, map: job.maps ? body.map : undefined } }
+  return { head: rules, body: { code: body.code, file: body.file, map: job.maps ? body.map : undefined, hasRules } }
 }
 
 function readHeadRule(job: Job, css: string, { kind, tokens, start, end }: HeadRule, linker: Linker): Head | undefined {
@@ -48,38 +52,4 @@ function readHeadRule(job: Job, css: string, { kind, tokens, start, end }: HeadR
   const file = isExternal(reference.url) ? undefined : linker.resolve(reference, '.css')
   if (!file) return { kind: 'remote', url: reference.url, conditions, location }
   return { kind: 'local', id: job.project.id(file.path), conditions, location }
-}
-
-async function print(job: Job, code: Code, minify: boolean): Promise<Code> {
-  const { transform } = await import('lightningcss')
-  const tracer = new Tracer(job.project, code)
-  const place = (loc?: { line: number; column: number }): Location =>
-    loc ? tracer.at(loc.line, loc.column) : { file: code.file }
-  const targets = job.project.config.targets.css
-  let result: ReturnType<typeof transform>
-  try {
-    result = transform({
-      filename: 'in.css',
-      code: Buffer.from(code.code),
-      minify,
-      targets,
-      sourceMap: job.maps,
-      errorRecovery: true,
-    })
-  } catch (error) {
-    throw new AssetError(messageOf(error), {
-      location: place((error as { loc?: { line: number; column: number } }).loc),
-    })
-  }
-  for (const { message, loc, value } of result.warnings) {
-    const location = place(loc)
-    // A pseudo-class that Lightning CSS does not know is kept, and may well be newer than it is.
-    if (job.project.isPackaged(job.project.pathOf(location.file)) || /^UnsupportedPseudo/.test(value?.type)) continue
-    job.warn({
-      message: `invalid CSS: ${message}`,
-      location,
-      hint: 'Browsers ignore it too. Look for a missing ":" or ";".',
-    })
-  }
-  return follow(code, result.code.toString(), result.map ? (JSON.parse(result.map.toString()) as SourceMap) : undefined)
 }

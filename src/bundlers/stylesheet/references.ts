@@ -19,7 +19,7 @@ const ASSET_FUNCTION = /^(asset|image|font|video|audio)[-_](url|path|data[-_]ur[
 
 /** The reference that starts at this token, if any. `within` is the function around it. */
 export function referenceAt(tokens: CSSToken[], index: number, within?: string): Reference | undefined {
-  const [token, argument, closer] = [tokens[index], tokens[index + 1], tokens[index + 2]]
+  const [token, argument] = [tokens[index], tokens[index + 1]]
   if (!token) return undefined
   const start = token[2]
   const end = token[3] + 1
@@ -36,16 +36,24 @@ export function referenceAt(tokens: CSSToken[], index: number, within?: string):
       ? { ...inner, start, end: argument[3] + 1, form: 'url' }
       : undefined
   }
-  if (token[0] !== TokenType.Function || argument?.[0] !== TokenType.String || closer?.[0] !== TokenType.CloseParen) {
-    return undefined
-  }
-  const name = token[4].value.toLowerCase()
-  const span = { start, end: closer[3] + 1 }
-  if (name === 'url') return parseUrl(argument[4].value, { ...span, form: 'url' })
+  return token[0] === TokenType.Function ? referenceInCall(tokens, index, token[4].value.toLowerCase()) : undefined
+}
+
+/** `url("a.png")`, or an asset function: also with a bare name, or with the kind as a second argument as in Rails 3. */
+function referenceInCall(tokens: CSSToken[], index: number, name: string): Reference | undefined {
   const [, kind, variant] = ASSET_FUNCTION.exec(name) ?? []
-  if (!kind) return undefined
+  if (!kind && name !== 'url') return undefined
+  let last = index + 1
+  while (last < tokens.length && !/^\)$|\($/.test(tokens[last]?.[1] ?? '')) last++
+  const [opener, closer] = [tokens[index], tokens[last]]
+  const inside = tokens.slice(index + 1, last)
+  const [first, second] = inside
+  if (!opener || !first || closer?.[0] !== TokenType.CloseParen) return undefined
+  const span = { start: opener[2], end: closer[3] + 1 }
+  const written = first[0] === TokenType.String ? first[4].value : inside.map(([, text]) => text).join('')
+  if (!kind) return second ? undefined : parseUrl(written, { ...span, form: 'url' })
   const form = variant === 'url' ? 'url' : variant === 'path' ? 'string' : 'data'
-  return parseUrl(`${ASSET_SCHEME}${kind}:${argument[4].value}`, { ...span, form })
+  return parseUrl(`${ASSET_SCHEME}${kind}:${written}`, { ...span, form })
 }
 
 function significant(css: string): CSSToken[] {

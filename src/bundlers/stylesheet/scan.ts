@@ -1,5 +1,7 @@
 import { type CSSToken, TokenType, tokenize } from '@csstools/css-tokenizer'
+import type { Edit } from '../../sources/code.ts'
 import type { Span } from '../comments.ts'
+import { isHack, isMalformed, mediaHacks } from './hacks.ts'
 import { type Reference, referenceAt } from './references.ts'
 
 /** A rule that is legal only at the top of a stylesheet, or that must keep its place among those. */
@@ -13,10 +15,14 @@ export interface Scan {
   head: HeadRule[]
   references: Reference[]
   comments: Span[]
-  /** Declarations that only old Internet Explorers read. */
-  hacks: Span[]
-  /** What would swallow or damage the rules of the next file. */
-  fault?: { message: string; offset: number }
+  /** Changes that keep Lightning CSS from misreading what browsers read well, or ignore. */
+  hacks: Edit[]
+  /** Declarations that were meant to work, and cannot. They are among the removals in `hacks`. */
+  mistakes: Span[]
+  /** It holds more than comments and head rules. */
+  hasRules: boolean
+  /** The first bracket, quote or comment that is out of balance. A fatal one stopped the scan. */
+  fault?: { message: string; offset: number; fatal?: boolean }
 }
 
 const CLOSERS = new Map<TokenType, TokenType>([
@@ -26,28 +32,36 @@ const CLOSERS = new Map<TokenType, TokenType>([
   [TokenType.Function, TokenType.CloseParen],
 ])
 
+/** Stands for `url(` where modifiers follow the name: Lightning CSS would drop the declaration. It is as long. */
+export const MASKED_URL = '_u_('
+
+const BOUNDARIES = new Set([TokenType.Semicolon, TokenType.OpenCurly, TokenType.CloseCurly])
+
 // Lightning CSS recurses, and would take the process down with it.
 const MAX_DEPTH = 200
 
 /** One pass over a stylesheet's tokens, statement by statement. */
 export function scan(css: string): Scan {
-  const result: Scan = { head: [], references: [], comments: [], hacks: [] }
+  const result: Scan = { head: [], references: [], comments: [], hacks: [], mistakes: [], hasRules: false }
   const open: CSSToken[] = []
   let statement: CSSToken[] = []
-  let inHead = true
-  const fault = (message: string, token: CSSToken): Scan => ({ ...result, fault: { message, offset: token[2] } })
+  // How many of the open brackets are the blocks of rules. The rest are within a value or a selector.
+  let blocks = 0
+  const fault = (message: string, token: CSSToken): void => {
+    result.fault ??= { message, offset: token[2] }
+  }
 
   const finish = (last: CSSToken): void => {
     const [first, ...rest] = statement
     const keyword = first?.[0] === TokenType.AtKeyword ? first[4].value.toLowerCase() : undefined
     const isRule = last[0] === TokenType.OpenCurly
     const end = last[0] === TokenType.Semicolon ? last[3] + 1 : (statement.at(-1)?.[3] ?? 0) + 1
-    if (first && !isRule && open.length === 0 && isHeadRule(keyword, inHead)) {
+    if (first && !isRule && open.length === 0 && isHeadRule(keyword, !result.hasRules)) {
       result.head.push({ kind: keyword, tokens: rest, start: first[2], end })
     } else if (first) {
-      inHead = false
-      if (!isRule && !keyword && open.length > 0 && isHack(statement)) result.hacks.push({ start: first[2], end })
-      else if (!isRule && !keyword) collectReferences(statement, result.references)
+      result.hasRules = true
+      if (!isRule && !keyword && open.length > 0) readDeclaration(statement, { start: first[2], end }, result)
+      else if (keyword === 'media') result.hacks.push(...mediaHacks(rest))
     }
     statement = []
   }
@@ -56,50 +70,55 @@ export function scan(css: string): Scan {
     const [type, text, start, end] = token
     if (type === TokenType.Whitespace) continue
     if (type === TokenType.Comment) {
-      if (text.length < 4 || !text.endsWith('*/')) return fault('this comment is never closed', token)
-      result.comments.push({ start, end: end + 1 })
+      if (text.length < 4 || !text.endsWith('*/')) fault('this comment is never closed', token)
+      else result.comments.push({ start, end: end + 1 })
       continue
     }
-    if (type === TokenType.BadString) return fault('this string is not closed on its line', token)
+    if (type === TokenType.BadString) fault('this string is not closed on its line', token)
     const inner = open.at(-1)
-    const inValue = inner !== undefined && inner[0] !== TokenType.OpenCurly
+    const inValue = open.length > blocks || (type === TokenType.OpenCurly && blocks > 0 && isCustomProperty(statement))
     if (type === TokenType.EOF) {
-      if (inner) return fault(`this "${inner[1]}" is never closed`, inner)
-      if (statement[0] && statement[0][0] !== TokenType.AtKeyword) return fault('this rule has no block', statement[0])
+      if (inner) fault(`this "${inner[1]}" is never closed`, inner)
+      if (statement[0] && statement[0][0] !== TokenType.AtKeyword) fault('this rule has no block', statement[0])
       finish(token)
-    } else if (
-      !inValue &&
-      (type === TokenType.Semicolon || type === TokenType.OpenCurly || type === TokenType.CloseCurly)
-    ) {
-      if (type === TokenType.CloseCurly && !inner) return fault('this "}" closes nothing', token)
+    } else if (!inValue && BOUNDARIES.has(type)) {
+      if (type === TokenType.CloseCurly && !inner) fault('this "}" closes nothing', token)
       finish(token)
+      if (type === TokenType.OpenCurly) blocks++
     } else if (type !== TokenType.CDO && type !== TokenType.CDC) statement.push(token)
 
-    if (CLOSERS.has(type) && !(inValue && type === TokenType.OpenCurly)) open.push(token)
+    if (CLOSERS.has(type)) open.push(token)
     else if (inner && CLOSERS.get(inner[0]) === type) open.pop()
-    if (open.length > MAX_DEPTH) return fault(`brackets are nested more than ${MAX_DEPTH} deep`, token)
+    blocks = Math.min(blocks, open.length)
+    if (open.length > MAX_DEPTH) {
+      return {
+        ...result,
+        fault: { message: `brackets are nested more than ${MAX_DEPTH} deep`, offset: start, fatal: true },
+      }
+    }
   }
   return result
+}
+
+/** Its value may hold a block. */
+function isCustomProperty([name, colon]: CSSToken[]): boolean {
+  return Boolean(name?.[1].startsWith('--')) && colon?.[0] === TokenType.Colon
 }
 
 function isHeadRule(keyword: string | undefined, inHead: boolean): keyword is HeadRule['kind'] {
   return keyword === 'charset' || keyword === 'import' || keyword === 'namespace' || (keyword === 'layer' && inHead)
 }
 
-/** `*zoom: 1`, `color: red\9`, `top: 0 !ie`, `expression()`. Lightning CSS would drop valid neighbours along with them. */
-function isHack(tokens: CSSToken[]): boolean {
-  const [first, second, third] = tokens
-  if (first?.[0] === TokenType.Delim)
-    return second?.[0] === TokenType.Ident && third?.[0] === TokenType.Colon && first[1] !== '$'
-  if (first?.[1].startsWith('--')) return false
-  return tokens.some(([type, text], index) => {
-    if (type === TokenType.Function) return text.toLowerCase() === 'expression('
-    if (type === TokenType.Delim) return text === '!' && tokens[index + 1]?.[1].toLowerCase() !== 'important'
-    return type !== TokenType.String && type !== TokenType.URL && /\\[09]\s?$/.test(text)
-  })
+/** With a declaration that it cannot parse, Lightning CSS drops the valid ones before it. So those are taken out. */
+function readDeclaration(tokens: CSSToken[], span: Span, result: Scan): void {
+  const hack = isHack(tokens)
+  if (hack || isMalformed(tokens)) {
+    result.hacks.push({ ...span, text: '' })
+    if (!hack) result.mistakes.push(span)
+  } else collectReferences(tokens, result)
 }
 
-function collectReferences(tokens: CSSToken[], references: Reference[]): void {
+function collectReferences(tokens: CSSToken[], { references, hacks }: Scan): void {
   // Internet Explorer resolves these against the page, not the stylesheet.
   if (/^(-ms-)?behavior$/i.test(tokens[0]?.[1] ?? '')) return
   const functions: string[] = []
@@ -109,8 +128,10 @@ function collectReferences(tokens: CSSToken[], references: Reference[]): void {
     if (reference) {
       references.push({ ...reference, declaration: tokens[0]?.[2] ?? 0 })
       while ((tokens[index + 1]?.[2] ?? Infinity) < reference.end) index++
-    } else if (token[0] === TokenType.Function) functions.push(token[4].value.toLowerCase())
-    else if (token[0] === TokenType.OpenParen) functions.push('')
+    } else if (token[0] === TokenType.Function) {
+      functions.push(token[4].value.toLowerCase())
+      if (functions.at(-1) === 'url') hacks.push({ start: token[2], end: token[3] + 1, text: MASKED_URL })
+    } else if (token[0] === TokenType.OpenParen) functions.push('')
     else if (token[0] === TokenType.CloseParen) functions.pop()
   }
 }

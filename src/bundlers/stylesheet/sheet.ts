@@ -5,7 +5,7 @@ import type { Conditions } from './conditions.ts'
 /** One stylesheet, ready to be joined: its rules, and apart from them those that only work at the top. */
 export interface Sheet {
   head: Head[]
-  body: Code
+  body: Code & { hasRules: boolean }
 }
 
 export type Head = { location: Location } & (

@@ -1,0 +1,37 @@
+import type { ESTree } from 'rolldown/utils'
+import type { Code } from '../../sources/code.ts'
+import { Tracer } from '../../sources/trace.ts'
+import type { Job } from '../job.ts'
+import { minifyScript } from './minify.ts'
+import { parseScript } from './parse.ts'
+import { children } from './scope.ts'
+
+const ES2015_NODE = /^(Arrow|Class|Template|ForOf|Spread|Rest|MetaProperty|ImportExpression)|Pattern$/
+const REPRINT = { compress: false, mangle: false, format: { beautify: true, comments: 'all' } }
+
+/** Lowering stops at ES2015. This reports what an ES5 browser still cannot parse. */
+export async function keepEs5(job: Job, code: Code): Promise<Code> {
+  const pending: ESTree.Node[] = [(await parseScript(job, code)).program]
+  let first = Infinity
+  let shorthand = false
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    if (isEs2015(node)) first = Math.min(first, node.start)
+    shorthand ||= node.type === 'Property' && node.shorthand
+    for (const child of children(node)) pending.push(child)
+  }
+  if (first < Infinity) {
+    job.warn({
+      message: 'this syntax is newer than ES5, and cannot be lowered to it',
+      location: new Tracer(job.project, code).atOffset(first),
+      hint: 'Rewrite it, or raise "targets" to es2015.',
+    })
+  }
+  // Oxc prints `{ a: a }` as `{ a }`. Terser spells it out again.
+  return shorthand ? minifyScript(job, code, { engine: 'terser', options: REPRINT }) : code
+}
+
+function isEs2015(node: ESTree.Node): boolean {
+  if (node.type === 'VariableDeclaration') return node.kind !== 'var'
+  if (node.type === 'Property') return node.method || node.computed
+  return ES2015_NODE.test(node.type) || ('generator' in node && node.generator)
+}

@@ -1,0 +1,48 @@
+import type { ESTree } from 'rolldown/utils'
+import { type Code, edit } from '../../sources/code.ts'
+import type { Job } from '../job.ts'
+import { parseScript } from './parse.ts'
+
+/** Where oxc's output expects to find the functions that lowered syntax needs. */
+export const HELPERS = '@oxc-project/runtime/helpers/'
+
+/** Oxc requires the helpers of a script, but imports those of a TypeScript file that imported types. */
+export async function requireHelpers(job: Job, code: Code): Promise<Code> {
+  if (!code.code.includes(`from "${HELPERS}`)) return code
+  const edits = (await parseScript(job, code)).program.body.flatMap((node) => {
+    if (node.type !== 'ImportDeclaration' || !node.source.value.startsWith(HELPERS)) return []
+    const text = `var ${node.specifiers[0]?.local.name} = require("${node.source.value}");`
+    return [{ start: node.start, end: node.end, text }]
+  })
+  return edit(code, edits)
+}
+
+export function helperRequiredBy(node: ESTree.Node): string | undefined {
+  const value = node.type === 'VariableDeclaration' ? node.declarations[0]?.init : undefined
+  const argument = value?.type === 'CallExpression' ? value.arguments[0] : undefined
+  const name = argument?.type === 'Literal' ? String(argument.value) : ''
+  return name.startsWith(HELPERS) ? name : undefined
+}
+
+/** An expression that gives a helper. Rolldown carries their sources. */
+export function helperSource(job: Job, helper: string): Promise<string> {
+  return job.cached(['helper', helper], async () => {
+    const { build } = await import('rolldown')
+    const entry = `export { default } from ${JSON.stringify(helper)}`
+    const { output } = await build({
+      input: 'helper',
+      plugins: [
+        {
+          name: 'helper',
+          resolveId: (id) => (id === 'helper' ? id : null),
+          load: (id) => (id === 'helper' ? entry : null),
+        },
+      ],
+      tsconfig: false,
+      transform: { target: 'es2015' },
+      output: { format: 'iife', name: 'helper', exports: 'default', minify: true },
+      write: false,
+    })
+    return `(function () { ${output[0].code.trim()}; return helper })()`
+  })
+}

@@ -1,0 +1,66 @@
+import { decode, encode } from '@jridgewell/sourcemap-codec'
+import { AssetError, type Location, messageOf } from '../../errors.ts'
+import type { SourceMap } from '../../plugin.ts'
+import { type Code, follow } from '../../sources/code.ts'
+import { Tracer, withSource } from '../../sources/trace.ts'
+import type { Job } from '../job.ts'
+import { MASKED_URL } from './scan.ts'
+
+/** A file that is no CSS at all would give thousands. */
+export const MAX_WARNINGS = 20
+
+/** Prints a stylesheet for the targets. */
+export async function print(job: Job, code: Code, minify: boolean): Promise<Code> {
+  const { transform } = await import('lightningcss')
+  const tracer = new Tracer(job.project, code)
+  const place = (loc?: { line: number; column: number }): Location =>
+    loc ? tracer.at(loc.line, loc.column) : { file: code.file }
+  const targets = job.project.config.targets.css
+  let result: ReturnType<typeof transform>
+  try {
+    result = transform({
+      filename: 'in.css',
+      code: Buffer.from(code.code),
+      minify,
+      targets,
+      sourceMap: job.maps,
+      errorRecovery: true,
+    })
+  } catch (error) {
+    throw new AssetError(messageOf(error), {
+      location: place((error as { loc?: { line: number; column: number } }).loc),
+    })
+  }
+  // A pseudo-class that Lightning CSS does not know is kept, and may well be newer than it is.
+  const warnings = result.warnings.filter(({ value }) => !/^UnsupportedPseudo/.test(value?.type))
+  for (const { message, loc } of warnings.slice(0, MAX_WARNINGS)) warnInvalid(job, message, place(loc))
+  const text = result.code.toString().replaceAll(MASKED_URL, 'url(')
+  const map = result.map ? (JSON.parse(result.map.toString()) as SourceMap) : undefined
+  if (map && text.length < result.code.length) map.mappings = inCharacters(map.mappings, text)
+  return follow(code, text, map)
+}
+
+export function warnInvalid(job: Job, message: string, location: Location): void {
+  if (job.project.isPackaged(job.project.pathOf(location.file))) return
+  job.warn({
+    message: `invalid CSS: ${message}`,
+    location: withSource(job.project, location),
+    hint: 'Browsers ignore it too. Look for a missing ":" or ";".',
+  })
+}
+
+/** Lightning CSS counts the columns of its output in bytes, where source maps count UTF-16 units. */
+function inCharacters(mappings: string, text: string): string {
+  const rows = text.split('\n')
+  const lines = decode(mappings)
+  for (const [row, segments] of lines.entries()) {
+    const bytes = Buffer.from(rows[row] ?? '')
+    let [offset, column] = [0, 0]
+    for (const segment of segments) {
+      column += bytes.toString('utf8', offset, segment[0]).length
+      offset = segment[0]
+      segment[0] = column
+    }
+  }
+  return encode(lines)
+}
