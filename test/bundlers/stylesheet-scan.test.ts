@@ -58,3 +58,16 @@ test.each([
   const css = `a{top:f(${open.repeat(50_000)}${close.repeat(50_000)})}`
   expect(await project({ 'assets/app.css': css }).failure()).toContain('nested more than')
 })
+
+test('deep nesting of calc() is an error, not a hang', async () => {
+  const css = `a{top:${'calc(1px + '.repeat(60)}var(--a)${')'.repeat(60)}}`
+  expect(await project({ 'assets/app.css': css }).failure()).toContain('nested more than 16 deep')
+})
+
+test('thousands of imports and mistakes on one line build, with few warnings', async () => {
+  const app = project(
+    { 'assets/app.css': '@import "/a.css";'.repeat(20_000) + 'a{color red}'.repeat(20_000) },
+    { compress: false },
+  )
+  expect((await app.write()).warnings).toHaveLength(20)
+})

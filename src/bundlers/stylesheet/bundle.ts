@@ -2,6 +2,7 @@ import type { BundleConfig } from '../../config/bundles.ts'
 import { AssetError } from '../../errors.ts'
 import type { SourceFile } from '../../plugin.ts'
 import { type Code, join } from '../../sources/code.ts'
+import { withSource } from '../../sources/trace.ts'
 import { allInOrder, type Bundled, type Job, type Member, plainMember } from '../job.ts'
 import { asBlocks, asImport, type Conditions, combine } from './conditions.ts'
 import type { Head, Sheet } from './sheet.ts'
@@ -28,12 +29,12 @@ export async function bundleStylesheets(
       if (chain.includes(rule.id)) {
         const hint = 'Remove one of the imports.'
         throw new AssetError(`stylesheets import each other: ${[...chain, rule.id].join(' -> ')}`, {
-          location: rule.location,
+          location: withSource(job.project, rule.location),
           hint,
         })
       }
       const file = job.project.file(job.project.pathOf(rule.id))
-      return underConditions(await flatten(plainMember(job, file), [...chain, rule.id]), rule.conditions)
+      return underConditions(job, await flatten(plainMember(job, file), [...chain, rule.id]), rule.conditions)
     })
     return [...(await allInOrder(imported)).flat(), body]
   }
@@ -44,7 +45,7 @@ export async function bundleStylesheets(
   return arrange(job, bundle, sheets)
 }
 
-function underConditions(flat: Flat, conditions: Conditions): Flat {
+function underConditions(job: Job, flat: Flat, conditions: Conditions): Flat {
   const { open, close } = asBlocks(conditions)
   if (!open) return flat
   const inner = flat.map((piece) => {
@@ -53,7 +54,7 @@ function underConditions(flat: Flat, conditions: Conditions): Flat {
     const both = combine(conditions, piece.conditions)
     if (both) return { ...piece, conditions: both }
     throw new AssetError('this remote import is inside an import with conditions of its own', {
-      location: piece.location,
+      location: withSource(job.project, piece.location),
       hint: 'One @import cannot carry both. Import it from the entry, with the conditions it needs.',
     })
   })
@@ -92,14 +93,14 @@ function arrange(job: Job, bundle: BundleConfig, sheets: { file: SourceFile; fla
         const hint =
           'It would apply to every file in the bundle. Give the namespace a prefix, or the file its own bundle.'
         throw new AssetError(`a default @namespace cannot be joined into "${bundle.name}"`, {
-          location: piece.location,
+          location: withSource(job.project, piece.location),
           hint,
         })
       }
       if (piece.kind === 'remote' && belowRules) {
         job.warn({
           message: `the import of ${piece.url} moves to the top of "${bundle.name}", which changes the cascade`,
-          location: piece.location,
+          location: withSource(job.project, piece.location),
           hint: 'Browsers read @import only there. Put it in the first file, or use a <link>.',
         })
       }

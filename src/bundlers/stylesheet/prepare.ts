@@ -2,6 +2,7 @@ import { TokenType } from '@csstools/css-tokenizer'
 import type { BundleConfig } from '../../config/bundles.ts'
 import { AssetError } from '../../errors.ts'
 import { edit } from '../../sources/code.ts'
+import { withSource } from '../../sources/trace.ts'
 import { adoptLinkedMap, keepLicences, licences } from '../comments.ts'
 import { allInOrder, type Job, type Member } from '../job.ts'
 import { parseConditions } from './conditions.ts'
@@ -38,13 +39,17 @@ export async function prepareSheet(job: Job, member: Member, bundle: BundleConfi
 
 function readHeadRule(job: Job, css: string, { kind, tokens, start, end }: HeadRule, linker: Linker): Head | undefined {
   if (kind === 'charset') return undefined
-  const location = linker.tracer.atOffset(start, end - start)
+  const location = linker.tracer.placeOf(start, end - start)
   const text = css.slice(start, end).replace(/;?$/, ';')
   if (kind === 'layer') return { kind, text, location }
   if (kind === 'namespace') return { kind, text, location, isDefault: tokens[0]?.[0] !== TokenType.Ident }
 
   const reference = referenceAt(tokens, 0, 'url')
-  if (!reference) throw new AssetError('@import needs a URL', { location, hint: 'Put the name in quotes.' })
+  if (!reference)
+    throw new AssetError('@import needs a URL', {
+      location: withSource(job.project, location),
+      hint: 'Put the name in quotes.',
+    })
   const conditions = parseConditions(
     css,
     tokens.filter((token) => token[2] >= reference.end),

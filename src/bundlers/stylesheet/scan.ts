@@ -39,6 +39,9 @@ const BOUNDARIES = new Set([TokenType.Semicolon, TokenType.OpenCurly, TokenType.
 
 // Lightning CSS recurses, and would take the process down with it.
 const MAX_DEPTH = 200
+// Its time doubles with each level of these.
+const MATH = /^(calc|min|max|clamp|abs|sign|round|mod|rem|hypot|pow|sqrt|exp|log|a?sin|a?cos|a?tan2?)\($/i
+const MAX_MATH_DEPTH = 16
 
 /** One pass over a stylesheet's tokens, statement by statement. */
 export function scan(css: string): Scan {
@@ -90,14 +93,17 @@ export function scan(css: string): Scan {
     if (CLOSERS.has(type)) open.push(token)
     else if (inner && CLOSERS.get(inner[0]) === type) open.pop()
     blocks = Math.min(blocks, open.length)
-    if (open.length > MAX_DEPTH) {
-      return {
-        ...result,
-        fault: { message: `brackets are nested more than ${MAX_DEPTH} deep`, offset: start, fatal: true },
-      }
-    }
+    const message = CLOSERS.has(type) ? tooDeep(open) : undefined
+    if (message) return { ...result, fault: { message, offset: start, fatal: true } }
   }
   return result
+}
+
+function tooDeep(open: CSSToken[]): string | undefined {
+  if (open.length > MAX_DEPTH) return `brackets are nested more than ${MAX_DEPTH} deep`
+  if (open.length <= MAX_MATH_DEPTH || open.filter(([, text]) => MATH.test(text)).length <= MAX_MATH_DEPTH)
+    return undefined
+  return `calc() and its kin are nested more than ${MAX_MATH_DEPTH} deep`
 }
 
 /** Its value may hold a block. */
