@@ -4,6 +4,7 @@ import { defineConfig } from 'fastify-assets'
 export default defineConfig({
   bundles: {
     'app.js': 'app.js',
+    'darkness.js': 'darkness.ts',
     'app.css': 'app.scss',
   },
   sourceMaps: true,

@@ -1,4 +1,5 @@
 import { constellations, seasonOf, seasons } from './constellations.js'
+import { darkHours, places } from './darkness.js'
 
 export async function routes(app) {
   app.get('/', (_request, reply) => {
@@ -18,4 +19,9 @@ export async function routes(app) {
   })
 
   app.get('/moon', (_request, reply) => reply.viewAsync('pages/moon'))
+
+  app.get('/darkness', (request, reply) => {
+    const place = places.find(({ slug }) => slug === request.query.place) ?? places[2]
+    return reply.viewAsync('pages/darkness', { places, place, nights: darkHours(place), nonce: reply.cspNonce.style })
+  })
 }

@@ -1,6 +1,10 @@
 import type { Attributes } from './attributes.ts'
 import type { Catalog, CatalogItem } from './catalog.ts'
-import { imageTag, linkTag, type Nonces, preloadTags, scriptTags, stylesheetTags } from './tags.ts'
+import { dataUriOf, textOf } from './content.ts'
+import { type ImportMapOptions, importMapHash, importMapTag } from './import-map.ts'
+import { Page } from './page.ts'
+import { preloadAll, scriptTags } from './scripts.ts'
+import { imageTag, linkTag, type Nonces, type Scope, stylesheetTags } from './tags.ts'
 
 /** The helpers. Each takes an asset's logical name, and throws for an unknown one. */
 export interface Assets {
@@ -12,12 +16,20 @@ export interface Assets {
   /** A `<link>`. `rel` defaults to `icon`, `manifest` or `stylesheet`, by the file's type. */
   linkTag(name: string, attributes?: Attributes): string
   preloadTag(name: string, attributes?: Attributes): string
+  /** The page's one import map. The helpers of a response write it by themselves, before the first module. */
+  importMapTag(options?: ImportMapOptions): string
+  /** The import map's hash, as a source for `script-src`. */
+  importMapHash(options?: ImportMapOptions): string
   /** The URL path on the app's own origin. */
   path(name: string): string
   /** The URL under the configured host. */
   url(name: string): string
   integrity(name: string): string
-  /** The same helpers for one response, carrying its CSP nonces. */
+  has(name: string): boolean
+  /** The built file's text. */
+  source(name: string): string
+  dataUri(name: string): string
+  /** The same helpers for one response. They carry its CSP nonces, and repeat no import map or preload. */
   forPage(options?: PageOptions): Assets
 }
 
@@ -26,30 +38,43 @@ export interface PageOptions {
   nonce?: string | Nonces
 }
 
-type Render = (item: CatalogItem, nonces: Nonces, attributes?: Attributes) => string
+type Render = (item: CatalogItem, scope: Scope, attributes?: Attributes) => string
 type TagHelper = (name: string, attributes?: Attributes) => string
 
 /** `catalog` is a function because in development each rebuild brings a new one. */
-export function bindHelpers(catalog: () => Catalog, { nonce = {} }: PageOptions = {}): Assets {
+export function bindHelpers(catalog: () => Catalog, { nonce = {} }: PageOptions = {}, page?: Page): Assets {
   const nonces = typeof nonce === 'string' ? { script: nonce, style: nonce } : nonce
   const constant = !nonces.script && !nonces.style
 
   const tag =
     (kind: string, extension: string, render: Render): TagHelper =>
     (name, attributes) => {
-      const make = (): string => render(catalog().get(name, extension), nonces, attributes)
-      return constant && !attributes ? catalog().remember(`${kind} ${name}`, make) : make()
+      const scope = { catalog: catalog(), nonces, page }
+      const item = scope.catalog.get(name, extension)
+      const dependsOnPage = page && (kind === 'preload' || item.entry.module || item.entry.styles)
+      if (!constant || attributes || dependsOnPage) return render(item, scope, attributes)
+      item.tags[kind] ??= render(item, scope)
+      return item.tags[kind]
     }
 
   return {
     scriptTag: tag('script', '.js', scriptTags),
     stylesheetTag: tag('stylesheet', '.css', stylesheetTags),
-    imageTag: tag('image', '', (item, _nonces, attributes) => imageTag(item, attributes)),
+    imageTag: tag('image', '', imageTag),
     linkTag: tag('link', '', linkTag),
-    preloadTag: tag('preload', '', preloadTags),
+    preloadTag: tag('preload', '', preloadAll),
+    importMapTag(options) {
+      if (page?.hasImportMap && !options?.imports) return ''
+      const html = importMapTag(catalog(), nonces, options)
+      return page?.noteImportMap(html) ?? html
+    },
+    importMapHash: (options) => importMapHash(catalog(), options),
     path: (name) => catalog().get(name).path,
     url: (name) => catalog().get(name).link.url,
     integrity: (name) => catalog().get(name).entry.integrity,
-    forPage: (options) => bindHelpers(catalog, options),
+    has: (name) => catalog().has(name),
+    source: (name) => textOf(catalog().content(name)),
+    dataUri: (name) => dataUriOf(catalog().content(name)),
+    forPage: (options) => bindHelpers(catalog, options, new Page()),
   }
 }

@@ -7,6 +7,21 @@ export interface AssetsOptions {
   host?: Host
   /** Replaces the manifest's prefix. */
   prefix?: string
+  /** Reads a built file, by its name relative to `outDir`. The helpers that give an asset's content need it. */
+  read?: (file: string) => Uint8Array
+}
+
+/** What only the build and the development server can add. */
+export interface CatalogOptions extends AssetsOptions {
+  /** Stands in for an asset that the manifest lacks. */
+  fallback?: (name: string) => ManifestEntry | undefined
+  exists?: (name: string) => boolean
+  content?: (name: string) => Content
+}
+
+export interface Content {
+  type: string
+  bytes: Uint8Array
 }
 
 /** A file as a tag points to it. */
@@ -22,27 +37,33 @@ export interface CatalogItem {
   link: Link
   /** What a page loads for this asset: its parts in development, else the file itself. */
   links: Link[]
+  /** Its tags without attributes, by helper. They cannot change. */
+  tags: Record<string, string>
 }
 
 /** A manifest with its URLs worked out, each once, when first asked for. */
 export class Catalog {
   readonly manifest: Manifest
   readonly #prefix: string
-  readonly #host: Host | undefined
+  readonly #options: CatalogOptions
   readonly #items = new Map<string, CatalogItem>()
-  readonly #tags = new Map<string, string>()
+  readonly #strings = new Map<string, string>()
 
-  constructor(manifest: Manifest, options: AssetsOptions = {}) {
+  constructor(manifest: Manifest, options: CatalogOptions = {}) {
     this.manifest = manifest
     this.#prefix = cleanPrefix(options.prefix ?? manifest.prefix)
-    this.#host = options.host
+    this.#options = options
   }
 
   /** The asset of that name, with `extension` added when it is missing. Throws for an unknown one. */
   get(name: string, extension = ''): CatalogItem {
     const key = this.#key(name, extension)
     const entry = this.#entry(key)
-    if (!entry) throw this.#unknown(key)
+    if (!entry) {
+      const substitute = this.#options.fallback?.(key)
+      if (!substitute) throw this.#unknown(key)
+      return this.#describe(substitute)
+    }
     let item = this.#items.get(key)
     if (!item) {
       item = this.#describe(entry)
@@ -51,12 +72,25 @@ export class Catalog {
     return item
   }
 
-  /** Keeps a string that cannot change. `make` throws for an unknown asset, so those are never kept. */
+  has(name: string): boolean {
+    const key = this.#key(name, '')
+    return this.#options.exists?.(key) ?? this.#entry(key) !== undefined
+  }
+
+  content(name: string, extension = ''): Content {
+    const { content, read } = this.#options
+    if (content) return content(this.#key(name, extension))
+    const { file, type, checksum } = this.get(name, extension).entry
+    if (!read) throw new Error(`The content of "${name}" is on disk. Pass "read" to createAssets.`)
+    return { type, bytes: checksum ? read(file) : new Uint8Array() }
+  }
+
+  /** Keeps a string that cannot change. */
   remember(key: string, make: () => string): string {
-    let html = this.#tags.get(key)
+    let html = this.#strings.get(key)
     if (html === undefined) {
       html = make()
-      this.#tags.set(key, html)
+      this.#strings.set(key, html)
     }
     return html
   }
@@ -74,11 +108,11 @@ export class Catalog {
   #describe(entry: ManifestEntry): CatalogItem {
     const link = this.#link(entry.file, entry.fixed ? undefined : entry.integrity)
     const links = entry.parts?.map((part) => this.#link(part)) ?? [link]
-    return { entry, path: address(entry.file, this.#prefix, this.#host).path, link, links }
+    return { entry, path: address(entry.file, this.#prefix, this.#options.host).path, link, links, tags: {} }
   }
 
   #link(file: string, integrity?: string): Link {
-    const { path, url } = address(file, this.#prefix, this.#host)
+    const { path, url } = address(file, this.#prefix, this.#options.host)
     // A browser checks `integrity` across origins only on a CORS request.
     return { url, integrity, crossorigin: url === path ? undefined : 'anonymous' }
   }

@@ -4,6 +4,8 @@ export interface Manifest {
   /** The URL path below which the files are served, such as `/assets`. */
   prefix: string
   assets: Record<string, ManifestEntry>
+  /** What imports that were left to the import map lead to: a URL, or an asset's name. */
+  externals?: Record<string, string>
 }
 
 /** One asset. Every file name in it is relative to `outDir`. */
@@ -21,11 +23,22 @@ export interface ManifestEntry {
   references?: string[]
   /** The name stays the same when the content changes. */
   fixed?: true
+  /** It is an ES module. */
+  module?: true
+  /** By logical name: all the chunks that it needs to start, its stylesheets in order, and what it may load later. */
+  imports?: string[]
+  styles?: string[]
+  lazy?: string[]
   /** In development only: the files that stand in for a bundle, in order. */
   parts?: string[]
 }
 
 export const MANIFEST_VERSION = 1
+
+/** An entry for an asset that was not built: its plain name, and nothing to check it by. */
+export function standIn(name: string): ManifestEntry {
+  return { file: name, checksum: '', integrity: '', size: 0, type: '', fixed: true }
+}
 
 /** Returns the value as a manifest, or throws with what is wrong. `origin` is how messages call it. */
 export function checkManifest(value: unknown, origin = 'the manifest'): Manifest {

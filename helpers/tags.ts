@@ -1,5 +1,6 @@
 import { type Attributes, openTag } from './attributes.ts'
-import type { CatalogItem, Link } from './catalog.ts'
+import type { Catalog, CatalogItem, Link } from './catalog.ts'
+import type { Page } from './page.ts'
 
 /** The nonces of one response's Content Security Policy. */
 export interface Nonces {
@@ -7,19 +8,21 @@ export interface Nonces {
   style?: string
 }
 
-const checks = ({ integrity, crossorigin }: Link): Attributes => ({ integrity, crossorigin })
-
-export function scriptTags(item: CatalogItem, nonces: Nonces, attributes?: Attributes): string {
-  const own = forParts(item, attributes)
-  return item.links
-    .map((link, index) => {
-      const tag = openTag('script', { src: link.url, ...checks(link), nonce: nonces.script }, own(index))
-      return `${tag}</script>`
-    })
-    .join('\n')
+/** What a tag is written for. */
+export interface Scope {
+  catalog: Catalog
+  nonces: Nonces
+  /** Absent for the helpers that all responses share. */
+  page?: Page
 }
 
-export function stylesheetTags(item: CatalogItem, nonces: Nonces, attributes?: Attributes): string {
+export const checks = ({ integrity, crossorigin }: Link): Attributes => ({ integrity, crossorigin })
+
+export function lines(...tags: string[]): string {
+  return tags.filter(Boolean).join('\n')
+}
+
+export function stylesheetTags(item: CatalogItem, { nonces }: Scope, attributes?: Attributes): string {
   const own = forParts(item, attributes)
   return item.links
     .map((link, index) =>
@@ -29,7 +32,7 @@ export function stylesheetTags(item: CatalogItem, nonces: Nonces, attributes?: A
 }
 
 /** Makes the attributes of a bundle mean the same when its parts have a tag each. */
-function forParts({ links }: CatalogItem, attributes?: Attributes): (index: number) => Attributes | undefined {
+export function forParts({ links }: CatalogItem, attributes?: Attributes): (index: number) => Attributes | undefined {
   if (!attributes || links.length < 2) return () => attributes
   // Async parts would run in any order; deferred ones do not block the page either, and keep theirs.
   const last = attributes.async ? { ...attributes, async: false, defer: true } : attributes
@@ -37,14 +40,14 @@ function forParts({ links }: CatalogItem, attributes?: Attributes): (index: numb
   return (index) => (index === links.length - 1 ? last : earlier)
 }
 
-export function imageTag({ link }: CatalogItem, attributes?: Attributes): string {
+export function imageTag({ link }: CatalogItem, _scope: Scope, attributes?: Attributes): string {
   return openTag('img', { src: link.url }, attributes)
 }
 
-export function linkTag(item: CatalogItem, nonces: Nonces, attributes?: Attributes): string {
+export function linkTag(item: CatalogItem, scope: Scope, attributes?: Attributes): string {
   const { type } = item.entry
   const rel = attributes?.rel ?? defaultRelation(type)
-  if (rel === 'stylesheet') return stylesheetTags(item, nonces, attributes)
+  if (rel === 'stylesheet') return stylesheetTags(item, scope, attributes)
   return openTag('link', { rel, href: item.link.url, type }, attributes)
 }
 
@@ -55,7 +58,7 @@ function defaultRelation(type: string): string | undefined {
 }
 
 /** A preload is used only if it is requested exactly as the later tag or rule will request the file. */
-export function preloadTags(item: CatalogItem, nonces: Nonces, attributes?: Attributes): string {
+export function preloadTags(item: CatalogItem, { nonces }: Scope, attributes?: Attributes): string {
   const { type } = item.entry
   const as = attributes?.as ?? destination(type)
   const request = (link: Link): Attributes => {

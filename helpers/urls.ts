@@ -39,3 +39,13 @@ export function address(file: string, prefix: string, host: Host = ''): { path: 
   const url = origin + under(path, plain)
   return { path: origin ? plain : url, url }
 }
+
+/** What is left of a host in development. A CDN does not have those files, but a proxy's path still applies. */
+export function localPart(host: Host | undefined): string | undefined {
+  return typeof host === 'string' && !splitHost(host).origin ? host : undefined
+}
+
+/** Tells a URL from an asset's name. */
+export function isUrl(text: string): boolean {
+  return /^([a-z][a-z\d+.-]*:|\/)/i.test(text)
+}

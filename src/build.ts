@@ -31,7 +31,7 @@ export interface BuiltFile {
 
 /** Where an asset came from. */
 export interface Origin {
-  kind: 'bundle' | 'static'
+  kind: 'bundle' | 'static' | 'chunk'
   sources: OriginSource[]
   /** No step had to run for it. */
   cached: boolean

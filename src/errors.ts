@@ -15,6 +15,8 @@ export interface Problem {
   location?: Location
   /** The likely fix. */
   hint?: string
+  /** Of the warnings of one kind, a build shows only the first. */
+  kind?: string
 }
 
 /** A mistake in the user's files or options. It is shown without a stack trace. */

@@ -1,3 +1,4 @@
+import type { Assets } from '../helpers/assets.ts'
 import type { ManifestEntry } from '../helpers/manifest.ts'
 import type { Mode } from './build.ts'
 import type { Location, Problem } from './errors.ts'
@@ -103,6 +104,10 @@ export interface Context {
   asset(file: SourceFile | string): Promise<Asset>
   /** The final bytes of another asset, which this does not publish. */
   bytes(file: SourceFile | string): Promise<Buffer>
+  /** Calls `render` with the helpers, and again until all the assets that it names are built. */
+  withHelpers<T>(render: (assets: Assets) => T): Promise<T>
+  /** Keeps this result out of the cache, because it depends on something that cannot be tracked. */
+  uncached(): void
   warn(problem: Problem | string): void
   /** Stops with an error. A location without a `file` is a place in the code that the hook was given. */
   fail(message: string, details?: { location?: Partial<Location>; hint?: string }): never

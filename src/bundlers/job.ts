@@ -13,6 +13,8 @@ export interface Member {
   code: Code
   /** Changes with all that the file declares it depends on. */
   stamp?: string
+  /** Its code has been through the compilers already. */
+  compiled?: boolean
 }
 
 /** A piece of work in a build. What it learns through these methods is what its cached result depends on. */
@@ -27,10 +29,15 @@ export interface Job extends Sources {
   /** Stands in a cache key for all that `compile` is given. */
   compileKey(member: Member, bundle: BundleConfig): string
   find(name: string, search?: Search): SourceFile | undefined
+  findPackage(name: string, from?: string): string | undefined
+  /** Whether `compile` does more for this file than remove types. */
+  needsPlugins(file: SourceFile): boolean
   exists(path: string): boolean
   read(path: string): string
   dependOn(path: string): void
   asset(file: SourceFile): Promise<Asset>
+  /** Publishes a script with all that it imports in one file, to run apart from the page. */
+  worker(file: SourceFile): Promise<Asset>
   bytes(file: SourceFile): Promise<Buffer>
   warn(problem: Problem): void
 }

@@ -15,12 +15,14 @@ export interface ListedAsset {
 /** The assets as the sources are now, whatever was last written. With a name, that asset alone. */
 export async function list(options: ProjectOptions, name?: string): Promise<ListedAsset[]> {
   const { manifest, origins } = await completeBuild(new Pipeline(await loadConfig(options), { mode: 'development' }))
-  const assets = [...origins].map(([own, { kind, sources }]) => ({
-    name: own,
-    kind,
-    type: manifest.assets[own]?.type ?? '',
-    sources,
-  }))
+  const assets = [...origins]
+    .filter(([, { kind }]) => kind !== 'chunk')
+    .map(([own, { kind, sources }]) => ({
+      name: own,
+      kind,
+      type: manifest.assets[own]?.type ?? '',
+      sources,
+    }))
   if (name === undefined) return assets
   const named = [name, `${name}.js`, `${name}.css`]
     .map((spelling) => assets.find((asset) => asset.name === spelling))

@@ -1,4 +1,4 @@
-import type { Build } from '../build.ts'
+import type { Build, Origin } from '../build.ts'
 import { Cache } from '../cache.ts'
 import { loadConfig, type ProjectOptions } from '../config/load.ts'
 import type { Problem } from '../errors.ts'
@@ -39,7 +39,7 @@ export interface WriteResult {
 export interface WrittenAsset {
   name: string
   file: string
-  kind: 'bundle' | 'static'
+  kind: Origin['kind']
   size: number
   br?: number
   gzip?: number

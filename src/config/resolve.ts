@@ -1,4 +1,5 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path'
+import { isRecord } from '../../helpers/manifest.ts'
 import { cleanPrefix, type Host } from '../../helpers/urls.ts'
 import { encodingNamed } from '../decode.ts'
 import { AssetError } from '../errors.ts'
@@ -30,6 +31,8 @@ export interface Config {
   targets: Targets
   /** Values are source text. */
   define: Record<string, string>
+  /** What the import map says for each: a URL, an asset's name, or nothing. */
+  external: Record<string, string>
   missing: 'error' | 'warn'
   encoding: string
   sass: { implementation?: string | object; silenceDeprecations: string[] }
@@ -75,6 +78,9 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     compress: compress === true ? ['br', 'gzip'] : [...new Set(toList<Encoding>(compress || undefined))],
     targets: resolveTargets(user.targets === undefined ? undefined : toList(user.targets), locate),
     define: Object.fromEntries(Object.entries(user.define ?? {}).map(([name, value]) => [name, asCode(value)])),
+    external: isRecord(user.external)
+      ? user.external
+      : Object.fromEntries(toList(user.external).map((name) => [name, ''])),
     missing: user.missing ?? 'error',
     encoding,
     sass: { ...user.sass, silenceDeprecations: toList(user.sass?.silenceDeprecations) },

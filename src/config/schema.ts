@@ -27,7 +27,10 @@ const bundleOptions = z.strictObject({
   meta: z.record(z.string(), z.unknown()).optional(),
   prefer: z.enum(['min']).optional(),
   minify: minify.optional(),
-  format: z.enum(['classic', 'module']).optional(),
+  format: z.enum(['classic', 'module', 'iife', 'commonjs']).optional(),
+  global: text.optional(),
+  dependencies: list.optional(),
+  external: list.optional(),
 })
 
 const plugin = z.custom<Plugin>(
@@ -57,6 +60,7 @@ export const configSchema = z.strictObject({
     .optional(),
   targets: list.optional(),
   define: z.record(text, z.unknown()).optional(),
+  external: z.union([list, z.record(text, text)], 'must be a list of names, or names with their URLs').optional(),
   host: z.union([z.string(), z.custom<Exclude<Host, string>>(isFunction)], 'must be a string or a function').optional(),
   missing: z.enum(['error', 'warn']).optional(),
   encoding: text.optional(),

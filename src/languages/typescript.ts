@@ -1,37 +1,47 @@
-import { dirname, join } from 'node:path'
-import type { Compiler, Context, Plugin } from '../plugin.ts'
+import type { Compiler, Plugin } from '../plugin.ts'
 import { describeOxcError } from '../sources/oxc-errors.ts'
+import { nearestTsconfig, trackTsconfig } from '../sources/tsconfig.ts'
 
-function strip(lang: 'ts' | 'tsx' | 'jsx'): Compiler {
+type Lang = 'ts' | 'tsx' | 'jsx'
+
+function strip(lang: Lang): Compiler {
   return {
     to: '.js',
     async compile({ path, code }, context) {
       const { transform } = await import('rolldown/utils')
-      const tsconfig = nearestTsconfig(path, context)
-      const result = await transform(path, code, {
+      const tsconfig = nearestTsconfig(path, context.root, context)
+      if (tsconfig) await trackTsconfig(tsconfig, context)
+      const { enums, namespaces } = await sharedNames(code, lang)
+      // With a tsconfig, oxc drops an enum that this file does not use as a value. Another script may.
+      const result = await transform(path, code + enums.map((name) => `\n;void ${name}`).join(''), {
         lang,
         sourceType: 'unambiguous',
         sourcemap: true,
         tsconfig: tsconfig ?? false,
       })
-      for (const file of result.tsconfigFilePaths) context.dependOn(file)
       const [error] = result.errors
       if (error) {
         const { message, hint, line, column } = describeOxcError(error, code)
         context.fail(message, { location: { line, column }, hint })
       }
-      return { code: result.code, map: result.map && { ...result.map, sources: [path] } }
+      // Several scripts may add to one namespace.
+      const merged = result.code.replace(/^let ([\w$]+);$/gm, (line, name) =>
+        namespaces.includes(name) ? `var ${name};` : line,
+      )
+      return { code: merged, map: result.map && { ...result.map, sources: [path] } }
     },
   }
 }
 
-/** Only within the project: a tsconfig.json above it would make the output depend on where it is checked out. */
-export function nearestTsconfig(path: string, context: Pick<Context, 'root' | 'exists'>): string | undefined {
-  for (let folder = dirname(path); folder.startsWith(context.root); folder = dirname(folder)) {
-    if (context.exists(join(folder, 'tsconfig.json'))) return join(folder, 'tsconfig.json')
-    if (folder === context.root) break
-  }
-  return undefined
+/** The enums and namespaces at a file's top level, which in a classic script are globals. */
+async function sharedNames(code: string, lang: Lang): Promise<{ enums: string[]; namespaces: string[] }> {
+  const { parse } = await import('rolldown/utils')
+  const body = /\b(enum|namespace|module)\s+[\w$]/.test(code) ? (await parse('file', code, { lang })).program.body : []
+  const named = (type: 'TSEnumDeclaration' | 'TSModuleDeclaration'): string[] =>
+    body.flatMap((node) =>
+      node.type === type && !node.declare ? (/^[\w$]+/.exec(code.slice(node.id.start))?.[0] ?? []) : [],
+    )
+  return { enums: named('TSEnumDeclaration'), namespaces: named('TSModuleDeclaration') }
 }
 
 const asIs: Compiler = { to: '.js', compile: ({ code }) => code }

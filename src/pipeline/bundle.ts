@@ -1,13 +1,15 @@
+import { registerModules } from '../bundlers/commonjs.ts'
 import type { Bundled, Member } from '../bundlers/job.ts'
 import { bundleScripts } from '../bundlers/script/bundle.ts'
 import { minifyScript, needsWholeBundle } from '../bundlers/script/minify.ts'
 import { bundleStylesheets } from '../bundlers/stylesheet/bundle.ts'
 import { bundleText } from '../bundlers/text.ts'
+import { cleanName, toList } from '../config/bundles.ts'
 import { sha256 } from '../digest.ts'
 import { extensionOf } from '../sources/names.ts'
 import type { TrackedJob } from './job.ts'
-import { Roster } from './members.ts'
-import { lazyFiles, nameCode, placeOf } from './naming.ts'
+import { type Membership, Roster } from './members.ts'
+import { draftCode, lazyFiles, nameDraft, placeOf } from './naming.ts'
 import type { PlannedBundle } from './plan.ts'
 import type { Output } from './run.ts'
 
@@ -16,9 +18,9 @@ export async function buildBundle(job: TrackedJob, planned: PlannedBundle): Prom
   const { run, project } = job
   const development = run.mode === 'development'
   const bundle = development ? { ...planned, minify: false as const } : planned
-  const { members, sources, linked } = await new Roster(job, bundle).gather()
+  const { members, sources, linked } = await gather(job, bundle)
   const { whole, parts } = await joinMembers(job, members, bundle)
-  const { entry, files } = nameCode(run, placeOf(bundle.name), whole)
+  const { entry, files } = nameDraft(run, draftCode(run, placeOf(bundle.name), whole))
 
   if (development && parts.length > 1) {
     const sourceOf = new Map(sources.map((source) => [source.file, source]))
@@ -31,8 +33,7 @@ export async function buildBundle(job: TrackedJob, planned: PlannedBundle): Prom
       return name
     })
   }
-  const references = await Promise.all(job.uses.map((key) => job.entryOf(key)))
-  if (references.length > 0) entry.references = references.map(({ file }) => file).sort()
+  entry.references = await job.references()
   return {
     name: bundle.name,
     entry,
@@ -40,6 +41,23 @@ export async function buildBundle(job: TrackedJob, planned: PlannedBundle): Prom
     origin: { kind: 'bundle', sources, cached: !job.compiled },
     uses: [...job.uses, ...linked.map(run.keyOf)],
     warnings: job.warnings,
+  }
+}
+
+async function gather(job: TrackedJob, bundle: PlannedBundle): Promise<Membership> {
+  const own = await new Roster(job, bundle).gather()
+  if (bundle.format !== 'commonjs') return own
+  const files = toList(bundle.dependencies).map((pattern) => ({
+    pattern: cleanName(pattern),
+    locate: () => job.project.config.locate(['bundles', bundle.name, pattern]),
+  }))
+  const plain = await new Roster(job, { ...bundle, files }).gather()
+  const isPlain = new Set(plain.members.map(({ code }) => code.file))
+  const modules = own.members.filter(({ code }) => !isPlain.has(code.file))
+  return {
+    members: [...plain.members, ...(await registerModules(job, modules, bundle))],
+    sources: [...plain.sources, ...own.sources.filter(({ file }) => !isPlain.has(file))],
+    linked: [...plain.linked, ...own.linked],
   }
 }
 

@@ -4,15 +4,17 @@ import { digestValue, sha256 } from '../digest.ts'
 import { AssetError } from '../errors.ts'
 import type { BundleInfo, Context, Plugin, Result, SourceFile } from '../plugin.ts'
 import { advance, type Code } from '../sources/code.ts'
-import { callHook, type PluginJob } from './context.ts'
+import { callHook } from './context.ts'
+import type { PluginJob } from './plugin-job.ts'
 import type { Run } from './run.ts'
 
 /** Runs a file through the compilers that its extensions call for, then through the plugins that transform files. */
 export async function compile(
   job: PluginJob,
-  { file, code: source, stamp }: Member,
+  { file, code: source, stamp, compiled }: Member,
   bundle: BundleConfig,
 ): Promise<Code> {
+  if (compiled) return source
   let code = source
   for (const { plugin, compiler, extension } of job.project.languages.parse(file.path).chain) {
     code = await applyHook(job, plugin, code, [extension, file.name, stamp], async (text, context) => {
@@ -36,6 +38,12 @@ export function compileKey(run: Run, { file, code, stamp }: Member, bundle: Bund
   const transforms = transformers(run, file)
   const plugins = [...compilers, ...transforms].map((plugin) => run.pluginKeys.get(plugin))
   return [file.name, codeKey(code), stamp, ...plugins, transforms.length > 0 && digestValue(infoOf(bundle))].join(' ')
+}
+
+export function needsPlugins(run: Run, file: SourceFile): boolean {
+  const [first, second] = run.project.languages.parse(file.path).chain
+  const isNative = !first || (!second && first.plugin.name === 'typescript')
+  return !isNative || transformers(run, file).length > 0
 }
 
 /** One hook on some code, as a cached step of its own. */

@@ -1,23 +1,12 @@
 import { createRequire } from 'node:module'
 import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import type { Job } from '../bundlers/job.ts'
 import { AssetError, errorCode, type Location, messageOf } from '../errors.ts'
-import type { Asset, Context, Plugin, SourceFile } from '../plugin.ts'
+import type { Context, Plugin } from '../plugin.ts'
 import type { Code } from '../sources/code.ts'
 import { Tracer, withSource } from '../sources/trace.ts'
-import type { Question } from './facts.ts'
-import type { Run } from './run.ts'
-
-/** What running a plugin's hook takes, beyond what bundlers get. */
-export interface PluginJob extends Job {
-  readonly run: Run
-  volatile: boolean
-  cached<T>(key: unknown[], work: (job: PluginJob) => Promise<T>): Promise<T>
-  ask(question: Question): string
-  asset(file: SourceFile | string): Promise<Asset>
-  bytes(file: SourceFile | string): Promise<Buffer>
-}
+import { withHelpers } from './helpers.ts'
+import type { PluginJob } from './plugin-job.ts'
 
 /** Runs one hook on some code. Whatever goes wrong in it names the plugin and the file. */
 export async function callHook<T>(
@@ -66,16 +55,17 @@ function contextFor(job: PluginJob, code: Code): Context {
       return process.env[name]
     },
     find: (name, options) => job.find(name, options),
-    findPackage(name, from) {
-      job.ask(['package', name, from && project.id(from)])
-      return project.findPackage(name, from)
-    },
+    findPackage: (name, from) => job.findPackage(name, from),
     load<T>(name: string) {
       job.ask(['version', name])
       return loadPackage<T>(name, root, code.file)
     },
     asset: (file) => job.asset(file),
     bytes: (file) => job.bytes(file),
+    withHelpers: (render) => withHelpers(job, render),
+    uncached() {
+      job.volatile = true
+    },
     warn(problem) {
       const given = typeof problem === 'string' ? { message: problem } : problem
       job.warn({ ...given, location: place(given.location) })

@@ -1,4 +1,5 @@
 import { isAbsolute } from 'node:path'
+import { address, type Host, localPart } from '../../helpers/urls.ts'
 import { digestValue, sha256 } from '../digest.ts'
 import type { SourceFile } from '../plugin.ts'
 import type { Search } from '../sources/load-path.ts'
@@ -15,7 +16,8 @@ export type Question =
   | ['mode' | 'paths']
   | ['find', name: string, search: Search]
   | ['package', name: string, from?: string | null]
-  | ['version', name: string]
+  | ['version' | 'known', name: string]
+  | ['url', file: string]
   | ['asset' | 'bytes', key: string]
 
 export async function answer(run: Run, question: Question, waiter: Task): Promise<string> {
@@ -45,6 +47,10 @@ export function answerNow(run: Run, question: Question): string {
       const folder = project.findPackage(question[1])
       return folder ? String(project.packageJson(folder).version) : ''
     }
+    case 'known':
+      return String(run.knows(question[1]))
+    case 'url':
+      return address(question[1], project.config.prefix, hostOf(run)).url
     case 'paths':
       return project.config.paths.map((folder) => project.id(folder)).join('\n')
     default:
@@ -75,4 +81,8 @@ function contentOf({ project }: Run, path: string): string {
       .map((file) => `${file.subpath} ${project.disk.hash(file.path)}`)
       .join('\n'),
   )
+}
+
+export function hostOf({ project, mode }: Run): Host | undefined {
+  return mode === 'development' ? localPart(project.config.host) : project.config.host
 }

@@ -8,9 +8,9 @@ import type { Asset, SourceFile } from '../plugin.ts'
 import type { Code } from '../sources/code.ts'
 import type { LoadPath, Search } from '../sources/load-path.ts'
 import type { Project } from '../sources/project.ts'
-import { compile, compileKey } from './compile.ts'
-import type { PluginJob } from './context.ts'
+import { compile, compileKey, needsPlugins } from './compile.ts'
 import { answer, answerNow, findQuestion, type Question } from './facts.ts'
+import type { PluginJob } from './plugin-job.ts'
 import type { Output, Run } from './run.ts'
 import type { Task } from './tasks.ts'
 
@@ -119,6 +119,15 @@ export class TrackedJob implements PluginJob {
     return this.loadPath.find(name, search)
   }
 
+  findPackage(name: string, from?: string): string | undefined {
+    this.ask(['package', name, from && this.project.id(from)])
+    return this.project.findPackage(name, from)
+  }
+
+  needsPlugins(file: SourceFile): boolean {
+    return needsPlugins(this.run, file)
+  }
+
   exists(path: string): boolean {
     return this.ask(['exists', this.project.id(path)]) === 'true'
   }
@@ -135,28 +144,47 @@ export class TrackedJob implements PluginJob {
   }
 
   async asset(file: SourceFile | string): Promise<Asset> {
-    const { name, entry } = await this.#output('asset', file)
+    const { name, entry } = await this.publish(file)
     return { ...entry, name }
   }
 
+  publish(file: SourceFile | string): Promise<Output> {
+    return this.#output('asset', this.#keyOf(file))
+  }
+
   async bytes(file: SourceFile | string): Promise<Buffer> {
-    const { entry, files } = await this.#output('bytes', file)
+    const { entry, files } = await this.#output('bytes', this.#keyOf(file))
     const content = files.get(entry.file)?.content ?? Buffer.alloc(0)
     if (typeof content === 'function') return content()
     return Buffer.isBuffer(content) ? content : readFileSync(content.path)
   }
 
-  async entryOf(key: string): Promise<Output['entry']> {
-    return (await this.run.output(key, this.#task)).entry
+  async worker(file: SourceFile): Promise<Asset> {
+    const { name, entry } = await this.#output('asset', this.run.workerKey(file))
+    return { ...entry, name }
+  }
+
+  /** The built files that it referred to, if any. */
+  async references(): Promise<string[] | undefined> {
+    const outputs = await Promise.all(this.uses.map((key) => this.run.output(key, this.#task)))
+    return outputs.length > 0 ? outputs.map(({ entry }) => entry.file).sort() : undefined
+  }
+
+  /** A job for another output of the same task. */
+  sibling(): TrackedJob {
+    return new TrackedJob(this.run, this.#task)
   }
 
   warn(problem: Problem): void {
     this.warnings.push(problem)
   }
 
-  async #output(kind: 'asset' | 'bytes', file: SourceFile | string): Promise<Output> {
+  #keyOf(file: SourceFile | string): string {
     if (typeof file === 'string') this.find(file)
-    const key = this.run.keyOf(file)
+    return this.run.keyOf(file)
+  }
+
+  async #output(kind: 'asset' | 'bytes', key: string): Promise<Output> {
     const output = await this.run.output(key, this.#task)
     this.#facts.set(JSON.stringify([kind, key]), digestValue(output.entry))
     return output

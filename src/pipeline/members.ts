@@ -6,10 +6,10 @@ import type { Code } from '../sources/code.ts'
 import { isCode } from '../sources/names.ts'
 import { type Requirements, withoutRequirements } from '../sources/requirements.ts'
 import { siblingWith } from '../sources/siblings.ts'
-import type { PluginJob } from './context.ts'
 import { Graph } from './graph.ts'
 import { onlyInserted, withInserts } from './inserts.ts'
 import type { PlannedBundle } from './plan.ts'
+import type { PluginJob } from './plugin-job.ts'
 import { orderVariant } from './variants.ts'
 
 export interface Membership {

@@ -44,32 +44,40 @@ export function nameFile(
   }
 }
 
-/** Names a script, stylesheet or other text, and its source map when it gets one. */
-export function nameCode(run: Run, name: string, code: Code): Named {
-  const { sourceMaps } = run.project.config
-  const finish = (text: string, seed?: string): Named => {
-    const bytes = Buffer.from(text)
-    return nameFile(run, name, bytes, digestsOf(bytes), seed)
-  }
-  if (!isCode(name) || (run.mode === 'production' && !sourceMaps)) return finish(code.code)
+/** A script, stylesheet or other text that lacks only its name. */
+export interface Draft {
+  name: string
+  text: string
+  /** What the fingerprint comes from, when that is more than the text. */
+  seed?: string
+  /** A hidden map has no name of its own. */
+  map?: { name?: string; file: BuiltFile }
+}
 
-  if (run.mode === 'development') {
-    const named = finish(linkToMap(code, `${name}.map`))
-    named.files.set(`${name}.map`, lazyMap(run.project, code))
-    return { ...named, entry: { ...named.entry, map: `${name}.map` } }
-  }
-  const content = printMap(run.project, code)
-  const map = { type: 'application/json', content, checksum: sha256(content) }
-  if (sourceMaps === 'hidden') {
-    // Tools pair a hidden map with its file by name, so the name has to change with either.
-    const named = finish(code.code, sha256(code.code + map.checksum))
-    named.files.set(`${named.entry.file}.map`, { ...map, hidden: true })
-    return named
-  }
-  const mapName = `${fingerprinted(name, map.checksum)}.map`
-  const named = finish(linkToMap(code, mapName))
-  named.files.set(mapName, map)
-  return { ...named, entry: { ...named.entry, map: mapName } }
+/** Gives code its source map, when it gets one. */
+export function draftCode({ project, mode }: Run, name: string, code: Code): Draft {
+  const { sourceMaps } = project.config
+  if (!isCode(name) || (mode === 'production' && !sourceMaps)) return { name, text: code.code }
+  const linked = (mapName: string, file: BuiltFile): Draft => ({
+    name,
+    text: linkToMap(code, mapName),
+    map: { name: mapName, file },
+  })
+  if (mode === 'development') return linked(`${name}.map`, lazyMap(project, code))
+
+  const content = printMap(project, code)
+  const file = { type: 'application/json', content, checksum: sha256(content) }
+  if (sourceMaps !== 'hidden') return linked(`${fingerprinted(name, file.checksum)}.map`, file)
+  // Tools pair a hidden map with its file by name, so the name has to change with either.
+  return { name, text: code.code, seed: sha256(code.code + file.checksum), map: { file: { ...file, hidden: true } } }
+}
+
+export function nameDraft(run: Run, { name, text, seed, map }: Draft): Named {
+  const bytes = Buffer.from(text)
+  const named = nameFile(run, name, bytes, digestsOf(bytes), seed)
+  if (map) named.files.set(map.name ?? `${named.entry.file}.map`, map.file)
+  if (map?.name) named.entry.map = map.name
+  return named
 }
 
 /** A file of the development server, and its map, each made only when a browser asks. */

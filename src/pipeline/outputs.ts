@@ -4,6 +4,7 @@ import type { SourceFile } from '../plugin.ts'
 import type { Sources } from '../sources/globs.ts'
 import { isCode } from '../sources/names.ts'
 import { buildBundle } from './bundle.ts'
+import { formatOf } from './formats.ts'
 import { TrackedJob } from './job.ts'
 import { bundleOfFile, type Plan } from './plan.ts'
 import type { Output, Run } from './run.ts'
@@ -12,6 +13,11 @@ import type { Task } from './tasks.ts'
 
 const BUNDLE = 'bundle:'
 const FILE = 'file:'
+const WORKER = 'worker:'
+
+export function workerKey({ project }: Sources, file: SourceFile): string {
+  return WORKER + project.id(file.path)
+}
 
 /** A configured bundle wins its name, unless the file of that name is listed as static or shadowed. */
 export function keyOf(sources: Sources, plan: Plan, asset: SourceFile | string): string {
@@ -28,19 +34,26 @@ export function keyOf(sources: Sources, plan: Plan, asset: SourceFile | string):
 
 export function nameOfKey(sources: Sources, plan: Plan, key: string): string {
   if (key.startsWith(BUNDLE)) return key.slice(BUNDLE.length)
-  return publicName(sources, plan, sources.project.file(sources.project.pathOf(key.slice(FILE.length))))
+  return (key.startsWith(WORKER) ? '_workers/' : '') + publicName(sources, plan, fileOfKey(sources, key))
+}
+
+function fileOfKey({ project }: Sources, key: string): SourceFile {
+  return project.file(project.pathOf(key.slice(key.indexOf(':') + 1)))
 }
 
 export function buildOutput(run: Run, plan: Plan, key: string, waiter: Task): Promise<Output> {
   const name = nameOfKey(run, plan, key)
-  const work = (task: Task): Promise<Output> => {
+  const work = async (task: Task): Promise<Output> => {
     const job = new TrackedJob(run, task)
-    const bundle = plan.bundles.get(name)
-    if (bundle) return buildBundle(job, bundle)
-    const file = run.project.file(run.project.pathOf(key.slice(FILE.length)))
-    return isStatic(run, plan, file)
-      ? buildStatic(job, name, file)
-      : buildBundle(job, bundleOfFile(run.project, name, file))
+    let bundle = plan.bundles.get(name)
+    if (!bundle) {
+      const file = fileOfKey(run, key)
+      if (isStatic(run, plan, file)) return buildStatic(job, name, file)
+      bundle = bundleOfFile(run.project, name, file)
+    }
+    const format = await formatOf(run, bundle, task)
+    if (format !== 'module' && format !== 'iife') return buildBundle(job, bundle)
+    return (await import('./modules.ts')).buildModule(run, plan, bundle, task)
   }
   return run.tasks.once(key, waiter, work, name)
 }

@@ -12,7 +12,7 @@ import { filter } from '../sources/globs.ts'
 import { LoadPath } from '../sources/load-path.ts'
 import { Languages } from '../sources/names.ts'
 import { Project } from '../sources/project.ts'
-import { buildOutput, keyOf, nameOfKey } from './outputs.ts'
+import { buildOutput, keyOf, nameOfKey, workerKey } from './outputs.ts'
 import { type Plan, planBuild } from './plan.ts'
 import type { Output, Run } from './run.ts'
 import { Task, Tasks } from './tasks.ts'
@@ -67,6 +67,8 @@ export class Pipeline {
       steps: { compiled: 0, cached: 0 },
       usedKeys: new Set(),
       keyOf: (asset) => keyOf(sources, plan, asset),
+      workerKey: (file) => workerKey(sources, file),
+      knows: (name) => plan.bundles.has(name) || sources.loadPath.find(name) !== undefined,
       output: (key, waiter) => buildOutput(run, plan, key, waiter),
     }
     const build = assemble(run, await this.#buildAll(run, plan), plan.warnings)
@@ -79,16 +81,21 @@ export class Pipeline {
     const results = new Map<string, Output | AssetError>()
     const started = new Set<string>()
     const root = new Task()
+    let done = 0
     const visit = async (key: string): Promise<void> => {
       if (started.has(key)) return
       started.add(key)
       const name = nameOfKey(run, plan, key)
       const result = await run.output(key, root).catch((error: unknown) => asAssetError(error, name))
       results.set(name, result)
-      this.#options.onProgress?.(results.size, started.size, name)
-      if (!(result instanceof AssetError)) await Promise.all(result.uses.map(visit))
+      this.#options.onProgress?.(++done, started.size, name)
+      if (result instanceof AssetError) return
+      for (const extra of result.extras ?? []) if (!plan.bundles.has(extra.name)) results.set(extra.name, extra)
+      await Promise.all(result.uses.map(visit))
     }
-    await Promise.all([...plan.bundles.keys(), ...plan.statics.values()].map((asset) => visit(run.keyOf(asset))))
+    await Promise.all(
+      [...plan.bundles.keys(), ...plan.statics.values(), ...plan.externals].map((asset) => visit(run.keyOf(asset))),
+    )
     return results
   }
 }
@@ -109,6 +116,8 @@ function assemble(run: Run, results: Map<string, Output | AssetError>, planWarni
     warnings: [],
     steps: run.steps,
   }
+  const mapped = Object.entries(run.project.config.external).filter(([, target]) => target)
+  if (mapped.length > 0) build.manifest.externals = Object.fromEntries(mapped)
   const warnings = [...planWarnings]
   for (const [name, result] of [...results].sort(([a], [b]) => bytewise(a, b))) {
     if (result instanceof AssetError) {
@@ -121,6 +130,7 @@ function assemble(run: Run, results: Map<string, Output | AssetError>, planWarni
     warnings.push(...result.warnings)
   }
   // A file that two bundles hold is heard once.
-  build.warnings = [...new Map(warnings.map((warning) => [formatProblem(warning), warning])).values()]
+  const heard = new Set<string>()
+  build.warnings = warnings.filter((warning) => heard.size < heard.add(warning.kind ?? formatProblem(warning)).size)
   return build
 }

@@ -1,3 +1,4 @@
+import { isUrl } from '../../helpers/urls.ts'
 import { type BundleConfig, toList } from '../config/bundles.ts'
 import { AssetError, type Problem } from '../errors.ts'
 import type { SourceFile } from '../plugin.ts'
@@ -16,6 +17,8 @@ export interface Plan {
   bundles: Map<string, PlannedBundle>
   /** By path. */
   statics: Map<string, SourceFile>
+  /** The assets that the import map names. */
+  externals: string[]
   warnings: Problem[]
 }
 
@@ -31,7 +34,8 @@ export function planBuild(sources: Sources): Plan {
   for (const bundle of configured ?? defaultBundles(sources, statics)) {
     if (!bundles.has(bundle.name) || config.bundles?.includes(bundle)) bundles.set(bundle.name, bundle)
   }
-  return { bundles, statics, warnings: selection?.warnings ?? [] }
+  const externals = Object.values(config.external).filter((target) => target && !isUrl(target))
+  return { bundles, statics, externals, warnings: selection?.warnings ?? [] }
 }
 
 /** The bundle that one file makes on its own, with all that it requires. */

@@ -23,6 +23,9 @@ export interface Run extends Sources {
   usedKeys: Set<string>
   /** How an asset is known in a build and in the cache: `bundle:<name>` or `file:<id>`. */
   keyOf(asset: SourceFile | string): string
+  workerKey(file: SourceFile): string
+  /** Whether a name leads to an asset. */
+  knows(name: string): boolean
   /** Builds an asset, once. Whether it is published depends on who ends up using it. */
   output(key: string, waiter: Task): Promise<Output>
 }
@@ -35,5 +38,7 @@ export interface Output {
   origin: Origin
   /** The keys of the assets that are published with it. */
   uses: string[]
+  /** Assets that were made along with it, and are published with it. */
+  extras?: Output[]
   warnings: Problem[]
 }

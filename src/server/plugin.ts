@@ -16,9 +16,10 @@ declare module 'fastify' {
 }
 
 async function register(app: FastifyInstance, options: FastifyAssetsOptions): Promise<void> {
-  const assets = bindHelpers(await start(app, options))
+  const catalog = await start(app, options)
+  const assets = bindHelpers(catalog)
   app.decorate('assets', assets)
-  addToLocals(app, assets)
+  addToLocals(app, catalog)
   if (options.eta) addToEta(options.eta, assets)
 }
 

@@ -1,44 +1,54 @@
 import type { FastifyInstance, FastifyReply } from 'fastify'
-import type { Assets } from '../../helpers/assets.ts'
+import { type Assets, bindHelpers } from '../../helpers/assets.ts'
+import { Page } from '../../helpers/page.ts'
 import type { Nonces } from '../../helpers/tags.ts'
-import type { EtaLike } from './options.ts'
+import type { CatalogSource, EtaLike } from './options.ts'
 
 type Reply = FastifyReply & { locals?: Record<string, unknown> | null; cspNonce?: Nonces | null }
 
 /** Gives every reply `locals.assets`, which @fastify/view hands to any template engine. */
-export function addToLocals(app: FastifyInstance, assets: Assets): void {
-  const ReplyAssets = lazyHelpers(assets)
+export function addToLocals(app: FastifyInstance, catalog: CatalogSource): (reply: FastifyReply) => Page | undefined {
   // @fastify/view resets `locals` on each request only if it was the one to add the property, and then its hook is
   // ahead of ours. So either order of registration works.
   if (!app.hasReplyDecorator('locals')) app.decorateReply('locals', null)
-  app.addHook('onRequest', (_request, reply: Reply, done) => {
-    reply.locals ??= {}
-    reply.locals.assets = new ReplyAssets(reply)
-    done()
-  })
-}
 
-/** Most replies render no page, so one costs a small object. The nonces are read at first use, after all hooks. */
-function lazyHelpers(assets: Assets): new (reply: Reply) => object {
-  return class ReplyAssets {
+  /** Most replies render no page, so one costs a small object. The nonces are read at first use, after all hooks. */
+  class ReplyAssets {
     readonly #reply: Reply
-    #page: Assets | undefined
+    #page: Page | undefined
+    #helpers: Assets | undefined
 
     constructor(reply: Reply) {
       this.#reply = reply
     }
 
+    static pageOf({ locals }: Reply): Page | undefined {
+      return locals?.assets instanceof ReplyAssets ? locals.assets.#page : undefined
+    }
+
     static {
-      for (const name of Object.keys(assets) as (keyof Assets)[]) {
+      for (const name of Object.keys(bindHelpers(catalog)) as (keyof Assets)[]) {
         Object.defineProperty(ReplyAssets.prototype, name, {
           get(this: ReplyAssets) {
-            this.#page ??= assets.forPage({ nonce: this.#reply.cspNonce ?? undefined })
-            return this.#page[name]
+            this.#page ??= new Page()
+            this.#helpers ??= bindHelpers(catalog, { nonce: this.#reply.cspNonce ?? undefined }, this.#page)
+            return this.#helpers[name]
           },
         })
       }
     }
   }
+
+  app.addHook('onRequest', (_request, reply: Reply, done) => {
+    reply.locals ??= {}
+    reply.locals.assets = new ReplyAssets(reply)
+    done()
+  })
+  app.addHook('onSend', (_request, reply: Reply, payload, done) => {
+    const page = typeof payload === 'string' ? ReplyAssets.pageOf(reply) : undefined
+    done(null, page ? page.settle(payload as string) : payload)
+  })
+  return ReplyAssets.pageOf
 }
 
 /** Makes `assets` a bare name in templates: the reply's helpers when they were passed, else the app's. */

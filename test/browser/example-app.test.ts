@@ -13,7 +13,13 @@ import { constellations } from '../../example-app/constellations.js'
 import { useBrowser } from '../support/browser.ts'
 
 const root = join(import.meta.dirname, '../../example-app')
-const pages = ['/', '/constellations', '/moon', ...constellations.map(({ slug }) => `/constellations/${slug}`)]
+const pages = [
+  '/',
+  '/constellations',
+  '/moon',
+  '/darkness',
+  ...constellations.map(({ slug }) => `/constellations/${slug}`),
+]
 const gold = 'rgb(240, 198, 116)'
 const visit = useBrowser()
 let scratch: string
@@ -41,6 +47,26 @@ const styleOf = (page, selector, property) =>
     .first()
     .evaluate((element, name) => getComputedStyle(element).getPropertyValue(name), property)
 
+async function expectCharts(origin) {
+  const { page, problems } = await visit(`${origin}/darkness`)
+  const drawn = (place) => page.waitForSelector(`.card:has-text("${place}") canvas[height="352"]`)
+  await drawn('London')
+  await page.evaluate('window.stayed = true')
+  await page.click('text=Oslo')
+  await drawn('Oslo')
+  expect(await page.evaluate('stayed')).toBe(true)
+  const fetched = await page.evaluate('performance.getEntriesByType("resource").map((entry) => entry.name)')
+  expect(fetched.filter((url) => /night-chart.*\.js/.test(url))).toHaveLength(1)
+  expect(problems).toEqual([])
+}
+
+test('the chart page works with a second origin as its CDN', async () => {
+  const cdn = await serve({ mode: 'production' })
+  const site = await serve({ mode: 'production', host: cdn.origin, serve: false })
+  onTestFinished(() => Promise.all([cdn.app.close(), site.app.close()]))
+  await expectCharts(site.origin)
+})
+
 describe.each(['development', 'production'])('in %s', (mode) => {
   let app: FastifyInstance
   let origin: string
@@ -64,6 +90,8 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     const expected = mode === 'production' ? [/\/assets\/app-[0-9a-f]{16}\.js$/] : parts
     expect(sources).toEqual(expected.map((name) => expect.stringMatching(name)))
   })
+
+  test('Stimulus draws a lazily loaded chart, and again once Turbo has swapped the frame', () => expectCharts(origin))
 
   test('Bootstrap is compiled with the overridden variables', async () => {
     const { page } = await visit(origin)

@@ -18,7 +18,7 @@ export function collectingLogger(context: Context, warnings: Problem[]): Sass.Lo
       if (!location || isPackaged(context, location) || heard.has(kind)) return
       heard.add(kind)
       const hint = `Later ones of this kind are not shown. To hide all, add "${kind}" to sass.silenceDeprecations.`
-      warnings.push({ message, location, hint: options.deprecationType && hint })
+      warnings.push({ message, location, hint: options.deprecationType && hint, kind: `sass ${kind}` })
     },
   }
 }

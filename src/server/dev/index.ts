@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import { Catalog } from '../../../helpers/catalog.ts'
-import { type Host, splitHost } from '../../../helpers/urls.ts'
+import { localPart } from '../../../helpers/urls.ts'
 import { loadConfig } from '../../config/load.ts'
 import { notFound, PLAIN_ROUTE } from '../http.ts'
 import { type CatalogSource, type FastifyAssetsOptions, mountPoint } from '../options.ts'
@@ -34,9 +34,4 @@ export async function startDevelopment(app: FastifyInstance, options: FastifyAss
     if (catalog?.manifest !== live.build.manifest) catalog = new Catalog(live.build.manifest, { prefix: url, host })
     return catalog
   }
-}
-
-/** A CDN does not have the development files, but a proxy's path still applies. */
-function localPart(host: Host | undefined): string | undefined {
-  return typeof host === 'string' && !splitHost(host).origin ? host : undefined
 }

@@ -1,0 +1,55 @@
+import { openTag } from './attributes.ts'
+import type { Catalog } from './catalog.ts'
+import { sha256 } from './sha256.ts'
+import type { Nonces } from './tags.ts'
+import { isUrl } from './urls.ts'
+
+export interface ImportMapOptions {
+  /** More entries: a URL or an asset's name for each specifier. */
+  imports?: Record<string, string>
+}
+
+/** One map for the whole manifest, so that it still holds when a script such as Turbo swaps pages. */
+export function importMapJson(catalog: Catalog, { imports }: ImportMapOptions = {}): string {
+  const make = (): string => {
+    const targets = { ...catalog.manifest.externals, ...imports }
+    const names = [...chunkNames(catalog), ...Object.values(targets).filter((target) => !isUrl(target))]
+    const links = names.map((name) => catalog.get(name).link).filter(({ integrity }) => integrity)
+    const urlOf = (target: string): string => (isUrl(target) ? target : catalog.get(target).link.url)
+    const map = {
+      imports: Object.fromEntries(Object.entries(targets).map(([name, target]) => [name, urlOf(target)])),
+      integrity: Object.fromEntries(links.map(({ url, integrity }) => [url, integrity])),
+    }
+    return JSON.stringify(map).replaceAll('<', '\\u003c')
+  }
+  return imports ? make() : catalog.remember('import map', make)
+}
+
+export function importMapTag(catalog: Catalog, nonces: Nonces, options?: ImportMapOptions): string {
+  const map = `${openTag('script', { type: 'importmap', nonce: nonces.script })}${importMapJson(catalog, options)}</script>`
+  // A lazy chunk's stylesheets take their nonce from an element of the page, and there may be no other.
+  const lendsNonce = nonces.style && lazyKinds(catalog).includes('css')
+  return lendsNonce ? `${map}\n${openTag('style', { nonce: nonces.style })}</style>` : map
+}
+
+export function importMapHash(catalog: Catalog, options?: ImportMapOptions): string {
+  const make = (): string => `'sha256-${sha256(importMapJson(catalog, options))}'`
+  return options?.imports ? make() : catalog.remember('import map hash', make)
+}
+
+/** Whether the map says anything. Development has no hashes, but a page that will need the map gets it there too. */
+export function needsImportMap(catalog: Catalog): boolean {
+  return lazyKinds(catalog) !== '' || importMapJson(catalog) !== '{"imports":{},"integrity":{}}'
+}
+
+function lazyKinds(catalog: Catalog): string {
+  return catalog.remember('lazy kinds', () => {
+    const lazy = Object.values(catalog.manifest.assets).flatMap((entry) => entry.lazy ?? [])
+    return [...new Set(lazy.map((name) => name.split('.').at(-1)))].join()
+  })
+}
+
+function chunkNames({ manifest }: Catalog): string[] {
+  const names = Object.values(manifest.assets).flatMap(({ imports = [], lazy = [] }) => [...imports, ...lazy])
+  return [...new Set(names)].filter((name) => name.endsWith('.js')).sort()
+}

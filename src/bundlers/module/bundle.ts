@@ -1,0 +1,134 @@
+import { dirname, resolve } from 'node:path'
+import {
+  type InputOptions,
+  type ModuleInfo,
+  type OutputChunk,
+  type OutputOptions,
+  type Plugin,
+  rolldown,
+} from 'rolldown'
+import { and, exclude, importerId, id as moduleId, not } from 'rolldown/filter'
+import { toList } from '../../config/bundles.ts'
+import { AssetError } from '../../errors.ts'
+import { nearestTsconfig } from '../../sources/tsconfig.ts'
+import type { Job } from '../job.ts'
+import { ChunkNames } from './chunk-names.ts'
+import { describeChunks } from './chunks.ts'
+import type { Chunk, GraphOptions, ModuleEntry } from './graph.ts'
+import { inputOf, Loader } from './loader.ts'
+import { Problems } from './problems.ts'
+import { resolveOwn, trackModules } from './resolve.ts'
+import { OUT_DIR, withoutMarks } from './urls.ts'
+
+type Entries = [ModuleEntry, ...ModuleEntry[]]
+
+/** Bundles entries in one run, so that what they share exists once. */
+export async function bundleModules(job: Job, entries: Entries, options: GraphOptions): Promise<Chunk[]> {
+  const { config } = job.project
+  if (config.targets.es5) {
+    throw new AssetError(`the modules of "${entries[0].bundle.name}" cannot be bundled for ES5`, {
+      location: config.locate(['targets']),
+      hint: 'Raise "targets" to es2015 or later.',
+    })
+  }
+  const loader = new Loader(job, entries)
+  const problems = new Problems(job, loader)
+  const names = new ChunkNames(job)
+  const modules = new Map<string, ModuleInfo>()
+  const inputs = Object.fromEntries(entries.map((entry) => [entry.bundle.name, inputOf(entry)]))
+  let output: OutputChunk[] = []
+  try {
+    const bundler = await rolldown({
+      ...inputOptions(job, entries),
+      input: inputs,
+      plugins: [adapter(job, loader, problems, modules)],
+      onLog: (_level, log) => problems.log(log),
+    })
+    const generated = await bundler
+      .generate({
+        ...outputOptions(job, entries[0], options),
+        ...names.options(options.split, (id) => loader.styles.has(id)),
+      })
+      .finally(() => bundler.close())
+    output = generated.output.filter((file) => file.type === 'chunk')
+  } catch (error) {
+    problems.caught(error)
+  }
+  problems.report()
+  await trackModules(job, [...modules.values()])
+  return describeChunks(job, { output, modules, inputs, names, loader })
+}
+
+function inputOptions(job: Job, entries: Entries): InputOptions {
+  const { root, targets, define, external } = job.project.config
+  const externals = [...Object.keys(external), ...entries.flatMap(({ bundle }) => toList(bundle.external))]
+  const files = entries.flatMap(({ members }) => members.map(({ file }) => file.path))
+  return {
+    cwd: root,
+    platform: 'browser',
+    tsconfig: files.some((path) => nearestTsconfig(path, root, job)),
+    external: [
+      ...externals.map((name) => new RegExp(`^${name.replace(/\/$/, '').replace(/[^\w]/g, '\\$&')}(/|$)`)),
+      /^(https?:)?\/\//,
+    ],
+    transform: { target: targets.script, define: { 'process.env.NODE_ENV': JSON.stringify(job.mode), ...define } },
+    // No chunk imports from an entry, whose name changes with every chunk that it leads to.
+    preserveEntrySignatures: 'strict',
+    experimental: { onDemandWrapping: true, attachDebugInfo: 'none' },
+    checks: { pluginTimings: false },
+  }
+}
+
+function outputOptions(job: Job, { bundle }: ModuleEntry, { minify }: GraphOptions): OutputOptions {
+  const { root, targets } = job.project.config
+  return {
+    dir: root,
+    format: bundle.format === 'iife' ? 'iife' : 'es',
+    name: bundle.global,
+    strict: bundle.format === 'iife' || undefined,
+    // Chunks differ between the modes; the order in which modules run must not.
+    strictExecutionOrder: true,
+    minify: minify ? { compress: { target: targets.script }, mangle: true, codegen: true } : 'dce-only',
+    minifyInternalExports: job.mode === 'production',
+    comments: minify ? { legal: true, annotation: false, jsdoc: false } : true,
+    sourcemap: job.maps && 'hidden',
+    sourcemapExcludeSources: true,
+    sourcemapIgnoreList: false,
+    sourcemapPathTransform: (source, map) => job.project.id(resolve(dirname(map), source)),
+  }
+}
+
+/** Our load path, languages and assets, as a plugin of the bundler's. Its filters keep most package files native. */
+function adapter(job: Job, loader: Loader, problems: Problems, modules: Map<string, ModuleInfo>): Plugin {
+  const transformsPackages = job.project.config.plugins.some((plugin) => plugin.transformFile)
+  return {
+    name: 'assets',
+    resolveId: {
+      filter: [exclude(and(importerId(/[\\/]node_modules[\\/]/), not(moduleId(/^\0/))))],
+      handler(source, importer, { kind }) {
+        return importer ? problems.guard(resolveOwn(job, this, { source, importer, kind })) : source
+      },
+    },
+    load: {
+      filter: transformsPackages ? undefined : { id: { exclude: /[\\/]node_modules[\\/].*\.([cm]?js|json)$/ } },
+      handler: (id) => problems.guard(loader.load(id)),
+    },
+    transform: {
+      filter: { code: /import\s*\.\s*meta\s*\.\s*url/ },
+      handler: (code, id) => problems.guard(loader.rewriteUrls(code, id)),
+    },
+    buildEnd() {
+      for (const id of this.getModuleIds()) {
+        const info = this.getModuleInfo(id)
+        if (info) modules.set(id, info)
+      }
+    },
+    renderChunk: {
+      filter: { code: OUT_DIR },
+      handler(code, { fileName }) {
+        const text = withoutMarks(code, fileName)
+        return { code: text.toString(), map: job.maps ? text.generateMap({ hires: 'boundary' }).toString() : null }
+      },
+    },
+  }
+}

@@ -1,0 +1,101 @@
+import { isAbsolute, posix } from 'node:path'
+import type { ModuleInfo, OutputChunk } from 'rolldown'
+import { parseSync } from 'rolldown/utils'
+import { encodePath } from '../../../helpers/urls.ts'
+import type { OriginSource } from '../../build.ts'
+import type { Job } from '../job.ts'
+import type { ChunkNames } from './chunk-names.ts'
+import type { Chunk } from './graph.ts'
+import type { Loader } from './loader.ts'
+
+interface Outcome {
+  output: OutputChunk[]
+  modules: Map<string, ModuleInfo>
+  /** The module that each entry starts from, by the entry's name. */
+  inputs: Record<string, string>
+  names: ChunkNames
+  loader: Loader
+}
+
+/** The bundler's output as plain data that can be cached. */
+export function describeChunks(job: Job, outcome: Outcome): Chunk[] {
+  const { output, modules, inputs, names, loader } = outcome
+  const { project } = job
+  const lazy = new Set([...modules.values()].flatMap((module) => module.dynamicallyImportedIds))
+  const namesOf = (files: string[]): string[] => files.flatMap((file) => names.of(file)?.name ?? [])
+  const isSplit = output.some(({ dynamicImports }) => namesOf(dynamicImports).length > 0)
+
+  const stylesOf = new Map(
+    output.map(({ fileName, facadeModuleId, moduleIds, isEntry, name }) => {
+      const starts = isEntry ? [inputs[name] ?? ''] : [facadeModuleId ?? '', ...moduleIds].filter((id) => lazy.has(id))
+      const ids = loader.styles.size > 0 ? [...walk(starts, modules, !isSplit).keys()] : []
+      return [fileName, ids.filter((id) => loader.styles.has(id)).map((id) => project.id(id))]
+    }),
+  )
+  const chunkOf = new Map(output.flatMap((chunk) => chunk.moduleIds.map((id) => [id, chunk])))
+  const sourceOf = (id: string, via?: string): OriginSource[] => {
+    if (!isAbsolute(id) || !project.disk.isFile(id)) return []
+    const chunk = chunkOf.get(id)
+    // What tree shaking dropped whole weighs nothing.
+    const size = chunk ? project.disk.size(id) : 0
+    const part = job.mode === 'development' ? chunk?.fileName : undefined
+    return [{ file: project.id(id), size, via: via && isAbsolute(via) ? project.id(via) : undefined, part }]
+  }
+
+  return output.map((chunk): Chunk => {
+    const { fileName, code, map } = chunk
+    const { name = fileName, placeholder } = names.of(fileName) ?? {}
+    const sources = chunk.isEntry
+      ? [...walk([inputs[chunk.name] ?? ''], modules, true)].flatMap(([id, via]) => sourceOf(id, via))
+      : chunk.moduleIds.flatMap((id) => sourceOf(id))
+    const hasStyles = (file: string): boolean => Boolean(stylesOf.get(file)?.length)
+    const calls = chunk.dynamicImports.some(hasStyles) ? parseSync('chunk.js', code).module.dynamicImports : []
+    const styledImports = calls.flatMap(({ start, end, moduleRequest }) => {
+      const specifier = code.slice(moduleRequest.start + 1, moduleRequest.end - 1)
+      const target = posix.join(posix.dirname(fileName), specifier)
+      return hasStyles(target) ? namesOf([target]).map((own) => ({ start, end, specifier, target: own })) : []
+    })
+    return {
+      name,
+      placeholder,
+      code: {
+        code,
+        file: name,
+        map: job.maps
+          ? {
+              version: 3,
+              sources: map?.sources.map(String) ?? [],
+              names: map?.names ?? [],
+              mappings: map?.mappings ?? '',
+            }
+          : undefined,
+      },
+      imports: namesOf(chunk.imports),
+      lazyImports: namesOf(chunk.dynamicImports),
+      styledImports,
+      styles: stylesOf.get(fileName) ?? [],
+      assets: [...loader.assets].filter((file) => code.includes(encodePath(file))).sort(),
+      sources,
+    }
+  })
+}
+
+/** Modules in the order in which they run, each with the one that first imports it. */
+function walk(starts: string[], modules: Map<string, ModuleInfo>, lazyToo: boolean): Map<string, string | undefined> {
+  const order = new Map<string, string | undefined>()
+  const seen = new Set<string>()
+  // Not recursive, since a chain of imports may be longer than the stack.
+  const stack = starts.toReversed().map((id) => ({ id, via: undefined as string | undefined, opened: false }))
+  const later: typeof stack = []
+  for (let top = stack.pop(); top; top = stack.pop() ?? later.shift()) {
+    const { id, via, opened } = top
+    if (opened) order.set(id, via)
+    if (seen.has(id)) continue
+    seen.add(id)
+    const step = (next: string): (typeof stack)[number] => ({ id: next, via: id, opened: false })
+    const { importedIds = [], dynamicallyImportedIds = [] } = modules.get(id) ?? {}
+    stack.push({ id, via, opened: true }, ...importedIds.toReversed().map(step))
+    if (lazyToo) later.push(...dynamicallyImportedIds.map(step))
+  }
+  return order
+}

@@ -1,0 +1,126 @@
+import { extname } from 'node:path'
+import type { SourceDescription } from 'rolldown'
+import type { BundleConfig } from '../../config/bundles.ts'
+import { AssetError } from '../../errors.ts'
+import type { SourceFile } from '../../plugin.ts'
+import { type Code, mapOf } from '../../sources/code.ts'
+import { extensionOf } from '../../sources/names.ts'
+import { Tracer } from '../../sources/trace.ts'
+import { type Job, type Member, plainMember } from '../job.ts'
+import type { ModuleEntry } from './graph.ts'
+import { type Lang, markedUrl, rewriteUrls, SCRIPT_URL } from './urls.ts'
+
+const ENTRY = '\0entry:'
+const LANGS: Record<string, Lang> = { '.ts': 'ts', '.mts': 'ts', '.cts': 'ts', '.tsx': 'tsx', '.jsx': 'jsx' }
+
+/** An entry of several files is a module that imports them all. */
+export function inputOf({ bundle, members }: ModuleEntry): string {
+  return members.length === 1 && members[0] ? members[0].file.path : ENTRY + bundle.name
+}
+
+/** Gives the bundler each module's code, through our languages and plugins. */
+export class Loader {
+  /** The stylesheets among the modules. They are built apart. */
+  readonly styles = new Set<string>()
+  /** The built files that modules name. */
+  readonly assets = new Set<string>()
+  readonly #job: Job
+  readonly #entries: ModuleEntry[]
+  readonly #bundle: BundleConfig
+  readonly #members: Map<string, Member>
+  readonly #loaded = new Map<string, { code: Code; lang: Lang }>()
+
+  constructor(job: Job, entries: [ModuleEntry, ...ModuleEntry[]]) {
+    this.#job = job
+    this.#entries = entries
+    this.#bundle = entries[0].bundle
+    this.#members = new Map(entries.flatMap(({ members }) => members.map((member) => [member.file.path, member])))
+  }
+
+  async load(id: string): Promise<SourceDescription | undefined> {
+    if (id === SCRIPT_URL) return { code: 'export default document.currentScript.src', moduleSideEffects: false }
+    const entry = this.#entries.find(({ bundle }) => id === ENTRY + bundle.name)
+    if (entry) return { code: entry.members.map(({ file }) => `import ${JSON.stringify(file.path)}`).join('\n') }
+    if (id.startsWith('\0')) return undefined
+
+    const { path, query } = splitQuery(id)
+    if (!this.#job.project.disk.isFile(path)) return undefined
+    const file = this.#job.project.file(path)
+    const extension = extensionOf(file.name)
+    if (query === 'raw') return asModule(JSON.stringify(this.#job.read(path)))
+    if (query === 'url' || !['.js', '.json', '.css', ''].includes(extension)) {
+      return asModule(`new URL(${markedUrl(await this.#publish(file))}, import.meta.url).href`)
+    }
+    if (extension !== '.css') return this.#script(file)
+    this.styles.add(id)
+    return { code: 'export {}', moduleType: 'js', moduleSideEffects: 'no-treeshake' }
+  }
+
+  async rewriteUrls(code: string, id: string): Promise<SourceDescription | undefined> {
+    if (id.startsWith('\0')) return undefined
+    const { project, loadPath } = this.#job
+    const lang = this.#loaded.get(id)?.lang ?? 'js'
+    const text = await rewriteUrls(code, lang, this.#bundle.format === 'iife', async (written, offset) => {
+      if (!this.#loaded.has(id) && !project.isPackaged(id)) return undefined
+      const name = decodeURI(written.replace(/%(?![\da-f]{2})/gi, '%25'))
+      const search = { from: id, noIndex: true }
+      const file = this.#job.find(`./${name}`, search) ?? this.#job.find(name, search)
+      if (file) return this.#publish(file)
+      // Packages name files in code that never runs in a browser.
+      if (project.isPackaged(id)) return undefined
+      const location = this.tracer(id).atOffset(offset, written.length + 2)
+      const problem = { message: `cannot find "${name}"`, location, hint: loadPath.explainMiss(name, search) }
+      if (project.config.missing === 'error') throw new AssetError(problem.message, problem)
+      this.#job.warn(problem)
+      return undefined
+    })
+    if (!text.hasChanged()) return undefined
+    return { code: text.toString(), map: this.#job.maps ? text.generateMap({ hires: 'boundary' }).toString() : null }
+  }
+
+  tracer(id: string): Tracer {
+    const { project } = this.#job
+    const { path } = splitQuery(id)
+    const code = this.#loaded.get(id)?.code
+    return new Tracer(
+      project,
+      code ?? { file: project.id(path), code: project.disk.isFile(path) ? project.text(path) : '' },
+    )
+  }
+
+  async #script(file: SourceFile): Promise<SourceDescription> {
+    const job = this.#job
+    const member = this.#members.get(file.path) ?? plainMember(job, file)
+    // The bundler strips types itself, which saves a pass and a source map.
+    const native = !job.needsPlugins(file)
+    const code = native ? member.code : await job.compile(member, this.#bundle)
+    const lang = (native && LANGS[extname(file.path)]) || 'js'
+    this.#loaded.set(file.path, { code, lang })
+    const map = job.maps && code.map ? mapOf(code) : undefined
+    return {
+      code: code.code,
+      moduleType: extensionOf(file.name) === '.json' ? 'json' : lang,
+      map: map && JSON.stringify({ ...map, sources: map.sources.map((id) => job.project.pathOf(id)) }),
+    }
+  }
+
+  async #publish(file: SourceFile): Promise<string> {
+    const asset = await (extensionOf(file.name) === '.js' ? this.#job.worker(file) : this.#job.asset(file))
+    this.assets.add(asset.file)
+    return asset.file
+  }
+}
+
+function asModule(value: string): SourceDescription {
+  return {
+    code: `export default /* @__PURE__ */ ${value}`,
+    moduleType: 'js',
+    moduleSideEffects: false,
+    map: { mappings: '' },
+  }
+}
+
+export function splitQuery(id: string): { path: string; query?: string } {
+  const [, path = id, query] = /^(.*)\?(raw|url)$/s.exec(id) ?? []
+  return { path, query }
+}

@@ -1,0 +1,73 @@
+import { stripVTControlCharacters } from 'node:util'
+import type { RolldownLog } from 'rolldown'
+import { bytewise } from '../../digest.ts'
+import { AssetError, type Problem } from '../../errors.ts'
+import { describeOxcError } from '../../sources/oxc-errors.ts'
+import type { Job } from '../job.ts'
+import type { Loader } from './loader.ts'
+import { explainImport } from './resolve.ts'
+
+/** Collects what goes wrong in a run of the bundler, in our own words and with the user's own lines. */
+export class Problems {
+  readonly #job: Job
+  readonly #loader: Loader
+  readonly #errors: AssetError[] = []
+  readonly #warnings: Problem[] = []
+
+  constructor(job: Job, loader: Loader) {
+    this.#job = job
+    this.#loader = loader
+  }
+
+  /** The bundler would flatten an error that a hook throws into text. */
+  async guard<T>(work: Promise<T>): Promise<T> {
+    try {
+      return await work
+    } catch (error) {
+      if (error instanceof AssetError) this.#errors.push(error)
+      throw error
+    }
+  }
+
+  log(log: RolldownLog): void {
+    // The bundler would leave such an import to fail in the browser.
+    if (log.code === 'UNRESOLVED_IMPORT') this.#fail(log)
+    else if (log.id && !this.#job.project.isPackaged(log.id)) this.#warnings.push(this.#describe(log))
+  }
+
+  caught(thrown: unknown): void {
+    const { errors = [] } = thrown as { errors?: RolldownLog[] }
+    if (this.#errors.length === 0) for (const log of errors) this.#fail(log)
+    if (this.#errors.length === 0) throw thrown
+  }
+
+  /** Modules load in any order, so they are sorted: the same sources always give the same first error. */
+  report(): void {
+    const place = ({ location }: Problem): string => `${location?.file} ${String(location?.line).padStart(9)}`
+    const [first] = this.#errors.sort((a, b) => bytewise(place(a.problem), place(b.problem)))
+    if (first) throw first
+    for (const warning of this.#warnings.sort((a, b) => bytewise(place(a), place(b)))) this.#job.warn(warning)
+  }
+
+  #fail(log: RolldownLog): void {
+    const problem = this.#describe(log)
+    this.#errors.push(new AssetError(problem.message, problem))
+  }
+
+  #describe(log: RolldownLog): Problem {
+    const { id = log.loc?.file, loc, code } = log
+    const text = stripVTControlCharacters(log.message)
+    const source = code === 'UNRESOLVED_IMPORT' ? (log.exporter ?? /resolve '(.*)' in/.exec(text)?.[1]) : undefined
+    const length = source && source.length + 2
+    const location = id && loc ? this.#loader.tracer(id).at(loc.line, loc.column + 1, length || undefined) : undefined
+    if (source && id)
+      return { message: `cannot find "${source}"`, location, hint: explainImport(this.#job, source, id) }
+    const { message, hint } = describeOxcError(log, '')
+    const helps = code === 'PARSE_ERROR' || text.includes('Help: ')
+    return {
+      message,
+      location: location ?? (id ? { file: this.#job.project.id(id) } : undefined),
+      hint: helps ? hint : undefined,
+    }
+  }
+}

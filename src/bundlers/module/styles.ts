@@ -1,0 +1,71 @@
+import { posix } from 'node:path'
+import { sha256 } from '../../digest.ts'
+import { type Code, edit } from '../../sources/code.ts'
+import type { Project } from '../../sources/project.ts'
+import type { Chunk } from './graph.ts'
+
+/** Imported stylesheets that are built as one file. */
+export interface SheetGroup {
+  name: string
+  ids: string[]
+}
+
+/**
+ * Groups the stylesheets that modules import. Two are joined only where the one always follows the other, so each is
+ * in one file, and every page has them in the order of its imports. The result is by the id of a group's first.
+ */
+export function groupStyles(project: Project, chunks: Chunk[], join: boolean): Map<string, SheetGroup> {
+  const after = new Map<string, string | undefined>()
+  const before = new Map<string, string | undefined>()
+  const note = (neighbours: typeof after, id: string, neighbour: string | undefined): void => {
+    neighbours.set(id, neighbours.has(id) && neighbours.get(id) !== neighbour ? undefined : neighbour)
+  }
+  for (const { styles } of chunks) {
+    for (const [index, id] of styles.entries()) {
+      note(after, id, styles[index + 1])
+      note(before, id, styles[index - 1])
+    }
+  }
+  const groups = new Map<string, SheetGroup>()
+  const placed = new Set<string>()
+  const names = new Set<string>()
+  for (const first of after.keys()) {
+    if (placed.has(first)) continue
+    const ids = [first]
+    for (let next = after.get(first); join && next && before.get(next) === ids.at(-1); next = after.get(next))
+      ids.push(next)
+    for (const id of ids) placed.add(id)
+    const stem = `_chunks/${posix.basename(project.file(project.pathOf(ids.at(-1) ?? first)).name, '.css')}`
+    const name = `${stem}${names.has(stem.toLowerCase()) ? `.${sha256(project.label(first)).slice(0, 6)}` : ''}.css`
+    names.add(stem.toLowerCase())
+    groups.set(first, { name, ids })
+  }
+  return groups
+}
+
+// Runs in the browser. The chunk is fetched alongside its styles, and runs once they apply. Nonces come from the page.
+const LOADER = `
+function __loadStyles(chunk,sheets){if(typeof document>"u")return Promise.resolve();
+var d=document,url=p=>new URL(p,import.meta.url).href,add=(rel,p,integrity,from)=>{
+var l=d.createElement("link"),n=d.querySelector(from);l.rel=rel;l.href=url(p);l.crossOrigin="";
+if(integrity)l.integrity=integrity;if(n)l.nonce=n.nonce;return d.head.appendChild(l)};
+add("modulepreload",chunk,"","script[nonce]");
+return Promise.all(sheets.map(s=>{var l=[...d.querySelectorAll("link[rel=stylesheet]")].find(l=>l.href===url(s[0]));
+if(!l){l=add("stylesheet",s[0],s[1],"style[nonce],link[rel=stylesheet][nonce]");l.ready=new Promise((ok,fail)=>{
+l.onload=ok;l.onerror=()=>{l.remove();fail(new Error("Cannot load "+l.href))}})}return l.ready}))}`.replace(
+  /(?<!^)\n/g,
+  '',
+)
+
+/** Makes each `import()` of a chunk that has stylesheets wait for them. `sheetsOf` gives their URLs and integrity. */
+export function withStyleLoading({ code, styledImports }: Chunk, sheetsOf: (chunk: string) => string[][]): Code {
+  const edits = styledImports.flatMap(({ start, end, specifier, target }) => {
+    const call = `__loadStyles(${JSON.stringify(specifier)},${JSON.stringify(sheetsOf(target))})`
+    return [
+      { start, end: start, text: `${call}.then(()=>` },
+      { start: end, end, text: ')' },
+    ]
+  })
+  const last = code.code.length
+  return edits.length === 0 ? code : edit(code, [...edits, { start: last, end: last, text: LOADER }])
+}

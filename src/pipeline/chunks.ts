@@ -1,0 +1,121 @@
+import { encodePath } from '../../helpers/urls.ts'
+import { allInOrder, plainMember } from '../bundlers/job.ts'
+import { type Chunk, reachable } from '../bundlers/module/graph.ts'
+import { groupStyles, type SheetGroup, withStyleLoading } from '../bundlers/module/styles.ts'
+import { wayFrom } from '../bundlers/module/urls.ts'
+import { bundleStylesheets } from '../bundlers/stylesheet/bundle.ts'
+import { sha256 } from '../digest.ts'
+import type { Code } from '../sources/code.ts'
+import type { TrackedJob } from './job.ts'
+import { type Draft, draftCode, nameDraft, placeOf } from './naming.ts'
+import type { PlannedBundle } from './plan.ts'
+import type { Output } from './run.ts'
+
+interface Setting {
+  bundles: PlannedBundle[]
+  /** The keys of further assets to publish. */
+  linked: string[]
+  /** The last changes to a chunk's code. */
+  finish(chunk: Chunk, code: Code): Promise<Code>
+}
+
+/** Turns the bundler's chunks into named files. Gives each entry's output, which carries all that it leads to. */
+export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Setting): Promise<Map<string, Output>> {
+  const { run } = job
+  const byName = new Map(chunks.map((chunk) => [chunk.name, chunk]))
+  const chunk = (name: string): Chunk => byName.get(name) as Chunk
+  const leadsTo = (name: string): string[] =>
+    reachable(name, (own) => [...chunk(own).imports, ...chunk(own).lazyImports])
+
+  const groups = [...groupStyles(job.project, chunks, run.mode === 'production')]
+  const sheets = new Map(
+    await allInOrder(groups.map(async ([id, group]) => [id, await buildSheet(job, group, setting.bundles)] as const)),
+  )
+  const sheetsOf = (name: string): Output[] => chunk(name).styles.flatMap((id) => sheets.get(id) ?? [])
+  const lazySheetsOf = (name: string): Output[] => chunk(name).styledImports.flatMap(({ target }) => sheetsOf(target))
+
+  const drafts = new Map<string, Draft>()
+  await allInOrder(
+    chunks.map(async (own) => {
+      const linksTo = (target: string): string[][] =>
+        sheetsOf(target).map(({ entry }) => [
+          encodePath(wayFrom(own.name, entry.file)),
+          entry.fixed ? '' : entry.integrity,
+        ])
+      drafts.set(own.name, draftCode(run, own.name, await setting.finish(own, withStyleLoading(own, linksTo))))
+    }),
+  )
+  const named = new Map(fingerprint(chunks, drafts, leadsTo).map((draft) => [draft.name, nameDraft(run, draft)]))
+  const outputs = new Map<string, Output>()
+  for (const [name, { entry, files }] of named) {
+    const { imports, lazyImports, assets, sources } = chunk(name)
+    const others = [...imports, ...lazyImports].map((other) => named.get(other)?.entry.file ?? other)
+    const references = [...new Set([...others, ...assets, ...lazySheetsOf(name).map((sheet) => sheet.entry.file)])]
+    if (references.length > 0) entry.references = references.sort()
+    outputs.set(name, {
+      name,
+      entry,
+      files,
+      origin: { kind: 'chunk', sources, cached: !job.compiled },
+      uses: [],
+      warnings: [],
+    })
+  }
+
+  const entryOutput = ({ name, format }: PlannedBundle): [string, Output] => {
+    const own = outputs.get(name) as Output
+    const imports = reachable(name, (other) => chunk(other).imports).filter((other) => other !== name)
+    const styles = sheetsOf(name)
+    const all = [name, ...leadsTo(name)]
+    const extras = [
+      ...new Set([...styles, ...all.flatMap((other) => [outputs.get(other) as Output, ...lazySheetsOf(other)])]),
+    ]
+    const eager = new Set([name, ...imports, ...styles.map((sheet) => sheet.name)])
+    const lists = {
+      imports,
+      styles: styles.map((sheet) => sheet.name),
+      lazy: extras.map((extra) => extra.name).filter((other) => !eager.has(other)),
+    }
+    Object.assign(own.entry, Object.fromEntries(Object.entries(lists).filter(([, list]) => list.length > 0)))
+    if (format !== 'iife') own.entry.module = true
+    own.origin.kind = 'bundle'
+    const uses = [...job.uses, ...setting.linked, ...extras.flatMap((extra) => extra.uses)]
+    return [name, { ...own, uses, warnings: job.warnings, extras: extras.filter((extra) => extra !== own) }]
+  }
+  return new Map(setting.bundles.map(entryOutput))
+}
+
+/**
+ * Chunks may name each other in a circle, so a name cannot come from the final bytes. It comes from all that decides
+ * them: the chunk's own draft, and the drafts of those that it leads to. Other chunks have no say.
+ */
+function fingerprint(chunks: Chunk[], drafts: Map<string, Draft>, leadsTo: (name: string) => string[]): Draft[] {
+  if (chunks.every(({ placeholder }) => !placeholder)) return [...drafts.values()]
+  const own = new Map([...drafts].map(([name, { seed, text }]) => [name, seed ?? sha256(text)]))
+  const seedOf = (name: string): string => sha256([name, ...leadsTo(name).sort()].map((other) => own.get(other)).join())
+  const seeds = new Map(chunks.map(({ name, placeholder }) => [placeholder, seedOf(name)]))
+  return chunks.map(({ name, placeholder }) => {
+    const draft = drafts.get(name) as Draft
+    const text = draft.text.replace(/[\da-f]{16}(?=\.js["'`])/g, (mark) => seeds.get(mark)?.slice(0, 16) ?? mark)
+    return { ...draft, text, seed: seeds.get(placeholder) }
+  })
+}
+
+async function buildSheet(shared: TrackedJob, { name, ids }: SheetGroup, bundles: PlannedBundle[]): Promise<Output> {
+  const job = shared.sibling()
+  const { project, run } = job
+  const members = ids.map((id) => plainMember(job, project.file(project.pathOf(id))))
+  const minify = bundles.find((bundle) => bundle.minify)?.minify ?? false
+  const { whole } = await bundleStylesheets(job, members, { name, files: [], minify })
+  const { entry, files } = nameDraft(run, draftCode(run, placeOf(name), whole))
+  entry.references = await job.references()
+  const sources = members.map(({ file }) => ({ file: project.id(file.path), size: project.disk.size(file.path) }))
+  return {
+    name,
+    entry,
+    files,
+    origin: { kind: 'chunk', sources, cached: !job.compiled },
+    uses: job.uses,
+    warnings: job.warnings,
+  }
+}

@@ -1,0 +1,68 @@
+import { hash } from 'node:crypto'
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { createAssets } from '../../helpers/index.ts'
+import { sha256 } from '../../helpers/sha256.ts'
+import { urlsIn } from '../support/project.ts'
+
+const entry = (file, more = {}) => ({
+  file,
+  checksum: 'c',
+  integrity: `sha384-${file}`,
+  size: 1,
+  type: 'text/javascript',
+  ...more,
+})
+const shared = { module: true, imports: ['s.js'], styles: ['s.css'] }
+const assets = createAssets({
+  version: 1,
+  prefix: '/a',
+  externals: { react: 'https://cdn.test/</script>.js' },
+  assets: {
+    'one.js': entry('one.js', { ...shared, lazy: ['lazy.js'] }),
+    'two.js': entry('two.js', shared),
+    's.js': entry('s.js'),
+    'lazy.js': entry('lazy.js'),
+    's.css': entry('s.css', { type: 'text/css' }),
+  },
+})
+
+test("a module's tag comes with its stylesheets and preloads", () => {
+  expect(assets.scriptTag('one').split('\n')).toEqual([
+    '<link rel="stylesheet" href="/a/s.css" integrity="sha384-s.css">',
+    '<link rel="modulepreload" href="/a/s.js" integrity="sha384-s.js">',
+    '<script type="module" src="/a/one.js" integrity="sha384-one.js"></script>',
+  ])
+})
+
+test('a page gets one import map, before its first module, and nothing twice', () => {
+  const page = assets.forPage({ nonce: 'n' })
+  const html =
+    page.scriptTag('one') +
+    page.scriptTag('two') +
+    page.importMapTag() +
+    page.preloadTag('one.js') +
+    page.preloadTag('one.js')
+  expect(urlsIn(html)).toEqual(['/a/s.css', '/a/s.js', '/a/one.js', '/a/two.js', '/a/s.css', '/a/one.js'])
+  expect(html.match(/importmap|modulepreload/g)).toEqual(['importmap', 'modulepreload', 'modulepreload'])
+  expect(html.match(/<(link|script)/g)).toHaveLength(html.match(/ nonce="n"/g).length)
+})
+
+test('the import map has the hash of each chunk, and no text can end it', () => {
+  const [, json] = /^<script type="importmap">([^<]*)<\/script>$/.exec(
+    assets.importMapTag({ imports: { two: 'two.js' } }),
+  )
+  expect(JSON.parse(json)).toEqual({
+    imports: { react: 'https://cdn.test/</script>.js', two: '/a/two.js' },
+    integrity: { '/a/lazy.js': 'sha384-lazy.js', '/a/s.js': 'sha384-s.js', '/a/two.js': 'sha384-two.js' },
+  })
+  expect(assets.importMapHash({ imports: { two: 'two.js' } })).toBe(`'sha256-${hash('sha256', json, 'base64')}'`)
+})
+
+test("our SHA-256 equals Node's", () => {
+  const texts = fc.string({ unit: 'grapheme', maxLength: 150, size: 'max' })
+  fc.assert(
+    fc.property(texts, (text) => sha256(text) === hash('sha256', text, 'base64')),
+    { seed: 1, numRuns: 300 },
+  )
+})
