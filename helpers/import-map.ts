@@ -27,9 +27,9 @@ export function importMapJson(catalog: Catalog, { imports }: ImportMapOptions = 
 
 export function importMapTag(catalog: Catalog, nonces: Nonces, options?: ImportMapOptions): string {
   const map = `${openTag('script', { type: 'importmap', nonce: nonces.script })}${importMapJson(catalog, options)}</script>`
-  // A lazy chunk's stylesheets take their nonce from an element of the page, and there may be no other.
-  const lendsNonce = nonces.style && lazyKinds(catalog).includes('css')
-  return lendsNonce ? `${map}\n${openTag('style', { nonce: nonces.style })}</style>` : map
+  if (!nonces.style || !lazyKinds(catalog).includes('css')) return map
+  // A lazy chunk's stylesheets take their nonce from this. It does nothing else, and Turbo keeps it between pages.
+  return `${map}\n${openTag('script', { type: 'text/plain', 'data-style-nonce': true, nonce: nonces.style })}</script>`
 }
 
 export function importMapHash(catalog: Catalog, options?: ImportMapOptions): string {

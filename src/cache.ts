@@ -1,9 +1,12 @@
 import { hash } from 'node:crypto'
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { deserialize, serialize } from 'node:v8'
 
-const SEAL_SIZE = 20
+// It tells our entries from any other file that has a hash for a name.
+const MARK = Buffer.from('asst')
+const SEAL_SIZE = MARK.length + 20
+const RUNS = ['production', 'development', 'compression'] as const
 
 /** Values by the hash of what made them, one file each. It can always be lost: any trouble is a miss. */
 export class Cache {
@@ -30,7 +33,7 @@ export class Cache {
   }
 
   /** Ends a run: lets go of what it did not use, and tells `assets clean` which entries are in use. */
-  finish(run: string, keys: Iterable<string> = this.#held.keys()): void {
+  finish(run: (typeof RUNS)[number], keys: Iterable<string> = this.#held.keys()): void {
     this.#write(`${run}.used`, [...keys].join('\n'))
     this.#heldBefore = this.#held
     this.#held = new Map()
@@ -61,4 +64,18 @@ export class Cache {
   }
 }
 
-const seal = (body: Buffer): Buffer => hash('sha1', body, 'buffer')
+const seal = (body: Buffer): Buffer => Buffer.concat([MARK, hash('sha1', body, 'buffer')])
+
+/** Removes the entries that the last builds did not use, or all. Returns how many. */
+export function pruneCache(folder: string, { all, dryRun }: { all: boolean; dryRun?: boolean }): number {
+  if (!existsSync(folder)) return 0
+  const files = readdirSync(folder, { withFileTypes: true }).flatMap((entry) => (entry.isFile() ? entry.name : []))
+  const lists = RUNS.map((run) => `${run}.used`).filter((name) => files.includes(name))
+  const used = new Set(all ? [] : lists.flatMap((name) => readFileSync(join(folder, name), 'utf8').split('\n')))
+  const isEntry = (name: string): boolean =>
+    /^[\da-f]{64}$/.test(name) && MARK.equals(readFileSync(join(folder, name)).subarray(0, MARK.length))
+  const unused = files.filter((name) => !used.has(name) && isEntry(name))
+  if (!dryRun) for (const name of [...unused, ...(all ? lists : [])]) rmSync(join(folder, name), { force: true })
+  if (!dryRun && all && readdirSync(folder).length === 0 && !lstatSync(folder).isSymbolicLink()) rmdirSync(folder)
+  return unused.length
+}

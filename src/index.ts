@@ -1,4 +1,5 @@
 import type { CleanOptions, CleanResult } from './commands/clean.ts'
+import type { VerifyOptions, VerifyResult } from './commands/verify.ts'
 import type { WriteOptions, WriteResult } from './commands/write.ts'
 import type { UserConfig } from './config/schema.ts'
 
@@ -27,4 +28,9 @@ export async function write(options?: WriteOptions): Promise<WriteResult> {
 /** Does what `assets clean` does, and returns what its `--json` prints. */
 export async function clean(options?: CleanOptions): Promise<CleanResult> {
   return (await import('./commands/clean.ts')).clean(options)
+}
+
+/** Does what `assets verify` does, and returns what its `--json` prints. Faults are in the result, and do not throw. */
+export async function verify(options?: VerifyOptions): Promise<VerifyResult> {
+  return (await import('./commands/verify.ts')).verify(options)
 }

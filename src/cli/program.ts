@@ -26,12 +26,27 @@ export function createProgram(): Command {
     .option('--dry-run', 'build and report, but write nothing')
     .action(async (flags) => (await import('./write.ts')).run(flags))
 
-  command('clean', 'remove old releases', ['clean', 'clean --keep 5 --age 7d'])
+  const remote = (subject: Command): Command =>
+    subject
+      .option('--endpoint <url>', "another service that speaks S3's protocol, such as R2 or MinIO")
+      .option('--region <name>', "the bucket's region (default: from the AWS configuration)")
+
+  remote(command('clean', 'remove old releases', ['clean', 'clean --keep 5 --age 7d', 'clean s3://bucket/assets']))
+    .argument('[target]', 's3://bucket/path, to clean that instead of outDir')
     .option('--keep <count>', 'releases to keep besides the current one', wholeNumber, 2)
     .option('--age <time>', 'also keep those replaced less than this long ago', duration, '1h')
-    .option('--all', 'remove everything that "write" made')
+    .option('--all', 'remove everything that "write" made, the cache too')
     .option('--dry-run', 'report, but remove nothing')
-    .action(async (flags) => (await import('./clean.ts')).run(flags))
+    .action(async (target, flags) => (await import('./clean.ts')).run(target, flags))
+
+  command('verify', 'check the written files against the manifest', ['verify', "verify --views 'views/**/*.eta'"])
+    .option('--views <glob...>', 'also look in these templates for names that the manifest lacks')
+    .action(async (flags) => (await import('./verify.ts')).run(flags))
+
+  remote(command('publish', 'upload the written release to a bucket', ['publish s3://bucket/assets']))
+    .argument('<target>', 's3://bucket/path')
+    .option('--dry-run', 'report, but upload nothing')
+    .action(async (target, flags) => (await import('./publish.ts')).run(target, flags))
 
   command('list', "show the assets, or one bundle's sources in order", ['list', 'list app.js'])
     .argument('[bundle]', 'a logical name, such as app.js')

@@ -65,11 +65,15 @@ export async function withProgress<T>(
   work: (show: (step: Step) => void) => Promise<T>,
 ): Promise<T> {
   const { stderr } = process
-  if (flags.quiet || !stderr.isTTY) return work(() => {})
+  if (flags.quiet) return work(() => {})
+  const sayWaiting = ({ name }: Step): void => console.error(`Waiting for another process to finish in ${name}`)
+  if (!stderr.isTTY) return work((step) => step.stage === 'waiting' && sayWaiting(step))
   const draw = (text: string): void =>
     void stderr.write(`\r\x1b[K${printable(text).slice(0, (stderr.columns || 80) - 1)}`)
   try {
-    return await work(({ stage, done, total, name }) => draw(`${stage} ${total > 0 ? `${done}/${total} ` : ''}${name}`))
+    return await work((step) =>
+      step.stage === 'waiting' ? sayWaiting(step) : draw(`${step.stage} ${step.done}/${step.total} ${step.name}`),
+    )
   } finally {
     draw('')
   }

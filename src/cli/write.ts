@@ -13,12 +13,21 @@ export async function run(flags: WriteFlags): Promise<void> {
 
 function assetTable({ assets }: WriteResult): string {
   const size = (bytes?: number): string => (bytes === undefined ? '-' : formatSize(bytes))
+  const change = (bytes?: number): string =>
+    bytes === undefined ? 'new' : bytes ? `${bytes > 0 ? '+' : ''}${formatSize(bytes)}` : ''
   // Bundles go last, where they stay in sight however many images there are.
   const rows = [
     ...assets.filter(({ kind }) => kind === 'static'),
     ...assets.filter(({ kind }) => kind !== 'static'),
-  ].map((asset) => [asset.file, size(asset.size), size(asset.br), size(asset.gzip), asset.cached ? 'cached' : 'built'])
-  return table([['file', 'size', 'brotli', 'gzip', ''], ...rows], [1, 2, 3])
+  ].map((asset) => [
+    asset.file,
+    size(asset.size),
+    size(asset.br),
+    size(asset.gzip),
+    change(asset.change),
+    asset.cached ? 'cached' : 'built',
+  ])
+  return table([['file', 'size', 'brotli', 'gzip', 'change', ''], ...rows], [1, 2, 3, 4])
 }
 
 function summary({ assets, outDir, release, changed }: WriteResult, { dryRun }: WriteFlags): string {

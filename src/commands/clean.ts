@@ -1,14 +1,20 @@
-import { rmSync } from 'node:fs'
-import { join } from 'node:path'
+import { existsSync } from 'node:fs'
+import { pruneCache } from '../cache.ts'
 import { loadConfig, type ProjectOptions } from '../config/load.ts'
+import type { Config } from '../config/resolve.ts'
 import { AssetError } from '../errors.ts'
+import { type Cleaned, cleanFolder } from '../release/clean.ts'
 import { Folder } from '../release/folder.ts'
-import { LOG_FILE } from '../release/log.ts'
-import { MANIFEST_FILE } from '../release/manifest-file.ts'
-import { applyPolicy, type Policy } from '../release/retention.ts'
+import { withLock } from '../release/lock.ts'
+import type { Policy } from '../release/retention.ts'
+import { Bucket, type BucketOptions } from '../release/s3/bucket.ts'
+import { cleanBucket } from '../release/s3/releases.ts'
 import { parseDuration } from '../units.ts'
+import { type ProgressOptions, reporter } from './progress.ts'
 
-export interface CleanOptions extends ProjectOptions {
+export interface CleanOptions extends ProjectOptions, BucketOptions, ProgressOptions {
+  /** `s3://bucket/path`, to clean that instead of `outDir`. */
+  target?: string
   /** How many releases stay besides the current one. 2 by default. */
   keep?: number
   /** Releases replaced less than this long ago stay too: `30m`, `7d`, or seconds. `1h` by default. */
@@ -25,25 +31,42 @@ export interface CleanResult {
   removed: string[]
   /** The size of the removed files. */
   bytes: number
+  /** Files of retired releases that stay, because they are not as they were written or lie behind a symlink. */
+  spared: string[]
+  /** How many cache entries went. */
+  pruned: number
 }
 
 export async function clean(options: CleanOptions = {}): Promise<CleanResult> {
   const policy = policyOf(options)
-  const folder = new Folder((await loadConfig(options)).outDir)
-  const log = folder.readLog()
-  const { kept, retired, files } = applyPolicy(log, policy, new Date())
-  if (!options.dryRun && retired.length > 0) {
-    const names = [...files.keys(), ...(policy.all ? [MANIFEST_FILE, LOG_FILE] : [])]
-    for (const name of names) rmSync(join(folder.path, name), { force: true })
-    if (!policy.all) folder.stageJson(LOG_FILE, { ...log, releases: kept })()
-    folder.clearStaging()
-  }
+  const config = await loadConfig(options)
+  const { kept, retired, removed, spared, pruned = 0 } = await cleanTarget(config, policy, options)
   return {
     kept: kept.map(({ id }) => id),
     retired: retired.map(({ id }) => id),
-    removed: [...files.keys()].sort(),
-    bytes: [...files.values()].reduce((sum, size) => sum + size, 0),
+    removed: [...removed.keys()].sort(),
+    bytes: [...removed.values()].reduce((sum, size) => sum + size, 0),
+    spared: spared.sort(),
+    pruned,
   }
+}
+
+async function cleanTarget(
+  config: Config,
+  policy: Policy,
+  options: CleanOptions,
+): Promise<Cleaned & { pruned?: number }> {
+  const { target, dryRun } = options
+  if (target !== undefined) {
+    const bucket = await Bucket.open(target, config.root, options)
+    return cleanBucket(bucket, policy, dryRun).finally(() => bucket.close())
+  }
+  const work = (): Cleaned & { pruned: number } => ({
+    ...cleanFolder(new Folder(config.outDir), policy, dryRun),
+    pruned: pruneCache(config.cacheDir, { all: policy.all, dryRun }),
+  })
+  if (dryRun || !existsSync(config.outDir)) return work()
+  return withLock(config.outDir, work, () => reporter(options, 'waiting')(0, 0, config.outDir))
 }
 
 function policyOf({ keep = 2, age = '1h', all = false }: CleanOptions): Policy {

@@ -1,27 +1,24 @@
 import type { Build, Origin } from '../build.ts'
 import { Cache } from '../cache.ts'
 import { loadConfig, type ProjectOptions } from '../config/load.ts'
-import type { Problem } from '../errors.ts'
+import type { Config } from '../config/resolve.ts'
+import { AssetError, type Problem } from '../errors.ts'
 import { Pipeline } from '../pipeline/pipeline.ts'
 import { Folder } from '../release/folder.ts'
-import type { Release } from '../release/log.ts'
+import { currentOf } from '../release/history.ts'
+import { withLock } from '../release/lock.ts'
+import { type FileRecord, isReserved, type Release } from '../release/log.ts'
+import { otherManifests } from '../release/other-manifests.ts'
 import { prepareRelease } from '../release/prepare.ts'
-import { writeRelease } from '../release/write.ts'
+import { readStart, writeRelease } from '../release/write.ts'
 import { completeBuild } from './build.ts'
+import { type ProgressOptions, reporter } from './progress.ts'
 
-export interface WriteOptions extends ProjectOptions {
+export interface WriteOptions extends ProjectOptions, ProgressOptions {
   /** `false` neither reads nor fills the cache. */
   cache?: boolean
   /** Builds and reports, but leaves `outDir` alone. */
   dryRun?: boolean
-  onProgress?: (progress: Progress) => void
-}
-
-export interface Progress {
-  stage: 'building' | 'compressing'
-  done: number
-  total: number
-  name: string
 }
 
 export interface WriteResult {
@@ -43,43 +40,86 @@ export interface WrittenAsset {
   size: number
   br?: number
   gzip?: number
+  /** How much its smallest download grew since the release before. Absent for a new asset. */
+  change?: number
   /** No step had to run for it. */
   cached: boolean
 }
 
 export async function write(options: WriteOptions = {}): Promise<WriteResult> {
   const config = await loadConfig(options)
-  const report = (stage: Progress['stage']) => (done: number, total: number, name: string) =>
-    options.onProgress?.({ stage, done, total, name })
-  const pipeline = new Pipeline(config, { mode: 'production', cache: options.cache, onProgress: report('building') })
-  const build = await completeBuild(pipeline)
+  if (options.dryRun) return buildAndWrite(config, options)
+  let waited = false
+  const onWait = (): void => {
+    waited = true
+    reporter(options, 'waiting')(0, 0, config.outDir)
+  }
+  // The lock comes before the build. Else a slow build of older sources could have the last word.
+  const work = async (assertHeld: () => void): Promise<WriteResult> =>
+    buildAndWrite(waited ? { ...(await loadConfig(options)), outDir: config.outDir } : config, options, assertHeld)
+  return withLock(config.outDir, work, onWait)
+}
 
+async function buildAndWrite(config: Config, options: WriteOptions, assertHeld?: () => void): Promise<WriteResult> {
   const folder = new Folder(config.outDir)
-  const log = folder.readLog()
-  const cache = new Cache(options.cache === false ? undefined : config.cacheDir)
-  const prepared = await prepareRelease(build, folder, log, {
-    encodings: config.compress,
-    cache,
-    onProgress: report('compressing'),
+  const start = readStart(folder)
+  const pipeline = new Pipeline(config, {
+    mode: 'production',
+    cache: options.cache,
+    onProgress: reporter(options, 'building'),
   })
-  if (!options.dryRun) writeRelease(folder, log, build.manifest, prepared)
+  const build = await completeBuild(pipeline)
+  addOtherManifests(build, config)
 
+  const cache = new Cache(options.cache === false ? undefined : config.cacheDir)
+  const onProgress = reporter(options, 'compressing')
+  const prepared = await prepareRelease(build, folder, start.log, { encodings: config.compress, cache, onProgress })
   const { release } = prepared
-  const previous = log.releases.find(({ startedAt, replacedAt }) => startedAt && !replacedAt)
+  if (Object.keys(config.budgets).length > 0) {
+    await (await import('../release/budgets.ts')).checkBudgets(config, build, release, cache)
+  }
+  assertHeld?.()
+  if (!options.dryRun) writeRelease(folder, start, build.manifest, prepared)
+
+  const previous = currentOf(start.log)
   return {
     outDir: config.outDir,
     release: release.id,
     changed: release.id !== previous?.id,
-    assets: describeAssets(build, release),
+    assets: describeAssets(build, release, previous),
     ...build.steps,
-    warnings: build.warnings,
+    warnings: [...start.warnings, ...build.warnings],
   }
 }
 
-function describeAssets({ manifest, origins }: Build, release: Release): WrittenAsset[] {
+function addOtherManifests({ manifest, files }: Build, config: Config): void {
+  const others = otherManifests(manifest, config.manifests)
+  const clash =
+    others.find(([name]) => files.has(name))?.[0] ?? [...files.keys(), ...others.map(([name]) => name)].find(isReserved)
+  if (clash)
+    throw new AssetError(`the name "${clash}" is taken in outDir`, {
+      hint: 'Rename that file, or let it have a fingerprint.',
+    })
+  for (const [name, file] of others) files.set(name, file)
+}
+
+function describeAssets({ manifest, origins }: Build, release: Release, previous?: Release): WrittenAsset[] {
   return Object.entries(manifest.assets).map(([name, { file, size }]) => {
-    const { br, gzip } = release.files[file]?.copies ?? {}
+    const record = release.files[file]
+    const { br, gzip } = record?.copies ?? {}
     const { kind = 'static', cached = false } = origins.get(name) ?? {}
-    return { name, file, kind, size, br: br?.size, gzip: gzip?.size, cached }
+    const change = growth(previous?.files[previous.assets[name] ?? ''], record)
+    return { name, file, kind, size, br: br?.size, gzip: gzip?.size, change, cached }
   })
+}
+
+/** In the best encoding that both have. */
+function growth(before?: FileRecord, after?: FileRecord): number | undefined {
+  const pairs = [
+    [before?.copies?.br, after?.copies?.br],
+    [before?.copies?.gzip, after?.copies?.gzip],
+    [before, after],
+  ]
+  const [from, to] = pairs.find((pair) => pair.every(Boolean)) ?? []
+  return from && to && to.size - from.size
 }

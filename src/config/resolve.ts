@@ -4,6 +4,7 @@ import { cleanPrefix, type Host } from '../../helpers/urls.ts'
 import { encodingNamed } from '../decode.ts'
 import { AssetError } from '../errors.ts'
 import type { Plugin } from '../plugin.ts'
+import { parseSize } from '../units.ts'
 import { type BundleConfig, cleanName, type Minify, resolveBundles, resolveMinify, toList } from './bundles.ts'
 import type { Locate } from './locate.ts'
 import type { UserConfig } from './schema.ts'
@@ -24,7 +25,13 @@ export interface Config {
   host: Host | undefined
   /** Absent when the load path decides. */
   bundles: BundleConfig[] | undefined
-  static: string[] | undefined
+  static: { pattern: string; fingerprint: boolean }[] | undefined
+  integrity: 'sha256' | 'sha384' | 'sha512'
+  salt: string
+  /** In bytes, by name or glob. */
+  budgets: Record<string, number>
+  /** File names, by shape. */
+  manifests: { sprockets?: string; flat?: string }
   minify: Minify | false
   sourceMaps: boolean | 'hidden'
   compress: Encoding[]
@@ -72,7 +79,17 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     prefix: cleanPrefix(user.prefix ?? '/assets'),
     host: user.host,
     bundles: resolveBundles(user, locate),
-    static: user.static === undefined ? undefined : toList(user.static).map(cleanName),
+    static: user.static === undefined ? undefined : toList(user.static).flatMap(staticPatterns),
+    integrity: user.integrity ?? 'sha384',
+    salt: String(user.salt ?? ''),
+    budgets: Object.fromEntries(
+      Object.entries(user.budgets ?? {}).map(([name, size]) => [cleanName(name), parseSize(size) ?? 0]),
+    ),
+    manifests: {
+      // Rails looks for a name of this form.
+      sprockets: named(user.manifests?.sprockets, `.sprockets-manifest-${'0'.repeat(32)}.json`),
+      flat: named(user.manifests?.flat, 'rev-manifest.json'),
+    },
     minify: resolveMinify(user.minify),
     sourceMaps: user.sourceMaps ?? false,
     compress: compress === true ? ['br', 'gzip'] : [...new Set(toList<Encoding>(compress || undefined))],
@@ -87,6 +104,17 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     data: user.data ?? {},
     plugins: user.plugins ?? [],
   }
+}
+
+function staticPatterns(
+  entry: string | { files: string | string[]; fingerprint?: boolean },
+): NonNullable<Config['static']> {
+  const { files, fingerprint = true } = typeof entry === 'string' ? { files: entry } : entry
+  return toList(files).map((pattern) => ({ pattern: cleanName(pattern), fingerprint }))
+}
+
+function named(choice: boolean | string | undefined, usual: string): string | undefined {
+  return choice === true ? usual : choice || undefined
 }
 
 /** A string that is JSON already, such as `'"1.2"'` or `'false'`, is taken as code, the way other bundlers do. */

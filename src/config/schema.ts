@@ -1,6 +1,7 @@
 import * as z from 'zod'
 import type { Host } from '../../helpers/urls.ts'
 import type { Plugin } from '../plugin.ts'
+import { parseSize } from '../units.ts'
 
 const text = z.string().min(1, 'must not be empty')
 const list = z.union([text, z.array(text)], 'must be a string or a list of strings')
@@ -28,10 +29,21 @@ const bundleOptions = z.strictObject({
   prefer: z.enum(['min']).optional(),
   minify: minify.optional(),
   format: z.enum(['classic', 'module', 'iife', 'commonjs']).optional(),
+  fingerprint: z.boolean().optional(),
   global: text.optional(),
   dependencies: list.optional(),
   external: list.optional(),
 })
+
+const staticFiles = z.union([text, z.strictObject({ files: list, fingerprint: z.boolean().optional() })])
+
+const SIZE = 'must be a size such as "120 kB"'
+const size = z.union([z.string(), z.number()], SIZE).refine((value) => parseSize(value) !== undefined, SIZE)
+
+const fileName = z.union(
+  [z.boolean(), z.string().regex(/^[^/\\:]+\.json$/, 'must be the name of a .json file in outDir')],
+  'must be true or a file name',
+)
 
 const plugin = z.custom<Plugin>(
   (value) => typeof value === 'object' && typeof (value as Plugin | null)?.name === 'string',
@@ -49,7 +61,13 @@ export const configSchema = z.strictObject({
   bundles: z
     .record(text, z.union([text, z.array(text), bundleOptions], 'must be a name, a list of names or { files }'))
     .optional(),
-  static: list.optional(),
+  static: z
+    .union([staticFiles, z.array(staticFiles)], 'must be a list of globs, or of { files, fingerprint }')
+    .optional(),
+  integrity: z.enum(['sha256', 'sha384', 'sha512']).optional(),
+  salt: z.union([z.string(), z.number()], 'must be a string or a number').optional(),
+  budgets: z.record(text, size).optional(),
+  manifests: z.strictObject({ sprockets: fileName.optional(), flat: fileName.optional() }).optional(),
   minify: minify.optional(),
   sourceMaps: z.union([z.boolean(), z.literal('hidden')], 'must be true, false or "hidden"').optional(),
   compress: z

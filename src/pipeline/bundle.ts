@@ -19,10 +19,13 @@ export async function buildBundle(job: TrackedJob, planned: PlannedBundle): Prom
   const development = run.mode === 'development'
   const bundle = development ? { ...planned, minify: false as const } : planned
   const { members, sources, linked } = await gather(job, bundle)
-  const { whole, parts } = await joinMembers(job, members, bundle)
-  const { entry, files } = nameDraft(run, draftCode(run, placeOf(bundle.name), whole))
+  const fixed = bundle.fingerprint === false
+  const place = fixed ? bundle.name : placeOf(bundle.name)
+  const { whole, parts } = await joinMembers(job, members, bundle, place)
+  const { entry, files } = nameDraft(run, { ...draftCode(run, place, whole), fixed })
 
-  if (development && parts.length > 1) {
+  // Others load a bundle with a fixed name by that name, so it stays whole.
+  if (development && !fixed && parts.length > 1) {
     const sourceOf = new Map(sources.map((source) => [source.file, source]))
     entry.parts = parts.map(({ file, code }) => {
       let name = partName(bundle.name, file.name)
@@ -65,9 +68,9 @@ function partName(bundle: string, source: string): string {
   return placeOf(`_${bundle.slice(0, -extensionOf(bundle).length)}/${source}`)
 }
 
-async function joinMembers(job: TrackedJob, members: Member[], bundle: PlannedBundle): Promise<Bundled> {
+async function joinMembers(job: TrackedJob, members: Member[], bundle: PlannedBundle, place: string): Promise<Bundled> {
   const extension = extensionOf(bundle.name)
-  if (extension === '.css') return bundleStylesheets(job, members, bundle)
+  if (extension === '.css') return bundleStylesheets(job, members, bundle, place.replace(/\/?[^/]*$/, ''))
   if (extension !== '.js') return bundleText(job, members, bundle)
   const { minify } = bundle
   if (!minify || !needsWholeBundle(minify)) return bundleScripts(job, members, bundle)

@@ -7,9 +7,9 @@ import { bundleStylesheets } from '../bundlers/stylesheet/bundle.ts'
 import { sha256 } from '../digest.ts'
 import type { Code } from '../sources/code.ts'
 import type { TrackedJob } from './job.ts'
-import { type Draft, draftCode, nameDraft, placeOf } from './naming.ts'
+import { type Draft, draftCode, fingerprintOf, nameDraft, placeOf } from './naming.ts'
 import type { PlannedBundle } from './plan.ts'
-import type { Output } from './run.ts'
+import type { Output, Run } from './run.ts'
 
 interface Setting {
   bundles: PlannedBundle[]
@@ -45,7 +45,7 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
       drafts.set(own.name, draftCode(run, own.name, await setting.finish(own, withStyleLoading(own, linksTo))))
     }),
   )
-  const named = new Map(fingerprint(chunks, drafts, leadsTo).map((draft) => [draft.name, nameDraft(run, draft)]))
+  const named = new Map(fingerprint(run, chunks, drafts, leadsTo).map((draft) => [draft.name, nameDraft(run, draft)]))
   const outputs = new Map<string, Output>()
   for (const [name, { entry, files }] of named) {
     const { imports, lazyImports, assets, sources } = chunk(name)
@@ -89,15 +89,20 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
  * Chunks may name each other in a circle, so a name cannot come from the final bytes. It comes from all that decides
  * them: the chunk's own draft, and the drafts of those that it leads to. Other chunks have no say.
  */
-function fingerprint(chunks: Chunk[], drafts: Map<string, Draft>, leadsTo: (name: string) => string[]): Draft[] {
-  if (chunks.every(({ placeholder }) => !placeholder)) return [...drafts.values()]
+function fingerprint(
+  run: Run,
+  chunks: Chunk[],
+  drafts: Map<string, Draft>,
+  leadsTo: (name: string) => string[],
+): Draft[] {
   const own = new Map([...drafts].map(([name, { seed, text }]) => [name, seed ?? sha256(text)]))
   const seedOf = (name: string): string => sha256([name, ...leadsTo(name).sort()].map((other) => own.get(other)).join())
-  const seeds = new Map(chunks.map(({ name, placeholder }) => [placeholder, seedOf(name)]))
+  const seeds = new Map(chunks.flatMap(({ name, placeholder }) => (placeholder ? [[placeholder, seedOf(name)]] : [])))
+  const fill = (mark: string): string => (seeds.has(mark) ? fingerprintOf(run, seeds.get(mark) as string) : mark)
   return chunks.map(({ name, placeholder }) => {
     const draft = drafts.get(name) as Draft
-    const text = draft.text.replace(/[\da-f]{16}(?=\.js["'`])/g, (mark) => seeds.get(mark)?.slice(0, 16) ?? mark)
-    return { ...draft, text, seed: seeds.get(placeholder) }
+    const text = seeds.size > 0 ? draft.text.replace(/[\da-f]{16}(?=\.js["'`])/g, fill) : draft.text
+    return { ...draft, text, seed: seeds.get(placeholder ?? ''), fixed: !placeholder }
   })
 }
 

@@ -1,7 +1,6 @@
-import { createRequire } from 'node:module'
-import { join, resolve } from 'node:path'
-import { pathToFileURL } from 'node:url'
-import { AssetError, errorCode, type Location, messageOf } from '../errors.ts'
+import { resolve } from 'node:path'
+import { AssetError, type Location, messageOf } from '../errors.ts'
+import { loadPackage } from '../packages.ts'
 import type { Context, Plugin } from '../plugin.ts'
 import type { Code } from '../sources/code.ts'
 import { Tracer, withSource } from '../sources/trace.ts'
@@ -73,24 +72,5 @@ function contextFor(job: PluginJob, code: Code): Context {
     fail(message, { location, hint } = {}) {
       throw new AssetError(message, { location: place(location), hint })
     },
-  }
-}
-
-/** The project's copy comes first; ours is for packages that we depend on, or that sit beside us. */
-async function loadPackage<T>(name: string, root: string, file: string): Promise<T> {
-  let specifier = name
-  try {
-    specifier = pathToFileURL(createRequire(join(root, 'package.json')).resolve(name)).href
-  } catch {
-    // Not there, or an ES module that only `import` can find.
-  }
-  try {
-    return (await import(specifier)) as T
-  } catch (error) {
-    if (specifier !== name || errorCode(error) !== 'ERR_MODULE_NOT_FOUND') throw error
-    throw new AssetError(`the package "${name}" is not installed`, {
-      location: file ? { file } : undefined,
-      hint: `Run "npm install --save-dev ${name}".`,
-    })
   }
 }

@@ -15,8 +15,14 @@ export type Named = Pick<Output, 'entry' | 'files'>
 /** What is known about some bytes before they have a name. */
 export type Digests = Pick<ManifestEntry, 'checksum' | 'integrity' | 'size'>
 
-export function digestsOf(bytes: Buffer): Digests {
-  return { checksum: sha256(bytes), integrity: `sha384-${hash('sha384', bytes, 'base64')}`, size: bytes.length }
+export function digestsOf({ project }: Run, bytes: Buffer): Digests {
+  const algorithm = project.config.integrity
+  return { checksum: sha256(bytes), integrity: `${algorithm}-${hash(algorithm, bytes, 'base64')}`, size: bytes.length }
+}
+
+export function fingerprintOf({ project }: Run, seed: string): string {
+  const { salt } = project.config
+  return (salt ? sha256(salt + seed) : seed).slice(0, 16)
 }
 
 /**
@@ -30,13 +36,13 @@ export function placeOf(name: string): string {
 /** Names a file after its content. In development names stay the same, and browsers revalidate. */
 export function nameFile(
   run: Run,
-  name: string,
+  wish: Pick<Draft, 'name' | 'seed' | 'fixed'>,
   content: BuiltFile['content'],
   digests: Digests,
-  seed = digests.checksum,
 ): Named {
-  const fixed = run.mode === 'development' || undefined
-  const file = fixed ? name : fingerprinted(name, seed)
+  const { name, seed = digests.checksum } = wish
+  const fixed = wish.fixed || run.mode === 'development' || undefined
+  const file = fixed ? name : fingerprinted(run, name, seed)
   const type = mediaType(name)
   return {
     entry: { file, type, ...digests, fixed },
@@ -50,12 +56,15 @@ export interface Draft {
   text: string
   /** What the fingerprint comes from, when that is more than the text. */
   seed?: string
+  /** It gets no fingerprint. */
+  fixed?: boolean
   /** A hidden map has no name of its own. */
   map?: { name?: string; file: BuiltFile }
 }
 
 /** Gives code its source map, when it gets one. */
-export function draftCode({ project, mode }: Run, name: string, code: Code): Draft {
+export function draftCode(run: Run, name: string, code: Code): Draft {
+  const { project, mode } = run
   const { sourceMaps } = project.config
   if (!isCode(name) || (mode === 'production' && !sourceMaps)) return { name, text: code.code }
   const linked = (mapName: string, file: BuiltFile): Draft => ({
@@ -67,15 +76,19 @@ export function draftCode({ project, mode }: Run, name: string, code: Code): Dra
 
   const content = printMap(project, code)
   const file = { type: 'application/json', content, checksum: sha256(content) }
-  if (sourceMaps !== 'hidden') return linked(`${fingerprinted(name, file.checksum)}.map`, file)
+  if (sourceMaps !== 'hidden') return linked(`${fingerprinted(run, name, file.checksum)}.map`, file)
   // Tools pair a hidden map with its file by name, so the name has to change with either.
   return { name, text: code.code, seed: sha256(code.code + file.checksum), map: { file: { ...file, hidden: true } } }
 }
 
-export function nameDraft(run: Run, { name, text, seed, map }: Draft): Named {
+export function nameDraft(run: Run, { text, map, ...wish }: Draft): Named {
   const bytes = Buffer.from(text)
-  const named = nameFile(run, name, bytes, digestsOf(bytes), seed)
-  if (map) named.files.set(map.name ?? `${named.entry.file}.map`, map.file)
+  const named = nameFile(run, wish, bytes, digestsOf(run, bytes))
+  if (map)
+    named.files.set(
+      map.name ?? `${named.entry.file}.map`,
+      map.name ? map.file : { ...map.file, fixed: named.entry.fixed },
+    )
   if (map?.name) named.entry.map = map.name
   return named
 }
@@ -89,8 +102,8 @@ export function lazyFiles(project: Project, name: string, code: Code): [string, 
   ]
 }
 
-function fingerprinted(name: string, seed: string): string {
-  return withSuffix(name, `-${seed.slice(0, 16)}`)
+function fingerprinted(run: Run, name: string, seed: string): string {
+  return withSuffix(name, `-${fingerprintOf(run, seed)}`)
 }
 
 function linkToMap({ code }: Code, mapName: string): string {

@@ -48,7 +48,7 @@ export function buildOutput(run: Run, plan: Plan, key: string, waiter: Task): Pr
     let bundle = plan.bundles.get(name)
     if (!bundle) {
       const file = fileOfKey(run, key)
-      if (isStatic(run, plan, file)) return buildStatic(job, name, file)
+      if (isStatic(run, plan, file)) return buildStatic(job, name, file, plan.fixed.has(file.path))
       bundle = bundleOfFile(run.project, name, file)
     }
     const format = await formatOf(run, bundle, task)

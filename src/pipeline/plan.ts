@@ -17,6 +17,8 @@ export interface Plan {
   bundles: Map<string, PlannedBundle>
   /** By path. */
   statics: Map<string, SourceFile>
+  /** The paths of the static files that get no fingerprint. */
+  fixed: Set<string>
   /** The assets that the import map names. */
   externals: string[]
   warnings: Problem[]
@@ -26,7 +28,7 @@ export function planBuild(sources: Sources): Plan {
   const { config } = sources.project
   checkLoadPath(sources.project)
   const configured = config.bundles?.flatMap((bundle) => withCaptures(sources, bundle)).flatMap(withVariants)
-  const chosen = config.static?.map((pattern) => ({ pattern, locate: () => config.locate(['static', pattern]) }))
+  const chosen = config.static?.map((entry) => ({ ...entry, locate: () => config.locate(['static', entry.pattern]) }))
   const selection = chosen && selectFiles(sources, chosen)
   const statics = new Map((selection?.files ?? defaultStatics(sources.project)).map((file) => [file.path, file]))
 
@@ -35,7 +37,14 @@ export function planBuild(sources: Sources): Plan {
     if (!bundles.has(bundle.name) || config.bundles?.includes(bundle)) bundles.set(bundle.name, bundle)
   }
   const externals = Object.values(config.external).filter((target) => target && !isUrl(target))
-  return { bundles, statics, externals, warnings: selection?.warnings ?? [] }
+  const unmarked = selectFiles(sources, chosen?.filter(({ fingerprint }) => !fingerprint) ?? []).files
+  return {
+    bundles,
+    statics,
+    fixed: new Set(unmarked.map(({ path }) => path)),
+    externals,
+    warnings: selection?.warnings ?? [],
+  }
 }
 
 /** The bundle that one file makes on its own, with all that it requires. */

@@ -6,18 +6,23 @@ import { type Digests, digestsOf, nameFile } from './naming.ts'
 import type { Output } from './run.ts'
 
 /** Publishes a file byte for byte. */
-export async function buildStatic(job: TrackedJob, name: string, { path }: SourceFile): Promise<Output> {
-  const { disk } = job.project
+export async function buildStatic(
+  job: TrackedJob,
+  name: string,
+  { path }: SourceFile,
+  fixed: boolean,
+): Promise<Output> {
+  const { disk, config } = job.project
   const size = disk.size(path)
   const checksum = disk.hash(path)
   const content = size > HELD_SIZE ? { path, size } : disk.bytes(path)
-  const digests = await job.cached(['static', checksum], async (): Promise<Digests> => {
-    if (Buffer.isBuffer(content)) return digestsOf(content)
-    return { checksum, size, integrity: `sha384-${digestFile(path, 'sha384').toString('base64')}` }
+  const digests = await job.cached(['static', checksum, config.integrity], async (): Promise<Digests> => {
+    if (Buffer.isBuffer(content)) return digestsOf(job.run, content)
+    return { checksum, size, integrity: `${config.integrity}-${digestFile(path, config.integrity).toString('base64')}` }
   })
   return {
     name,
-    ...nameFile(job.run, name, content, digests),
+    ...nameFile(job.run, { name, fixed }, content, digests),
     origin: { kind: 'static', sources: [{ file: job.project.id(path), size }], cached: !job.compiled },
     uses: [],
     warnings: job.warnings,

@@ -1,4 +1,14 @@
-import { copyFileSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import {
+  copyFileSync,
+  lstatSync,
+  mkdirSync,
+  realpathSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
 import { digestFile, stableJson } from '../digest.ts'
@@ -36,10 +46,29 @@ export class Folder {
   /** Whether the file is there with exactly that content. */
   holds(name: string, { checksum, size }: Stored): boolean {
     const path = join(this.path, name)
-    return (
-      statSync(path, { throwIfNoEntry: false })?.size === size &&
-      digestFile(path, 'sha256').toString('hex') === checksum
-    )
+    return this.sizeOf(name) === size && digestFile(path, 'sha256').toString('hex') === checksum
+  }
+
+  /** Nothing, unless it is a file. */
+  sizeOf(name: string): number | undefined {
+    try {
+      const stats = statSync(join(this.path, name), { throwIfNoEntry: false })
+      return stats?.isFile() ? stats.size : undefined
+    } catch {
+      return undefined
+    }
+  }
+
+  /** Whether a file that is there really lies in this folder, with no symlink on the way. */
+  owns(name: string): boolean {
+    const path = join(this.path, name)
+    return lstatSync(path).isFile() && realpathSync(path) === join(realpathSync(this.path), name)
+  }
+
+  remove(name: string): void {
+    if (this.sizeOf(name) === undefined || !this.owns(name)) return
+    rmSync(join(this.path, name))
+    removeEmptyFolders(dirname(join(this.path, name)), this.path)
   }
 
   /** Writes content out of sight, and returns the step that moves it into place. */
@@ -68,5 +97,14 @@ export class Folder {
 
   clearStaging(): void {
     rmSync(join(this.path, STAGING), { recursive: true, force: true })
+  }
+}
+
+/** Removes a folder and those above it, short of `top`, for as long as they are empty. */
+export function removeEmptyFolders(start: string, top: string): void {
+  try {
+    for (let folder = start; folder.length > top.length; folder = dirname(folder)) rmdirSync(folder)
+  } catch {
+    // It holds something, and so do those above.
   }
 }

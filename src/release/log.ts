@@ -3,8 +3,11 @@ import type { Encoding } from '../config/resolve.ts'
 import { decode } from '../decode.ts'
 import { sha256, stableJson } from '../digest.ts'
 import { AssetError } from '../errors.ts'
+import { DamagedFile } from './manifest-file.ts'
 
 export const LOG_FILE = 'releases.json'
+/** Where `write` sets a damaged log aside. */
+export const DAMAGED_LOG_FILE = 'releases.json.damaged'
 const LOG_VERSION = 1
 
 /** Every release whose files may be in `outDir`, oldest first. Nothing outside it is ever served or deleted. */
@@ -19,6 +22,8 @@ export interface Release {
   /** When it became current. Absent while its write is under way, and if that write never ended. */
   startedAt?: string
   replacedAt?: string
+  /** When a write of it began that has not ended. Its files with fixed names may be in place already. */
+  incomingAt?: string
   /** File by logical name. */
   assets: Record<string, string>
   files: Record<string, FileRecord>
@@ -60,22 +65,11 @@ export function copiesOf({ copies = {} }: FileRecord): [Encoding, Stored][] {
   )
 }
 
-/** The log with `id` as the current release, which replaces the one that was. */
-export function withCurrent(log: ReleaseLog, id: string, now: Date): ReleaseLog {
-  const release = log.releases.find((candidate) => candidate.id === id)
-  if (!release || (release.startedAt && !release.replacedAt)) return log
-  const time = now.toISOString()
-  const others = log.releases
-    .filter((other) => other !== release)
-    .map((other) => (other.startedAt && !other.replacedAt ? { ...other, replacedAt: time } : other))
-  return { ...log, releases: [...others, { ...release, startedAt: time, replacedAt: undefined }] }
-}
-
 /** No bytes make an empty log. `origin` is how messages call it. */
 export function parseLog(bytes: Buffer | undefined, origin: string): ReleaseLog {
   if (!bytes) return { version: LOG_VERSION, releases: [] }
-  const damaged = (reason: string): DamagedLog =>
-    new DamagedLog(`${origin} is damaged: ${reason}`, {
+  const damaged = (reason: string): DamagedFile =>
+    new DamagedFile(`${origin} is damaged: ${reason}`, {
       hint: 'Without it nothing can be deleted safely. Restore it, or run "assets write" to start a new one.',
     })
   let log: unknown
@@ -95,16 +89,14 @@ export function parseLog(bytes: Buffer | undefined, origin: string): ReleaseLog 
   return log as unknown as ReleaseLog
 }
 
-export class DamagedLog extends AssetError {}
-
 function faultOf(release: unknown): string | undefined {
   if (!isRecord(release) || typeof release.id !== 'string' || !isRecord(release.assets) || !isRecord(release.files)) {
     return 'a release lacks its id or its files'
   }
-  const times = [release.startedAt, release.replacedAt]
+  const times = [release.startedAt, release.replacedAt, release.incomingAt]
   if (times.some((time) => time !== undefined && Number.isNaN(Date.parse(String(time))))) return 'a time is not a date'
   for (const [name, record] of Object.entries(release.files)) {
-    if (!isSafeName(name)) return `${JSON.stringify(name)} is no file below outDir`
+    if (!isSafeName(name) || isReserved(name)) return `${JSON.stringify(name)} is no file below outDir`
     const parts = isRecord(record) ? [record, ...Object.values(record.copies ?? {})] : [undefined]
     if (!parts.every((part) => isRecord(part) && typeof part.checksum === 'string')) return `"${name}" has no checksum`
   }
@@ -113,4 +105,9 @@ function faultOf(release: unknown): string | undefined {
 
 export function isSafeName(name: string): boolean {
   return !/^[a-z]:|[\\\0]/i.test(name) && name.split('/').every((part) => part !== '' && part !== '.' && part !== '..')
+}
+
+/** The names in `outDir` that are not for assets. */
+export function isReserved(name: string): boolean {
+  return /^(manifest\.json|releases\.json(\.damaged)?|\.(lock|staging)(\/.*)?)$/i.test(name)
 }

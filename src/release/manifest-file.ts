@@ -1,9 +1,12 @@
 import { readFileSync } from 'node:fs'
-import { checkManifest, type Manifest } from '../../helpers/manifest.ts'
+import { checkManifest, isRecord, MANIFEST_VERSION, type Manifest } from '../../helpers/manifest.ts'
 import { decode } from '../decode.ts'
 import { AssetError, errorCode, messageOf } from '../errors.ts'
 
 export const MANIFEST_FILE = 'manifest.json'
+
+/** A manifest or log that cannot be read. One from a later version is not damaged, and must not be replaced. */
+export class DamagedFile extends AssetError {}
 
 export function readManifest(path: string): Manifest {
   const bytes = readIfThere(path)
@@ -17,14 +20,15 @@ export function parseManifest(bytes: Buffer, origin: string): Manifest {
   try {
     value = JSON.parse(decode(bytes, origin))
   } catch {
-    throw new AssetError(`${origin} is damaged: it is not valid JSON`, {
+    throw new DamagedFile(`${origin} is damaged: it is not valid JSON`, {
       hint: 'Run "assets write" to make a new one.',
     })
   }
   try {
     return checkManifest(value, origin)
   } catch (error) {
-    throw new AssetError(messageOf(error))
+    const isNewer = isRecord(value) && Number(value.version) > MANIFEST_VERSION
+    throw new (isNewer ? AssetError : DamagedFile)(messageOf(error))
   }
 }
 

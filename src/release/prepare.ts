@@ -2,6 +2,7 @@ import type { Build, BuiltFile } from '../build.ts'
 import type { Cache } from '../cache.ts'
 import type { Encoding } from '../config/resolve.ts'
 import { sha256 } from '../digest.ts'
+import { filesByName } from './adopt.ts'
 import { compress, compressionKey, isCompressible } from './compress.ts'
 import type { Content, Folder } from './folder.ts'
 import { type FileRecord, type Release, type ReleaseLog, releaseId, SUFFIXES } from './log.ts'
@@ -60,6 +61,5 @@ export async function prepareRelease(
 
   const files = Object.fromEntries(await Promise.all([...build.files].map(([name, file]) => prepareFile(name, file))))
   cache.finish('compression', cacheKeys)
-  const assets = Object.fromEntries(Object.entries(build.manifest.assets).map(([name, { file }]) => [name, file]))
-  return { release: { id: releaseId(build.manifest), assets, files }, missing }
+  return { release: { id: releaseId(build.manifest), assets: filesByName(build.manifest), files }, missing }
 }

@@ -1,4 +1,4 @@
-import { type Release, type ReleaseLog, storedFiles } from './log.ts'
+import { type Release, type ReleaseLog, type Stored, storedFiles } from './log.ts'
 
 export interface Policy {
   /** How many releases stay besides the current one. */
@@ -6,26 +6,34 @@ export interface Policy {
   /** Releases replaced less than this many milliseconds ago stay too. */
   age: number
   all: boolean
+  /** For how many milliseconds an unfinished release may still be under way. Under a lock, none is. */
+  patience?: number
 }
 
 export interface Retention {
   kept: Release[]
   retired: Release[]
-  /** The files that only retired releases name, with their sizes. */
-  files: Map<string, number>
+  /** The files that only retired releases name, with each content that was written under the name. */
+  files: Map<string, Stored[]>
 }
 
 /** Age counts from when a release was replaced: until then, pages were still being sent that name its files. */
-export function applyPolicy({ releases }: ReleaseLog, { keep, age, all }: Policy, now: Date): Retention {
+export function applyPolicy({ releases }: ReleaseLog, { keep, age, all, patience = 0 }: Policy, now: Date): Retention {
   const replaced = releases.filter(({ replacedAt }) => replacedAt)
   const latest = new Set(replaced.slice(Math.max(0, replaced.length - keep)))
   const stays = (release: Release): boolean => {
-    if (all || !release.startedAt) return false
-    return !release.replacedAt || latest.has(release) || now.getTime() - Date.parse(release.replacedAt) < age
+    const isWithin = (time: string, span: number): boolean => now.getTime() - Date.parse(time) < span
+    const { startedAt, replacedAt, incomingAt, files } = release
+    if (all) return false
+    if (incomingAt && (isWithin(incomingAt, patience) || Object.values(files).some(({ fixed }) => fixed))) return true
+    return startedAt !== undefined && (!replacedAt || latest.has(release) || isWithin(replacedAt, age))
   }
   const kept = releases.filter(stays)
   const retired = releases.filter((release) => !stays(release))
   const needed = new Set(kept.flatMap((release) => [...storedFiles(release).keys()]))
-  const files = retired.flatMap((release) => [...storedFiles(release)]).filter(([name]) => !needed.has(name))
-  return { kept, retired, files: new Map(files.map(([name, { size }]) => [name, size])) }
+  const files = new Map<string, Stored[]>()
+  for (const [name, stored] of retired.flatMap((release) => [...storedFiles(release)])) {
+    if (!needed.has(name)) files.set(name, [...(files.get(name) ?? []), stored])
+  }
+  return { kept, retired, files }
 }

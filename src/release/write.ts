@@ -1,8 +1,40 @@
 import type { Manifest } from '../../helpers/manifest.ts'
+import { stableJson } from '../digest.ts'
+import { AssetError, errorCode, messageOf, type Problem } from '../errors.ts'
+import { releaseOf } from './adopt.ts'
 import type { Folder } from './folder.ts'
-import { LOG_FILE, type Release, type ReleaseLog, withCurrent } from './log.ts'
-import { MANIFEST_FILE } from './manifest-file.ts'
+import { reconcile, withCurrent, withRelease } from './history.ts'
+import { DAMAGED_LOG_FILE, LOG_FILE, parseLog, type Release, type ReleaseLog, storedFiles } from './log.ts'
+import { DamagedFile, MANIFEST_FILE } from './manifest-file.ts'
 import type { Prepared } from './prepare.ts'
+
+/** What a write starts from. Damage is no reason to stop, since the write replaces the file. */
+export interface Start {
+  log: ReleaseLog
+  /** The bytes of a damaged log, which the write sets aside. */
+  damagedLog?: Buffer
+  warnings: Problem[]
+}
+
+export function readStart(folder: Folder): Start {
+  const warnings: Problem[] = []
+  const unlessDamaged = <T>(read: () => T, hint: string): T | undefined => {
+    try {
+      return read()
+    } catch (error) {
+      if (!(error instanceof DamagedFile)) throw error
+      warnings.push({ message: error.problem.message.replace(/\. Run .*/, ''), hint })
+      return undefined
+    }
+  }
+  const manifest = unlessDamaged(() => folder.readManifest(), 'This write replaces it.')
+  const stored = unlessDamaged(
+    () => folder.readLog(),
+    `It is set aside as ${DAMAGED_LOG_FILE}. Files of earlier releases stay on disk, but are neither served nor cleaned.`,
+  )
+  const log = reconcile(stored ?? parseLog(undefined, LOG_FILE), manifest, (known) => releaseOf(known, folder))
+  return { log, damagedLog: stored ? undefined : folder.read(LOG_FILE), warnings }
+}
 
 /**
  * Makes a release current. All is written out of sight first, so a full disk changes nothing. Then the log names the
@@ -10,34 +42,50 @@ import type { Prepared } from './prepare.ts'
  */
 export function writeRelease(
   folder: Folder,
-  log: ReleaseLog,
+  { log, damagedLog }: Start,
   manifest: Manifest,
   { release, missing }: Prepared,
 ): void {
-  const announced = withRelease(log, release)
-  const switched = withCurrent(announced, release.id, new Date())
+  const now = new Date()
+  const announced = withRelease(log, release, now)
+  const switched = withCurrent(announced, release.id, now)
+  // A file with a fixed name is live at once, so it moves in after all that it may name.
+  const fixed = storedFiles(onlyFixed(release))
+  const files = [...missing].sort(([a], [b]) => Number(fixed.has(a)) - Number(fixed.has(b)))
   folder.clearStaging()
   try {
     const steps = [
+      ...(damagedLog ? [folder.stage(DAMAGED_LOG_FILE, damagedLog)] : []),
       folder.stageJson(LOG_FILE, announced),
-      ...[...missing].map(([name, { content, checksum }]) => folder.stage(name, content, checksum)),
+      ...files.map(([name, { content, checksum }]) => folder.stage(name, content, checksum)),
+      ...outdatedCopies(log, release).map((name) => () => folder.remove(name)),
       folder.stageJson(MANIFEST_FILE, manifest),
-      ...(switched === announced ? [] : [folder.stageJson(LOG_FILE, switched)]),
+      ...(stableJson(switched) === stableJson(announced)
+        ? []
+        : [folder.stage(LOG_FILE, Buffer.from(stableJson(switched)))]),
     ]
     for (const step of steps) step()
+  } catch (error) {
+    if (!errorCode(error)) throw error
+    throw new AssetError(`cannot write to ${folder.path}: ${messageOf(error)}`, {
+      hint: 'The previous release is still whole. Make room, or check the permissions, and run "assets write" again.',
+    })
   } finally {
     folder.clearStaging()
   }
 }
 
-/** A release that is in the log already keeps its times, and the copies that other settings once made. */
-function withRelease(log: ReleaseLog, release: Release): ReleaseLog {
-  const earlier = log.releases.find(({ id }) => id === release.id)
-  if (!earlier) return { ...log, releases: [...log.releases, release] }
-  const files = { ...earlier.files }
-  for (const [name, record] of Object.entries(release.files)) {
-    const copies = files[name]?.copies && { ...files[name].copies, ...record.copies }
-    files[name] = { ...files[name], ...record, copies: copies ?? record.copies }
-  }
-  return { ...log, releases: log.releases.map((other) => (other === earlier ? { ...earlier, files } : other)) }
+/** Compressed copies of a fixed name's earlier content, for which this release has no replacement. */
+export function outdatedCopies(log: ReleaseLog, release: Release): string[] {
+  const current = storedFiles(release)
+  const earlier = log.releases.flatMap(({ files }) =>
+    Object.entries(files).filter(([name]) => release.files[name]?.fixed),
+  )
+  return earlier
+    .flatMap(([name, record]) => [...storedFiles({ files: { [name]: record } }).keys()])
+    .filter((name) => !current.has(name))
+}
+
+function onlyFixed({ files }: Release): Pick<Release, 'files'> {
+  return { files: Object.fromEntries(Object.entries(files).filter(([, { fixed }]) => fixed)) }
 }

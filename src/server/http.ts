@@ -1,9 +1,5 @@
 import type { FastifyReply } from 'fastify'
 
-export function contentType(type: string): string {
-  return /^text\/|[/+](json|xml)$/.test(type) ? `${type}; charset=utf-8` : type
-}
-
 /** The file may be there in a moment, so no cache may remember that it was not. */
 export function notFound(reply: FastifyReply): FastifyReply {
   return reply.code(404).header('cache-control', 'no-store').type('text/plain; charset=utf-8').send('Not found')

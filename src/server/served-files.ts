@@ -2,8 +2,8 @@ import { statSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
 import { sha256 } from '../digest.ts'
+import { contentType } from '../release/headers.ts'
 import { type FileRecord, SUFFIXES } from '../release/log.ts'
-import { contentType } from './http.ts'
 
 /** A file in one encoding, with all that a reply needs. */
 export interface Representation {

@@ -56,7 +56,9 @@ async function expectCharts(origin) {
   await drawn('Oslo')
   expect(await page.evaluate('stayed')).toBe(true)
   const fetched = await page.evaluate('performance.getEntriesByType("resource").map((entry) => entry.name)')
-  expect(fetched.filter((url) => /night-chart.*\.js/.test(url))).toHaveLength(1)
+  const chunks = fetched.filter((url) => url.includes('/_chunks'))
+  expect(chunks).toContainEqual(expect.stringMatching(/night-chart.*\.js/))
+  expect(chunks).toEqual([...new Set(chunks)])
   expect(problems).toEqual([])
 }
 

@@ -33,7 +33,10 @@ export async function bundleModules(job: Job, entries: Entries, options: GraphOp
   }
   const loader = new Loader(job, entries)
   const problems = new Problems(job, loader)
-  const names = new ChunkNames(job)
+  const names = new ChunkNames(
+    job,
+    entries.flatMap(({ bundle }) => (bundle.fingerprint === false ? bundle.name : [])),
+  )
   const modules = new Map<string, ModuleInfo>()
   const inputs = Object.fromEntries(entries.map((entry) => [entry.bundle.name, inputOf(entry)]))
   let output: OutputChunk[] = []

@@ -8,11 +8,14 @@ import { packageFolder } from './resolve.ts'
 /** Names the bundler's files. A chunk's name depends on which modules it holds, never on their content. */
 export class ChunkNames {
   readonly #job: Job
+  readonly #fixed: string[]
   readonly #byFile = new Map<string, { name: string; placeholder?: string }>()
   readonly #taken = new Set<string>()
 
-  constructor(job: Job) {
+  /** `fixed` names the entries that get no fingerprint. */
+  constructor(job: Job, fixed: string[]) {
     this.#job = job
+    this.#fixed = fixed
   }
 
   /** `isStyle` tells the modules that have no code. */
@@ -56,7 +59,8 @@ export class ChunkNames {
       name = withSuffix(wanted, `.${sha256(`${round} ${ids.sort().join()}`).slice(0, 4)}`)
     }
     this.#taken.add(name.toLowerCase())
-    const placeholder = mode === 'production' ? sha256(`placeholder ${name}`).slice(0, 16) : undefined
+    const placeholder =
+      mode === 'production' && !this.#fixed.includes(name) ? sha256(`placeholder ${name}`).slice(0, 16) : undefined
     const fileName = placeholder ? withSuffix(name, `-${placeholder}`) : name
     this.#byFile.set(fileName, { name, placeholder })
     return fileName

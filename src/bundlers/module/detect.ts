@@ -15,7 +15,7 @@ export async function isModule(job: Job, file: SourceFile, bundle: BundleConfig)
     if (staticImports.length + importMetas.length > 0 || staticExports.some(({ entries }) => entries.length))
       return true
     // TypeScript adds `export {}` to a file that imported only types. It counts where the author wrote it.
-    if (hasModuleSyntax && /^\s*export\s*\{\s*\}/m.test(written)) return true
+    if (hasModuleSyntax && /(^|[;}])[ \t]*export\s*\{\s*\}/m.test(written)) return true
     return dynamicImports.some(({ moduleRequest: { start, end } }) =>
       /^["'`](?![a-z]+:|\/)[^"'`$]+["'`]$/.test(code.slice(start, end)),
     )

@@ -20,7 +20,7 @@ export interface GraphOptions {
 export interface Chunk {
   /** The logical name. */
   name: string
-  /** Stands for the fingerprint wherever code names this chunk, and is as long. Development has none. */
+  /** Stands for the fingerprint wherever code names this chunk, and is as long. A fixed name has none. */
   placeholder?: string
   code: Code
   /** The chunks that it imports, by name. */

@@ -2,7 +2,8 @@ import { createReadStream } from 'node:fs'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { BuiltFile } from '../../build.ts'
 import { sha256 } from '../../digest.ts'
-import { contentType, listsTag } from '../http.ts'
+import { contentType } from '../../release/headers.ts'
+import { listsTag } from '../http.ts'
 
 /** Names stay the same in development, so browsers revalidate, and get a 304 for all that did not change. */
 export function sendBuiltFile(request: FastifyRequest, reply: FastifyReply, file: BuiltFile): FastifyReply {

@@ -1,0 +1,50 @@
+import { join } from 'node:path'
+import { loadConfig, type ProjectOptions } from '../config/load.ts'
+import { AssetError } from '../errors.ts'
+import { releaseOf } from '../release/adopt.ts'
+import { Folder } from '../release/folder.ts'
+import { releaseId } from '../release/log.ts'
+import { MANIFEST_FILE, readManifest } from '../release/manifest-file.ts'
+import { Bucket, type BucketOptions } from '../release/s3/bucket.ts'
+import { publishRelease } from '../release/s3/releases.ts'
+import { verifyRelease } from '../release/verify.ts'
+import { type ProgressOptions, reporter } from './progress.ts'
+
+export interface PublishOptions extends ProjectOptions, BucketOptions, ProgressOptions {
+  dryRun?: boolean
+}
+
+export interface PublishResult {
+  target: string
+  release: string
+  /** Whether the bucket had another release as its current one. */
+  changed: boolean
+  uploaded: string[]
+  bytes: number
+}
+
+/** Uploads the release that was last written. */
+export async function publish(target: string, options: PublishOptions): Promise<PublishResult> {
+  const { root, outDir } = await loadConfig(options)
+  const folder = new Folder(outDir)
+  const manifest = readManifest(join(outDir, MANIFEST_FILE))
+  // A bucket never replaces a file that is there, so a damaged one must not get in.
+  const [fault] = verifyRelease(folder, manifest).faults
+  if (fault) throw new AssetError(`${fault.file} ${fault.message}`, { hint: 'Run "assets write" to repair it.' })
+  const id = releaseId(manifest)
+  const { assets, files } =
+    folder.readLog().releases.find((release) => release.id === id) ?? releaseOf(manifest, folder)
+  const shown = Object.fromEntries(Object.entries(files).filter(([, { hidden }]) => !hidden))
+
+  const bucket = await Bucket.open(target, root, options)
+  const settings = { dryRun: options.dryRun, onProgress: reporter(options, 'uploading') }
+  const { uploaded, changed } = await publishRelease(
+    bucket,
+    folder,
+    manifest,
+    { id, assets, files: shown },
+    settings,
+  ).finally(() => bucket.close())
+  const bytes = [...uploaded.values()].reduce((sum, size) => sum + size, 0)
+  return { target: bucket.url, release: id, changed, uploaded: [...uploaded.keys()].sort(), bytes }
+}

@@ -1,0 +1,51 @@
+import picomatch from 'picomatch'
+import { didYouMean } from '../../helpers/nearest.ts'
+import type { Build } from '../build.ts'
+import type { Cache } from '../cache.ts'
+import type { Config } from '../config/resolve.ts'
+import { AssetError } from '../errors.ts'
+import { formatSize } from '../units.ts'
+import { compress, isCompressible } from './compress.ts'
+import { copiesOf, type Release } from './log.ts'
+
+/** Fails for each asset whose smallest download is over its budget. A module counts with the chunks that it starts with. */
+export async function checkBudgets(config: Config, build: Build, release: Release, cache: Cache): Promise<void> {
+  const { assets } = build.manifest
+  const download = async (name: string): Promise<number> => {
+    const file = assets[name]?.file ?? ''
+    const record = release.files[file]
+    const content = build.files.get(file)?.content
+    if (!record) return 0
+    const sizes = copiesOf(record).map(([, { size }]) => size)
+    // Something in front, such as a CDN, compresses instead.
+    if (config.compress.length === 0 && typeof content === 'object' && isCompressible(record.type, record.size)) {
+      sizes.push((await compress(content, record.checksum, 'br', cache)).length)
+    }
+    return Math.min(record.size, ...sizes)
+  }
+
+  const over: { pattern: string; text: string }[] = []
+  for (const [pattern, budget] of Object.entries(config.budgets)) {
+    const names = Object.hasOwn(assets, pattern)
+      ? [pattern]
+      : Object.keys(assets).filter((name) => picomatch.isMatch(name, pattern))
+    if (names.length === 0) {
+      const hint = didYouMean(pattern, Object.keys(assets))
+      throw new AssetError(`the budget "${pattern}" matches no asset`, {
+        location: config.locate(['budgets', pattern]),
+        hint,
+      })
+    }
+    for (const name of names) {
+      const sizes = await Promise.all([name, ...(assets[name]?.imports ?? [])].map(download))
+      const size = sizes.reduce((sum, part) => sum + part)
+      const text = `"${name}" is ${formatSize(size)} compressed, ${formatSize(size - budget)} over its budget of ${formatSize(budget)}`
+      if (size > budget) over.push({ pattern, text })
+    }
+  }
+  if (!over[0]) return
+  throw new AssetError(over.map(({ text }) => text).join('\n'), {
+    location: config.locate(['budgets', over[0].pattern]),
+    hint: 'Nothing was written. "assets list <name>" shows what it holds; or raise the budget.',
+  })
+}

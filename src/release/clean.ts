@@ -1,0 +1,34 @@
+import { releaseOf } from './adopt.ts'
+import type { Folder } from './folder.ts'
+import { reconcile } from './history.ts'
+import { DAMAGED_LOG_FILE, LOG_FILE } from './log.ts'
+import { MANIFEST_FILE } from './manifest-file.ts'
+import { applyPolicy, type Policy, type Retention } from './retention.ts'
+
+export interface Cleaned extends Pick<Retention, 'kept' | 'retired'> {
+  /** Sizes by name. */
+  removed: Map<string, number>
+  /** On record, but not as they were written, or behind a symlink. */
+  spared: string[]
+}
+
+/** Removes retired releases. The log goes last, so a clean that is killed leaves no orphan. */
+export function cleanFolder(folder: Folder, policy: Policy, dryRun = false): Cleaned {
+  const log = reconcile(folder.readLog(), folder.readManifest(), (manifest) => releaseOf(manifest, folder))
+  const { kept, retired, files } = applyPolicy(log, policy, new Date())
+  const cleaned: Cleaned = { kept, retired, removed: new Map(), spared: [] }
+  for (const [name, contents] of files) {
+    const size = folder.sizeOf(name)
+    if (size === undefined) continue
+    if (folder.owns(name) && contents.some((stored) => folder.holds(name, stored))) cleaned.removed.set(name, size)
+    else cleaned.spared.push(name)
+  }
+  if (dryRun || log.releases.length === 0) return cleaned
+
+  if (policy.all) folder.remove(MANIFEST_FILE)
+  for (const name of cleaned.removed.keys()) folder.remove(name)
+  if (policy.all) for (const name of [DAMAGED_LOG_FILE, LOG_FILE]) folder.remove(name)
+  else folder.stageJson(LOG_FILE, { ...log, releases: kept })()
+  folder.clearStaging()
+  return cleaned
+}

@@ -1,0 +1,59 @@
+import type { Manifest } from '../../helpers/manifest.ts'
+import { type FileRecord, type Release, type ReleaseLog, releaseId } from './log.ts'
+
+export function currentOf({ releases }: ReleaseLog): Release | undefined {
+  return releases.findLast(({ startedAt, replacedAt }) => startedAt && !replacedAt)
+}
+
+/** The log with a release's files on record. One that is there already keeps its times, and what it had on disk. */
+export function withRelease(log: ReleaseLog, release: Release, now: Date): ReleaseLog {
+  const earlier = log.releases.find(({ id }) => id === release.id)
+  const incomingAt = earlier && earlier === currentOf(log) ? undefined : now.toISOString()
+  if (!earlier) return { ...log, releases: [...log.releases, { ...release, incomingAt }] }
+  const files = { ...earlier.files }
+  for (const [name, record] of Object.entries(release.files)) files[name] = merge(files[name], record)
+  return {
+    ...log,
+    releases: log.releases.map((other) => (other === earlier ? { ...earlier, files, incomingAt } : other)),
+  }
+}
+
+function merge(earlier: FileRecord | undefined, record: FileRecord): FileRecord {
+  if (!earlier || record.fixed) return record
+  const union = <T extends object>(a?: T, b?: T): T | undefined => (a && b ? { ...a, ...b } : (a ?? b))
+  return { ...earlier, ...record, copies: union(earlier.copies, record.copies) }
+}
+
+/** The log with `id` as the current release, which replaces the one that was. */
+export function withCurrent(log: ReleaseLog, id: string, now: Date): ReleaseLog {
+  const time = now.toISOString()
+  const current = currentOf(log)
+  const settled = log.releases.map((release) => {
+    const replacedAt = release.id !== id && release.startedAt ? (release.replacedAt ?? time) : undefined
+    const startedAt = release.id === id && release !== current ? time : release.startedAt
+    return { ...release, startedAt, replacedAt, incomingAt: undefined }
+  })
+  return {
+    ...log,
+    releases: [...settled.filter((other) => other.id !== id), ...settled.filter((other) => other.id === id)],
+  }
+}
+
+/**
+ * The manifest has the last word on what is current: a write may have been killed between the two files, or someone may
+ * have put an older manifest back. `adopt` describes a manifest that the log does not know.
+ */
+export function reconcile(
+  log: ReleaseLog,
+  manifest: Manifest | undefined,
+  adopt: (manifest: Manifest) => Release,
+): ReleaseLog {
+  const id = manifest && releaseId(manifest)
+  if (!manifest || !id || currentOf(log)?.id === id) return log
+  const now = new Date()
+  return withCurrent(
+    log.releases.some((release) => release.id === id) ? log : withRelease(log, adopt(manifest), now),
+    id,
+    now,
+  )
+}

@@ -1,0 +1,109 @@
+import { randomBytes } from 'node:crypto'
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs'
+import { hostname } from 'node:os'
+import { dirname, join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { sha256 } from '../digest.ts'
+import { AssetError, errorCode } from '../errors.ts'
+import { removeEmptyFolders } from './folder.ts'
+
+const TICKET = /^([\da-f]{12})-(\d+)-(\d*)-[\da-f]{8}$/
+const HEARTBEAT_MS = 2000
+const SILENCE_MS = 30_000
+
+/**
+ * Runs work while no other process does so in this folder. Each contender leaves a ticket and goes ahead only if it
+ * sees no other, so removing a dead one's ticket can never take the lock from a live one. Lock libraries go by age
+ * alone, which makes the run after a crash wait. `assertHeld` throws if another machine took this one for dead.
+ */
+export async function withLock<T>(
+  folder: string,
+  work: (assertHeld: () => void) => Promise<T> | T,
+  onWait?: () => void,
+): Promise<T> {
+  const lock = join(folder, '.lock')
+  const machine = machineId()
+  const ticket = join(lock, `${machine}-${process.pid}-${startOf(process.pid) ?? ''}-${randomBytes(4).toString('hex')}`)
+  let existing = folder
+  while (!existsSync(existing)) existing = dirname(existing)
+
+  for (let round = 0; !enter(ticket, machine); round++) {
+    if (round === 1) onWait?.()
+    await sleep(20 + Math.random() * 80)
+  }
+  const heartbeat = setInterval(() => attempt(() => utimesSync(ticket, new Date(), new Date())), HEARTBEAT_MS).unref()
+  try {
+    return await work(() => {
+      if (!existsSync(ticket))
+        throw new AssetError(`another process took over ${folder}`, { hint: 'Run the command again.' })
+    })
+  } finally {
+    clearInterval(heartbeat)
+    rmSync(ticket, { force: true })
+    removeEmptyFolders(lock, existing)
+  }
+}
+
+function enter(ticket: string, machine: string): boolean {
+  const lock = dirname(ticket)
+  try {
+    mkdirSync(lock, { recursive: true })
+    writeFileSync(ticket, '')
+  } catch (error) {
+    // The last holder removed the folder just now.
+    if (errorCode(error) === 'ENOENT' && attempt(() => readlinkSync(lock)) === undefined) return false
+    throw error
+  }
+  const now = statSync(ticket).mtimeMs
+  const rivals = readdirSync(lock).filter((name) => {
+    const [, owner, pid, start] = TICKET.exec(name) ?? []
+    const path = join(lock, name)
+    if (!owner || path === ticket) return false
+    const isFresh = (): boolean => now - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) < SILENCE_MS
+    const isAlive = owner === machine ? isRunning(Number(pid), start) : isFresh()
+    if (!isAlive) rmSync(path, { force: true })
+    return isAlive
+  })
+  if (rivals.length > 0) rmSync(ticket)
+  return rivals.length === 0
+}
+
+/** Process ids can be compared only within one boot, and one container. */
+function machineId(): string {
+  const boot = attempt(() => readFileSync('/proc/sys/kernel/random/boot_id', 'utf8'))
+  return sha256([hostname(), boot, attempt(() => readlinkSync('/proc/self/ns/pid'))].join()).slice(0, 12)
+}
+
+function isRunning(pid: number, start: string | undefined): boolean {
+  try {
+    process.kill(pid, 0)
+  } catch (error) {
+    return errorCode(error) === 'EPERM'
+  }
+  return !start || startOf(pid) === start
+}
+
+/** On Linux, when a process started, which tells it from a later one with its id. A zombie has no start. */
+function startOf(pid: number): string | undefined {
+  const stat = attempt(() => readFileSync(`/proc/${pid}/stat`, 'utf8'))
+  const fields = stat?.slice(stat.lastIndexOf(')') + 2).split(' ')
+  return fields?.[0] === 'Z' ? undefined : fields?.[19]
+}
+
+function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work()
+  } catch {
+    return undefined
+  }
+}

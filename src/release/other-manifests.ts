@@ -1,0 +1,27 @@
+import type { Manifest } from '../../helpers/manifest.ts'
+import type { BuiltFile } from '../build.ts'
+import type { Config } from '../config/resolve.ts'
+import { stableJson } from '../digest.ts'
+import { filesByName } from './adopt.ts'
+
+const SHAPES = { flat: filesByName, sprockets }
+
+/** The manifest in the shapes that other tools read. They are files of the release, and are never served. */
+export function otherManifests(manifest: Manifest, wanted: Config['manifests']): [string, BuiltFile][] {
+  return (Object.keys(SHAPES) as (keyof typeof SHAPES)[]).flatMap((shape): [string, BuiltFile][] => {
+    const name = wanted[shape]
+    if (!name) return []
+    const content = Buffer.from(stableJson(SHAPES[shape](manifest)))
+    return [[name, { type: 'application/json', content, fixed: true, hidden: true }]]
+  })
+}
+
+function sprockets(manifest: Manifest): object {
+  // Sprockets wants a time, and the output must not depend on one.
+  const mtime = '1970-01-01T00:00:00Z'
+  const files = Object.entries(manifest.assets).map(([name, { file, size, checksum, integrity }]) => [
+    file,
+    { logical_path: name, mtime, size, digest: checksum, integrity },
+  ])
+  return { assets: filesByName(manifest), files: Object.fromEntries(files) }
+}

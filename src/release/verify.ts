@@ -1,0 +1,96 @@
+import { join } from 'node:path'
+import { brotliDecompressSync, gunzipSync } from 'node:zlib'
+import type { Manifest, ManifestEntry } from '../../helpers/manifest.ts'
+import type { Encoding } from '../config/resolve.ts'
+import { digestFile, sha256 } from '../digest.ts'
+import { releaseOf } from './adopt.ts'
+import type { Folder } from './folder.ts'
+import { type FileRecord, isSafeName, LOG_FILE, parseLog, type ReleaseLog, releaseId, SUFFIXES } from './log.ts'
+import { DamagedFile } from './manifest-file.ts'
+
+export interface Fault {
+  file: string
+  line?: number
+  message: string
+}
+
+const DECODERS = { br: brotliDecompressSync, gzip: gunzipSync }
+
+/** All that is wrong with the files that a manifest stands for. */
+export function verifyRelease(folder: Folder, manifest: Manifest): { checked: number; faults: Fault[] } {
+  const faults: Fault[] = []
+  let log = parseLog(undefined, LOG_FILE)
+  try {
+    log = folder.readLog()
+  } catch (error) {
+    if (!(error instanceof DamagedFile)) throw error
+    faults.push({ file: LOG_FILE, message: error.problem.message.replace(/^.* (?=is damaged)/, '') })
+  }
+  const id = releaseId(manifest)
+  // Hidden maps may have been moved to an error tracker. Checksums are the manifest's where it has them.
+  const logged = Object.entries(log.releases.find((release) => release.id === id)?.files ?? {}).filter(
+    ([, { hidden }]) => !hidden,
+  )
+  const files = new Map([...Object.entries(releaseOf(manifest).files), ...logged])
+  for (const [name, record] of files) faults.push(...checkFile(folder, name, [record, ...incomingVersions(log, name)]))
+  const broken = new Set(faults.map(({ file }) => file))
+  for (const [name, entry] of Object.entries(manifest.assets)) {
+    if (!isSafeName(entry.file)) faults.push({ file: entry.file, message: 'is no file below outDir' })
+    else faults.push(...checkEntry(folder, manifest, name, entry, broken))
+  }
+  return { checked: files.size, faults }
+}
+
+/** A write that was killed may have replaced a file with a fixed name already. That content is whole too. */
+function incomingVersions({ releases }: ReleaseLog, name: string): FileRecord[] {
+  return releases.flatMap(({ incomingAt, files }) => (incomingAt && files[name]?.fixed ? files[name] : []))
+}
+
+function checkFile(folder: Folder, name: string, versions: FileRecord[]): Fault[] {
+  const faults: Fault[] = []
+  if (folder.sizeOf(name) === undefined) faults.push({ file: name, message: 'is missing' })
+  else if (!versions.some((record) => folder.holds(name, record)))
+    faults.push({ file: name, message: 'does not match its checksum' })
+
+  for (const [encoding, suffix] of Object.entries(SUFFIXES) as [Encoding, string][]) {
+    const file = name + suffix
+    const packed = folder.read(file)
+    if (!packed && versions.every(({ copies }) => copies?.[encoding])) faults.push({ file, message: 'is missing' })
+    if (packed && !versions.some((record) => unpacksTo(packed, encoding, record))) {
+      faults.push({ file, message: `does not decompress to ${name}` })
+    }
+  }
+  return faults
+}
+
+function unpacksTo(packed: Buffer, encoding: Encoding, { checksum, size, copies }: FileRecord): boolean {
+  if (copies?.[encoding] && copies[encoding].checksum !== sha256(packed)) return false
+  try {
+    return sha256(DECODERS[encoding](packed, { maxOutputLength: size + 1 })) === checksum
+  } catch {
+    return false
+  }
+}
+
+function checkEntry(
+  folder: Folder,
+  manifest: Manifest,
+  name: string,
+  entry: ManifestEntry,
+  broken: Set<string>,
+): Fault[] {
+  const { file, map, integrity, references = [], imports = [], styles = [], lazy = [] } = entry
+  const messages = [
+    ...[...references, ...(map && !broken.has(map) ? [map] : [])]
+      .filter((other) => folder.sizeOf(other) === undefined)
+      .map((other) => `refers to ${other}, which is missing`),
+    ...[...imports, ...styles, ...lazy]
+      .filter((other) => !manifest.assets[other])
+      .map((other) => `needs "${other}", which the manifest lacks`),
+  ]
+  const algorithm = /^sha(256|384|512)(?=-)/.exec(integrity)?.[0] ?? 'sha384'
+  const actual = (): string => `${algorithm}-${digestFile(join(folder.path, file), algorithm).toString('base64')}`
+  if (!broken.has(file) && !entry.fixed && actual() !== integrity)
+    messages.push(`does not match the integrity of "${name}"`)
+  return messages.map((message) => ({ file, message }))
+}

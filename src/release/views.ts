@@ -1,0 +1,61 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs'
+import { join, relative, resolve } from 'node:path'
+import picomatch from 'picomatch'
+import { Catalog } from '../../helpers/catalog.ts'
+import type { Manifest } from '../../helpers/manifest.ts'
+import { decode } from '../decode.ts'
+import { AssetError, messageOf } from '../errors.ts'
+import type { Fault } from './verify.ts'
+
+const HELPERS = '(?:script|stylesheet|image|picture|link|preload|inlineScript|inlineStyle)Tag|dataUri'
+const LITERAL = /(["'`])([^"'`\n$#{]{1,500})\2/.source
+// A call, a Handlebars helper, and a Liquid tag. A name that is only part of an expression is not literal.
+const USES = [
+  `\\bassets\\??\\.(${HELPERS}|path|url|integrity|source)\\(\\s{0,99}${LITERAL}\\s{0,99}[,)]`,
+  `[{(]~?\\s{0,9}(${HELPERS}|asset(?:Path|Url|Integrity|Source))\\s{1,9}${LITERAL}`,
+  `\\{%-?\\s{0,9}(js|css|img|asset_path|asset_source)\\s{1,9}${LITERAL}`,
+].map((source) => new RegExp(source, 'g'))
+
+/** The literal asset names in templates that the manifest lacks. */
+export function verifyViews(root: string, patterns: string[], manifest: Manifest, encoding: string): Fault[] {
+  const catalog = new Catalog(manifest)
+  return [...new Set(patterns.flatMap((pattern) => findViews(root, pattern)))].flatMap((path) => {
+    const file = relative(root, path).replaceAll('\\', '/')
+    const text = readView(path, file, encoding)
+    const uses = USES.flatMap((use) => [...text.matchAll(use)]).sort((a, b) => a.index - b.index)
+    return uses.flatMap(({ 1: helper = '', 3: name = '', index }) => {
+      try {
+        catalog.get(name, /script|^js/i.test(helper) ? '.js' : /style|^css/i.test(helper) ? '.css' : '')
+        return []
+      } catch (error) {
+        return { file, line: text.slice(0, index).split('\n').length, message: messageOf(error) }
+      }
+    })
+  })
+}
+
+/** A glob may also catch an image, or a template in a code page. Its ASCII names can still be read. */
+function readView(path: string, file: string, encoding: string): string {
+  const bytes = readFileSync(path)
+  try {
+    return decode(bytes, file, encoding)
+  } catch {
+    return bytes.toString('latin1')
+  }
+}
+
+function findViews(root: string, written: string): string[] {
+  const { base, glob } = picomatch.scan(written.replaceAll('\\', '/'))
+  const start = resolve(root, base)
+  const matches = picomatch(glob || '**', { windows: true })
+  const below = (folder: string): string[] =>
+    readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+      const path = join(folder, entry.name)
+      if (entry.isDirectory()) return /^(node_modules$|\.)/.test(entry.name) ? [] : below(path)
+      return matches(relative(start, path)) && statSync(path, { throwIfNoEntry: false })?.isFile() ? [path] : []
+    })
+  const stats = statSync(start, { throwIfNoEntry: false })
+  const found = stats?.isDirectory() ? below(start).sort() : stats ? [start] : []
+  if (found.length > 0) return found
+  throw new AssetError(`"${written}" matches no template`, { hint: `Globs start at ${root}. Put them in quotes.` })
+}
