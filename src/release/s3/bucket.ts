@@ -1,8 +1,8 @@
-import { createReadStream } from 'node:fs'
+import { createReadStream, type ReadStream } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type * as Sdk from '@aws-sdk/client-s3'
-import { AssetError, messageOf } from '../../errors.ts'
+import { AssetError, errorCode, messageOf } from '../../errors.ts'
 import { loadPackage } from '../../packages.ts'
 
 export interface BucketOptions {
@@ -16,6 +16,12 @@ export type Headers = Pick<
   'ContentType' | 'ContentEncoding' | 'CacheControl' | 'IfMatch' | 'IfNoneMatch'
 >
 
+export interface Listed {
+  size: number
+  /** The MD5 of the content, in hex, unless the bucket encrypts with a key of the user's. */
+  etag: string
+}
+
 const ATTEMPTS = 4
 const STREAMED_SIZE = 16 * 1024 * 1024
 
@@ -28,23 +34,27 @@ export class Bucket {
   readonly #prefix: string
 
   static async open(url: string, root: string, { endpoint, region }: BucketOptions): Promise<Bucket> {
-    const [, bucket, path = ''] = /^s3:\/\/([^/]+)(.*)$/.exec(url) ?? []
-    if (!bucket) throw new AssetError(`"${url}" is no S3 address`, { hint: 'Write it as s3://bucket/path.' })
-    if (endpoint !== undefined && !/^https?:\/\//.test(endpoint)) {
+    const [, bucket, path = ''] = /^s3:\/\/([\w.-]+)(\/.*)?$/.exec(url) ?? []
+    if (!bucket || /\/\.\.?(\/|$)/.test(url)) {
+      throw new AssetError(`"${url}" is no S3 address`, { hint: 'Write it as s3://bucket/path.' })
+    }
+    if (endpoint !== undefined && !(/^https?:\/\//.test(endpoint) && URL.canParse(endpoint))) {
       throw new AssetError(`the endpoint "${endpoint}" is no URL`, { hint: 'Start it with https:// or http://.' })
     }
     const sdk = await loadPackage<typeof Sdk>('@aws-sdk/client-s3', root)
     const client = new sdk.S3Client({
       endpoint,
-      region: region ?? (endpoint && (process.env.AWS_REGION ?? 'us-east-1')),
+      region: region ?? (endpoint && (process.env.AWS_REGION || 'us-east-1')),
       forcePathStyle: endpoint !== undefined,
       followRegionRedirects: true,
       // Other services reject the SDK's newer checksums.
       requestChecksumCalculation: 'WHEN_REQUIRED',
       responseChecksumValidation: 'WHEN_REQUIRED',
-      // The SDK cannot retry a stream, so all retries are ours.
-      maxAttempts: 1,
+      // By default the SDK waits for ever on a silent connection.
+      requestHandler: { connectionTimeout: 20_000, socketTimeout: 60_000 },
     })
+    // The SDK cannot retry a stream, so all retries are ours.
+    client.middlewareStack.remove('retryMiddleware')
     return new Bucket(sdk, client, bucket, path)
   }
 
@@ -56,21 +66,22 @@ export class Bucket {
     this.url = `s3://${bucket}/${this.#prefix}`
   }
 
-  /** Sizes by name. */
-  async list(): Promise<Map<string, number>> {
-    const sizes = new Map<string, number>()
+  async list(): Promise<Map<string, Listed>> {
+    const listing = new Map<string, Listed>()
     let token: string | undefined
     do {
       const command = new this.#sdk.ListObjectsV2Command({
-        Bucket: this.#bucket,
+        ...inBucket(this.#bucket),
         Prefix: this.#prefix,
         ContinuationToken: token,
       })
       const page = await this.#retry('list', '', () => this.#client.send(command))
-      for (const { Key = '', Size = 0 } of page.Contents ?? []) sizes.set(Key.slice(this.#prefix.length), Size)
+      for (const { Key = '', Size = 0, ETag = '' } of page.Contents ?? []) {
+        listing.set(Key.slice(this.#prefix.length), { size: Size, etag: ETag.replaceAll('"', '') })
+      }
       token = page.IsTruncated ? page.NextContinuationToken : undefined
     } while (token)
-    return sizes
+    return listing
   }
 
   get(name: string): Promise<{ bytes: Buffer; etag?: string } | undefined> {
@@ -87,15 +98,16 @@ export class Bucket {
 
   /** False when a condition in `headers` did not hold. */
   put(name: string, content: Buffer | { path: string; size: number }, headers: Headers): Promise<boolean> {
-    const body = async (): Promise<Sdk.PutObjectCommandInput['Body']> => {
+    const body = async (): Promise<Buffer | ReadStream> => {
       if (Buffer.isBuffer(content)) return content
       return content.size > STREAMED_SIZE ? createReadStream(content.path) : readFile(content.path)
     }
     const ContentLength = Buffer.isBuffer(content) ? content.length : content.size
     return this.#retry('write', name, async () => {
+      const Body = await body()
       try {
         await this.#client.send(
-          new this.#sdk.PutObjectCommand({ ...this.#place(name), ...headers, ContentLength, Body: await body() }),
+          new this.#sdk.PutObjectCommand({ ...this.#place(name), ...headers, ContentLength, Body }),
         )
         return true
       } catch (error) {
@@ -105,6 +117,8 @@ export class Bucket {
         // A service that knows no conditions.
         if (status === 501) return this.put(name, content, plain)
         throw error
+      } finally {
+        if (!Buffer.isBuffer(Body)) Body.destroy()
       }
     })
   }
@@ -117,8 +131,8 @@ export class Bucket {
     this.#client.destroy()
   }
 
-  #place(name: string): { Bucket: string; Key: string } {
-    return { Bucket: this.#bucket, Key: this.#prefix + name }
+  #place(name: string): Sdk.GetObjectRequest {
+    return { ...inBucket(this.#bucket), Key: this.#prefix + name }
   }
 
   async #retry<T>(verb: string, name: string, work: () => Promise<T>): Promise<T> {
@@ -126,12 +140,9 @@ export class Bucket {
       try {
         return await work()
       } catch (error) {
-        const status = statusOf(error)
-        const mayPass = status
-          ? status >= 500 || status === 429 || status === 408
-          : error instanceof Error && 'code' in error
-        if (!mayPass || attempt === ATTEMPTS) {
-          throw new AssetError(`cannot ${verb} ${this.url}${name}: ${messageOf(error)}`, {
+        if (!mayPass(error) || attempt === ATTEMPTS) {
+          // A refused connection to a name with several addresses has no message.
+          throw new AssetError(`cannot ${verb} ${this.url}${name}: ${messageOf(error) || errorCode(error)}`, {
             hint: 'Check the bucket, --endpoint, --region and the credentials, then run the command again.',
           })
         }
@@ -141,6 +152,18 @@ export class Bucket {
   }
 }
 
+/** Outside the class, where TypeScript 7.1 would compile a key that has the class's name to an alias, `_a`. */
+function inBucket(name: string): { Bucket: string } {
+  return { Bucket: name }
+}
+
 function statusOf(error: unknown): number | undefined {
   return (error as Partial<Sdk.S3ServiceException>).$metadata?.httpStatusCode
+}
+
+function mayPass(error: unknown): boolean {
+  // S3 reports a stalled upload as a 400. A connection can also break after a 200 has begun.
+  if (errorCode(error) || (error instanceof Error && /^(TimeoutError|RequestTimeout)$/.test(error.name))) return true
+  const status = statusOf(error) ?? 0
+  return status >= 500 || status === 429 || status === 408
 }

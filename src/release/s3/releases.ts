@@ -1,30 +1,18 @@
 import { join } from 'node:path'
 import type { Manifest } from '../../../helpers/manifest.ts'
-import { stableJson } from '../../digest.ts'
-import { AssetError } from '../../errors.ts'
-import { releaseOf } from '../adopt.ts'
+import { digestFile, stableJson } from '../../digest.ts'
 import type { Cleaned } from '../clean.ts'
 import type { Folder } from '../folder.ts'
 import { cacheControl, contentType } from '../headers.ts'
-import { currentOf, reconcile, withCurrent, withRelease } from '../history.ts'
-import {
-  copiesOf,
-  LOG_FILE,
-  parseLog,
-  type Release,
-  type ReleaseLog,
-  type Stored,
-  SUFFIXES,
-  storedFiles,
-} from '../log.ts'
-import { MANIFEST_FILE, parseManifest } from '../manifest-file.ts'
+import { currentOf, withCurrent, withRelease } from '../history.ts'
+import { copiesOf, LOG_FILE, type Release, type Stored, SUFFIXES } from '../log.ts'
+import { MANIFEST_FILE } from '../manifest-file.ts'
 import { applyPolicy, type Policy } from '../retention.ts'
 import { outdatedCopies } from '../write.ts'
 import type { Bucket, Headers } from './bucket.ts'
+import { JSON_HEADERS, PATIENCE, readLog, updateLog } from './remote-log.ts'
 
-const JSON_HEADERS = { ContentType: 'application/json', CacheControl: 'no-cache' }
 const AT_ONCE = 12
-const HOUR = 3_600_000
 
 export interface UploadOptions {
   dryRun?: boolean
@@ -39,10 +27,15 @@ export async function publishRelease(
   release: Release,
   options: UploadOptions,
 ): Promise<{ uploaded: Map<string, number>; changed: boolean }> {
-  const [{ log }, sizes] = await Promise.all([readLog(bucket), bucket.list()])
-  const current = currentOf(log)
-  const live = storedFiles(current ?? { files: {} })
-  const isSettled = log.releases.every(({ incomingAt }) => !incomingAt)
+  const { log } = await readLog(bucket)
+  const listing = await bucket.list()
+  // The log cannot say what a fixed name holds: a publish may have failed half-way, or a manifest been put back.
+  const isThere = (name: string, size: number, fixed?: true): boolean => {
+    const listed = listing.get(name)
+    return (
+      listed?.size === size && (!fixed || listed.etag === digestFile(join(folder.path, name), 'md5').toString('hex'))
+    )
+  }
   const uploads = Object.entries(release.files)
     .flatMap(([name, record]) => {
       const headers = { ContentType: contentType(record.type), CacheControl: cacheControl(record) }
@@ -59,13 +52,10 @@ export async function publishRelease(
         ),
       ]
     })
-    .filter(
-      ({ name, size, fixed, checksum }) =>
-        sizes.get(name) !== size || (fixed && !(isSettled && live.get(name)?.checksum === checksum)),
-    )
+    .filter(({ name, size, fixed }) => !isThere(name, size, fixed))
   const outcome = {
     uploaded: new Map(uploads.map(({ name, size }) => [name, size])),
-    changed: current?.id !== release.id,
+    changed: currentOf(log)?.id !== release.id,
   }
   if (options.dryRun) return outcome
 
@@ -81,22 +71,23 @@ export async function publishRelease(
     )
   }
   await inParallel(
-    outdatedCopies(log, release).filter((name) => sizes.has(name)),
+    outdatedCopies(log, release).filter((name) => listing.has(name)),
     (name) => bucket.remove(name),
   )
-  if (outcome.changed || !sizes.has(MANIFEST_FILE))
+  if (outcome.changed || !listing.has(MANIFEST_FILE))
     await bucket.put(MANIFEST_FILE, Buffer.from(stableJson(manifest)), JSON_HEADERS)
   await updateLog(bucket, (latest) => withCurrent(latest, release.id, new Date()))
   return outcome
 }
 
 export async function cleanBucket(bucket: Bucket, policy: Policy, dryRun = false): Promise<Cleaned> {
-  const [{ log }, sizes] = await Promise.all([readLog(bucket), bucket.list()])
-  // A bucket has no lock, so an unfinished release may be a publish that is still running.
-  const { kept, retired, files } = applyPolicy(log, { ...policy, patience: HOUR }, new Date())
+  // The log last, so that it is as fresh as it can be when files go.
+  const listing = await bucket.list()
+  const { log } = await readLog(bucket)
+  const { kept, retired, files } = applyPolicy(log, { ...policy, patience: PATIENCE }, new Date())
   const cleaned: Cleaned = { kept, retired, removed: new Map(), spared: [] }
   for (const [name, contents] of files) {
-    const size = sizes.get(name)
+    const size = listing.get(name)?.size
     if (size === undefined) continue
     if (contents.some((stored) => stored.size === size)) cleaned.removed.set(name, size)
     else cleaned.spared.push(name)
@@ -109,25 +100,6 @@ export async function cleanBucket(bucket: Bucket, policy: Policy, dryRun = false
   if (policy.all) await bucket.remove(LOG_FILE)
   else await updateLog(bucket, (latest) => ({ ...latest, releases: latest.releases.filter(({ id }) => !gone.has(id)) }))
   return cleaned
-}
-
-async function readLog(bucket: Bucket): Promise<{ log: ReleaseLog; stored: Awaited<ReturnType<Bucket['get']>> }> {
-  const [stored, manifest] = await Promise.all([bucket.get(LOG_FILE), bucket.get(MANIFEST_FILE)])
-  const current = manifest && parseManifest(manifest.bytes, bucket.url + MANIFEST_FILE)
-  return { log: reconcile(parseLog(stored?.bytes, bucket.url + LOG_FILE), current, releaseOf), stored }
-}
-
-/** A conditional write, so that two machines do not drop each other's releases. */
-async function updateLog(bucket: Bucket, change: (log: ReleaseLog) => ReleaseLog): Promise<void> {
-  for (let attempt = 0; attempt < 10; attempt++) {
-    const { log, stored } = await readLog(bucket)
-    const bytes = Buffer.from(stableJson(change(log)))
-    const condition = stored ? { IfMatch: stored.etag } : { IfNoneMatch: '*' }
-    if (stored?.bytes.equals(bytes) || (await bucket.put(LOG_FILE, bytes, { ...JSON_HEADERS, ...condition }))) return
-  }
-  throw new AssetError(`${bucket.url}${LOG_FILE} keeps changing`, {
-    hint: 'Wait for the other publish to end, then try again.',
-  })
 }
 
 /** Starts nothing more after a failure, and waits for what is under way. */
