@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process'
+import { type ChildProcessByStdio, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { createServer, request } from 'node:http'
@@ -6,6 +6,7 @@ import type { AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join, posix } from 'node:path'
 import { createInterface } from 'node:readline'
+import type { Readable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import { afterAll, beforeAll, onTestFinished, vi } from 'vitest'
 import { publish } from '../../src/commands/publish.ts'
@@ -14,10 +15,10 @@ import { deployed } from './releases.ts'
 
 /** Runs s3rver for a test file. Returns a function that makes a project with an empty bucket. */
 export function useS3() {
-  let origin
+  let origin: string | undefined
   let buckets = 0
   const directory = mkdtempSync(join(tmpdir(), 'assets-s3-'))
-  let child
+  let child: ChildProcessByStdio<null, Readable, null>
 
   beforeAll(async () => {
     // The SDK must find nothing of this machine's own, and ask no metadata service.

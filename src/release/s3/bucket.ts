@@ -50,11 +50,12 @@ export class Bucket {
       // Other services reject the SDK's newer checksums.
       requestChecksumCalculation: 'WHEN_REQUIRED',
       responseChecksumValidation: 'WHEN_REQUIRED',
+      // The SDK cannot retry a stream, so all retries are ours, and its warning about that would mislead.
+      maxAttempts: 1,
+      logger: { debug() {}, info() {}, warn() {}, error() {} },
       // By default the SDK waits for ever on a silent connection.
       requestHandler: { connectionTimeout: 20_000, socketTimeout: 60_000 },
     })
-    // The SDK cannot retry a stream, so all retries are ours.
-    client.middlewareStack.remove('retryMiddleware')
     return new Bucket(sdk, client, bucket, path)
   }
 
