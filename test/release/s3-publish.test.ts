@@ -127,7 +127,7 @@ test.each([
   await app.deploy(2)
   const file = app.file('app.js')
   app.proxy.intercept = failing(file, status)
-  await expect(app.publish()).rejects.toThrow(`cannot write ${app.target}/${file}: status ${status}`)
+  await expect(app.publish()).rejects.toThrow(`cannot write ${app.target}/${file}: status ${status} (HTTP ${status})`)
   expect(app.proxy.changes().filter((name) => name === file)).toHaveLength(tries)
   expect(await app.bucket.json('manifest.json')).toEqual(old)
   app.proxy.intercept = () => {}

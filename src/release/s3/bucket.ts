@@ -142,8 +142,7 @@ export class Bucket {
         return await work()
       } catch (error) {
         if (!mayPass(error) || attempt === ATTEMPTS) {
-          // A refused connection to a name with several addresses has no message.
-          throw new AssetError(`cannot ${verb} ${this.url}${name}: ${messageOf(error) || errorCode(error)}`, {
+          throw new AssetError(`cannot ${verb} ${this.url}${name}: ${reasonOf(error)}`, {
             hint: 'Check the bucket, --endpoint, --region and the credentials, then run the command again.',
           })
         }
@@ -160,6 +159,12 @@ function inBucket(name: string): { Bucket: string } {
 
 function statusOf(error: unknown): number | undefined {
   return (error as Partial<Sdk.S3ServiceException>).$metadata?.httpStatusCode
+}
+
+/** A gateway's answer has only its status, and a refused connection to a name with several addresses only its code. */
+function reasonOf(error: unknown): string {
+  const status = statusOf(error)
+  return `${messageOf(error) || errorCode(error)}${status ? ` (HTTP ${status})` : ''}`
 }
 
 function mayPass(error: unknown): boolean {
