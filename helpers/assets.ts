@@ -2,8 +2,9 @@ import type { Attributes } from './attributes.ts'
 import type { Catalog, CatalogItem } from './catalog.ts'
 import { dataUriOf, textOf } from './content.ts'
 import { type ImportMapOptions, importMapHash, importMapTag } from './import-map.ts'
+import { inlineScriptTag, inlineStyleTag } from './inline.ts'
 import { Page } from './page.ts'
-import { preloadAll, scriptTags } from './scripts.ts'
+import { preloadAll, preloadsOf, scriptTags } from './scripts.ts'
 import { imageTag, linkTag, type Nonces, type Scope, stylesheetTags } from './tags.ts'
 
 /** The helpers. Each takes an asset's logical name, and throws for an unknown one. */
@@ -12,6 +13,10 @@ export interface Assets {
   scriptTag(name: string, attributes?: Attributes): string
   /** A stylesheet `<link>` for the bundle, or in development one per source file. `.css` may be left out. */
   stylesheetTag(name: string, attributes?: Attributes): string
+  /** The bundle's code in a `<script>` of the page. */
+  inlineScriptTag(name: string, attributes?: Attributes): string
+  inlineStyleTag(name: string, attributes?: Attributes): string
+  /** An `<img>`, with the image's width and height. */
   imageTag(name: string, attributes?: Attributes): string
   /** A `<link>`. `rel` defaults to `icon`, `manifest` or `stylesheet`, by the file's type. */
   linkTag(name: string, attributes?: Attributes): string
@@ -51,6 +56,7 @@ export function bindHelpers(catalog: () => Catalog, { nonce = {} }: PageOptions 
     (name, attributes) => {
       const scope = { catalog: catalog(), nonces, page }
       const item = scope.catalog.get(name, extension)
+      if (kind === 'script' || kind === 'stylesheet') page?.noteUse(() => preloadsOf(item, scope, attributes))
       const dependsOnPage = page && (kind === 'preload' || item.entry.module || item.entry.styles)
       if (!constant || attributes || dependsOnPage) return render(item, scope, attributes)
       item.tags[kind] ??= render(item, scope)
@@ -60,6 +66,8 @@ export function bindHelpers(catalog: () => Catalog, { nonce = {} }: PageOptions 
   return {
     scriptTag: tag('script', '.js', scriptTags),
     stylesheetTag: tag('stylesheet', '.css', stylesheetTags),
+    inlineScriptTag: tag('inline script', '.js', inlineScriptTag),
+    inlineStyleTag: tag('inline style', '.css', inlineStyleTag),
     imageTag: tag('image', '', imageTag),
     linkTag: tag('link', '', linkTag),
     preloadTag: tag('preload', '', preloadAll),

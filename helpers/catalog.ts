@@ -1,4 +1,4 @@
-import type { Manifest, ManifestEntry } from './manifest.ts'
+import { type Manifest, type ManifestEntry, standIn } from './manifest.ts'
 import { didYouMean } from './nearest.ts'
 import { address, cleanPrefix, type Host } from './urls.ts'
 
@@ -7,6 +7,8 @@ export interface AssetsOptions {
   host?: Host
   /** Replaces the manifest's prefix. */
   prefix?: string
+  /** Is told of an unknown asset, which then gets its plain path. Without it the helpers throw. */
+  onUnknown?: (error: Error) => void
   /** Reads a built file, by its name relative to `outDir`. The helpers that give an asset's content need it. */
   read?: (file: string) => Uint8Array
 }
@@ -32,6 +34,7 @@ export interface Link {
 }
 
 export interface CatalogItem {
+  name: string
   entry: ManifestEntry
   path: string
   link: Link
@@ -39,6 +42,7 @@ export interface CatalogItem {
   links: Link[]
   /** Its tags without attributes, by helper. They cannot change. */
   tags: Record<string, string>
+  content?: Content
 }
 
 /** A manifest with its URLs worked out, each once, when first asked for. */
@@ -47,6 +51,7 @@ export class Catalog {
   readonly #prefix: string
   readonly #options: CatalogOptions
   readonly #items = new Map<string, CatalogItem>()
+  readonly #reported = new Set<string>()
   readonly #strings = new Map<string, string>()
 
   constructor(manifest: Manifest, options: CatalogOptions = {}) {
@@ -60,16 +65,18 @@ export class Catalog {
     const key = this.#key(name, extension)
     const entry = this.#entry(key)
     if (!entry) {
-      const substitute = this.#options.fallback?.(key)
-      if (!substitute) throw this.#unknown(key)
-      return this.#describe(substitute)
+      return this.#describe(key, this.#options.fallback?.(key) ?? this.#tolerate(key))
     }
     let item = this.#items.get(key)
     if (!item) {
-      item = this.#describe(entry)
+      item = this.#describe(key, entry)
       this.#items.set(key, item)
     }
     return item
+  }
+
+  urlOf(file: string): string {
+    return this.#link(file).url
   }
 
   has(name: string): boolean {
@@ -80,9 +87,11 @@ export class Catalog {
   content(name: string, extension = ''): Content {
     const { content, read } = this.#options
     if (content) return content(this.#key(name, extension))
-    const { file, type, checksum } = this.get(name, extension).entry
+    const item = this.get(name, extension)
+    const { file, type, checksum } = item.entry
     if (!read) throw new Error(`The content of "${name}" is on disk. Pass "read" to createAssets.`)
-    return { type, bytes: checksum ? read(file) : new Uint8Array() }
+    item.content ??= { type, bytes: checksum ? read(file) : new Uint8Array() }
+    return item.content
   }
 
   /** Keeps a string that cannot change. */
@@ -105,16 +114,26 @@ export class Catalog {
     return Object.hasOwn(this.manifest.assets, key) ? this.manifest.assets[key] : undefined
   }
 
-  #describe(entry: ManifestEntry): CatalogItem {
+  #describe(name: string, entry: ManifestEntry): CatalogItem {
     const link = this.#link(entry.file, entry.fixed ? undefined : entry.integrity)
     const links = entry.parts?.map((part) => this.#link(part)) ?? [link]
-    return { entry, path: address(entry.file, this.#prefix, this.#options.host).path, link, links, tags: {} }
+    return { name, entry, path: address(entry.file, this.#prefix, this.#options.host).path, link, links, tags: {} }
   }
 
   #link(file: string, integrity?: string): Link {
     const { path, url } = address(file, this.#prefix, this.#options.host)
     // A browser checks `integrity` across origins only on a CORS request.
     return { url, integrity, crossorigin: url === path ? undefined : 'anonymous' }
+  }
+
+  #tolerate(key: string): ManifestEntry {
+    const { onUnknown } = this.#options
+    if (!onUnknown) throw this.#unknown(key)
+    // Names may come from requests, so the memory of them is bounded.
+    if (this.#reported.size >= 1000) this.#reported.clear()
+    if (!this.#reported.has(key)) onUnknown(this.#unknown(key))
+    this.#reported.add(key)
+    return standIn(key)
   }
 
   #unknown(key: string): Error {

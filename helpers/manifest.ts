@@ -17,6 +17,9 @@ export interface ManifestEntry {
   integrity: string
   size: number
   type: string
+  /** Of an image, in pixels, as it is shown. */
+  width?: number
+  height?: number
   /** The source map that the file links to. */
   map?: string
   /** The other built files that this one names. */

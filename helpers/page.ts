@@ -1,3 +1,12 @@
+/** A script or stylesheet, as its tag asks for it. */
+export interface Preload {
+  url: string
+  as: 'script' | 'style'
+  integrity?: string
+  crossorigin?: string
+  nonce?: string
+}
+
 /** What the helpers have written for one response, so that nothing is written twice. */
 export class Page {
   readonly #written = new Set<string>()
@@ -5,6 +14,19 @@ export class Page {
   readonly #maps: string[] = []
   /** The tags that the import map must come before. */
   readonly #modules: string[] = []
+
+  readonly #used: (() => Preload[])[] = []
+
+  /** Most apps never ask, so it is worked out only then. */
+  noteUse(preloads: () => Preload[]): void {
+    this.#used.push(preloads)
+  }
+
+  /** Stylesheets first, since they hold up rendering. */
+  preloads(): Preload[] {
+    const all = new Map(this.#used.flatMap((preloads) => preloads()).map((preload) => [preload.url, preload]))
+    return [...all.values()].sort((a, b) => Number(a.as === 'script') - Number(b.as === 'script'))
+  }
 
   get hasImportMap(): boolean {
     return this.#maps.length > 0

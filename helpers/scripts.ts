@@ -1,25 +1,29 @@
 import { type Attributes, openTag } from './attributes.ts'
 import type { CatalogItem } from './catalog.ts'
 import { importMapTag, needsImportMap } from './import-map.ts'
+import type { Preload } from './page.ts'
 import { checks, forParts, lines, preloadTags, type Scope, stylesheetTags } from './tags.ts'
 
 /** A script's tags, after those of the stylesheets that it imports and the chunks that it starts with. */
 export function scriptTags(item: CatalogItem, scope: Scope, attributes?: Attributes): string {
-  const { catalog, nonces, page } = scope
-  const { module, imports = [], styles = [] } = item.entry
+  const { catalog, nonces } = scope
+  const { module, imports = [] } = item.entry
   const own = forParts(item, attributes)
   const scripts = item.links.map((link, index) => {
     const source = { type: module && 'module', src: link.url, ...checks(link), nonce: nonces.script }
     return `${openTag('script', source, own(index))}</script>`
   })
-  const sheets = styles
-    .filter((name) => page?.isFirst(name) ?? true)
-    .map((name) => stylesheetTags(catalog.get(name), scope))
+  const sheets = importedStyles(item, scope)
   if (!module) return lines(...sheets, ...scripts)
   return lines(
     ...sheets,
     afterImportMap(scope, lines(...imports.map((name) => modulePreload(catalog.get(name), scope)), ...scripts)),
   )
+}
+
+export function importedStyles({ entry }: CatalogItem, scope: Scope): string[] {
+  const fresh = entry.styles?.filter((name) => scope.page?.isFirst(name) ?? true) ?? []
+  return fresh.map((name) => stylesheetTags(scope.catalog.get(name), scope))
 }
 
 /** Preloads a file; for a module, all that it needs to start. */
@@ -41,8 +45,33 @@ function modulePreload({ link }: CatalogItem, { nonces, page }: Scope, attribute
   return openTag('link', { rel: 'modulepreload', href: link.url, ...checks(link), nonce: nonces.script }, attributes)
 }
 
-function afterImportMap({ catalog, nonces, page }: Scope, html: string): string {
+export function afterImportMap({ catalog, nonces, page }: Scope, html: string): string {
   if (!page) return html
   const map = page.hasImportMap || !needsImportMap(catalog) ? '' : page.noteImportMap(importMapTag(catalog, nonces))
   return lines(map, page.noteModule(html))
+}
+
+/** All that a script's or stylesheet's tags make a browser fetch at once. */
+export function preloadsOf(item: CatalogItem, { catalog, nonces }: Scope, attributes: Attributes = {}): Preload[] {
+  const { module, imports = [], styles = [] } = item.entry
+  if (attributes.nomodule || attributes.disabled || (attributes.media ?? 'all') !== 'all') return []
+  return [item, ...[...imports, ...styles].map((name) => catalog.get(name))].map(({ entry, link }) => {
+    const as = entry.type === 'text/css' ? 'style' : 'script'
+    // A module is always fetched with CORS.
+    const usual = as === 'script' && (module || attributes.type === 'module') ? 'anonymous' : link.crossorigin
+    const { integrity, crossorigin, nonce } = {
+      integrity: link.integrity,
+      crossorigin: usual,
+      nonce: nonces[as],
+      ...(entry === item.entry && attributes),
+    }
+    const text = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined)
+    return {
+      url: link.url,
+      as,
+      integrity: text(integrity),
+      nonce: text(nonce),
+      crossorigin: [true, ''].includes(crossorigin as string) ? 'anonymous' : text(crossorigin),
+    }
+  })
 }

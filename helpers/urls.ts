@@ -49,3 +49,12 @@ export function localPart(host: Host | undefined): string | undefined {
 export function isUrl(text: string): boolean {
   return /^([a-z][a-z\d+.-]*:|\/)/i.test(text)
 }
+
+/** The relative path from one built file to another. It always starts with a dot. */
+export function wayFrom(from: string, to: string): string {
+  const folders = from.split('/').slice(0, -1)
+  const target = to.split('/')
+  let shared = 0
+  while (shared < folders.length && shared < target.length - 1 && folders[shared] === target[shared]) shared++
+  return ('../'.repeat(folders.length - shared) || './') + target.slice(shared).join('/')
+}

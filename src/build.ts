@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import type { Manifest } from '../helpers/manifest.ts'
 import type { AssetError, Problem } from './errors.ts'
 
@@ -45,4 +46,10 @@ export interface OriginSource {
   via?: string
   /** The built file that holds it in development. */
   part?: string
+}
+
+export function bytesOf(file: BuiltFile | undefined): Buffer {
+  const { content = Buffer.alloc(0) } = file ?? {}
+  if (typeof content === 'function') return content()
+  return Buffer.isBuffer(content) ? content : readFileSync(content.path)
 }

@@ -33,11 +33,13 @@ export interface Job extends Sources {
   /** Whether `compile` does more for this file than remove types. */
   needsPlugins(file: SourceFile): boolean
   exists(path: string): boolean
+  /** The files below a folder, down to a depth, as paths relative to it. */
+  list(folder: string, depth: number): string[]
   read(path: string): string
   dependOn(path: string): void
   asset(file: SourceFile): Promise<Asset>
   /** Publishes a script with all that it imports in one file, to run apart from the page. */
-  worker(file: SourceFile): Promise<Asset>
+  worker(file: SourceFile, classic: boolean): Promise<Asset>
   bytes(file: SourceFile): Promise<Buffer>
   warn(problem: Problem): void
 }

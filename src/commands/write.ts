@@ -4,6 +4,7 @@ import { loadConfig, type ProjectOptions } from '../config/load.ts'
 import type { Config } from '../config/resolve.ts'
 import { AssetError, type Problem } from '../errors.ts'
 import { Pipeline } from '../pipeline/pipeline.ts'
+import { addDeltas } from '../release/deltas.ts'
 import { Folder } from '../release/folder.ts'
 import { currentOf } from '../release/history.ts'
 import { withLock } from '../release/lock.ts'
@@ -78,6 +79,7 @@ async function buildAndWrite(config: Config, options: WriteOptions, assertHeld?:
   if (Object.keys(config.budgets).length > 0) {
     await (await import('../release/budgets.ts')).checkBudgets(config, build, release, cache)
   }
+  if (config.delta) await addDeltas(build, folder, start.log, prepared)
   assertHeld?.()
   if (!options.dryRun) writeRelease(folder, start, build.manifest, prepared)
 

@@ -35,6 +35,7 @@ export interface Config {
   minify: Minify | false
   sourceMaps: boolean | 'hidden'
   compress: Encoding[]
+  delta: boolean
   targets: Targets
   /** Values are source text. */
   define: Record<string, string>
@@ -69,6 +70,7 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     })
   }
   const { compress = true } = user
+  const encodings: Encoding[] = compress === true ? ['br', 'gzip'] : [...new Set(toList(compress || undefined))]
   return {
     root,
     file,
@@ -92,7 +94,8 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     },
     minify: resolveMinify(user.minify),
     sourceMaps: user.sourceMaps ?? false,
-    compress: compress === true ? ['br', 'gzip'] : [...new Set(toList<Encoding>(compress || undefined))],
+    compress: encodings,
+    delta: encodings.length > 0 && user.delta !== false,
     targets: resolveTargets(user.targets === undefined ? undefined : toList(user.targets), locate),
     define: Object.fromEntries(Object.entries(user.define ?? {}).map(([name, value]) => [name, asCode(value)])),
     external: isRecord(user.external)

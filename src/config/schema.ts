@@ -76,6 +76,7 @@ export const configSchema = z.strictObject({
       'must be false, or a list of "br" and "gzip"',
     )
     .optional(),
+  delta: z.boolean().optional(),
   targets: list.optional(),
   define: z.record(text, z.unknown()).optional(),
   external: z.union([list, z.record(text, text)], 'must be a list of names, or names with their URLs').optional(),

@@ -1,6 +1,8 @@
 import type { Compiler, Plugin } from '../plugin.ts'
+import { DECORATORS, findDecorator } from '../sources/decorators.ts'
 import { describeOxcError } from '../sources/oxc-errors.ts'
-import { nearestTsconfig, trackTsconfig } from '../sources/tsconfig.ts'
+import { nearestTsconfig, readTsconfig } from '../sources/tsconfig.ts'
+import { failAt } from './template-tags.ts'
 
 type Lang = 'ts' | 'tsx' | 'jsx'
 
@@ -10,7 +12,9 @@ function strip(lang: Lang): Compiler {
     async compile({ path, code }, context) {
       const { transform } = await import('rolldown/utils')
       const tsconfig = nearestTsconfig(path, context.root, context)
-      if (tsconfig) await trackTsconfig(tsconfig, context)
+      const settings = tsconfig ? await readTsconfig(tsconfig, context) : undefined
+      const decorator = settings?.legacyDecorators ? undefined : await findDecorator(code, lang)
+      if (decorator !== undefined) failAt(context, code, decorator, DECORATORS.message, DECORATORS.hint)
       const { enums, namespaces } = await sharedNames(code, lang)
       // With a tsconfig, oxc drops an enum that this file does not use as a value. Another script may.
       const result = await transform(path, code + enums.map((name) => `\n;void ${name}`).join(''), {

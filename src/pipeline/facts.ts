@@ -17,6 +17,7 @@ export type Question =
   | ['find', name: string, search: Search]
   | ['package', name: string, from?: string | null]
   | ['version' | 'known', name: string]
+  | ['list', id: string, depth: number]
   | ['url', file: string]
   | ['asset' | 'bytes', key: string]
 
@@ -47,6 +48,8 @@ export function answerNow(run: Run, question: Question): string {
       const folder = project.findPackage(question[1])
       return folder ? String(project.packageJson(folder).version) : ''
     }
+    case 'list':
+      return JSON.stringify(project.walk(project.pathOf(question[1]), question[2]).map(({ subpath }) => subpath))
     case 'known':
       return String(run.knows(question[1]))
     case 'url':

@@ -1,5 +1,4 @@
-import { readFileSync } from 'node:fs'
-import type { Mode } from '../build.ts'
+import { bytesOf, type Mode } from '../build.ts'
 import type { Member } from '../bundlers/job.ts'
 import type { BundleConfig } from '../config/bundles.ts'
 import { digestValue } from '../digest.ts'
@@ -132,6 +131,10 @@ export class TrackedJob implements PluginJob {
     return this.ask(['exists', this.project.id(path)]) === 'true'
   }
 
+  list(folder: string, depth: number): string[] {
+    return JSON.parse(this.ask(['list', this.project.id(folder), depth])) as string[]
+  }
+
   read(path: string): string {
     if (!this.project.disk.isFile(path)) throw new AssetError(`cannot find the file ${this.project.id(path)}`)
     const text = this.project.text(path)
@@ -154,13 +157,11 @@ export class TrackedJob implements PluginJob {
 
   async bytes(file: SourceFile | string): Promise<Buffer> {
     const { entry, files } = await this.#output('bytes', this.#keyOf(file))
-    const content = files.get(entry.file)?.content ?? Buffer.alloc(0)
-    if (typeof content === 'function') return content()
-    return Buffer.isBuffer(content) ? content : readFileSync(content.path)
+    return bytesOf(files.get(entry.file))
   }
 
-  async worker(file: SourceFile): Promise<Asset> {
-    const { name, entry } = await this.#output('asset', this.run.workerKey(file))
+  async worker(file: SourceFile, classic: boolean): Promise<Asset> {
+    const { name, entry } = await this.#output('asset', this.run.workerKey(file, classic))
     return { ...entry, name }
   }
 

@@ -13,7 +13,7 @@ import type { Output, Run } from './run.ts'
 export type Named = Pick<Output, 'entry' | 'files'>
 
 /** What is known about some bytes before they have a name. */
-export type Digests = Pick<ManifestEntry, 'checksum' | 'integrity' | 'size'>
+export type Digests = Pick<ManifestEntry, 'checksum' | 'integrity' | 'size' | 'width' | 'height'>
 
 export function digestsOf({ project }: Run, bytes: Buffer): Digests {
   const algorithm = project.config.integrity

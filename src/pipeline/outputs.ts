@@ -13,10 +13,12 @@ import type { Task } from './tasks.ts'
 
 const BUNDLE = 'bundle:'
 const FILE = 'file:'
-const WORKER = 'worker:'
+// These are also the folders of their names.
+const WORKER = '_workers:'
+const CLASSIC_WORKER = '_workers/classic:'
 
-export function workerKey({ project }: Sources, file: SourceFile): string {
-  return WORKER + project.id(file.path)
+export function workerKey({ project }: Sources, file: SourceFile, classic: boolean): string {
+  return (classic ? CLASSIC_WORKER : WORKER) + project.id(file.path)
 }
 
 /** A configured bundle wins its name, unless the file of that name is listed as static or shadowed. */
@@ -34,7 +36,10 @@ export function keyOf(sources: Sources, plan: Plan, asset: SourceFile | string):
 
 export function nameOfKey(sources: Sources, plan: Plan, key: string): string {
   if (key.startsWith(BUNDLE)) return key.slice(BUNDLE.length)
-  return (key.startsWith(WORKER) ? '_workers/' : '') + publicName(sources, plan, fileOfKey(sources, key))
+  return (
+    (key.startsWith(FILE) ? '' : `${key.slice(0, key.indexOf(':'))}/`) +
+    publicName(sources, plan, fileOfKey(sources, key))
+  )
 }
 
 function fileOfKey({ project }: Sources, key: string): SourceFile {
@@ -53,6 +58,7 @@ export function buildOutput(run: Run, plan: Plan, key: string, waiter: Task): Pr
     }
     const format = await formatOf(run, bundle, task)
     if (format !== 'module' && format !== 'iife') return buildBundle(job, bundle)
+    if (key.startsWith(CLASSIC_WORKER)) bundle = { ...bundle, format: 'iife' }
     return (await import('./modules.ts')).buildModule(run, plan, bundle, task)
   }
   return run.tasks.once(key, waiter, work, name)

@@ -67,7 +67,7 @@ export class Pipeline {
       steps: { compiled: 0, cached: 0 },
       usedKeys: new Set(),
       keyOf: (asset) => keyOf(sources, plan, asset),
-      workerKey: (file) => workerKey(sources, file),
+      workerKey: (file, classic) => workerKey(sources, file, classic),
       knows: (name) => plan.bundles.has(name) || sources.loadPath.find(name) !== undefined,
       output: (key, waiter) => buildOutput(run, plan, key, waiter),
     }

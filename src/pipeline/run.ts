@@ -23,7 +23,7 @@ export interface Run extends Sources {
   usedKeys: Set<string>
   /** How an asset is known in a build and in the cache: `bundle:<name>` or `file:<id>`. */
   keyOf(asset: SourceFile | string): string
-  workerKey(file: SourceFile): string
+  workerKey(file: SourceFile, classic: boolean): string
   /** Whether a name leads to an asset. */
   knows(name: string): boolean
   /** Builds an asset, once. Whether it is published depends on who ends up using it. */

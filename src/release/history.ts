@@ -21,7 +21,7 @@ export function withRelease(log: ReleaseLog, release: Release, now: Date): Relea
 function merge(earlier: FileRecord | undefined, record: FileRecord): FileRecord {
   if (!earlier || record.fixed) return record
   const union = <T extends object>(a?: T, b?: T): T | undefined => (a && b ? { ...a, ...b } : (a ?? b))
-  return { ...earlier, ...record, copies: union(earlier.copies, record.copies) }
+  return { ...earlier, dictionary: undefined, ...record, copies: union(earlier.copies, record.copies) }
 }
 
 /** The log with `id` as the current release, which replaces the one that was. */

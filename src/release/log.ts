@@ -39,6 +39,10 @@ export interface FileRecord extends Stored {
   type: string
   /** The compressed copies. One that would be no smaller than the file is not made. */
   copies?: Partial<Record<Encoding, Stored>>
+  /** Browsers may keep it, to get its later versions as deltas. */
+  dictionary?: true
+  /** It, compressed against each of its earlier versions, by their checksums. */
+  deltas?: Record<string, Stored>
   hidden?: true
   fixed?: true
 }
@@ -49,14 +53,19 @@ export function releaseId(manifest: Manifest): string {
   return sha256(stableJson(manifest)).slice(0, 16)
 }
 
-/** All that a release has on disk, by name: its files and their copies. */
+/** All that a release has on disk, by name: its files, their copies and their deltas. */
 export function storedFiles({ files }: Pick<Release, 'files'>): Map<string, Stored> {
   const stored = new Map<string, Stored>()
   for (const [name, record] of Object.entries(files)) {
     stored.set(name, record)
     for (const [encoding, copy] of copiesOf(record)) stored.set(name + SUFFIXES[encoding], copy)
+    for (const [base, delta] of Object.entries(record.deltas ?? {})) stored.set(deltaName(name, base), delta)
   }
   return stored
+}
+
+export function deltaName(file: string, baseChecksum: string): string {
+  return `${file}.${baseChecksum.slice(0, 16)}.dcz`
 }
 
 export function copiesOf({ copies = {} }: FileRecord): [Encoding, Stored][] {
@@ -97,7 +106,11 @@ function faultOf(release: unknown): string | undefined {
   if (times.some((time) => time !== undefined && Number.isNaN(Date.parse(String(time))))) return 'a time is not a date'
   for (const [name, record] of Object.entries(release.files)) {
     if (!isSafeName(name) || isReserved(name)) return `${JSON.stringify(name)} is no file below outDir`
-    const parts = isRecord(record) ? [record, ...Object.values(record.copies ?? {})] : [undefined]
+    const parts = isRecord(record)
+      ? [record, ...Object.values(record.copies ?? {}), ...Object.values(record.deltas ?? {})]
+      : [undefined]
+    const bases = Object.keys((isRecord(record) && record.deltas) || {})
+    if (!bases.every((base) => /^[\da-f]{64}$/.test(base))) return `a delta of "${name}" has no base`
     if (!parts.every((part) => isRecord(part) && typeof part.checksum === 'string')) return `"${name}" has no checksum`
   }
   return undefined

@@ -5,7 +5,16 @@ import type { Encoding } from '../config/resolve.ts'
 import { digestFile, sha256 } from '../digest.ts'
 import { releaseOf } from './adopt.ts'
 import type { Folder } from './folder.ts'
-import { type FileRecord, isSafeName, LOG_FILE, parseLog, type ReleaseLog, releaseId, SUFFIXES } from './log.ts'
+import {
+  deltaName,
+  type FileRecord,
+  isSafeName,
+  LOG_FILE,
+  parseLog,
+  type ReleaseLog,
+  releaseId,
+  SUFFIXES,
+} from './log.ts'
 import { DamagedFile } from './manifest-file.ts'
 
 export interface Fault {
@@ -59,6 +68,12 @@ function checkFile(folder: Folder, name: string, versions: FileRecord[]): Fault[
     if (packed && !versions.some((record) => unpacksTo(packed, encoding, record))) {
       faults.push({ file, message: `does not decompress to ${name}` })
     }
+  }
+  // A delta was decoded when it was made, so its checksum vouches for it.
+  for (const [base, delta] of Object.entries(versions[0]?.deltas ?? {})) {
+    const file = deltaName(name, base)
+    if (!folder.holds(file, delta))
+      faults.push({ file, message: folder.sizeOf(file) === undefined ? 'is missing' : 'does not match its checksum' })
   }
   return faults
 }

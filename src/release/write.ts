@@ -75,15 +75,18 @@ export function writeRelease(
   }
 }
 
-/** Compressed copies of a fixed name's earlier content, for which this release has no replacement. */
+/** What this release has no replacement for: copies of a fixed name's earlier content, and damaged deltas. */
 export function outdatedCopies(log: ReleaseLog, release: Release): string[] {
   const current = storedFiles(release)
-  const earlier = log.releases.flatMap(({ files }) =>
-    Object.entries(files).filter(([name]) => release.files[name]?.fixed),
+  const names = log.releases.flatMap(({ files }) =>
+    Object.entries(files).flatMap(([name, record]) => {
+      const { fixed, deltas } = release.files[name] ?? {}
+      return fixed || deltas
+        ? [...storedFiles({ files: { [name]: fixed ? record : { ...record, copies: {} } } }).keys()]
+        : []
+    }),
   )
-  return earlier
-    .flatMap(([name, record]) => [...storedFiles({ files: { [name]: record } }).keys()])
-    .filter((name) => !current.has(name))
+  return names.filter((name) => !current.has(name))
 }
 
 function onlyFixed({ files }: Release): Pick<Release, 'files'> {

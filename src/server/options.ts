@@ -1,3 +1,4 @@
+import type { FastifyInstance } from 'fastify'
 import type { Catalog } from '../../helpers/catalog.ts'
 import { cleanPrefix, type Host, under } from '../../helpers/urls.ts'
 import type { Mode } from '../build.ts'
@@ -17,6 +18,18 @@ export interface FastifyAssetsOptions extends ProjectOptions {
   host?: Host
   /** `false` leaves serving in production to nginx or a CDN. */
   serve?: boolean
+  /** How much of the served files is held in memory: bytes, or a size such as `'64 MB'`, the default. */
+  memory?: number | string
+  /** Has Apache or lighttpd send the files, through `X-Sendfile`. */
+  xSendfile?: boolean
+  /** Has nginx send the files: the path of an internal location that stands for `outDir`. */
+  xAccelRedirect?: string
+  /** Adds a `Link` header for the scripts and stylesheets that a page used. */
+  preload?: boolean
+  /** Sends those links as 103 Early Hints the next time that the route is asked for. */
+  earlyHints?: boolean
+  /** `warn` logs an unknown asset and writes its plain path, instead of throwing. */
+  unknown?: 'error' | 'warn'
   /** Makes `assets` a bare name in this instance's templates. */
   eta?: EtaLike
   /** Fastify's own option: the path below which the plugin is mounted. */
@@ -35,4 +48,11 @@ export function mountPoint(
   const base = cleanPrefix(mount)
   const url = under(base + cleanPrefix(options.prefix ?? ''), prefix)
   return { url, route: url.slice(base.length) }
+}
+
+export function unknownHandler(
+  app: FastifyInstance,
+  { unknown }: FastifyAssetsOptions,
+): ((error: Error) => void) | undefined {
+  return unknown === 'warn' ? ({ message }) => app.log.warn(message) : undefined
 }

@@ -2,7 +2,8 @@ import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { type Assets, bindHelpers } from '../../helpers/assets.ts'
 import { AssetError } from '../errors.ts'
-import type { CatalogSource, FastifyAssetsOptions } from './options.ts'
+import type { FastifyAssetsOptions } from './options.ts'
+import { addPreloading } from './preload.ts'
 import { startProduction } from './production.ts'
 import { addToEta, addToLocals } from './templates.ts'
 
@@ -16,18 +17,24 @@ declare module 'fastify' {
 }
 
 async function register(app: FastifyInstance, options: FastifyAssetsOptions): Promise<void> {
+  const { mode = process.env.NODE_ENV === 'production' ? 'production' : 'development' } = options
+  if (mode !== 'production' && mode !== 'development') {
+    throw new AssetError(`"mode" must be "development" or "production", not "${mode}"`)
+  }
+  const start = mode === 'production' ? startProduction : (await import('./dev/index.ts')).startDevelopment
   const catalog = await start(app, options)
   const assets = bindHelpers(catalog)
   app.decorate('assets', assets)
-  addToLocals(app, catalog)
   if (options.eta) addToEta(options.eta, assets)
-}
 
-async function start(app: FastifyInstance, options: FastifyAssetsOptions): Promise<CatalogSource> {
-  const { mode = process.env.NODE_ENV === 'production' ? 'production' : 'development' } = options
-  if (mode === 'production') return startProduction(app, options)
-  if (mode === 'development') return (await import('./dev/index.ts')).startDevelopment(app, options)
-  throw new AssetError(`"mode" must be "development" or "production", not "${mode}"`)
+  const pageOf = addToLocals(app, catalog)
+  // Every route pays for a hook, so this one is added only where there is something to move.
+  if (mode === 'development' || Object.values(catalog().manifest.assets).some(({ module }) => module)) {
+    app.addHook('onSend', (_request, reply, payload, done) => {
+      done(null, typeof payload === 'string' ? (pageOf(reply)?.settle(payload) ?? payload) : payload)
+    })
+  }
+  if (mode === 'production' && (options.preload || options.earlyHints)) addPreloading(app, options, pageOf)
 }
 
 /**

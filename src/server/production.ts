@@ -1,18 +1,24 @@
+import { readFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import type { FastifyInstance } from 'fastify'
 import { Catalog } from '../../helpers/catalog.ts'
 import type { Host } from '../../helpers/urls.ts'
 import { MANIFEST_FILE, readManifest } from '../release/manifest-file.ts'
-import { type CatalogSource, type FastifyAssetsOptions, mountPoint } from './options.ts'
-import { addFileRoute } from './route.ts'
-import { ServedFiles } from './served-files.ts'
+import { addFileRoute } from './files/route.ts'
+import { type CatalogSource, type FastifyAssetsOptions, mountPoint, unknownHandler } from './options.ts'
 
 export async function startProduction(app: FastifyInstance, options: FastifyAssetsOptions): Promise<CatalogSource> {
   const { path, host } = await findManifest(options)
   const manifest = readManifest(path)
   const { url, route } = mountPoint(app.prefix, options, manifest.prefix)
-  const catalog = new Catalog(manifest, { prefix: url, host: options.host ?? host })
-  if (options.serve !== false) addFileRoute(app, route, new ServedFiles(dirname(path), manifest))
+  const outDir = dirname(path)
+  const catalog = new Catalog(manifest, {
+    prefix: url,
+    host: options.host ?? host,
+    read: (file) => readFileSync(join(outDir, file)),
+    onUnknown: unknownHandler(app, options),
+  })
+  if (options.serve !== false) addFileRoute(app, route, outDir, manifest, options)
   return () => catalog
 }
 

@@ -44,10 +44,6 @@ export function addToLocals(app: FastifyInstance, catalog: CatalogSource): (repl
     reply.locals.assets = new ReplyAssets(reply)
     done()
   })
-  app.addHook('onSend', (_request, reply: Reply, payload, done) => {
-    const page = typeof payload === 'string' ? ReplyAssets.pageOf(reply) : undefined
-    done(null, page ? page.settle(payload as string) : payload)
-  })
   return ReplyAssets.pageOf
 }
 

@@ -14,15 +14,24 @@ export function nearestTsconfig(path: string, root: string, reader: Reader): str
   return undefined
 }
 
-/** Reads a tsconfig and all that it extends or refers to, so that the cache knows them. The compiler does not tell. */
-export async function trackTsconfig(tsconfig: string, reader: Reader): Promise<void> {
+/** What the pipeline itself needs to know of a tsconfig. */
+export interface Tsconfig {
+  legacyDecorators: boolean
+  /** The places where an import may be, in order, as absolute paths. */
+  aliases(specifier: string): string[]
+}
+
+/** Also tells the cache of all the files that it extends or refers to, which the compiler reads by itself. */
+export async function readTsconfig(tsconfig: string, reader: Reader): Promise<Tsconfig> {
   const { parse } = await import('jsonc-parser')
   const paths = new Set([tsconfig])
+  const layers: { folder: string; options: Record<string, unknown> }[] = []
   for (const path of paths) {
     const config: unknown = parse(reader.read(path))
     if (!isRecord(config)) continue
+    layers.push({ folder: dirname(path), options: isRecord(config.compilerOptions) ? config.compilerOptions : {} })
     const references = [config.references].flat().map((entry) => isRecord(entry) && `./${entry.path}`)
-    for (const name of [config.extends, references].flat()) {
+    for (const name of [...[config.extends].flat().reverse(), ...references]) {
       if (typeof name !== 'string') continue
       const { packageName, subpath } = splitPackage(name)
       const installed = /^[./]/.test(name) ? undefined : reader.findPackage(packageName, path)
@@ -31,4 +40,33 @@ export async function trackTsconfig(tsconfig: string, reader: Reader): Promise<v
       if (found) paths.add(found)
     }
   }
+  const [decorators, mapped, based] = ['experimentalDecorators', 'paths', 'baseUrl'].map((key) =>
+    layers.find(({ options }) => key in options),
+  )
+  const baseUrl = based && resolve(based.folder, String(based.options.baseUrl))
+  const place = (target: string): string =>
+    resolve(
+      baseUrl ?? mapped?.folder ?? '',
+      target.replace(/^\$\{configDir\}/, () => dirname(tsconfig)),
+    )
+  return {
+    legacyDecorators: decorators?.options.experimentalDecorators === true,
+    aliases: (specifier) =>
+      [...targetsFor(mapped?.options.paths, specifier), ...(baseUrl ? [specifier] : [])].map(place),
+  }
+}
+
+/** An exact pattern wins, and else the one with the most text before its `*`. */
+function targetsFor(paths: unknown, specifier: string): string[] {
+  const matches = Object.entries(isRecord(paths) ? paths : {}).flatMap(([pattern, targets]) => {
+    const [before = '', after] = pattern.split('*')
+    if (after === undefined ? pattern !== specifier : !specifier.startsWith(before) || !specifier.endsWith(after))
+      return []
+    const star = specifier.slice(before.length, specifier.length - (after?.length ?? 0))
+    return {
+      rank: after === undefined ? Infinity : before.length,
+      targets: [targets].flat().map((target) => String(target).replace('*', () => star)),
+    }
+  })
+  return matches.sort((a, b) => b.rank - a.rank)[0]?.targets ?? []
 }

@@ -78,6 +78,33 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     expect(html.match(/importmap/g)).toHaveLength(1)
   })
 
+  test('computed names, classic workers and top-level await work', async () => {
+    const app = project({
+      'assets/app.js': `import { ran } from './l/ran'; import './l/slow'; import './l/fast'
+        const size = async (url) => (await (await fetch(url)).text()).length
+        const work = () => new Promise((done) => (new Worker(new URL('./l/w.js', import.meta.url)).onmessage = ({ data }) => done(data)))
+        window.ask = async (name) => [ran, (await import(\`./t/\${name}.js\`)).default, await import('./t/' + name + name).catch(String),
+          await size(new URL(\`./t/\${name}.txt\`, import.meta.url)), await size(import.meta.resolve('./t/de.txt')), await size(await work())]`,
+      'assets/l/ran.js': 'export const ran = []',
+      'assets/l/slow.js':
+        'import { ran } from "./ran"; await new Promise((done) => setTimeout(done, 50)); ran.push("slow")',
+      'assets/l/fast.js': 'import { ran } from "./ran"; ran.push("fast")',
+      'assets/l/w.js': 'import url from "../t/de.txt"; postMessage(url)',
+      'assets/t/de.ts': 'export default "Hallo"',
+      'assets/t/de.txt': '123',
+    })
+    const { page } = await visit((await app.serve(mode, { page: (assets) => assets.scriptTag('app') })).url)
+    await page.waitForFunction('window.ask')
+    expect(await page.evaluate('ask("de")')).toEqual([
+      ['slow', 'fast'],
+      'Hallo',
+      'Error: Cannot find module ./t/dede',
+      3,
+      3,
+      3,
+    ])
+  })
+
   test('an external import goes through the import map', async () => {
     const files = { 'assets/app.js': 'import { n } from "lib"; window.n = n', 'assets/vendor.js': 'export const n = 5' }
     const { url } = await project(files, { external: { lib: 'vendor.js' } }).serve(mode, {

@@ -30,6 +30,7 @@ describe('what a module can import', () => {
     )
     expect(await app.run('app.js')).toEqual(['esm,cjs,1,coffee,b,c,text,v1,production'])
     expect(app.read('app.js')).not.toContain('shaken off')
+    expect((await app.write()).warnings).toEqual([])
   })
 
   test("JSX follows the project's tsconfig", async () => {
@@ -38,6 +39,28 @@ describe('what a module can import', () => {
       'tsconfig.json': '{ "compilerOptions": { "jsx": "react", "jsxFactory": "h" } }',
     })
     expect(await app.run('app.js')).toEqual(['b'])
+  })
+
+  test("JSX needs no import, and a package's conditions follow the mode", async () => {
+    const app = project({
+      'assets/app.jsx': 'log(<b />)',
+      'node_modules/react/package.json':
+        '{ "exports": { "./jsx-runtime": { "production": { "import": "./p.js" }, "default": "./d.js" } } }',
+      'node_modules/react/p.js': 'export const jsx = (tag) => tag',
+    })
+    expect(await app.run('app.js')).toEqual(['b'])
+  })
+
+  test('a new file behind a tsconfig path is seen, and legacy decorators are compiled', async () => {
+    const app = iife({
+      'tsconfig.json':
+        '{ "compilerOptions": { "experimentalDecorators": true, "paths": { "@/*": ["./a/*", "./b/*"] } } }',
+      'assets/app.ts': 'import "@/v"',
+      'b/v/index.ts': 'const d = (_: unknown) => void log(1); @d export class A {}',
+    })
+    expect(await app.run('app.js')).toEqual([1])
+    expect(await app.edit({ 'b/v.ts': 'log(2)' }).run('app.js')).toEqual([2])
+    expect(await app.edit({ 'a/v.js.eta': 'log(<%= 3 %>)' }).run('app.js')).toEqual([3])
   })
 
   test('plugins see its files, those of packages too', async () => {
@@ -71,6 +94,8 @@ describe('the format', () => {
     ['import "./l/a"', true],
     ['export const a = 1', true],
     ['export {}', true],
+    ['await 1', true],
+    ['async function f() { await 1 }', undefined],
     ['import("./l/a")', true],
     ['import type { A } from "./l/a"; var a: A', undefined],
     ['var a = "import b from c" // export', undefined],
@@ -102,6 +127,9 @@ describe('errors', () => {
     ['import("node:fs"); export {}', /app.ts:2:8.*part of Node/s],
     ['import "fs"', /app.ts:2:8.*part of Node/s],
     ['import { b } from "./lib/util"; log(b)', /"b" is not exported.*app.ts:2:10/s],
+    ['const d = (c) => c; @d export class A {}', /decorators.*app.ts:2:21.*experimentalDecorators/s],
+    ['import("./nowhere/" + name)', /"\.\/nowhere\/\*" matches no file.*app.ts:2:8/s],
+    ['log(import.meta.glob("./lib/*"))', /no import.meta.glob.*app.ts:2:5/s],
     ['import "./lib/bad"', /lib\/bad.ts:2:/],
     ['import "./lib/bad.scss"', /lib\/bad.scss:1:/],
     ['import "./lib/far.coffee"', /cannot find "nope".*far.coffee:3:/s],

@@ -97,7 +97,7 @@ export function project(files, config?) {
     /** Starts a server on loopback; production writes first. `/` renders `page(helpers)`. */
     async serve(
       mode,
-      { page = (_helpers) => '', before = (_server) => {}, fastify = {}, written = false, ...options } = {},
+      { page = (_helpers) => '', before = (_server) => {}, fastify = {}, written = false, port = 0, ...options } = {},
     ) {
       if (mode === 'production' && !written) await app.write()
       const server = Fastify({ forceCloseConnections: true, ...fastify })
@@ -109,7 +109,7 @@ export function project(files, config?) {
           .type('text/html')
           .send(`<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">${page(reply.locals.assets)}`)
       })
-      const url = await server.listen({ host: '127.0.0.1', port: 0 })
+      const url = await server.listen({ host: '127.0.0.1', port })
       const get = (address, init?) => fetch(new URL(address, url), init)
       return { server, url, get, text: async (address) => (await get(address)).text() }
     },

@@ -42,7 +42,7 @@ export async function bundleModules(job: Job, entries: Entries, options: GraphOp
   let output: OutputChunk[] = []
   try {
     const bundler = await rolldown({
-      ...inputOptions(job, entries),
+      ...inputOptions(job, entries, options),
       input: inputs,
       plugins: [adapter(job, loader, problems, modules)],
       onLog: (_level, log) => problems.log(log),
@@ -58,17 +58,21 @@ export async function bundleModules(job: Job, entries: Entries, options: GraphOp
     problems.caught(error)
   }
   problems.report()
-  await trackModules(job, [...modules.values()])
+  trackModules(job, [...modules.values()])
   return describeChunks(job, { output, modules, inputs, names, loader })
 }
 
-function inputOptions(job: Job, entries: Entries): InputOptions {
+function inputOptions(job: Job, entries: Entries, { split }: GraphOptions): InputOptions {
   const { root, targets, define, external } = job.project.config
-  const externals = [...Object.keys(external), ...entries.flatMap(({ bundle }) => toList(bundle.external))]
+  // A worker and a classic script have no import map.
+  const externals = !split
+    ? []
+    : [...Object.keys(external), ...entries.flatMap(({ bundle }) => toList(bundle.external))]
   const files = entries.flatMap(({ members }) => members.map(({ file }) => file.path))
   return {
     cwd: root,
     platform: 'browser',
+    resolve: { conditionNames: ['browser', 'module', job.mode] },
     tsconfig: files.some((path) => nearestTsconfig(path, root, job)),
     external: [
       ...externals.map((name) => new RegExp(`^${name.replace(/\/$/, '').replace(/[^\w]/g, '\\$&')}(/|$)`)),
@@ -77,7 +81,8 @@ function inputOptions(job: Job, entries: Entries): InputOptions {
     transform: { target: targets.script, define: { 'process.env.NODE_ENV': JSON.stringify(job.mode), ...define } },
     // No chunk imports from an entry, whose name changes with every chunk that it leads to.
     preserveEntrySignatures: 'strict',
-    experimental: { onDemandWrapping: true, attachDebugInfo: 'none' },
+    // Bundled modules wait for each other's top-level `await`, as separate ones do only when they are wrapped.
+    experimental: { onDemandWrapping: job.mode === 'production', attachDebugInfo: 'none' },
     checks: { pluginTimings: false },
   }
 }
@@ -91,6 +96,7 @@ function outputOptions(job: Job, { bundle }: ModuleEntry, { minify }: GraphOptio
     strict: bundle.format === 'iife' || undefined,
     // Chunks differ between the modes; the order in which modules run must not.
     strictExecutionOrder: true,
+    topLevelVar: true,
     minify: minify ? { compress: { target: targets.script }, mangle: true, codegen: true } : 'dce-only',
     minifyInternalExports: job.mode === 'production',
     comments: minify ? { legal: true, annotation: false, jsdoc: false } : true,
@@ -108,8 +114,11 @@ function adapter(job: Job, loader: Loader, problems: Problems, modules: Map<stri
     name: 'assets',
     resolveId: {
       filter: [exclude(and(importerId(/[\\/]node_modules[\\/]/), not(moduleId(/^\0/))))],
-      handler(source, importer, { kind }) {
-        return importer ? problems.guard(resolveOwn(job, this, { source, importer, kind })) : source
+      async handler(source, importer, { kind }) {
+        if (!importer) return source
+        return problems.guard(
+          resolveOwn(job, this, { source, importer, kind, tsconfig: await loader.tsconfigOf(importer) }),
+        )
       },
     },
     load: {
@@ -117,7 +126,7 @@ function adapter(job: Job, loader: Loader, problems: Problems, modules: Map<stri
       handler: (id) => problems.guard(loader.load(id)),
     },
     transform: {
-      filter: { code: /import\s*\.\s*meta\s*\.\s*url/ },
+      filter: { code: /import\s*(\.\s*meta\s*\.\s*(url|resolve|glob)|\(\s*(`\.[^`]*\$|["']\.[^"']*["']\s*\+))/ },
       handler: (code, id) => problems.guard(loader.rewriteUrls(code, id)),
     },
     buildEnd() {

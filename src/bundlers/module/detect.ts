@@ -2,11 +2,15 @@ import type { BundleConfig } from '../../config/bundles.ts'
 import type { SourceFile } from '../../plugin.ts'
 import { type Job, plainMember } from '../job.ts'
 
+const EMPTY_EXPORT = /(^|[;}])[ \t]*export\s*\{\s*\}/m
+// What JSX compiles to in a file that has no import of its own.
+const JSX_RUNTIME = /^var .*require\("[^"]+\/jsx-(dev-)?runtime"\)/m
+
 /** Whether a file is an ES module: it imports, exports, or loads one of the project's files with `import()`. */
 export async function isModule(job: Job, file: SourceFile, bundle: BundleConfig): Promise<boolean> {
   const member = plainMember(job, file)
   const written = member.code.code
-  if (!/\b(import|export)\b/.test(written)) return false
+  if (!/\b(import|export|await)\b/.test(written) && !/\.[jt]sx$/.test(file.path)) return false
   return job.cached(['is module', job.compileKey(member, bundle)], async (inner) => {
     const { code } = await inner.compile(member, bundle)
     const { parse } = await import('rolldown/utils')
@@ -15,9 +19,10 @@ export async function isModule(job: Job, file: SourceFile, bundle: BundleConfig)
     if (staticImports.length + importMetas.length > 0 || staticExports.some(({ entries }) => entries.length))
       return true
     // TypeScript adds `export {}` to a file that imported only types. It counts where the author wrote it.
-    if (hasModuleSyntax && /(^|[;}])[ \t]*export\s*\{\s*\}/m.test(written)) return true
+    const isAdded = EMPTY_EXPORT.test(code) && !EMPTY_EXPORT.test(written)
+    if ((hasModuleSyntax && !isAdded) || JSX_RUNTIME.test(code)) return true
     return dynamicImports.some(({ moduleRequest: { start, end } }) =>
-      /^["'`](?![a-z]+:|\/)[^"'`$]+["'`]$/.test(code.slice(start, end)),
+      /^["'`](\.\.?\/|(?![a-z]+:|\/)[^"'`$]+["'`]$)/.test(code.slice(start, end)),
     )
   })
 }

@@ -4,11 +4,15 @@ import type { BundleConfig } from '../../config/bundles.ts'
 import { AssetError } from '../../errors.ts'
 import type { SourceFile } from '../../plugin.ts'
 import { type Code, mapOf } from '../../sources/code.ts'
+import { DECORATORS, findDecorator } from '../../sources/decorators.ts'
 import { extensionOf } from '../../sources/names.ts'
 import { Tracer } from '../../sources/trace.ts'
 import { type Job, type Member, plainMember } from '../job.ts'
 import type { ModuleEntry } from './graph.ts'
-import { type Lang, markedUrl, rewriteUrls, SCRIPT_URL } from './urls.ts'
+import { type Lang, rewriteReferences } from './references.ts'
+import { surroundingsOf } from './surroundings.ts'
+import { type TsconfigOf, tsconfigs } from './tsconfigs.ts'
+import { markedUrl, SCRIPT_URL } from './urls.ts'
 
 const ENTRY = '\0entry:'
 const LANGS: Record<string, Lang> = { '.ts': 'ts', '.mts': 'ts', '.cts': 'ts', '.tsx': 'tsx', '.jsx': 'jsx' }
@@ -24,6 +28,7 @@ export class Loader {
   readonly styles = new Set<string>()
   /** The built files that modules name. */
   readonly assets = new Set<string>()
+  readonly tsconfigOf: TsconfigOf
   readonly #job: Job
   readonly #entries: ModuleEntry[]
   readonly #bundle: BundleConfig
@@ -32,13 +37,18 @@ export class Loader {
 
   constructor(job: Job, entries: [ModuleEntry, ...ModuleEntry[]]) {
     this.#job = job
+    this.tsconfigOf = tsconfigs(job)
     this.#entries = entries
     this.#bundle = entries[0].bundle
     this.#members = new Map(entries.flatMap(({ members }) => members.map((member) => [member.file.path, member])))
   }
 
   async load(id: string): Promise<SourceDescription | undefined> {
-    if (id === SCRIPT_URL) return { code: 'export default document.currentScript.src', moduleSideEffects: false }
+    if (id === SCRIPT_URL)
+      return {
+        code: 'export default self.document ? document.currentScript.src || document.baseURI : location.href',
+        moduleSideEffects: false,
+      }
     const entry = this.#entries.find(({ bundle }) => id === ENTRY + bundle.name)
     if (entry) return { code: entry.members.map(({ file }) => `import ${JSON.stringify(file.path)}`).join('\n') }
     if (id.startsWith('\0')) return undefined
@@ -49,7 +59,9 @@ export class Loader {
     const extension = extensionOf(file.name)
     if (query === 'raw') return asModule(JSON.stringify(this.#job.read(path)))
     if (query === 'url' || !['.js', '.json', '.css', ''].includes(extension)) {
-      return asModule(`new URL(${markedUrl(await this.#publish(file))}, import.meta.url).href`)
+      return asModule(
+        `/* @__PURE__ */ (() => new URL(${markedUrl(await this.#publish(file))}, import.meta.url).href)()`,
+      )
     }
     if (extension !== '.css') return this.#script(file)
     this.styles.add(id)
@@ -58,22 +70,13 @@ export class Loader {
 
   async rewriteUrls(code: string, id: string): Promise<SourceDescription | undefined> {
     if (id.startsWith('\0')) return undefined
-    const { project, loadPath } = this.#job
-    const lang = this.#loaded.get(id)?.lang ?? 'js'
-    const text = await rewriteUrls(code, lang, this.#bundle.format === 'iife', async (written, offset) => {
-      if (!this.#loaded.has(id) && !project.isPackaged(id)) return undefined
-      const name = decodeURI(written.replace(/%(?![\da-f]{2})/gi, '%25'))
-      const search = { from: id, noIndex: true }
-      const file = this.#job.find(`./${name}`, search) ?? this.#job.find(name, search)
-      if (file) return this.#publish(file)
-      // Packages name files in code that never runs in a browser.
-      if (project.isPackaged(id)) return undefined
-      const location = this.tracer(id).atOffset(offset, written.length + 2)
-      const problem = { message: `cannot find "${name}"`, location, hint: loadPath.explainMiss(name, search) }
-      if (project.config.missing === 'error') throw new AssetError(problem.message, problem)
-      this.#job.warn(problem)
-      return undefined
+    const around = surroundingsOf(this.#job, {
+      path: id,
+      classic: this.#bundle.format === 'iife',
+      tracer: () => this.tracer(id),
+      publish: (file, classicWorker) => this.#publish(file, classicWorker),
     })
+    const text = await rewriteReferences(code, this.#loaded.get(id)?.lang ?? 'js', around)
     if (!text.hasChanged()) return undefined
     return { code: text.toString(), map: this.#job.maps ? text.generateMap({ hires: 'boundary' }).toString() : null }
   }
@@ -96,6 +99,11 @@ export class Loader {
     const code = native ? member.code : await job.compile(member, this.#bundle)
     const lang = (native && LANGS[extname(file.path)]) || 'js'
     this.#loaded.set(file.path, { code, lang })
+    const compilesThem = lang.startsWith('ts') && (await this.tsconfigOf(file.path))?.legacyDecorators
+    const decorator = compilesThem || !file.name.endsWith('.js') ? undefined : await findDecorator(code.code, lang)
+    if (decorator !== undefined) {
+      throw new AssetError(DECORATORS.message, { ...DECORATORS, location: this.tracer(file.path).atOffset(decorator) })
+    }
     const map = job.maps && code.map ? mapOf(code) : undefined
     return {
       code: code.code,
@@ -104,8 +112,10 @@ export class Loader {
     }
   }
 
-  async #publish(file: SourceFile): Promise<string> {
-    const asset = await (extensionOf(file.name) === '.js' ? this.#job.worker(file) : this.#job.asset(file))
+  async #publish(file: SourceFile, classicWorker = false): Promise<string> {
+    const asset = await (extensionOf(file.name) === '.js'
+      ? this.#job.worker(file, classicWorker)
+      : this.#job.asset(file))
     this.assets.add(asset.file)
     return asset.file
   }
@@ -113,7 +123,7 @@ export class Loader {
 
 function asModule(value: string): SourceDescription {
   return {
-    code: `export default /* @__PURE__ */ ${value}`,
+    code: `export default ${value}`,
     moduleType: 'js',
     moduleSideEffects: false,
     map: { mappings: '' },

@@ -43,7 +43,8 @@ export class Problems {
 
   /** Modules load in any order, so they are sorted: the same sources always give the same first error. */
   report(): void {
-    const place = ({ location }: Problem): string => `${location?.file} ${String(location?.line).padStart(9)}`
+    const place = ({ location }: Problem): string =>
+      `${location?.file} ${[location?.line, location?.column].map((n) => String(n).padStart(9))}`
     const [first] = this.#errors.sort((a, b) => bytewise(place(a.problem), place(b.problem)))
     if (first) throw first
     for (const warning of this.#warnings.sort((a, b) => bytewise(place(a), place(b)))) this.#job.warn(warning)

@@ -1,9 +1,9 @@
 import { isBuiltin } from 'node:module'
-import { dirname, isAbsolute, join, sep } from 'node:path'
+import { basename, dirname, isAbsolute, join } from 'node:path'
 import type { ModuleInfo, PluginContext, ResolveIdResult } from 'rolldown'
 import { isRelative } from '../../sources/names.ts'
 import { splitPackage } from '../../sources/project.ts'
-import { nearestTsconfig, trackTsconfig } from '../../sources/tsconfig.ts'
+import type { Tsconfig } from '../../sources/tsconfig.ts'
 import type { Job } from '../job.ts'
 import { splitQuery } from './loader.ts'
 
@@ -13,32 +13,40 @@ type Kind = NonNullable<Parameters<PluginContext['resolve']>[2]>['kind']
 export async function resolveOwn(
   job: Job,
   bundler: PluginContext,
-  { source, importer, kind }: { source: string; importer: string; kind: Kind },
+  { source, importer, kind, tsconfig }: { source: string; importer: string; kind: Kind; tsconfig?: Tsconfig },
 ): Promise<ResolveIdResult> {
   if (source.startsWith('\0') || importer.startsWith('\0')) return source
   const { path: name, query } = splitQuery(source)
   const suffix = query ? `?${query}` : ''
-  const from = isRelative(name) ? importer : undefined
-  for (const extension of ['.js', undefined, '.json']) {
-    const path = isAbsolute(name) ? undefined : job.find(name, { from, extension })?.path
-    // For a package the bundler knows better: exports, conditions and side effects.
-    if (path && !job.project.isPackaged(path) && (from || (path !== importer && isOnLoadPath(job, path))))
-      return path + suffix
-  }
+  const own = isAbsolute(name) ? undefined : findOwn(job, name, importer, tsconfig)
+  if (own) return own + suffix
   job.findPackage(splitPackage(name).packageName, importer)
   const resolved = await bundler.resolve(name, importer, { kind })
   return resolved && { ...resolved, id: resolved.id + suffix }
 }
 
-function isOnLoadPath({ project }: Job, path: string): boolean {
-  return project.config.paths.some((folder) => path.startsWith(folder + sep))
+/** For a package the bundler knows better: exports, conditions and side effects. */
+function findOwn(job: Job, name: string, importer: string, tsconfig?: Tsconfig): string | undefined {
+  const { project } = job
+  const aliases =
+    tsconfig?.aliases(name).map((path) => ({ wanted: `./${basename(path)}`, first: [dirname(path)] })) ?? []
+  const searches = isRelative(name)
+    ? [{ wanted: name, first: [dirname(importer)] }]
+    : [...aliases, { wanted: `./${name}`, first: project.config.paths }]
+  for (const { wanted, first } of searches) {
+    for (const extension of ['.js', undefined, '.json']) {
+      const path = job.find(wanted, { first, extension })?.path
+      // A `chart.js` that imports "chart.js" means the package.
+      if (path && !project.isPackaged(path) && (path !== importer || isRelative(name))) return path
+    }
+  }
+  return undefined
 }
 
-/** Tells the cache what the bundler read by itself: packages, and the settings that steer it. */
-export async function trackModules(job: Job, modules: ModuleInfo[]): Promise<void> {
+/** Tells the cache what the bundler read by itself: the files of packages, and which packages they are. */
+export function trackModules(job: Job, modules: ModuleInfo[]): void {
   const { project } = job
   const folders = new Set<string>()
-  const tsconfigs = new Set<string>()
   const edges = new Set<string>()
   for (const { id, importedIds, dynamicallyImportedIds } of modules) {
     if (!isAbsolute(id) || !project.disk.isFile(id)) continue
@@ -48,8 +56,6 @@ export async function trackModules(job: Job, modules: ModuleInfo[]): Promise<voi
       if (home && other && other.folder !== home.folder) edges.add(`${other.name}\0${home.folder}`)
     }
     if (folders.has(dirname(id))) continue
-    const tsconfig = home ? undefined : nearestTsconfig(id, project.config.root, job)
-    if (tsconfig) tsconfigs.add(tsconfig)
     const top = home?.folder ?? project.config.root
     for (let folder = dirname(id); !folders.has(folder); folder = dirname(folder)) {
       folders.add(folder)
@@ -61,7 +67,6 @@ export async function trackModules(job: Job, modules: ModuleInfo[]): Promise<voi
   for (const [name = '', folder = ''] of [...edges].map((edge) => edge.split('\0'))) {
     job.findPackage(name, join(folder, 'package.json'))
   }
-  for (const tsconfig of tsconfigs) await trackTsconfig(tsconfig, job)
 }
 
 export function packageFolder(path: string): { name: string; folder: string } | undefined {

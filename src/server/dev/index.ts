@@ -1,9 +1,10 @@
 import type { FastifyInstance } from 'fastify'
 import { Catalog } from '../../../helpers/catalog.ts'
 import { localPart } from '../../../helpers/urls.ts'
+import { bytesOf } from '../../build.ts'
 import { loadConfig } from '../../config/load.ts'
 import { notFound, PLAIN_ROUTE } from '../http.ts'
-import { type CatalogSource, type FastifyAssetsOptions, mountPoint } from '../options.ts'
+import { type CatalogSource, type FastifyAssetsOptions, mountPoint, unknownHandler } from '../options.ts'
 import { sendBuiltFile } from './files.ts'
 import { LiveBuild } from './live-build.ts'
 import { refreshBeforePages } from './pages.ts'
@@ -31,7 +32,11 @@ export async function startDevelopment(app: FastifyInstance, options: FastifyAss
     noteUse()
     const [error] = live.build.errors.values()
     if (error) throw error
-    if (catalog?.manifest !== live.build.manifest) catalog = new Catalog(live.build.manifest, { prefix: url, host })
+    if (catalog?.manifest !== live.build.manifest) {
+      const { manifest, files } = live.build
+      const read = (file: string): Buffer => bytesOf(files.get(file))
+      catalog = new Catalog(manifest, { prefix: url, host, read, onUnknown: unknownHandler(app, options) })
+    }
     return catalog
   }
 }

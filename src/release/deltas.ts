@@ -1,0 +1,58 @@
+import { type Build, bytesOf } from '../build.ts'
+import { sha256 } from '../digest.ts'
+import type { Folder } from './folder.ts'
+import { currentOf } from './history.ts'
+import { copiesOf, deltaName, type FileRecord, type ReleaseLog, type Stored } from './log.ts'
+import type { Prepared } from './prepare.ts'
+
+/** How many earlier versions a file gets a delta against. Each costs about half of what brotli does. */
+const VERSIONS = 4
+/** Browsers need decode no window over 8 MB, and a frame's window is never larger than its content. */
+const LARGEST = 8_000_000
+
+/** Adds to a release a delta for each changed script and stylesheet, against each of its latest versions. */
+export async function addDeltas(
+  build: Build,
+  folder: Folder,
+  log: ReleaseLog,
+  { release, missing }: Prepared,
+): Promise<void> {
+  const live = currentOf(log)
+  const latestFirst = log.releases.filter(({ startedAt }) => startedAt).reverse()
+
+  for (const [name, file] of Object.entries(release.assets)) {
+    const record = release.files[file]
+    if (!record || record.fixed || !/^text\/(javascript|css)$/.test(record.type) || record.size > LARGEST) continue
+    record.dictionary = true
+    const known: Record<string, Stored> = Object.assign({}, ...log.releases.map(({ files }) => files[file]?.deltas))
+    const deltas = Object.fromEntries(
+      Object.entries(known).filter(([base, delta]) => folder.holds(deltaName(file, base), delta)),
+    )
+
+    const versions = new Map<string, string>()
+    for (const { assets, files } of latestFirst) {
+      const earlier = assets[name] ?? ''
+      const { checksum, dictionary } = files[earlier] ?? {}
+      if (checksum && dictionary && earlier !== file) versions.set(checksum, earlier)
+    }
+    // A file that is live already has had its turn. Only what was damaged since is made again.
+    const wanted = [...versions].filter(
+      ([base], index) => !deltas[base] && (known[base] || (index < VERSIONS && !live?.files[file])),
+    )
+    for (const [base, earlier] of wanted) {
+      const dictionary = folder.read(earlier)
+      if (!dictionary || sha256(dictionary) !== base) continue
+      const { encodeDelta } = await import('./dcz.ts')
+      const delta = encodeDelta(bytesOf(build.files.get(file)), dictionary)
+      if (!delta || delta.length >= smallest(record)) continue
+      const checksum = sha256(delta)
+      deltas[base] = { checksum, size: delta.length }
+      missing.set(deltaName(file, base), { content: delta, checksum })
+    }
+    if (Object.keys(known).length + Object.keys(deltas).length > 0) record.deltas = deltas
+  }
+}
+
+function smallest(record: FileRecord): number {
+  return Math.min(record.size, ...copiesOf(record).map(([, { size }]) => size))
+}

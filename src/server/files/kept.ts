@@ -1,0 +1,61 @@
+import { readFileSync, statSync } from 'node:fs'
+import { join } from 'node:path'
+import type { FastifyBaseLogger } from 'fastify'
+import type { Manifest } from '../../../helpers/manifest.ts'
+import { messageOf } from '../../errors.ts'
+import { releaseOf } from '../../release/adopt.ts'
+import { Folder } from '../../release/folder.ts'
+import { type FileRecord, LOG_FILE, parseLog, type Release, releaseId } from '../../release/log.ts'
+
+/** Under load, a hit looks at the log's time no more often than this. */
+const LOOK_EVERY_MS = 10
+
+/** The files of all kept releases. It follows the log, so a running server knows of later writes and cleans. */
+export class KeptFiles {
+  records = new Map<string, FileRecord>()
+  readonly #outDir: string
+  readonly #logPath: string
+  readonly #manifest: Manifest
+  readonly #logger: FastifyBaseLogger
+  /** The server's own release, when the log did not know it. */
+  #unlisted: Release[] | undefined
+  #stamp: string | undefined
+  #lookedAt = -Infinity
+
+  constructor(outDir: string, manifest: Manifest, logger: FastifyBaseLogger) {
+    this.#outDir = outDir
+    this.#logPath = join(outDir, LOG_FILE)
+    this.#manifest = manifest
+    this.#logger = logger
+  }
+
+  /** Whether the records changed. A miss is `urgent`, and costs one stat: the log is read only when it is new. */
+  refresh(urgent: boolean): boolean {
+    const now = performance.now()
+    if (!urgent && now - this.#lookedAt < LOOK_EVERY_MS) return false
+    this.#lookedAt = now
+    const stats = statSync(this.#logPath, { throwIfNoEntry: false })
+    const stamp = `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`
+    if (stamp === this.#stamp) return false
+    this.#stamp = stamp
+
+    let releases: Release[] = []
+    try {
+      if (stats) releases = parseLog(readFileSync(this.#logPath), this.#logPath).releases
+    } catch (error) {
+      this.#logger.warn(messageOf(error))
+      if (this.#unlisted) return false
+    }
+    const id = releaseId(this.#manifest)
+    this.#unlisted ??= releases.some((release) => release.id === id)
+      ? []
+      : [releaseOf(this.#manifest, new Folder(this.#outDir))]
+    // The current release goes last, and so speaks for a fixed name.
+    const rank = ({ startedAt, replacedAt }: Release): number => (startedAt ? (replacedAt ? 1 : 2) : 0)
+    const files = [...this.#unlisted, ...releases.toSorted((a, b) => rank(a) - rank(b))].flatMap((release) =>
+      Object.entries(release.files),
+    )
+    this.records = new Map(files.filter(([, { hidden }]) => !hidden))
+    return true
+  }
+}

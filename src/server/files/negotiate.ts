@@ -1,0 +1,53 @@
+import type { IncomingHttpHeaders } from 'node:http'
+import Negotiator from 'negotiator'
+import { listsTag } from '../http.ts'
+import type { Representation, ServedFile } from './representations.ts'
+
+// The smallest first, which decides between equal weights.
+const ENCODINGS = ['dcz', 'br', 'gzip', 'identity']
+const REMEMBERED = 100
+
+/** Picks a representation for each request. Browsers send few different headers, so each is parsed once. */
+export class Negotiation {
+  readonly #ranked = new Map<string, string[]>()
+
+  choose(file: ServedFile, headers: IncomingHttpHeaders): Representation {
+    const encodings = this.#rank(headers['accept-encoding'] ?? '')
+    // A part of a compressed file cannot be decoded.
+    if (headers.range !== undefined && encodings.includes('identity')) return file.identity
+    for (const encoding of encodings) {
+      if (encoding === 'identity') break
+      const found = encoding === 'dcz' ? deltaFor(file, headers) : file.encoded[encoding]
+      if (found) return found
+    }
+    return file.identity
+  }
+
+  #rank(header: string): string[] {
+    let ranked = this.#ranked.get(header)
+    if (!ranked) {
+      const negotiator = new Negotiator({ headers: { 'accept-encoding': header.slice(0, 1000) } })
+      // `*` is no promise to decode a delta.
+      const offered = /\bdcz\b/i.test(header) ? ENCODINGS : ENCODINGS.slice(1)
+      ranked = negotiator.encodings(offered, { preferred: offered })
+      if (this.#ranked.size >= REMEMBERED) this.#ranked.clear()
+      this.#ranked.set(header, ranked)
+    }
+    return ranked
+  }
+}
+
+function deltaFor({ deltas }: ServedFile, headers: IncomingHttpHeaders): Representation | undefined {
+  const { 'sec-fetch-site': site = 'same-origin', 'sec-fetch-mode': mode = 'same-origin', origin } = headers
+  // RFC 9842, "Server Responsibility": only where the page may read the reply.
+  const readable =
+    site === 'same-origin' || mode === 'navigate' || mode === 'same-origin' || (mode === 'cors' && origin)
+  return readable ? deltas.get(String(headers['available-dictionary'])) : undefined
+}
+
+/** RFC 9110, section 13.2.2. There is no modification date, so conditions on one are ignored. */
+export function failedCondition(headers: IncomingHttpHeaders, etag: string): 304 | 412 | undefined {
+  const { 'if-match': match, 'if-none-match': noneMatch } = headers
+  if (match !== undefined && !listsTag(match, etag, false)) return 412
+  return noneMatch !== undefined && listsTag(noneMatch, etag, true) ? 304 : undefined
+}
