@@ -16,27 +16,29 @@ export async function run(root) {
   const { outDir, assets } = await write({ root })
   const { file, br } = assets.find(({ name }) => name === 'app.js')
 
-  // A new process for each round: two of the same program can differ by a few percent for as long as they live.
-  const measure = (kind, path) => async () => {
-    const server = fork(new URL('server.js', import.meta.url), [kind, outDir, file])
-    try {
-      const [port] = await once(server, 'message')
-      await load(port, path, { seconds: 1 })
-      return await load(port, path, { seconds: 1.5 })
-    } finally {
-      server.kill()
-    }
-  }
-  const compare = async (rounds, kinds, path) => {
-    const results = await inTurn(rounds, Object.fromEntries(kinds.map((kind) => [kind, measure(kind, path)])))
-    return kinds.map((kind) => [median(results[kind]), 'req/s'])
-  }
-  const [ours, plain, bare] = await compare(7, ['ours', 'static', 'bare'], `/assets/${file}`)
-  const [withPlugin, without] = await compare(15, ['ours', 'bare'], '/api')
+  const [ours, plain, bare] = await compare(['ours', 'static', 'bare'], `/assets/${file}`, [outDir, file])
+  const [withPlugin, without] = await compare(['ours', 'bare'], '/api', [outDir, file])
   const work = `a ${Math.round(br / 1000)} kB brotli reply`
   report('Serving', [
     [work, ours, '@fastify/static, `preCompressed`', plain, { least: 5 }],
     [work, ours, 'a route that sends a held buffer', bare, { least: 0.85 }],
     ["the app's own JSON route", withPlugin, 'the app without the plugin', without, { least: 0.97 }],
   ])
+}
+
+/** A shared machine's speed drifts, so the servers take many short turns. Two processes of one program differ too. */
+async function compare(kinds, path, args) {
+  const rates = kinds.map(() => [])
+  for (let generation = 0; generation < 6; generation++) {
+    const servers = kinds.map((kind) => fork(new URL('server.js', import.meta.url), [kind, ...args]))
+    try {
+      const ports = (await Promise.all(servers.map((server) => once(server, 'message')))).flatMap(([port]) => port)
+      for (const port of ports) await load(port, path, { seconds: 1.5 })
+      const turns = await inTurn(20, { ...ports.map((port) => () => load(port, path, { seconds: 0.1 })) })
+      for (const [index, list] of rates.entries()) list.push(...turns[index])
+    } finally {
+      for (const server of servers) server.kill()
+    }
+  }
+  return rates.map((list) => [median(list), 'req/s'])
 }

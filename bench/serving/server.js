@@ -1,4 +1,4 @@
-// One contender of the serving benchmark. It tells its parent its port, and its processor time when asked.
+// One contender of the serving benchmark. It tells its parent its port.
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import Fastify from 'fastify'

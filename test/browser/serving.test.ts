@@ -143,7 +143,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
       page: (assets) => ['a.png', 'turned.jpg', 'a.webp'].map((name) => assets.imageTag(name)).join(''),
     })
     const sizes = await (await visit(url)).page.evaluate(
-      '[...document.images].map((i) => `${i.getAttribute("width")}x${i.getAttribute("height")} ${i.naturalWidth}`)',
+      '[...document.images].map((i) => i.getAttribute("width") + "x" + i.getAttribute("height") + " " + i.naturalWidth)',
     )
     expect(sizes).toEqual(['40x20 40', '20x40 20', '40x20 40'])
     expect(server.assets.imageTag('a.png', { height: 5 })).toContain('width="10" height="5"')

@@ -7,6 +7,11 @@ import type { Representation, ServedFile } from './representations.ts'
 const ENCODINGS = ['dcz', 'br', 'gzip', 'identity']
 const REMEMBERED = 100
 
+/** What the package's types lack. */
+interface Preferring {
+  encodings(offered: string[], options: { preferred: string[] }): string[]
+}
+
 /** Picks a representation for each request. Browsers send few different headers, so each is parsed once. */
 export class Negotiation {
   readonly #ranked = new Map<string, string[]>()
@@ -29,7 +34,7 @@ export class Negotiation {
       const negotiator = new Negotiator({ headers: { 'accept-encoding': header.slice(0, 1000) } })
       // `*` is no promise to decode a delta.
       const offered = /\bdcz\b/i.test(header) ? ENCODINGS : ENCODINGS.slice(1)
-      ranked = negotiator.encodings(offered, { preferred: offered })
+      ranked = (negotiator as Negotiator & Preferring).encodings(offered, { preferred: offered })
       if (this.#ranked.size >= REMEMBERED) this.#ranked.clear()
       this.#ranked.set(header, ranked)
     }

@@ -33,7 +33,6 @@ export function describeFile(name: string, record: FileRecord, others: Iterable<
   const shared = {
     'content-type': contentType(record.type),
     'cache-control': cacheControl(record),
-    'accept-ranges': 'bytes',
     // Whether or not the request has an Origin: a CDN keeps one reply for all.
     'access-control-allow-origin': '*',
     'cross-origin-resource-policy': 'cross-origin',
@@ -49,7 +48,7 @@ export function describeFile(name: string, record: FileRecord, others: Iterable<
       checksum,
       size,
       etag,
-      headers: { ...shared, etag, ...(encoding && { 'content-encoding': encoding }) },
+      headers: { ...shared, etag, ...(encoding ? { 'content-encoding': encoding } : { 'accept-ranges': 'bytes' }) },
       body: undefined,
       used: false,
     }
