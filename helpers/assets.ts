@@ -8,32 +8,44 @@ import { preloadAll, preloadsOf, scriptTags } from './scripts.ts'
 import { imageTag, linkTag, type Nonces, type Scope, stylesheetTags } from './tags.ts'
 
 /** The helpers. Each takes an asset's logical name, and throws for an unknown one. */
+/** The declaration that the config's `types` writes fills this in. Until then any string is a name. */
+// biome-ignore lint/suspicious/noEmptyInterface: only an interface can be added to.
+export interface AssetNames {}
+
+export type AssetName = [keyof AssetNames] extends [never] ? string : keyof AssetNames
+
+type NameOf<Extension extends string, Name = AssetName> = string extends Name
+  ? string
+  : Name extends `${infer Stem}${Extension}`
+    ? Name | Stem
+    : never
+
 export interface Assets {
   /** A `<script>` for the bundle, or in development one per source file. `.js` may be left out. */
-  scriptTag(name: string, attributes?: Attributes): string
+  scriptTag(name: NameOf<'.js'>, attributes?: Attributes): string
   /** A stylesheet `<link>` for the bundle, or in development one per source file. `.css` may be left out. */
-  stylesheetTag(name: string, attributes?: Attributes): string
+  stylesheetTag(name: NameOf<'.css'>, attributes?: Attributes): string
   /** The bundle's code in a `<script>` of the page. */
-  inlineScriptTag(name: string, attributes?: Attributes): string
-  inlineStyleTag(name: string, attributes?: Attributes): string
+  inlineScriptTag(name: NameOf<'.js'>, attributes?: Attributes): string
+  inlineStyleTag(name: NameOf<'.css'>, attributes?: Attributes): string
   /** An `<img>`, with the image's width and height. */
-  imageTag(name: string, attributes?: Attributes): string
+  imageTag(name: AssetName, attributes?: Attributes): string
   /** A `<link>`. `rel` defaults to `icon`, `manifest` or `stylesheet`, by the file's type. */
-  linkTag(name: string, attributes?: Attributes): string
-  preloadTag(name: string, attributes?: Attributes): string
+  linkTag(name: AssetName, attributes?: Attributes): string
+  preloadTag(name: AssetName, attributes?: Attributes): string
   /** The page's one import map. The helpers of a response write it by themselves, before the first module. */
   importMapTag(options?: ImportMapOptions): string
   /** The import map's hash, as a source for `script-src`. */
   importMapHash(options?: ImportMapOptions): string
   /** The URL path on the app's own origin. */
-  path(name: string): string
+  path(name: AssetName): string
   /** The URL under the configured host. */
-  url(name: string): string
-  integrity(name: string): string
+  url(name: AssetName): string
+  integrity(name: AssetName): string
   has(name: string): boolean
   /** The built file's text. */
-  source(name: string): string
-  dataUri(name: string): string
+  source(name: AssetName): string
+  dataUri(name: AssetName): string
   /** The same helpers for one response. They carry its CSP nonces, and repeat no import map or preload. */
   forPage(options?: PageOptions): Assets
 }

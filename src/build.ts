@@ -44,6 +44,8 @@ export interface OriginSource {
   size: number
   /** The file that required or imported it; absent when the config names it. */
   via?: string
+  /** A compiler read it for `via`, as Sass does a partial. It has no place of its own in the bundle. */
+  included?: true
   /** The built file that holds it in development. */
   part?: string
 }

@@ -1,10 +1,10 @@
-import { createRequire } from 'node:module'
 import { Command, InvalidArgumentError } from 'commander'
+import { shipped } from '../shipped.ts'
 import { parseDuration } from '../units.ts'
 
 /** The commands and their flags. Each command's code loads only when it runs. */
 export function createProgram(): Command {
-  const { version } = createRequire(import.meta.url)('fastify-assets/package.json') as { version: string }
+  const { version } = JSON.parse(shipped('package.json')) as { version: string }
   const program = new Command('assets')
     .description('Builds, lists and retires the assets of a server-rendered app.')
     .version(version)
@@ -23,6 +23,7 @@ export function createProgram(): Command {
 
   command('write', 'build the assets, write them, then switch the manifest', ['write', 'write --dry-run --json'])
     .option('--no-cache', 'compile everything, and leave the cache alone')
+    .option('--watch', 'write again after each change')
     .option('--dry-run', 'build and report, but write nothing')
     .action(async (flags) => (await import('./write.ts')).run(flags))
 
@@ -48,9 +49,24 @@ export function createProgram(): Command {
     .option('--dry-run', 'report, but upload nothing')
     .action(async (target, flags) => (await import('./publish.ts')).run(target, flags))
 
-  command('list', "show the assets, or one bundle's sources in order", ['list', 'list app.js'])
+  command('list', "show the assets, or one bundle's sources in order", [
+    'list app.js',
+    'list --why lib/a.js',
+    `list app.js --template '<script src="{path}"></script>'`,
+  ])
     .argument('[bundle]', 'a logical name, such as app.js')
+    .option('--why <file>', 'show how a file gets into each bundle that holds it')
+    .option('--template <text>', 'print this for each source, with {path}, {file} and {name} filled in')
     .action(async (name, flags) => (await import('./list.ts')).run(name, flags))
+
+  command('init', 'add a config and starter assets; in an empty folder, a whole app', ['init']).action(async (flags) =>
+    (await import('./init.ts')).run(flags),
+  )
+
+  command('serve', 'serve the development build without an app', ['serve', 'serve --port 4000'])
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option('--port <number>', 'the port to listen on', port, 3035)
+    .action(async (flags) => (await import('./serve.ts')).run(flags))
 
   return program
 }
@@ -58,6 +74,11 @@ export function createProgram(): Command {
 function wholeNumber(text: string): number {
   if (/^\d+$/.test(text)) return Number(text)
   throw new InvalidArgumentError('It must be a whole number.')
+}
+
+function port(text: string): number {
+  if (wholeNumber(text) < 2 ** 16) return Number(text)
+  throw new InvalidArgumentError('It must be below 65536.')
 }
 
 function duration(text: string): string {

@@ -78,3 +78,10 @@ export async function withProgress<T>(
     draw('')
   }
 }
+
+/** Aborts at the first Ctrl-C, so that a command can end in order. The second ends the process as usual. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController()
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => controller.abort())
+  return controller.signal
+}

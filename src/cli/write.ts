@@ -1,17 +1,42 @@
 import { relative } from 'node:path'
 import { type WriteOptions, type WriteResult, write } from '../commands/write.ts'
+import { messageOf } from '../errors.ts'
 import { formatSize } from '../units.ts'
-import { type CommonFlags, count, printResult, printWarnings, table, withProgress } from './terminal.ts'
+import {
+  type CommonFlags,
+  count,
+  interruption,
+  printError,
+  printResult,
+  printWarnings,
+  table,
+  withProgress,
+} from './terminal.ts'
 
-type WriteFlags = CommonFlags & Pick<WriteOptions, 'cache' | 'dryRun'>
+type WriteFlags = CommonFlags & Pick<WriteOptions, 'cache' | 'dryRun'> & { watch?: boolean }
 
 export async function run(flags: WriteFlags): Promise<void> {
-  const result = await withProgress(flags, (onProgress) => write({ ...flags, onProgress }))
-  printWarnings(flags, result.warnings)
-  printResult(flags, result, () => `${assetTable(result)}\n\n${summary(result, flags)}`)
+  const show = (result: WriteResult, rows = result.assets): void => {
+    printWarnings(flags, result.warnings)
+    printResult(flags, result, () =>
+      [rows.length > 0 && assetTable(rows), summary(result, flags)].filter(Boolean).join('\n\n'),
+    )
+  }
+  if (!flags.watch) return show(await withProgress(flags, (onProgress) => write({ ...flags, onProgress })))
+
+  const { watch } = await import('../commands/watch.ts')
+  let shown = new Set<string>()
+  const showChanges = (result: WriteResult): void => {
+    show(
+      result,
+      result.assets.filter(({ file, cached }) => !cached || !shown.has(file)),
+    )
+    shown = new Set(result.assets.map(({ file }) => file))
+  }
+  await watch(flags, interruption(), (writing) => writing.then(showChanges, (error) => printError(messageOf(error))))
 }
 
-function assetTable({ assets }: WriteResult): string {
+function assetTable(assets: WriteResult['assets']): string {
   const size = (bytes?: number): string => (bytes === undefined ? '-' : formatSize(bytes))
   const change = (bytes?: number): string =>
     bytes === undefined ? 'new' : bytes ? `${bytes > 0 ? '+' : ''}${formatSize(bytes)}` : ''

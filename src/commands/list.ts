@@ -1,7 +1,11 @@
+import { resolve } from 'node:path'
 import { didYouMean } from '../../helpers/nearest.ts'
+import { address, localPart } from '../../helpers/urls.ts'
 import type { Origin, OriginSource } from '../build.ts'
+import { cleanName } from '../config/bundles.ts'
 import { loadConfig, type ProjectOptions } from '../config/load.ts'
 import { AssetError } from '../errors.ts'
+import { chainsIn } from '../origins.ts'
 import { Pipeline } from '../pipeline/pipeline.ts'
 import { completeBuild } from './build.ts'
 
@@ -9,26 +13,56 @@ export interface ListedAsset {
   name: string
   kind: Origin['kind']
   type: string
-  sources: OriginSource[]
+  /** `path` is the URL that holds the source in development. */
+  sources: (OriginSource & { path: string })[]
+}
+
+export interface Reason {
+  asset: string
+  /** From the file that the config names to the one that was asked about. */
+  chain: string[]
 }
 
 /** The assets as the sources are now, whatever was last written. With a name, that asset alone. */
-export async function list(options: ProjectOptions, name?: string): Promise<ListedAsset[]> {
-  const { manifest, origins } = await completeBuild(new Pipeline(await loadConfig(options), { mode: 'development' }))
+export async function list(options: ProjectOptions, name?: string): Promise<{ root: string; assets: ListedAsset[] }> {
+  const config = await loadConfig(options)
+  const pipeline = new Pipeline(config, { mode: 'development' })
+  const { manifest, origins } = await completeBuild(pipeline).finally(() => pipeline.close())
   const assets = [...origins]
     .filter(([, { kind }]) => kind !== 'chunk')
-    .map(([own, { kind, sources }]) => ({
-      name: own,
-      kind,
-      type: manifest.assets[own]?.type ?? '',
-      sources,
-    }))
-  if (name === undefined) return assets
-  const named = [name, `${name}.js`, `${name}.css`]
-    .map((spelling) => assets.find((asset) => asset.name === spelling))
-    .find(Boolean)
-  if (named) return [named]
+    .map(([own, { kind, sources }]): ListedAsset => {
+      const { file = '', type = '' } = manifest.assets[own] ?? {}
+      const pathOf = (part = file): string => address(part, config.prefix, localPart(config.host)).url
+      return { name: own, kind, type, sources: sources.map((source) => ({ ...source, path: pathOf(source.part) })) }
+    })
+  if (name === undefined) return { root: config.root, assets }
+  const named = [name, `${name}.js`, `${name}.css`].flatMap((spelling) =>
+    assets.filter((asset) => asset.name === spelling),
+  )
+  if (named.length > 0) return { root: config.root, assets: named.slice(0, 1) }
   throw new AssetError(`there is no asset "${name}"`, {
     hint: didYouMean(name, origins.keys()) || 'Run "assets list" to see all.',
   })
+}
+
+/** Why a file is in each asset that holds it. It may be given as a path, or by the end of one, with any extension. */
+export function why(root: string, assets: ListedAsset[], written: string): Reason[] {
+  const wanted = cleanName(written).replace(/^\.\//, '')
+  const stem = (file: string): string => file.replace(/(?<=[^/])\.[a-z.]+$/, '')
+  const tests = [
+    (file: string): boolean => [root, ''].some((base) => resolve(root, file) === resolve(base, wanted)),
+    (file: string): boolean => `/${file}`.endsWith(`/${wanted}`),
+    (file: string): boolean => `/${stem(file)}`.endsWith(`/${stem(wanted)}`),
+  ]
+  for (const matches of tests) {
+    const reasons = assets.flatMap(({ name, sources }) => {
+      const chainOf = chainsIn(sources)
+      return sources
+        .filter(({ file }) => matches(file))
+        .map(({ file }) => ({ asset: name, chain: [...chainOf(file), file] }))
+    })
+    if (reasons.length > 0) return reasons
+  }
+  const files = new Set(assets.flatMap(({ sources }) => sources.map(({ file }) => file)))
+  throw new AssetError(`no asset holds "${written}"`, { hint: didYouMean(wanted, files) })
 }

@@ -1,9 +1,11 @@
 import type { Build, Origin } from '../build.ts'
 import { Cache } from '../cache.ts'
-import { loadConfig, type ProjectOptions } from '../config/load.ts'
+import type { ProjectOptions } from '../config/load.ts'
 import type { Config } from '../config/resolve.ts'
 import { AssetError, type Problem } from '../errors.ts'
-import { Pipeline } from '../pipeline/pipeline.ts'
+import { LivePipeline } from '../pipeline/live.ts'
+import type { Pipeline } from '../pipeline/pipeline.ts'
+import { writeDeclarations } from '../release/declarations.ts'
 import { addDeltas } from '../release/deltas.ts'
 import { Folder } from '../release/folder.ts'
 import { currentOf } from '../release/history.ts'
@@ -47,28 +49,38 @@ export interface WrittenAsset {
   cached: boolean
 }
 
-export async function write(options: WriteOptions = {}): Promise<WriteResult> {
-  const config = await loadConfig(options)
-  if (options.dryRun) return buildAndWrite(config, options)
-  let waited = false
-  const onWait = (): void => {
-    waited = true
-    reporter(options, 'waiting')(0, 0, config.outDir)
-  }
-  // The lock comes before the build. Else a slow build of older sources could have the last word.
-  const work = async (assertHeld: () => void): Promise<WriteResult> =>
-    buildAndWrite(waited ? { ...(await loadConfig(options)), outDir: config.outDir } : config, options, assertHeld)
-  return withLock(config.outDir, work, onWait)
+export function write(options: WriteOptions = {}): Promise<WriteResult> {
+  const live = livePipeline(options)
+  return writeWith(live, options).finally(() => live.close())
 }
 
-async function buildAndWrite(config: Config, options: WriteOptions, assertHeld?: () => void): Promise<WriteResult> {
-  const folder = new Folder(config.outDir)
-  const start = readStart(folder)
-  const pipeline = new Pipeline(config, {
+export function livePipeline(options: WriteOptions): LivePipeline {
+  return new LivePipeline(options, {
     mode: 'production',
     cache: options.cache,
     onProgress: reporter(options, 'building'),
   })
+}
+
+export async function writeWith(live: LivePipeline, options: WriteOptions): Promise<WriteResult> {
+  const pipeline = await live.current()
+  if (options.dryRun) return buildAndWrite(pipeline, options)
+  const { outDir } = pipeline.config
+  // The lock comes before the build. Else a slow build of older sources could have the last word.
+  const result = await withLock(
+    outDir,
+    async (assertHeld) =>
+      (await live.current()) === pipeline ? buildAndWrite(pipeline, options, assertHeld) : undefined,
+    () => reporter(options, 'waiting')(0, 0, outDir),
+  )
+  // The config changed during the wait.
+  return result ?? writeWith(live, options)
+}
+
+async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHeld?: () => void): Promise<WriteResult> {
+  const { config } = pipeline
+  const folder = new Folder(config.outDir)
+  const start = readStart(folder)
   const build = await completeBuild(pipeline)
   addOtherManifests(build, config)
 
@@ -81,7 +93,10 @@ async function buildAndWrite(config: Config, options: WriteOptions, assertHeld?:
   }
   if (config.delta) await addDeltas(build, folder, start.log, prepared)
   assertHeld?.()
-  if (!options.dryRun) writeRelease(folder, start, build.manifest, prepared)
+  if (!options.dryRun) {
+    writeDeclarations(config, build)
+    writeRelease(folder, start, build.manifest, prepared)
+  }
 
   const previous = currentOf(start.log)
   return {

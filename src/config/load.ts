@@ -47,7 +47,7 @@ export function findConfigFile(options: ProjectOptions): string | undefined {
   })
 }
 
-function projectRoot({ root, config }: ProjectOptions): string {
+export function projectRoot({ root, config }: ProjectOptions): string {
   if (root !== undefined) {
     if (!existsSync(root)) throw new AssetError(`cannot find the project folder ${root}`)
     return realpathSync(root)

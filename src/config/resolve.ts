@@ -21,6 +21,7 @@ export interface Config {
   paths: string[]
   outDir: string
   cacheDir: string
+  types: string | undefined
   prefix: string
   host: Host | undefined
   /** Absent when the load path decides. */
@@ -78,6 +79,7 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     paths,
     outDir,
     cacheDir,
+    types: user.types && folder(user.types),
     prefix: cleanPrefix(user.prefix ?? '/assets'),
     host: user.host,
     bundles: resolveBundles(user, locate),

@@ -83,6 +83,10 @@ export const configSchema = z.strictObject({
   host: z.union([z.string(), z.custom<Exclude<Host, string>>(isFunction)], 'must be a string or a function').optional(),
   missing: z.enum(['error', 'warn']).optional(),
   encoding: text.optional(),
+  types: z
+    .string()
+    .regex(/\.d\.[cm]?ts$/, 'must be a file such as "assets.d.ts"')
+    .optional(),
   cacheDir: text.optional(),
   sass: z
     .strictObject({

@@ -1,3 +1,4 @@
+import type { OriginSource } from '../build.ts'
 import { registerModules } from '../bundlers/commonjs.ts'
 import type { Bundled, Member } from '../bundlers/job.ts'
 import { bundleScripts } from '../bundlers/script/bundle.ts'
@@ -36,6 +37,7 @@ export async function buildBundle(job: TrackedJob, planned: PlannedBundle): Prom
       return name
     })
   }
+  if (development) sources.push(...includedIn(job, parts, sources))
   entry.references = await job.references()
   return {
     name: bundle.name,
@@ -62,6 +64,23 @@ async function gather(job: TrackedJob, bundle: PlannedBundle): Promise<Membershi
     sources: [...plain.sources, ...own.sources.filter(({ file }) => !isPlain.has(file))],
     linked: [...plain.linked, ...own.linked],
   }
+}
+
+/** The files that a stylesheet's parts were made from, besides the members: partials and imports. */
+function includedIn({ project }: TrackedJob, parts: Bundled['parts'], known: OriginSource[]): OriginSource[] {
+  const seen = new Set(known.map(({ file }) => file))
+  return parts
+    .filter(({ file }) => file.name.endsWith('.css'))
+    .flatMap(({ file, code }) =>
+      (code.map?.sources ?? [])
+        .filter((id) => seen.size < seen.add(id).size && project.disk.isFile(project.pathOf(id)))
+        .map((id) => ({
+          file: id,
+          size: project.disk.size(project.pathOf(id)),
+          via: project.id(file.path),
+          included: true,
+        })),
+    )
 }
 
 function partName(bundle: string, source: string): string {

@@ -22,6 +22,8 @@ export interface PipelineOptions {
   mode: Mode
   /** Whether to use the cache on disk. */
   cache?: boolean
+  /** It stays alive to serve a developer, so plugins may start their watchers. */
+  watching?: boolean
   onProgress?: (done: number, total: number, name: string) => void
 }
 
@@ -47,6 +49,8 @@ export class Pipeline {
   isStale(): boolean {
     return this.#disk?.changed() ?? true
   }
+
+  async close(): Promise<void> {}
 
   /** An asset that fails is in the build's `errors`. Only a mistake that spoils all of them throws. */
   async build(): Promise<Build> {

@@ -15,3 +15,6 @@ export function listsTag(header: string, etag: string, weak: boolean): boolean {
 
 /** Tells @fastify/compress to leave a route alone, and API documentation tools to leave it out. */
 export const PLAIN_ROUTE = { compress: false, config: { compress: false }, schema: { hide: true } as object }
+
+/** For what an open page asks by itself, which would drown the log. */
+export const QUIET_ROUTE = { ...PLAIN_ROUTE, logLevel: 'silent' } as const

@@ -6,7 +6,7 @@ import type { ProjectOptions } from '../config/load.ts'
 
 /** The part of an Eta instance that the plugin touches. */
 export interface EtaLike {
-  config: { functionHeader: string; varName: string }
+  config: { functionHeader: string; varName: string; views?: string }
 }
 
 export interface FastifyAssetsOptions extends ProjectOptions {
@@ -30,6 +30,10 @@ export interface FastifyAssetsOptions extends ProjectOptions {
   earlyHints?: boolean
   /** `warn` logs an unknown asset and writes its plain path, instead of throwing. */
   unknown?: 'error' | 'warn'
+  /** `false` keeps pages in development from following changes. */
+  liveReload?: boolean
+  /** The folders in which a change reloads the page. By default Eta's, else `views` and `templates`. */
+  views?: string | string[]
   /** Makes `assets` a bare name in this instance's templates. */
   eta?: EtaLike
   /** Fastify's own option: the path below which the plugin is mounted. */

@@ -126,7 +126,7 @@ export function runScripts(scripts) {
   return { logged, window }
 }
 
-/** The URLs of the scripts and stylesheets in some HTML. */
+/** The URLs of the scripts and stylesheets in some HTML, but for the client of live reload. */
 export function urlsIn(html) {
-  return [...html.matchAll(/ (?:src|href)="(?!data:)([^"]+)"/g)].map((match) => match[1])
+  return [...html.matchAll(/ (?:src|href)="(?!data:|[^"]*\/_live\/)([^"]+)"/g)].map((match) => match[1])
 }

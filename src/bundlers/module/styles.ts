@@ -50,7 +50,7 @@ var d=document,url=p=>new URL(p,import.meta.url).href,add=(rel,p,integrity,from)
 var l=d.createElement("link"),n=d.querySelector(from);l.rel=rel;l.href=url(p);l.crossOrigin="";
 if(integrity)l.integrity=integrity;if(n)l.nonce=n.nonce;return d.head.appendChild(l)};
 add("modulepreload",chunk,"","script[type=module][nonce]");
-return Promise.all(sheets.map(s=>{var l=[...d.querySelectorAll("link[rel=stylesheet]")].find(l=>l.href===url(s[0]));
+return Promise.all(sheets.map(s=>{var l=[...d.querySelectorAll("link[rel=stylesheet]")].find(l=>l.href.split("?")[0]===url(s[0]));
 if(!l){l=add("stylesheet",s[0],s[1],"[data-style-nonce],link[rel=stylesheet][nonce]");l.ready=new Promise((ok,fail)=>{
 l.onload=ok;l.onerror=()=>{l.remove();fail(new Error("Cannot load "+l.href))}})}return l.ready}))}`.replace(
   /(?<!^)\n/g,

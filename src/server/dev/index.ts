@@ -1,42 +1,71 @@
+import { resolve } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { FastifyInstance } from 'fastify'
 import { Catalog } from '../../../helpers/catalog.ts'
-import { localPart } from '../../../helpers/urls.ts'
+import { standIn } from '../../../helpers/manifest.ts'
+import { address, localPart } from '../../../helpers/urls.ts'
 import { bytesOf } from '../../build.ts'
-import { loadConfig } from '../../config/load.ts'
-import { notFound, PLAIN_ROUTE } from '../http.ts'
+import { toList } from '../../config/bundles.ts'
 import { type CatalogSource, type FastifyAssetsOptions, mountPoint, unknownHandler } from '../options.ts'
-import { sendBuiltFile } from './files.ts'
+import { isDocument, withClient } from './inject.ts'
 import { LiveBuild } from './live-build.ts'
+import { LiveReload } from './live-reload.ts'
 import { refreshBeforePages } from './pages.ts'
+import { addBuildRoutes } from './routes.ts'
 
 export async function startDevelopment(app: FastifyInstance, options: FastifyAssetsOptions): Promise<CatalogSource> {
-  const config = await loadConfig(options)
-  const live = new LiveBuild(config, app.log)
-  await live.refresh()
+  return (await serveLive(app, options)).catalog
+}
+
+export async function serveLive(
+  app: FastifyInstance,
+  options: FastifyAssetsOptions,
+): Promise<{ catalog: CatalogSource; live: LiveBuild }> {
+  const live = new LiveBuild(options, app.log)
+  app.addHook('onClose', () => live.close())
+  await live.start()
+  await firstBuild(app, live)
+
+  const { config } = live
   const { url, route } = mountPoint(app.prefix, options, config.prefix)
   const host = localPart(options.host ?? config.host)
-  const noteUse = refreshBeforePages(app, () => live.refresh())
+  const base = address('', url, host).url.slice(0, -1)
+  const noteUse = refreshBeforePages(app, () => live.refresh('page'))
+  addBuildRoutes(app, live, route, base)
 
-  app.get<{ Params: { '*': string } }>(`${route}/*`, PLAIN_ROUTE, async (request, reply) => {
-    await live.refresh()
-    const { files, manifest, errors } = live.build
-    const name = request.params['*']
-    const error = errors.get(name)
-    if (error) throw error
-    const file = files.get(name) ?? files.get(manifest.assets[name]?.file ?? '')
-    return file ? sendBuiltFile(request, reply, file) : notFound(reply)
+  const views = toList(options.views ?? options.eta?.config.views ?? ['views', 'templates'])
+  const reload = new LiveReload(
+    live,
+    views.map((folder) => resolve(options.views || !options.eta ? config.root : '', folder)),
+  )
+  const listens = options.liveReload !== false
+  reload.addRoutes(app, route)
+  app.addHook('onSend', (request, reply, payload, done) => {
+    const wanted = (listens || live.build.errors.size > 0) && isDocument(reply, payload)
+    done(null, wanted ? withClient(request, reply, payload, { base, state: reload.state(), listens }) : payload)
   })
 
-  let catalog: Catalog | undefined
-  return () => {
+  let current: Catalog | undefined
+  const catalog = (): Catalog => {
     noteUse()
-    const [error] = live.build.errors.values()
-    if (error) throw error
-    if (catalog?.manifest !== live.build.manifest) {
-      const { manifest, files } = live.build
-      const read = (file: string): Buffer => bytesOf(files.get(file))
-      catalog = new Catalog(manifest, { prefix: url, host, read, onUnknown: unknownHandler(app, options) })
-    }
-    return catalog
+    const { manifest, files, errors } = live.build
+    if (current?.manifest === manifest) return current
+    current = new Catalog(manifest, {
+      prefix: url,
+      host,
+      read: (file) => bytesOf(files.get(file)),
+      onUnknown: unknownHandler(app, options),
+      // The page still renders, and shows the error.
+      fallback: errors.size > 0 ? standIn : undefined,
+    })
+    return current
   }
+  return { catalog, live }
+}
+
+/** `app.assets` should work once the app is ready, but a slow first build must not run into Fastify's time limit. */
+async function firstBuild(app: FastifyInstance, live: LiveBuild): Promise<void> {
+  const limit = app.initialConfig.pluginTimeout
+  const built = live.refresh('page')
+  await (limit ? Promise.race([built, sleep(limit / 2, undefined, { ref: false })]) : built)
 }

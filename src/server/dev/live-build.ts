@@ -1,41 +1,105 @@
 import type { FastifyBaseLogger } from 'fastify'
+import { MANIFEST_VERSION } from '../../../helpers/manifest.ts'
 import type { Build } from '../../build.ts'
+import type { ProjectOptions } from '../../config/load.ts'
 import type { Config } from '../../config/resolve.ts'
-import { formatProblem } from '../../errors.ts'
-import { Pipeline } from '../../pipeline/pipeline.ts'
+import { AssetError, formatProblem, messageOf } from '../../errors.ts'
+import { LivePipeline } from '../../pipeline/live.ts'
+import { writeDeclarations } from '../../release/declarations.ts'
 
-/** A development build that is brought up to date on request. */
+/** Who wants to know. A page must be fresh; the many files that follow it need not each look at the disk again. */
+type Asker = 'page' | 'file'
+
+/** A development build that is brought up to date on request. Once it has started, nothing makes it throw. */
 export class LiveBuild {
-  build!: Build
-  readonly #pipeline: Pipeline
+  build: Build = emptyBuild()
+  /** The config as it was at the start. */
+  config!: Config
+  /** How long the last look at the disk took, in milliseconds. */
+  lookCost = 0
+  readonly #pipeline: LivePipeline
   readonly #log: FastifyBaseLogger
   #logged = new Set<string>()
   #running: Promise<void> = Promise.resolve()
   #waiting: Promise<void> | undefined
+  #lookedAt = -Infinity
+  #retry = false
+  #closed = false
 
-  constructor(config: Config, log: FastifyBaseLogger) {
-    this.#pipeline = new Pipeline(config, { mode: 'development' })
+  constructor(project: ProjectOptions, log: FastifyBaseLogger) {
     this.#log = log
+    this.#pipeline = new LivePipeline(project, { mode: 'development', watching: true }, (config) => {
+      this.config ??= config
+      // Routes cannot be added to a running server.
+      return { ...config, prefix: this.config.prefix, host: this.config.host }
+    })
+  }
+
+  async start(): Promise<void> {
+    await this.#pipeline.current()
   }
 
   /** Resolves once the build reflects the files as they were at this call. A build under way may have read too soon. */
-  refresh(): Promise<void> {
+  refresh(asker: Asker): Promise<void> {
+    if (asker === 'file' && this.lookCost > 5 && performance.now() - this.#lookedAt < this.lookCost * 10)
+      return this.#running
+    // What failed may have needed something that is not tracked, so a reload always tries again.
+    this.#retry ||= asker === 'page' && this.build.errors.size > 0
     this.#waiting ??= this.#running.then(() => {
-      const update = this.#update()
       this.#waiting = undefined
-      this.#running = update.catch(() => {})
-      return update
+      this.#running = this.#update()
+      return this.#running
     })
     return this.#waiting
   }
 
+  async close(): Promise<void> {
+    this.#closed = true
+    await this.#pipeline.close()
+  }
+
   async #update(): Promise<void> {
-    if (this.build && !this.#pipeline.isStale()) return
-    this.build = await this.#pipeline.build()
+    const retry = this.#retry
+    this.#retry = false
+    try {
+      if (this.#closed || !(this.#isStale() || retry)) return
+      const pipeline = await this.#pipeline.current(retry)
+      const build = await pipeline.build()
+      if (build.errors.size === 0) writeDeclarations(pipeline.config, build)
+      this.build = build
+    } catch (error) {
+      const failure =
+        error instanceof AssetError ? error : new AssetError(messageOf(error), { hint: (error as Error).stack })
+      this.build = { ...this.build, manifest: { ...this.build.manifest }, errors: new Map([['', failure]]) }
+    }
+    this.#report()
+  }
+
+  #isStale(): boolean {
+    const started = performance.now()
+    const stale = this.#pipeline.isStale()
+    this.#lookedAt = performance.now()
+    if (!stale) this.lookCost = this.#lookedAt - started
+    return stale
+  }
+
+  #report(): void {
     const errors = [...this.build.errors.values()].map(({ message }) => message)
     const warnings = this.build.warnings.map(formatProblem)
     for (const text of new Set(errors)) if (!this.#logged.has(text)) this.#log.error(text)
     for (const text of warnings) if (!this.#logged.has(text)) this.#log.warn(text)
     this.#logged = new Set([...errors, ...warnings])
+  }
+}
+
+function emptyBuild(): Build {
+  const manifest = { version: MANIFEST_VERSION, prefix: '', assets: {} }
+  return {
+    manifest,
+    files: new Map(),
+    origins: new Map(),
+    errors: new Map(),
+    warnings: [],
+    steps: { compiled: 0, cached: 0 },
   }
 }

@@ -1,0 +1,57 @@
+import { helperOf } from './adapter.ts'
+import type { Assets } from './assets.ts'
+
+// LiquidJS's own types are not ours to import, and `never` accepts them whatever they are.
+interface Liquid {
+  registerTag(name: string, tag: never): void
+  registerFilter(name: string, filter: never): void
+  evalValueSync(expression: string, scope: never): unknown
+}
+
+interface Scope {
+  environments: { assets?: unknown }
+}
+
+const HELPERS = {
+  js: 'scriptTag',
+  css: 'stylesheetTag',
+  img: 'imageTag',
+  asset_path: 'path',
+  asset_url: 'url',
+  asset_source: 'source',
+} as const
+const ARGUMENT = /("[^"]*"|'[^']*'|[^\s,:=]+)(?:\s*[:=]\s*("[^"]*"|'[^']*'|[^\s,]+))?/g
+
+/**
+ * Registers each helper with LiquidJS, as a tag and as a filter. `assets` is for templates that are rendered outside a reply.
+ *
+ * @example
+ * addToLiquid(engine) // {% js 'app', defer: true %} or {{ 'app' | js: defer: true }}
+ */
+export function addToLiquid(liquid: Liquid, assets?: Assets): void {
+  for (const [name, helper] of Object.entries(HELPERS)) {
+    const call = (scope: Scope, asset: unknown, attributes: [string, unknown][]): string =>
+      helperOf(helper, scope.environments.assets, assets)(asset as string, Object.fromEntries(attributes))
+
+    const tag = {
+      render(this: { token: { args: string } }, scope: Scope): string {
+        const value = (expression: string): unknown => liquid.evalValueSync(expression, scope as never)
+        const [[, first = ''] = [], ...rest] = this.token.args.matchAll(ARGUMENT)
+        // Without quotes it is a variable if there is one, and else the name itself.
+        const isExpression =
+          /^["']/.test(first) || (/^[\w.]+$/.test(first) && value(first.split('.')[0] ?? '') !== undefined)
+        const given = isExpression ? value(first) : first
+        return call(
+          scope,
+          typeof given === 'string' ? given : first,
+          rest.map(([, key = '', expression]) => [key, expression ? value(expression) : true]),
+        )
+      },
+    }
+    function handler(this: { context: Scope }, asset: unknown, ...attributes: [string, unknown][]): string {
+      return call(this.context, asset, attributes)
+    }
+    liquid.registerTag(name, tag as never)
+    liquid.registerFilter(name, { handler, raw: helper.endsWith('Tag') } as never)
+  }
+}

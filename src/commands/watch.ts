@@ -1,0 +1,19 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { livePipeline, type WriteOptions, type WriteResult, writeWith } from './write.ts'
+
+/** Writes, and again after each change, until the signal. `report` gets each write as it starts, and must not reject. */
+export async function watch(
+  options: WriteOptions,
+  signal: AbortSignal,
+  report: (write: Promise<WriteResult>) => Promise<void>,
+): Promise<void> {
+  const live = livePipeline(options)
+  await report(writeWith(live, options))
+  while (!signal.aborted) {
+    const started = performance.now()
+    if (live.isStale()) await report(writeWith(live, options))
+    // Looking takes a tenth of the time at most.
+    else await sleep(Math.max(100, (performance.now() - started) * 10))
+  }
+  await live.close()
+}

@@ -1,0 +1,35 @@
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { dirname } from 'node:path'
+import type { Build } from '../build.ts'
+import type { Config } from '../config/resolve.ts'
+import { AssetError } from '../errors.ts'
+import { readIfThere } from './manifest-file.ts'
+
+const HEADER = '// Written by fastify-assets. Edits will be lost.'
+
+/** Writes the declaration that gives the helpers the names of a complete build. */
+export function writeDeclarations({ types, locate }: Config, { manifest, origins }: Build): void {
+  if (!types) return
+  const names = Object.keys(manifest.assets).filter((name) => origins.get(name)?.kind !== 'chunk')
+  const text = [
+    HEADER,
+    "import 'fastify-assets/helpers'",
+    '',
+    "declare module 'fastify-assets/helpers' {",
+    '  interface AssetNames {',
+    ...names.map((name) => `    ${JSON.stringify(name)}: true`),
+    '  }',
+    '}',
+    '',
+  ].join('\n')
+  const earlier = readIfThere(types)?.toString().replaceAll('\r\n', '\n')
+  if (earlier?.trim() && !earlier.includes(HEADER)) {
+    throw new AssetError(`${types} holds something else`, {
+      location: locate(['types']),
+      hint: 'Give "types" a file of its own.',
+    })
+  }
+  if (earlier === text) return
+  mkdirSync(dirname(types), { recursive: true })
+  writeFileSync(types, text)
+}

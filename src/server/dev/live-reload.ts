@@ -1,0 +1,65 @@
+import { PassThrough } from 'node:stream'
+import type { FastifyInstance } from 'fastify'
+import type { Build } from '../../build.ts'
+import { sha256 } from '../../digest.ts'
+import { shipped } from '../../shipped.ts'
+import { QUIET_ROUTE } from '../http.ts'
+import type { LiveBuild } from './live-build.ts'
+import { type State, stateOf } from './state.ts'
+import { viewsStamp } from './views.ts'
+
+/** Tells open pages of each change, as server-sent events. It looks at the disk only while a page listens. */
+export class LiveReload {
+  readonly #live: LiveBuild
+  readonly #views: string[]
+  readonly #listeners = new Map<PassThrough, string>()
+  readonly #states = new WeakMap<Build, State>()
+  #timer: NodeJS.Timeout | undefined
+
+  constructor(live: LiveBuild, views: string[]) {
+    this.#live = live
+    this.#views = views
+  }
+
+  state(): State {
+    const { build } = this.#live
+    const state = this.#states.get(build) ?? stateOf(build)
+    this.#states.set(build, state)
+    return { ...state, page: sha256(state.page + viewsStamp(this.#views)).slice(0, 16) }
+  }
+
+  addRoutes(app: FastifyInstance, route: string): void {
+    app.get(`${route}/_live/client.js`, QUIET_ROUTE, (_request, reply) =>
+      reply
+        .type('text/javascript; charset=utf-8')
+        .header('cache-control', 'no-cache')
+        .send(shipped('views/live/client.js')),
+    )
+    app.get(`${route}/_live/events`, { ...QUIET_ROUTE, exposeHeadRoute: false }, (_request, reply) => {
+      const stream = new PassThrough()
+      this.#listeners.set(stream, '')
+      stream.on('close', () => this.#listeners.delete(stream)).write('retry: 500\n\n')
+      this.#timer ??= setTimeout(() => this.#look()).unref()
+      return reply
+        .type('text/event-stream')
+        .headers({ 'cache-control': 'no-store, no-transform', 'x-accel-buffering': 'no' })
+        .send(stream)
+    })
+    app.addHook('preClose', async () => {
+      // Ending a stream would leave its connection idle, and open.
+      for (const stream of this.#listeners.keys()) stream.destroy()
+    })
+  }
+
+  async #look(): Promise<void> {
+    await this.#live.refresh('file')
+    const started = performance.now()
+    const state = JSON.stringify(this.state())
+    for (const [stream, known] of this.#listeners) {
+      if (known !== state) stream.write(`data: ${state}\n\n`)
+      this.#listeners.set(stream, state)
+    }
+    const pause = Math.max(100, (this.#live.lookCost + performance.now() - started) * 10)
+    this.#timer = this.#listeners.size > 0 ? setTimeout(() => this.#look(), Math.min(pause, 2000)).unref() : undefined
+  }
+}

@@ -1,0 +1,30 @@
+import { randomBytes } from 'node:crypto'
+import type { FastifyInstance } from 'fastify'
+import { notFound, PLAIN_ROUTE } from '../http.ts'
+import { sendBuiltFile } from './files.ts'
+import type { LiveBuild } from './live-build.ts'
+
+/** What the build made, and the page that shows it. `base` is `route` as browsers see it. */
+export function addBuildRoutes(app: FastifyInstance, live: LiveBuild, route: string, base: string): void {
+  app.get(`${route}/_inspect`, PLAIN_ROUTE, async (_request, reply) => {
+    const [{ renderInspector }] = await Promise.all([import('./inspector.ts'), live.refresh('page')])
+    const nonce = randomBytes(16).toString('hex')
+    return reply
+      .type('text/html; charset=utf-8')
+      .header('cache-control', 'no-store')
+      .header('content-security-policy', `default-src 'nonce-${nonce}'; img-src 'self' data:; connect-src 'self'`)
+      .send(renderInspector(live.build, base, nonce))
+  })
+
+  // A page has hundreds of parts, whose requests would drown the log.
+  app.get<{ Params: { '*': string } }>(`${route}/*`, { ...PLAIN_ROUTE, logLevel: 'warn' }, async (request, reply) => {
+    await live.refresh('file')
+    const { files, manifest, errors } = live.build
+    const name = request.params['*']
+    const error = errors.get(name) ?? errors.get(name.replaceAll('~', '/'))
+    if (error)
+      return reply.code(500).header('cache-control', 'no-store').type('text/plain; charset=utf-8').send(error.message)
+    const file = files.get(name) ?? files.get(manifest.assets[name]?.file ?? '')
+    return file ? sendBuiltFile(request, reply, file) : notFound(reply)
+  })
+}

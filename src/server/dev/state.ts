@@ -1,0 +1,34 @@
+import { encodePath } from '../../../helpers/urls.ts'
+import type { Build } from '../../build.ts'
+import { sha256 } from '../../digest.ts'
+import { codeFrame } from '../../errors.ts'
+import { checksumOf } from './files.ts'
+
+/** What a page must know to tell whether it is up to date. */
+export interface State {
+  /** Changes with all that needs a reload. */
+  page: string
+  /** A checksum for each stylesheet, by its path below the prefix. */
+  styles: Record<string, string>
+  errors: { message: string; frame?: string; hint?: string }[]
+}
+
+export function stateOf({ manifest, files, errors }: Build): State {
+  const styles: State['styles'] = {}
+  const rest = Object.values(manifest.assets).map(({ file, type, checksum, parts = [] }) => {
+    if (type !== 'text/css') return [file, checksum, parts]
+    styles[encodePath(file)] = checksum.slice(0, 8)
+    for (const part of parts) styles[encodePath(part)] = checksumOf(files.get(part)).slice(0, 8)
+    return parts
+  })
+  const problems = new Map([...errors.values()].map(({ message, problem }) => [message, problem]))
+  return {
+    page: sha256(JSON.stringify(rest)),
+    styles,
+    errors: [...problems.values()].map(({ message, location, hint }) => ({
+      message,
+      frame: location && codeFrame(location),
+      hint,
+    })),
+  }
+}

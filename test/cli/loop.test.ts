@@ -1,0 +1,153 @@
+import { execFile, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import Ajv from 'ajv'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { raw } from '../support/http.ts'
+import { checkout, command, project, urlsIn } from '../support/project.ts'
+
+/** Starts a program that keeps running. */
+function start(app, args, env = {}) {
+  const child = spawn(process.execPath, args, { cwd: app.root, env: { ...process.env, ...env } })
+  onTestFinished(() => void child.kill())
+  let output = ''
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (data) => (output += data))
+  const until = async (pattern) => {
+    await expect.poll(() => output, { timeout: 60_000 }).toMatch(pattern)
+    const [match] = pattern.exec(output)
+    output = ''
+    return match
+  }
+  const stop = async () => child.kill('SIGINT') && (await once(child, 'exit'))[0]
+  return { until, stop }
+}
+const text = (app, name) => readFileSync(app.path(name), 'utf8')
+
+describe('init', () => {
+  test('makes an app that runs in both modes in an empty folder', async () => {
+    const app = project({})
+    expect((await app.cli('init')).stdout).toContain('npm install && npm run dev')
+    expect(Object.keys(JSON.parse(text(app, 'package.json')).dependencies)).toEqual([
+      '@fastify/view',
+      'eta',
+      'fastify',
+      'fastify-assets',
+    ])
+    await app.install('fastify-assets', 'fastify', '@fastify/view', 'eta').cli('write')
+    for (const flags of [[], ['--production']]) {
+      const url = await start(app, ['server.mjs', ...flags], { PORT: '0' }).until(/http:\S+/)
+      const [sheet] = urlsIn(await (await fetch(url)).text())
+      expect(await (await fetch(url + sheet)).text()).toContain('#2563eb')
+    }
+  })
+
+  test('adds to a project, and overwrites nothing', async () => {
+    const app = project({
+      'src/server.js': '',
+      'assets/app.ts': 'mine',
+      '.gitignore': '/node_modules\r\n.env',
+      'package.json':
+        '{\r\n\t"scripts": {\r\n\t\t"assets:write": "mine"\r\n\t},\r\n\t"devDependencies": { "fastify-assets": "1" }\r\n}\r\n',
+    })
+    const { created, updated, next } = JSON.parse((await app.cli('init', '--json')).stdout)
+    expect([created, updated]).toEqual([
+      ['assets.config.mjs', 'assets/app.scss'],
+      ['.gitignore', 'package.json'],
+    ])
+    expect(next).toContain('app.register(assets)')
+    expect(text(app, '.gitignore')).toBe('/node_modules\r\n.env\r\npublic/assets/\r\n')
+    expect(text(app, 'package.json')).toContain('"mine",\r\n\t\t"assets:clean": "assets clean"\r\n\t},')
+    expect((await app.cli('init')).stdout).toContain('Nothing was missing')
+  })
+})
+
+test('serve answers on loopback, to local pages only, and ends on Ctrl-C', async () => {
+  const app = project({ 'assets/app.js': 'log(1)' })
+  const server = start(app, [command, 'serve', '--port', '0'])
+  const url = await server.until(/http:\/\/127\.0\.0\.1:\d+/)
+  const allowed = async (origin) =>
+    (await raw(url, '/assets/app.js', { origin })).headers['access-control-allow-origin']
+  expect([await allowed('http://localhost:8000'), await allowed('https://example.com')]).toEqual([
+    'http://localhost:8000',
+    undefined,
+  ])
+  expect((await raw(url, '/assets/app.js', { host: 'example.com' })).status).toBe(403)
+  app.edit({ 'assets/b.css': '', 'assets/c.js': 'let = = 1' })
+  expect(Object.keys((await (await fetch(`${url}/assets/manifest.json`)).json()).assets)).toEqual(['app.js', 'b.css'])
+  await server.until(/error: .*c\.js:1/s)
+  expect(await (await fetch(url)).text()).toContain('<h1>Assets</h1>')
+  expect(await server.stop()).toBe(0)
+})
+
+test('write --watch follows sources and the config, and outlives errors', async () => {
+  const app = project({ 'assets/app.js': 'log(1)' })
+  const watcher = start(app, [command, 'write', '--watch'])
+  await watcher.until(/Wrote/)
+  app.edit({ 'assets/app.js': 'log(' })
+  await watcher.until(/error: /)
+  app.edit({ 'assets/app.js': 'log(N)' })
+  await watcher.until(/Wrote/)
+  app.edit({ 'assets.config.json': '{ "define": { "N": 2 } }' })
+  await watcher.until(/Wrote/)
+  expect([app.read('app.js'), await watcher.stop()]).toEqual(['log(2);', 0])
+})
+
+test('list tells why a file is there, and fills a template', async () => {
+  const app = project({
+    'assets/app.js': '//= require l/a\nlog(1)',
+    'assets/l/a.js': '//= require ./b&c\nlog(2)',
+    'assets/l/b&c.ts': 'log(3)',
+    'assets/app.scss': '@use "l/part";',
+    'assets/l/_part.scss': 'a { top: 0 }',
+  })
+  const list = async (...args) => (await app.cli('list', ...args)).stdout
+  expect(await list('--why', 'l/b&c.js')).toBe('app.js: assets/app.js -> assets/l/a.js -> assets/l/b&c.ts\n')
+  expect(await list('--why', 'assets/l/_part.scss')).toBe('app.css: assets/app.scss -> assets/l/_part.scss\n')
+  expect((await app.cli('list', '--why', 'nope')).code).toBe(1)
+  expect((await list('app.js', '--template', '<a href="{path}">{file}</a>')).split('\n')[0]).toBe(
+    '<a href="/assets/_app/l/b%26c.js">assets/l/b&amp;c.ts</a>',
+  )
+})
+
+test('with "types", a wrong name does not compile', async () => {
+  const app = project(
+    {
+      'assets/app.js': '',
+      'assets/a.png': '',
+      'package.json': '{ "type": "module" }',
+      'tsconfig.json':
+        '{ "compilerOptions": { "strict": true, "module": "nodenext", "noEmit": true, "skipLibCheck": true }, "include": ["*.ts"] }',
+      'use.ts': `import Fastify from 'fastify'
+        import 'fastify-assets'
+        const { assets } = Fastify()
+        assets.scriptTag('app') + assets.scriptTag('app.js') + assets.imageTag('a.png') + assets.has('other')
+        assets.scriptTag('ap')
+        assets.stylesheetTag('app')`,
+    },
+    { types: 'assets.d.ts' },
+  ).install('fastify-assets', 'fastify')
+  const faults = () =>
+    new Promise((resolve) => {
+      execFile(
+        process.execPath,
+        [join(checkout, 'node_modules/typescript/bin/tsc')],
+        { cwd: app.root },
+        (_error, stdout) => resolve(stdout.match(/^\S+?\(\d+/gm)),
+      )
+    })
+  expect(await faults()).toBeNull()
+  await app.write()
+  expect(await faults()).toEqual(['use.ts(5', 'use.ts(6'])
+  expect(await app.edit({ 'assets.d.ts': 'declare const mine: 1' }).failure()).toContain('holds something else')
+})
+
+test('the JSON Schema accepts a config, and refuses an unknown key', () => {
+  const accepts = new Ajv({ allowUnionTypes: true }).compile(
+    JSON.parse(readFileSync(join(checkout, 'dist/schema.json'), 'utf8')),
+  )
+  expect(accepts({ $schema: 'x', bundles: { 'a.js': { files: ['a'], format: 'module' } }, minify: 'terser' })).toBe(
+    true,
+  )
+  expect([accepts({ minfy: true }), accepts({ sourceMaps: 'yes' })]).toEqual([false, false])
+})

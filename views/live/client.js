@@ -1,0 +1,137 @@
+// Runs in each page in development: shows build errors, swaps stylesheets, and reloads when anything else changes.
+;(() => {
+  const { src, dataset } = document.currentScript
+  const base = new URL('..', src).href
+  const rendered = dataset.state && JSON.parse(dataset.state)
+  const key = Symbol.for(`fastify-assets ${base}`)
+  // Turbo runs this again for each body that it swaps in.
+  if (window[key]) return rendered && window[key](rendered)
+  window[key] = update
+
+  // A page that was rendered during an error lacks something.
+  let shown = rendered?.errors.length ? { page: '', styles: {} } : rendered
+  let overlay
+  let overlaid = '[]'
+  if (rendered) showErrors(rendered.errors)
+  if (!rendered || 'listens' in dataset) listen()
+
+  function update(state) {
+    showErrors(state.errors)
+    if (state.errors.length > 0) return
+    shown ??= state
+    if (state.page !== shown.page) return location.reload()
+    for (const [file, checksum] of Object.entries(state.styles)) {
+      if (shown.styles[file] !== checksum) swap(base + file, checksum)
+    }
+    shown = state
+  }
+
+  /** The old sheet goes only once the new one applies, so nothing flashes. */
+  function swap(url, checksum) {
+    const links = [...document.querySelectorAll('link[rel~=stylesheet]')].filter(
+      ({ href }) => href.split('?')[0] === url,
+    )
+    const last = links.at(-1)
+    if (!last) return
+    const fresh = Object.assign(last.cloneNode(), { href: `${url}?${checksum}`, nonce: last.nonce })
+    fresh.onload = () => {
+      for (const link of links) link.remove()
+    }
+    last.after(fresh)
+  }
+
+  /** HTTP/1.1 allows six connections to a host. So one tab holds the connection, and tells the others. */
+  function listen() {
+    if (!navigator.locks) return listenWhileVisible()
+    const channel = new BroadcastChannel(base)
+    let reconnect
+    channel.onmessage = ({ data }) => {
+      // A tab that has just loaded may be newer than what this one last heard, so it hears the server anew.
+      if (data !== 'joined') update(data)
+      else reconnect?.()
+    }
+    channel.postMessage('joined')
+    navigator.locks.request(base, () => {
+      const hear = (state) => {
+        channel.postMessage(state)
+        update(state)
+      }
+      let close = connect(hear)
+      reconnect = () => {
+        close()
+        close = connect(hear)
+      }
+      return new Promise(() => {})
+    })
+  }
+
+  /** Locks need HTTPS or localhost. */
+  function listenWhileVisible() {
+    let close
+    const follow = () => {
+      close?.()
+      close = document.hidden ? undefined : connect(update)
+    }
+    document.addEventListener('visibilitychange', follow)
+    follow()
+  }
+
+  function connect(hear) {
+    let source
+    let timer
+    const open = () => {
+      source = new EventSource(`${base}_live/events`)
+      source.onmessage = ({ data }) => hear(JSON.parse(data))
+      // The browser retries a lost connection, but gives up on a proxy's error page.
+      source.onerror = () => {
+        if (source.readyState === EventSource.CLOSED) timer = setTimeout(open, 1000)
+      }
+    }
+    open()
+    return () => {
+      clearTimeout(timer)
+      source.close()
+    }
+  }
+
+  function showErrors(errors) {
+    if (JSON.stringify(errors) === overlaid) return
+    overlaid = JSON.stringify(errors)
+    overlay?.remove()
+    if (errors.length === 0) return
+    const element = (tag, ...children) => {
+      const node = document.createElement(tag)
+      node.append(...children.filter(Boolean))
+      return node
+    }
+    const close = element('button', 'Close')
+    const sections = errors.map(({ message, frame, hint }) =>
+      element('section', element('h2', message), frame && element('pre', frame), hint && element('p', hint)),
+    )
+    const dialog = element('dialog', element('header', 'The assets do not build', close), ...sections)
+    dialog.ariaLabel = 'Build errors'
+    close.onclick = () => dialog.close()
+    overlay = element('assets-error')
+    const shadow = overlay.attachShadow({ mode: 'open' })
+    shadow.adoptedStyleSheets = [overlayStyles()]
+    shadow.append(dialog)
+    document.documentElement.append(overlay)
+    dialog.showModal()
+  }
+
+  /** A constructed sheet needs no nonce. */
+  function overlayStyles() {
+    const sheet = new CSSStyleSheet()
+    sheet.replaceSync(`
+      :host { all: initial }
+      dialog { box-sizing: border-box; width: min(880px, 94vw); margin-top: 8vh; padding: 24px 28px; border: 0;
+        border-top: 4px solid #ff6b6b; border-radius: 10px; background: #1b1d24; color: #e8e9ee; font: 15px/1.5 system-ui, sans-serif }
+      dialog::backdrop { background: #000a }
+      header { display: flex; justify-content: space-between; align-items: center; color: #a9adbb }
+      button { padding: 4px 12px; border: 1px solid #4a4e5c; border-radius: 6px; background: none; color: inherit; font: inherit; cursor: pointer }
+      h2 { margin: 16px 0 12px; color: #ff8f8f; font-size: 18px; white-space: pre-wrap }
+      pre { overflow: auto; margin: 0; padding: 14px 16px; border-radius: 6px; background: #101116; font: 13px/1.6 ui-monospace, monospace }
+      p { margin: 12px 0 0; white-space: pre-wrap }`)
+    return sheet
+  }
+})()
