@@ -1,11 +1,12 @@
 import type { Attributes } from './attributes.ts'
 import type { Catalog, CatalogItem } from './catalog.ts'
 import { dataUriOf, textOf } from './content.ts'
+import { imageTag, pictureTag } from './images.ts'
 import { type ImportMapOptions, importMapHash, importMapTag } from './import-map.ts'
 import { inlineScriptTag, inlineStyleTag } from './inline.ts'
 import { Page } from './page.ts'
 import { preloadAll, preloadsOf, scriptTags } from './scripts.ts'
-import { imageTag, linkTag, type Nonces, type Scope, stylesheetTags } from './tags.ts'
+import { linkTag, type Nonces, type Scope, stylesheetTags } from './tags.ts'
 
 /** The helpers. Each takes an asset's logical name, and throws for an unknown one. */
 /** The declaration that the config's `types` writes fills this in. Until then any string is a name. */
@@ -30,6 +31,8 @@ export interface Assets {
   inlineStyleTag(name: NameOf<'.css'>, attributes?: Attributes): string
   /** An `<img>`, with the image's width and height. */
   imageTag(name: AssetName, attributes?: Attributes): string
+  /** A `<picture>` that offers the image's other formats. The attributes are the `<img>`'s. */
+  pictureTag(name: AssetName, attributes?: Attributes): string
   /** A `<link>`. `rel` defaults to `icon`, `manifest` or `stylesheet`, by the file's type. */
   linkTag(name: AssetName, attributes?: Attributes): string
   preloadTag(name: AssetName, attributes?: Attributes): string
@@ -81,6 +84,7 @@ export function bindHelpers(catalog: () => Catalog, { nonce = {} }: PageOptions 
     inlineScriptTag: tag('inline script', '.js', inlineScriptTag),
     inlineStyleTag: tag('inline style', '.css', inlineStyleTag),
     imageTag: tag('image', '', imageTag),
+    pictureTag: tag('picture', '', pictureTag),
     linkTag: tag('link', '', linkTag),
     preloadTag: tag('preload', '', preloadAll),
     importMapTag(options) {

@@ -15,6 +15,7 @@ const TAGS = [
   'scriptTag',
   'stylesheetTag',
   'imageTag',
+  'pictureTag',
   'linkTag',
   'preloadTag',
   'inlineScriptTag',

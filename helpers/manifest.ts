@@ -20,6 +20,8 @@ export interface ManifestEntry {
   /** Of an image, in pixels, as it is shown. */
   width?: number
   height?: number
+  /** An image's other sizes and formats, by logical name. */
+  versions?: { name: string; density?: number }[]
   /** The source map that the file links to. */
   map?: string
   /** The other built files that this one names. */

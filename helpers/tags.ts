@@ -1,6 +1,5 @@
 import { type Attributes, openTag } from './attributes.ts'
 import type { Catalog, CatalogItem, Link } from './catalog.ts'
-import type { ManifestEntry } from './manifest.ts'
 import type { Page } from './page.ts'
 
 /** The nonces of one response's Content Security Policy. */
@@ -39,17 +38,6 @@ export function forParts({ links }: CatalogItem, attributes?: Attributes): (inde
   const last = attributes.async ? { ...attributes, async: false, defer: true } : attributes
   const earlier = { ...last, id: undefined, onload: undefined }
   return (index) => (index === links.length - 1 ? last : earlier)
-}
-
-export function imageTag({ link, entry }: CatalogItem, _scope: Scope, attributes?: Attributes): string {
-  return openTag('img', { src: link.url, ...dimensions(entry, attributes) }, attributes)
-}
-
-/** With one side given, the other keeps the proportions. */
-function dimensions({ width, height }: ManifestEntry, given: Attributes = {}): Attributes {
-  if (!width || !height) return {}
-  const scale = 'width' in given ? Number(given.width) / width : 'height' in given ? Number(given.height) / height : 1
-  return scale > 0 ? { width: Math.round(width * scale), height: Math.round(height * scale) } : {}
 }
 
 export function linkTag(item: CatalogItem, scope: Scope, attributes?: Attributes): string {

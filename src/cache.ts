@@ -32,9 +32,11 @@ export class Cache {
     this.#write(key, Buffer.concat([seal(body), body]))
   }
 
-  /** Ends a run: lets go of what it did not use, and tells `assets clean` which entries are in use. */
-  finish(run: (typeof RUNS)[number], keys: Iterable<string> = this.#held.keys()): void {
-    this.#write(`${run}.used`, [...keys].join('\n'))
+  /** Ends a run: lets go of what it did not use, and tells `assets clean` which entries are in use, or `adds` to those. */
+  finish(run: (typeof RUNS)[number], keys: Iterable<string>, adds = false): void {
+    const list = join(this.#folder ?? '', `${run}.used`)
+    const earlier = adds && this.#folder && existsSync(list) ? readFileSync(list, 'utf8').split('\n') : []
+    this.#write(`${run}.used`, [...new Set([...earlier, ...keys])].join('\n'))
     this.#heldBefore = this.#held
     this.#held = new Map()
     this.#folderMade = false

@@ -1,7 +1,8 @@
-import type { Assets } from '../helpers/assets.ts'
-import type { ManifestEntry } from '../helpers/manifest.ts'
+import type { Manifest } from '../helpers/manifest.ts'
 import type { Mode } from './build.ts'
-import type { Location, Problem } from './errors.ts'
+import type { Context, SourceFile } from './plugin-context.ts'
+
+export type { Asset, Context, FindOptions, SourceFile } from './plugin-context.ts'
 
 /**
  * In a stylesheet, a string or URL that starts with this names an asset, and becomes that asset's URL. It lets a
@@ -22,10 +23,85 @@ export interface Plugin {
   cacheKey?: unknown
   /** By extension, such as `.scss`. A file's extensions are compiled from right to left. */
   compilers?: Record<string, Compiler>
-  /** Globs that limit the transforms to some files or bundles, by logical name or path. `!` excludes. */
+  /** By name, for `//= name arguments` in a file's header. Each returns the built-in directives that it stands for. */
+  directives?: Record<string, CustomDirective>
+  /**
+   * Globs that limit the hooks below, by logical name or path. `!` excludes. A file's hook runs when the file or its
+   * bundle matches.
+   */
   include?: string | string[]
-  /** Changes each compiled file of a bundle. Returning nothing leaves it as it is. */
-  transformFile?(source: BundledSource, context: Context): Awaitable<Result | undefined>
+  /** Changes each compiled file of a bundle. Returning nothing leaves it as it is, as with all transforms. */
+  transformFile?: Transform
+  /** Changes a whole bundle or chunk before it is minified. In development, a bundle that it changes is one file. */
+  transformBundle?: Transform
+  /** Takes the place of the built-in minifier for a bundle or chunk, unless it returns nothing. */
+  minify?: Transform
+  /** Like `transformBundle`, but after minifying. */
+  finishBundle?: Transform
+  /** Changes a file that is published on its own, such as an image. */
+  transformStatic?(file: SourceFile & { bytes: Buffer }, context: Context): Awaitable<Uint8Array | undefined>
+  /** Adds and removes assets, before any is built. It runs in every build, so leave the work to `render`. */
+  plan?(plan: Plan, context: Context): Awaitable<void>
+  /** Runs before each build looks at any file. */
+  buildStart?(session: Session): Awaitable<void>
+  /** Runs for each file that a write added to `outDir`, once the release is current. */
+  fileWritten?(file: { name: string; path: string }, session: Session): Awaitable<void>
+  /** Runs after each build that succeeded. `outDir` is there when the build was written. */
+  buildEnd?(build: { manifest: Manifest; outDir?: string }, session: Session): Awaitable<void>
+  /** Runs when no more builds will follow. It ends what the plugin started. */
+  close?(): Awaitable<void>
+}
+
+type Transform = (source: BundledSource, context: Context) => Awaitable<Result | undefined>
+
+/** A directive is its name and then its arguments, such as `['require', 'lib/a']`. */
+export type CustomDirective = (args: string[], context: Context, file: SourceFile) => Awaitable<string[][] | undefined>
+
+export interface Session {
+  root: string
+  mode: Mode
+  /** More builds follow as files change: this is a development server, or `assets write --watch`. */
+  watching: boolean
+}
+
+/** What a build will make. */
+export interface Plan {
+  /** The bundles and static files that are planned so far, and that the plugin's `include` matches. */
+  readonly bundles: BundleInfo[]
+  readonly statics: SourceFile[]
+  /** The files that names, globs and exclusions pick, as in a bundle's `files`. */
+  select(patterns: string | string[]): SourceFile[]
+  addBundle(name: string, bundle: AddedBundle): void
+  addAsset(name: string, asset: AddedAsset): void
+  /** It is then built only if something refers to it. */
+  remove(name: string): void
+}
+
+export interface AddedBundle {
+  /** A planned bundle, whose files and options this one starts from. */
+  from?: string
+  files?: string[]
+  format?: 'classic' | 'module' | 'iife' | 'commonjs'
+  minify?: boolean | 'oxc' | 'terser' | { engine?: 'oxc' | 'terser'; options?: Record<string, unknown> }
+  /** Merged into that of `from`. */
+  meta?: Record<string, unknown>
+  /** Further plugins, whose transforms and minifiers apply to this bundle alone. */
+  plugins?: Plugin[]
+  /** Its name in `outDir`, where `[hash]` stands for the fingerprint. Without that, the name is fixed. */
+  file?: string
+}
+
+export interface AddedAsset {
+  /** Gives the content. It is cached by the asset's name, `key`, the plugin's `cacheKey` and what it reads. */
+  render(context: Context): Awaitable<string | Uint8Array>
+  key?: unknown
+  /** The file that it is made from, which errors and listings name. */
+  source?: SourceFile
+  /** As for a bundle. */
+  file?: string
+  /** The image for which `imageTag` and `pictureTag` offer it: by its `density` if it has one, else by its width. */
+  versionOf?: string
+  density?: number
 }
 
 export interface Compiler {
@@ -34,19 +110,12 @@ export interface Compiler {
   compile(source: Source, context: Context): Awaitable<Result>
 }
 
-/** A file on the load path, or in a package. */
-export interface SourceFile {
-  /** Absolute. */
-  path: string
-  /** The logical name: `styles/app.css` for `assets/styles/app.scss`. */
-  name: string
-}
-
 /** A file's text, as the steps so far have left it. */
 export interface Source extends SourceFile {
   code: string
 }
 
+/** For a whole bundle, `name` is the bundle's or the chunk's, and `path` is where it would be below `root`. */
 export interface BundledSource extends Source {
   bundle: BundleInfo
 }
@@ -68,47 +137,4 @@ export interface SourceMap {
   sourceRoot?: string
   names: string[]
   mappings: string
-}
-
-export interface FindOptions {
-  /** The file that holds the name. `./` and `../` start there, and other names are tried there last. */
-  from?: string
-  /** Added to a name that lacks it, such as `.js`. */
-  extension?: string
-}
-
-/** A built asset. */
-export interface Asset extends ManifestEntry {
-  name: string
-}
-
-/** A hook's view of the build. The cache tracks all that is read through it. Relative paths start at `root`. */
-export interface Context {
-  readonly root: string
-  readonly mode: Mode
-  /** The load path, as absolute folders. */
-  readonly paths: readonly string[]
-  /** A text file, decoded like a source. */
-  read(path: string): string
-  /** Whether a file is there. */
-  exists(path: string): boolean
-  /** Declares a file, or all below a folder, that another tool read. */
-  dependOn(path: string): void
-  env(name: string): string | undefined
-  find(name: string, options?: FindOptions): SourceFile | undefined
-  /** The folder of an installed package, as seen from a file or from the project. */
-  findPackage(name: string, from?: string): string | undefined
-  /** Imports a package of the project's, or fails with the command that installs it. */
-  load<T>(name: string): Promise<T>
-  /** Builds and publishes another asset. */
-  asset(file: SourceFile | string): Promise<Asset>
-  /** The final bytes of another asset, which this does not publish. */
-  bytes(file: SourceFile | string): Promise<Buffer>
-  /** Calls `render` with the helpers, and again until all the assets that it names are built. */
-  withHelpers<T>(render: (assets: Assets) => T): Promise<T>
-  /** Keeps this result out of the cache, because it depends on something that cannot be tracked. */
-  uncached(): void
-  warn(problem: Problem | string): void
-  /** Stops with an error. A location without a `file` is a place in the code that the hook was given. */
-  fail(message: string, details?: { location?: Partial<Location>; hint?: string }): never
 }

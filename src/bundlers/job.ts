@@ -31,7 +31,7 @@ export interface Job extends Sources {
   find(name: string, search?: Search): SourceFile | undefined
   findPackage(name: string, from?: string): string | undefined
   /** Whether `compile` does more for this file than remove types. */
-  needsPlugins(file: SourceFile): boolean
+  needsPlugins(file: SourceFile, bundle: BundleConfig): boolean
   exists(path: string): boolean
   /** The files below a folder, down to a depth, as paths relative to it. */
   list(folder: string, depth: number): string[]

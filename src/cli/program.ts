@@ -21,11 +21,16 @@ export function createProgram(): Command {
       .option('--quiet', 'print nothing but errors')
       .addHelpText('after', `\nExamples:\n${examples.map((example) => `  assets ${example}`).join('\n')}`)
 
-  command('write', 'build the assets, write them, then switch the manifest', ['write', 'write --dry-run --json'])
+  command('write', 'build the assets, write them, then switch the manifest', [
+    'write',
+    'write admin.js',
+    'write --dry-run --json',
+  ])
+    .argument('[names...]', 'build only these assets, globs or groups, and keep the rest')
     .option('--no-cache', 'compile everything, and leave the cache alone')
     .option('--watch', 'write again after each change')
     .option('--dry-run', 'build and report, but write nothing')
-    .action(async (flags) => (await import('./write.ts')).run(flags))
+    .action(async (names, flags) => (await import('./write.ts')).run({ ...flags, names }))
 
   const remote = (subject: Command): Command =>
     subject

@@ -13,7 +13,7 @@ import {
   withProgress,
 } from './terminal.ts'
 
-type WriteFlags = CommonFlags & Pick<WriteOptions, 'cache' | 'dryRun'> & { watch?: boolean }
+type WriteFlags = CommonFlags & Pick<WriteOptions, 'cache' | 'dryRun' | 'names'> & { watch?: boolean }
 
 export async function run(flags: WriteFlags): Promise<void> {
   const show = (result: WriteResult, rows = result.assets): void => {

@@ -3,8 +3,8 @@ import { AssetError } from '../errors.ts'
 import type { Pipeline } from '../pipeline/pipeline.ts'
 
 /** A build in which every asset succeeded. */
-export async function completeBuild(pipeline: Pipeline): Promise<Build> {
-  const build = await pipeline.build()
+export async function completeBuild(pipeline: Pipeline, only?: string[]): Promise<Build> {
+  const build = await pipeline.build(only)
   // Several assets often fail for one reason, such as a file that they all hold.
   const [first, ...others] = new Map([...build.errors.values()].map((error) => [error.message, error])).values()
   if (!first) return build

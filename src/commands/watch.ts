@@ -7,7 +7,7 @@ export async function watch(
   signal: AbortSignal,
   report: (write: Promise<WriteResult>) => Promise<void>,
 ): Promise<void> {
-  const live = livePipeline(options)
+  const live = livePipeline(options, true)
   await report(writeWith(live, options))
   while (!signal.aborted) {
     const started = performance.now()

@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import type { Build, Origin } from '../build.ts'
 import { Cache } from '../cache.ts'
 import type { ProjectOptions } from '../config/load.ts'
@@ -13,11 +14,14 @@ import { withLock } from '../release/lock.ts'
 import { type FileRecord, isReserved, type Release } from '../release/log.ts'
 import { otherManifests } from '../release/other-manifests.ts'
 import { prepareRelease } from '../release/prepare.ts'
+import { keepTheRest } from '../release/subset.ts'
 import { readStart, writeRelease } from '../release/write.ts'
 import { completeBuild } from './build.ts'
 import { type ProgressOptions, reporter } from './progress.ts'
 
 export interface WriteOptions extends ProjectOptions, ProgressOptions {
+  /** Assets, globs or groups. With any, only those are built, and the rest of the manifest stays. */
+  names?: string[]
   /** `false` neither reads nor fills the cache. */
   cache?: boolean
   /** Builds and reports, but leaves `outDir` alone. */
@@ -54,9 +58,10 @@ export function write(options: WriteOptions = {}): Promise<WriteResult> {
   return writeWith(live, options).finally(() => live.close())
 }
 
-export function livePipeline(options: WriteOptions): LivePipeline {
+export function livePipeline(options: WriteOptions, watching = false): LivePipeline {
   return new LivePipeline(options, {
     mode: 'production',
+    watching,
     cache: options.cache,
     onProgress: reporter(options, 'building'),
   })
@@ -81,24 +86,38 @@ async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHe
   const { config } = pipeline
   const folder = new Folder(config.outDir)
   const start = readStart(folder)
-  const build = await completeBuild(pipeline)
+  const previous = currentOf(start.log)
+  const partial = Boolean(options.names?.length)
+  const build = await completeBuild(pipeline, options.names)
+  const before = partial && previous && folder.readManifest()
+  const kept = before ? keepTheRest(build.manifest, folder, previous, before) : {}
   addOtherManifests(build, config)
 
   const cache = new Cache(options.cache === false ? undefined : config.cacheDir)
   const onProgress = reporter(options, 'compressing')
-  const prepared = await prepareRelease(build, folder, start.log, { encodings: config.compress, cache, onProgress })
+  const prepared = await prepareRelease(build, folder, start.log, {
+    encodings: config.compress,
+    cache,
+    onProgress,
+    partial,
+  })
   const { release } = prepared
+  release.files = { ...kept, ...release.files }
   if (Object.keys(config.budgets).length > 0) {
-    await (await import('../release/budgets.ts')).checkBudgets(config, build, release, cache)
+    await (await import('../release/budgets.ts')).checkBudgets(config, build, release, cache, partial)
   }
   if (config.delta) await addDeltas(build, folder, start.log, prepared)
   assertHeld?.()
   if (!options.dryRun) {
     writeDeclarations(config, build)
     writeRelease(folder, start, build.manifest, prepared)
+    for (const name of prepared.missing.keys()) {
+      await pipeline.tell((plugin, session) => plugin.fileWritten?.({ name, path: join(folder.path, name) }, session))
+    }
   }
+  const outDir = options.dryRun ? undefined : config.outDir
+  await pipeline.tell((plugin, session) => plugin.buildEnd?.({ manifest: build.manifest, outDir }, session))
 
-  const previous = currentOf(start.log)
   return {
     outDir: config.outDir,
     release: release.id,
@@ -121,10 +140,10 @@ function addOtherManifests({ manifest, files }: Build, config: Config): void {
 }
 
 function describeAssets({ manifest, origins }: Build, release: Release, previous?: Release): WrittenAsset[] {
-  return Object.entries(manifest.assets).map(([name, { file, size }]) => {
+  return [...origins].map(([name, { kind, cached }]) => {
+    const { file = '', size = 0 } = manifest.assets[name] ?? {}
     const record = release.files[file]
     const { br, gzip } = record?.copies ?? {}
-    const { kind = 'static', cached = false } = origins.get(name) ?? {}
     const change = growth(previous?.files[previous.assets[name] ?? ''], record)
     return { name, file, kind, size, br: br?.size, gzip: gzip?.size, change, cached }
   })

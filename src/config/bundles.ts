@@ -1,6 +1,7 @@
 import { posix } from 'node:path'
 import { didYouMean } from '../../helpers/nearest.ts'
 import { AssetError, type Location } from '../errors.ts'
+import type { Plugin } from '../plugin.ts'
 import type { Locate } from './locate.ts'
 import type { BundleOptions, UserConfig } from './schema.ts'
 
@@ -14,6 +15,9 @@ export interface BundleConfig extends Omit<BundleOptions, 'files' | 'extends' | 
   name: string
   files: FilePattern[]
   minify: Minify | false
+  /** These two come from a plugin that adds the bundle. */
+  plugins?: Plugin[]
+  file?: string
 }
 
 /** A name, a glob, or an exclusion. */

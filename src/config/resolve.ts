@@ -27,6 +27,7 @@ export interface Config {
   /** Absent when the load path decides. */
   bundles: BundleConfig[] | undefined
   static: { pattern: string; fingerprint: boolean }[] | undefined
+  groups: Record<string, string | string[]>
   integrity: 'sha256' | 'sha384' | 'sha512'
   salt: string
   /** In bytes, by name or glob. */
@@ -84,6 +85,7 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     host: user.host,
     bundles: resolveBundles(user, locate),
     static: user.static === undefined ? undefined : toList(user.static).flatMap(staticPatterns),
+    groups: user.groups ?? {},
     integrity: user.integrity ?? 'sha384',
     salt: String(user.salt ?? ''),
     budgets: Object.fromEntries(

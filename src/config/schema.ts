@@ -61,6 +61,7 @@ export const configSchema = z.strictObject({
   bundles: z
     .record(text, z.union([text, z.array(text), bundleOptions], 'must be a name, a list of names or { files }'))
     .optional(),
+  groups: z.record(text, list).optional(),
   static: z
     .union([staticFiles, z.array(staticFiles)], 'must be a list of globs, or of { files, fingerprint }')
     .optional(),

@@ -1,16 +1,17 @@
 import type { OriginSource } from '../build.ts'
 import { registerModules } from '../bundlers/commonjs.ts'
 import type { Bundled, Member } from '../bundlers/job.ts'
+import { flattened, placeOf } from '../bundlers/place.ts'
 import { bundleScripts } from '../bundlers/script/bundle.ts'
-import { minifyScript, needsWholeBundle } from '../bundlers/script/minify.ts'
 import { bundleStylesheets } from '../bundlers/stylesheet/bundle.ts'
 import { bundleText } from '../bundlers/text.ts'
 import { cleanName, toList } from '../config/bundles.ts'
 import { sha256 } from '../digest.ts'
 import { extensionOf } from '../sources/names.ts'
+import { finishBundle, minifiesLate } from './finish.ts'
 import type { TrackedJob } from './job.ts'
 import { type Membership, Roster } from './members.ts'
-import { draftCode, lazyFiles, nameDraft, placeOf } from './naming.ts'
+import { draftCode, lazyFiles, nameDraft } from './naming.ts'
 import type { PlannedBundle } from './plan.ts'
 import type { Output } from './run.ts'
 
@@ -20,13 +21,15 @@ export async function buildBundle(job: TrackedJob, planned: PlannedBundle): Prom
   const development = run.mode === 'development'
   const bundle = development ? { ...planned, minify: false as const } : planned
   const { members, sources, linked } = await gather(job, bundle)
-  const fixed = bundle.fingerprint === false
-  const place = fixed ? bundle.name : placeOf(bundle.name)
-  const { whole, parts } = await joinMembers(job, members, bundle, place)
-  const { entry, files } = nameDraft(run, { ...draftCode(run, place, whole), fixed })
+  const keepsName = bundle.fingerprint === false || bundle.file !== undefined
+  const place = placeOf(run.mode, keepsName ? bundle : { name: flattened(bundle.name) })
+  const unminified = minifiesLate(run, bundle)
+  const { whole, parts } = await joinMembers(job, members, unminified ? { ...bundle, minify: false } : bundle, place)
+  const finished = await finishBundle(job, bundle, { name: bundle.name, code: whole, unminified })
+  const { entry, files } = nameDraft(run, draftCode(run, place, finished))
 
-  // Others load a bundle with a fixed name by that name, so it stays whole.
-  if (development && !fixed && parts.length > 1) {
+  // Parts would not do what the bundle does once a plugin has changed it, and others load a fixed name as it is.
+  if (development && !keepsName && finished === whole && parts.length > 1) {
     const sourceOf = new Map(sources.map((source) => [source.file, source]))
     entry.parts = parts.map(({ file, code }) => {
       let name = partName(bundle.name, file.name)
@@ -84,20 +87,11 @@ function includedIn({ project }: TrackedJob, parts: Bundled['parts'], known: Ori
 }
 
 function partName(bundle: string, source: string): string {
-  return placeOf(`_${bundle.slice(0, -extensionOf(bundle).length)}/${source}`)
+  return flattened(`_${bundle.slice(0, -extensionOf(bundle).length)}/${source}`)
 }
 
 async function joinMembers(job: TrackedJob, members: Member[], bundle: PlannedBundle, place: string): Promise<Bundled> {
   const extension = extensionOf(bundle.name)
   if (extension === '.css') return bundleStylesheets(job, members, bundle, place.replace(/\/?[^/]*$/, ''))
-  if (extension !== '.js') return bundleText(job, members, bundle)
-  const { minify } = bundle
-  if (!minify || !needsWholeBundle(minify)) return bundleScripts(job, members, bundle)
-
-  const { whole } = await bundleScripts(job, members, { ...bundle, minify: false })
-  const key = ['minify', members.map((member) => job.compileKey(member, bundle)), sha256(whole.code), minify]
-  const minified = await job.cached([...key, job.project.config.targets, job.maps], (inner) =>
-    minifyScript(inner, whole, minify),
-  )
-  return { whole: minified, parts: [] }
+  return extension === '.js' ? bundleScripts(job, members, bundle) : bundleText(job, members, bundle)
 }

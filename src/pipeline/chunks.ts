@@ -1,12 +1,13 @@
 import { encodePath, wayFrom } from '../../helpers/urls.ts'
 import { allInOrder, plainMember } from '../bundlers/job.ts'
-import { type Chunk, reachable } from '../bundlers/module/graph.ts'
+import { type Chunk, type GraphOptions, reachable } from '../bundlers/module/graph.ts'
 import { groupStyles, type SheetGroup, withStyleLoading } from '../bundlers/module/styles.ts'
+import { flattened, placeOf } from '../bundlers/place.ts'
 import { bundleStylesheets } from '../bundlers/stylesheet/bundle.ts'
 import { sha256 } from '../digest.ts'
-import type { Code } from '../sources/code.ts'
+import { finishBundle, minifiesLate } from './finish.ts'
 import type { TrackedJob } from './job.ts'
-import { type Draft, draftCode, fingerprintOf, nameDraft, placeOf } from './naming.ts'
+import { type Draft, draftCode, fingerprintOf, nameDraft } from './naming.ts'
 import type { PlannedBundle } from './plan.ts'
 import type { Output, Run } from './run.ts'
 
@@ -14,8 +15,7 @@ interface Setting {
   bundles: PlannedBundle[]
   /** The keys of further assets to publish. */
   linked: string[]
-  /** The last changes to a chunk's code. */
-  finish(chunk: Chunk, code: Code): Promise<Code>
+  options: GraphOptions
 }
 
 /** Turns the bundler's chunks into named files. Gives each entry's output, which carries all that it leads to. */
@@ -26,9 +26,16 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
   const leadsTo = (name: string): string[] =>
     reachable(name, (own) => [...chunk(own).imports, ...chunk(own).lazyImports])
 
-  const groups = [...groupStyles(job.project, chunks, run.mode === 'production')]
+  const { bundles, options } = setting
+  /** A chunk follows the settings of the first entry that leads to it. */
+  const owners = new Map(bundles.toReversed().flatMap((bundle) => leadsTo(bundle.name).map((name) => [name, bundle])))
+  for (const bundle of bundles) owners.set(bundle.name, bundle)
+  const first = bundles[0] as PlannedBundle
+
+  const folder = options.split ? '_chunks' : `_chunks/${first.name}`
+  const groups = [...groupStyles(job.project, chunks, folder, run.mode === 'production')]
   const sheets = new Map(
-    await allInOrder(groups.map(async ([id, group]) => [id, await buildSheet(job, group, setting.bundles)] as const)),
+    await allInOrder(groups.map(async ([id, group]) => [id, await buildSheet(job, group, first)] as const)),
   )
   const sheetsOf = (name: string): Output[] => chunk(name).styles.flatMap((id) => sheets.get(id) ?? [])
   const lazySheetsOf = (name: string): Output[] => chunk(name).styledImports.flatMap(({ target }) => sheetsOf(target))
@@ -38,13 +45,22 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
     chunks.map(async (own) => {
       const linksTo = (target: string): string[][] =>
         sheetsOf(target).map(({ entry }) => [
-          encodePath(wayFrom(own.name, entry.file)),
+          encodePath(wayFrom(own.place, entry.file)),
           entry.fixed ? '' : entry.integrity,
         ])
-      drafts.set(own.name, draftCode(run, own.name, await setting.finish(own, withStyleLoading(own, linksTo))))
+      const bundle = owners.get(own.name) ?? first
+      const whole = {
+        name: own.name,
+        code: withStyleLoading(own, linksTo),
+        unminified: !options.minify && bundle.minify !== false,
+      }
+      drafts.set(
+        own.name,
+        draftCode(run, own.place, await finishBundle(job, bundle, { ...whole, isModule: bundle.format !== 'iife' })),
+      )
     }),
   )
-  const named = new Map(fingerprint(run, chunks, drafts, leadsTo).map((draft) => [draft.name, nameDraft(run, draft)]))
+  const named = new Map(fingerprint(run, chunks, drafts, leadsTo).map(([name, draft]) => [name, nameDraft(run, draft)]))
   const outputs = new Map<string, Output>()
   for (const [name, { entry, files }] of named) {
     const { imports, lazyImports, assets, sources } = chunk(name)
@@ -93,7 +109,7 @@ function fingerprint(
   chunks: Chunk[],
   drafts: Map<string, Draft>,
   leadsTo: (name: string) => string[],
-): Draft[] {
+): [string, Draft][] {
   const own = new Map([...drafts].map(([name, { seed, text }]) => [name, seed ?? sha256(text)]))
   const seedOf = (name: string): string => sha256([name, ...leadsTo(name).sort()].map((other) => own.get(other)).join())
   const seeds = new Map(chunks.flatMap(({ name, placeholder }) => (placeholder ? [[placeholder, seedOf(name)]] : [])))
@@ -101,17 +117,23 @@ function fingerprint(
   return chunks.map(({ name, placeholder }) => {
     const draft = drafts.get(name) as Draft
     const text = seeds.size > 0 ? draft.text.replace(/[\da-f]{16}(?=\.js["'`])/g, fill) : draft.text
-    return { ...draft, text, seed: seeds.get(placeholder ?? ''), fixed: !placeholder }
+    return [name, { ...draft, text, seed: seeds.get(placeholder ?? '') }]
   })
 }
 
-async function buildSheet(shared: TrackedJob, { name, ids }: SheetGroup, bundles: PlannedBundle[]): Promise<Output> {
+async function buildSheet(
+  shared: TrackedJob,
+  { name, ids }: SheetGroup,
+  { minify, meta, plugins }: PlannedBundle,
+): Promise<Output> {
   const job = shared.sibling()
   const { project, run } = job
   const members = ids.map((id) => plainMember(job, project.file(project.pathOf(id))))
-  const minify = bundles.find((bundle) => bundle.minify)?.minify ?? false
-  const { whole } = await bundleStylesheets(job, members, { name, files: [], minify })
-  const { entry, files } = nameDraft(run, draftCode(run, placeOf(name), whole))
+  const bundle = { name, files: [], minify, meta, plugins }
+  const unminified = minifiesLate(run, bundle)
+  const { whole } = await bundleStylesheets(job, members, unminified ? { ...bundle, minify: false } : bundle)
+  const finished = await finishBundle(job, bundle, { name, code: whole, unminified })
+  const { entry, files } = nameDraft(run, draftCode(run, placeOf(run.mode, { name: flattened(name) }), finished))
   entry.references = await job.references()
   const sources = members.map(({ file }) => ({ file: project.id(file.path), size: project.disk.size(file.path) }))
   return {

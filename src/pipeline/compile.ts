@@ -25,7 +25,7 @@ export async function compile(
     })
   }
   const info = infoOf(bundle)
-  for (const plugin of transformers(job.run, file)) {
+  for (const plugin of job.run.plugins.having('transformFile', file, bundle)) {
     code = await applyHook(job, plugin, code, ['file', file.name, stamp, info], (text, context) =>
       plugin.transformFile?.({ ...file, code: text, bundle: info }, context),
     )
@@ -35,15 +35,15 @@ export async function compile(
 
 export function compileKey(run: Run, { file, code, stamp }: Member, bundle: BundleConfig): string {
   const compilers = run.project.languages.parse(file.path).chain.map(({ plugin }) => plugin)
-  const transforms = transformers(run, file)
-  const plugins = [...compilers, ...transforms].map((plugin) => run.pluginKeys.get(plugin))
+  const transforms = run.plugins.having('transformFile', file, bundle)
+  const plugins = [...compilers, ...transforms].map((plugin) => run.plugins.keyOf(plugin))
   return [file.name, codeKey(code), stamp, ...plugins, transforms.length > 0 && digestValue(infoOf(bundle))].join(' ')
 }
 
-export function needsPlugins(run: Run, file: SourceFile): boolean {
+export function needsPlugins(run: Run, file: SourceFile, bundle: BundleConfig): boolean {
   const [first, second] = run.project.languages.parse(file.path).chain
   const isNative = !first || (!second && first.plugin.name === 'typescript')
-  return !isNative || transformers(run, file).length > 0
+  return !isNative || run.plugins.having('transformFile', file, bundle).length > 0
 }
 
 /** One hook on some code, as a cached step of its own. */
@@ -54,9 +54,10 @@ export async function applyHook(
   key: unknown[],
   hook: (text: string, context: Context) => Result | undefined | Promise<Result | undefined>,
 ): Promise<Code> {
-  const changed = await job.cached([...key, job.run.pluginKeys.get(plugin), codeKey(code)], async (inner) => {
+  const changed = await job.cached([...key, job.run.plugins.keyOf(plugin), codeKey(code)], async (inner) => {
     const result = await callHook(inner, plugin, code, (context) => hook(code.code, context))
-    if (result === undefined || result === null || result === code.code) return undefined
+    // A minifier that finds nothing to remove has still done its work.
+    if (result === undefined || result === null || (result === code.code && key[0] !== 'minify')) return undefined
     if (typeof result === 'string' || typeof result.code === 'string') return advance(inner.project, code, result)
     throw new AssetError(`plugin "${plugin.name}" returned no code`, {
       location: { file: code.file },
@@ -70,10 +71,6 @@ export function infoOf({ name, meta = {} }: BundleConfig): BundleInfo {
   return { name, meta }
 }
 
-function transformers(run: Run, file: SourceFile): Plugin[] {
-  return run.plugins.filter((plugin) => plugin.transformFile && run.includes(plugin, file))
-}
-
-function codeKey({ code, file, map }: Code): string {
+export function codeKey({ code, file, map }: Code): string {
   return `${file} ${sha256(code)} ${map ? sha256(map.mappings + map.sources.join()) : ''}`
 }

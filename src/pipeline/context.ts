@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { AssetError, type Location, messageOf } from '../errors.ts'
+import { AssetError, type Location, messageOf, type Problem } from '../errors.ts'
 import { loadPackage } from '../packages.ts'
 import type { Context, Plugin } from '../plugin.ts'
 import type { Code } from '../sources/code.ts'
@@ -18,12 +18,20 @@ export async function callHook<T>(
   try {
     return await hook(contextFor(job, code))
   } catch (error) {
-    const location = code.file ? { file: code.file } : undefined
-    if (error instanceof AssetError && error.problem.location) throw error
-    const { message, hint } =
-      error instanceof AssetError ? error.problem : { message: messageOf(error), hint: undefined }
-    throw new AssetError(`plugin "${plugin.name}" failed: ${message}`, { location, hint })
+    throw failureOf(plugin, error, code.file)
   }
+}
+
+/** An error that has its place already is the user's mistake in a source, and needs no plugin's name. */
+export function failureOf(plugin: Plugin, error: unknown, file?: string): AssetError {
+  if (error instanceof AssetError && error.problem.location?.line) return error
+  const { message, hint, location } =
+    error instanceof AssetError ? error.problem : ({ message: messageOf(error) } as Problem)
+  if (message.startsWith('plugin "')) return error as AssetError
+  return new AssetError(`plugin "${plugin.name}" failed: ${message}`, {
+    location: location?.file ? location : file ? { file } : undefined,
+    hint,
+  })
 }
 
 function contextFor(job: PluginJob, code: Code): Context {
@@ -47,6 +55,11 @@ function contextFor(job: PluginJob, code: Code): Context {
       return project.config.paths
     },
     read: (path) => job.read(absolute(path)),
+    readBytes(path) {
+      if (!job.exists(absolute(path))) throw new AssetError(`cannot find the file ${project.id(absolute(path))}`)
+      job.dependOn(absolute(path))
+      return project.disk.bytes(absolute(path))
+    },
     exists: (path) => job.exists(absolute(path)),
     dependOn: (path) => job.dependOn(absolute(path)),
     env(name) {
@@ -61,6 +74,15 @@ function contextFor(job: PluginJob, code: Code): Context {
     },
     asset: (file) => job.asset(file),
     bytes: (file) => job.bytes(file),
+    async compile(text, extension) {
+      const [link] = project.languages.parse(`file${extension}`).chain
+      if (!link) throw new AssetError(`no compiler takes "${extension}"`)
+      const source = { ...project.file(project.pathOf(code.file)), code: text }
+      const result = await callHook(job, link.plugin, { ...code, code: text }, (inner) =>
+        link.compiler.compile(source, inner),
+      )
+      return typeof result === 'string' ? result : result.code
+    },
     withHelpers: (render) => withHelpers(job, render),
     uncached() {
       job.volatile = true

@@ -13,7 +13,7 @@ import type { Task } from './tasks.ts'
 export type Question =
   | ['content' | 'exists', id: string]
   | ['env', name: string]
-  | ['mode' | 'paths']
+  | ['mode' | 'paths' | 'externals']
   | ['find', name: string, search: Search]
   | ['package', name: string, from?: string | null]
   | ['version' | 'known', name: string]
@@ -54,6 +54,8 @@ export function answerNow(run: Run, question: Question): string {
       return String(run.knows(question[1]))
     case 'url':
       return address(question[1], project.config.prefix, hostOf(run)).url
+    case 'externals':
+      return JSON.stringify(project.config.external)
     case 'paths':
       return project.config.paths.map((folder) => project.id(folder)).join('\n')
     default:

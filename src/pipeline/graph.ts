@@ -1,20 +1,26 @@
-import type { Job } from '../bundlers/job.ts'
 import type { BundleConfig } from '../config/bundles.ts'
 import { AssetError, locationAt } from '../errors.ts'
 import type { SourceFile } from '../plugin.ts'
-import { type Requirements, readRequirements, withoutRequirements } from '../sources/requirements.ts'
+import {
+  type CustomDirectives,
+  type Requirements,
+  readRequirements,
+  withoutRequirements,
+} from '../sources/requirements.ts'
 import { unminified } from '../sources/siblings.ts'
+import { callHook } from './context.ts'
+import type { PluginJob } from './plugin-job.ts'
 
 // Inserts are followed by recursion, unlike requires.
 const MAX_INSERT_DEPTH = 200
 
 /** What each file asks for, as one bundle's options read it. */
 export class Graph {
-  readonly #job: Job
+  readonly #job: PluginJob
   readonly #bundle: BundleConfig
   readonly #read = new Map<string, Requirements>()
 
-  constructor(job: Job, bundle: BundleConfig) {
+  constructor(job: PluginJob, bundle: BundleConfig) {
     this.#job = job
     this.#bundle = bundle
   }
@@ -29,7 +35,10 @@ export class Graph {
     const known = this.#read.get(file.path)
     if (known) return known
     const job = this.#job
-    const needs = this.#bundle.directives === false ? withoutRequirements(job, file) : await readRequirements(job, file)
+    const needs =
+      this.#bundle.directives === false
+        ? withoutRequirements(job, file)
+        : await readRequirements(job, file, customDirectives(job, file))
     for (const warning of needs.warnings) job.warn(warning)
     for (const requirement of needs.required) requirement.file = this.canonical(requirement.file)
     needs.stubbed = needs.stubbed.map((stub) => this.canonical(stub))
@@ -61,4 +70,15 @@ function inherit(host: Requirements, inner: Requirements): void {
   host.linked = union(host.linked, inner.linked)
   host.dependsOn = union(host.dependsOn, inner.dependsOn)
   host.dependsOnAssets = union(host.dependsOnAssets, inner.dependsOnAssets)
+}
+
+function customDirectives(job: PluginJob, file: SourceFile): CustomDirectives {
+  const custom: CustomDirectives = {}
+  for (const plugin of job.run.plugins.all) {
+    for (const [name, directive] of Object.entries(plugin.directives ?? {})) {
+      custom[name] = async (args, place) =>
+        (await callHook(job, plugin, { code: '', file: place.file }, (context) => directive(args, context, file))) ?? []
+    }
+  }
+  return custom
 }

@@ -1,8 +1,10 @@
 import { type Assets, bindHelpers } from '../../helpers/assets.ts'
 import { Catalog } from '../../helpers/catalog.ts'
-import { MANIFEST_VERSION, type Manifest, type ManifestEntry, standIn } from '../../helpers/manifest.ts'
+import { type Manifest, type ManifestEntry, standIn } from '../../helpers/manifest.ts'
+import { Page } from '../../helpers/page.ts'
 import { AssetError } from '../errors.ts'
 import { mediaType } from '../media-types.ts'
+import { emptyManifest } from './assemble.ts'
 import { hostOf } from './facts.ts'
 import type { PluginJob } from './plugin-job.ts'
 
@@ -11,7 +13,8 @@ import type { PluginJob } from './plugin-job.ts'
  * stand-ins for the assets that it asks for, and runs again once those are built.
  */
 export async function withHelpers<T>(job: PluginJob, render: (assets: Assets) => T): Promise<T> {
-  const manifest: Manifest = { version: MANIFEST_VERSION, prefix: job.project.config.prefix, assets: {} }
+  const manifest: Manifest = emptyManifest(job.project.config)
+  job.ask(['externals'])
   const contents = new Map<string, Buffer>()
   const exists = (name: string): boolean => {
     job.find(name)
@@ -44,8 +47,9 @@ export async function withHelpers<T>(job: PluginJob, render: (assets: Assets) =>
       },
     })
     try {
-      const result = render(bindHelpers(() => catalog))
-      if (wanted.size === 0) return result
+      const page = new Page()
+      const result = render(bindHelpers(() => catalog, {}, page))
+      if (wanted.size === 0) return typeof result === 'string' ? (page.settle(result) as T) : result
     } catch (error) {
       // A stand-in may be to blame.
       if (wanted.size === 0) throw error

@@ -123,8 +123,8 @@ export class TrackedJob implements PluginJob {
     return this.project.findPackage(name, from)
   }
 
-  needsPlugins(file: SourceFile): boolean {
-    return needsPlugins(this.run, file)
+  needsPlugins(file: SourceFile, bundle: BundleConfig): boolean {
+    return needsPlugins(this.run, file, bundle)
   }
 
   exists(path: string): boolean {

@@ -3,10 +3,11 @@ import { posix } from 'node:path'
 import type { ManifestEntry } from '../../helpers/manifest.ts'
 import { encodePath } from '../../helpers/urls.ts'
 import type { BuiltFile } from '../build.ts'
+import { fill, isFixed, type Place } from '../bundlers/place.ts'
 import { sha256 } from '../digest.ts'
 import { mediaType } from '../media-types.ts'
 import { type Code, mapOf } from '../sources/code.ts'
-import { extensionOf, isCode, withSuffix } from '../sources/names.ts'
+import { isCode } from '../sources/names.ts'
 import type { Project } from '../sources/project.ts'
 import type { Output, Run } from './run.ts'
 
@@ -14,6 +15,16 @@ export type Named = Pick<Output, 'entry' | 'files'>
 
 /** What is known about some bytes before they have a name. */
 export type Digests = Pick<ManifestEntry, 'checksum' | 'integrity' | 'size' | 'width' | 'height'>
+
+/** A script, stylesheet or other text that lacks only its fingerprint. */
+export interface Draft {
+  place: Place
+  text: string
+  /** What the fingerprint comes from, when that is more than the text. */
+  seed?: string
+  /** A hidden map has no name of its own. */
+  map?: { name?: string; file: BuiltFile }
+}
 
 export function digestsOf({ project }: Run, bytes: Buffer): Digests {
   const algorithm = project.config.integrity
@@ -25,70 +36,41 @@ export function fingerprintOf({ project }: Run, seed: string): string {
   return (salt ? sha256(salt + seed) : seed).slice(0, 16)
 }
 
-/**
- * Browsers resolve a `url()` in a custom property against the stylesheet that uses it, not the one that sets it. With
- * all stylesheets in one folder, that makes no difference.
- */
-export function placeOf(name: string): string {
-  return extensionOf(name) === '.css' ? name.replaceAll('/', '~') : name
-}
-
-/** Names a file after its content. In development names stay the same, and browsers revalidate. */
 export function nameFile(
   run: Run,
-  wish: Pick<Draft, 'name' | 'seed' | 'fixed'>,
+  place: Place,
   content: BuiltFile['content'],
   digests: Digests,
+  seed = digests.checksum,
 ): Named {
-  const { name, seed = digests.checksum } = wish
-  const fixed = wish.fixed || run.mode === 'development' || undefined
-  const file = fixed ? name : fingerprinted(run, name, seed)
-  const type = mediaType(name)
+  const file = fill(place, fingerprintOf(run, seed))
+  const fixed = isFixed(place) || undefined
+  const type = mediaType(file)
   return {
     entry: { file, type, ...digests, fixed },
     files: new Map([[file, { type, content, checksum: digests.checksum, fixed }]]),
   }
 }
 
-/** A script, stylesheet or other text that lacks only its name. */
-export interface Draft {
-  name: string
-  text: string
-  /** What the fingerprint comes from, when that is more than the text. */
-  seed?: string
-  /** It gets no fingerprint. */
-  fixed?: boolean
-  /** A hidden map has no name of its own. */
-  map?: { name?: string; file: BuiltFile }
-}
-
 /** Gives code its source map, when it gets one. */
-export function draftCode(run: Run, name: string, code: Code): Draft {
+export function draftCode(run: Run, place: Place, code: Code): Draft {
   const { project, mode } = run
   const { sourceMaps } = project.config
-  if (!isCode(name) || (mode === 'production' && !sourceMaps)) return { name, text: code.code }
-  const linked = (mapName: string, file: BuiltFile): Draft => ({
-    name,
-    text: linkToMap(code, mapName),
-    map: { name: mapName, file },
-  })
-  if (mode === 'development') return linked(`${name}.map`, lazyMap(project, code))
+  if (!isCode(place) || (mode === 'production' && !sourceMaps)) return { place, text: code.code }
+  const linked = (name: string, file: BuiltFile): Draft => ({ place, text: linkToMap(code, name), map: { name, file } })
+  if (mode === 'development') return linked(`${place}.map`, lazyMap(project, code))
 
   const content = printMap(project, code)
-  const file = { type: 'application/json', content, checksum: sha256(content) }
-  if (sourceMaps !== 'hidden') return linked(`${fingerprinted(run, name, file.checksum)}.map`, file)
+  const file = { type: 'application/json', content, checksum: sha256(content), fixed: isFixed(place) || undefined }
+  if (sourceMaps !== 'hidden') return linked(`${fill(place, fingerprintOf(run, file.checksum))}.map`, file)
   // Tools pair a hidden map with its file by name, so the name has to change with either.
-  return { name, text: code.code, seed: sha256(code.code + file.checksum), map: { file: { ...file, hidden: true } } }
+  return { place, text: code.code, seed: sha256(code.code + file.checksum), map: { file: { ...file, hidden: true } } }
 }
 
-export function nameDraft(run: Run, { text, map, ...wish }: Draft): Named {
+export function nameDraft(run: Run, { place, text, seed, map }: Draft): Named {
   const bytes = Buffer.from(text)
-  const named = nameFile(run, wish, bytes, digestsOf(run, bytes))
-  if (map)
-    named.files.set(
-      map.name ?? `${named.entry.file}.map`,
-      map.name ? map.file : { ...map.file, fixed: named.entry.fixed },
-    )
+  const named = nameFile(run, place, bytes, digestsOf(run, bytes), seed)
+  if (map) named.files.set(map.name ?? `${named.entry.file}.map`, map.file)
   if (map?.name) named.entry.map = map.name
   return named
 }
@@ -100,10 +82,6 @@ export function lazyFiles(project: Project, name: string, code: Code): [string, 
     [name, { type: mediaType(name), content, fixed: true }],
     [`${name}.map`, lazyMap(project, code)],
   ]
-}
-
-function fingerprinted(run: Run, name: string, seed: string): string {
-  return withSuffix(name, `-${fingerprintOf(run, seed)}`)
 }
 
 function linkToMap({ code }: Code, mapName: string): string {

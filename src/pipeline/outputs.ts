@@ -1,4 +1,5 @@
 import { didYouMean } from '../../helpers/nearest.ts'
+import { allInOrder } from '../bundlers/job.ts'
 import { AssetError } from '../errors.ts'
 import type { SourceFile } from '../plugin.ts'
 import type { Sources } from '../sources/globs.ts'
@@ -8,7 +9,7 @@ import { formatOf } from './formats.ts'
 import { TrackedJob } from './job.ts'
 import { bundleOfFile, type Plan } from './plan.ts'
 import type { Output, Run } from './run.ts'
-import { buildStatic } from './static.ts'
+import { buildAdded, buildStatic } from './static.ts'
 import type { Task } from './tasks.ts'
 
 const BUNDLE = 'bundle:'
@@ -21,13 +22,17 @@ export function workerKey({ project }: Sources, file: SourceFile, classic: boole
   return (classic ? CLASSIC_WORKER : WORKER) + project.id(file.path)
 }
 
+export function isPlanned(plan: Plan, name: string): boolean {
+  return plan.bundles.has(name) || plan.added.has(name)
+}
+
 /** A configured bundle wins its name, unless the file of that name is listed as static or shadowed. */
 export function keyOf(sources: Sources, plan: Plan, asset: SourceFile | string): string {
   if (typeof asset !== 'string') {
     const name = publicName(sources, plan, asset)
-    return plan.bundles.has(name) ? BUNDLE + name : FILE + sources.project.id(asset.path)
+    return isPlanned(plan, name) ? BUNDLE + name : FILE + sources.project.id(asset.path)
   }
-  if (plan.bundles.has(asset)) return BUNDLE + asset
+  if (isPlanned(plan, asset)) return BUNDLE + asset
   const file = sources.loadPath.find(asset)
   if (file) return keyOf(sources, plan, file)
   const hint = didYouMean(asset, plan.bundles.keys()) || sources.loadPath.explainMiss(asset, {})
@@ -50,6 +55,8 @@ export function buildOutput(run: Run, plan: Plan, key: string, waiter: Task): Pr
   const name = nameOfKey(run, plan, key)
   const work = async (task: Task): Promise<Output> => {
     const job = new TrackedJob(run, task)
+    const added = plan.added.get(name)
+    if (added) return buildAdded(job, name, added)
     let bundle = plan.bundles.get(name)
     if (!bundle) {
       const file = fileOfKey(run, key)
@@ -61,7 +68,19 @@ export function buildOutput(run: Run, plan: Plan, key: string, waiter: Task): Pr
     if (key.startsWith(CLASSIC_WORKER)) bundle = { ...bundle, format: 'iife' }
     return (await import('./modules.ts')).buildModule(run, plan, bundle, task)
   }
-  return run.tasks.once(key, waiter, work, name)
+  return run.tasks.once(key, waiter, async (task) => withVersions(run, plan, await work(task), task), name)
+}
+
+/** An image's entry lists its other sizes and formats, and they are published with it. */
+async function withVersions(run: Run, plan: Plan, output: Output, task: Task): Promise<Output> {
+  const versions = [...plan.added].filter(([, { versionOf }]) => versionOf === output.name)
+  if (versions.length === 0) return output
+  const extras = await allInOrder(versions.map(([name]) => run.output(BUNDLE + name, task)))
+  return {
+    ...output,
+    extras,
+    entry: { ...output.entry, versions: versions.map(([name, { density }]) => ({ name, density })) },
+  }
 }
 
 function isStatic({ project }: Sources, plan: Plan, { path, name }: SourceFile): boolean {

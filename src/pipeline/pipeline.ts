@@ -1,20 +1,21 @@
-import { MANIFEST_VERSION } from '../../helpers/manifest.ts'
 import type { Build, Mode } from '../build.ts'
 import { Cache } from '../cache.ts'
-import { toList } from '../config/bundles.ts'
 import type { Config } from '../config/resolve.ts'
-import { bytewise, digestValue } from '../digest.ts'
-import { AssetError, formatProblem, messageOf, type Problem } from '../errors.ts'
+import { AssetError, messageOf } from '../errors.ts'
 import { languages } from '../languages/index.ts'
-import type { Plugin } from '../plugin.ts'
+import type { Plugin, Session } from '../plugin.ts'
 import { Disk } from '../sources/disk.ts'
-import { filter } from '../sources/globs.ts'
 import { LoadPath } from '../sources/load-path.ts'
 import { Languages } from '../sources/names.ts'
 import { Project } from '../sources/project.ts'
-import { buildOutput, keyOf, nameOfKey, workerKey } from './outputs.ts'
+import { assemble } from './assemble.ts'
+import { failureOf } from './context.ts'
+import { buildOutput, isPlanned, keyOf, nameOfKey, workerKey } from './outputs.ts'
 import { type Plan, planBuild } from './plan.ts'
+import { runPlanHooks } from './plan-hooks.ts'
+import { Plugins } from './plugins.ts'
 import type { Output, Run } from './run.ts'
+import { subsetOf } from './subset.ts'
 import { Task, Tasks } from './tasks.ts'
 import { toolchainKey } from './versions.ts'
 
@@ -50,38 +51,55 @@ export class Pipeline {
     return this.#disk?.changed() ?? true
   }
 
-  async close(): Promise<void> {}
+  /** Runs a hook of each plugin in turn. */
+  async tell(call: (plugin: Plugin, session: Session) => unknown): Promise<void> {
+    const { mode, watching = false } = this.#options
+    for (const plugin of this.#plugins) {
+      try {
+        await call(plugin, { root: this.config.root, mode, watching })
+      } catch (error) {
+        throw failureOf(plugin, error)
+      }
+    }
+  }
 
-  /** An asset that fails is in the build's `errors`. Only a mistake that spoils all of them throws. */
-  async build(): Promise<Build> {
+  close(): Promise<void> {
+    return this.tell((plugin) => plugin.close?.())
+  }
+
+  /**
+   * An asset that fails is in the build's `errors`. Only a mistake that spoils all of them throws. With `only`, it builds
+   * those assets or groups, and what they refer to.
+   */
+  async build(only: string[] = []): Promise<Build> {
+    await this.tell((plugin, session) => plugin.buildStart?.(session))
     this.#disk = new Disk(this.#disk)
     const project = new Project(this.config, this.#disk, this.#languages)
     const sources = { project, loadPath: new LoadPath(project) }
     const plan = planBuild(sources)
-    const filters = new Map(this.#plugins.map((plugin) => [plugin, filter(project, toList(plugin.include))]))
     const run: Run = {
       ...sources,
       mode: this.#options.mode,
       cache: this.#cache,
       tasks: new Tasks(),
-      plugins: this.#plugins,
+      plugins: new Plugins(project, this.#plugins),
       toolchain: this.#toolchain,
-      pluginKeys: new Map(this.#plugins.map((plugin) => [plugin, digestValue([plugin, this.config.encoding])])),
-      includes: (plugin, file) => filters.get(plugin)?.(file) ?? true,
       steps: { compiled: 0, cached: 0 },
       usedKeys: new Set(),
       keyOf: (asset) => keyOf(sources, plan, asset),
       workerKey: (file, classic) => workerKey(sources, file, classic),
-      knows: (name) => plan.bundles.has(name) || sources.loadPath.find(name) !== undefined,
+      knows: (name) => isPlanned(plan, name) || sources.loadPath.find(name) !== undefined,
       output: (key, waiter) => buildOutput(run, plan, key, waiter),
     }
-    const build = assemble(run, await this.#buildAll(run, plan), plan.warnings)
-    this.#cache.finish(run.mode, run.usedKeys)
+    await runPlanHooks(run, plan)
+    const build = assemble(run, await this.#buildAll(run, plan, only), plan.warnings)
+    // A subset does not tell which entries the other assets use.
+    this.#cache.finish(run.mode, run.usedKeys, only.length > 0)
     return build
   }
 
   /** Builds what the plan names, side by side, and then whatever those turn out to use. */
-  async #buildAll(run: Run, plan: Plan): Promise<Map<string, Output | AssetError>> {
+  async #buildAll(run: Run, plan: Plan, only: string[]): Promise<Map<string, Output | AssetError>> {
     const results = new Map<string, Output | AssetError>()
     const started = new Set<string>()
     const root = new Task()
@@ -97,9 +115,17 @@ export class Pipeline {
       for (const extra of result.extras ?? []) if (!plan.bundles.has(extra.name)) results.set(extra.name, extra)
       await Promise.all(result.uses.map(visit))
     }
-    await Promise.all(
-      [...plan.bundles.keys(), ...plan.statics.values(), ...plan.externals].map((asset) => visit(run.keyOf(asset))),
+    const keys = [...plan.bundles.keys(), ...plan.added.keys(), ...plan.statics.values(), ...plan.externals].map(
+      run.keyOf,
     )
+    const subset =
+      only.length > 0 &&
+      subsetOf(
+        run,
+        keys.map((key) => nameOfKey(run, plan, key)),
+        only,
+      )
+    await Promise.all(keys.filter((key) => !subset || subset.has(nameOfKey(run, plan, key))).map(visit))
     return results
   }
 }
@@ -109,32 +135,4 @@ function asAssetError(error: unknown, name: string): AssetError {
   if (error instanceof AssetError) return error
   if (!(error instanceof Error && 'syscall' in error)) throw error
   return new AssetError(`cannot build "${name}": ${messageOf(error)}`)
-}
-
-function assemble(run: Run, results: Map<string, Output | AssetError>, planWarnings: Problem[]): Build {
-  const build: Build = {
-    manifest: { version: MANIFEST_VERSION, prefix: run.project.config.prefix, assets: {} },
-    files: new Map(),
-    origins: new Map(),
-    errors: new Map(),
-    warnings: [],
-    steps: run.steps,
-  }
-  const mapped = Object.entries(run.project.config.external).filter(([, target]) => target)
-  if (mapped.length > 0) build.manifest.externals = Object.fromEntries(mapped)
-  const warnings = [...planWarnings]
-  for (const [name, result] of [...results].sort(([a], [b]) => bytewise(a, b))) {
-    if (result instanceof AssetError) {
-      build.errors.set(name, result)
-      continue
-    }
-    build.manifest.assets[name] = result.entry
-    build.origins.set(name, result.origin)
-    for (const [file, content] of result.files) build.files.set(file, content)
-    warnings.push(...result.warnings)
-  }
-  // A file that two bundles hold is heard once.
-  const heard = new Set<string>()
-  build.warnings = warnings.filter((warning) => heard.size < heard.add(warning.kind ?? formatProblem(warning)).size)
-  return build
 }

@@ -1,7 +1,7 @@
 import { isUrl } from '../../helpers/urls.ts'
 import { type BundleConfig, toList } from '../config/bundles.ts'
 import { AssetError, type Problem } from '../errors.ts'
-import type { SourceFile } from '../plugin.ts'
+import type { AddedAsset, Plugin, SourceFile } from '../plugin.ts'
 import { CAPTURE, captures, type Sources } from '../sources/globs.ts'
 import { extensionOf, isCode, isPartial, withSuffix } from '../sources/names.ts'
 import type { Project } from '../sources/project.ts'
@@ -10,6 +10,12 @@ import { selectFiles } from '../sources/select.ts'
 export interface PlannedBundle extends BundleConfig {
   /** For a variant: the suffixes of the files that it takes, in order. */
   suffixes?: string[]
+  /** As a module it shares no chunks, since it is another build of a bundle. */
+  alone?: boolean
+}
+
+export interface PlannedAsset extends AddedAsset {
+  plugin: Plugin
 }
 
 /** What a build makes of its own accord. All else is built because one of these refers to it. */
@@ -17,6 +23,8 @@ export interface Plan {
   bundles: Map<string, PlannedBundle>
   /** By path. */
   statics: Map<string, SourceFile>
+  /** What plugins render, by name. */
+  added: Map<string, PlannedAsset>
   /** The paths of the static files that get no fingerprint. */
   fixed: Set<string>
   /** The assets that the import map names. */
@@ -41,6 +49,7 @@ export function planBuild(sources: Sources): Plan {
   return {
     bundles,
     statics,
+    added: new Map(),
     fixed: new Set(unmarked.map(({ path }) => path)),
     externals,
     warnings: selection?.warnings ?? [],

@@ -2,8 +2,9 @@ import type { ManifestEntry } from '../../helpers/manifest.ts'
 import type { Build, BuiltFile, Mode, Origin } from '../build.ts'
 import type { Cache } from '../cache.ts'
 import type { Problem } from '../errors.ts'
-import type { Plugin, SourceFile } from '../plugin.ts'
+import type { SourceFile } from '../plugin.ts'
 import type { Sources } from '../sources/globs.ts'
+import type { Plugins } from './plugins.ts'
 import type { Task, Tasks } from './tasks.ts'
 
 /** What the jobs of one build share. */
@@ -11,13 +12,9 @@ export interface Run extends Sources {
   mode: Mode
   cache: Cache
   tasks: Tasks
-  plugins: Plugin[]
+  plugins: Plugins
   /** Part of every cache key. */
   toolchain: string
-  /** Changes with any plugin's code or options. */
-  pluginKeys: Map<Plugin, string>
-  /** Whether a plugin's `include` lets it see a file or bundle. */
-  includes(plugin: Plugin, file: SourceFile): boolean
   steps: Build['steps']
   /** The cache entries that this build stands on. */
   usedKeys: Set<string>

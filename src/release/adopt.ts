@@ -2,8 +2,9 @@ import { join } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
 import type { Encoding } from '../config/resolve.ts'
 import { digestFile } from '../digest.ts'
+import { isSafeName } from '../file-names.ts'
 import type { Folder } from './folder.ts'
-import { type FileRecord, isReserved, isSafeName, type Release, releaseId, type Stored, SUFFIXES } from './log.ts'
+import { type FileRecord, isReserved, type Release, releaseId, type Stored, SUFFIXES } from './log.ts'
 
 /** The release that a manifest stands for, when the log has lost it. With a folder, its maps and copies too. */
 export function releaseOf(manifest: Manifest, folder?: Folder): Release {

@@ -9,7 +9,13 @@ import { compress, isCompressible } from './compress.ts'
 import { copiesOf, type Release } from './log.ts'
 
 /** Fails for each asset whose smallest download is over its budget. A module counts with the chunks that it starts with. */
-export async function checkBudgets(config: Config, build: Build, release: Release, cache: Cache): Promise<void> {
+export async function checkBudgets(
+  config: Config,
+  build: Build,
+  release: Release,
+  cache: Cache,
+  partial: boolean,
+): Promise<void> {
   const { assets } = build.manifest
   const download = async (name: string): Promise<number> => {
     const file = assets[name]?.file ?? ''
@@ -29,7 +35,7 @@ export async function checkBudgets(config: Config, build: Build, release: Releas
     const names = Object.hasOwn(assets, pattern)
       ? [pattern]
       : Object.keys(assets).filter((name) => picomatch.isMatch(name, pattern))
-    if (names.length === 0) {
+    if (names.length === 0 && !partial) {
       const hint = didYouMean(pattern, Object.keys(assets))
       throw new AssetError(`the budget "${pattern}" matches no asset`, {
         location: config.locate(['budgets', pattern]),

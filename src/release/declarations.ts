@@ -8,9 +8,9 @@ import { readIfThere } from './manifest-file.ts'
 const HEADER = '// Written by fastify-assets. Edits will be lost.'
 
 /** Writes the declaration that gives the helpers the names of a complete build. */
-export function writeDeclarations({ types, locate }: Config, { manifest, origins }: Build): void {
+export function writeDeclarations({ types, locate }: Config, { manifest }: Build): void {
   if (!types) return
-  const names = Object.keys(manifest.assets).filter((name) => origins.get(name)?.kind !== 'chunk')
+  const names = Object.keys(manifest.assets).filter((name) => !/^_(chunks|workers)\//.test(name))
   const text = [
     HEADER,
     "import 'fastify-assets/helpers'",

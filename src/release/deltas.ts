@@ -22,7 +22,15 @@ export async function addDeltas(
 
   for (const [name, file] of Object.entries(release.assets)) {
     const record = release.files[file]
-    if (!record || record.fixed || !/^text\/(javascript|css)$/.test(record.type) || record.size > LARGEST) continue
+    // The server's pattern for a file's versions needs the usual form of name.
+    if (
+      !record ||
+      !build.files.has(file) ||
+      record.fixed ||
+      !/-[\da-f]{16}\.(js|css)$/.test(file) ||
+      record.size > LARGEST
+    )
+      continue
     record.dictionary = true
     const known: Record<string, Stored> = Object.assign({}, ...log.releases.map(({ files }) => files[file]?.deltas))
     const deltas = Object.fromEntries(

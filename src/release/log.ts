@@ -3,6 +3,7 @@ import type { Encoding } from '../config/resolve.ts'
 import { decode } from '../decode.ts'
 import { sha256, stableJson } from '../digest.ts'
 import { AssetError } from '../errors.ts'
+import { isSafeName } from '../file-names.ts'
 import { DamagedFile } from './manifest-file.ts'
 
 export const LOG_FILE = 'releases.json'
@@ -43,6 +44,8 @@ export interface FileRecord extends Stored {
   dictionary?: true
   /** It, compressed against each of its earlier versions, by their checksums. */
   deltas?: Record<string, Stored>
+  /** The files that it names. Noted when a subset's write keeps it, since the manifest may then lose its entry. */
+  needs?: string[]
   hidden?: true
   fixed?: true
 }
@@ -114,10 +117,6 @@ function faultOf(release: unknown): string | undefined {
     if (!parts.every((part) => isRecord(part) && typeof part.checksum === 'string')) return `"${name}" has no checksum`
   }
   return undefined
-}
-
-export function isSafeName(name: string): boolean {
-  return !/^[a-z]:|[\\\0]/i.test(name) && name.split('/').every((part) => part !== '' && part !== '.' && part !== '..')
 }
 
 /** The names in `outDir` that are not for assets. */

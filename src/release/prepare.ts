@@ -16,6 +16,8 @@ export interface Prepared {
 export interface PrepareOptions {
   encodings: Encoding[]
   cache: Cache
+  /** The build is a subset of the assets. */
+  partial?: boolean
   onProgress?: (done: number, total: number, name: string) => void
 }
 
@@ -60,6 +62,6 @@ export async function prepareRelease(
   }
 
   const files = Object.fromEntries(await Promise.all([...build.files].map(([name, file]) => prepareFile(name, file))))
-  cache.finish('compression', cacheKeys)
+  cache.finish('compression', cacheKeys, options.partial)
   return { release: { id: releaseId(build.manifest), assets: filesByName(build.manifest), files }, missing }
 }

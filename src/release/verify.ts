@@ -3,18 +3,10 @@ import { brotliDecompressSync, gunzipSync } from 'node:zlib'
 import type { Manifest, ManifestEntry } from '../../helpers/manifest.ts'
 import type { Encoding } from '../config/resolve.ts'
 import { digestFile, sha256 } from '../digest.ts'
+import { isSafeName } from '../file-names.ts'
 import { releaseOf } from './adopt.ts'
 import type { Folder } from './folder.ts'
-import {
-  deltaName,
-  type FileRecord,
-  isSafeName,
-  LOG_FILE,
-  parseLog,
-  type ReleaseLog,
-  releaseId,
-  SUFFIXES,
-} from './log.ts'
+import { deltaName, type FileRecord, LOG_FILE, parseLog, type ReleaseLog, releaseId, SUFFIXES } from './log.ts'
 import { DamagedFile } from './manifest-file.ts'
 
 export interface Fault {

@@ -71,10 +71,17 @@ export function withoutRequirements(sources: Sources, file: SourceFile): Require
   }
 }
 
-export async function readRequirements(sources: Sources, file: SourceFile): Promise<Requirements> {
+/** Directives of plugins, by name. Each gives the built-in ones that it stands for. */
+export type CustomDirectives = Record<string, (args: string[], place: Location) => Promise<string[][]>>
+
+export async function readRequirements(
+  sources: Sources,
+  file: SourceFile,
+  custom: CustomDirectives = {},
+): Promise<Requirements> {
   const needs = withoutRequirements(sources, file)
   const { text } = needs
-  const known = Object.keys(HANDLERS)
+  const known = Object.keys({ ...HANDLERS, ...custom })
   const obeyed: Directive[] = []
   const id = sources.project.id(file.path)
   const written = new Tracer(sources.project, { code: text, file: id })
@@ -90,8 +97,13 @@ export async function readRequirements(sources: Sources, file: SourceFile): Prom
     } else if (late) {
       warn(`"${name}" stands below the first line of code, so it is ignored`, 'Move it into the comments at the top.')
     } else {
-      checkArguments(directive, locate)
-      HANDLERS[name]?.({ ...sources, file, needs, locate }, args)
+      for (const [builtIn = '', ...given] of (await custom[name]?.(args, locate())) ?? [[name, ...args]]) {
+        const handler = Object.hasOwn(HANDLERS, builtIn) ? HANDLERS[builtIn] : undefined
+        if (!handler)
+          throw new AssetError(`"${name}" stands for "${builtIn}", which is no directive`, { location: locate() })
+        checkArguments(builtIn, given, locate)
+        handler({ ...sources, file, needs, locate }, given)
+      }
       obeyed.push(directive)
     }
   }
@@ -104,7 +116,7 @@ export async function readRequirements(sources: Sources, file: SourceFile): Prom
   return needs
 }
 
-function checkArguments({ name, args }: Directive, locate: () => Location): void {
+function checkArguments(name: string, args: string[], locate: () => Location): void {
   const most = name === 'require_self' ? 0 : /^(link|depend_on)_(tree|directory)$/.test(name) ? 2 : 1
   if (args.length <= most) return
   throw new AssetError(`"${args[most]}" is one argument too many for "${name}"`, {

@@ -17,6 +17,12 @@ const effects = async ({ get, text }) =>
   runScripts(await Promise.all(urlsIn(await (await get('/', asBrowser)).text()).map(text))).logged
 const tree = { 'assets/app.js': '//= require_tree ./l', 'assets/l/a.js': 'log("a")', 'assets/l/b.js': 'log("b")' }
 
+function gate() {
+  let release = () => {}
+  const held = new Promise<void>((resolve) => (release = resolve))
+  return { held, release }
+}
+
 test('new files, deleted ones, hidden edits and config changes show on the next load', async () => {
   const app = project(tree)
   const served = await app.serve('development', { page })
@@ -51,8 +57,7 @@ test('only what changed is compiled and sent again, after a restart too', async 
 })
 
 test('a route that renders no page does not wait for a build', async () => {
-  let release
-  const held = new Promise((resolve) => (release = resolve))
+  const { held, release } = gate()
   const app = project(tree, {
     plugins: [{ name: 'slow', cacheKey: 1, transformFile: ({ code }) => (code === 'slow()' ? held : undefined) }],
   })
@@ -66,8 +71,7 @@ test('a route that renders no page does not wait for a build', async () => {
 })
 
 test("a first build that outlasts Fastify's time limit does not stop the app", async () => {
-  let release
-  const held = new Promise((resolve) => (release = resolve))
+  const { held, release } = gate()
   const app = project(tree, { plugins: [{ name: 'slow', transformFile: () => held }] })
   const { get } = await app.serve('development', { page, fastify: { pluginTimeout: 4000 } })
   const reply = get('/', asBrowser)

@@ -33,18 +33,24 @@ export async function bundleModules(job: Job, entries: Entries, options: GraphOp
   }
   const loader = new Loader(job, entries)
   const problems = new Problems(job, loader)
-  const names = new ChunkNames(
-    job,
-    entries.flatMap(({ bundle }) => (bundle.fingerprint === false ? bundle.name : [])),
-  )
+  const names = new ChunkNames(job, options.places)
   const modules = new Map<string, ModuleInfo>()
   const inputs = Object.fromEntries(entries.map((entry) => [entry.bundle.name, inputOf(entry)]))
+  const plugins = [...config.plugins, ...(entries[0].bundle.plugins ?? [])]
   let output: OutputChunk[] = []
   try {
     const bundler = await rolldown({
       ...inputOptions(job, entries, options),
       input: inputs,
-      plugins: [adapter(job, loader, problems, modules)],
+      plugins: [
+        adapter(
+          job,
+          loader,
+          problems,
+          modules,
+          plugins.some((plugin) => plugin.transformFile),
+        ),
+      ],
       onLog: (_level, log) => problems.log(log),
     })
     const generated = await bundler
@@ -62,10 +68,9 @@ export async function bundleModules(job: Job, entries: Entries, options: GraphOp
   return describeChunks(job, { output, modules, inputs, names, loader })
 }
 
-function inputOptions(job: Job, entries: Entries, { split }: GraphOptions): InputOptions {
+function inputOptions(job: Job, entries: Entries, { mapped }: GraphOptions): InputOptions {
   const { root, targets, define, external } = job.project.config
-  // A worker and a classic script have no import map.
-  const externals = !split
+  const externals = !mapped
     ? []
     : [...Object.keys(external), ...entries.flatMap(({ bundle }) => toList(bundle.external))]
   const files = entries.flatMap(({ members }) => members.map(({ file }) => file.path))
@@ -108,8 +113,13 @@ function outputOptions(job: Job, { bundle }: ModuleEntry, { minify }: GraphOptio
 }
 
 /** Our load path, languages and assets, as a plugin of the bundler's. Its filters keep most package files native. */
-function adapter(job: Job, loader: Loader, problems: Problems, modules: Map<string, ModuleInfo>): Plugin {
-  const transformsPackages = job.project.config.plugins.some((plugin) => plugin.transformFile)
+function adapter(
+  job: Job,
+  loader: Loader,
+  problems: Problems,
+  modules: Map<string, ModuleInfo>,
+  transformsPackages: boolean,
+): Plugin {
   return {
     name: 'assets',
     resolveId: {

@@ -3,19 +3,22 @@ import type { OutputOptions, PreRenderedChunk } from 'rolldown'
 import { sha256 } from '../../digest.ts'
 import { withSuffix } from '../../sources/names.ts'
 import type { Job } from '../job.ts'
+import { fill, isFixed, type Place, placeOf } from '../place.ts'
+import type { Chunk } from './graph.ts'
 import { packageFolder } from './resolve.ts'
+
+type Named = Pick<Chunk, 'name' | 'place' | 'placeholder'>
 
 /** Names the bundler's files. A chunk's name depends on which modules it holds, never on their content. */
 export class ChunkNames {
   readonly #job: Job
-  readonly #fixed: string[]
-  readonly #byFile = new Map<string, { name: string; placeholder?: string }>()
+  readonly #places: Record<string, Place>
+  readonly #byFile = new Map<string, Named>()
   readonly #taken = new Set<string>()
 
-  /** `fixed` names the entries that get no fingerprint. */
-  constructor(job: Job, fixed: string[]) {
+  constructor(job: Job, places: Record<string, Place>) {
     this.#job = job
-    this.#fixed = fixed
+    this.#places = places
   }
 
   /** `isStyle` tells the modules that have no code. */
@@ -32,7 +35,7 @@ export class ChunkNames {
     }
   }
 
-  of(fileName: string): { name: string; placeholder?: string } | undefined {
+  of(fileName: string): Named | undefined {
     return this.#byFile.get(fileName)
   }
 
@@ -59,10 +62,10 @@ export class ChunkNames {
       name = withSuffix(wanted, `.${sha256(`${round} ${ids.sort().join()}`).slice(0, 4)}`)
     }
     this.#taken.add(name.toLowerCase())
-    const placeholder =
-      mode === 'production' && !this.#fixed.includes(name) ? sha256(`placeholder ${name}`).slice(0, 16) : undefined
-    const fileName = placeholder ? withSuffix(name, `-${placeholder}`) : name
-    this.#byFile.set(fileName, { name, placeholder })
+    const place = this.#places[name] ?? placeOf(mode, { name })
+    const placeholder = isFixed(place) ? undefined : sha256(`placeholder ${name}`).slice(0, 16)
+    const fileName = fill(place, placeholder ?? '')
+    this.#byFile.set(fileName, { name, place, placeholder })
     return fileName
   }
 }

@@ -44,7 +44,7 @@ export function describeChunks(job: Job, outcome: Outcome): Chunk[] {
 
   return output.map((chunk): Chunk => {
     const { fileName, code, map } = chunk
-    const { name = fileName, placeholder } = names.of(fileName) ?? {}
+    const { name = fileName, place = fileName, placeholder } = names.of(fileName) ?? {}
     const sources = chunk.isEntry
       ? [...walk([inputs[chunk.name] ?? ''], modules, true)].flatMap(([id, via]) => sourceOf(id, via))
       : chunk.moduleIds.flatMap((id) => sourceOf(id))
@@ -57,6 +57,7 @@ export function describeChunks(job: Job, outcome: Outcome): Chunk[] {
     })
     return {
       name,
+      place,
       placeholder,
       code: {
         code,

@@ -2,6 +2,7 @@ import type { OriginSource } from '../../build.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Code } from '../../sources/code.ts'
 import type { Member } from '../job.ts'
+import type { Place } from '../place.ts'
 
 /** A bundle of modules. Its members are imported in order. */
 export interface ModuleEntry {
@@ -12,6 +13,10 @@ export interface ModuleEntry {
 export interface GraphOptions {
   /** Whether code may go into chunks. A worker and a classic tag need it all in one file. */
   split: boolean
+  /** Whether it runs where there is an import map. A worker and a classic script have none. */
+  mapped: boolean
+  /** Where each entry goes, by its name. */
+  places: Record<string, Place>
   /** Whether the bundler minifies. Otherwise that is left to a later step. */
   minify: boolean
 }
@@ -20,6 +25,7 @@ export interface GraphOptions {
 export interface Chunk {
   /** The logical name. */
   name: string
+  place: Place
   /** Stands for the fingerprint wherever code names this chunk, and is as long. A fixed name has none. */
   placeholder?: string
   code: Code

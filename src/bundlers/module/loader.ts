@@ -95,7 +95,7 @@ export class Loader {
     const job = this.#job
     const member = this.#members.get(file.path) ?? plainMember(job, file)
     // The bundler strips types itself, which saves a pass and a source map.
-    const native = !job.needsPlugins(file)
+    const native = !job.needsPlugins(file, this.#bundle)
     const code = native ? member.code : await job.compile(member, this.#bundle)
     const lang = (native && LANGS[extname(file.path)]) || 'js'
     this.#loaded.set(file.path, { code, lang })

@@ -14,7 +14,7 @@ export interface SheetGroup {
  * Groups the stylesheets that modules import. Two are joined only where the one always follows the other, so each is
  * in one file, and every page has them in the order of its imports. The result is by the id of a group's first.
  */
-export function groupStyles(project: Project, chunks: Chunk[], join: boolean): Map<string, SheetGroup> {
+export function groupStyles(project: Project, chunks: Chunk[], folder: string, join: boolean): Map<string, SheetGroup> {
   const after = new Map<string, string | undefined>()
   const before = new Map<string, string | undefined>()
   const note = (neighbours: typeof after, id: string, neighbour: string | undefined): void => {
@@ -35,7 +35,7 @@ export function groupStyles(project: Project, chunks: Chunk[], join: boolean): M
     for (let next = after.get(first); join && next && before.get(next) === ids.at(-1); next = after.get(next))
       ids.push(next)
     for (const id of ids) placed.add(id)
-    const stem = `_chunks/${posix.basename(project.file(project.pathOf(ids.at(-1) ?? first)).name, '.css')}`
+    const stem = `${folder}/${posix.basename(project.file(project.pathOf(ids.at(-1) ?? first)).name, '.css')}`
     const name = `${stem}${names.has(stem.toLowerCase()) ? `.${sha256(project.label(first)).slice(0, 6)}` : ''}.css`
     names.add(stem.toLowerCase())
     groups.set(first, { name, ids })

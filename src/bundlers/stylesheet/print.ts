@@ -1,10 +1,11 @@
 import { decode, encode } from '@jridgewell/sourcemap-codec'
 import { AssetError, type Location, messageOf } from '../../errors.ts'
 import type { SourceMap } from '../../plugin.ts'
-import { type Code, follow } from '../../sources/code.ts'
+import { type Code, edit, follow } from '../../sources/code.ts'
 import { Tracer, withSource } from '../../sources/trace.ts'
+import { keepLicences, licences } from '../comments.ts'
 import type { Job } from '../job.ts'
-import { MASKED_URL } from './scan.ts'
+import { MASKED_URL, scan } from './scan.ts'
 
 /** A file that is no CSS at all would give thousands. */
 export const MAX_WARNINGS = 20
@@ -38,6 +39,12 @@ export async function print(job: Job, code: Code, minify: boolean): Promise<Code
   const map = result.map ? (JSON.parse(result.map.toString()) as SourceMap) : undefined
   if (map && text.length < result.code.length) map.mappings = inCharacters(map.mappings, text)
   return follow(code, text, map)
+}
+
+/** Minifies a whole bundle, whose parts were printed before. */
+export async function minifySheet(job: Job, code: Code): Promise<Code> {
+  const { comments, hacks } = scan(code.code)
+  return keepLicences(await print(job, edit(code, hacks), true), licences(code.code, comments))
 }
 
 export function warnInvalid(job: Job, message: string, location: Location): void {

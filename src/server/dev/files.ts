@@ -7,6 +7,9 @@ import { listsTag } from '../http.ts'
 
 /** Names stay the same in development, so browsers revalidate, and get a 304 for all that did not change. */
 export function sendBuiltFile(request: FastifyRequest, reply: FastifyReply, file: BuiltFile): FastifyReply {
+  // A page goes as text and is never cached, so that it gets the client of live reload, in its present state.
+  if (file.type === 'text/html')
+    return reply.type(contentType(file.type)).header('cache-control', 'no-store').send(bytesOf(file).toString())
   const etag = `"${checksumOf(file).slice(0, 32)}"`
   reply.headers({ etag, 'cache-control': 'no-cache' })
   if (listsTag(request.headers['if-none-match'] ?? '', etag, true)) return reply.code(304).send()

@@ -65,8 +65,11 @@ export class LiveBuild {
       if (this.#closed || !(this.#isStale() || retry)) return
       const pipeline = await this.#pipeline.current(retry)
       const build = await pipeline.build()
-      if (build.errors.size === 0) writeDeclarations(pipeline.config, build)
       this.build = build
+      if (build.errors.size === 0) {
+        writeDeclarations(pipeline.config, build)
+        await pipeline.tell((plugin, session) => plugin.buildEnd?.({ manifest: build.manifest }, session))
+      }
     } catch (error) {
       const failure =
         error instanceof AssetError ? error : new AssetError(messageOf(error), { hint: (error as Error).stack })
