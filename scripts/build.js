@@ -1,13 +1,57 @@
-// Compiles the package into dist/, from scratch so that a deleted source leaves nothing behind.
+// Builds the package into dist/, from scratch so that a deleted source leaves nothing behind.
 import { execFileSync } from 'node:child_process'
-import { chmodSync, rmSync, writeFileSync } from 'node:fs'
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { build } from 'rolldown'
 import { toJSONSchema } from 'zod'
 
+const ENTRIES = ['src/index', 'helpers/index', 'src/plugins/index']
+// Small and needed by every command. Loading them, and our own modules, file by file would double a warm build's time.
+const BUNDLED = /^(zod|commander|picomatch|mime|magic-string|@jridgewell\/[\w-]+)(\/|$)/
+
 rmSync('dist', { recursive: true, force: true })
-execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' })
+const { output } = await build({
+  input: Object.fromEntries([...ENTRIES, 'src/cli/main', 'src/config/schema'].map((name) => [name, `${name}.ts`])),
+  external: (id) => /^[@a-z]/.test(id) && !/^[a-z]:[\\/]|\.ts$/.test(id) && !BUNDLED.test(id),
+  platform: 'node',
+  transform: { target: 'node20.19' },
+  output: {
+    dir: 'dist',
+    chunkFileNames: 'chunks/[name]-[hash].js',
+    minifyInternalExports: false,
+    comments: { jsdoc: false },
+  },
+})
 chmodSync('dist/src/cli/main.js', 0o755)
+writeNotices(output.flatMap((file) => file.moduleIds ?? []))
+writeDeclarations()
 
 // Functions and plugins cannot be written in JSON or YAML, so the schema says nothing of them.
 const { configSchema } = await import('../dist/src/config/schema.js')
 const schema = toJSONSchema(configSchema, { target: 'draft-7', io: 'input', unrepresentable: 'any' })
 writeFileSync('dist/schema.json', `${JSON.stringify({ title: 'fastify-assets config', ...schema }, null, 2)}\n`)
+
+function writeNotices(modules) {
+  const folders = new Set(modules.flatMap((id) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []))
+  const notices = [...folders].sort().map((folder) => {
+    const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
+    const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file))
+    return `${name} ${version}\n\n${readFileSync(join(folder, licence), 'utf8').trim()}\n`
+  })
+  writeFileSync('dist/NOTICES.txt', ['This folder includes code of these packages.\n', ...notices].join('\n---\n\n'))
+}
+
+/** Only those that the entries lead to. */
+function writeDeclarations() {
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--emitDeclarationOnly', '--outDir', 'dist/all'], {
+    stdio: 'inherit',
+  })
+  const needed = new Set(ENTRIES.map((name) => join(`${name}.d.ts`)))
+  for (const name of needed) {
+    cpSync(join('dist/all', name), join('dist', name))
+    for (const [, path] of readFileSync(join('dist', name), 'utf8').matchAll(/['"](\.\.?\/[\w./-]+)\.[jt]s['"]/g)) {
+      needed.add(join(dirname(name), `${path}.d.ts`))
+    }
+  }
+  rmSync('dist/all', { recursive: true })
+}

@@ -24,6 +24,8 @@ export interface BuiltFile {
   content: Buffer | { path: string; size: number } | (() => Buffer)
   /** SHA-256 in hex, for all content but the kind made on demand. */
   checksum?: string
+  /** Its content is the file in `outDir`, which was checked just now. */
+  inPlace?: true
   /** Written, but never served. */
   hidden?: true
   /** The name stays the same when the content changes. */

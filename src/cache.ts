@@ -26,8 +26,9 @@ export class Cache {
     return value as T | undefined
   }
 
-  set(key: string, value: unknown): void {
+  set(key: string, value: unknown, lasting = true): void {
     this.#held.set(key, value)
+    if (!lasting || !this.#folder) return
     const body = serialize(value)
     this.#write(key, Buffer.concat([seal(body), body]))
   }

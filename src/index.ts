@@ -1,6 +1,4 @@
-import type { CleanOptions, CleanResult } from './commands/clean.ts'
-import type { VerifyOptions, VerifyResult } from './commands/verify.ts'
-import type { WriteOptions, WriteResult } from './commands/write.ts'
+import type { CleanOptions, CleanResult, VerifyOptions, VerifyResult, WriteOptions, WriteResult } from './api.ts'
 import type { UserConfig } from './config/schema.ts'
 
 export type { Assets } from '../helpers/assets.ts'

@@ -1,4 +1,5 @@
-import { type CleanOptions, clean } from '../commands/clean.ts'
+import type { CleanOptions } from '../api.ts'
+import { clean } from '../commands/clean.ts'
 import { formatSize } from '../units.ts'
 import { type CommonFlags, count, printable, printResult, printWarnings, withProgress } from './terminal.ts'
 

@@ -1,4 +1,5 @@
-import { type VerifyOptions, verify } from '../commands/verify.ts'
+import type { VerifyOptions } from '../api.ts'
+import { verify } from '../commands/verify.ts'
 import { type CommonFlags, count, printable, printError, printResult } from './terminal.ts'
 
 export async function run(flags: CommonFlags & VerifyOptions): Promise<void> {

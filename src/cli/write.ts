@@ -1,5 +1,6 @@
 import { relative } from 'node:path'
-import { type WriteOptions, type WriteResult, write } from '../commands/write.ts'
+import type { WriteOptions, WriteResult } from '../api.ts'
+import { write } from '../commands/write.ts'
 import { messageOf } from '../errors.ts'
 import { formatSize } from '../units.ts'
 import {

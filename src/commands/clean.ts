@@ -1,41 +1,17 @@
 import { existsSync } from 'node:fs'
+import type { CleanOptions, CleanResult } from '../api.ts'
 import { pruneCache } from '../cache.ts'
-import { loadConfig, type ProjectOptions } from '../config/load.ts'
+import { loadConfig } from '../config/load.ts'
 import type { Config } from '../config/resolve.ts'
 import { AssetError } from '../errors.ts'
 import { type Cleaned, cleanFolder } from '../release/clean.ts'
 import { Folder } from '../release/folder.ts'
 import { withLock } from '../release/lock.ts'
 import type { Policy } from '../release/retention.ts'
-import { Bucket, type BucketOptions } from '../release/s3/bucket.ts'
+import { Bucket } from '../release/s3/bucket.ts'
 import { cleanBucket } from '../release/s3/releases.ts'
 import { parseDuration } from '../units.ts'
-import { type ProgressOptions, reporter } from './progress.ts'
-
-export interface CleanOptions extends ProjectOptions, BucketOptions, ProgressOptions {
-  /** `s3://bucket/path`, to clean that instead of `outDir`. */
-  target?: string
-  /** How many releases stay besides the current one. 2 by default. */
-  keep?: number
-  /** Releases replaced less than this long ago stay too: `30m`, `7d`, or seconds. `1h` by default. */
-  age?: string | number
-  /** Removes everything that `write` made. */
-  all?: boolean
-  dryRun?: boolean
-}
-
-export interface CleanResult {
-  /** Release ids, oldest first. */
-  kept: string[]
-  retired: string[]
-  removed: string[]
-  /** The size of the removed files. */
-  bytes: number
-  /** Files of retired releases that stay, because they are not as they were written or lie behind a symlink. */
-  spared: string[]
-  /** How many cache entries went. */
-  pruned: number
-}
+import { reporter } from './progress.ts'
 
 export async function clean(options: CleanOptions = {}): Promise<CleanResult> {
   const policy = policyOf(options)

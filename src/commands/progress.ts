@@ -1,13 +1,4 @@
-export interface Progress {
-  stage: 'waiting' | 'building' | 'compressing' | 'uploading'
-  done: number
-  total: number
-  name: string
-}
-
-export interface ProgressOptions {
-  onProgress?: (progress: Progress) => void
-}
+import type { Progress, ProgressOptions } from '../api.ts'
 
 export function reporter(
   { onProgress }: ProgressOptions,

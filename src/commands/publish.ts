@@ -1,14 +1,15 @@
 import { join } from 'node:path'
-import { loadConfig, type ProjectOptions } from '../config/load.ts'
+import type { BucketOptions, ProgressOptions, ProjectOptions } from '../api.ts'
+import { loadConfig } from '../config/load.ts'
 import { AssetError } from '../errors.ts'
 import { releaseOf } from '../release/adopt.ts'
 import { Folder } from '../release/folder.ts'
 import { releaseId } from '../release/log.ts'
 import { MANIFEST_FILE, readManifest } from '../release/manifest-file.ts'
-import { Bucket, type BucketOptions } from '../release/s3/bucket.ts'
+import { Bucket } from '../release/s3/bucket.ts'
 import { publishRelease } from '../release/s3/releases.ts'
 import { verifyRelease } from '../release/verify.ts'
-import { type ProgressOptions, reporter } from './progress.ts'
+import { reporter } from './progress.ts'
 
 export interface PublishOptions extends ProjectOptions, BucketOptions, ProgressOptions {
   dryRun?: boolean

@@ -1,6 +1,7 @@
 import { isIP } from 'node:net'
 import type { default as Fastify, FastifyInstance } from 'fastify'
-import { type ProjectOptions, projectRoot } from '../config/load.ts'
+import type { ProjectOptions } from '../api.ts'
+import { projectRoot } from '../config/load.ts'
 import { loadPackage } from '../packages.ts'
 import { serveLive } from '../server/dev/index.ts'
 

@@ -1,22 +1,11 @@
 import { join } from 'node:path'
+import type { VerifyOptions, VerifyResult } from '../api.ts'
 import { toList } from '../config/bundles.ts'
-import { loadConfig, type ProjectOptions } from '../config/load.ts'
+import { loadConfig } from '../config/load.ts'
 import { Folder } from '../release/folder.ts'
 import { MANIFEST_FILE, readManifest } from '../release/manifest-file.ts'
-import { type Fault, verifyRelease } from '../release/verify.ts'
+import { verifyRelease } from '../release/verify.ts'
 import { verifyViews } from '../release/views.ts'
-
-export interface VerifyOptions extends ProjectOptions {
-  /** Globs of templates in which to look for asset names that the manifest lacks. */
-  views?: string | string[]
-}
-
-export interface VerifyResult {
-  ok: boolean
-  /** How many files were checked, not counting their compressed copies. */
-  checked: number
-  faults: Fault[]
-}
 
 export async function verify(options: VerifyOptions = {}): Promise<VerifyResult> {
   const { root, outDir, encoding } = await loadConfig(options)

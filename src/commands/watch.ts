@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { livePipeline, type WriteOptions, type WriteResult, writeWith } from './write.ts'
+import type { WriteOptions, WriteResult } from '../api.ts'
+import { livePipeline, writeWith } from './write.ts'
 
 /** Writes, and again after each change, until the signal. `report` gets each write as it starts, and must not reject. */
 export async function watch(

@@ -1,9 +1,9 @@
 import { join } from 'node:path'
-import type { Build, Origin } from '../build.ts'
+import type { WriteOptions, WriteResult, WrittenAsset } from '../api.ts'
+import type { Build } from '../build.ts'
 import { Cache } from '../cache.ts'
-import type { ProjectOptions } from '../config/load.ts'
 import type { Config } from '../config/resolve.ts'
-import { AssetError, type Problem } from '../errors.ts'
+import { AssetError } from '../errors.ts'
 import { LivePipeline } from '../pipeline/live.ts'
 import type { Pipeline } from '../pipeline/pipeline.ts'
 import { writeDeclarations } from '../release/declarations.ts'
@@ -17,41 +17,7 @@ import { prepareRelease } from '../release/prepare.ts'
 import { keepTheRest } from '../release/subset.ts'
 import { readStart, writeRelease } from '../release/write.ts'
 import { completeBuild } from './build.ts'
-import { type ProgressOptions, reporter } from './progress.ts'
-
-export interface WriteOptions extends ProjectOptions, ProgressOptions {
-  /** Assets, globs or groups. With any, only those are built, and the rest of the manifest stays. */
-  names?: string[]
-  /** `false` neither reads nor fills the cache. */
-  cache?: boolean
-  /** Builds and reports, but leaves `outDir` alone. */
-  dryRun?: boolean
-}
-
-export interface WriteResult {
-  outDir: string
-  release: string
-  /** Whether the release differs from the one before. */
-  changed: boolean
-  assets: WrittenAsset[]
-  /** How many steps ran, and how many came from the cache. */
-  compiled: number
-  cached: number
-  warnings: Problem[]
-}
-
-export interface WrittenAsset {
-  name: string
-  file: string
-  kind: Origin['kind']
-  size: number
-  br?: number
-  gzip?: number
-  /** How much its smallest download grew since the release before. Absent for a new asset. */
-  change?: number
-  /** No step had to run for it. */
-  cached: boolean
-}
+import { reporter } from './progress.ts'
 
 export function write(options: WriteOptions = {}): Promise<WriteResult> {
   const live = livePipeline(options)

@@ -1,19 +1,12 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
+import type { ProjectOptions } from '../api.ts'
 import { decode } from '../decode.ts'
 import { AssetError } from '../errors.ts'
 import { CONFIG_EXTENSIONS, parseConfig } from './formats.ts'
 import { type Locate, locator } from './locate.ts'
 import { type Config, resolveConfig } from './resolve.ts'
 import type { UserConfig } from './schema.ts'
-
-/** Which project to work on. */
-export interface ProjectOptions {
-  /** The project's folder. By default the nearest one, from the working directory up, with a config or package.json. */
-  root?: string
-  /** The path of a config file, relative to `root`, or the config itself. */
-  config?: string | UserConfig
-}
 
 const nowhere: Locate = () => undefined
 

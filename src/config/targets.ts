@@ -8,6 +8,8 @@ export interface Targets {
   css: Record<string, number>
   /** Scripts are ES5 and must stay so. */
   es5: boolean
+  /** All of them run ES2022. */
+  modern: boolean
 }
 
 const WIDELY_AVAILABLE = ['chrome111', 'edge111', 'firefox114', 'safari16.4', 'ios16.4']
@@ -43,7 +45,21 @@ export function resolveTargets(written: string[] = WIDELY_AVAILABLE, locate: Loc
     css[key] = Math.min(css[key] ?? Infinity, (Number(major) << 16) | (Number(minor) << 8))
   }
   const es5 = 'ie' in css
-  return { script: es5 ? ['es2015'] : names, css, es5 }
+  return { script: es5 ? ['es2015'] : names, css, es5, modern: names.every(isModern) }
+}
+
+function isModern(name: string): boolean {
+  const [, browser = '', version] = /^([a-z]+?)(next|[\d.]+)$/.exec(name) ?? []
+  const least: Record<string, number> = {
+    es: 2022,
+    chrome: 94,
+    edge: 94,
+    firefox: 93,
+    safari: 16.4,
+    ios: 16.4,
+    opera: 80,
+  }
+  return version === 'next' || Number(version) >= (least[browser] ?? Infinity)
 }
 
 function browsersOf(name: string): string[] {

@@ -122,3 +122,7 @@ function exported(exports: unknown, subpath: string, conditions: string[]): stri
   })
   return [...exact, ...matched]
 }
+
+export function isPackaged(context: Context, path: string): boolean {
+  return shown(context, path).split('/').includes('node_modules')
+}

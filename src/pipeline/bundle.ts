@@ -26,7 +26,7 @@ export async function buildBundle(job: TrackedJob, planned: PlannedBundle): Prom
   const unminified = minifiesLate(run, bundle)
   const { whole, parts } = await joinMembers(job, members, unminified ? { ...bundle, minify: false } : bundle, place)
   const finished = await finishBundle(job, bundle, { name: bundle.name, code: whole, unminified })
-  const { entry, files } = nameDraft(run, draftCode(run, place, finished))
+  const { entry, files } = nameDraft(run, draftCode(job, place, finished))
 
   // Parts would not do what the bundle does once a plugin has changed it, and others load a fixed name as it is.
   if (development && !keepsName && finished === whole && parts.length > 1) {

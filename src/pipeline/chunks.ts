@@ -19,7 +19,7 @@ interface Setting {
 }
 
 /** Turns the bundler's chunks into named files. Gives each entry's output, which carries all that it leads to. */
-export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Setting): Promise<Map<string, Output>> {
+export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Setting): Promise<Output[]> {
   const { run } = job
   const byName = new Map(chunks.map((chunk) => [chunk.name, chunk]))
   const chunk = (name: string): Chunk => byName.get(name) as Chunk
@@ -56,7 +56,7 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
       }
       drafts.set(
         own.name,
-        draftCode(run, own.place, await finishBundle(job, bundle, { ...whole, isModule: bundle.format !== 'iife' })),
+        draftCode(job, own.place, await finishBundle(job, bundle, { ...whole, isModule: bundle.format !== 'iife' })),
       )
     }),
   )
@@ -77,7 +77,7 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
     })
   }
 
-  const entryOutput = ({ name, format }: PlannedBundle): [string, Output] => {
+  const entryOutput = ({ name, format }: PlannedBundle): Output => {
     const own = outputs.get(name) as Output
     const imports = reachable(name, (other) => chunk(other).imports).filter((other) => other !== name)
     const styles = sheetsOf(name)
@@ -95,9 +95,9 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
     if (format !== 'iife') own.entry.module = true
     own.origin.kind = 'bundle'
     const uses = [...job.uses, ...setting.linked, ...extras.flatMap((extra) => extra.uses)]
-    return [name, { ...own, uses, warnings: job.warnings, extras: extras.filter((extra) => extra !== own) }]
+    return { ...own, uses, warnings: job.warnings, extras: extras.filter((extra) => extra !== own) }
   }
-  return new Map(setting.bundles.map(entryOutput))
+  return bundles.map(entryOutput)
 }
 
 /**
@@ -133,8 +133,9 @@ async function buildSheet(
   const unminified = minifiesLate(run, bundle)
   const { whole } = await bundleStylesheets(job, members, unminified ? { ...bundle, minify: false } : bundle)
   const finished = await finishBundle(job, bundle, { name, code: whole, unminified })
-  const { entry, files } = nameDraft(run, draftCode(run, placeOf(run.mode, { name: flattened(name) }), finished))
+  const { entry, files } = nameDraft(run, draftCode(job, placeOf(run.mode, { name: flattened(name) }), finished))
   entry.references = await job.references()
+  shared.absorb(job)
   const sources = members.map(({ file }) => ({ file: project.id(file.path), size: project.disk.size(file.path) }))
   return {
     name,

@@ -2,6 +2,7 @@ import { isAbsolute } from 'node:path'
 import { address, type Host, localPart } from '../../helpers/urls.ts'
 import { digestValue, sha256 } from '../digest.ts'
 import type { SourceFile } from '../plugin.ts'
+import { names } from '../sources/disk.ts'
 import type { Search } from '../sources/load-path.ts'
 import type { Run } from './run.ts'
 import type { Task } from './tasks.ts'
@@ -11,7 +12,7 @@ import type { Task } from './tasks.ts'
  * long as they all stay the same. Paths in questions are ids, so a cache can move to another checkout.
  */
 export type Question =
-  | ['content' | 'exists', id: string]
+  | ['content' | 'exists' | 'kind' | 'listing' | 'real', id: string]
   | ['env', name: string]
   | ['mode' | 'paths' | 'externals']
   | ['find', name: string, search: Search]
@@ -48,6 +49,12 @@ export function answerNow(run: Run, question: Question): string {
       const folder = project.findPackage(question[1])
       return folder ? String(project.packageJson(folder).version) : ''
     }
+    case 'kind':
+      return String(project.disk.entry(project.pathOf(question[1]))?.isFolder)
+    case 'listing':
+      return sha256(names(project.disk.list(project.pathOf(question[1]))))
+    case 'real':
+      return project.id(project.disk.realPath(project.pathOf(question[1])))
     case 'list':
       return JSON.stringify(project.walk(project.pathOf(question[1]), question[2]).map(({ subpath }) => subpath))
     case 'known':

@@ -5,12 +5,14 @@ import { digestValue } from '../digest.ts'
 import { AssetError, type Problem } from '../errors.ts'
 import type { Asset, SourceFile } from '../plugin.ts'
 import type { Code } from '../sources/code.ts'
-import type { LoadPath, Search } from '../sources/load-path.ts'
-import type { Project } from '../sources/project.ts'
+import { LoadPath, type Search } from '../sources/load-path.ts'
+import { Project } from '../sources/project.ts'
 import { compile, compileKey, needsPlugins } from './compile.ts'
 import { answer, answerNow, findQuestion, type Question } from './facts.ts'
+import { observed } from './observed.ts'
 import type { PluginJob } from './plugin-job.ts'
 import type { Output, Run } from './run.ts'
+import { restoreOutputs, storableOutputs } from './stored-outputs.ts'
 import type { Task } from './tasks.ts'
 
 /** A step's result as the cache holds it. */
@@ -26,8 +28,8 @@ interface Stored<T> {
 /** A job that notes all it learns, for the cache. */
 export class TrackedJob implements PluginJob {
   readonly run: Run
-  readonly project: Project
-  readonly loadPath: LoadPath
+  project: Project
+  loadPath: LoadPath
   readonly maps: boolean
   readonly warnings: Problem[] = []
   /** Some step in it had to run. */
@@ -69,6 +71,35 @@ export class TrackedJob implements PluginJob {
     this.compiled ||= compiled
     this.volatile ||= volatile
     return stored.value
+  }
+
+  /**
+   * Like `cached`, for whole outputs. Those read the disk in many ways, so all that they ask of it is noted. This only
+   * saves time: on a miss, the steps inside may well all be hits.
+   */
+  async whole(parts: unknown[], work: () => Promise<Output[]>): Promise<Output[]> {
+    const { run } = this
+    const key = digestValue([run.toolchain, run.settings(), parts])
+    run.usedKeys.add(key)
+    const earlier = run.cache.get<Stored<Output[]>>(key)
+    const restored = earlier && (await this.#stillTrue(earlier.facts)) && restoreOutputs(run, earlier.value)
+    if (restored) {
+      for (const used of earlier.keys) run.usedKeys.add(used)
+      run.steps.cached += earlier.keys.length
+      return restored
+    }
+    const { config, disk, languages } = run.project
+    const view = observed(
+      disk,
+      (path) => run.project.id(path),
+      (question) => this.ask(question),
+    )
+    this.project = new Project(config, view, languages)
+    this.loadPath = new LoadPath(this.project)
+    const outputs = await work()
+    const stored = { value: storableOutputs(run, outputs), facts: this.#facts, warnings: [], keys: [...this.#keys] }
+    if (!this.volatile) run.cache.set(key, stored, run.mode === 'production')
+    return outputs
   }
 
   async #restoreOrRun<T>(
@@ -173,7 +204,15 @@ export class TrackedJob implements PluginJob {
 
   /** A job for another output of the same task. */
   sibling(): TrackedJob {
-    return new TrackedJob(this.run, this.#task)
+    return Object.assign(new TrackedJob(this.run, this.#task), { project: this.project, loadPath: this.loadPath })
+  }
+
+  /** Takes over what a sibling learnt. */
+  absorb(sibling: TrackedJob): void {
+    for (const [fact, value] of sibling.#facts) this.#facts.set(fact, value)
+    for (const key of sibling.#keys) this.#keys.add(key)
+    this.compiled ||= sibling.compiled
+    this.volatile ||= sibling.volatile
   }
 
   warn(problem: Problem): void {

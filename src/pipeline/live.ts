@@ -1,4 +1,5 @@
-import { loadConfig, type ProjectOptions } from '../config/load.ts'
+import type { ProjectOptions } from '../api.ts'
+import { loadConfig } from '../config/load.ts'
 import type { Config } from '../config/resolve.ts'
 import { configStamp } from '../config/stamp.ts'
 import { Pipeline, type PipelineOptions } from './pipeline.ts'

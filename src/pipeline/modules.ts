@@ -7,7 +7,7 @@ import { minifiesLate } from './finish.ts'
 import { formatOf } from './formats.ts'
 import { TrackedJob } from './job.ts'
 import { Roster } from './members.ts'
-import type { Plan, PlannedBundle } from './plan.ts'
+import { type Plan, type PlannedBundle, portable } from './plan.ts'
 import type { Output, Run } from './run.ts'
 import type { Task } from './tasks.ts'
 
@@ -15,24 +15,26 @@ import type { Task } from './tasks.ts'
 export async function buildModule(run: Run, plan: Plan, bundle: PlannedBundle, task: Task): Promise<Output> {
   const shares = (other: PlannedBundle): boolean =>
     plan.bundles.get(other.name) === other && other.format !== 'iife' && !other.alone
-  const together = async (shared: Task): Promise<Map<string, Output>> => {
+  const together = async (shared: Task): Promise<Output[]> => {
     const planned = [...plan.bundles.values()].filter(shares)
     const formats = await Promise.all(planned.map((other) => formatOf(run, other, shared)))
     const modules = planned.filter((_, index) => formats[index] === 'module')
-    return buildGraph(new TrackedJob(run, shared), modules, { split: true, mapped: true })
+    return cachedGraph(new TrackedJob(run, shared), modules, { split: true, mapped: true })
   }
   const mapped = bundle.format !== 'iife' && !bundle.name.startsWith('_workers/')
   const outputs = await (shares(bundle)
     ? run.tasks.once('modules', task, together)
-    : buildGraph(new TrackedJob(run, task), [bundle], { split: false, mapped }))
-  return outputs.get(bundle.name) as Output
+    : cachedGraph(new TrackedJob(run, task), [bundle], { split: false, mapped }))
+  return outputs.find(({ name }) => name === bundle.name) as Output
 }
 
-async function buildGraph(
-  job: TrackedJob,
-  planned: PlannedBundle[],
-  kind: Pick<GraphOptions, 'split' | 'mapped'>,
-): Promise<Map<string, Output>> {
+type Kind = Pick<GraphOptions, 'split' | 'mapped'>
+
+function cachedGraph(job: TrackedJob, bundles: PlannedBundle[], kind: Kind): Promise<Output[]> {
+  return job.whole([bundles.map((bundle) => portable(job, bundle)), kind], () => buildGraph(job, bundles, kind))
+}
+
+async function buildGraph(job: TrackedJob, planned: PlannedBundle[], kind: Kind): Promise<Output[]> {
   const { run, project } = job
   const bundles = planned.map((bundle) => (run.mode === 'development' ? { ...bundle, minify: false as const } : bundle))
   // Entries that share chunks are published together, also when only one was asked for.

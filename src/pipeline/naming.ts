@@ -9,6 +9,7 @@ import { mediaType } from '../media-types.ts'
 import { type Code, mapOf } from '../sources/code.ts'
 import { isCode } from '../sources/names.ts'
 import type { Project } from '../sources/project.ts'
+import type { PluginJob } from './plugin-job.ts'
 import type { Output, Run } from './run.ts'
 
 export type Named = Pick<Output, 'entry' | 'files'>
@@ -53,8 +54,8 @@ export function nameFile(
 }
 
 /** Gives code its source map, when it gets one. */
-export function draftCode(run: Run, place: Place, code: Code): Draft {
-  const { project, mode } = run
+export function draftCode({ run, project }: PluginJob, place: Place, code: Code): Draft {
+  const { mode } = run
   const { sourceMaps } = project.config
   if (!isCode(place) || (mode === 'production' && !sourceMaps)) return { place, text: code.code }
   const linked = (name: string, file: BuiltFile): Draft => ({ place, text: linkToMap(code, name), map: { name, file } })

@@ -7,7 +7,7 @@ import { isCode } from '../sources/names.ts'
 import { buildBundle } from './bundle.ts'
 import { formatOf } from './formats.ts'
 import { TrackedJob } from './job.ts'
-import { bundleOfFile, type Plan } from './plan.ts'
+import { bundleOfFile, type Plan, portable } from './plan.ts'
 import type { Output, Run } from './run.ts'
 import { buildAdded, buildStatic } from './static.ts'
 import type { Task } from './tasks.ts'
@@ -64,7 +64,11 @@ export function buildOutput(run: Run, plan: Plan, key: string, waiter: Task): Pr
       bundle = bundleOfFile(run.project, name, file)
     }
     const format = await formatOf(run, bundle, task)
-    if (format !== 'module' && format !== 'iife') return buildBundle(job, bundle)
+    if (format !== 'module' && format !== 'iife') {
+      const joined = bundle
+      const [output] = await job.whole([portable(run, joined)], async () => [await buildBundle(job, joined)])
+      return output as Output
+    }
     if (key.startsWith(CLASSIC_WORKER)) bundle = { ...bundle, format: 'iife' }
     return (await import('./modules.ts')).buildModule(run, plan, bundle, task)
   }

@@ -1,10 +1,11 @@
 import type { Build, Mode } from '../build.ts'
 import { Cache } from '../cache.ts'
 import type { Config } from '../config/resolve.ts'
+import { digestValue } from '../digest.ts'
 import { AssetError, messageOf } from '../errors.ts'
 import { languages } from '../languages/index.ts'
 import type { Plugin, Session } from '../plugin.ts'
-import { Disk } from '../sources/disk.ts'
+import { Disk, type Hashes } from '../sources/disk.ts'
 import { LoadPath } from '../sources/load-path.ts'
 import { Languages } from '../sources/names.ts'
 import { Project } from '../sources/project.ts'
@@ -73,7 +74,10 @@ export class Pipeline {
    */
   async build(only: string[] = []): Promise<Build> {
     await this.tell((plugin, session) => plugin.buildStart?.(session))
-    this.#disk = new Disk(this.#disk)
+    const isFirst = !this.#disk
+    const hashesKey = digestValue(['hashes', this.config.root, this.#options.mode])
+    this.#disk = new Disk(this.#disk ?? this.#cache.get<Hashes>(hashesKey))
+    let settings: string | undefined
     const project = new Project(this.config, this.#disk, this.#languages)
     const sources = { project, loadPath: new LoadPath(project) }
     const plan = planBuild(sources)
@@ -85,7 +89,8 @@ export class Pipeline {
       plugins: new Plugins(project, this.#plugins),
       toolchain: this.#toolchain,
       steps: { compiled: 0, cached: 0 },
-      usedKeys: new Set(),
+      usedKeys: new Set([hashesKey]),
+      settings: () => (settings ??= settingsKey(run, plan)),
       keyOf: (asset) => keyOf(sources, plan, asset),
       workerKey: (file, classic) => workerKey(sources, file, classic),
       knows: (name) => isPlanned(plan, name) || sources.loadPath.find(name) !== undefined,
@@ -93,6 +98,8 @@ export class Pipeline {
     }
     await runPlanHooks(run, plan)
     const build = assemble(run, await this.#buildAll(run, plan, only), plan.warnings)
+    // A development server rebuilds too often for this to pay each time.
+    if (isFirst) this.#cache.set(hashesKey, this.#disk.hashes())
     // A subset does not tell which entries the other assets use.
     this.#cache.finish(run.mode, run.usedKeys, only.length > 0)
     return build
@@ -128,6 +135,38 @@ export class Pipeline {
     await Promise.all(keys.filter((key) => !subset || subset.has(nameOfKey(run, plan, key))).map(visit))
     return results
   }
+}
+
+function settingsKey({ project, plugins, mode }: Run, plan: Plan): string {
+  // Left out: where things are, and what only a release reads.
+  const {
+    root,
+    file,
+    paths,
+    outDir,
+    cacheDir,
+    types,
+    budgets,
+    compress,
+    delta,
+    manifests,
+    groups,
+    plugins: _,
+    ...rest
+  } = project.config
+  const folders = [...paths, outDir, cacheDir].map((path) => project.id(path))
+  const names = [
+    ...plan.bundles.keys(),
+    ...plan.added.keys(),
+    ...[...plan.statics.keys()].map((path) => project.id(path)),
+  ]
+  return digestValue([
+    mode,
+    { ...rest, sass: undefined },
+    folders,
+    names,
+    plugins.all.map((plugin) => plugins.keyOf(plugin)),
+  ])
 }
 
 /** A file that cannot be read is the user's to mend. Anything else is our fault, and keeps its stack. */

@@ -1,3 +1,4 @@
+import { isAbsolute } from 'node:path'
 import { isUrl } from '../../helpers/urls.ts'
 import { type BundleConfig, toList } from '../config/bundles.ts'
 import { AssetError, type Problem } from '../errors.ts'
@@ -127,4 +128,13 @@ function withVariants(bundle: BundleConfig): PlannedBundle[] {
     suffixes: toList(suffixes),
   }))
   return [bundle, ...variants]
+}
+
+/** A bundle's settings in a form that is the same in every checkout, for a cache key. */
+export function portable({ project }: Sources, bundle: PlannedBundle): object {
+  const files = bundle.files.map(({ pattern, optional }) => [
+    isAbsolute(pattern) ? project.id(pattern) : pattern,
+    optional,
+  ])
+  return { ...bundle, files }
 }

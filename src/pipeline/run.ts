@@ -15,6 +15,8 @@ export interface Run extends Sources {
   plugins: Plugins
   /** Part of every cache key. */
   toolchain: string
+  /** Stands in the key of a whole output for the mode, the config, the plugins and the plan. */
+  settings(): string
   steps: Build['steps']
   /** The cache entries that this build stands on. */
   usedKeys: Set<string>

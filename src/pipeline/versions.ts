@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { sha256 } from '../digest.ts'
+import { packageFolder } from '../shipped.ts'
 
 const ENGINES = ['rolldown', 'lightningcss', 'terser', 'sass', 'sass-embedded', 'eta']
 
@@ -11,9 +11,9 @@ const ENGINES = ['rolldown', 'lightningcss', 'terser', 'sass', 'sass-embedded', 
  * differ under one version number.
  */
 export function toolchainKey(): string {
-  const source = fileURLToPath(new URL('..', import.meta.url))
+  const source = join(packageFolder(), import.meta.url.endsWith('.ts') ? 'src' : 'dist/chunks')
   const own = readdirSync(source, { recursive: true, encoding: 'utf8' })
-    .filter((name) => /(?<!\.d)\.[jt]s$/.test(name) && !/^(cli|server|commands)\b/.test(name))
+    .filter((name) => /\.[jt]s$/.test(name))
     .sort()
     .map((name) => readFileSync(join(source, name), 'latin1'))
   return sha256([...ENGINES.map(installedVersion), ...own].join('\0'))

@@ -39,7 +39,7 @@ export async function prepareRelease(
     const size = Buffer.isBuffer(content) ? content.length : content.size
     const { type, hidden, fixed, checksum = sha256(content as Buffer) } = file
     const record: FileRecord = { checksum, size, type, hidden, fixed }
-    if (!folder.holds(name, record)) missing.set(name, { content, checksum })
+    if (!file.inPlace && !folder.holds(name, record)) missing.set(name, { content, checksum })
 
     const earlier = known.get(name)
     const wanted = isCompressible(type, size) && !hidden ? encodings : []

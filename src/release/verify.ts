@@ -1,6 +1,7 @@
 import { join } from 'node:path'
 import { brotliDecompressSync, gunzipSync } from 'node:zlib'
 import type { Manifest, ManifestEntry } from '../../helpers/manifest.ts'
+import type { Fault } from '../api.ts'
 import type { Encoding } from '../config/resolve.ts'
 import { digestFile, sha256 } from '../digest.ts'
 import { isSafeName } from '../file-names.ts'
@@ -8,12 +9,6 @@ import { releaseOf } from './adopt.ts'
 import type { Folder } from './folder.ts'
 import { deltaName, type FileRecord, LOG_FILE, parseLog, type ReleaseLog, releaseId, SUFFIXES } from './log.ts'
 import { DamagedFile } from './manifest-file.ts'
-
-export interface Fault {
-  file: string
-  line?: number
-  message: string
-}
 
 const DECODERS = { br: brotliDecompressSync, gzip: gunzipSync }
 

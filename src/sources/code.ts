@@ -1,9 +1,9 @@
 import { dirname, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import remapping from '@jridgewell/remapping'
-import { decode, encode, type SourceMapMappings, type SourceMapSegment } from '@jridgewell/sourcemap-codec'
 import MagicString from 'magic-string'
 import type { Result, SourceMap } from '../plugin.ts'
+import { type CodeMap, joinMaps } from './join-maps.ts'
 import type { Project } from './project.ts'
 
 /** Text that knows where it came from. */
@@ -13,15 +13,6 @@ export interface Code {
   file: string
   /** Absent while all is where it is in that file. */
   map?: CodeMap
-}
-
-/** A source map whose sources are ids. It holds a source's text only when the disk does not. */
-export interface CodeMap {
-  version: 3
-  sources: string[]
-  sourcesContent?: (string | null)[]
-  names: string[]
-  mappings: string
 }
 
 export interface Edit {
@@ -98,7 +89,11 @@ export function rewritten(code: Code, text: MagicString): Code {
 /** Puts pieces one after another. Plain strings are glue, which maps to nothing. */
 export function join(file: string, pieces: (Code | string)[]): Code {
   const text = pieces.map((piece) => (typeof piece === 'string' ? piece : piece.code)).join('')
-  return lazily(text, file, () => joinMaps(pieces))
+  return lazily(text, file, () =>
+    joinMaps(
+      pieces.map((piece) => (typeof piece === 'string' ? { text: piece } : { text: piece.code, map: mapOf(piece) })),
+    ),
+  )
 }
 
 function lazily(code: string, file: string, make: () => CodeMap | undefined): Code {
@@ -111,38 +106,4 @@ function lazily(code: string, file: string, make: () => CodeMap | undefined): Co
       return map
     },
   }
-}
-
-function joinMaps(pieces: (Code | string)[]): CodeMap {
-  const sources = new Map<string, number>()
-  const names = new Map<string, number>()
-  const sourcesContent: (string | null)[] = []
-  const indexIn = (table: Map<string, number>, key: string): number =>
-    table.get(key) ?? table.set(key, table.size).size - 1
-  const lines: SourceMapMappings = [[]]
-  let column = 0
-
-  for (const piece of pieces) {
-    const rows = (typeof piece === 'string' ? piece : piece.code).split('\n')
-    const first = lines.length - 1
-    for (let row = 1; row < rows.length; row++) lines.push([])
-    if (typeof piece !== 'string') {
-      const map = mapOf(piece)
-      const sourceAt = map.sources.map((source) => indexIn(sources, source))
-      const nameAt = map.names.map((name) => indexIn(names, name))
-      for (const [own, index] of sourceAt.entries()) sourcesContent[index] ??= map.sourcesContent?.[own] ?? null
-      for (const [row, segments] of decode(map.mappings).entries()) {
-        for (const segment of segments) lines[first + row]?.push(rebase(segment, row ? 0 : column, sourceAt, nameAt))
-      }
-    }
-    column = (rows.length > 1 ? 0 : column) + (rows.at(-1)?.length ?? 0)
-  }
-  return { version: 3, sources: [...sources.keys()], sourcesContent, names: [...names.keys()], mappings: encode(lines) }
-}
-
-function rebase(segment: SourceMapSegment, shift: number, sourceAt: number[], nameAt: number[]): SourceMapSegment {
-  segment[0] += shift
-  if (segment.length !== 1) segment[1] = sourceAt[segment[1]] ?? 0
-  if (segment.length === 5) segment[4] = nameAt[segment[4]] ?? 0
-  return segment
 }

@@ -24,6 +24,12 @@ interface FileRecord {
   hash?: string
 }
 
+/** What the rest of a build may ask of the file system. */
+export type DiskView = Pick<Disk, 'list' | 'entry' | 'isFile' | 'size' | 'bytes' | 'hash' | 'realPath'>
+
+/** The hashes of files, each with the stamp that the file had. */
+export type Hashes = Map<string, FileRecord>
+
 /** Larger files are hashed and copied in pieces. */
 export const HELD_SIZE = 4 * 1024 * 1024
 
@@ -33,12 +39,24 @@ export const HELD_SIZE = 4 * 1024 * 1024
  * several times faster for thousands of small files.
  */
 export class Disk {
+  readonly #realPaths = new Map<string, string>()
   readonly #folders = new Map<string, FolderRecord>()
   readonly #files = new Map<string, FileRecord>()
   readonly #earlier: ReadonlyMap<string, FileRecord> | undefined
 
-  constructor(earlier?: Disk) {
-    this.#earlier = earlier ? earlier.#files : undefined
+  /** A file whose stamp is still that in `earlier` is not read to be hashed. */
+  constructor(earlier?: Disk | Hashes) {
+    this.#earlier = earlier instanceof Disk ? earlier.#files : earlier
+  }
+
+  hashes(): Hashes {
+    const known = [...this.#files].filter(([, { stamp, hash }]) => stamp && hash)
+    return new Map(known.map(([path, { stamp, size, hash }]) => [path, { stamp, size, hash }]))
+  }
+
+  realPath(path: string): string {
+    if (!this.#realPaths.has(path)) this.#realPaths.set(path, realPath(path))
+    return this.#realPaths.get(path) as string
   }
 
   /** Empty for a folder that is not there. */
@@ -85,7 +103,7 @@ export class Disk {
     for (const [path, record] of this.#folders) {
       if (!stillHolds(path, record, () => names(readListing(path)) === names(record.listing))) return true
     }
-    return false
+    return [...this.#realPaths].some(([path, real]) => realPath(path) !== real)
   }
 
   #file(path: string): FileRecord {
@@ -101,8 +119,8 @@ export class Disk {
   }
 }
 
-export function realPath(path: string): string {
-  return realpathSync.native(path)
+function realPath(path: string): string {
+  return stat(path) ? realpathSync.native(path) : ''
 }
 
 function stillHolds(path: string, record: { stamp: string | undefined }, sameContent: () => boolean): boolean {
@@ -151,6 +169,6 @@ function readListing(folder: string): Listing {
   return listing
 }
 
-function names(listing: Listing): string {
+export function names(listing: Listing): string {
   return [...listing].map(([name, { isFolder }]) => (isFolder ? `${name}/` : name)).join('\n')
 }

@@ -5,7 +5,7 @@ import { decode } from '../decode.ts'
 import { bytewise } from '../digest.ts'
 import { AssetError, messageOf } from '../errors.ts'
 import type { SourceFile } from '../plugin.ts'
-import { type Disk, realPath } from './disk.ts'
+import type { DiskView } from './disk.ts'
 import { isClutter, type Languages } from './names.ts'
 
 const MAX_TEXT_SIZE = 64 * 1024 * 1024
@@ -13,13 +13,13 @@ const MAX_TEXT_SIZE = 64 * 1024 * 1024
 /** A project's files during one build: what they are called, and what they hold. */
 export class Project {
   readonly config: Config
-  readonly disk: Disk
+  readonly disk: DiskView
   readonly languages: Languages
   readonly #texts = new Map<string, string>()
   readonly #lines = new Map<string, string[]>()
   readonly #files = new Map<string, SourceFile>()
 
-  constructor(config: Config, disk: Disk, languages: Languages) {
+  constructor(config: Config, disk: DiskView, languages: Languages) {
     this.config = config
     this.disk = disk
     this.languages = languages
@@ -91,13 +91,13 @@ export class Project {
         if (!isFolder) found.push({ path, subpath: prefix + name })
         if (!isFolder || ancestors.length >= depth) continue
         if (name === 'node_modules' || path === outDir || path === cacheDir) continue
-        const real = isLink ? realPath(path) : join(ancestors.at(-1) ?? current, name)
+        const real = isLink ? this.disk.realPath(path) : join(ancestors.at(-1) ?? current, name)
         // A link to a folder that holds it would never end.
         if (ancestors.some((ancestor) => ancestor === real || below(real, ancestor))) continue
         visit(path, `${prefix}${name}/`, [...ancestors, real])
       }
     }
-    if (this.disk.list(folder).size > 0) visit(folder, '', [realPath(folder)])
+    if (this.disk.list(folder).size > 0) visit(folder, '', [this.disk.realPath(folder)])
     return found.sort((a, b) => bytewise(a.subpath, b.subpath))
   }
 
@@ -105,7 +105,7 @@ export class Project {
   findPackage(name: string, from?: string): string | undefined {
     for (let folder = from ? dirname(from) : this.config.root; ; folder = dirname(folder)) {
       const entry = this.disk.entry(join(folder, 'node_modules', name))
-      if (entry?.isFolder) return realPath(entry.path)
+      if (entry?.isFolder) return this.disk.realPath(entry.path)
       if (folder === dirname(folder)) return from ? this.findPackage(name) : undefined
     }
   }

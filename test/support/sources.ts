@@ -13,8 +13,8 @@ export function sheets(...paths) {
 
 /** The files of a bundle in development, in order, without the leading `assets/`. */
 export async function sourcesOf({ root, config }, name) {
-  const [{ sources }] = await list({ root, config }, name)
-  return sources.map(({ file }) => file.replace(/^assets\//, ''))
+  const [{ sources }] = (await list({ root, config }, name)).assets
+  return sources.filter(({ included }) => !included).map(({ file }) => file.replace(/^assets\//, ''))
 }
 
 /** A project with one bundle, `app.js`. */

@@ -3,7 +3,7 @@ import { type Code, join } from '../../sources/code.ts'
 import { withSource } from '../../sources/trace.ts'
 import { allInOrder, type Bundled, type Job, type Member } from '../job.ts'
 import { checkClashes } from './clashes.ts'
-import { prepareScript, type Script } from './prepare.ts'
+import { prepareScript, type Script, usesOfSealed } from './prepare.ts'
 
 // The first newline ends a line comment, the semicolon a statement, and the last lets `-->` start the next file.
 const BETWEEN_FILES = '\n;\n'
@@ -14,7 +14,11 @@ export async function bundleScripts(job: Job, members: Member[], bundle: BundleC
     members.map(async (member) => ({ member, script: await prepareScript(job, member, bundle) })),
   )
   const scripts = prepared.map(({ script }) => script)
-  checkClashes(job, scripts)
+  const mentionsGlobal = mentionTest(scripts)
+  const withUses = prepared.map(async ({ member, script }) =>
+    script.sealed && mentionsGlobal(script) ? { ...script, ...(await usesOfSealed(job, member, bundle)) } : script,
+  )
+  checkClashes(job, await allInOrder(withUses))
 
   const mixed = scripts.some(({ strict, blank }) => !strict && !blank)
   const parts = await allInOrder(
@@ -29,6 +33,21 @@ export async function bundleScripts(job: Job, members: Member[], bundle: BundleC
     .filter(({ code }) => code.code.trim() !== '')
     .flatMap(({ code, blank }) => [code, blank ? '\n' : BETWEEN_FILES])
   return { whole: join(bundle.name, pieces.slice(0, -1)), parts }
+}
+
+/** Whether a script's text holds the name of any of these scripts' globals, or of the functions that they put on one. */
+function mentionTest(scripts: Script[]): (script: Script) => boolean {
+  if (scripts.every(({ globals }) => globals.length === 0)) return () => false
+  const names = new Set(
+    scripts.flatMap(({ globals, usesWhenCalled }) => [
+      ...globals.map(({ name }) => name),
+      ...usesWhenCalled.map(([path]) => path.split('.')[0]),
+    ]),
+  )
+  const pattern = new RegExp(
+    `(?<![\\w$])(?:${[...names].map((name) => name?.replace(/\W/g, '\\$&')).join('|')})(?![\\w$])`,
+  )
+  return ({ code }) => pattern.test(code.code)
 }
 
 /** "use strict" holds for a whole script or function, so among sloppy files a strict one needs a function around it. */

@@ -10,11 +10,14 @@ import { lower } from './lower.ts'
 import { minifyScript } from './minify.ts'
 import { parseScript } from './parse.ts'
 import { type Declared, declarations, isUseStrict } from './scope.ts'
+import { sealedScript } from './sealed.ts'
 import { globalUses, type Use } from './uses.ts'
 
 /** One classic script, ready to be joined, with what decides whether joining changes its behaviour. */
 export interface Script {
   code: Code
+  /** It is one expression, and what it uses was not looked into. */
+  sealed?: true
   /** It holds nothing but comments. */
   blank: boolean
   /** Where it says "use strict". */
@@ -26,6 +29,7 @@ export interface Script {
   usesWhenCalled: [string, LocatedUse[]][]
 }
 
+type Uses = Pick<Script, 'uses' | 'usesWhenCalled'>
 type LocatedUse = Omit<Use, 'offset'> & { location: Location }
 
 export function prepareScript(job: Job, member: Member, bundle: BundleConfig, sloppy = false): Promise<Script> {
@@ -33,6 +37,8 @@ export function prepareScript(job: Job, member: Member, bundle: BundleConfig, sl
   const key = ['script', job.compileKey(member, bundle), targets, define, bundle.minify, job.maps, sloppy]
   return job.cached(key, async (inner) => {
     const compiled = await requireHelpers(inner, await inner.compile(member, bundle))
+    const sealed = sealedScript(compiled.code, inner.project.config)
+    if (sealed) return prepareSealed(inner, compiled, bundle, sealed)
     const parsed = await parseScript(inner, compiled)
     const tracer = new Tracer(inner.project, compiled)
     const { program, comments } = parsed
@@ -53,11 +59,6 @@ export function prepareScript(job: Job, member: Member, bundle: BundleConfig, sl
       code = await minifyScript(inner, code, bundle.minify, false, code === linked ? declared : undefined)
     code = keepLicences(code, licences(compiled.code, comments))
 
-    const { loading, whenCalled } = globalUses(program)
-    const located = (uses: Use[]): LocatedUse[] =>
-      uses
-        .filter(({ name, how }) => how === 'call' || !names.has(name))
-        .map(({ name, how, offset }) => ({ name, how, location: tracer.placeOf(offset, name.length) }))
     return {
       code: { code: code.code, file: code.file, map: inner.maps ? code.map : undefined },
       blank,
@@ -67,10 +68,46 @@ export function prepareScript(job: Job, member: Member, bundle: BundleConfig, sl
         kind,
         location: tracer.placeOf(offset, name.length),
       })),
-      uses: located(loading),
-      usesWhenCalled: whenCalled.map(([name, uses]) => [name, located(uses)]),
+      ...locatedUses(program, tracer, names),
     }
   })
+}
+
+async function prepareSealed(
+  job: Job,
+  compiled: Code,
+  { minify }: BundleConfig,
+  found: { comments: Span[]; hasMore: boolean },
+): Promise<Script> {
+  const comments = found.hasMore ? (await parseScript(job, compiled)).comments : found.comments
+  const linked = adoptLinkedMap(job, compiled, comments)
+  const minified = minify ? await minifyScript(job, linked, minify, false, []) : linked
+  const { code, file, map } = keepLicences(minified, licences(compiled.code, comments))
+  return {
+    code: { code, file, map: job.maps ? map : undefined },
+    sealed: true,
+    blank: false,
+    globals: [],
+    uses: [],
+    usesWhenCalled: [],
+  }
+}
+
+/** What a sealed script uses. It matters only where the script mentions a global that another file declares. */
+export function usesOfSealed(job: Job, member: Member, bundle: BundleConfig): Promise<Uses> {
+  return job.cached(['uses', job.compileKey(member, bundle)], async (inner) => {
+    const compiled = await inner.compile(member, bundle)
+    return locatedUses((await parseScript(inner, compiled)).program, new Tracer(inner.project, compiled), new Set())
+  })
+}
+
+function locatedUses(program: ESTree.Program, tracer: Tracer, declared: Set<string>): Uses {
+  const { loading, whenCalled } = globalUses(program)
+  const located = (uses: Use[]): LocatedUse[] =>
+    uses
+      .filter(({ name, how }) => how === 'call' || !declared.has(name))
+      .map(({ name, how, offset }) => ({ name, how, location: tracer.placeOf(offset, name.length) }))
+  return { uses: located(loading), usesWhenCalled: whenCalled.map(([name, uses]) => [name, located(uses)]) }
 }
 
 /** TypeScript leaves `export {}` where a file imported only types. Any other module syntax is an error. */

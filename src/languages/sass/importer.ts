@@ -1,18 +1,18 @@
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import type { CanonicalizeContext, Importer, ImporterResult } from 'sass'
+import type { CanonicalizeContext, FileImporter, Importer, ImporterResult } from 'sass'
 import { AssetError } from '../../errors.ts'
 import type { Context } from '../../plugin.ts'
 import { filesBelow } from '../files-below.ts'
-import { explainMiss, findImport, foldersFor } from '../imports.ts'
+import { explainMiss, findImport, foldersFor, isPackaged } from '../imports.ts'
 import { sassDialect } from './dialect.ts'
 
 const GLOB = /^(|.*?\/)(\*\*\/)?\*$/
 const GLOB_DEPTH = 32
 
 /**
- * Finds and reads every file of one compile. Sass never touches the disk itself, so partials are decoded like any
- * source, and the cache knows what was read and what was missing even when the compile fails.
+ * Finds and reads the files of one compile, so that partials are decoded like any source, and the cache knows what was
+ * read and what was missing even when the compile fails. Packages are left to Sass, which saves a call for each file.
  */
 export class SassImports {
   /** The text of partials that are templates, by path. */
@@ -21,6 +21,10 @@ export class SassImports {
   unrendered: string | undefined
   /** An error of ours, of which Sass would keep only the text. */
   failure: AssetError | undefined
+  /** Off for a second try, since a package too may need a glob, a template or an encoding. */
+  leavesPackages = true
+  /** The package file that the importer has just passed on. */
+  #passed: URL | null = null
   readonly #context: Context
   readonly #entry: string
   readonly #globs = new Map<string, string>()
@@ -31,6 +35,8 @@ export class SassImports {
     canonicalize: (url, details) => this.#guard(() => this.#canonicalize(url, details)),
     load: (url) => this.#guard(() => this.#load(url)),
   }
+
+  readonly packages: FileImporter<'sync'> = { findFileUrl: () => this.#passed }
 
   constructor(context: Context, entry: string) {
     this.#context = context
@@ -59,6 +65,7 @@ export class SassImports {
 
   #canonicalize(url: string, details: CanonicalizeContext): URL | null {
     const dialect = sassDialect(this.#context, details.fromImport)
+    this.#passed = null
     // Sass first asks for the name joined to the importing file's URL, and then for the name as it was written.
     if (url.startsWith('file:')) {
       const file = dialect.fileAt(fileURLToPath(url))
@@ -69,7 +76,9 @@ export class SassImports {
     this.#missed = { name, from }
     if (GLOB.test(name)) return this.#glob(name, from, details.fromImport)
     const file = findImport(this.#context, dialect, name, from)
-    return file ? pathToFileURL(file) : null
+    if (file && this.leavesPackages && isPackaged(this.#context, file) && /\.s[ac]ss$/.test(file))
+      this.#passed = pathToFileURL(file)
+    return file && !this.#passed ? pathToFileURL(file) : null
   }
 
   /** `folder/*` is a made-up stylesheet that loads each file in the folder. */

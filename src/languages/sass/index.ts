@@ -1,5 +1,5 @@
 import { extname } from 'node:path'
-import { pathToFileURL } from 'node:url'
+import { fileURLToPath, pathToFileURL } from 'node:url'
 import type * as Sass from 'sass'
 import type { Config } from '../../config/resolve.ts'
 import type { Problem } from '../../errors.ts'
@@ -8,7 +8,7 @@ import { shown } from '../imports.ts'
 import { SassEngine } from './engine.ts'
 import { assetFunctions } from './functions.ts'
 import { SassImports } from './importer.ts'
-import { collectingLogger, explain } from './problems.ts'
+import { collectingLogger, explain, failedInPackage } from './problems.ts'
 
 /** SCSS and the indented syntax. `templates` render partials such as `_theme.scss.erb`. */
 export function sass({ implementation, silenceDeprecations }: Config['sass'], templates: Plugin[]): Plugin {
@@ -20,11 +20,11 @@ export function sass({ implementation, silenceDeprecations }: Config['sass'], te
     for (;;) {
       const warnings: Problem[] = []
       try {
-        const { css, sourceMap } = await engine.compile(api, source.code, {
+        const { css, sourceMap, loadedUrls } = await engine.compile(api, source.code, {
           syntax,
           url: pathToFileURL(source.path),
           importer: imports.importer,
-          importers: [imports.importer],
+          importers: [imports.importer, imports.packages],
           functions: assetFunctions(api),
           sourceMap: true,
           charset: false,
@@ -34,11 +34,14 @@ export function sass({ implementation, silenceDeprecations }: Config['sass'], te
           logger: collectingLogger(context, warnings),
         })
         for (const warning of warnings) context.warn(warning)
+        for (const url of loadedUrls)
+          if (url.protocol === 'file:' && fileURLToPath(url) !== source.path) context.dependOn(fileURLToPath(url))
         return { code: css, map: sourceMap && { ...sourceMap, version: 3 } }
       } catch (error) {
         const path = imports.unrendered
-        if (!path || imports.rendered.has(path)) return explain(error, imports, context)
-        imports.rendered.set(path, await render(templates, path, context))
+        if (path && !imports.rendered.has(path)) imports.rendered.set(path, await render(templates, path, context))
+        else if (imports.leavesPackages && failedInPackage(error, context)) imports.leavesPackages = false
+        else return explain(error, imports, context)
       }
     }
   }

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url'
 import type * as Sass from 'sass'
 import type { Location, Problem } from '../../errors.ts'
 import type { Context } from '../../plugin.ts'
-import { shown } from '../imports.ts'
+import { isPackaged, shown } from '../imports.ts'
 import type { SassImports } from './importer.ts'
 
 /** Collects `@warn` and `@debug`, and the first deprecation of each kind in the app's own files. */
@@ -15,7 +15,7 @@ export function collectingLogger(context: Context, warnings: Problem[]): Sass.Lo
       const location = (options.span && placeOf(options.span)) ?? framesOf(options.stack)[0]
       if (!options.deprecation) return void warnings.push({ message, location })
       const kind = options.deprecationType?.id ?? message
-      if (!location || isPackaged(context, location) || heard.has(kind)) return
+      if (!location || isPackaged(context, location.file) || heard.has(kind)) return
       heard.add(kind)
       const hint = `Later ones of this kind are not shown. To hide all, add "${kind}" to sass.silenceDeprecations.`
       warnings.push({ message, location, hint: options.deprecationType && hint, kind: `sass ${kind}` })
@@ -41,8 +41,11 @@ export function explain(error: unknown, imports: SassImports, context: Context):
   return context.fail(sassMessage, { location, hint: hints.filter(Boolean).join('\n') || undefined })
 }
 
-function isPackaged(context: Context, { file }: Location): boolean {
-  return shown(context, file).split('/').includes('node_modules')
+/** Whether a compile may have failed only because Sass read a package by itself. */
+export function failedInPackage(error: unknown, context: Context): boolean {
+  const { span, sassMessage = '' } = error as Partial<Sass.Exception>
+  const place = span && placeOf(span)
+  return !place || isPackaged(context, place.file) || /UTF-8|Error reading|not clear which/.test(sassMessage)
 }
 
 function placeOf({ url, start, text }: Sass.SourceSpan): Location | undefined {

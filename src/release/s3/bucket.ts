@@ -2,14 +2,9 @@ import { createReadStream, type ReadStream } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type * as Sdk from '@aws-sdk/client-s3'
+import type { BucketOptions } from '../../api.ts'
 import { AssetError, errorCode, messageOf } from '../../errors.ts'
 import { loadPackage } from '../../packages.ts'
-
-export interface BucketOptions {
-  /** The address of another service that speaks S3's protocol, such as R2 or MinIO. */
-  endpoint?: string
-  region?: string
-}
 
 export type Headers = Pick<
   Sdk.PutObjectCommandInput,

@@ -1,7 +1,7 @@
 import type { FastifyBaseLogger } from 'fastify'
 import { MANIFEST_VERSION } from '../../../helpers/manifest.ts'
+import type { ProjectOptions } from '../../api.ts'
 import type { Build } from '../../build.ts'
-import type { ProjectOptions } from '../../config/load.ts'
 import type { Config } from '../../config/resolve.ts'
 import { AssetError, formatProblem, messageOf } from '../../errors.ts'
 import { LivePipeline } from '../../pipeline/live.ts'

@@ -1,0 +1,86 @@
+import { execFileSync, spawnSync } from 'node:child_process'
+import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { brotliCompressSync } from 'node:zlib'
+import { inTurn, median, report } from '../measure.js'
+import { command, peakMemory, timed } from '../process.js'
+import { writeApp } from './app.js'
+
+const OUTPUTS = ['public', 'dist', 'node_modules/.cache', 'node_modules/.vite-temp', 'sprockets-cache', 'sprockets-out']
+const OURS = [process.execPath, [command, 'write']]
+const VITE = [process.execPath, ['node_modules/vite/bin/vite.js', 'build']]
+const SPROCKETS = ['ruby', ['sprockets.rb']]
+const configured = (name) => [process.execPath, [command, 'write', '--config', `${name}.config.mjs`]]
+
+export async function run(root) {
+  if (spawnSync('ruby', ['-e', 'require "sprockets"']).status !== 0)
+    throw new Error('This needs Sprockets: apt-get install ruby-sprockets')
+  cpSync(new URL('peers', import.meta.url), root, { recursive: true })
+  execFileSync('npm', ['ci', '--ignore-scripts', '--silent'], { cwd: root, stdio: 'inherit' })
+  writeApp(root, 200)
+  // Files that changed within the last two seconds are read in full, which a real checkout's are not.
+  await sleep(2000)
+
+  let edits = 0
+  const wipe = () => {
+    for (const folder of OUTPUTS) rmSync(join(root, folder), { recursive: true, force: true })
+  }
+  const edit = () => appendFileSync(join(root, 'assets/lists/list7.js'), `window.edit = ${edits++};\n`)
+  const compare = async (rounds, prepare, contenders, measure = timed) => {
+    if (prepare !== wipe) for (const contender of contenders) timed(...contender, { cwd: root })
+    const turn = (contender) => () => {
+      prepare?.()
+      return measure(...contender, { cwd: root })
+    }
+    const results = await inTurn(rounds, { ...contenders.map(turn) })
+    return Object.values(results).map((list) => [median(list), measure === timed ? 'ms' : 'MB'])
+  }
+  const row = (work, [ours, theirs], peer, most) => [work, ours, peer, theirs, { most }]
+
+  const cold = await compare(9, wipe, [OURS, VITE])
+  const memory = await compare(3, wipe, [OURS, VITE], peakMemory)
+  const rows = [
+    row('cold build', cold, 'Vite', 0.7),
+    row('one classic file edited', await compare(7, edit, [OURS, VITE]), 'Vite', 0.25),
+    row('nothing changed', await compare(7, undefined, [OURS, VITE]), 'Vite', 0.15),
+    row('peak memory, cold', memory, 'Vite', 1),
+  ]
+  wipe()
+  for (const contender of [OURS, VITE]) timed(...contender, { cwd: root })
+  const sent = (pick) => ['public/assets', 'dist/assets'].map((folder) => [brotliSize(join(root, folder), pick), 'kB'])
+  rows.push(
+    row('brotli bytes of the module entry and its chunks', sent(/^(?!(vite-)?classic).*\.js$/), 'Vite', 1.01),
+    row('brotli bytes of the CSS', sent(/\.css$/), 'Vite', 1.01),
+    row(
+      'cold, default config: compression, no maps',
+      await compare(3, wipe, [configured('default'), VITE]),
+      'Vite as above',
+    ),
+  )
+  for (const [work, prepare] of [['cold', wipe], ['one file edited', edit], ['nothing changed']]) {
+    rows.push(
+      row(
+        `classic bundle alone, ${work}`,
+        await compare(3, prepare, [configured('classic'), SPROCKETS]),
+        'Sprockets with terser',
+      ),
+    )
+  }
+  writeApp(root, 2000)
+  rows.push(
+    row("ten times the app's files, cold", [...(await compare(3, wipe, [OURS])), cold[0]], 'the reference app', 10),
+    row(
+      "ten times the app's files, memory",
+      [...(await compare(1, wipe, [OURS], peakMemory)), memory[0]],
+      'the reference app',
+      10,
+    ),
+  )
+  report('Building', rows)
+}
+
+function brotliSize(folder, pick) {
+  const names = readdirSync(folder, { recursive: true }).filter((name) => pick.test(name))
+  return names.reduce((sum, name) => sum + brotliCompressSync(readFileSync(join(folder, name))).length, 0) / 1000
+}

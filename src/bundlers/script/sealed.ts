@@ -1,0 +1,45 @@
+import { Script } from 'node:vm'
+import type { Config } from '../../config/resolve.ts'
+import type { Span } from '../comments.ts'
+
+// Blank space, a comment or an empty statement.
+const LEADING = /\s+|;|(\/\/.*|\/\*[\s\S]*?\*\/)/y
+const MAP_LINK = /(?<=\n)\/\/[#@] sourceMappingURL=[^\s"'`*]*(?=\s*$)/
+const MARKED_COMMENT = /\/[/*]!|@license|@preserve|[#@] source(Mapping)?URL=/
+// What may need lowering, or parses in one version of Node and not in another. A false alarm only costs time.
+const NEWEST_SYNTAX = /\busing\s+[\w$]+\s*(=|of\b)|\/[dgimsy]*v[dgimsy]*\s*[.,;)\n]|\(\?[ims-]+:|@oxc-project/
+
+/**
+ * Most libraries and plugins are one expression, such as `(function () { … })()`. That declares no global and is not
+ * strict, so it needs no syntax tree, which for a large file costs more than minifying it. For such a script this gives
+ * the comments before and after the expression, and whether there may be others that matter.
+ */
+export function sealedScript(
+  text: string,
+  { targets, define }: Config,
+): { comments: Span[]; hasMore: boolean } | undefined {
+  const comments: Span[] = []
+  const leading = new RegExp(LEADING)
+  let start = 0
+  for (let match = leading.exec(text); match; match = leading.exec(text)) {
+    if (match[1]) comments.push({ start, end: leading.lastIndex })
+    start = leading.lastIndex
+  }
+  const isDefined = (key: string): boolean => text.includes(/[^.]*$/.exec(key)?.[0] ?? '')
+  if (!/[(!]/.test(text[start] ?? '') || !targets.modern || Object.keys(define).some(isDefined)) return undefined
+  const link = MAP_LINK.exec(text)
+  const body = text.slice(start, link?.index)
+  if (NEWEST_SYNTAX.test(body) || !isOneStatement(body)) return undefined
+  if (link) comments.push({ start: link.index, end: link.index + link[0].length })
+  return { comments, hasMore: MARKED_COMMENT.test(body) }
+}
+
+/** Only a single statement can stand between `do` and `while`. It is compiled, and never run. */
+function isOneStatement(text: string): boolean {
+  try {
+    new Script(`do ${text}\nwhile(0)`)
+    return true
+  } catch {
+    return false
+  }
+}
