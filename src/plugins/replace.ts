@@ -1,0 +1,92 @@
+import type { Context, Plugin, Result, Source } from '../plugin.ts'
+import { checkRules, isPlainObject, isText, MODES, type Mode, TEXTS } from './option-rules.ts'
+import { type Splice, splice } from './splice.ts'
+
+/** A function gets the match and its groups. */
+type Replacement = string | ((match: string, ...groups: string[]) => string)
+type Pair = [search: string | RegExp, replacement: Replacement]
+
+export interface ReplaceOptions {
+  /** Replacements by the text that they replace, or a list of pairs, which can hold patterns. */
+  values: Record<string, Replacement> | Pair[]
+  /** In each file before minifying, which is the default, or in the bundle after it. */
+  when?: 'before' | 'after'
+  /** Default: both. */
+  modes?: Mode[]
+  include?: string | string[]
+}
+
+/**
+ * Replaces text in bundles.
+ *
+ * @example replace({ values: { __VERSION__: '1.6.1' } })
+ */
+export function replace(options: ReplaceOptions): Plugin {
+  const values = 'an object of replacements, or a list of [string or pattern, string or function]'
+  checkRules('replace()', options, {
+    values: [values, (value) => pairsOf(value)?.every(isPair) ?? false],
+    when: ['"before" or "after"', (value) => value === 'before' || value === 'after'],
+    modes: MODES,
+    include: TEXTS,
+  })
+  const { when = 'before', modes, include } = options
+  const pairs = pairsOf(options.values) as Pair[] | undefined
+  if (!pairs) throw new TypeError(`replace() needs "values": ${values}`)
+  const transform = async ({ code }: Source, context: Context): Promise<Result | undefined> =>
+    modes && !modes.includes(context.mode) ? undefined : splice(code, changesIn(code, pairs))
+  return {
+    name: 'replace',
+    cacheKey: [pairs.map((pair) => pair.map((part) => [typeof part, String(part)])), when, modes],
+    include,
+    [when === 'before' ? 'transformFile' : 'finishBundle']: transform,
+  }
+}
+
+function pairsOf(values: unknown): unknown[] | undefined {
+  if (Array.isArray(values)) return values
+  return isPlainObject(values) ? Object.entries(values) : undefined
+}
+
+function isPair(pair: unknown): boolean {
+  if (!Array.isArray(pair) || pair.length !== 2) return false
+  return (isText(pair[0]) || pair[0] instanceof RegExp) && ['string', 'function'].includes(typeof pair[1])
+}
+
+/** One pass, so no replacement is replaced again. Of matches that overlap the first wins, and then the longest. */
+function changesIn(code: string, pairs: Pair[]): Splice[] {
+  const found = pairs.flatMap((pair) => [...code.matchAll(everywhere(pair[0]))].map((match) => ({ match, pair })))
+  found.sort((a, b) => a.match.index - b.match.index || b.match[0].length - a.match[0].length)
+  const changes: Splice[] = []
+  let end = 0
+  for (const { match, pair } of found) {
+    if (match.index < end) continue
+    end = match.index + match[0].length
+    const text = replacementFor(match, pair)
+    if (text !== match[0]) changes.push({ start: match.index, end, text })
+  }
+  return changes
+}
+
+function everywhere(search: string | RegExp): RegExp {
+  if (typeof search === 'string') return new RegExp(search.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'g')
+  return new RegExp(search, `${search.flags.replace(/[gy]/g, '')}g`)
+}
+
+function replacementFor(match: RegExpExecArray, [search, replacement]: Pair): string {
+  if (typeof replacement === 'string') return typeof search === 'string' ? replacement : expand(replacement, match)
+  const text: unknown = replacement(match[0], ...match.slice(1))
+  if (typeof text !== 'string')
+    throw new TypeError(`the function for ${search} must return a string, not ${typeof text}`)
+  return text
+}
+
+function expand(template: string, match: RegExpExecArray): string {
+  const group = (digits: string): string | undefined =>
+    Number(digits) > 0 && Number(digits) < match.length ? (match[Number(digits)] ?? '') : undefined
+  return template.replace(/\$(?:[$&]|(\d)(\d?)|<([^>]+)>)/g, (written, first?: string, second = '', name?: string) => {
+    if (name) return match.groups ? (match.groups[name] ?? '') : written
+    // As in String.replace, "$10" is group 1 and a zero unless there are ten groups.
+    if (first) return group(first + second) ?? group(first)?.concat(second) ?? written
+    return written === '$$' ? '$' : match[0]
+  })
+}
