@@ -9,6 +9,7 @@ export const SASS_OR_LESS = /\.(scss|sass|less)(\.|$)/
 const STRING_OR_COMMENT = /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|url\([^"')]*\)|(\/\/.*|\/\*[\s\S]*?(?:\*\/|$))/g
 const IMPORT = /@(?:use|forward|import)\b((?:,\s*|[^;\n])+)/g
 const ONE_DECLARATION = /^\s*[\w-]+\s*:[^;{}]+;\s*\/\*.*\*\/\s*$/
+const DECLARATIONS = /^(\s*[\w-]+\s*:[^;{}]*(;|$))*\s*$/
 // Definitions act elsewhere, and modules and CSS imports move to the top.
 const REACHES_OUT =
   /@(extend|mixin|function|return|use|forward)\b|:extend\(|(^|[;{}/])\s*[$@][\w-]+\s*:|@import[^;\n]*(url\(|\.css|\/\/)/m
@@ -52,11 +53,15 @@ function checkCut(source: Marked & { path: string }, { start, end, mark }: Cut):
   const text = source.text.slice(start, end)
   const useBlock = `Put /* ${source.words.begin[0]} */ and /* ${source.words.end[0]} */ around the code.`
   if (mark.kind === 'file') failAt(source, mark, 'a partial cannot be dropped as a file', useBlock)
-  if (mark.kind === 'line' && /\.less\b/.test(basename(source.path))) {
+  const isLess = /\.less\b/.test(basename(source.path))
+  if (mark.kind === 'line' && isLess) {
     failAt(source, mark, 'Less moves a comment to a line of its own', useBlock)
   }
   if (mark.kind === 'line' && !ONE_DECLARATION.test(text)) {
     failAt(source, mark, 'only a single declaration is still one line in the CSS', useBlock)
+  }
+  if (isLess && isInRule(source.text, start) && !DECLARATIONS.test(text.replace(STRING_OR_COMMENT, ''))) {
+    failAt(source, mark, 'Less moves nested rules out of their marks', 'Within a rule, mark only declarations.')
   }
   if (REACHES_OUT.test(text)) {
     failAt(
@@ -66,6 +71,11 @@ function checkCut(source: Marked & { path: string }, { start, end, mark }: Cut):
       'Move it out of the marks, and mark the rules that use it.',
     )
   }
+}
+
+function isInRule(text: string, offset: number): boolean {
+  const before = text.slice(0, offset).replace(STRING_OR_COMMENT, '')
+  return before.split('{').length > before.split('}').length
 }
 
 /** Every file that an import may mean, beside the stylesheet or on the load path. */

@@ -62,18 +62,17 @@ test('a marked import leaves its module out', async () => {
   expect(await app.run('app.js')).toEqual([1])
 })
 
+const nested = '.debug { color: red } @media print { color: red } @at-root .root { color: red }'
+
 test.each([
-  ['scss', 'left: 0; /* strip:line */'],
+  ['scss', `left: 0; /* strip:line */\n/* strip:begin */ ${nested} /* strip:end */`],
   ['less', '/* strip:begin */ left: 0; /* strip:end */'],
-])('marks hold in .%s and its partials', async (ext, declaration) => {
+])('marks hold in .%s and its partials', async (ext, marked) => {
   const app = stripped({
     [`assets/app.${ext}`]: `@import "parts/_a";
 .b {
   top: 0;
-  ${declaration}
-  /* strip:begin */
-  .debug { color: red }
-  /* strip:end */
+  ${marked}
 }`,
     [`assets/parts/_a.${ext}`]:
       '/* strip:begin */\n.grid { top: 1px }\n/* strip:end */\n.a { content: "// strip:line" }',
@@ -113,6 +112,7 @@ test.each([
   ['app.scss', 'a { top: 0 }\n/* strip:begin */\n@import url(//example.com/a);\n/* strip:end */', 'would still act', 2],
   ['app.scss', 'a { margin: 0 /* strip:begin */ 1px /* strip:end */; }', 'within a statement', 1],
   ['app.less', 'a {\n top: 0; /* strip:line */\n}', 'Less moves a comment', 2],
+  ['app.less', 'a {\n /* strip:begin */ b { top: 0 } /* strip:end */\n}', 'Less moves nested rules', 2],
 ])('%s fails at a mark that cannot work: %j', async (name, text, message, line) => {
   const failure = await stripped({ [`assets/${name}`]: text, 'assets/lib/a.js': '' })
     .install('less')
