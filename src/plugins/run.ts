@@ -1,0 +1,125 @@
+import { createHash } from 'node:crypto'
+import type { Socket } from 'node:net'
+import type { Plugin, Session } from '../plugin.ts'
+import { checkRules, TEXT } from './option-rules.ts'
+import { execute, fillIn, mentions, type Program, type ProgramOptions, readable, start } from './program.ts'
+import { ARGV, declareInputs, PROGRAM_RULES } from './program-options.ts'
+
+export interface RunOptions extends ProgramOptions {
+  /** A program and its arguments, run before each build. */
+  before?: string[]
+  /** The name of an asset that holds the standard output of `before`. */
+  asset?: string
+  /** Kept alive while files are watched. `before` then runs only once, ahead of it. */
+  watch?: string[]
+  /** Run after each build that succeeded. With `{outDir}` in it, only after one that was written. */
+  after?: string[]
+  /** Limits it all to one mode. */
+  mode?: Session['mode']
+}
+
+/** What the plugin holds for one app. */
+interface App {
+  watcher?: Program
+  output?: Buffer
+  /** How the watcher ended, until a build has reported it. */
+  loss?: string
+}
+
+/**
+ * Runs programs around a build.
+ *
+ *     const tailwind = ['tailwindcss', '-i', 'styles/app.css', '-o', 'assets/app.css']
+ *     run({ before: tailwind, watch: [...tailwind, '--watch'] })
+ */
+export function run(options: RunOptions): Plugin {
+  check(options)
+  const { before, asset, watch, after, mode, env, timeout } = options
+  const apps = new Map<string, App>()
+  let closes = 0
+  const keyOf = (app: Pick<Session, 'root' | 'mode'>): string => `${app.mode} ${app.root}`
+  const applies = (app: Pick<Session, 'mode'>): boolean => mode === undefined || app.mode === mode
+
+  const step = async (argv: string[], { root }: Session, keepsOutput = false): Promise<Buffer> => {
+    const { stdout, stderr } = await execute({ argv, root, env, timeout })
+    const said = [keepsOutput ? '' : readable(stdout), stderr].filter(Boolean).join('\n')
+    // Standard output is left to `--json`.
+    if (said && !options.quiet) process.stderr.write(`${said}\n`)
+    return stdout
+  }
+
+  return {
+    name: `run(${(before ?? watch ?? after)?.[0]})`,
+    cacheKey: options,
+    async buildStart(session) {
+      const key = keyOf(session)
+      const app: App = apps.get(key) ?? {}
+      apps.set(key, app)
+      if (!applies(session) || app.watcher) return
+      if (before) app.output = await step(before, session, asset !== undefined)
+      // Meanwhile the app may have closed, or another build may have started the watcher.
+      if (!watch || !session.watching || apps.get(key) !== app) return
+      app.watcher ??= keepWatch(watch, options, session, app)
+      if (!app.watcher.child.pid) throw new Error(await app.watcher.ended)
+    },
+    plan(plan, context) {
+      const app = apps.get(keyOf(context))
+      if (!app || !applies(context)) return
+      declareInputs(options, context)
+      if (app.loss) context.warn(`a watcher stopped, and was started again: ${app.loss}`)
+      app.loss = undefined
+      const { output } = app
+      if (asset && output)
+        plan.addAsset(asset, { key: createHash('sha256').update(output).digest('hex'), render: () => output })
+    },
+    async buildEnd({ outDir }, session) {
+      if (!after || !applies(session) || (outDir === undefined && mentions(after, 'outDir'))) return
+      await step(fillIn(after, { outDir: outDir ?? '' }), session)
+    },
+    async close() {
+      // The hook is not told which app closes, so watchers end with the last of them.
+      if (++closes < apps.size) return
+      const closing = [...apps.values()]
+      apps.clear()
+      closes = 0
+      await Promise.all(closing.map(({ watcher }) => watcher?.stop()))
+    },
+  }
+}
+
+function check(options: RunOptions): void {
+  checkRules('run()', options, {
+    before: ARGV,
+    asset: TEXT,
+    watch: ARGV,
+    after: ARGV,
+    mode: ['"development" or "production"', (value) => value === 'development' || value === 'production'],
+    ...PROGRAM_RULES,
+  })
+  const { before, asset, watch, after } = options
+  if (!before && !watch && !after) throw new Error('run() needs "before", "watch" or "after"')
+  if (asset && !before) throw new Error('run(): "asset" holds the output of "before", which is missing')
+  if (asset && watch) throw new Error('run(): "asset" cannot follow a watcher. Let it write a file on the load path')
+}
+
+const KEPT_BYTES = 4000
+
+/** Its input stays open, since watchers such as Tailwind's take the end of it as the sign to stop. */
+function keepWatch(argv: string[], { env, quiet }: RunOptions, { root }: Session, app: App): Program {
+  const watcher = start({ argv, root, env })
+  const { child } = watcher
+  let lastWords = Buffer.alloc(0)
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on('data', (chunk: Buffer) => {
+      lastWords = Buffer.concat([lastWords, chunk]).subarray(-KEPT_BYTES)
+      if (!quiet) process.stderr.write(chunk)
+    })
+  }
+  // A watcher is no reason for the app to stay alive.
+  for (const handle of [child, ...([child.stdin, child.stdout, child.stderr] as Socket[])]) handle.unref()
+  void watcher.ended.then((failure = `"${argv[0]}" exited`) => {
+    app.watcher = undefined
+    app.loss = [failure, readable(lastWords)].filter(Boolean).join('\n\n')
+  })
+  return watcher
+}
