@@ -1,4 +1,5 @@
 import { defineConfig } from 'fastify-assets'
+import { images, rtl } from 'fastify-assets/plugins'
 
 // Every key is optional. Images need no entry: each file in assets/ that is no script or stylesheet is published.
 export default defineConfig({
@@ -8,4 +9,8 @@ export default defineConfig({
     'app.css': 'app.scss',
   },
   sourceMaps: true,
+  plugins: [
+    rtl({ bundles: 'app.css' }),
+    images({ versions: { 'images/dunes.jpg': { widths: [480, 800, 1200], formats: ['avif', 'webp'] } } }),
+  ],
 })

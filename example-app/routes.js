@@ -1,5 +1,6 @@
 import { constellations, seasonOf, seasons } from './constellations.js'
 import { darkHours, places } from './darkness.js'
+import { starNames } from './star-names.js'
 
 export async function routes(app) {
   app.get('/', (_request, reply) => {
@@ -19,6 +20,8 @@ export async function routes(app) {
   })
 
   app.get('/moon', (_request, reply) => reply.viewAsync('pages/moon'))
+
+  app.get('/ar', (_request, reply) => reply.viewAsync('pages/arabic', { starNames }))
 
   app.get('/darkness', (request, reply) => {
     const place = places.find(({ slug }) => slug === request.query.place) ?? places[2]

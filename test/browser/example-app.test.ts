@@ -6,6 +6,7 @@ import { createInterface } from 'node:readline'
 import { promisify } from 'node:util'
 import type { FastifyInstance } from 'fastify'
 import { write } from 'fastify-assets'
+import sharp from 'sharp'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { buildApp } from '../../example-app/app.js'
 import exampleConfig from '../../example-app/assets.config.mjs'
@@ -18,6 +19,7 @@ const pages = [
   '/constellations',
   '/moon',
   '/darkness',
+  '/ar',
   ...constellations.map(({ slug }) => `/constellations/${slug}`),
 ]
 const gold = 'rgb(240, 198, 116)'
@@ -106,7 +108,45 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     expect(fonts).toEqual([['bootstrap-icons', 'loaded']])
 
     const [, url] = (await styleOf(page, '.sky', 'background-image')).match(/url\("(.+?)"\)/)
-    expect(await (await fetch(url)).text()).toBe(await readFile(join(root, 'assets/images/horizon.svg'), 'utf8'))
+    const horizon = await readFile(join(root, 'assets/images/horizon.svg'))
+    const drawn = (svg) => sharp(svg).raw().toBuffer()
+    const served = Buffer.from(await (await fetch(url)).arrayBuffer())
+    expect(served.length).toBeLessThan(horizon.length)
+    const [before, after] = await Promise.all([drawn(horizon), drawn(served)])
+    expect(after.length).toBe(before.length)
+    // Paths that svgo writes another way may be smoothed a little differently at their edges.
+    expect(before.filter((value, at) => Math.abs(value - after[at]) > 8).length / before.length).toBeLessThan(0.001)
+  })
+
+  test('the Arabic page is the mirror of an English one', async () => {
+    const margins = async (page) => [
+      await styleOf(page, '.bi-eye', 'margin-left'),
+      await styleOf(page, '.bi-eye', 'margin-right'),
+    ]
+    const { page } = await visit(origin, { viewport: { width: 1200, height: 800 } })
+    const english = await page.locator('#red-light').boundingBox()
+    expect(await margins(page)).toEqual(['0px', '4px'])
+    await page.getByRole('link', { name: 'العربية' }).click()
+    await page.waitForURL('**/ar')
+    await page.locator('html[lang=ar][dir=rtl]').waitFor()
+    expect(await page.locator('h1').innerText()).toBe('نجوم بأسماء عربية')
+    expect(await margins(page)).toEqual(['4px', '0px'])
+    expect((await page.locator('#red-light').boundingBox()).x).toBeCloseTo(1200 - english.x - english.width, 0)
+  })
+
+  test.each([
+    [375, 1, 'dunes.480w'],
+    [375, 2, 'dunes.800w'],
+    [1280, 1, 'dunes.1200w'],
+    [1280, 2, 'dunes'],
+  ])('a window of %i pixels at %ix fetches only %s, as AVIF', async (width, deviceScaleFactor, name) => {
+    const { page, problems } = await visit(`${origin}/ar`, { viewport: { width, height: 800 }, deviceScaleFactor })
+    await page.locator('picture img').evaluate((img) => img.decode())
+    const fetched = await page.evaluate('performance.getEntriesByType("resource").map((entry) => entry.name)')
+    const pictures = fetched.filter((url) => url.includes('/dunes'))
+    expect(pictures.map((url) => url.match(/dunes[^?]*/)[0].replace(/-[0-9a-f]{16}/, ''))).toEqual([`${name}.avif`])
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width)
+    expect(problems).toEqual([])
   })
 
   test('the jQuery plugin filters the charts', async () => {
