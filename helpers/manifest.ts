@@ -58,13 +58,36 @@ export function checkManifest(value: unknown, origin = 'the manifest'): Manifest
   if (typeof value.prefix !== 'string') throw damaged('it has no prefix')
   if (!isRecord(value.assets)) throw damaged('it lists no assets')
   for (const [name, entry] of Object.entries(value.assets)) {
-    const lacking = TEXT_FIELDS.find((field) => !isRecord(entry) || typeof entry[field] !== 'string')
-    if (lacking) throw damaged(`"${name}" has no ${lacking}`)
+    const fault = isRecord(entry) ? faultOf(entry, value.assets) : 'is no entry'
+    if (fault) throw damaged(`"${name}" ${fault}`)
   }
+  const { externals = {} } = value
+  if (!isRecord(externals) || !Object.values(externals).every(isText))
+    throw damaged('its externals are no URLs or names')
   return value as unknown as Manifest
 }
 
-const TEXT_FIELDS = ['file', 'checksum', 'integrity', 'type']
+const isText = (value: unknown): value is string => typeof value === 'string'
+
+function faultOf(entry: Record<string, unknown>, assets: object): string | undefined {
+  const lacking = ['file', 'checksum', 'integrity', 'type'].find((field) => !isText(entry[field]))
+  if (lacking || typeof entry.size !== 'number') return `has no ${lacking ?? 'size'}`
+  const isAsset = (name: unknown): boolean => isText(name) && Object.hasOwn(assets, name)
+  const isVersion = (version: unknown): boolean => isRecord(version) && isAsset(version.name)
+  const lists = {
+    references: isText,
+    parts: isText,
+    imports: isAsset,
+    styles: isAsset,
+    lazy: isAsset,
+    versions: isVersion,
+  }
+  for (const [field, isItem] of Object.entries(lists)) {
+    const { [field]: list = [] } = entry
+    if (!Array.isArray(list) || !list.every(isItem)) return `lists something unknown under ${field}`
+  }
+  return entry.map === undefined || isText(entry.map) ? undefined : 'has a map that is no name'
+}
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { join } from 'node:path'
+import { basename, dirname, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import { sha256 } from '../digest.ts'
-import { packageFolder } from '../shipped.ts'
 
 const ENGINES = ['rolldown', 'lightningcss', 'terser', 'sass', 'sass-embedded', 'eta']
 
@@ -11,7 +11,9 @@ const ENGINES = ['rolldown', 'lightningcss', 'terser', 'sass', 'sass-embedded', 
  * differ under one version number.
  */
 export function toolchainKey(): string {
-  const source = join(packageFolder(), import.meta.url.endsWith('.ts') ? 'src' : 'dist/chunks')
+  const here = dirname(fileURLToPath(import.meta.url))
+  // All of src/, or of the built chunks.
+  const source = basename(here) === 'pipeline' ? dirname(here) : here
   const own = readdirSync(source, { recursive: true, encoding: 'utf8' })
     .filter((name) => /\.[jt]s$/.test(name))
     .sort()

@@ -109,12 +109,7 @@ function faultOf(release: unknown): string | undefined {
   if (times.some((time) => time !== undefined && Number.isNaN(Date.parse(String(time))))) return 'a time is not a date'
   for (const [name, record] of Object.entries(release.files)) {
     if (!isSafeName(name) || isReserved(name)) return `${JSON.stringify(name)} is no file below outDir`
-    const parts = isRecord(record)
-      ? [record, ...Object.values(record.copies ?? {}), ...Object.values(record.deltas ?? {})]
-      : [undefined]
-    const bases = Object.keys((isRecord(record) && record.deltas) || {})
-    if (!bases.every((base) => /^[\da-f]{64}$/.test(base))) return `a delta of "${name}" has no base`
-    if (!parts.every((part) => isRecord(part) && typeof part.checksum === 'string')) return `"${name}" has no checksum`
+    if (!isFileRecord(record)) return `the record of "${name}" is incomplete`
   }
   return undefined
 }
@@ -122,4 +117,17 @@ function faultOf(release: unknown): string | undefined {
 /** The names in `outDir` that are not for assets. */
 export function isReserved(name: string): boolean {
   return /^(manifest\.json|releases\.json(\.damaged)?|\.(lock|staging)(\/.*)?)$/i.test(name)
+}
+
+function isFileRecord(record: unknown): boolean {
+  if (!isRecord(record) || typeof record.type !== 'string') return false
+  const { copies = {}, deltas = {}, needs = [] } = record
+  if (!isRecord(copies) || !isRecord(deltas) || !Array.isArray(needs)) return false
+  const isStored = (part: unknown): boolean =>
+    isRecord(part) && typeof part.checksum === 'string' && typeof part.size === 'number'
+  // A delta's key becomes part of a file's name.
+  return (
+    [record, ...Object.values(copies), ...Object.values(deltas)].every(isStored) &&
+    Object.keys(deltas).every((base) => /^[\da-f]{64}$/.test(base))
+  )
 }

@@ -32,7 +32,7 @@ export function verifyRelease(folder: Folder, manifest: Manifest): { checked: nu
   const broken = new Set(faults.map(({ file }) => file))
   for (const [name, entry] of Object.entries(manifest.assets)) {
     if (!isSafeName(entry.file)) faults.push({ file: entry.file, message: 'is no file below outDir' })
-    else faults.push(...checkEntry(folder, manifest, name, entry, broken))
+    else faults.push(...checkEntry(folder, name, entry, broken))
   }
   return { checked: files.size, faults }
 }
@@ -74,21 +74,12 @@ function unpacksTo(packed: Buffer, encoding: Encoding, { checksum, size, copies 
   }
 }
 
-function checkEntry(
-  folder: Folder,
-  manifest: Manifest,
-  name: string,
-  entry: ManifestEntry,
-  broken: Set<string>,
-): Fault[] {
-  const { file, map, integrity, references = [], imports = [], styles = [], lazy = [] } = entry
+function checkEntry(folder: Folder, name: string, entry: ManifestEntry, broken: Set<string>): Fault[] {
+  const { file, map, integrity, references = [] } = entry
   const messages = [
     ...[...references, ...(map && !broken.has(map) ? [map] : [])]
       .filter((other) => folder.sizeOf(other) === undefined)
       .map((other) => `refers to ${other}, which is missing`),
-    ...[...imports, ...styles, ...lazy]
-      .filter((other) => !manifest.assets[other])
-      .map((other) => `needs "${other}", which the manifest lacks`),
   ]
   const algorithm = /^sha(256|384|512)(?=-)/.exec(integrity)?.[0] ?? 'sha384'
   const actual = (): string => `${algorithm}-${digestFile(join(folder.path, file), algorithm).toString('base64')}`

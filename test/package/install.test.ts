@@ -6,10 +6,16 @@ import { dirname, join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { pathToFileURL } from 'node:url'
 import { promisify } from 'node:util'
+import { publint } from 'publint'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
 
 const checkout = join(import.meta.dirname, '../..')
+// Unlike file modes, this binds root too. It also forbids native add-ons and child processes, so no compiler can load.
+const permission = process.allowedNodeEnvironmentFlags.has('--permission')
+  ? '--permission'
+  : '--experimental-permission'
+const READ_ONLY = [permission, '--allow-fs-read=*', '--no-warnings']
 const visit = useBrowser()
 
 const projectFiles = {
@@ -26,13 +32,23 @@ const projectFiles = {
       '<!doctype html>' + app.assets.stylesheetTag('app') + '<h1>plain</h1>' + app.assets.scriptTag('app'),
     ))
     console.log(await app.listen({ port: 0, host: '127.0.0.1' }))`,
+  'server.cjs': `
+    const app = require('fastify')()
+    require('fastify-assets/plugins').rtl()
+    require('fastify-assets/helpers').createAssets({ version: 1, prefix: '', assets: {} })
+    app.register(require('fastify-assets'))
+    app.get('/', (request, reply) => reply.type('text/html').send(
+      '<!doctype html>' + app.assets.stylesheetTag('app') + '<h1>plain</h1>' + app.assets.scriptTag('app'),
+    ))
+    app.listen({ port: 0, host: '127.0.0.1' }).then(console.log)`,
   'typed.ts': `
     import Fastify from 'fastify'
     import assets, { defineConfig } from 'fastify-assets'
     import { createAssets } from 'fastify-assets/helpers'
+    import { images, rtl } from 'fastify-assets/plugins'
 
     const app = Fastify()
-    await app.register(assets, { mode: 'production', config: defineConfig({ prefix: '/static' }) })
+    await app.register(assets, { mode: 'production', config: defineConfig({ prefix: '/static', plugins: [rtl(), images()] }) })
     export const tag: string = app.assets.scriptTag('app', { defer: true })
     // @ts-expect-error: a name is a string
     app.assets.scriptTag(1)
@@ -44,6 +60,7 @@ const projectFiles = {
 
 let scratch: string
 let repository: string
+let packed: string
 
 // Packing runs `prepare`, which empties dist/. Other tests are using the checkout's, so this works on a copy.
 beforeAll(async () => {
@@ -57,49 +74,72 @@ beforeAll(async () => {
   await run(repository, 'git', 'init')
   await run(repository, 'git', 'add', '.')
   await run(repository, 'git', ...settings, 'commit', '--message', 'Copy the working tree')
+  await symlink(join(checkout, 'node_modules'), join(repository, 'node_modules'), 'junction')
+  packed = join(
+    scratch,
+    (await run(repository, 'npm', 'pack', '--pack-destination', scratch)).trim().split('\n').at(-1),
+  )
 })
 afterAll(() => rm(scratch, { recursive: true, force: true }))
 
-async function packedFile() {
-  await symlink(join(checkout, 'node_modules'), join(repository, 'node_modules'), 'junction')
-  const output = await run(repository, 'npm', 'pack', '--pack-destination', scratch)
-  return join(scratch, output.trim().split('\n').at(-1))
-}
-
 const gitUrl = () => `git+${pathToFileURL(repository)}`
+const NPM = ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund']
+const pnpm = () => [
+  process.execPath,
+  join(checkout, 'node_modules/pnpm/bin/pnpm.cjs'),
+  'add',
+  '--store-dir',
+  join(scratch, 'store'),
+]
+
+test('the package passes publint, and holds only what users need', async () => {
+  const tarball = new Uint8Array(await readFile(packed)).buffer
+  expect((await publint({ pack: { tarball }, strict: true })).messages).toEqual([])
+  const names = (await run(scratch, 'tar', '-tzf', packed)).trim().split('\n')
+  expect([...new Set(names.map((name) => name.split('/')[1]))].sort()).toEqual([
+    'LICENSE',
+    'README.md',
+    'dist',
+    'package.json',
+    'views',
+  ])
+})
 
 describe.each([
-  ['a packed file', packedFile],
-  ['a git URL', gitUrl],
-])('installed from %s', (_source, locate) => {
+  ['npm', 'a packed file', () => [...NPM, packed]],
+  ['npm', 'a git URL', () => [...NPM, gitUrl()]],
+  ['pnpm', 'a packed file', () => [...pnpm(), packed]],
+  ['pnpm', 'a git URL', () => [...pnpm(), '--allow-build=fastify-assets', gitUrl()]],
+])('installed by %s from %s', (_manager, _source, install) => {
   let project: string
 
   beforeAll(async () => {
-    project = await mkdtemp(join(scratch, 'project-'))
+    project = await mkdtemp(join(scratch, 'mön projet '))
     for (const [name, text] of Object.entries(projectFiles)) {
       await mkdir(dirname(join(project, name)), { recursive: true })
       await writeFile(join(project, name), text)
     }
     const { devDependencies } = JSON.parse(await readFile(join(checkout, 'package.json'), 'utf8'))
     const others = ['fastify', '@types/node'].map((name) => `${name}@${devDependencies[name]}`)
-    await run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', await locate(), ...others)
+    await run(project, ...install(), ...others)
   })
 
-  test('development serves the project with no config and no prior command', async () => {
-    await expectWorkingPage(await startServer(project, 'development'))
+  test.each(['server.js', 'server.cjs'])('%s serves the project with no config and no prior command', async (file) => {
+    await expectWorkingPage(await startServer(project, 'development', file))
   })
 
-  test('`assets write` builds the project, and production serves the written files', async () => {
-    await run(project, 'npm', 'exec', '--no', '--', 'assets', 'write')
+  test('`assets write` works from a subfolder, and production needs no sources and writes nothing', async () => {
+    await run(join(project, 'assets'), join(project, 'node_modules/.bin/assets'), 'write')
+    await rm(join(project, 'assets'), { recursive: true })
     const { assets } = JSON.parse(await readFile(join(project, 'public/assets/manifest.json'), 'utf8'))
     expect(Object.keys(assets)).toEqual(['app.css', 'app.js'])
 
-    const page = await expectWorkingPage(await startServer(project, 'production'))
+    const page = await expectWorkingPage(await startServer(project, 'production', ...READ_ONLY, 'server.js'))
     expect(await page.locator('script').getAttribute('src')).toBe(`/assets/${assets['app.js'].file}`)
     expect(await page.locator('script').getAttribute('integrity')).toBe(assets['app.js'].integrity)
   })
 
-  test('app.assets is typed under strict TypeScript', async () => {
+  test('it is typed under strict TypeScript, with no optional peer installed', async () => {
     const tsc = join(checkout, 'node_modules/typescript/bin/tsc')
     const flags = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2023', '--types', 'node']
     expect(await run(project, process.execPath, tsc, ...flags, 'typed.ts')).toBe('')
@@ -114,9 +154,9 @@ async function expectWorkingPage(url) {
   return page
 }
 
-async function startServer(cwd, mode) {
+async function startServer(cwd, mode, ...args) {
   const env = { ...process.env, NODE_ENV: mode }
-  const server = spawn(process.execPath, ['server.js'], { cwd, env, stdio: ['ignore', 'pipe', 'inherit'] })
+  const server = spawn(process.execPath, args, { cwd, env, stdio: ['ignore', 'pipe', 'inherit'] })
   onTestFinished(() => void server.kill())
   for await (const address of createInterface(server.stdout)) return address
   throw new Error('The server stopped before it printed its address')
