@@ -8,6 +8,9 @@ const ALL = ['build', 'loop', 'runtime', 'serving']
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : ALL
 if (!chosen.every((name) => ALL.includes(name))) throw new Error(`The benchmarks are ${ALL.join(', ')}.`)
 
+// Where this is set, every Node process spends its first tens of milliseconds on certificates.
+delete process.env.NODE_EXTRA_CA_CERTS
+
 console.log(machine())
 for (const name of chosen) {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'assets-bench-')))

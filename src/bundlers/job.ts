@@ -24,6 +24,8 @@ export interface Job extends Sources {
   readonly maps: boolean
   /** Does the work, unless an earlier run with this key learned the same. The result must be plain data. */
   cached<T>(key: unknown[], work: (job: Job) => Promise<T>): Promise<T>
+  /** Waits for a turn of the event loop that no other caller has, so that many steps in a row hold up no compiler. */
+  turn(): Promise<void>
   /** Runs the member's compilers and the plugins that transform files. */
   compile(member: Member, bundle: BundleConfig): Promise<Code>
   /** Stands in a cache key for all that `compile` is given. */

@@ -10,14 +10,14 @@ function strip(lang: Lang): Compiler {
   return {
     to: '.js',
     async compile({ path, code }, context) {
-      const { transform } = await import('rolldown/utils')
+      const { transformSync } = await import('rolldown/utils')
       const tsconfig = nearestTsconfig(path, context.root, context)
       const settings = tsconfig ? await readTsconfig(tsconfig, context) : undefined
       const decorator = settings?.legacyDecorators ? undefined : await findDecorator(code, lang)
       if (decorator !== undefined) failAt(context, code, decorator, DECORATORS.message, DECORATORS.hint)
       const { enums, namespaces } = await sharedNames(code, lang)
       // With a tsconfig, oxc drops an enum that this file does not use as a value. Another script may.
-      const result = await transform(path, code + enums.map((name) => `\n;void ${name}`).join(''), {
+      const result = transformSync(path, code + enums.map((name) => `\n;void ${name}`).join(''), {
         lang,
         sourceType: 'unambiguous',
         sourcemap: true,

@@ -130,6 +130,10 @@ export class TrackedJob implements PluginJob {
     }
   }
 
+  turn(): Promise<void> {
+    return this.run.tasks.turn()
+  }
+
   ask(question: Question): string {
     const value = answerNow(this.run, question)
     this.#facts.set(JSON.stringify(question), value)

@@ -103,9 +103,14 @@ function printMap(project: Project, code: Code): Buffer {
     // A scheme of their own keeps the sources apart from the built files in a debugger.
     sourceRoot: 'source:///',
     sources: sources.map((id) => project.label(id)),
-    sourcesContent: sources.map((id, index) => sourcesContent?.[index] ?? textOf(id)),
     names,
     mappings,
   }
-  return Buffer.from(JSON.stringify(map))
+  // Piece by piece: in one string, a single character beyond Latin-1 would double the size of all.
+  const texts = sources.map(
+    (id, index) => `${index ? ',' : ''}${JSON.stringify(sourcesContent?.[index] ?? textOf(id))}`,
+  )
+  return Buffer.concat(
+    [`${JSON.stringify(map).slice(0, -1)},"sourcesContent":[`, ...texts, ']}'].map((text) => Buffer.from(text)),
+  )
 }

@@ -4,9 +4,9 @@ import { AssetError } from '../errors.ts'
 import type { SourceFile } from '../plugin.ts'
 import type { Sources } from '../sources/globs.ts'
 import { isCode } from '../sources/names.ts'
-import { buildBundle } from './bundle.ts'
 import { formatOf } from './formats.ts'
 import { TrackedJob } from './job.ts'
+import { buildModule } from './modules.ts'
 import { bundleOfFile, type Plan, portable } from './plan.ts'
 import type { Output, Run } from './run.ts'
 import { buildAdded, buildStatic } from './static.ts'
@@ -66,11 +66,13 @@ export function buildOutput(run: Run, plan: Plan, key: string, waiter: Task): Pr
     const format = await formatOf(run, bundle, task)
     if (format !== 'module' && format !== 'iife') {
       const joined = bundle
-      const [output] = await job.whole([portable(run, joined)], async () => [await buildBundle(job, joined)])
+      const [output] = await job.whole([portable(run, joined)], async () => [
+        await (await import('./bundle.ts')).buildBundle(job, joined),
+      ])
       return output as Output
     }
     if (key.startsWith(CLASSIC_WORKER)) bundle = { ...bundle, format: 'iife' }
-    return (await import('./modules.ts')).buildModule(run, plan, bundle, task)
+    return buildModule(run, plan, bundle, task)
   }
   return run.tasks.once(key, waiter, async (task) => withVersions(run, plan, await work(task), task), name)
 }

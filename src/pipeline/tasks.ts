@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import { AssetError } from '../errors.ts'
 
 /** A piece of work that others may wait for. */
@@ -14,6 +15,13 @@ export class Task {
 /** Runs each piece of work once per build, and turns what would be a deadlock into an error. */
 export class Tasks {
   readonly #started = new Map<string, { task: Task; result: Promise<unknown> }>()
+
+  #lastTurn: Promise<void> = Promise.resolve()
+
+  turn(): Promise<void> {
+    this.#lastTurn = this.#lastTurn.then(() => setImmediate())
+    return this.#lastTurn
+  }
 
   async once<T>(key: string, waiter: Task, work: (task: Task) => Promise<T>, asset?: string): Promise<T> {
     let started = this.#started.get(key)

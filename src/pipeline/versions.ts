@@ -12,13 +12,14 @@ const ENGINES = ['rolldown', 'lightningcss', 'terser', 'sass', 'sass-embedded', 
  */
 export function toolchainKey(): string {
   const here = dirname(fileURLToPath(import.meta.url))
-  // All of src/, or of the built chunks.
-  const source = basename(here) === 'pipeline' ? dirname(here) : here
-  const own = readdirSync(source, { recursive: true, encoding: 'utf8' })
-    .filter((name) => /\.[jt]s$/.test(name))
-    .sort()
-    .map((name) => readFileSync(join(source, name), 'latin1'))
+  // The names of the built chunks hold hashes of their content.
+  const own = basename(here) === 'chunks' ? readdirSync(here).sort() : sourcesIn(dirname(here))
   return sha256([...ENGINES.map(installedVersion), ...own].join('\0'))
+}
+
+function sourcesIn(folder: string): string[] {
+  const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => /\.[jt]s$/.test(name))
+  return names.sort().map((name) => readFileSync(join(folder, name), 'latin1'))
 }
 
 /** Reads package.json by its path, since not every package exports it. */

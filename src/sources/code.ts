@@ -61,6 +61,35 @@ export function follow(code: Code, text: string, map?: { names?: string[]; mappi
   return { code: text, file: code.file, map: compose(code, step) }
 }
 
+/** The map of `code` for a tool that composes maps natively, which is many times faster. Sources go by their number. */
+export function inputMapOf({ map }: Code): Omit<CodeMap, 'sourcesContent'> | undefined {
+  return (
+    map && {
+      version: 3,
+      sources: map.sources.map((_, index) => String(index)),
+      names: map.names,
+      mappings: map.mappings,
+    }
+  )
+}
+
+/** Like `follow`, for a tool that was given `inputMapOf(code)`. */
+export function followComposed(
+  code: Code,
+  text: string,
+  map?: Pick<SourceMap, 'sources' | 'names' | 'mappings'>,
+): Code {
+  const earlier = map && code.map
+  if (!map || !earlier) return follow(code, text, map)
+  const sources = map.sources.map((index) => earlier.sources[Number(index)] ?? code.file)
+  const sourcesContent = map.sources.map((index) => earlier.sourcesContent?.[Number(index)] ?? null)
+  return {
+    code: text,
+    file: code.file,
+    map: { version: 3, sources, sourcesContent, names: map.names, mappings: map.mappings },
+  }
+}
+
 const INPUT = '<input>'
 
 function compose({ file, map: earlier }: Code, step: CodeMap): CodeMap {

@@ -43,17 +43,23 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
   return joined
 }
 
+/** Whether every segment points at one of the map's sources. */
+export function staysWithinSources({ mappings, sources }: { mappings: string; sources: unknown[] }): boolean {
+  return move(mappings, [0, 0, 0, 0, 0], [0, 0, 0, 0, 0], Infinity).highestSource < sources.length
+}
+
+interface Moved {
+  mappings: string
+  lines: number
+  highestSource: number
+}
+
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'
 const DIGITS = Uint8Array.from({ length: 128 }, (_, code) => ALPHABET.indexOf(String.fromCharCode(code)))
 const [COMMA, SEMICOLON] = [44, 59]
 
 /** Makes mappings follow `last` with their fields shifted by `start`, and updates `last`. It keeps `mostLines` breaks. */
-function move(
-  mappings: string,
-  start: number[],
-  last: number[],
-  mostLines: number,
-): { mappings: string; lines: number } {
+function move(mappings: string, start: number[], last: number[], mostLines: number): Moved {
   // The first value of each field has this added to it.
   const owed = start.map((value, field) => value - (last[field] as number))
   let result = ''
@@ -63,6 +69,7 @@ function move(
   let value = 0
   let shift = 0
   let from = 0
+  let highestSource = -1
   let at = 0
   for (; at < mappings.length; at++) {
     const character = mappings.charCodeAt(at)
@@ -89,12 +96,13 @@ function move(
       copied = at + 1
     }
     last[field] = (last[field] as number) + step
+    if (field === 1) highestSource = Math.max(highestSource, last[1] as number)
     field++
     value = 0
     shift = 0
     from = at + 1
   }
-  return { mappings: result + mappings.slice(copied, at), lines }
+  return { mappings: result + mappings.slice(copied, at), lines, highestSource }
 }
 
 /** One number in base 64, five bits to a digit, with the sign in the lowest bit. */

@@ -1,10 +1,11 @@
-import { dirname, resolve } from 'node:path'
+import { basename, dirname, resolve } from 'node:path'
 import {
   type InputOptions,
   type ModuleInfo,
   type OutputChunk,
   type OutputOptions,
   type Plugin,
+  type ResolveIdResult,
   rolldown,
 } from 'rolldown'
 import { and, exclude, importerId, id as moduleId, not } from 'rolldown/filter'
@@ -87,7 +88,7 @@ function inputOptions(job: Job, entries: Entries, { mapped }: GraphOptions): Inp
     // No chunk imports from an entry, whose name changes with every chunk that it leads to.
     preserveEntrySignatures: 'strict',
     // Bundled modules wait for each other's top-level `await`, as separate ones do only when they are wrapped.
-    experimental: { onDemandWrapping: job.mode === 'production', attachDebugInfo: 'none' },
+    experimental: { onDemandWrapping: job.mode === 'production', attachDebugInfo: 'none', lazyBarrel: true },
     checks: { pluginTimings: false },
   }
 }
@@ -120,15 +121,20 @@ function adapter(
   modules: Map<string, ModuleInfo>,
   transformsPackages: boolean,
 ): Plugin {
+  const resolved = new Map<string, Promise<ResolveIdResult>>()
   return {
     name: 'assets',
     resolveId: {
       filter: [exclude(and(importerId(/[\\/]node_modules[\\/]/), not(moduleId(/^\0/))))],
       async handler(source, importer, { kind }) {
         if (!importer) return source
-        return problems.guard(
-          resolveOwn(job, this, { source, importer, kind, tsconfig: await loader.tsconfigOf(importer) }),
-        )
+        const tsconfig = await loader.tsconfigOf(importer)
+        // The files of one folder get the same answer, except one that could be the answer itself.
+        const asker = basename(importer).startsWith(basename(source).split('.')[0] ?? '') ? importer : dirname(importer)
+        const key = [asker, source, kind].join('\0')
+        if (!resolved.has(key))
+          resolved.set(key, problems.guard(resolveOwn(job, this, { source, importer, kind, tsconfig })))
+        return resolved.get(key)
       },
     },
     load: {

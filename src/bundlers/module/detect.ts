@@ -13,8 +13,9 @@ export async function isModule(job: Job, file: SourceFile, bundle: BundleConfig)
   if (!/\b(import|export|await)\b/.test(written) && !/\.[jt]sx$/.test(file.path)) return false
   return job.cached(['is module', job.compileKey(member, bundle)], async (inner) => {
     const { code } = await inner.compile(member, bundle)
-    const { parse } = await import('rolldown/utils')
-    const { module } = await parse('entry.js', code, { sourceType: 'unambiguous' })
+    const { parseSync } = await import('rolldown/utils')
+    // At once: in the thread pool it would wait behind the minifier, and so would the whole module graph.
+    const { module } = parseSync('entry.js', code, { sourceType: 'unambiguous' })
     const { staticImports, staticExports, importMetas, dynamicImports, hasModuleSyntax } = module
     if (staticImports.length + importMetas.length > 0 || staticExports.some(({ entries }) => entries.length))
       return true

@@ -4,7 +4,7 @@ import { isRecord } from '../../../helpers/manifest.ts'
 import type { Minify } from '../../config/bundles.ts'
 import { AssetError, messageOf } from '../../errors.ts'
 import type { SourceMap } from '../../plugin.ts'
-import { type Code, follow } from '../../sources/code.ts'
+import { type Code, follow, followComposed, inputMapOf } from '../../sources/code.ts'
 import { Tracer } from '../../sources/trace.ts'
 import type { Job } from '../job.ts'
 import { failOn, parseScript } from './parse.ts'
@@ -64,9 +64,10 @@ async function withOxc(job: Job, code: Code, options: OxcOptions, module: boolea
     compress: over({ target: job.project.config.targets.script }, options.compress),
     codegen: over({ removeWhitespace: true, legalComments: 'inline' }, options.codegen),
     sourcemap: job.maps,
+    inputMap: job.maps ? inputMapOf(code) : undefined,
   })
   failOn(job, code, result.errors)
-  return follow(code, result.code, result.map)
+  return followComposed(code, result.code, result.map)
 }
 
 async function withTerser(job: Job, code: Code, options: TerserOptions, module: boolean): Promise<Code> {

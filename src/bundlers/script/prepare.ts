@@ -37,6 +37,7 @@ export function prepareScript(job: Job, member: Member, bundle: BundleConfig, sl
   const key = ['script', job.compileKey(member, bundle), targets, define, bundle.minify, job.maps, sloppy]
   return job.cached(key, async (inner) => {
     const compiled = await requireHelpers(inner, await inner.compile(member, bundle))
+    await inner.turn()
     const sealed = sealedScript(compiled.code, inner.project.config)
     if (sealed) return prepareSealed(inner, compiled, bundle, sealed)
     const parsed = await parseScript(inner, compiled)

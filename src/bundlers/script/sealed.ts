@@ -5,9 +5,9 @@ import type { Span } from '../comments.ts'
 // Blank space, a comment or an empty statement.
 const LEADING = /\s+|;|(\/\/.*|\/\*[\s\S]*?\*\/)/y
 const MAP_LINK = /(?<=\n)\/\/[#@] sourceMappingURL=[^\s"'`*]*(?=\s*$)/
-const MARKED_COMMENT = /\/[/*]!|@license|@preserve|[#@] source(Mapping)?URL=/
+const MARKED_COMMENT = /\/[/*]!|@license|@preserve|(?<!["'])\/[/*][#@] source(Mapping)?URL=/
 // What may need lowering, or parses in one version of Node and not in another. A false alarm only costs time.
-const NEWEST_SYNTAX = /\busing\s+[\w$]+\s*(=|of\b)|\/[dgimsy]*v[dgimsy]*\s*[.,;)\n]|\(\?[ims-]+:|@oxc-project/
+const NEWEST_SYNTAX = /\busing\s+[\w$]+\s*(=|of\b)|\/(?!svg)[dgimsy]*v[dgimsy]*\s*[.,;)\n]|\(\?[ims-]+:|@oxc-project/
 
 /**
  * Most libraries and plugins are one expression, such as `(function () { … })()`. That declares no global and is not

@@ -21,9 +21,10 @@ export async function bundleStylesheets(
 
   const flatten = async (member: Member, chain: string[]): Promise<Flat> => {
     const key = ['sheet', job.compileKey(member, bundle), folder, targets, missing, Boolean(bundle.minify), job.maps]
-    const { head, body } = await job.cached(key, async (inner) =>
-      (await import('./prepare.ts')).prepareSheet(inner, member, bundle, folder),
-    )
+    const { head, body } = await job.cached(key, async (inner) => {
+      const [compiled, { prepareSheet }] = await Promise.all([inner.compile(member, bundle), import('./prepare.ts')])
+      return prepareSheet(inner, { ...member, code: compiled }, bundle, folder)
+    })
     const imported = head.map(async (rule): Promise<Flat> => {
       if (rule.kind !== 'local') return [rule]
       if (chain.includes(rule.id)) {

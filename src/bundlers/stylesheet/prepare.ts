@@ -12,9 +12,9 @@ import { isExternal, referenceAt } from './references.ts'
 import { type HeadRule, scan } from './scan.ts'
 import type { Head, Sheet } from './sheet.ts'
 
-/** Compiles one stylesheet, links its references, and prints it for the targets. */
+/** Links the references of one compiled stylesheet, and prints it for the targets. */
 export async function prepareSheet(job: Job, member: Member, bundle: BundleConfig, folder: string): Promise<Sheet> {
-  const compiled = await job.compile(member, bundle)
+  const compiled = member.code
   const { head, references, comments, hacks, mistakes, hasRules, fault } = scan(compiled.code)
   const linker = new Linker(job, compiled, folder)
   // Nobody can mend a package's file. Printing it recovers as a browser does, and closes what is open.

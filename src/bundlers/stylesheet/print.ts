@@ -1,7 +1,7 @@
 import { decode, encode } from '@jridgewell/sourcemap-codec'
 import { AssetError, type Location, messageOf } from '../../errors.ts'
 import type { SourceMap } from '../../plugin.ts'
-import { type Code, edit, follow } from '../../sources/code.ts'
+import { type Code, edit, followComposed, inputMapOf } from '../../sources/code.ts'
 import { Tracer, withSource } from '../../sources/trace.ts'
 import { keepLicences, licences } from '../comments.ts'
 import type { Job } from '../job.ts'
@@ -25,6 +25,7 @@ export async function print(job: Job, code: Code, minify: boolean): Promise<Code
       minify,
       targets,
       sourceMap: job.maps,
+      inputSourceMap: job.maps ? JSON.stringify(inputMapOf(code)) : undefined,
       errorRecovery: true,
     })
   } catch (error) {
@@ -38,7 +39,7 @@ export async function print(job: Job, code: Code, minify: boolean): Promise<Code
   const text = result.code.toString().replaceAll(MASKED_URL, 'url(')
   const map = result.map ? (JSON.parse(result.map.toString()) as SourceMap) : undefined
   if (map && text.length < result.code.length) map.mappings = inCharacters(map.mappings, text)
-  return follow(code, text, map)
+  return followComposed(code, text, map)
 }
 
 /** Minifies a whole bundle, whose parts were printed before. */

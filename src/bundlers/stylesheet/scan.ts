@@ -1,4 +1,4 @@
-import { type CSSToken, TokenType, tokenize } from '@csstools/css-tokenizer'
+import { type CSSToken, TokenType, tokenizer } from '@csstools/css-tokenizer'
 import type { Edit } from '../../sources/code.ts'
 import type { Span } from '../comments.ts'
 import { isHack, isMalformed, mediaHacks } from './hacks.ts'
@@ -69,7 +69,11 @@ export function scan(css: string): Scan {
     statement = []
   }
 
-  for (const token of tokenize({ css })) {
+  // One token at a time, since a list of them all would keep the garbage collector busy.
+  const tokens = tokenizer({ css })
+  for (let isLast = false; !isLast; ) {
+    const token = tokens.nextToken()
+    isLast = token[0] === TokenType.EOF
     const [type, text, start, end] = token
     if (type === TokenType.Whitespace) continue
     if (type === TokenType.Comment) {
