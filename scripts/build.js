@@ -7,7 +7,7 @@ import { toJSONSchema } from 'zod'
 
 const ENTRIES = ['src/index', 'helpers/index', 'src/plugins/index']
 // Small and needed by every command. Loading them, and our own modules, file by file would double a warm build's time.
-const BUNDLED = /^(zod|commander|picomatch|mime|magic-string|@jridgewell\/[\w-]+)(\/|$)/
+const BUNDLED = /^(zod|commander|picomatch|mime|magic-string|negotiator|fastify-plugin|@jridgewell\/[\w-]+)(\/|$)/
 
 rmSync('dist', { recursive: true, force: true })
 const { output } = await build({
@@ -19,6 +19,16 @@ const { output } = await build({
     dir: 'dist',
     chunkFileNames: 'chunks/[name]-[hash].js',
     minifyInternalExports: false,
+    // What every use needs is two files, and the helpers' one imports nothing.
+    codeSplitting: {
+      groups: [
+        { name: 'helpers', test: /[\\/]helpers[\\/](?!index|handlebars|liquid|adapter)[\w-]+\.ts$/, priority: 1 },
+        {
+          name: 'base',
+          test: /src[\\/](errors|digest|decode|units|file-names|build|release[\\/](log|folder|adopt|manifest-file|headers))\.ts$/,
+        },
+      ],
+    },
     comments: { jsdoc: false },
   },
 })

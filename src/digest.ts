@@ -22,10 +22,11 @@ export function digestFile(path: string, algorithm: string): Buffer {
 
 /** A hash of any value, for cache keys. Functions and patterns count by their source text. */
 export function digestValue(value: unknown): string {
-  return sha256(JSON.stringify([value], (_key, inner: unknown) => spellOut(inner)))
+  return sha256(JSON.stringify([value], spellOut))
 }
 
-function spellOut(value: unknown): unknown {
+function spellOut(_key: string, value: unknown): unknown {
+  if (typeof value === 'string') return value
   if (typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp) return String(value)
   return value instanceof Map || value instanceof Set ? [...value] : value
 }

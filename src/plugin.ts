@@ -49,7 +49,7 @@ export interface Plugin {
   /** Runs after each build that succeeded. `outDir` is there when the build was written. */
   buildEnd?(build: { manifest: Manifest; outDir?: string }, session: Session): Awaitable<void>
   /** Runs when no more builds will follow. It ends what the plugin started. */
-  close?(): Awaitable<void>
+  close?(session: Session): Awaitable<void>
 }
 
 type Transform = (source: BundledSource, context: Context) => Awaitable<Result | undefined>

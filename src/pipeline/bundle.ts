@@ -46,9 +46,9 @@ export async function buildBundle(job: TrackedJob, planned: PlannedBundle): Prom
     name: bundle.name,
     entry,
     files,
-    origin: { kind: 'bundle', sources, cached: !job.compiled },
-    uses: [...job.uses, ...linked.map(run.keyOf)],
-    warnings: job.warnings,
+    origin: { kind: 'bundle', sources, cached: !job.notes.compiled },
+    uses: [...job.notes.uses, ...linked.map(run.keyOf)],
+    warnings: job.notes.warnings,
   }
 }
 

@@ -71,7 +71,7 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
       name,
       entry,
       files,
-      origin: { kind: 'chunk', sources, cached: !job.compiled },
+      origin: { kind: 'chunk', sources, cached: !job.notes.compiled },
       uses: [],
       warnings: [],
     })
@@ -94,8 +94,8 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
     Object.assign(own.entry, Object.fromEntries(Object.entries(lists).filter(([, list]) => list.length > 0)))
     if (format !== 'iife') own.entry.module = true
     own.origin.kind = 'bundle'
-    const uses = [...job.uses, ...setting.linked, ...extras.flatMap((extra) => extra.uses)]
-    return { ...own, uses, warnings: job.warnings, extras: extras.filter((extra) => extra !== own) }
+    const uses = [...job.notes.uses, ...setting.linked, ...extras.flatMap((extra) => extra.uses)]
+    return { ...own, uses, warnings: job.notes.warnings, extras: extras.filter((extra) => extra !== own) }
   }
   return bundles.map(entryOutput)
 }
@@ -135,14 +135,14 @@ async function buildSheet(
   const finished = await finishBundle(job, bundle, { name, code: whole, unminified })
   const { entry, files } = nameDraft(run, draftCode(job, placeOf(run.mode, { name: flattened(name) }), finished))
   entry.references = await job.references()
-  shared.absorb(job)
+  shared.notes.absorb(job.notes)
   const sources = members.map(({ file }) => ({ file: project.id(file.path), size: project.disk.size(file.path) }))
   return {
     name,
     entry,
     files,
-    origin: { kind: 'chunk', sources, cached: !job.compiled },
-    uses: job.uses,
-    warnings: job.warnings,
+    origin: { kind: 'chunk', sources, cached: !job.notes.compiled },
+    uses: job.notes.uses,
+    warnings: job.notes.warnings,
   }
 }

@@ -14,7 +14,7 @@ export async function callHook<T>(
   code: Code,
   hook: (context: Context) => T | Promise<T>,
 ): Promise<T> {
-  if (plugin.cacheKey === undefined) job.volatile = true
+  if (plugin.cacheKey === undefined) job.notes.volatile = true
   try {
     return await hook(contextFor(job, code))
   } catch (error) {
@@ -85,7 +85,7 @@ function contextFor(job: PluginJob, code: Code): Context {
     },
     withHelpers: (render) => withHelpers(job, render),
     uncached() {
-      job.volatile = true
+      job.notes.volatile = true
     },
     warn(problem) {
       const given = typeof problem === 'string' ? { message: problem } : problem

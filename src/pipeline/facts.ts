@@ -22,9 +22,10 @@ export type Question =
   | ['url', file: string]
   | ['asset' | 'bytes', key: string]
 
-export async function answer(run: Run, question: Question, waiter: Task): Promise<string> {
+/** Only an answer about another asset has to be waited for. */
+export function answer(run: Run, question: Question, waiter: Task): string | Promise<string> {
   if (question[0] !== 'asset' && question[0] !== 'bytes') return answerNow(run, question)
-  return digestValue((await run.output(question[1], waiter)).entry)
+  return run.output(question[1], waiter).then(({ entry }) => digestValue(entry))
 }
 
 export function answerNow(run: Run, question: Question): string {

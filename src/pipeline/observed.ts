@@ -1,16 +1,16 @@
 import type { DiskView } from '../sources/disk.ts'
-import type { Question } from './facts.ts'
+import type { Project } from '../sources/project.ts'
+import type { Notes } from './notes.ts'
 
-/** A view of the disk that tells `note` of each thing that is asked of it, once. */
-export function observed(disk: DiskView, idOf: (path: string) => string, note: (question: Question) => void): DiskView {
-  const watching = <T>(
-    kind: 'listing' | 'kind' | 'content' | 'real',
-    answer: (path: string) => T,
-  ): ((path: string) => T) => {
-    const seen = new Set<string>()
+/** A view of a project's disk that notes each thing that is asked of it, once. */
+export function observed(project: Project, notes: Notes): DiskView {
+  const { disk } = project
+  const asked = { listing: new Set(), kind: new Set(), content: new Set(), real: new Set() }
+  const watching = <T>(kind: keyof typeof asked, answer: (path: string) => T): ((path: string) => T) => {
+    const seen = asked[kind]
     return (path) => {
       const result = answer.call(disk, path)
-      if (seen.size < seen.add(path).size) note([kind, idOf(path)])
+      if (seen.size < seen.add(path).size) notes.ask([kind, project.id(path)])
       return result
     }
   }

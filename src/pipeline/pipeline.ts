@@ -65,7 +65,7 @@ export class Pipeline {
   }
 
   close(): Promise<void> {
-    return this.tell((plugin) => plugin.close?.())
+    return this.tell((plugin, session) => plugin.close?.(session))
   }
 
   /**

@@ -17,7 +17,7 @@ export async function runPlanHooks(run: Run, plan: Plan): Promise<void> {
   for (const plugin of run.plugins.all.filter((candidate) => candidate.plan)) {
     await callHook(job, plugin, { code: '', file: '' }, (context) => plugin.plan?.(viewOf(run, plan, plugin), context))
   }
-  plan.warnings.push(...job.warnings)
+  plan.warnings.push(...job.notes.warnings)
 }
 
 function viewOf(run: Run, plan: Plan, plugin: Plugin): Draft {

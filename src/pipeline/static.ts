@@ -82,8 +82,8 @@ async function outputOf(
   return {
     name,
     ...nameFile(run, place, content, digests),
-    origin: { kind: 'static', sources, cached: !job.compiled },
-    uses: job.uses,
-    warnings: job.warnings,
+    origin: { kind: 'static', sources, cached: !job.notes.compiled },
+    uses: job.notes.uses,
+    warnings: job.notes.warnings,
   }
 }

@@ -4,7 +4,9 @@ import type { FastifyInstance } from 'fastify'
 import { Catalog } from '../../helpers/catalog.ts'
 import type { Host } from '../../helpers/urls.ts'
 import { MANIFEST_FILE, readManifest } from '../release/manifest-file.ts'
+import { KeptFiles } from './files/kept.ts'
 import { addFileRoute } from './files/route.ts'
+import { Sender } from './files/sender.ts'
 import { type CatalogSource, type FastifyAssetsOptions, mountPoint, unknownHandler } from './options.ts'
 
 export async function startProduction(app: FastifyInstance, options: FastifyAssetsOptions): Promise<CatalogSource> {
@@ -18,7 +20,8 @@ export async function startProduction(app: FastifyInstance, options: FastifyAsse
     read: (file) => readFileSync(join(outDir, file)),
     onUnknown: unknownHandler(app, options),
   })
-  if (options.serve !== false) addFileRoute(app, route, outDir, manifest, options)
+  if (options.serve !== false)
+    addFileRoute(app, route, new KeptFiles(outDir, manifest, app.log), new Sender(outDir, options))
   return () => catalog
 }
 

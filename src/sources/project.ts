@@ -31,7 +31,10 @@ export class Project {
   }
 
   pathOf(id: string): string {
-    return resolve(this.config.root, id)
+    // Most ids need no normalising, and a large build asks this many thousand times.
+    return sep === '/' && /^\w/.test(id) && !id.includes('/.')
+      ? `${this.config.root}/${id}`
+      : resolve(this.config.root, id)
   }
 
   /** What people are shown, and source maps hold: an id without the package manager's layout. */

@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, statSync, truncateSync, utimesSync } from 'node:fs'
+import { cpSync, readFileSync, rmSync, statSync, symlinkSync, truncateSync, utimesSync } from 'node:fs'
 import { expect, test, vi } from 'vitest'
 import { project } from '../support/project.ts'
 
@@ -134,7 +134,7 @@ test('the same sources give the same bytes in another folder, with other times',
   const [one, two] = [project(site, { sourceMaps: true }), project(site, { sourceMaps: true })]
   for (const name of Object.keys(site)) utimesSync(two.path(name), 1000, 1000)
   await Promise.all([one.write(), two.write()])
-  expect(one.tree().join()).toMatch(/\.map\.br.*\.js\.gz/)
+  for (const ending of ['.map.br', '.js.gz']) expect(one.tree().join()).toContain(ending)
   expect(contents(two)).toEqual(contents(one))
 })
 
@@ -162,4 +162,33 @@ test('without the cache everything is compiled and nothing is stored', async () 
 test('assets that refer to each other are an error, not a hang', async () => {
   const app = project({ 'assets/a.css': 'a { top: url(b.css) }', 'assets/b.css': 'b { top: url(a.css) }' })
   expect(await app.failure()).toMatch(/assets refer to each other: (a.css -> b.css -> a.css|b.css -> a.css -> b.css)/)
+})
+
+test('an edit of the same size is seen although its time is put back, once the stamps are trusted', async () => {
+  const app = project({ 'assets/app.js': '//= require l/a', 'assets/l/a.js': 'log(1)' })
+  const path = app.path('assets/l/a.js')
+  utimesSync(path, 1000, 1000)
+  // A younger file is read in any case.
+  await expect.poll(() => Date.now() - statSync(path).ctimeMs, { timeout: 10_000 }).toBeGreaterThan(2100)
+  await app.write()
+  app.edit({ 'assets/l/a.js': 'log(2)' })
+  utimesSync(path, 1000, 1000)
+  await expect.poll(() => Date.now() - statSync(path).ctimeMs, { timeout: 10_000 }).toBeGreaterThan(2100)
+  expect(await app.run('app.js')).toEqual([2])
+})
+
+test('a linked package that is pointed elsewhere is seen, in both modes', async () => {
+  const app = project({
+    'assets/app.js': 'import "p"',
+    'a/index.js': 'log("a")',
+    'b/index.js': 'log("b")',
+    'node_modules/.keep': '',
+  })
+  symlinkSync(app.path('a'), app.path('node_modules/p'))
+  const { text } = await app.serve('development')
+  expect(await app.run('app.js')).toEqual(['a'])
+  rmSync(app.path('node_modules/p'))
+  symlinkSync(app.path('b'), app.path('node_modules/p'))
+  expect(await app.run('app.js')).toEqual(['b'])
+  expect(await text('/assets/app.js')).toContain('_chunks/b/index.js')
 })

@@ -3,15 +3,16 @@ import { type Code, join } from '../../sources/code.ts'
 import { withSource } from '../../sources/trace.ts'
 import { allInOrder, type Bundled, type Job, type Member } from '../job.ts'
 import { checkClashes } from './clashes.ts'
-import { prepareScript, type Script, usesOfSealed } from './prepare.ts'
+import { prepareScript, type Script, scriptSettings, usesOfSealed } from './prepare.ts'
 
 // The first newline ends a line comment, the semicolon a statement, and the last lets `-->` start the next file.
 const BETWEEN_FILES = '\n;\n'
 
 /** Joins classic scripts so that the bundle behaves as the files do, one after another. */
 export async function bundleScripts(job: Job, members: Member[], bundle: BundleConfig): Promise<Bundled> {
+  const settings = scriptSettings(job, bundle)
   const prepared = await allInOrder(
-    members.map(async (member) => ({ member, script: await prepareScript(job, member, bundle) })),
+    members.map(async (member) => ({ member, script: await prepareScript(job, member, bundle, settings) })),
   )
   const scripts = prepared.map(({ script }) => script)
   const mentionsGlobal = mentionTest(scripts)
@@ -60,5 +61,5 @@ async function isolateStrict(job: Job, member: Member, bundle: BundleConfig, scr
     location: strict && withSource(job.project, strict),
     hint: `Keeping it strict would hide its global "${global.name}". Move "use strict" into its functions.`,
   })
-  return (await prepareScript(job, member, bundle, true)).code
+  return (await prepareScript(job, member, bundle, scriptSettings(job, bundle), true)).code
 }

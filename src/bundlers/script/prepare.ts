@@ -1,5 +1,6 @@
 import type { ESTree, ParseResult } from 'rolldown/utils'
 import type { BundleConfig } from '../../config/bundles.ts'
+import { digestValue } from '../../digest.ts'
 import { AssetError, type Location } from '../../errors.ts'
 import type { Code } from '../../sources/code.ts'
 import { Tracer } from '../../sources/trace.ts'
@@ -32,9 +33,19 @@ export interface Script {
 type Uses = Pick<Script, 'uses' | 'usesWhenCalled'>
 type LocatedUse = Omit<Use, 'offset'> & { location: Location }
 
-export function prepareScript(job: Job, member: Member, bundle: BundleConfig, sloppy = false): Promise<Script> {
-  const { targets, define } = job.project.config
-  const key = ['script', job.compileKey(member, bundle), targets, define, bundle.minify, job.maps, sloppy]
+/** Stands in a cache key for all settings that a bundle's scripts depend on. */
+export function scriptSettings({ project, maps }: Job, { minify }: BundleConfig): string {
+  return digestValue([project.config.targets, project.config.define, minify, maps])
+}
+
+export function prepareScript(
+  job: Job,
+  member: Member,
+  bundle: BundleConfig,
+  settings: string,
+  sloppy = false,
+): Promise<Script> {
+  const key = ['script', job.compileKey(member, bundle), settings, sloppy]
   return job.cached(key, async (inner) => {
     const compiled = await requireHelpers(inner, await inner.compile(member, bundle))
     await inner.turn()

@@ -66,6 +66,7 @@ export class LiveBuild {
       const pipeline = await this.#pipeline.current(retry)
       const build = await pipeline.build()
       this.build = build
+      this.#lookedAt = performance.now()
       if (build.errors.size === 0) {
         writeDeclarations(pipeline.config, build)
         await pipeline.tell((plugin, session) => plugin.buildEnd?.({ manifest: build.manifest }, session))

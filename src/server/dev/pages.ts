@@ -17,7 +17,14 @@ export function refreshBeforePages(app: FastifyInstance, refresh: () => Promise<
     if (usesHelpers.get(routeOf(request)) ?? request.headers.accept?.includes('text/html')) await refresh()
     else refreshBeforeRendering(reply, refresh)
   })
-  app.addHook('preHandler', (request, _reply, done) => currentRoute.run(routeOf(request), done))
+  let watched = 0
+  app.addHook('preHandler', (request, reply, done) => {
+    if (usesHelpers.get(routeOf(request))) return done()
+    // While it is on, the storage slows down every promise of a build.
+    watched++
+    reply.raw.once('close', () => --watched === 0 && currentRoute.disable())
+    currentRoute.run(routeOf(request), done)
+  })
   app.addHook('onResponse', async (request, reply) => {
     const isPage = String(reply.getHeader('content-type')).includes('text/html')
     if (!isPage && !usesHelpers.has(routeOf(request))) usesHelpers.set(routeOf(request), false)
