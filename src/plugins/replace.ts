@@ -1,12 +1,12 @@
 import type { Context, Plugin, Result, Source } from '../plugin.ts'
-import { checkRules, isPlainObject, isText, MODES, type Mode, TEXTS } from './option-rules.ts'
+import { checkOptions, isPlainObject, isText, listOf, MODE, type Mode, oneOf, rule, TEXTS } from './options.ts'
 import { type Splice, splice } from './splice.ts'
 
 /** A function gets the match and its groups. */
 type Replacement = string | ((match: string, ...groups: string[]) => string)
 type Pair = [search: string | RegExp, replacement: Replacement]
 
-export interface ReplaceOptions {
+interface ReplaceOptions {
   /** Replacements by the text that they replace, or a list of pairs, which can hold patterns. */
   values: Record<string, Replacement> | Pair[]
   /** In each file before minifying, which is the default, or in the bundle after it. */
@@ -16,22 +16,21 @@ export interface ReplaceOptions {
   include?: string | string[]
 }
 
+const VALUES = rule(
+  'an object of replacements, or a list of [string or pattern, string or function]',
+  (value) => pairsOf(value)?.every(isPair) ?? false,
+)
+
 /**
  * Replaces text in bundles.
  *
  * @example replace({ values: { __VERSION__: '1.6.1' } })
  */
 export function replace(options: ReplaceOptions): Plugin {
-  const values = 'an object of replacements, or a list of [string or pattern, string or function]'
-  checkRules('replace()', options, {
-    values: [values, (value) => pairsOf(value)?.every(isPair) ?? false],
-    when: ['"before" or "after"', (value) => value === 'before' || value === 'after'],
-    modes: MODES,
-    include: TEXTS,
-  })
+  const rules = { values: VALUES, when: oneOf('before', 'after'), modes: listOf(MODE), include: TEXTS }
+  checkOptions('replace', options, rules, ({ values }) => (values ? undefined : `needs "values", ${VALUES.expected}`))
   const { when = 'before', modes, include } = options
-  const pairs = pairsOf(options.values) as Pair[] | undefined
-  if (!pairs) throw new TypeError(`replace() needs "values": ${values}`)
+  const pairs = pairsOf(options.values) as Pair[]
   const transform = async ({ code }: Source, context: Context): Promise<Result | undefined> =>
     modes && !modes.includes(context.mode) ? undefined : splice(code, changesIn(code, pairs))
   return {

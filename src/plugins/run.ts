@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto'
 import type { Socket } from 'node:net'
 import type { Plugin, Session } from '../plugin.ts'
-import { checkRules, TEXT } from './option-rules.ts'
-import { execute, fillIn, mentions, type Program, type ProgramOptions, readable, start } from './program.ts'
-import { ARGV, declareInputs, PROGRAM_RULES } from './program-options.ts'
+import { checkOptions, MODE, type Mode, TEXT } from './options.ts'
+import { execute, fillIn, mentions, type Program, readable, start } from './programs/launch.ts'
+import { ARGV, declareInputs, PROGRAM_RULES, type ProgramOptions } from './programs/options.ts'
 
-export interface RunOptions extends ProgramOptions {
+interface RunOptions extends ProgramOptions {
   /** A program and its arguments, run before each build. */
   before?: string[]
   /** The name of an asset that holds the standard output of `before`. */
@@ -15,7 +15,7 @@ export interface RunOptions extends ProgramOptions {
   /** Run after each build that succeeded. With `{outDir}` in it, only after one that was written. */
   after?: string[]
   /** Limits it all to one mode. */
-  mode?: Session['mode']
+  mode?: Mode
 }
 
 /** What the plugin holds for one app. */
@@ -29,14 +29,13 @@ interface App {
 /**
  * Runs programs around a build.
  *
- *     const tailwind = ['tailwindcss', '-i', 'styles/app.css', '-o', 'assets/app.css']
- *     run({ before: tailwind, watch: [...tailwind, '--watch'] })
+ * @example run({ before: ['node', 'scripts/icons.js'], dependsOn: 'icons' })
  */
 export function run(options: RunOptions): Plugin {
-  check(options)
+  const rules = { before: ARGV, asset: TEXT, watch: ARGV, after: ARGV, mode: MODE }
+  checkOptions('run', options, { ...rules, ...PROGRAM_RULES }, conflictIn)
   const { before, asset, watch, after, mode, env, timeout } = options
   const apps = new Map<string, App>()
-  let closes = 0
   const keyOf = (app: Pick<Session, 'root' | 'mode'>): string => `${app.mode} ${app.root}`
   const applies = (app: Pick<Session, 'mode'>): boolean => mode === undefined || app.mode === mode
 
@@ -76,30 +75,20 @@ export function run(options: RunOptions): Plugin {
       if (!after || !applies(session) || (outDir === undefined && mentions(after, 'outDir'))) return
       await step(fillIn(after, { outDir: outDir ?? '' }), session)
     },
-    async close() {
-      // The hook is not told which app closes, so watchers end with the last of them.
-      if (++closes < apps.size) return
-      const closing = [...apps.values()]
-      apps.clear()
-      closes = 0
-      await Promise.all(closing.map(({ watcher }) => watcher?.stop()))
+    async close(session) {
+      const key = keyOf(session)
+      const watcher = apps.get(key)?.watcher
+      apps.delete(key)
+      await watcher?.stop()
     },
   }
 }
 
-function check(options: RunOptions): void {
-  checkRules('run()', options, {
-    before: ARGV,
-    asset: TEXT,
-    watch: ARGV,
-    after: ARGV,
-    mode: ['"development" or "production"', (value) => value === 'development' || value === 'production'],
-    ...PROGRAM_RULES,
-  })
-  const { before, asset, watch, after } = options
-  if (!before && !watch && !after) throw new Error('run() needs "before", "watch" or "after"')
-  if (asset && !before) throw new Error('run(): "asset" holds the output of "before", which is missing')
-  if (asset && watch) throw new Error('run(): "asset" cannot follow a watcher. Let it write a file on the load path')
+function conflictIn({ before, asset, watch, after }: RunOptions): string | undefined {
+  if (!before && !watch && !after) return 'needs "before", "watch" or "after"'
+  if (asset && !before) return 'needs "before", whose output "asset" holds'
+  if (asset && watch) return 'takes "asset" or "watch", not both. Let the watcher write a file on the load path'
+  return undefined
 }
 
 const KEPT_BYTES = 4000

@@ -2,7 +2,7 @@ import { chmodSync, existsSync, readFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import { expect, test } from 'vitest'
-import { command } from '../../src/plugins/command.ts'
+import { command } from '../../src/plugins/index.ts'
 import { project, runScripts, urlsIn } from '../support/project.ts'
 import { eventually, installCommand, isAlive, node } from './command-tools.ts'
 
@@ -123,7 +123,7 @@ test.each([
   [{ run: ['a'], minify: 'js' }, '"minify" must be an extension'],
   [{ run: ['a'], minify: '.js', timeout: 0 }, '"timeout" must be'],
   [{ run: ['a'], minify: '.js', timout: 1 }, 'no option "timout"'],
-  [{ run: ['a'], compile: '.a', include: 'a' }, '"include" goes with "minify"'],
+  [{ run: ['a'], compile: '.a', include: 'a' }, '"include" only with "minify"'],
 ])('bad options are refused: %j', (options, message) => {
   expect(() => command(options as never)).toThrow(message)
 })

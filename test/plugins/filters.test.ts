@@ -1,9 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import { expect, test } from 'vitest'
-import { banner } from '../../src/plugins/banner.ts'
-import { replace } from '../../src/plugins/replace.ts'
-import { strip } from '../../src/plugins/strip.ts'
+import { banner, replace, strip } from '../../src/plugins/index.ts'
 import { project, runScripts, urlsIn } from '../support/project.ts'
 
 const using = (plugin, files) => project(files, { plugins: [plugin] })

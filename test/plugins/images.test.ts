@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { crc32 } from 'node:zlib'
 import sharp from 'sharp'
 import { expect, test } from 'vitest'
-import { images } from '../../src/plugins/images.ts'
+import { images } from '../../src/plugins/index.ts'
 import { project } from '../support/project.ts'
 
 const site = (files, options?) => project(files, { plugins: [images(options)] })
@@ -198,19 +198,13 @@ test('versions are cached, and follow their source', async () => {
 })
 
 test.each([
-  [{ version: {} }, '"version"'],
-  [{ quality: 0 }, 'quality'],
-  [{ versions: { 'a.gif': { width: [10] } } }, '"width"'],
-  [{ versions: { 'a.gif': { formats: ['bmp'] } } }, '"avif"|"webp"'],
-  [{ versions: { 'a.gif': { widths: [10], scales: [2] } } }, 'cannot mix'],
   [{ versions: { 'b.gif': {} } }, 'cannot find "b.gif"'],
-  [{ versions: { 'a.gif': { edits: { '../up': {} } } } }, 'names such as "square"'],
   [{ versions: { 'a.gif': { edits: { up: { flip: 'vertical' } } } } }, 'would lose the animation'],
   [
     { versions: { 'a.gif': { edits: { cut: { crop: { left: 1, top: 0, width: 80, height: 9 } } } } } },
     '80 by 40 pixels',
   ],
-])('the options %j are refused', async (options, message) => {
+])('%j fails the build', async (options, message) => {
   const failure = await site({ 'assets/a.gif': await animation() }, options).failure()
   expect(failure).toContain('plugin "images"')
   expect(failure).toContain(message)

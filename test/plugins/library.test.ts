@@ -2,9 +2,7 @@ import { readFileSync } from 'node:fs'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { clean } from '../../src/index.ts'
-import { banner } from '../../src/plugins/banner.ts'
-import { library } from '../../src/plugins/library.ts'
-import { strip } from '../../src/plugins/strip.ts'
+import { banner, library, strip } from '../../src/plugins/index.ts'
 import { project, runScripts, urlsIn } from '../support/project.ts'
 
 const version = (number) => ({ 'package.json': JSON.stringify({ version: number, type: 'module' }) })
@@ -126,7 +124,7 @@ test.each([
   [{ name: 'x' }, 'has no option "name"'],
   [{ file: '[nam].js' }, 'placeholders are'],
   [{ builds: {} }, 'at least one build'],
-  [{ builds: { min: { filters: [] } } }, 'build "min" of library() has no option "filters"'],
+  [{ builds: { min: { filters: [] } } }, 'library(): "builds.min" has no option "filters"'],
   [{ builds: { min: { plugins: [strip] } } }, 'Is a call missing'],
   [{ builds: { min: { minify: { mangle: true } } } }, 'has no option "mangle"'],
   [{ builds: { min: { minify: 'oxc', manglePrivate: true } } }, 'needs terser'],

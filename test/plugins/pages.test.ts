@@ -1,7 +1,7 @@
 import fastifyStatic from '@fastify/static'
 import Fastify from 'fastify'
 import { expect, onTestFinished, test } from 'vitest'
-import { pages } from '../../src/plugins/pages.ts'
+import { pages } from '../../src/plugins/index.ts'
 import { useBrowser } from '../support/browser.ts'
 import { project, runScripts } from '../support/project.ts'
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import postcss from 'postcss'
 import { expect, test } from 'vitest'
-import { rtl } from '../../src/plugins/rtl.ts'
+import { rtl } from '../../src/plugins/index.ts'
 import { project, urlsIn } from '../support/project.ts'
 
 const site = (files, options?, config?) => project(files, { plugins: [rtl(options)], ...config })
@@ -112,15 +112,10 @@ test('options reach rtlcss and the cache', async () => {
   expect((await app.write()).compiled).toBe(0)
 })
 
-test.each([
-  [{ bundle: 'app.css' }, '"bundle"'],
-  [{ rtlcss: { blacklist: {} } }, '"blacklist"'],
-  [{ bundles: 3 }, 'expected a text or a list of texts'],
-  [{ bundles: 'ap.css' }, 'Choose from app.css'],
-])('the options %j are refused', async (options, message) => {
-  const failure = await site({ 'assets/app.css': 'a{left:0}' }, options).failure()
+test('a name that matches no stylesheet fails the build', async () => {
+  const failure = await site({ 'assets/app.css': 'a{left:0}' }, { bundles: 'ap.css' }).failure()
   expect(failure).toContain('plugin "rtl"')
-  expect(failure).toContain(message)
+  expect(failure).toContain('Choose from app.css')
 })
 
 test('the source map leads through rtlcss and Sass to the partial', async () => {

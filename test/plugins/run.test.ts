@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process'
 import { existsSync, readFileSync } from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
-import { run } from '../../src/plugins/run.ts'
+import { run } from '../../src/plugins/index.ts'
 import { command, project } from '../support/project.ts'
 import { eventually, installCommand, isAlive, node } from './command-tools.ts'
 
@@ -68,13 +68,13 @@ test('a watcher that died is reported and started again', async () => {
   await watcherOf(app)
 })
 
-test('one plugin serves two apps, and works again after closing', async () => {
+test('each app that shares a plugin stops its own watcher, and can start again', async () => {
   const config = { plugins: [run({ watch: idle, quiet: true })] }
   const apps = [project(files, config), project(files, config)]
   const servers = await Promise.all(apps.map((app) => app.serve('development')))
   const pids = await Promise.all(apps.map(watcherOf))
   await servers[0].server.close()
-  expect(isAlive(pids[1])).toBe(true)
+  expect(pids.map(isAlive)).toEqual([false, true])
   await servers[1].server.close()
   expect(pids.map(isAlive)).toEqual([false, false])
   await apps[0].serve('development')
@@ -128,8 +128,8 @@ test.each([
   [{}, 'needs "before", "watch" or "after"'],
   [{ before: 'make all' }, '"before" must be a list'],
   [{ befor: ['a'] }, 'no option "befor"'],
-  [{ after: ['a'], asset: 'a.txt' }, 'output of "before"'],
-  [{ before: ['a'], watch: ['a'], asset: 'a.txt' }, 'cannot follow a watcher'],
+  [{ after: ['a'], asset: 'a.txt' }, 'needs "before", whose output'],
+  [{ before: ['a'], watch: ['a'], asset: 'a.txt' }, '"asset" or "watch", not both'],
   [{ before: ['a'], mode: 'dev' }, '"mode" must be'],
 ])('bad options are refused: %j', (options, message) => {
   expect(() => run(options as never)).toThrow(message)

@@ -1,0 +1,79 @@
+import { posix } from 'node:path'
+import type { Context, Plan, SourceFile } from '../../plugin.ts'
+import type { Edit, Versions } from './options.ts'
+import { type Recipe, render } from './render.ts'
+import { editedWidth, type Size, shownSize } from './size.ts'
+
+const RASTER = /\.(png|jpe?g|gif|webp|avif)$/i
+
+/** Declares each version. Only the headers of the images are read here. */
+export async function planVersions(plan: Plan, context: Context, declared: Record<string, Versions>): Promise<void> {
+  const chosen = new Map<string, { source: SourceFile; versions: Versions }>()
+  for (const [pattern, versions] of Object.entries(declared)) {
+    const sources = plan.select(pattern).filter(({ name }) => RASTER.test(name))
+    if (sources.length === 0) context.warn(`images(): "${pattern}" matches no PNG, JPEG, GIF, WebP or AVIF image`)
+    for (const source of sources) {
+      const earlier = chosen.get(source.path)?.versions
+      const sizes = versions.widths || versions.scales ? { widths: undefined, scales: undefined } : {}
+      const edits = { ...earlier?.edits, ...versions.edits }
+      chosen.set(source.path, { source, versions: { ...earlier, ...sizes, ...versions, edits } })
+    }
+  }
+
+  for (const { source, versions } of chosen.values()) {
+    const { edits = {}, ...own } = versions
+    const size = await measure(source, context)
+    addSet(plan, source, size, own)
+    for (const [label, edit] of Object.entries(edits))
+      addSet(plan, source, size, { quality: own.quality, ...edit }, label)
+  }
+}
+
+async function measure({ path }: SourceFile, context: Context): Promise<Size> {
+  const { imageMeta } = await import('image-meta')
+  const bytes = context.readBytes(path)
+  try {
+    const header = imageMeta(bytes)
+    return shownSize(header, header.orientation)
+  } catch {
+    return context.fail('this image is damaged: its size cannot be read', {
+      location: { file: path },
+      hint: 'Export it again.',
+    })
+  }
+}
+
+/** Adds the sizes and formats of an image, or of its edit `label` and that edit itself. */
+function addSet(plan: Plan, source: SourceFile, size: Size, edit: Edit, label?: string): void {
+  const { widths = [], scales = [], formats = [], scale = 1, ...steps } = edit
+  const extension = posix.extname(source.name)
+  const stem = source.name.slice(0, -extension.length) + (label ? `.${label}` : '')
+  const base = stem + extension
+  const fullWidth = editedWidth(size, steps) * scale
+
+  const sizes: { suffix: string; density?: number; scale?: number; width?: number }[] = [
+    { suffix: '', scale },
+    ...[...new Set(widths)].filter((width) => width < fullWidth).map((width) => ({ suffix: `.${width}w`, width })),
+    ...[...new Set(scales)]
+      .filter((density) => density !== 1)
+      .map((density) => ({ suffix: `.${density}x`, density, scale: scale * density })),
+  ]
+  const own = extension.slice(1).toLowerCase().replace('jpg', 'jpeg') as Recipe['format']
+  // sharp writes no animated AVIF, and a browser would prefer the still one.
+  const wanted = new Set([own, ...formats.filter((format) => own !== 'gif' || format !== 'avif')])
+
+  for (const format of wanted) {
+    for (const { suffix, density, ...resize } of sizes) {
+      const name = stem + suffix + (format === own ? extension : `.${format}`)
+      if (name === source.name) continue
+      const recipe: Recipe = { ...steps, ...resize, format }
+      plan.addAsset(name, {
+        source,
+        key: recipe,
+        render: (context) => render(context.readBytes(source.path), recipe, context),
+        versionOf: name === base ? undefined : base,
+        density,
+      })
+    }
+  }
+}

@@ -1,0 +1,100 @@
+import type { AddedBundle, Plugin } from '../../plugin.ts'
+import {
+  BOOLEAN,
+  checkOptions,
+  either,
+  isPlainObject,
+  isText,
+  listOf,
+  OBJECT,
+  objectOf,
+  oneOf,
+  recordOf,
+  rule,
+  TEXT,
+  TEXTS,
+} from '../options.ts'
+
+export interface LibraryBuild {
+  /** Default: as the bundle says. */
+  minify?: AddedBundle['minify']
+  /** Has terser rename the properties that start with one underscore, or those that match. */
+  manglePrivate?: boolean | RegExp
+  /** Filters for this build alone. */
+  plugins?: Plugin[]
+  /** In place of the library's `file`. */
+  file?: string
+}
+
+export interface LibraryOptions {
+  /** Default: that of the project's package.json. */
+  version?: string
+  /** Default: `src`, not minified, and `min`. */
+  builds?: Record<string, LibraryBuild>
+  /** A template of `[name]`, `[ext]`, `[hash]`, `[build]` and `[version]`. Default: `[name]-[version].[build].[ext]`. */
+  file?: string
+  /** The short versions that a release is also written as. Default: `minor`, which is 1.6 for 1.6.1. */
+  aliases?: ('major' | 'minor')[]
+  /** Files to copy along, picked like a bundle's `files`. */
+  copy?: string | string[]
+  /** Their template. Default: `[name].[ext]` in the folder of each build. */
+  copyTo?: string
+  /** The bundles to release. Default: all. */
+  include?: string | string[]
+}
+
+const TEMPLATE = rule(
+  'a file name whose placeholders are [name], [ext], [hash], [build] or [version]',
+  (value) => isText(value) && !/\[(?!(name|ext|hash|build|version)\])/.test(value),
+)
+const ENGINE = oneOf('oxc', 'terser')
+const BUILD_NAME = rule('a name of letters, digits, "." and "-"', (name) => /^\w[\w.-]*$/.test(String(name)))
+const BUILD = objectOf<LibraryBuild>(
+  {
+    minify: either(
+      'true, false, "oxc", "terser" or { engine, options }',
+      BOOLEAN,
+      ENGINE,
+      objectOf({ engine: ENGINE, options: OBJECT }),
+    ),
+    manglePrivate: rule('true, false or a pattern', (value) => typeof value === 'boolean' || value instanceof RegExp),
+    plugins: listOf(
+      rule('a plugin. Is a call missing, as in "strip()"?', (value) => isPlainObject(value) && isText(value.name)),
+    ),
+    file: TEMPLATE,
+  },
+  conflictInBuild,
+)
+
+export function checkLibraryOptions(options: LibraryOptions): void {
+  const rules = {
+    version: TEXT,
+    builds: recordOf(BUILD_NAME, BUILD),
+    file: TEMPLATE,
+    aliases: listOf(oneOf('major', 'minor')),
+    copy: TEXTS,
+    copyTo: TEMPLATE,
+    include: TEXTS,
+  }
+  checkOptions('library', options, rules, ({ builds }) =>
+    builds && Object.keys(builds).length === 0 ? 'needs at least one build in "builds"' : undefined,
+  )
+}
+
+function conflictInBuild({ minify, manglePrivate }: LibraryBuild): string | undefined {
+  const engine = typeof minify === 'object' ? minify.engine : minify
+  const isOther = engine === false || engine === 'oxc'
+  return manglePrivate && isOther ? `needs terser for "manglePrivate", but "minify" says ${engine}` : undefined
+}
+
+export function minifyOf({ minify, manglePrivate }: LibraryBuild): AddedBundle['minify'] {
+  if (!manglePrivate) return minify
+  const options = (typeof minify === 'object' && minify.options) || {}
+  const mangle = isPlainObject(options.mangle) ? options.mangle : {}
+  const properties = {
+    regex: manglePrivate === true ? /^_[^_]/ : new RegExp(manglePrivate, manglePrivate.flags.replace(/[gy]/g, '')),
+    keep_quoted: true,
+    ...(isPlainObject(mangle.properties) && mangle.properties),
+  }
+  return { engine: 'terser', options: { ...options, mangle: { ...mangle, properties } } }
+}

@@ -1,0 +1,137 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process'
+import { delimiter, dirname, join } from 'node:path'
+import { stripVTControlCharacters } from 'node:util'
+import type { ProgramOptions } from './options.ts'
+
+interface Launch extends Pick<ProgramOptions, 'env' | 'timeout'> {
+  /** The program and its arguments. */
+  argv: string[]
+  root: string
+  /** A temporary folder, which is removed should this process die while the program runs. */
+  scratch?: string
+}
+
+export interface Program {
+  child: ChildProcessWithoutNullStreams
+  /** Never rejects. It gives what went wrong, if anything did. */
+  ended: Promise<string | undefined>
+  /** Ends the program and its children. */
+  stop(): Promise<void>
+}
+
+const GRACE_SECONDS = 2
+const SHOWN_CHARACTERS = 8000
+const isWindows = process.platform === 'win32'
+
+/** Each `node_modules/.bin` from the root upwards, as `npm run` has them. */
+export function binFolders(root: string): string[] {
+  return [join(root, 'node_modules', '.bin'), ...(dirname(root) === root ? [] : binFolders(dirname(root)))]
+}
+
+/** Starts a program, with no shell, in a process group of its own. */
+export function start({ argv: [name = '', ...args], root, env, scratch }: Launch): Program {
+  const PATH = [...binFolders(root), env?.PATH ?? process.env.PATH].filter(Boolean).join(delimiter)
+  const child = spawn(name, args, { cwd: root, env: { ...process.env, ...env, PATH }, detached: !isWindows })
+  // A program need not read its input.
+  child.stdin.on('error', () => {})
+  const release = child.pid && !isWindows ? tether(child.pid, scratch) : undefined
+  let isOver = false
+  const ended = new Promise<string | undefined>((resolve) => {
+    child.on('error', ({ code, message }: NodeJS.ErrnoException) =>
+      resolve(
+        code === 'ENOENT'
+          ? `cannot find the program "${name}". Install it, or give its path. Each argument is a list item of its own`
+          : `cannot start "${name}": ${message}`,
+      ),
+    )
+    child.on('close', (code, signal) =>
+      resolve(code === 0 ? undefined : `"${name}" ${signal ? `was ended by ${signal}` : `exited with code ${code}`}`),
+    )
+  }).finally(() => {
+    isOver = true
+    release?.()
+  })
+
+  const stop = async (): Promise<void> => {
+    const { pid } = child
+    if (isOver || !pid) return
+    signalGroup(pid, 'SIGTERM')
+    const timer = setTimeout(() => {
+      signalGroup(pid, 'SIGKILL')
+      // A child that left the group may still hold these open.
+      child.stdout.destroy()
+      child.stderr.destroy()
+    }, GRACE_SECONDS * 1000)
+    await ended
+    clearTimeout(timer)
+    // For children that ignored the first signal.
+    if (!isWindows) signalGroup(pid, 'SIGKILL')
+  }
+  return { child, ended, stop }
+}
+
+function signalGroup(pid: number, signal: NodeJS.Signals): void {
+  if (isWindows)
+    return void spawn('taskkill', ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore' }).on('error', () => {})
+  try {
+    process.kill(-pid, signal)
+  } catch {
+    // All of them have ended.
+  }
+}
+
+/**
+ * Ends a process group when this process dies. No handler of ours runs after SIGKILL, and one for Ctrl-C would change
+ * how the app exits, so a tiny process waits for our end of a pipe to close. Windows does this by itself.
+ */
+function tether(group: number, scratch = ''): () => void {
+  const script = `read _; kill -s TERM -- "-$0" && sleep ${GRACE_SECONDS} && kill -s KILL -- "-$0"; [ -z "$1" ] || rm -rf -- "$1"`
+  const guard = spawn('/bin/sh', ['-c', script, String(group), scratch], {
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  })
+  // An image without a shell has to do without.
+  guard.on('error', () => {}).unref()
+  return () => void (guard.pid && guard.kill('SIGKILL'))
+}
+
+/** Runs a program to its end. A failure is an error that holds what the program said. */
+export async function execute(launch: Launch, input = ''): Promise<{ stdout: Buffer; stderr: string }> {
+  const { argv, timeout = 60 } = launch
+  const { child, ended, stop } = start(launch)
+  const output: Buffer[] = []
+  const errors: Buffer[] = []
+  child.stdout.on('data', (chunk: Buffer) => output.push(chunk))
+  child.stderr.on('data', (chunk: Buffer) => errors.push(chunk))
+  child.stdin.end(input)
+
+  let stopping: Promise<void> | undefined
+  const timer = setTimeout(() => (stopping = stop()), Math.min(timeout * 1000, 2 ** 31 - 1))
+  const exit = await ended
+  clearTimeout(timer)
+  await stopping
+  const failure = stopping ? `"${argv[0]}" did not finish in ${timeout} s. Raise "timeout" if it needs longer` : exit
+  const stdout = Buffer.concat(output)
+  const stderr = readable(Buffer.concat(errors))
+  // Some compilers, such as tsc, report on standard output.
+  if (failure) throw new Error([failure, stderr || readable(stdout)].filter(Boolean).join('\n\n'))
+  return { stdout, stderr }
+}
+
+/** A program's words without colours, and without the middle when they are many. */
+export function readable(said: Buffer): string {
+  const text = stripVTControlCharacters(said.toString()).trim()
+  const half = SHOWN_CHARACTERS / 2
+  return text.length > SHOWN_CHARACTERS ? `${text.slice(0, half)}\n…\n${text.slice(-half)}` : text
+}
+
+/** Fills in each `{name}` that has a value. Other braces are the program's own. */
+export function fillIn(argv: string[], values: Record<string, string>): string[] {
+  return argv.map((argument) =>
+    argument.replace(/\{(\w+)\}/g, (whole, name: string) => (Object.hasOwn(values, name) ? `${values[name]}` : whole)),
+  )
+}
+
+export function mentions(argv: string[], placeholder: string): boolean {
+  return argv.some((argument) => argument.includes(`{${placeholder}}`))
+}

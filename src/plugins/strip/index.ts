@@ -1,0 +1,154 @@
+import { basename, extname } from 'node:path'
+import type { Context, Plugin, Result, Source } from '../../plugin.ts'
+import { checkOptions, listOf, MODE, type Mode, TEXTS } from '../options.ts'
+import { type Span, splice } from '../splice.ts'
+import {
+  type Cut,
+  cutsOf,
+  failAt,
+  type Marked,
+  type MarkedFile,
+  marksIn,
+  mentionsIn,
+  removal,
+  type Words,
+  without,
+} from './marks.ts'
+import { coffeeComments, recompile } from './scripts.ts'
+import { checkSassMarks, SASS_OR_LESS, sassComments } from './stylesheets.ts'
+import { type Syntax, scan } from './syntax.ts'
+
+interface StripOptions {
+  /** What a comment starts with to drop its line. Default: `strip:line`. */
+  line?: string | string[]
+  /** The same for the ends of a block. Default: `strip:begin` and `strip:end`. */
+  begin?: string | string[]
+  end?: string | string[]
+  /** The same for a whole file. Default: `strip:file`. */
+  file?: string | string[]
+  /** Default: production. In the other mode the marks are only checked. */
+  modes?: Mode[]
+  include?: string | string[]
+}
+
+const SYNTAXES: Record<string, Syntax> = {
+  '.css': 'css',
+  '.js': 'js',
+  '.mjs': 'js',
+  '.cjs': 'js',
+  '.es6': 'js',
+  '.jsx': 'jsx',
+  '.ts': 'ts',
+  '.mts': 'ts',
+  '.cts': 'ts',
+  '.tsx': 'tsx',
+}
+const COMPILED_SCRIPT = /\.([mc]?ts|[jt]sx|(lit)?coffee)$/
+const DIRECTIVE = /^[ \t]*(?:(?:\/\/|\/?\*|#)[ \t]*=[ \t]*(?:require|include)|\/\/:include|\/\/\/\s*<reference\s+path)/m
+
+/**
+ * Drops marked lines, blocks and files from scripts and stylesheets.
+ *
+ * @example strip({ line: 'DEBUG' })
+ */
+export function strip(options: StripOptions = {}): Plugin {
+  const rules = { line: TEXTS, begin: TEXTS, end: TEXTS, file: TEXTS, modes: listOf(MODE), include: TEXTS }
+  checkOptions('strip', options, rules, conflictIn)
+  const { modes = ['production'], include } = options
+  const words = wordsOf(options)
+  return {
+    name: 'strip',
+    cacheKey: [words, modes],
+    include,
+    async transformFile(file, context) {
+      const result = await stripFile(file, words, context)
+      return modes.includes(context.mode) ? result : undefined
+    },
+  }
+}
+
+function wordsOf(options: StripOptions): Words {
+  const of = (kind: keyof Words): string[] => [options[kind] ?? `strip:${kind}`].flat()
+  return { line: of('line'), begin: of('begin'), end: of('end'), file: of('file') }
+}
+
+function conflictIn(options: StripOptions): string | undefined {
+  const words = Object.values(wordsOf(options)).flat()
+  const repeated = words.find((word, index) => words.indexOf(word) !== index)
+  return repeated && `cannot take "${repeated}" for two marks`
+}
+
+async function stripFile({ name, path, code }: Source, words: Words, context: Context): Promise<Result | undefined> {
+  if (name.endsWith('.json')) return undefined
+  const text = context.exists(path) ? context.read(path) : code
+  const source = { text, path, isOutdated: text !== code, words, context }
+  const cuts = await sourceCuts(source, code, name)
+  const [first, ...more] = cuts
+  if (first?.mark.kind === 'file') return splice(code, [{ start: 0, end: code.length, text: '' }])
+  const isSass = SASS_OR_LESS.test(basename(path))
+  if (isSass) checkSassMarks(source)
+  if (isSass || COMPILED_SCRIPT.test(path)) checkInserts(source, extname(name))
+  if (first && COMPILED_SCRIPT.test(path)) return recompile(code, source, [first, ...more], extname(path))
+  if (mentionsIn(code, words) === 0) return undefined
+  const compiled = await checkedCuts({ text: code, words, context }, name.endsWith('.css') ? 'css' : 'js')
+  return splice(
+    code,
+    compiled.map((cut) => removal(code, cut)),
+  )
+}
+
+/** The marked parts of a file as it was written, which a compiler or a directive may have got to first. */
+async function sourceCuts(source: MarkedFile, code: string, name: string): Promise<Cut[]> {
+  const { text, path, words, context } = source
+  const mentions = mentionsIn(text, words)
+  if (mentions === 0) return []
+  const extension = extname(path)
+  const syntax = SYNTAXES[extension]
+  const cutsAt = (comments: Span[]): Cut[] => cutsOf(source, marksIn(source, comments))
+  let cuts: Cut[] = []
+  if (syntax) cuts = await checkedCuts(source, syntax)
+  else if (COMPILED_SCRIPT.test(path)) cuts = cutsAt(await coffeeComments(source, extension))
+  else if (SASS_OR_LESS.test(basename(path))) cuts = cutsAt(sassComments(text))
+  else if (
+    !/\.(js|css)$/.test(name) ||
+    COMPILED_SCRIPT.test(path.slice(0, -extension.length)) ||
+    mentionsIn(code, words) < mentions
+  ) {
+    context.fail(`plugin "strip": cannot follow the marks of ${basename(path)} into the bundle`, {
+      hint: 'Move the marked code to a plain script or stylesheet, or leave this file out with "include".',
+    })
+  }
+  const directive = cuts.find(({ start, end, mark }) => mark.kind !== 'file' && DIRECTIVE.test(text.slice(start, end)))
+  if (directive) {
+    failAt(source, directive.mark, 'a directive cannot be dropped', `Put "${words.file[0]}" in the file that it names.`)
+  }
+  return cuts
+}
+
+async function checkedCuts(marked: Marked, syntax: Syntax): Promise<Cut[]> {
+  const { comments, isWhole } = await scan(marked.text, syntax)
+  const cuts = cutsOf(marked, marksIn(marked, comments))
+  const breaks = async (some: Cut[]): Promise<boolean> => !(await scan(without(marked.text, some), syntax)).isWhole
+  if (!isWhole || !(await breaks(cuts))) return cuts
+  const alone = await Promise.all(cuts.map((cut) => breaks([cut])))
+  const { mark } = cuts[Math.max(0, alone.indexOf(true))] as Cut
+  return failAt(marked, mark, 'what is left without this does not parse', 'Mark whole statements or rules.')
+}
+
+/** Inserted text goes through its host's compiler, and its marks cannot be followed there. */
+function checkInserts({ path: host, words, context }: MarkedFile, extension: string): void {
+  const paths = new Set(context.exists(host) ? [host] : [])
+  for (const path of paths) {
+    const text = context.read(path)
+    if (path !== host && mentionsIn(text, words) > 0) {
+      context.fail(`plugin "strip": cannot follow the marks of a file that ${basename(host)} inserts`, {
+        location: { file: path },
+        hint: 'Require or import it instead.',
+      })
+    }
+    for (const { 1: name = '' } of text.matchAll(/!import[ \t]+["']([^"'\n]+)/g)) {
+      const file = context.find(name, { from: path }) ?? context.find(name, { from: path, extension })
+      if (file) paths.add(file.path)
+    }
+  }
+}

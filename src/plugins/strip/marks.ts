@@ -1,0 +1,116 @@
+import type { Context } from '../../plugin.ts'
+import type { Span, Splice } from '../splice.ts'
+
+const KINDS = ['line', 'begin', 'end', 'file'] as const
+
+/** The words that a comment starts with to be a mark of each kind. */
+export type Words = Record<(typeof KINDS)[number], string[]>
+
+export interface Mark extends Span {
+  kind: keyof Words
+  word: string
+}
+
+/** Marked code, and the mark that it starts at. */
+export interface Cut extends Span {
+  mark: Mark
+}
+
+export interface Marked {
+  text: string
+  /** Absent for the code that the hook was given. */
+  path?: string
+  /** It is the hook's own file, but not the code that the hook was given. */
+  isOutdated?: boolean
+  words: Words
+  context: Context
+}
+
+export interface MarkedFile extends Marked {
+  path: string
+}
+
+export function mentionsIn(text: string, words: Words): number {
+  return Object.values(words)
+    .flat()
+    .reduce((count, word) => count + text.split(word).length - 1, 0)
+}
+
+export function marksIn({ text, words }: Marked, comments: Span[]): Mark[] {
+  return comments.flatMap(({ start, end }) => {
+    const body = text.slice(start, end).replace(/^(\/\*|\/\/|#)[\s/*#!]*|(\*\/|###)$/g, '')
+    const starts = (word: string): boolean => body.startsWith(word) && !/[\w-]/.test(body.charAt(word.length))
+    const found = KINDS.flatMap((kind) => words[kind].filter(starts).map((word) => ({ start, end, kind, word })))
+    // "debug end" is not "debug" with a remark.
+    return found.sort((a, b) => b.word.length - a.word.length).slice(0, 1)
+  })
+}
+
+export function failAt(marked: Marked, { start, end }: Span, message: string, hint: string): never {
+  const { text, path, isOutdated, context } = marked
+  const before = text.slice(0, start).split('\n')
+  const line = before.length
+  // In the hook's own file, a location's line would count in the compiled code.
+  if (isOutdated) {
+    context.fail(`plugin "strip": ${message}`, { hint: `${line} | ${text.split('\n')[line - 1]}\n\n${hint}` })
+  }
+  const location = { file: path, line, column: (before.at(-1) ?? '').length + 1, length: end - start }
+  return context.fail(`plugin "strip": ${message}`, { location, hint })
+}
+
+/** What the marks cover, in order and without overlaps. Blocks nest. */
+export function cutsOf(marked: Marked, marks: Mark[]): Cut[] {
+  const { text, words } = marked
+  const open: Mark[] = []
+  const cuts: Cut[] = []
+  for (const mark of marks) {
+    if (mark.kind === 'begin') open.push(mark)
+    else if (mark.kind === 'file') cuts.push({ start: 0, end: text.length, mark })
+    else if (mark.kind === 'line') cuts.push(lineCut(marked, mark))
+    else {
+      const begin = open.pop() ?? failAt(marked, mark, 'this ends no block', `Start one with "${words.begin[0]}".`)
+      const block = { start: begin.start, end: mark.end }
+      cuts.push({ ...(standsAlone(text, block) ? linesOf(text, block) : block), mark: begin })
+    }
+  }
+  if (open[0]) failAt(marked, open[0], 'this block is never closed', `End it with "${words.end[0]}" in the same file.`)
+
+  const merged: Cut[] = []
+  for (const cut of cuts.sort((a, b) => a.start - b.start || b.end - a.end)) {
+    const last = merged.at(-1)
+    if (last && cut.start < last.end) last.end = Math.max(last.end, cut.end)
+    else merged.push(cut)
+  }
+  return merged
+}
+
+/** A block within a line leaves white space, so that its neighbours stay apart. */
+export function removal(text: string, { start, end }: Span): Splice {
+  const isLines = (start === 0 || text[start - 1] === '\n') && (end === text.length || text[end - 1] === '\n')
+  return { start, end, text: isLines ? '' : text.slice(start, end).includes('\n') ? '\n' : ' ' }
+}
+
+/** The text without the cuts, with every line where it was. */
+export function without(text: string, cuts: Span[]): string {
+  return cuts.reduceRight(
+    (rest, { start, end }) =>
+      rest.slice(0, start) + (rest.slice(start, end).replace(/.+/g, '') || ' ') + rest.slice(end),
+    text,
+  )
+}
+
+function lineCut(marked: Marked, mark: Mark): Cut {
+  if (standsAlone(marked.text, mark)) {
+    failAt(marked, mark, `"${mark.word}" is alone on its line`, 'Put it on the line that it should drop.')
+  }
+  return { ...linesOf(marked.text, mark), mark }
+}
+
+function linesOf(text: string, { start, end }: Span): Span {
+  return { start: text.slice(0, start).lastIndexOf('\n') + 1, end: text.indexOf('\n', end) + 1 || text.length }
+}
+
+function standsAlone(text: string, span: Span): boolean {
+  const { start, end } = linesOf(text, span)
+  return (text.slice(start, span.start) + text.slice(span.end, end)).trim() === ''
+}

@@ -1,0 +1,67 @@
+import type { Result } from '../../plugin.ts'
+import { type Span, type Splice, splice } from '../splice.ts'
+import { type Cut, failAt, type Marked, marksIn, without } from './marks.ts'
+import { scan } from './syntax.ts'
+
+/** CoffeeScript's comments that look like marks. The compiler tells which of them are in a string instead. */
+export async function coffeeComments(source: Marked, extension: string): Promise<Span[]> {
+  const { text, context } = source
+  const candidates = [...text.matchAll(/(?<!#)(?=(###[^#]*###|#.*))/g)].map(({ index, 1: comment = '' }) => ({
+    start: index,
+    end: index + comment.length,
+  }))
+  const marks = marksIn(source, candidates)
+  const tag = ({ start }: Span): string => `_mark_${start}_`
+  const tagged = marks.reduceRight((rest, mark) => {
+    const at = text.indexOf(mark.word, mark.start)
+    return rest.slice(0, at) + tag(mark) + rest.slice(at)
+  }, text)
+  const code = await essence(await context.compile(tagged, extension))
+  return marks.filter((mark) => !code.includes(tag(mark)))
+}
+
+/** Compilers drop and move comments, so a marked script is compiled again from what is left of its source. */
+export async function recompile(
+  code: string,
+  source: Marked,
+  cuts: [Cut, ...Cut[]],
+  extension: string,
+): Promise<Result | undefined> {
+  const { text, context } = source
+  const wanted = await context.compile(without(text, cuts), extension)
+  const given = await essence(code)
+  if (given !== (await essence(await context.compile(text, extension))) && given !== (await essence(wanted))) {
+    failAt(
+      source,
+      cuts[0].mark,
+      'this file was changed after it was read, so its marks cannot be placed',
+      'Put one strip() before the other plugins, and keep marks out of files that insert others.',
+    )
+  }
+  return splice(code, lineChanges(code, wanted))
+}
+
+/** A script without its comments and white space. */
+async function essence(code: string): Promise<string> {
+  return without(code, (await scan(code, 'js')).comments).replace(/\s+/g, '')
+}
+
+/** Turns one text into another that is mostly a selection of its lines. Those that stay keep their mappings. */
+function lineChanges(from: string, to: string): Splice[] {
+  const lines = from.split(/(?<=\n)/)
+  const changes: Splice[] = []
+  let [next, offset, added] = [0, 0, '']
+  const skipTo = (index: number): void => {
+    const end = offset + lines.slice(next, index).join('').length
+    if (end > offset || added) changes.push({ start: offset, end, text: added })
+    ;[next, offset, added] = [index + 1, end + (lines[index]?.length ?? 0), '']
+  }
+  for (const line of to.split(/(?<=\n)/)) {
+    // A line of mere punctuation is too common to be looked for further on.
+    const index = lines[next] === line ? next : /\w/.test(line) ? lines.indexOf(line, next) : -1
+    if (index < 0) added += line
+    else skipTo(index)
+  }
+  skipTo(lines.length)
+  return changes
+}
