@@ -10,7 +10,7 @@ export interface ImportMapOptions {
 }
 
 /** One map for the whole manifest, so that it still holds when a script such as Turbo swaps pages. */
-export function importMapJson(catalog: Catalog, { imports }: ImportMapOptions = {}): string {
+function importMapJson(catalog: Catalog, { imports }: ImportMapOptions = {}): string {
   const make = (): string => {
     const targets = { ...catalog.manifest.externals, ...imports }
     const names = [...chunkNames(catalog), ...Object.values(targets).filter((target) => !isUrl(target))]

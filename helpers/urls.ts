@@ -21,7 +21,7 @@ export function encodePath(file: string): string {
   )
 }
 
-export function splitHost(host: string): { origin: string; path: string } {
+function splitHost(host: string): { origin: string; path: string } {
   const origin = /^(?:[a-z][a-z\d+.-]*:)?\/\/[^/]+/i.exec(host)?.[0]
   if (origin) return { origin, path: cleanPrefix(host.slice(origin.length)) }
   // A bare `cdn.example.com` is an origin: as a relative URL it would never work.

@@ -6,13 +6,15 @@ import { build } from 'rolldown'
 import { toJSONSchema } from 'zod'
 
 const ENTRIES = ['src/index', 'helpers/index', 'src/plugins/index']
-// Small and needed by every command. Loading them, and our own modules, file by file would double a warm build's time.
-const BUNDLED = /^(zod|commander|picomatch|mime|magic-string|negotiator|fastify-plugin|@jridgewell\/[\w-]+)(\/|$)/
+const { dependencies, optionalDependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
+// What users do not install is bundled: loading those small packages file by file would double a warm build's time.
+// So is zod, which they install only for the config's types.
+const { zod: _, ...installed } = { ...dependencies, ...optionalDependencies, ...peerDependencies }
 
 rmSync('dist', { recursive: true, force: true })
 const { output } = await build({
   input: Object.fromEntries([...ENTRIES, 'src/cli/main', 'src/config/schema'].map((name) => [name, `${name}.ts`])),
-  external: (id) => /^[@a-z]/.test(id) && !/^[a-z]:[\\/]|\.ts$/.test(id) && !BUNDLED.test(id),
+  external: (id) => Object.keys(installed).some((name) => id === name || id.startsWith(`${name}/`)),
   platform: 'node',
   transform: { target: 'node20.19' },
   output: {

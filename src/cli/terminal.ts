@@ -11,7 +11,7 @@ export interface CommonFlags {
 
 type Style = 'red' | 'yellow' | 'green' | 'dim' | 'bold'
 
-export function paint(style: Style, text: string, stream: NodeJS.WriteStream = process.stdout): string {
+function paint(style: Style, text: string, stream: NodeJS.WriteStream = process.stdout): string {
   return stream.isTTY && stream.hasColors() ? styleText(style, text) : text
 }
 

@@ -60,6 +60,7 @@ const projectFiles = {
 
 let scratch: string
 let repository: string
+let commit: string
 let packed: string
 
 // Packing runs `prepare`, which empties dist/. Other tests are using the checkout's, so this works on a copy.
@@ -74,6 +75,7 @@ beforeAll(async () => {
   await run(repository, 'git', 'init')
   await run(repository, 'git', 'add', '.')
   await run(repository, 'git', ...settings, 'commit', '--message', 'Copy the working tree')
+  commit = (await run(repository, 'git', 'rev-parse', 'HEAD')).trim()
   await symlink(join(checkout, 'node_modules'), join(repository, 'node_modules'), 'junction')
   packed = join(
     scratch,
@@ -109,7 +111,7 @@ describe.each([
   ['npm', 'a packed file', () => [...NPM, packed]],
   ['npm', 'a git URL', () => [...NPM, gitUrl()]],
   ['pnpm', 'a packed file', () => [...pnpm(), packed]],
-  ['pnpm', 'a git URL', () => [...pnpm(), '--allow-build=fastify-assets', gitUrl()]],
+  ['pnpm', 'a git URL', () => [...pnpm(), `--allow-build=fastify-assets@${gitUrl()}#${commit}`, gitUrl()]],
 ])('installed by %s from %s', (_manager, _source, install) => {
   let project: string
 

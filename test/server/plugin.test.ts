@@ -74,13 +74,18 @@ test('production loads no compiler', async () => {
     'server.mjs': `import { register } from 'node:module'
       register('./spy.mjs', import.meta.url)
       const app = (await import('fastify')).default()
-      await app.register((await import('fastify-assets')).default, { mode: 'production' })
-      console.log('status', (await app.inject(app.assets.path('app.js'))).statusCode)`,
+      await app.register((await import('fastify-assets')).default, { mode: process.argv[2] })
+      console.log('status', (await app.inject(app.assets.path('app.js'))).statusCode)
+      await app.close()`,
   }).install('fastify', 'fastify-assets')
+  const buildTools = (mode) => {
+    const loaded = execFileSync(process.execPath, ['server.mjs', mode], { cwd: app.root, encoding: 'utf8' })
+    expect(loaded).toContain('status 200')
+    return loaded.match(/(?<=node_modules\/)(rolldown|sass|lightningcss|terser|jiti)|(?<=chunks\/)pipeline/g) ?? []
+  }
+  expect(buildTools('development')).toEqual(expect.arrayContaining(['pipeline', 'rolldown']))
   await app.write()
-  const loaded = execFileSync(process.execPath, ['server.mjs'], { cwd: app.root, encoding: 'utf8' })
-  expect(loaded).toMatch(/server\/production\.js.*status 200/s)
-  expect(loaded).not.toMatch(/rolldown|sass|lightningcss|terser|jiti|pipeline|bundlers/)
+  expect(buildTools('production')).toEqual([])
 })
 
 describe.each(['development', 'production'])('Eta in %s', (mode) => {

@@ -20,7 +20,8 @@ export async function print(job: Job, code: Code, minify: boolean): Promise<Code
   let result: ReturnType<typeof transform>
   try {
     result = transform({
-      filename: 'in.css',
+      // The name of the input map's first source. Any other would be listed as one more.
+      filename: '0',
       code: Buffer.from(code.code),
       minify,
       targets,
