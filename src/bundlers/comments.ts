@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path'
 import type { SourceMap } from '../plugin.ts'
 import { adoptMap, type Code } from '../sources/code.ts'
-import { staysWithinSources } from '../sources/join-maps.ts'
+import { extentOf } from '../sources/join-maps.ts'
 import type { Job } from './job.ts'
 
 /** A comment's range, delimiters included. */
@@ -57,7 +57,7 @@ function readMap(job: Job, file: string, url: string): Code['map'] {
     const path = inline ? project.pathOf(file) : resolve(dirname(project.pathOf(file)), decodeURIComponent(url))
     if (!job.exists(path)) return undefined
     const map = JSON.parse(inline ? Buffer.from(inline, 'base64').toString() : job.read(path)) as SourceMap
-    if (staysWithinSources(map)) return adoptMap(project, map, project.id(path))
+    if (extentOf(map.mappings).highestSource < map.sources.length) return adoptMap(project, map, project.id(path))
   } catch {
     // It is no JSON, or no map.
   }

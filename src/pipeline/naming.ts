@@ -104,13 +104,21 @@ function printMap(project: Project, code: Code): Buffer {
     sourceRoot: 'source:///',
     sources: sources.map((id) => project.label(id)),
     names,
-    mappings,
   }
   // Piece by piece: in one string, a single character beyond Latin-1 would double the size of all.
-  const texts = sources.map(
-    (id, index) => `${index ? ',' : ''}${JSON.stringify(sourcesContent?.[index] ?? textOf(id))}`,
-  )
-  return Buffer.concat(
-    [`${JSON.stringify(map).slice(0, -1)},"sourcesContent":[`, ...texts, ']}'].map((text) => Buffer.from(text)),
+  const texts = sources.flatMap((id, index) => [
+    index ? ',' : '',
+    JSON.stringify(sourcesContent?.[index] ?? textOf(id)),
+  ])
+  const head = JSON.stringify(map).slice(0, -1)
+  return bytesOfAll([head, ',"mappings":', JSON.stringify(mappings), ',"sourcesContent":[', ...texts, ']}'])
+}
+
+function bytesOfAll(texts: string[]): Buffer {
+  // Measuring would take another pass. Memory that is never written to costs nothing.
+  const bytes = Buffer.allocUnsafe(3 * texts.reduce((sum, text) => sum + text.length, 0))
+  return bytes.subarray(
+    0,
+    texts.reduce((offset, text) => offset + bytes.write(text, offset), 0),
   )
 }

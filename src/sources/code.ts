@@ -62,7 +62,7 @@ export function follow(code: Code, text: string, map?: { names?: string[]; mappi
 }
 
 /** The map of `code` for a tool that composes maps natively, which is many times faster. Sources go by their number. */
-export function inputMapOf({ map }: Code): Omit<CodeMap, 'sourcesContent'> | undefined {
+export function inputMapOf({ map }: Code): Omit<CodeMap, 'sourcesContent' | 'extent'> | undefined {
   return (
     map && {
       version: 3,

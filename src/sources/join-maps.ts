@@ -1,3 +1,5 @@
+import { decode, encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec'
+
 /** A source map whose sources are ids. It holds a source's text only when the disk does not. */
 export interface CodeMap {
   version: 3
@@ -5,6 +7,16 @@ export interface CodeMap {
   sourcesContent?: (string | null)[]
   names: string[]
   mappings: string
+  /** Known in advance, it saves `joinMaps` a pass over the mappings. */
+  extent?: Extent
+}
+
+interface Extent {
+  /** The number of line breaks. */
+  lines: number
+  /** The last value of each field that occurs. The column starts anew with each line. */
+  end: number[]
+  highestSource: number
 }
 
 /**
@@ -12,7 +24,13 @@ export interface CodeMap {
  * the first source position and the first name need rewriting. That is many times faster than decoding them all.
  */
 export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
-  const joined: Required<CodeMap> = { version: 3, sources: [], sourcesContent: [], names: [], mappings: '' }
+  const joined: Required<Omit<CodeMap, 'mappings' | 'extent'>> = {
+    version: 3,
+    sources: [],
+    sourcesContent: [],
+    names: [],
+  }
+  const stretches: string[] = []
   // The five fields of the last segment, and where the next piece starts.
   const last = [0, 0, 0, 0, 0]
   let column = 0
@@ -23,10 +41,17 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
     for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) lines++
     let mappedLines = 0
     if (map) {
-      const moved = move(map.mappings, [column, joined.sources.length, 0, 0, joined.names.length], last, lines)
-      joined.mappings += (lineIsEmpty || /^(;|$)/.test(moved.mappings) ? '' : ',') + moved.mappings
-      if (moved.mappings) lineIsEmpty = moved.mappings.endsWith(';')
-      mappedLines = moved.lines
+      const { mappings, extent } = withinLines(map, lines)
+      const start = [column, joined.sources.length, 0, 0, joined.names.length]
+      const onFirstLine = /^[^;]/.test(mappings)
+      const shift = extent.end.map((_, field) => (field || onFirstLine ? (start[field] ?? 0) - (last[field] ?? 0) : 0))
+      stretches.push(onFirstLine && !lineIsEmpty ? ',' : '', ...shifted(mappings, shift))
+      if (extent.lines > 0) start[0] = 0
+      if (mappings) {
+        for (const [field, value] of extent.end.entries()) last[field] = (start[field] ?? 0) + value
+        lineIsEmpty = mappings.endsWith(';')
+      }
+      mappedLines = extent.lines
       for (const [index, source] of map.sources.entries()) {
         joined.sources.push(source)
         joined.sourcesContent.push(map.sourcesContent?.[index] ?? null)
@@ -34,81 +59,68 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
       for (const name of map.names) joined.names.push(name)
     }
     if (lines > mappedLines) {
-      joined.mappings += ';'.repeat(lines - mappedLines)
+      stretches.push(';'.repeat(lines - mappedLines))
       lineIsEmpty = true
       last[0] = 0
     }
     column = lines > 0 ? text.length - text.lastIndexOf('\n') - 1 : column + text.length
   }
-  return joined
+  return { ...joined, mappings: stretches.join('') }
 }
 
-/** Whether every segment points at one of the map's sources. */
-export function staysWithinSources({ mappings, sources }: { mappings: string; sources: unknown[] }): boolean {
-  return move(mappings, [0, 0, 0, 0, 0], [0, 0, 0, 0, 0], Infinity).highestSource < sources.length
+/** A map may go on after its text, whose end was trimmed. */
+function withinLines(
+  { mappings, extent = extentOf(mappings) }: CodeMap,
+  lines: number,
+): { mappings: string; extent: Extent } {
+  if (extent.lines <= lines) return { mappings, extent }
+  const kept = mappings.split(';', lines + 1).join(';')
+  return { mappings: kept, extent: extentOf(kept) }
 }
 
-interface Moved {
-  mappings: string
-  lines: number
-  highestSource: number
+/** Mappings, in stretches, with `shift` added to the first value of each field. */
+function shifted(mappings: string, shift: number[]): string[] {
+  const owed = [...shift]
+  const stretches: string[] = []
+  let copied = 0
+  for (const { 0: segment, index } of mappings.matchAll(/[^,;]+/g)) {
+    if (!owed.some(Boolean)) break
+    const values = decode(segment)[0]?.[0]?.map((value, field) => value + (owed[field] ?? 0)) ?? [0]
+    owed.fill(0, 0, values.length)
+    stretches.push(mappings.slice(copied, index), encode([[values as SourceMapSegment]]))
+    copied = index + segment.length
+  }
+  return [...stretches, mappings.slice(copied)]
 }
 
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'
-const DIGITS = Uint8Array.from({ length: 128 }, (_, code) => ALPHABET.indexOf(String.fromCharCode(code)))
-const [COMMA, SEMICOLON] = [44, 59]
+const DIGITS = Int8Array.from({ length: 256 }, (_, code) => ALPHABET.indexOf(String.fromCharCode(code)))
+const SEMICOLON = 59
 
-/** Makes mappings follow `last` with their fields shifted by `start`, and updates `last`. It keeps `mostLines` breaks. */
-function move(mappings: string, start: number[], last: number[], mostLines: number): Moved {
-  // The first value of each field has this added to it.
-  const owed = start.map((value, field) => value - (last[field] as number))
-  let result = ''
-  let copied = 0
+/** Adds up the fields, and keeps no segment. A number is in base 64, five bits to a digit, with its sign in the lowest. */
+export function extentOf(mappings: string): Extent {
+  const end = [0, 0, 0, 0, 0]
+  const bytes = Buffer.from(mappings, 'latin1')
   let lines = 0
-  let field = 0
-  let value = 0
-  let shift = 0
-  let from = 0
+  let fields = 1
   let highestSource = -1
-  let at = 0
-  for (; at < mappings.length; at++) {
-    const character = mappings.charCodeAt(at)
-    if (character === COMMA || character === SEMICOLON) {
-      if (character === SEMICOLON) {
-        if (lines === mostLines) break
-        lines++
-        last[0] = 0
-        owed[0] = 0
-      }
+  for (let at = 0, field = 0, value = 0, bits = 0; at < bytes.length; at++) {
+    const digit = DIGITS[bytes[at] as number] as number
+    if (digit < 0) {
       field = 0
-      from = at + 1
+      if (bytes[at] !== SEMICOLON) continue
+      lines++
+      end[0] = 0
       continue
     }
-    const digit = DIGITS[character] as number
-    value |= (digit & 31) << shift
-    shift += 5
+    value |= (digit & 31) << bits
+    bits += 5
     if (digit & 32) continue
-    let step = value & 1 ? -(value >>> 1) : value >>> 1
-    if (owed[field]) {
-      step += owed[field] as number
-      owed[field] = 0
-      result += mappings.slice(copied, from) + spell(step)
-      copied = at + 1
-    }
-    last[field] = (last[field] as number) + step
-    if (field === 1) highestSource = Math.max(highestSource, last[1] as number)
-    field++
+    end[field] = (end[field] as number) + (value & 1 ? -(value >> 1) : value >> 1)
+    if (field === 1) highestSource = Math.max(highestSource, end[1] as number)
+    fields = Math.max(fields, ++field)
     value = 0
-    shift = 0
-    from = at + 1
+    bits = 0
   }
-  return { mappings: result + mappings.slice(copied, at), lines, highestSource }
-}
-
-/** One number in base 64, five bits to a digit, with the sign in the lowest bit. */
-function spell(number: number): string {
-  let text = ''
-  let rest = number < 0 ? (-number << 1) | 1 : number << 1
-  for (; rest > 31; rest >>>= 5) text += ALPHABET[(rest & 31) | 32]
-  return text + ALPHABET[rest]
+  return { lines, end: end.slice(0, fields), highestSource }
 }

@@ -3,6 +3,7 @@ import type { BundleConfig } from '../../config/bundles.ts'
 import { digestValue } from '../../digest.ts'
 import { AssetError, type Location } from '../../errors.ts'
 import type { Code } from '../../sources/code.ts'
+import { extentOf } from '../../sources/join-maps.ts'
 import { Tracer } from '../../sources/trace.ts'
 import { adoptLinkedMap, blankOut, keepLicences, licences, type Span } from '../comments.ts'
 import type { Job, Member } from '../job.ts'
@@ -72,7 +73,7 @@ export function prepareScript(
     code = keepLicences(code, licences(compiled.code, comments))
 
     return {
-      code: { code: code.code, file: code.file, map: inner.maps ? code.map : undefined },
+      code: storable(inner, code),
       blank,
       strict: strict && tracer.placeOf(strict.start, 12),
       globals: declared.map(({ name, kind, offset }) => ({
@@ -94,15 +95,19 @@ async function prepareSealed(
   const comments = found.hasMore ? (await parseScript(job, compiled)).comments : found.comments
   const linked = adoptLinkedMap(job, compiled, comments)
   const minified = minify ? await minifyScript(job, linked, minify, false, []) : linked
-  const { code, file, map } = keepLicences(minified, licences(compiled.code, comments))
   return {
-    code: { code, file, map: job.maps ? map : undefined },
+    code: storable(job, keepLicences(minified, licences(compiled.code, comments))),
     sealed: true,
     blank: false,
     globals: [],
     uses: [],
     usesWhenCalled: [],
   }
+}
+
+function storable({ maps }: Job, code: Code): Code {
+  const map = maps ? code.map : undefined
+  return { code: code.code, file: code.file, map: map && { ...map, extent: extentOf(map.mappings) } }
 }
 
 /** What a sealed script uses. It matters only where the script mentions a global that another file declares. */
