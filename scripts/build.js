@@ -29,6 +29,13 @@ const { output } = await build({
           name: 'base',
           test: /src[\\/](errors|digest|decode|units|file-names|build|release[\\/](log|folder|adopt|manifest-file|headers))\.ts$/,
         },
+        // Each takes along what it imports, unless an earlier one has it. Node loads imports one level at a time.
+        { name: 'config', test: /src[\\/]config[\\/]load\.ts$/ },
+        {
+          name: 'release',
+          test: /src[\\/]release[\\/](write|prepare|lock|deltas|subset|other-manifests|declarations)\.ts$/,
+        },
+        { name: 'pipeline', test: /src[\\/]pipeline[\\/]live\.ts$/ },
       ],
     },
     comments: { jsdoc: false },

@@ -1,34 +1,8 @@
-import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
-
 /** What follows the URL of an `@import`. An anonymous layer is the empty string. */
 export interface Conditions {
   layer?: string
   supports?: string
   media?: string
-}
-
-export function parseConditions(css: string, tokens: CSSToken[]): Conditions {
-  const conditions: Conditions = {}
-  let index = 0
-  const takeFunction = (name: string): string | undefined => {
-    const first = tokens[index]
-    if (first?.[1].toLowerCase() !== `${name}(`) return undefined
-    let last = first
-    for (let depth = 0; index < tokens.length && (depth > 0 || last === first); index++) {
-      last = tokens[index] as CSSToken
-      if (last[0] === TokenType.Function || last[0] === TokenType.OpenParen) depth++
-      if (last[0] === TokenType.CloseParen) depth--
-    }
-    return css.slice(first[3] + 1, last[2]).trim()
-  }
-  if (tokens[0]?.[1].toLowerCase() === 'layer') {
-    conditions.layer = ''
-    index++
-  } else conditions.layer = takeFunction('layer')
-  conditions.supports = takeFunction('supports')
-  const [first, last] = [tokens[index], tokens.at(-1)]
-  if (first && last) conditions.media = css.slice(first[2], last[3] + 1)
-  return conditions
 }
 
 /** The blocks that mean for inlined rules what the conditions meant for their import. */

@@ -1,16 +1,13 @@
-import { TokenType } from '@csstools/css-tokenizer'
 import type { BundleConfig } from '../../config/bundles.ts'
 import { AssetError } from '../../errors.ts'
 import { edit } from '../../sources/code.ts'
-import { withSource } from '../../sources/trace.ts'
 import { adoptLinkedMap, keepLicences, licences } from '../comments.ts'
 import { allInOrder, type Job, type Member } from '../job.ts'
-import { parseConditions } from './conditions.ts'
+import { readHeadRule } from './head.ts'
 import { Linker } from './link.ts'
 import { MAX_WARNINGS, print, warnInvalid } from './print.ts'
-import { isExternal, referenceAt } from './references.ts'
-import { type HeadRule, scan } from './scan.ts'
-import type { Head, Sheet } from './sheet.ts'
+import { scan } from './scan.ts'
+import type { Sheet } from './sheet.ts'
 
 /** Links the references of one compiled stylesheet, and prints it for the targets. */
 export async function prepareSheet(job: Job, member: Member, bundle: BundleConfig, folder: string): Promise<Sheet> {
@@ -35,26 +32,4 @@ export async function prepareSheet(job: Job, member: Member, bundle: BundleConfi
   ])
   const body = keepLicences(await print(job, linked, Boolean(bundle.minify)), licences(compiled.code, comments))
   return { head: rules, body: { code: body.code, file: body.file, map: job.maps ? body.map : undefined, hasRules } }
-}
-
-function readHeadRule(job: Job, css: string, { kind, tokens, start, end }: HeadRule, linker: Linker): Head | undefined {
-  if (kind === 'charset') return undefined
-  const location = linker.tracer.placeOf(start, end - start)
-  const text = css.slice(start, end).replace(/;?$/, ';')
-  if (kind === 'layer') return { kind, text, location }
-  if (kind === 'namespace') return { kind, text, location, isDefault: tokens[0]?.[0] !== TokenType.Ident }
-
-  const reference = referenceAt(tokens, 0, 'url')
-  if (!reference)
-    throw new AssetError('@import needs a URL', {
-      location: withSource(job.project, location),
-      hint: 'Put the name in quotes.',
-    })
-  const conditions = parseConditions(
-    css,
-    tokens.filter((token) => token[2] >= reference.end),
-  )
-  const file = isExternal(reference.url) ? undefined : linker.resolve(reference, '.css')
-  if (!file) return { kind: 'remote', url: reference.url, conditions, location }
-  return { kind: 'local', id: job.project.id(file.path), conditions, location }
 }

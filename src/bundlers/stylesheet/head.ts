@@ -1,0 +1,61 @@
+import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
+import { AssetError } from '../../errors.ts'
+import { withSource } from '../../sources/trace.ts'
+import type { Job } from '../job.ts'
+import type { Conditions } from './conditions.ts'
+import type { Linker } from './link.ts'
+import { isExternal, referenceAt } from './references.ts'
+import type { HeadRule } from './scan.ts'
+import type { Head } from './sheet.ts'
+
+/** What a rule at the top of a stylesheet asks of the bundle. */
+export function readHeadRule(
+  job: Job,
+  css: string,
+  { kind, tokens, start, end }: HeadRule,
+  linker: Linker,
+): Head | undefined {
+  if (kind === 'charset') return undefined
+  const location = linker.tracer.placeOf(start, end - start)
+  const text = css.slice(start, end).replace(/;?$/, ';')
+  if (kind === 'layer') return { kind, text, location }
+  if (kind === 'namespace') return { kind, text, location, isDefault: tokens[0]?.[0] !== TokenType.Ident }
+
+  const reference = referenceAt(tokens, 0, 'url')
+  if (!reference)
+    throw new AssetError('@import needs a URL', {
+      location: withSource(job.project, location),
+      hint: 'Put the name in quotes.',
+    })
+  const conditions = parseConditions(
+    css,
+    tokens.filter((token) => token[2] >= reference.end),
+  )
+  const file = isExternal(reference.url) ? undefined : linker.resolve(reference, '.css')
+  if (!file) return { kind: 'remote', url: reference.url, conditions, location }
+  return { kind: 'local', id: job.project.id(file.path), conditions, location }
+}
+
+function parseConditions(css: string, tokens: CSSToken[]): Conditions {
+  const conditions: Conditions = {}
+  let index = 0
+  const takeFunction = (name: string): string | undefined => {
+    const first = tokens[index]
+    if (first?.[1].toLowerCase() !== `${name}(`) return undefined
+    let last = first
+    for (let depth = 0; index < tokens.length && (depth > 0 || last === first); index++) {
+      last = tokens[index] as CSSToken
+      if (last[0] === TokenType.Function || last[0] === TokenType.OpenParen) depth++
+      if (last[0] === TokenType.CloseParen) depth--
+    }
+    return css.slice(first[3] + 1, last[2]).trim()
+  }
+  if (tokens[0]?.[1].toLowerCase() === 'layer') {
+    conditions.layer = ''
+    index++
+  } else conditions.layer = takeFunction('layer')
+  conditions.supports = takeFunction('supports')
+  const [first, last] = [tokens[index], tokens.at(-1)]
+  if (first && last) conditions.media = css.slice(first[2], last[3] + 1)
+  return conditions
+}
