@@ -1,4 +1,4 @@
-import { decode, encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec'
+import { decode } from '@jridgewell/sourcemap-codec'
 
 /** A source map whose sources are ids. It holds a source's text only when the disk does not. */
 export interface CodeMap {
@@ -87,7 +87,7 @@ function shifted(mappings: string, shift: number[]): string[] {
     if (!owed.some(Boolean)) break
     const values = decode(segment)[0]?.[0]?.map((value, field) => value + (owed[field] ?? 0)) ?? [0]
     owed.fill(0, 0, values.length)
-    stretches.push(mappings.slice(copied, index), encode([[values as SourceMapSegment]]))
+    stretches.push(mappings.slice(copied, index), values.map(spell).join(''))
     copied = index + segment.length
   }
   return [...stretches, mappings.slice(copied)]
@@ -123,4 +123,12 @@ export function extentOf(mappings: string): Extent {
     bits = 0
   }
   return { lines, end: end.slice(0, fields), highestSource }
+}
+
+/** The codec's own encoder sets up a large buffer for each call. */
+function spell(number: number): string {
+  let text = ''
+  let rest = number < 0 ? (-number << 1) | 1 : number << 1
+  for (; rest > 31; rest >>>= 5) text += ALPHABET[(rest & 31) | 32]
+  return text + ALPHABET[rest]
 }
