@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import type { Build } from '../build.ts'
 import type { Config } from '../config/resolve.ts'
+import { bytewise } from '../digest.ts'
 import { AssetError } from '../errors.ts'
 import { readIfThere } from './manifest-file.ts'
 
@@ -17,7 +18,7 @@ export function writeDeclarations({ types, locate }: Config, { manifest }: Build
     '',
     "declare module 'fastify-assets/helpers' {",
     '  interface AssetNames {',
-    ...names.map((name) => `    ${JSON.stringify(name)}: true`),
+    ...names.sort(bytewise).map((name) => `    ${JSON.stringify(name)}: true`),
     '  }',
     '}',
     '',

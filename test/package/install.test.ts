@@ -130,6 +130,14 @@ describe.each([
     await expectWorkingPage(await startServer(project, 'development', file))
   })
 
+  test('a Sass error names the files that lead to it', async () => {
+    await writeFile(join(project, 'assets/_part.scss'), 'a { top: $nope }')
+    await writeFile(join(project, 'assets/broken.scss'), '@use "part";')
+    const writing = run(project, join(project, 'node_modules/.bin/assets'), 'write')
+    await expect(writing).rejects.toThrow('Reached from assets/broken.scss:1.')
+    await rm(join(project, 'assets/broken.scss'))
+  })
+
   test('`assets write` works from a subfolder, and production needs no sources and writes nothing', async () => {
     await run(join(project, 'assets'), join(project, 'node_modules/.bin/assets'), 'write')
     await rm(join(project, 'assets'), { recursive: true })

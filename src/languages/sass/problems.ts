@@ -1,4 +1,5 @@
-import { resolve } from 'node:path'
+import { existsSync } from 'node:fs'
+import { dirname, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type * as Sass from 'sass'
 import type { Location, Problem } from '../../errors.ts'
@@ -53,11 +54,20 @@ function placeOf({ url, start, text }: Sass.SourceSpan): Location | undefined {
   return { file: fileURLToPath(url), line: start.line + 1, column: start.column + 1, length: text.length }
 }
 
-/** Sass gives a stack only as text, with paths from the working directory. */
+/** Sass gives a stack only as text. */
 function framesOf(stack = ''): Location[] {
   return [...stack.matchAll(/^(?!glob:)(.+?) (\d+):(\d+) {2}/gm)].map(([, path = '', line, column]) => ({
-    file: path.startsWith('file:') ? fileURLToPath(path) : resolve(path),
+    file: path.startsWith('file:') ? fileURLToPath(path) : absolute(path),
     line: Number(line),
     column: Number(column),
   }))
+}
+
+/** Paths start at the compiler's working directory. The native one's is its own folder, which is installed near ours. */
+function absolute(path: string): string {
+  const candidates = [resolve(path)]
+  for (let folder = import.meta.dirname; folder !== dirname(folder); folder = dirname(folder)) {
+    candidates.push(resolve(folder, path.replace(/^(\.\.[\\/])+/, '')))
+  }
+  return candidates.find((candidate) => existsSync(candidate)) ?? resolve(path)
 }
