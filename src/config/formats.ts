@@ -4,8 +4,6 @@ import type { ParseError } from 'jsonc-parser'
 import { sha256 } from '../digest.ts'
 import { AssetError, type Location, locationAt, messageOf } from '../errors.ts'
 
-export const CONFIG_EXTENSIONS = ['.ts', '.mjs', '.js', '.json', '.yaml', '.yml']
-
 export interface ConfigText {
   path: string
   /** What messages call it. */
@@ -19,7 +17,7 @@ export async function parseConfig(config: ConfigText): Promise<unknown> {
   if (/^\.ya?ml$/.test(extension)) return parseYaml(config)
   if (/^\.[cm]?[jt]s$/.test(extension)) return runScript(config)
   throw new AssetError(`cannot read ${config.file} as a config`, {
-    hint: `Its name must end in ${CONFIG_EXTENSIONS.join(', ')}.`,
+    hint: 'Its name must end in .ts, .mjs, .js, .json, .yaml or .yml.',
   })
 }
 

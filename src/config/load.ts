@@ -1,13 +1,15 @@
-import { existsSync, readFileSync, realpathSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
 import type { ProjectOptions } from '../api.ts'
 import { decode } from '../decode.ts'
 import { AssetError } from '../errors.ts'
-import { CONFIG_EXTENSIONS, parseConfig } from './formats.ts'
+import { parseConfig } from './formats.ts'
 import { type Locate, locator } from './locate.ts'
 import { type Config, resolveConfig } from './resolve.ts'
 import type { UserConfig } from './schema.ts'
 
+// Notepad adds ".txt". Such a file gets an error, where it would else be passed over in silence.
+const CONFIG_NAME = /^assets\.config\.([cm]?[jt]s|jsonc?|ya?ml)(\.txt)?$/i
 const nowhere: Locate = () => undefined
 
 export async function loadConfig(options: ProjectOptions = {}): Promise<Config> {
@@ -57,7 +59,13 @@ export function projectRoot({ root, config }: ProjectOptions): string {
 }
 
 function configsIn(folder: string): string[] {
-  return CONFIG_EXTENSIONS.map((extension) => join(folder, `assets.config${extension}`)).filter(existsSync)
+  try {
+    const names = readdirSync(folder).filter((name) => CONFIG_NAME.test(name))
+    return names.sort().map((name) => join(folder, name))
+  } catch {
+    // A folder above the project need not be readable.
+    return []
+  }
 }
 
 async function validate(value: unknown, locate: Locate): Promise<UserConfig> {

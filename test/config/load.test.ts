@@ -23,6 +23,21 @@ describe.each(Object.entries(formats))('%s', (name, text) => {
   })
 })
 
+test.each([
+  ['assets.config.JSON', formats['assets.config.json']],
+  ['Assets.Config.MJS', formats['assets.config.mjs']],
+  ['assets.config.mts', formats['assets.config.ts']],
+  ['assets.config.cjs', `module.exports = ${object}`],
+])('%s is not passed over', async (name, text) => {
+  expect(await project({ ...sources, [name]: text }).run('all.js')).toEqual(['b', 'a'])
+})
+
+test('a config that an editor saved as text is named', async () => {
+  await expect(project({ 'assets.config.json.txt': '{}' }).write()).rejects.toThrow(
+    'cannot read assets.config.json.txt',
+  )
+})
+
 test('a CommonJS config is read', async () => {
   expect(await project({ ...sources, 'assets.config.js': `module.exports = ${object}` }).run('all.js')).toEqual([
     'b',
