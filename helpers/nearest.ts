@@ -1,5 +1,5 @@
 /** The candidates that `name` is most likely a slip for, best first. */
-export function nearest(name: string, candidates: Iterable<string>): string[] {
+function nearest(name: string, candidates: Iterable<string>): string[] {
   const wanted = name.toLowerCase()
   const limit = Math.min(3, Math.max(1, Math.floor(stem(base(wanted)).length / 3)))
   const scored: { candidate: string; score: number }[] = []

@@ -8,11 +8,12 @@ import { expect, onTestFinished, test, vi } from 'vitest'
 import { checkout } from '../support/project.ts'
 import { deployed, script } from '../support/releases.ts'
 
-const documented = /```nginx\n(.*?)```/s.exec(readFileSync(join(checkout, 'docs/deploy.md'), 'utf8'))?.[1] ?? ''
+const configIn = (page) => /```nginx\n(.*?)```/s.exec(readFileSync(join(checkout, 'docs', page), 'utf8'))?.[1] ?? ''
+const documented = configIn('deploy.md')
 const FOREVER = 'public, max-age=31536000, immutable'
 
 /** Writes a site, and serves it with the documented config. */
-async function site(sourceMaps: unknown = 'hidden', config = documented) {
+async function site(sourceMaps: unknown = 'hidden', configFor = async (_app) => documented) {
   const files = {
     'assets/app.css': `a { content: "${'é'.repeat(300)}" }`,
     'assets/sw.js': script('worker'),
@@ -25,7 +26,7 @@ async function site(sourceMaps: unknown = 'hidden', config = documented) {
 
   const socketPath = app.path('nginx.sock')
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${kind};`)
-  const server = config.replace('listen 80', `listen unix:${socketPath}`).replace('/srv/app', app.root)
+  const server = (await configFor(app)).replace('listen 80', `listen unix:${socketPath}`).replace('/srv/app', app.root)
   app.edit({
     'nginx.conf': `daemon off; master_process off; pid nginx.pid; events {}
       http { access_log off; gzip on; gzip_types *; ${temporary.join(' ')} ${server} }`,
@@ -102,6 +103,25 @@ test('missing files, folders, the manifests, the log, dot files and hidden maps 
 })
 
 test('without the line for maps, a linked map is served', async () => {
-  const app = await site(true, documented.replace(/location ~ \\\.map.*/, ''))
+  const app = await site(true, async () => documented.replace(/location ~ \\\.map.*/, ''))
   expect(await app.ask(app.manifest().assets['app.js'].map)).toMatchObject({ status: 200, 'cache-control': FOREVER })
+})
+
+test('behind X-Accel-Redirect, nginx sends what the plugin allows', async () => {
+  const app = await site('hidden', async (written) => {
+    const { url } = await written.serve('production', { xAccelRedirect: '/_assets' })
+    return `server { listen 80; location / { proxy_pass ${url}; } ${configIn('serving.md')} }`
+  })
+  const file = app.file('i/é b.svg')
+  expect(await app.ask(file, { 'accept-encoding': 'gzip, br' })).toMatchObject({
+    status: 200,
+    'content-type': expect.stringContaining('image/svg+xml'),
+    'content-encoding': 'gzip',
+    'cache-control': FOREVER,
+    'access-control-allow-origin': '*',
+    vary: 'Accept-Encoding',
+    body: readFileSync(app.out(`${file}.gz`)),
+  })
+  expect(await app.ask(file, { range: 'bytes=0-3' })).toMatchObject({ status: 206, body: Buffer.from('<svg') })
+  for (const name of ['manifest.json', '../_assets/manifest.json']) expect((await app.ask(name)).status).toBe(404)
 })
