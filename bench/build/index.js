@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process'
-import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { brotliCompressSync } from 'node:zlib'
@@ -58,6 +58,14 @@ export async function run(root) {
       'Vite as above',
     ),
   )
+  wipe()
+  for (const prepare of [undefined, edit]) {
+    prepare?.()
+    timed(...configured('default'), { cwd: root })
+  }
+  rows.push(
+    row('download of the classic bundle after an edit', deltaSizes(join(root, 'public/assets')), 'its brotli copy'),
+  )
   for (const [work, prepare] of [['cold', wipe], ['one file edited', edit], ['nothing changed']]) {
     rows.push(
       row(
@@ -83,4 +91,9 @@ export async function run(root) {
 function brotliSize(folder, pick) {
   const names = readdirSync(folder, { recursive: true }).filter((name) => pick.test(name))
   return names.reduce((sum, name) => sum + brotliCompressSync(readFileSync(join(folder, name))).length, 0) / 1000
+}
+
+function deltaSizes(folder) {
+  const delta = readdirSync(folder).find((name) => name.endsWith('.dcz'))
+  return [delta, delta.replace(/\w+\.dcz$/, 'br')].map((name) => [statSync(join(folder, name)).size, 'B'])
 }

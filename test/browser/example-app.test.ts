@@ -64,13 +64,6 @@ async function expectCharts(origin) {
   expect(problems).toEqual([])
 }
 
-test('the chart page works with a second origin as its CDN', async () => {
-  const cdn = await serve({ mode: 'production' })
-  const site = await serve({ mode: 'production', host: cdn.origin, serve: false })
-  onTestFinished(() => Promise.all([cdn.app.close(), site.app.close()]))
-  await expectCharts(site.origin)
-})
-
 describe.each(['development', 'production'])('in %s', (mode) => {
   let app: FastifyInstance
   let origin: string
@@ -170,7 +163,9 @@ describe.each(['development', 'production'])('in %s', (mode) => {
   test("on a phone, Bootstrap's script opens the menu, and red light stays on after a reload", async () => {
     const { page, problems } = await visit(origin, { viewport: { width: 375, height: 700 } })
     await page.getByRole('button', { name: 'Menu' }).click()
-    await page.getByRole('button', { name: 'Red light' }).click()
+    // The menu has this class once it has stopped moving.
+    await page.locator('.collapse.show').getByRole('button', { name: 'Red light' }).click()
+    await page.locator('html.red-light').waitFor()
     expect(problems).toEqual([])
     await page.reload()
     await page.locator('html.red-light').waitFor()
@@ -191,7 +186,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
   })
 })
 
-test('the site works with its assets on a second origin', async () => {
+test('the site and its lazy chart work with a second origin as CDN', async () => {
   const cdn = await serve({ mode: 'production' })
   onTestFinished(() => cdn.app.close())
   const site = await serve({ mode: 'production', host: cdn.origin, serve: false })
@@ -202,6 +197,7 @@ test('the site works with its assets on a second origin', async () => {
   expect(await page.locator('script[defer]').getAttribute('src')).toContain(`${cdn.origin}/assets/`)
   expect(await page.evaluate(() => typeof jQuery)).toBe('function')
   expect(problems).toEqual([])
+  await expectCharts(site.origin)
 })
 
 test.each([
