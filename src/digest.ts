@@ -1,5 +1,5 @@
 import { createHash, hash } from 'node:crypto'
-import { closeSync, openSync, readSync } from 'node:fs'
+import { closeSync, openSync, readSync, statSync } from 'node:fs'
 
 export function sha256(content: string | Uint8Array): string {
   return hash('sha256', content, 'hex')
@@ -18,6 +18,21 @@ export function digestFile(path: string, algorithm: string): Buffer {
     closeSync(descriptor)
   }
   return digest.digest()
+}
+
+/** Nothing, unless it is a file. */
+export function fileSize(path: string): number | undefined {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false })
+    return stats?.isFile() ? stats.size : undefined
+  } catch {
+    return undefined
+  }
+}
+
+/** Whether the file is there with exactly that content. */
+export function fileHolds(path: string, { checksum, size }: { checksum?: string; size: number }): boolean {
+  return fileSize(path) === size && digestFile(path, 'sha256').toString('hex') === checksum
 }
 
 /** A hash of any value, for cache keys. Functions and patterns count by their source text. */

@@ -1,4 +1,5 @@
 import { type Location, locationAt } from '../errors.ts'
+import { escapeRegExp } from '../patterns.ts'
 
 /** Finds where the config file spells a path of keys and values, such as `['bundles', 'app.js', 'lib/*']`. */
 export type Locate = (words: string[]) => Location | undefined
@@ -12,7 +13,7 @@ export function locator(file: string, text: string): Locate {
     let location: Location = { file }
     let offset = 0
     for (const word of words.filter((candidate) => !/^\d*$/.test(candidate))) {
-      const literal = word.replace(/[.*+?^${}()|[\]\\]/g, '\\$&')
+      const literal = escapeRegExp(word)
       const pattern = new RegExp(`^\\s*(?://|#).*|(?<![\\w./-])(${literal})(?![\\w./-])`, 'gm')
       const match = [...text.slice(offset).matchAll(pattern)].find((found) => found[1] !== undefined)
       if (!match) continue

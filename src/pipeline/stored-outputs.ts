@@ -1,7 +1,6 @@
-import { statSync } from 'node:fs'
 import { join } from 'node:path'
 import { type BuiltFile, bytesOf } from '../build.ts'
-import { digestFile } from '../digest.ts'
+import { fileHolds } from '../digest.ts'
 import type { Output, Run } from './run.ts'
 
 /**
@@ -22,10 +21,7 @@ export function restoreOutputs({ mode, project }: Run, stored: Output[]): Output
     if (mode === 'development' || !('size' in file.content)) return file
     const path = join(project.config.outDir, name)
     const { size } = file.content
-    const isWhole = (): boolean =>
-      statSync(path, { throwIfNoEntry: false })?.size === size &&
-      digestFile(path, 'sha256').toString('hex') === file.checksum
-    if (!found.has(name)) found.set(name, isWhole())
+    if (!found.has(name)) found.set(name, fileHolds(path, { checksum: file.checksum, size }))
     return { ...file, content: { path, size }, inPlace: true }
   }
   const outputs = stored.map((output) => withFiles(output, locate))

@@ -1,17 +1,7 @@
-import {
-  copyFileSync,
-  lstatSync,
-  mkdirSync,
-  realpathSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs'
+import { copyFileSync, lstatSync, mkdirSync, realpathSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
-import { digestFile, stableJson } from '../digest.ts'
+import { digestFile, fileHolds, fileSize, stableJson } from '../digest.ts'
 import { AssetError } from '../errors.ts'
 import { LOG_FILE, parseLog, type ReleaseLog, type Stored } from './log.ts'
 import { MANIFEST_FILE, parseManifest, readIfThere } from './manifest-file.ts'
@@ -43,20 +33,12 @@ export class Folder {
     return parseLog(this.read(LOG_FILE), join(this.path, LOG_FILE))
   }
 
-  /** Whether the file is there with exactly that content. */
-  holds(name: string, { checksum, size }: Stored): boolean {
-    const path = join(this.path, name)
-    return this.sizeOf(name) === size && digestFile(path, 'sha256').toString('hex') === checksum
+  holds(name: string, stored: Stored): boolean {
+    return fileHolds(join(this.path, name), stored)
   }
 
-  /** Nothing, unless it is a file. */
   sizeOf(name: string): number | undefined {
-    try {
-      const stats = statSync(join(this.path, name), { throwIfNoEntry: false })
-      return stats?.isFile() ? stats.size : undefined
-    } catch {
-      return undefined
-    }
+    return fileSize(join(this.path, name))
   }
 
   /** Whether a file that is there really lies in this folder, with no symlink on the way. */

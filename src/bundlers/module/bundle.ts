@@ -11,6 +11,7 @@ import {
 import { and, exclude, importerId, id as moduleId, not } from 'rolldown/filter'
 import { toList } from '../../config/bundles.ts'
 import { AssetError } from '../../errors.ts'
+import { escapeRegExp } from '../../patterns.ts'
 import { nearestTsconfig } from '../../sources/tsconfig.ts'
 import type { Job } from '../job.ts'
 import { ChunkNames } from './chunk-names.ts'
@@ -81,7 +82,7 @@ function inputOptions(job: Job, entries: Entries, { mapped }: GraphOptions): Inp
     resolve: { conditionNames: ['browser', 'module', job.mode] },
     tsconfig: files.some((path) => nearestTsconfig(path, root, job)),
     external: [
-      ...externals.map((name) => new RegExp(`^${name.replace(/\/$/, '').replace(/[^\w]/g, '\\$&')}(/|$)`)),
+      ...externals.map((name) => new RegExp(`^${escapeRegExp(name.replace(/\/$/, ''))}(/|$)`)),
       /^(https?:)?\/\//,
     ],
     transform: { target: targets.script, define: { 'process.env.NODE_ENV': JSON.stringify(job.mode), ...define } },

@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path'
 import { AssetError, type Problem } from '../../errors.ts'
+import { escapeRegExp } from '../../patterns.ts'
 import type { SourceFile } from '../../plugin.ts'
 import type { Tracer } from '../../sources/trace.ts'
 import type { Job } from '../job.ts'
@@ -42,7 +43,7 @@ export function surroundingsOf(job: Job, { path, classic, tracer, publish }: Mod
     expand(texts, offset) {
       const shape = texts.join('*')
       const base = /^[^*]*\//.exec(shape)?.[0] ?? './'
-      const pattern = new RegExp(`^${texts.map((text) => text.replace(/\W/g, '\\$&')).join('[^/]*')}$`)
+      const pattern = new RegExp(`^${texts.map(escapeRegExp).join('[^/]*')}$`)
       const files = job.list(resolve(dirname(path), base), shape.slice(base.length).split('/').length)
       const names = files.flatMap((subpath) => {
         const logical = project.languages.parse(subpath).name

@@ -1,4 +1,5 @@
 import type { BundleConfig } from '../../config/bundles.ts'
+import { escapeRegExp } from '../../patterns.ts'
 import { type Code, join } from '../../sources/code.ts'
 import { withSource } from '../../sources/trace.ts'
 import { allInOrder, type Bundled, type Job, type Member } from '../job.ts'
@@ -42,12 +43,10 @@ function mentionTest(scripts: Script[]): (script: Script) => boolean {
   const names = new Set(
     scripts.flatMap(({ globals, usesWhenCalled }) => [
       ...globals.map(({ name }) => name),
-      ...usesWhenCalled.map(([path]) => path.split('.')[0]),
+      ...usesWhenCalled.map(([path]) => path.split('.')[0] ?? ''),
     ]),
   )
-  const pattern = new RegExp(
-    `(?<![\\w$])(?:${[...names].map((name) => name?.replace(/\W/g, '\\$&')).join('|')})(?![\\w$])`,
-  )
+  const pattern = new RegExp(`(?<![\\w$])(?:${[...names].map(escapeRegExp).join('|')})(?![\\w$])`)
   return ({ code }) => pattern.test(code.code)
 }
 
