@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 
 // Tests start real compilers, servers and browsers; the limit only stops one that hangs.
@@ -5,6 +6,10 @@ const limits = { testTimeout: 120_000, hookTimeout: 300_000 }
 
 export default defineConfig({
   test: {
+    // The default leaves a core idle, though tests spend much of their time waiting for other processes.
+    maxWorkers: Math.max(3, availableParallelism()),
+    // Failures and the totals.
+    reporters: ['minimal'],
     projects: [
       {
         test: {
