@@ -13,7 +13,7 @@ const { zod: _, ...installed } = { ...dependencies, ...optionalDependencies, ...
 
 rmSync('dist', { recursive: true, force: true })
 const { output } = await build({
-  input: Object.fromEntries([...ENTRIES, 'src/cli/main', 'src/config/schema'].map((name) => [name, `${name}.ts`])),
+  input: Object.fromEntries([...ENTRIES, 'src/cli/main', 'src/api/config'].map((name) => [name, `${name}.ts`])),
   external: (id) => Object.keys(installed).some((name) => id === name || id.startsWith(`${name}/`)),
   platform: 'node',
   transform: { target: 'node20.19' },
@@ -27,7 +27,7 @@ const { output } = await build({
         { name: 'helpers', test: /[\\/]helpers[\\/](?!index|handlebars|liquid|adapter)[\w-]+\.ts$/, priority: 1 },
         {
           name: 'base',
-          test: /src[\\/](errors|digest|decode|units|file-names|build|release[\\/](log|folder|adopt|manifest-file|headers))\.ts$/,
+          test: /src[\\/](base[\\/](errors|digest|decode|units|file-names)|api[\\/]build|release[\\/](log|folder|adopt|manifest-file|headers))\.ts$/,
         },
         // Each takes along what it imports, unless an earlier one has it. Node loads imports one level at a time.
         { name: 'config', test: /src[\\/]config[\\/]load\.ts$/ },
@@ -35,7 +35,7 @@ const { output } = await build({
           name: 'release',
           test: /src[\\/]release[\\/](write|prepare|lock|deltas|subset|other-manifests|declarations)\.ts$/,
         },
-        { name: 'pipeline', test: /src[\\/]pipeline[\\/]live\.ts$/ },
+        { name: 'pipeline', test: /src[\\/]build[\\/]live\.ts$/ },
       ],
     },
     comments: { jsdoc: false },
@@ -46,7 +46,7 @@ writeNotices(output.flatMap((file) => file.moduleIds ?? []))
 writeDeclarations()
 
 // Functions and plugins cannot be written in JSON or YAML, so the schema says nothing of them.
-const { configSchema } = await import('../dist/src/config/schema.js')
+const { configSchema } = await import('../dist/src/api/config.js')
 const schema = toJSONSchema(configSchema, { target: 'draft-7', io: 'input', unrepresentable: 'any' })
 writeFileSync('dist/schema.json', `${JSON.stringify({ title: 'fastify-assets config', ...schema }, null, 2)}\n`)
 

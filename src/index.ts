@@ -1,9 +1,16 @@
-import type { CleanOptions, CleanResult, VerifyOptions, VerifyResult, WriteOptions, WriteResult } from './api.ts'
-import type { UserConfig } from './config/schema.ts'
+import type {
+  CleanOptions,
+  CleanResult,
+  VerifyOptions,
+  VerifyResult,
+  WriteOptions,
+  WriteResult,
+} from './api/commands.ts'
+import type { UserConfig } from './api/config.ts'
 
 export type { Assets } from '../helpers/assets.ts'
-export type { UserConfig as Config } from './config/schema.ts'
-export type { Context, Plugin } from './plugin.ts'
+export type { UserConfig as Config } from './api/config.ts'
+export type { Context, Plugin } from './api/plugin.ts'
 export { type FastifyAssetsOptions, fastifyAssets as default } from './server/plugin.ts'
 
 /**

@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path'
-import type { SourceMap } from '../plugin.ts'
-import { adoptMap, type Code } from '../sources/code.ts'
-import { extentOf } from '../sources/join-maps.ts'
+import type { SourceMap } from '../api/plugin.ts'
+import { adoptMap, type Code } from '../source-maps/code.ts'
+import { extentOf } from '../source-maps/join.ts'
 import type { Job } from './job.ts'
 
 /** A comment's range, delimiters included. */

@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
 import type { BundleConfig } from '../config/bundles.ts'
-import { join, mapOf } from '../sources/code.ts'
+import { join, mapOf } from '../source-maps/code.ts'
 import { allInOrder, type Job, type Member } from './job.ts'
 
 // Runs in the browser, in ES5. All bundles of a page share the first one's registry.

@@ -1,10 +1,10 @@
-import type { Mode } from '../build.ts'
+import type { Mode } from '../api/build.ts'
+import type { Asset, SourceFile } from '../api/plugin.ts'
+import type { Problem } from '../base/errors.ts'
 import type { BundleConfig } from '../config/bundles.ts'
-import type { Problem } from '../errors.ts'
-import type { Asset, SourceFile } from '../plugin.ts'
-import type { Code } from '../sources/code.ts'
-import type { Sources } from '../sources/globs.ts'
-import type { Search } from '../sources/load-path.ts'
+import type { Sources } from '../files/globs.ts'
+import type { Search } from '../files/load-path.ts'
+import type { Code } from '../source-maps/code.ts'
 
 /** A source as a bundle holds it. */
 export interface Member {

@@ -1,5 +1,5 @@
 import type { BundleConfig } from '../config/bundles.ts'
-import { join } from '../sources/code.ts'
+import { join } from '../source-maps/code.ts'
 import { allInOrder, type Bundled, type Job, type Member } from './job.ts'
 
 /** Joins files of any other text type, each starting on a line of its own. */

@@ -1,6 +1,6 @@
-import type { CleanOptions } from '../api.ts'
+import type { CleanOptions } from '../api/commands.ts'
+import { formatSize } from '../base/units.ts'
 import { clean } from '../commands/clean.ts'
-import { formatSize } from '../units.ts'
 import { type CommonFlags, count, printable, printResult, printWarnings, withProgress } from './terminal.ts'
 
 export async function run(target: string | undefined, flags: CommonFlags & CleanOptions): Promise<void> {

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander'
-import { AssetError, errorCode } from '../errors.ts'
+import { AssetError, errorCode } from '../base/errors.ts'
 import { createProgram } from './program.ts'
 import { printError } from './terminal.ts'
 

@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander'
-import { shipped } from '../shipped.ts'
-import { parseDuration } from '../units.ts'
+import { shipped } from '../base/shipped.ts'
+import { parseDuration } from '../base/units.ts'
 
 /** The commands and their flags. Each command's code loads only when it runs. */
 export function createProgram(): Command {

@@ -1,5 +1,5 @@
+import { formatSize } from '../base/units.ts'
 import { type PublishOptions, publish } from '../commands/publish.ts'
-import { formatSize } from '../units.ts'
 import { type CommonFlags, count, printable, printResult, withProgress } from './terminal.ts'
 
 export async function run(target: string, flags: CommonFlags & PublishOptions): Promise<void> {

@@ -1,5 +1,5 @@
 import { styleText } from 'node:util'
-import { formatProblem, type Problem } from '../errors.ts'
+import { formatProblem, type Problem } from '../base/errors.ts'
 
 /** The options that every command takes. */
 export interface CommonFlags {

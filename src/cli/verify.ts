@@ -1,4 +1,4 @@
-import type { VerifyOptions } from '../api.ts'
+import type { VerifyOptions } from '../api/commands.ts'
 import { verify } from '../commands/verify.ts'
 import { type CommonFlags, count, printable, printError, printResult } from './terminal.ts'
 

@@ -1,8 +1,8 @@
 import { relative } from 'node:path'
-import type { WriteOptions, WriteResult } from '../api.ts'
+import type { WriteOptions, WriteResult } from '../api/commands.ts'
+import { messageOf } from '../base/errors.ts'
+import { formatSize } from '../base/units.ts'
 import { write } from '../commands/write.ts'
-import { messageOf } from '../errors.ts'
-import { formatSize } from '../units.ts'
 import {
   type CommonFlags,
   count,

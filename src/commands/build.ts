@@ -1,6 +1,6 @@
-import type { Build } from '../build.ts'
-import { AssetError } from '../errors.ts'
-import type { Pipeline } from '../pipeline/pipeline.ts'
+import type { Build } from '../api/build.ts'
+import { AssetError } from '../base/errors.ts'
+import type { Pipeline } from '../build/pipeline.ts'
 
 /** A build in which every asset succeeded. */
 export async function completeBuild(pipeline: Pipeline, only?: string[]): Promise<Build> {

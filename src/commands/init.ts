@@ -3,11 +3,11 @@ import { basename, dirname, join, relative, resolve } from 'node:path'
 import { Eta } from 'eta'
 import { applyEdits, modify } from 'jsonc-parser'
 import { isRecord } from '../../helpers/manifest.ts'
+import { decode } from '../base/decode.ts'
+import { AssetError, messageOf } from '../base/errors.ts'
+import { packageFolder, shipped } from '../base/shipped.ts'
 import { findConfigFile, loadConfig } from '../config/load.ts'
 import { isInside } from '../config/resolve.ts'
-import { decode } from '../decode.ts'
-import { AssetError, messageOf } from '../errors.ts'
-import { packageFolder, shipped } from '../shipped.ts'
 
 export interface InitResult {
   created: string[]

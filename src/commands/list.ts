@@ -1,13 +1,13 @@
 import { resolve } from 'node:path'
 import { didYouMean } from '../../helpers/nearest.ts'
 import { address, localPart } from '../../helpers/urls.ts'
-import type { ProjectOptions } from '../api.ts'
-import type { Origin, OriginSource } from '../build.ts'
+import type { Origin, OriginSource } from '../api/build.ts'
+import type { ProjectOptions } from '../api/commands.ts'
+import { chainsIn } from '../api/origins.ts'
+import { AssetError } from '../base/errors.ts'
+import { Pipeline } from '../build/pipeline.ts'
 import { cleanName } from '../config/bundles.ts'
 import { loadConfig } from '../config/load.ts'
-import { AssetError } from '../errors.ts'
-import { chainsIn } from '../origins.ts'
-import { Pipeline } from '../pipeline/pipeline.ts'
 import { completeBuild } from './build.ts'
 
 export interface ListedAsset {

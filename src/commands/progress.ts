@@ -1,4 +1,4 @@
-import type { Progress, ProgressOptions } from '../api.ts'
+import type { Progress, ProgressOptions } from '../api/commands.ts'
 
 export function reporter(
   { onProgress }: ProgressOptions,

@@ -1,8 +1,8 @@
 import { isIP } from 'node:net'
 import type { default as Fastify, FastifyInstance } from 'fastify'
-import type { ProjectOptions } from '../api.ts'
+import type { ProjectOptions } from '../api/commands.ts'
+import { loadPackage } from '../base/packages.ts'
 import { projectRoot } from '../config/load.ts'
-import { loadPackage } from '../packages.ts'
 import { serveLive } from '../server/dev/index.ts'
 
 export interface ServeOptions extends ProjectOptions {

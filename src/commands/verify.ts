@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import type { VerifyOptions, VerifyResult } from '../api.ts'
+import type { VerifyOptions, VerifyResult } from '../api/commands.ts'
 import { toList } from '../config/bundles.ts'
 import { loadConfig } from '../config/load.ts'
 import { Folder } from '../release/folder.ts'

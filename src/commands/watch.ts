@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { WriteOptions, WriteResult } from '../api.ts'
+import type { WriteOptions, WriteResult } from '../api/commands.ts'
 import { livePipeline, writeWith } from './write.ts'
 
 /** Writes, and again after each change, until the signal. `report` gets each write as it starts, and must not reject. */

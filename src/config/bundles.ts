@@ -1,9 +1,9 @@
 import { posix } from 'node:path'
 import { didYouMean } from '../../helpers/nearest.ts'
-import { AssetError, type Location } from '../errors.ts'
-import type { Plugin } from '../plugin.ts'
+import type { BundleOptions, UserConfig } from '../api/config.ts'
+import type { Plugin } from '../api/plugin.ts'
+import { AssetError, type Location } from '../base/errors.ts'
 import type { Locate } from './locate.ts'
-import type { BundleOptions, UserConfig } from './schema.ts'
 
 export interface Minify {
   engine: 'oxc' | 'terser'

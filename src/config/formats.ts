@@ -1,8 +1,8 @@
 import { extname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { ParseError } from 'jsonc-parser'
-import { sha256 } from '../digest.ts'
-import { AssetError, type Location, locationAt, messageOf } from '../errors.ts'
+import { sha256 } from '../base/digest.ts'
+import { AssetError, type Location, locationAt, messageOf } from '../base/errors.ts'
 
 export interface ConfigText {
   path: string

@@ -1,12 +1,12 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
-import type { ProjectOptions } from '../api.ts'
-import { decode } from '../decode.ts'
-import { AssetError } from '../errors.ts'
+import type { ProjectOptions } from '../api/commands.ts'
+import type { UserConfig } from '../api/config.ts'
+import { decode } from '../base/decode.ts'
+import { AssetError } from '../base/errors.ts'
 import { parseConfig } from './formats.ts'
 import { type Locate, locator } from './locate.ts'
 import { type Config, resolveConfig } from './resolve.ts'
-import type { UserConfig } from './schema.ts'
 
 // Notepad adds ".txt". Such a file gets an error, where it would else be passed over in silence.
 const CONFIG_NAME = /^assets\.config\.([cm]?[jt]s|jsonc?|ya?ml)(\.txt)?$/i

@@ -1,5 +1,5 @@
-import { type Location, locationAt } from '../errors.ts'
-import { escapeRegExp } from '../patterns.ts'
+import { type Location, locationAt } from '../base/errors.ts'
+import { escapeRegExp } from '../base/patterns.ts'
 
 /** Finds where the config file spells a path of keys and values, such as `['bundles', 'app.js', 'lib/*']`. */
 export type Locate = (words: string[]) => Location | undefined

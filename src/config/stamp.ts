@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import type { ProjectOptions } from '../api.ts'
-import { sha256 } from '../digest.ts'
-import { messageOf } from '../errors.ts'
+import type { ProjectOptions } from '../api/commands.ts'
+import { sha256 } from '../base/digest.ts'
+import { messageOf } from '../base/errors.ts'
 import { findConfigFile, projectRoot } from './load.ts'
 
 /** Changes when the config does, or when a PostCSS config comes or goes, which decides whether there is such a step. */

@@ -1,4 +1,4 @@
-import { AssetError } from '../errors.ts'
+import { AssetError } from '../base/errors.ts'
 import type { Locate } from './locate.ts'
 
 /** The oldest browsers to support, in the two forms that the engines take. */

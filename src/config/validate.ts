@@ -1,9 +1,9 @@
 import * as z from 'zod'
 import { isRecord } from '../../helpers/manifest.ts'
 import { didYouMean } from '../../helpers/nearest.ts'
-import { AssetError } from '../errors.ts'
+import { configSchema, type UserConfig } from '../api/config.ts'
+import { AssetError } from '../base/errors.ts'
 import type { Locate } from './locate.ts'
-import { configSchema, type UserConfig } from './schema.ts'
 
 export function validateConfig(value: unknown, locate: Locate): UserConfig {
   if (!isRecord(value)) {

@@ -1,4 +1,4 @@
-import type { Compiler, Plugin, SourceMap } from '../plugin.ts'
+import type { Compiler, Plugin, SourceMap } from '../api/plugin.ts'
 
 interface CoffeeScript {
   compile(code: string, options: object): { js: string; v3SourceMap: string }

@@ -1,5 +1,5 @@
-import { AssetError, messageOf } from '../errors.ts'
-import type { Context, Plugin, Source } from '../plugin.ts'
+import type { Context, Plugin, Source } from '../api/plugin.ts'
+import { AssetError, messageOf } from '../base/errors.ts'
 import { failAt, type Piece, splitTags } from './template-tags.ts'
 import { helpersFor } from './template-urls.ts'
 

@@ -2,8 +2,8 @@ import { dirname, resolve } from 'node:path'
 import { Script } from 'node:vm'
 import type { Eta, TemplateFunction } from 'eta'
 import type { Assets } from '../../helpers/assets.ts'
-import { AssetError, messageOf } from '../errors.ts'
-import type { Context, Plugin, Source } from '../plugin.ts'
+import type { Context, Plugin, Source } from '../api/plugin.ts'
+import { AssetError, messageOf } from '../base/errors.ts'
 import { helpersFor } from './template-urls.ts'
 
 type Data = Record<string, unknown>

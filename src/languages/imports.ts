@@ -1,9 +1,9 @@
 import { dirname, isAbsolute, join, relative, sep } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
 import { didYouMean } from '../../helpers/nearest.ts'
-import type { Context } from '../plugin.ts'
-import { isRelative } from '../sources/names.ts'
-import { splitPackage } from '../sources/project.ts'
+import type { Context } from '../api/plugin.ts'
+import { isRelative } from '../files/languages.ts'
+import { splitPackage } from '../files/project.ts'
 import { filesBelow } from './files-below.ts'
 
 /** How a stylesheet language turns an import into a file. */

@@ -1,5 +1,5 @@
+import type { Plugin } from '../api/plugin.ts'
 import type { Config } from '../config/resolve.ts'
-import type { Plugin } from '../plugin.ts'
 import { coffeescript } from './coffeescript.ts'
 import { erb } from './erb.ts'
 import { eta } from './eta.ts'

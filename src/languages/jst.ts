@@ -1,4 +1,4 @@
-import type { Context, Plugin, Source } from '../plugin.ts'
+import type { Context, Plugin, Source } from '../api/plugin.ts'
 import { compileTemplate } from './eta.ts'
 import { splitTags } from './template-tags.ts'
 

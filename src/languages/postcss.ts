@@ -3,8 +3,8 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import type { CssSyntaxError, Message, default as Postcss } from 'postcss'
 import type { Result as Settings } from 'postcss-load-config'
-import { messageOf } from '../errors.ts'
-import type { Context, Plugin, Result, Source } from '../plugin.ts'
+import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
+import { messageOf } from '../base/errors.ts'
 
 // In the order in which postcss-load-config tries them, after package.json.
 const SCRIPTS = ['.ts', '.cts', '.mts', '.js', '.cjs', '.mjs']

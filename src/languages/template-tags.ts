@@ -1,5 +1,5 @@
-import { locationAt } from '../errors.ts'
-import type { Context } from '../plugin.ts'
+import type { Context } from '../api/plugin.ts'
+import { locationAt } from '../base/errors.ts'
 
 /** Text, or what stands between `<%` and `%>`. */
 export interface Piece {

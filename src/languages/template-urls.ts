@@ -1,6 +1,6 @@
 import type { Assets } from '../../helpers/assets.ts'
 import { encodePath } from '../../helpers/urls.ts'
-import { ASSET_SCHEME, type SourceFile } from '../plugin.ts'
+import { ASSET_SCHEME, type SourceFile } from '../api/plugin.ts'
 
 /** The helpers for a source that is a template. A stylesheet's URLs are relative, and so work under any host. */
 export function helpersFor(source: SourceFile, assets: Assets): Assets {

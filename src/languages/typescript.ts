@@ -1,7 +1,7 @@
-import type { Compiler, Plugin } from '../plugin.ts'
-import { DECORATORS, findDecorator } from '../sources/decorators.ts'
-import { describeOxcError } from '../sources/oxc-errors.ts'
-import { nearestTsconfig, readTsconfig } from '../sources/tsconfig.ts'
+import type { Compiler, Plugin } from '../api/plugin.ts'
+import { DECORATORS, findDecorator } from '../base/decorators.ts'
+import { describeOxcError } from '../base/oxc-errors.ts'
+import { nearestTsconfig, readTsconfig } from '../base/tsconfig.ts'
 import { failAt } from './template-tags.ts'
 
 type Lang = 'ts' | 'tsx' | 'jsx'

@@ -1,4 +1,4 @@
-import type { Context } from '../plugin.ts'
+import type { Context } from '../api/plugin.ts'
 
 // Options are checked as the config is read, which production does too. A schema library would cost it start-up time.
 

@@ -1,6 +1,6 @@
-import type { Context, Plugin, Result, Source } from '../plugin.ts'
+import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
+import { type Splice, splice } from '../base/text-edits.ts'
 import { checkOptions, isPlainObject, isText, listOf, MODE, type Mode, oneOf, rule, TEXTS } from './options.ts'
-import { type Splice, splice } from './splice.ts'
 
 /** A function gets the match and its groups. */
 type Replacement = string | ((match: string, ...groups: string[]) => string)

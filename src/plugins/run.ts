@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import type { Socket } from 'node:net'
-import type { Plugin, Session } from '../plugin.ts'
+import type { Plugin, Session } from '../api/plugin.ts'
 import { checkOptions, MODE, type Mode, TEXT } from './options.ts'
 import { execute, fillIn, mentions, type Program, readable, start } from './programs/launch.ts'
 import { ARGV, declareInputs, PROGRAM_RULES, type ProgramOptions } from './programs/options.ts'

@@ -1,8 +1,8 @@
 import { join } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
+import { digestFile } from '../base/digest.ts'
+import { isSafeName } from '../base/file-names.ts'
 import type { Encoding } from '../config/resolve.ts'
-import { digestFile } from '../digest.ts'
-import { isSafeName } from '../file-names.ts'
 import type { Folder } from './folder.ts'
 import { type FileRecord, isReserved, type Release, releaseId, type Stored, SUFFIXES } from './log.ts'
 

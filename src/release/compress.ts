@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises'
 import { promisify } from 'node:util'
 import { brotliCompress, constants, gzip } from 'node:zlib'
-import type { Cache } from '../cache.ts'
+import { sha256 } from '../base/digest.ts'
+import type { Cache } from '../cache/store.ts'
 import type { Encoding } from '../config/resolve.ts'
-import { sha256 } from '../digest.ts'
 
 const MB = 1024 * 1024
 const COMPRESSIBLE = /^text\/|[/+](json|xml|wasm|sql|ttf|otf|bmp)$|icon$|ms-fontobject$/

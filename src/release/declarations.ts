@@ -1,9 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
-import type { Build } from '../build.ts'
+import type { Build } from '../api/build.ts'
+import { bytewise } from '../base/digest.ts'
+import { AssetError } from '../base/errors.ts'
 import type { Config } from '../config/resolve.ts'
-import { bytewise } from '../digest.ts'
-import { AssetError } from '../errors.ts'
 import { readIfThere } from './manifest-file.ts'
 
 const HEADER = '// Written by fastify-assets. Edits will be lost.'

@@ -1,5 +1,5 @@
-import { type Build, bytesOf } from '../build.ts'
-import { sha256 } from '../digest.ts'
+import { type Build, bytesOf } from '../api/build.ts'
+import { sha256 } from '../base/digest.ts'
 import type { Folder } from './folder.ts'
 import { currentOf } from './history.ts'
 import { copiesOf, deltaName, type FileRecord, type ReleaseLog, type Stored } from './log.ts'

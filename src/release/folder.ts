@@ -1,8 +1,8 @@
 import { copyFileSync, lstatSync, mkdirSync, realpathSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
-import { digestFile, fileHolds, fileSize, stableJson } from '../digest.ts'
-import { AssetError } from '../errors.ts'
+import { digestFile, fileHolds, fileSize, stableJson } from '../base/digest.ts'
+import { AssetError } from '../base/errors.ts'
 import { LOG_FILE, parseLog, type ReleaseLog, type Stored } from './log.ts'
 import { MANIFEST_FILE, parseManifest, readIfThere } from './manifest-file.ts'
 

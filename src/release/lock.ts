@@ -13,8 +13,8 @@ import {
 import { hostname } from 'node:os'
 import { dirname, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { sha256 } from '../digest.ts'
-import { AssetError, errorCode } from '../errors.ts'
+import { sha256 } from '../base/digest.ts'
+import { AssetError, errorCode } from '../base/errors.ts'
 import { removeEmptyFolders } from './folder.ts'
 
 const TICKET = /^([\da-f]{12})-(\d+)-(\d*)-[\da-f]{8}$/

@@ -1,9 +1,9 @@
 import { isRecord, type Manifest } from '../../helpers/manifest.ts'
+import { decode } from '../base/decode.ts'
+import { sha256, stableJson } from '../base/digest.ts'
+import { AssetError } from '../base/errors.ts'
+import { isSafeName } from '../base/file-names.ts'
 import type { Encoding } from '../config/resolve.ts'
-import { decode } from '../decode.ts'
-import { sha256, stableJson } from '../digest.ts'
-import { AssetError } from '../errors.ts'
-import { isSafeName } from '../file-names.ts'
 import { DamagedFile } from './manifest-file.ts'
 
 export const LOG_FILE = 'releases.json'

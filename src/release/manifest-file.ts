@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { checkManifest, isRecord, MANIFEST_VERSION, type Manifest } from '../../helpers/manifest.ts'
-import { decode } from '../decode.ts'
-import { AssetError, errorCode, messageOf } from '../errors.ts'
+import { decode } from '../base/decode.ts'
+import { AssetError, errorCode, messageOf } from '../base/errors.ts'
 
 export const MANIFEST_FILE = 'manifest.json'
 

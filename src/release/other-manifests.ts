@@ -1,7 +1,7 @@
 import type { Manifest } from '../../helpers/manifest.ts'
-import type { BuiltFile } from '../build.ts'
+import type { BuiltFile } from '../api/build.ts'
+import { stableJson } from '../base/digest.ts'
 import type { Config } from '../config/resolve.ts'
-import { stableJson } from '../digest.ts'
 import { filesByName } from './adopt.ts'
 
 const SHAPES = { flat: filesByName, sprockets }

@@ -1,5 +1,5 @@
 import type { Manifest, ManifestEntry } from '../../helpers/manifest.ts'
-import { AssetError } from '../errors.ts'
+import { AssetError } from '../base/errors.ts'
 import type { Folder } from './folder.ts'
 import { type FileRecord, type Release, storedFiles } from './log.ts'
 

@@ -3,9 +3,9 @@ import { join, relative, resolve } from 'node:path'
 import picomatch from 'picomatch'
 import { Catalog } from '../../helpers/catalog.ts'
 import type { Manifest } from '../../helpers/manifest.ts'
-import type { Fault } from '../api.ts'
-import { decode } from '../decode.ts'
-import { AssetError, messageOf } from '../errors.ts'
+import type { Fault } from '../api/commands.ts'
+import { decode } from '../base/decode.ts'
+import { AssetError, messageOf } from '../base/errors.ts'
 
 const HELPERS = '(?:script|stylesheet|image|picture|link|preload|inlineScript|inlineStyle)Tag|dataUri'
 const LITERAL = /(["'`])([^"'`\n$#{]{1,500})\2/.source

@@ -1,6 +1,6 @@
 import type { Manifest } from '../../helpers/manifest.ts'
-import { stableJson } from '../digest.ts'
-import { AssetError, errorCode, messageOf, type Problem } from '../errors.ts'
+import { stableJson } from '../base/digest.ts'
+import { AssetError, errorCode, messageOf, type Problem } from '../base/errors.ts'
 import { releaseOf } from './adopt.ts'
 import type { Folder } from './folder.ts'
 import { reconcile, withCurrent, withRelease } from './history.ts'

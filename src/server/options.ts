@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify'
 import type { Catalog } from '../../helpers/catalog.ts'
 import { cleanPrefix, type Host, under } from '../../helpers/urls.ts'
-import type { ProjectOptions } from '../api.ts'
-import type { Mode } from '../build.ts'
+import type { Mode } from '../api/build.ts'
+import type { ProjectOptions } from '../api/commands.ts'
 
 /** The part of an Eta instance that the plugin touches. */
 export interface EtaLike {

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { type Assets, bindHelpers } from '../../helpers/assets.ts'
-import { AssetError } from '../errors.ts'
+import { AssetError } from '../base/errors.ts'
 import type { FastifyAssetsOptions } from './options.ts'
 import { addPreloading } from './preload.ts'
 import { startProduction } from './production.ts'

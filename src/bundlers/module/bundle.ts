@@ -9,10 +9,10 @@ import {
   rolldown,
 } from 'rolldown'
 import { and, exclude, importerId, id as moduleId, not } from 'rolldown/filter'
+import { AssetError } from '../../base/errors.ts'
+import { escapeRegExp } from '../../base/patterns.ts'
+import { nearestTsconfig } from '../../base/tsconfig.ts'
 import { toList } from '../../config/bundles.ts'
-import { AssetError } from '../../errors.ts'
-import { escapeRegExp } from '../../patterns.ts'
-import { nearestTsconfig } from '../../sources/tsconfig.ts'
 import type { Job } from '../job.ts'
 import { ChunkNames } from './chunk-names.ts'
 import { describeChunks } from './chunks.ts'

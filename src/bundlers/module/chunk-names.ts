@@ -1,9 +1,9 @@
 import { posix } from 'node:path'
 import type { OutputOptions, PreRenderedChunk } from 'rolldown'
-import { sha256 } from '../../digest.ts'
-import { withSuffix } from '../../sources/names.ts'
+import { sha256 } from '../../base/digest.ts'
+import { withSuffix } from '../../files/languages.ts'
 import type { Job } from '../job.ts'
-import { fill, isFixed, type Place, placeOf } from '../place.ts'
+import { fill, isFixed, type Place, placeOf } from '../output-pattern.ts'
 import type { Chunk } from './graph.ts'
 import { packageFolder } from './resolve.ts'
 

@@ -1,5 +1,5 @@
+import type { SourceFile } from '../../api/plugin.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
-import type { SourceFile } from '../../plugin.ts'
 import { type Job, plainMember } from '../job.ts'
 
 const EMPTY_EXPORT = /(^|[;}])[ \t]*export\s*\{\s*\}/m

@@ -1,8 +1,8 @@
-import type { OriginSource } from '../../build.ts'
+import type { OriginSource } from '../../api/build.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
-import type { Code } from '../../sources/code.ts'
+import type { Code } from '../../source-maps/code.ts'
 import type { Member } from '../job.ts'
-import type { Place } from '../place.ts'
+import type { Place } from '../output-pattern.ts'
 
 /** A bundle of modules. Its members are imported in order. */
 export interface ModuleEntry {

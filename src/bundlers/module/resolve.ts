@@ -1,9 +1,9 @@
 import { isBuiltin } from 'node:module'
 import { basename, dirname, isAbsolute, join } from 'node:path'
 import type { ModuleInfo, PluginContext, ResolveIdResult } from 'rolldown'
-import { isRelative } from '../../sources/names.ts'
-import { splitPackage } from '../../sources/project.ts'
-import type { Tsconfig } from '../../sources/tsconfig.ts'
+import type { Tsconfig } from '../../base/tsconfig.ts'
+import { isRelative } from '../../files/languages.ts'
+import { splitPackage } from '../../files/project.ts'
 import type { Job } from '../job.ts'
 import { splitQuery } from './loader.ts'
 

@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
-import { sha256 } from '../../digest.ts'
-import { type Code, edit } from '../../sources/code.ts'
-import type { Project } from '../../sources/project.ts'
+import { sha256 } from '../../base/digest.ts'
+import type { Project } from '../../files/project.ts'
+import { type Code, edit } from '../../source-maps/code.ts'
 import type { Chunk } from './graph.ts'
 
 /** Imported stylesheets that are built as one file. */

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path'
-import { nearestTsconfig, readTsconfig, type Tsconfig } from '../../sources/tsconfig.ts'
+import { nearestTsconfig, readTsconfig, type Tsconfig } from '../../base/tsconfig.ts'
 import type { Job } from '../job.ts'
 
 export type TsconfigOf = (path: string) => Promise<Tsconfig> | undefined

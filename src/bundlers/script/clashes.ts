@@ -1,5 +1,5 @@
-import { AssetError, codeFrame } from '../../errors.ts'
-import { withSource } from '../../sources/trace.ts'
+import { AssetError, codeFrame } from '../../base/errors.ts'
+import { withSource } from '../../source-maps/trace.ts'
 import type { Job } from '../job.ts'
 import type { Script } from './prepare.ts'
 

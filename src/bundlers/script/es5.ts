@@ -1,6 +1,6 @@
 import type { ESTree } from 'rolldown/utils'
-import type { Code } from '../../sources/code.ts'
-import { Tracer } from '../../sources/trace.ts'
+import type { Code } from '../../source-maps/code.ts'
+import { Tracer } from '../../source-maps/trace.ts'
 import type { Job } from '../job.ts'
 import { minifyScript } from './minify.ts'
 import { parseScript } from './parse.ts'

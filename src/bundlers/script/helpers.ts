@@ -1,5 +1,5 @@
 import type { ESTree } from 'rolldown/utils'
-import { type Code, edit } from '../../sources/code.ts'
+import { type Code, edit } from '../../source-maps/code.ts'
 import type { Job } from '../job.ts'
 import { parseScript } from './parse.ts'
 

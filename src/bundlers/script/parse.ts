@@ -1,8 +1,8 @@
 import type { ParseResult } from 'rolldown/utils'
-import { AssetError } from '../../errors.ts'
-import type { Code } from '../../sources/code.ts'
-import { describeOxcError } from '../../sources/oxc-errors.ts'
-import { Tracer } from '../../sources/trace.ts'
+import { AssetError } from '../../base/errors.ts'
+import { describeOxcError } from '../../base/oxc-errors.ts'
+import type { Code } from '../../source-maps/code.ts'
+import { Tracer } from '../../source-maps/trace.ts'
 import type { Job } from '../job.ts'
 
 export async function parseScript(job: Job, code: Code): Promise<ParseResult> {

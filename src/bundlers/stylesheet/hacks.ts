@@ -1,5 +1,5 @@
 import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
-import type { Edit } from '../../sources/code.ts'
+import type { Edit } from '../../source-maps/code.ts'
 import { referenceAt } from './references.ts'
 
 /** `*zoom: 1`, `color: red\9`, `top: 0 !ie`, `expression()`. */

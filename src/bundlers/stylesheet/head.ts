@@ -1,6 +1,6 @@
 import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
-import { AssetError } from '../../errors.ts'
-import { withSource } from '../../sources/trace.ts'
+import { AssetError } from '../../base/errors.ts'
+import { withSource } from '../../source-maps/trace.ts'
 import type { Job } from '../job.ts'
 import type { Conditions } from './conditions.ts'
 import type { Linker } from './link.ts'

@@ -1,6 +1,6 @@
+import { AssetError } from '../../base/errors.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
-import { AssetError } from '../../errors.ts'
-import { edit } from '../../sources/code.ts'
+import { edit } from '../../source-maps/code.ts'
 import { adoptLinkedMap, keepLicences, licences } from '../comments.ts'
 import { allInOrder, type Job, type Member } from '../job.ts'
 import { readHeadRule } from './head.ts'

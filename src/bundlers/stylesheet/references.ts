@@ -1,5 +1,5 @@
 import { type CSSToken, TokenType, tokenize } from '@csstools/css-tokenizer'
-import { ASSET_SCHEME } from '../../plugin.ts'
+import { ASSET_SCHEME } from '../../api/plugin.ts'
 import type { Span } from '../comments.ts'
 
 /** A place where a stylesheet names a file. */

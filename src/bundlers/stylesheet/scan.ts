@@ -1,5 +1,5 @@
 import { type CSSToken, TokenType, tokenizer } from '@csstools/css-tokenizer'
-import type { Edit } from '../../sources/code.ts'
+import type { Edit } from '../../source-maps/code.ts'
 import type { Span } from '../comments.ts'
 import { isHack, isMalformed, mediaHacks } from './hacks.ts'
 import { type Reference, referenceAt } from './references.ts'

@@ -1,5 +1,5 @@
-import type { Location } from '../../errors.ts'
-import type { Code } from '../../sources/code.ts'
+import type { Location } from '../../base/errors.ts'
+import type { Code } from '../../source-maps/code.ts'
 import type { Conditions } from './conditions.ts'
 
 /** One stylesheet, ready to be joined: its rules, and apart from them those that only work at the top. */

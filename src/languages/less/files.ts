@@ -1,8 +1,8 @@
 /// <reference types="less" />
 import { readFileSync } from 'node:fs'
 import { extname, join, resolve } from 'node:path'
-import { AssetError } from '../../errors.ts'
-import type { Context } from '../../plugin.ts'
+import type { Context } from '../../api/plugin.ts'
+import { AssetError } from '../../base/errors.ts'
 import { type Dialect, explainMiss, findImport } from '../imports.ts'
 
 interface LoadOptions {

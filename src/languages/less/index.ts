@@ -1,4 +1,4 @@
-import type { Context, Plugin, Result, Source } from '../../plugin.ts'
+import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import { LessFiles } from './files.ts'
 
 /** Less, with the project's own `less` package. */

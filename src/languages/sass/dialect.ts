@@ -1,5 +1,5 @@
 import { basename, dirname, join } from 'node:path'
-import type { Context } from '../../plugin.ts'
+import type { Context } from '../../api/plugin.ts'
 import { type Dialect, shown } from '../imports.ts'
 
 // In groups, of which the first with a match counts. Sass's own come first, then those of Rails trees.

@@ -1,5 +1,5 @@
 import type * as Sass from 'sass'
-import type { Context } from '../../plugin.ts'
+import type { Context } from '../../api/plugin.ts'
 
 type Implementation = typeof Sass
 

@@ -1,5 +1,5 @@
 import type * as Sass from 'sass'
-import { ASSET_SCHEME } from '../../plugin.ts'
+import { ASSET_SCHEME } from '../../api/plugin.ts'
 
 const KINDS = ['asset', 'image', 'font', 'video', 'audio']
 

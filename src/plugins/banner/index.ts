@@ -1,7 +1,7 @@
 import { extname } from 'node:path'
-import type { BundleInfo, Context, Plugin } from '../../plugin.ts'
+import type { BundleInfo, Context, Plugin } from '../../api/plugin.ts'
+import { splice } from '../../base/text-edits.ts'
 import { checkOptions, isText, type Rules, rule, TEXT, TEXTS } from '../options.ts'
-import { splice } from '../splice.ts'
 import { OUTPUT, type Wrapping, wrapScript, wrapStylesheet } from './wrapper.ts'
 
 interface BannerOptions {

@@ -1,4 +1,4 @@
-import type { Context } from '../../plugin.ts'
+import type { Context } from '../../api/plugin.ts'
 
 export const OUTPUT = '%output%'
 

@@ -1,6 +1,6 @@
 import { realpathSync, statSync } from 'node:fs'
 import { basename, delimiter, join, resolve } from 'node:path'
-import type { Context } from '../../plugin.ts'
+import type { Context } from '../../api/plugin.ts'
 import { binFolders } from '../programs/launch.ts'
 import type { ProgramOptions } from '../programs/options.ts'
 

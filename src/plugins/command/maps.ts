@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import type { Result, SourceMap } from '../../plugin.ts'
+import type { Result, SourceMap } from '../../api/plugin.ts'
 
 /** The temporary files of one run. */
 export type Scratch = Record<'input' | 'output' | 'map', string>

@@ -1,4 +1,4 @@
-import type { Plugin } from '../../plugin.ts'
+import type { Plugin } from '../../api/plugin.ts'
 import { checkImagesOptions, type ImagesOptions } from './options.ts'
 import { optimizeRaster } from './raster.ts'
 import { optimizeSvg } from './svg.ts'

@@ -1,5 +1,5 @@
 import type { PngOptions } from 'sharp'
-import type { Context } from '../../plugin.ts'
+import type { Context } from '../../api/plugin.ts'
 import { isAnimatedPng, stripJpeg, withPngAppearance } from './metadata.ts'
 import { type Decoded, decode, keepingColour } from './sharp.ts'
 

@@ -1,5 +1,5 @@
 import type { Sharp } from 'sharp'
-import type { Context } from '../../plugin.ts'
+import type { Context } from '../../api/plugin.ts'
 import { isAnimatedPng } from './metadata.ts'
 import type { Edit } from './options.ts'
 import { decode, keepingColour } from './sharp.ts'

@@ -1,5 +1,5 @@
 import type { Metadata, Sharp, SharpOptions } from 'sharp'
-import type { Context } from '../../plugin.ts'
+import type { Context } from '../../api/plugin.ts'
 
 export interface Decoded {
   /** Starts a pipeline on all the frames of some bytes. */

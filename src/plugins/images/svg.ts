@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer'
 import type { Config } from 'svgo'
-import type { Context } from '../../plugin.ts'
+import type { Context } from '../../api/plugin.ts'
 
 // svgo takes a file to be the whole picture. But pages, stylesheets and scripts reach into it by id, class and element,
 // and a sprite's symbols inherit from where they are used.

@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import type { Context, Plan, SourceFile } from '../../plugin.ts'
+import type { Context, Plan, SourceFile } from '../../api/plugin.ts'
 import type { Edit, Versions } from './options.ts'
 import { type Recipe, render } from './render.ts'
 import { editedWidth, type Size, shownSize } from './size.ts'

@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import type { Context, Plan, Plugin } from '../../plugin.ts'
+import type { Context, Plan, Plugin } from '../../api/plugin.ts'
 import { checkLibraryOptions, type LibraryBuild, type LibraryOptions, minifyOf } from './options.ts'
 
 /** One build, under the full version or an alias. */

@@ -1,4 +1,4 @@
-import type { AddedBundle, Plugin } from '../../plugin.ts'
+import type { AddedBundle, Plugin } from '../../api/plugin.ts'
 import {
   BOOLEAN,
   checkOptions,

@@ -1,5 +1,5 @@
 import { relative, sep } from 'node:path'
-import type { Context, Plan, Plugin, SourceFile } from '../../plugin.ts'
+import type { Context, Plan, Plugin, SourceFile } from '../../api/plugin.ts'
 import { checkOptions, TEXT, TEXTS } from '../options.ts'
 import { type Block, blocksOf, bundleTagsOf } from './blocks.ts'
 import { type Html, parseHtml } from './html.ts'

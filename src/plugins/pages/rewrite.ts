@@ -1,4 +1,4 @@
-import type { Context, Source } from '../../plugin.ts'
+import type { Context, Source } from '../../api/plugin.ts'
 import { type Block, blocksOf, bundleTagsOf } from './blocks.ts'
 import { carriedOver, type Element, type Html, loadedBy, type Place, parseHtml, typeOf } from './html.ts'
 import { fileAt, localPath, namesFor, type Origin } from './urls.ts'

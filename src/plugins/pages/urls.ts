@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import type { Context, SourceFile } from '../../plugin.ts'
+import type { Context, SourceFile } from '../../api/plugin.ts'
 
 /** Where a URL is written: in `file`, on a site whose top is the folder `base` of the load path. */
 export interface Origin {

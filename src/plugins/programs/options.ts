@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
-import type { Context } from '../../plugin.ts'
+import type { Context } from '../../api/plugin.ts'
 import { BOOLEAN, isText, type Rules, rule, TEXT_BY_NAME, TEXTS } from '../options.ts'
 
 /** What `command()` and `run()` both take. */

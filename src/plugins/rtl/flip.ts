@@ -1,5 +1,5 @@
 import type { ChildNode, Comment, CssSyntaxError, Node, Processor, Root } from 'postcss'
-import type { Context, Result, Source } from '../../plugin.ts'
+import type { Context, Result, Source } from '../../api/plugin.ts'
 import type { RtlOptions } from './options.ts'
 
 interface Rtlcss {

@@ -1,5 +1,5 @@
 import { basename } from 'node:path'
-import type { Context, Plugin, Result, Source } from '../../plugin.ts'
+import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import { flip } from './flip.ts'
 import { checkRtlOptions, type RtlOptions } from './options.ts'
 

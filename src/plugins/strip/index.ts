@@ -1,7 +1,7 @@
 import { basename, extname } from 'node:path'
-import type { Context, Plugin, Result, Source } from '../../plugin.ts'
+import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
+import { type Span, splice } from '../../base/text-edits.ts'
 import { checkOptions, listOf, MODE, type Mode, TEXTS } from '../options.ts'
-import { type Span, splice } from '../splice.ts'
 import {
   type Cut,
   cutsOf,

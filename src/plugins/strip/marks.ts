@@ -1,5 +1,5 @@
-import type { Context } from '../../plugin.ts'
-import type { Span, Splice } from '../splice.ts'
+import type { Context } from '../../api/plugin.ts'
+import type { Span, Splice } from '../../base/text-edits.ts'
 
 const KINDS = ['line', 'begin', 'end', 'file'] as const
 

@@ -1,5 +1,5 @@
-import type { Result } from '../../plugin.ts'
-import { type Span, type Splice, splice } from '../splice.ts'
+import type { Result } from '../../api/plugin.ts'
+import { type Span, type Splice, splice } from '../../base/text-edits.ts'
 import { type Cut, failAt, type Marked, marksIn, without } from './marks.ts'
 import { scan } from './syntax.ts'
 

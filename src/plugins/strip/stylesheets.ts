@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
-import type { Context } from '../../plugin.ts'
-import type { Span } from '../splice.ts'
+import type { Context } from '../../api/plugin.ts'
+import type { Span } from '../../base/text-edits.ts'
 import { type Cut, cutsOf, failAt, type Mark, type MarkedFile, marksIn, without } from './marks.ts'
 
 export const SASS_OR_LESS = /\.(scss|sass|less)(\.|$)/

@@ -1,4 +1,4 @@
-import type { Span } from '../splice.ts'
+import type { Span } from '../../base/text-edits.ts'
 
 export type Syntax = 'css' | 'js' | 'jsx' | 'ts' | 'tsx'
 

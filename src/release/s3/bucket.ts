@@ -2,9 +2,9 @@ import { createReadStream, type ReadStream } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type * as Sdk from '@aws-sdk/client-s3'
-import type { BucketOptions } from '../../api.ts'
-import { AssetError, errorCode, messageOf } from '../../errors.ts'
-import { loadPackage } from '../../packages.ts'
+import type { BucketOptions } from '../../api/commands.ts'
+import { AssetError, errorCode, messageOf } from '../../base/errors.ts'
+import { loadPackage } from '../../base/packages.ts'
 
 export type Headers = Pick<
   Sdk.PutObjectCommandInput,

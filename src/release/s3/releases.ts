@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import type { Manifest } from '../../../helpers/manifest.ts'
-import { digestFile, stableJson } from '../../digest.ts'
+import { digestFile, stableJson } from '../../base/digest.ts'
 import type { Cleaned } from '../clean.ts'
 import type { Folder } from '../folder.ts'
 import { cacheControl, contentType } from '../headers.ts'

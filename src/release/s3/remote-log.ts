@@ -1,5 +1,5 @@
-import { stableJson } from '../../digest.ts'
-import { AssetError } from '../../errors.ts'
+import { stableJson } from '../../base/digest.ts'
+import { AssetError } from '../../base/errors.ts'
 import { releaseOf } from '../adopt.ts'
 import { currentOf, reconcile } from '../history.ts'
 import { LOG_FILE, parseLog, type ReleaseLog } from '../log.ts'

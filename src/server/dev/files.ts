@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs'
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { type BuiltFile, bytesOf } from '../../build.ts'
-import { sha256 } from '../../digest.ts'
+import { type BuiltFile, bytesOf } from '../../api/build.ts'
+import { sha256 } from '../../base/digest.ts'
 import { contentType } from '../../release/headers.ts'
 import { listsTag } from '../http.ts'
 

@@ -1,11 +1,11 @@
 import { hierarchy, treemap } from 'd3-hierarchy'
 import { Eta } from 'eta'
 import { encodePath } from '../../../helpers/urls.ts'
-import type { Build, OriginSource } from '../../build.ts'
-import { formatProblem } from '../../errors.ts'
-import { chainsIn } from '../../origins.ts'
-import { shipped } from '../../shipped.ts'
-import { formatSize } from '../../units.ts'
+import type { Build, OriginSource } from '../../api/build.ts'
+import { chainsIn } from '../../api/origins.ts'
+import { formatProblem } from '../../base/errors.ts'
+import { shipped } from '../../base/shipped.ts'
+import { formatSize } from '../../base/units.ts'
 
 const MAP_SIZE: [number, number] = [1000, 220]
 const LONGEST_CHAIN = 8

@@ -1,10 +1,10 @@
 import type { FastifyBaseLogger } from 'fastify'
 import { MANIFEST_VERSION } from '../../../helpers/manifest.ts'
-import type { ProjectOptions } from '../../api.ts'
-import type { Build } from '../../build.ts'
+import type { Build } from '../../api/build.ts'
+import type { ProjectOptions } from '../../api/commands.ts'
+import { AssetError, formatProblem, messageOf } from '../../base/errors.ts'
+import { LivePipeline } from '../../build/live.ts'
 import type { Config } from '../../config/resolve.ts'
-import { AssetError, formatProblem, messageOf } from '../../errors.ts'
-import { LivePipeline } from '../../pipeline/live.ts'
 import { writeDeclarations } from '../../release/declarations.ts'
 
 /** Who wants to know. A page must be fresh; the many files that follow it need not each look at the disk again. */

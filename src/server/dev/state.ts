@@ -1,7 +1,7 @@
 import { encodePath } from '../../../helpers/urls.ts'
-import type { Build } from '../../build.ts'
-import { sha256 } from '../../digest.ts'
-import { codeFrame } from '../../errors.ts'
+import type { Build } from '../../api/build.ts'
+import { sha256 } from '../../base/digest.ts'
+import { codeFrame } from '../../base/errors.ts'
 import { checksumOf } from './files.ts'
 
 /** What a page must know to tell whether it is up to date. */

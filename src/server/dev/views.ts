@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { isClutter } from '../../sources/names.ts'
+import { isClutter } from '../../files/languages.ts'
 
 /** Changes when a template does. The app reads them itself, so this only tells when to reload. */
 export function viewsStamp(paths: string[]): string {

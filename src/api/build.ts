@@ -1,0 +1,59 @@
+import { readFileSync } from 'node:fs'
+import type { Manifest } from '../../helpers/manifest.ts'
+import type { AssetError, Problem } from '../base/errors.ts'
+
+export type Mode = 'development' | 'production'
+
+/** All that one run of the pipeline made. A release puts it on disk; development serves it from memory. */
+export interface Build {
+  manifest: Manifest
+  /** By name relative to `outDir`. */
+  files: Map<string, BuiltFile>
+  /** By logical name. */
+  origins: Map<string, Origin>
+  /** By the logical name of the asset that failed. The other assets are complete. */
+  errors: Map<string, AssetError>
+  warnings: Problem[]
+  /** How many steps ran, and how many came from the cache. */
+  steps: { compiled: number; cached: number }
+}
+
+export interface BuiltFile {
+  type: string
+  /** Large static files stay on disk. Development makes parts and maps only when they are asked for. */
+  content: Buffer | { path: string; size: number } | (() => Buffer)
+  /** SHA-256 in hex, for all content but the kind made on demand. */
+  checksum?: string
+  /** Its content is the file in `outDir`, which was checked just now. */
+  inPlace?: true
+  /** Written, but never served. */
+  hidden?: true
+  /** The name stays the same when the content changes. */
+  fixed?: true
+}
+
+/** Where an asset came from. */
+export interface Origin {
+  kind: 'bundle' | 'static' | 'chunk'
+  sources: OriginSource[]
+  /** No step had to run for it. */
+  cached: boolean
+}
+
+export interface OriginSource {
+  /** Relative to the project root. */
+  file: string
+  size: number
+  /** The file that required or imported it; absent when the config names it. */
+  via?: string
+  /** A compiler read it for `via`, as Sass does a partial. It has no place of its own in the bundle. */
+  included?: true
+  /** The built file that holds it in development. */
+  part?: string
+}
+
+export function bytesOf(file: BuiltFile | undefined): Buffer {
+  const { content = Buffer.alloc(0) } = file ?? {}
+  if (typeof content === 'function') return content()
+  return Buffer.isBuffer(content) ? content : readFileSync(content.path)
+}

@@ -1,0 +1,58 @@
+import type { Assets } from '../../helpers/assets.ts'
+import type { ManifestEntry } from '../../helpers/manifest.ts'
+import type { Location, Problem } from '../base/errors.ts'
+import type { Mode } from './build.ts'
+
+/** A file on the load path, or in a package. */
+export interface SourceFile {
+  /** Absolute. */
+  path: string
+  /** The logical name: `styles/app.css` for `assets/styles/app.scss`. */
+  name: string
+}
+
+export interface FindOptions {
+  /** The file that holds the name. `./` and `../` start there, and other names are tried there last. */
+  from?: string
+  /** Added to a name that lacks it, such as `.js`. */
+  extension?: string
+}
+
+/** A built asset. */
+export interface Asset extends ManifestEntry {
+  name: string
+}
+
+/** A hook's view of the build. The cache tracks all that is read through it. Relative paths start at `root`. */
+export interface Context {
+  readonly root: string
+  readonly mode: Mode
+  /** The load path, as absolute folders. */
+  readonly paths: readonly string[]
+  /** A text file, decoded like a source. */
+  read(path: string): string
+  readBytes(path: string): Buffer
+  /** Whether a file is there. */
+  exists(path: string): boolean
+  /** Declares a file, or all below a folder, that another tool read. */
+  dependOn(path: string): void
+  env(name: string): string | undefined
+  find(name: string, options?: FindOptions): SourceFile | undefined
+  /** The folder of an installed package, as seen from a file or from the project. */
+  findPackage(name: string, from?: string): string | undefined
+  /** Imports a package of the project's, or fails with the command that installs it. */
+  load<T>(name: string): Promise<T>
+  /** Builds and publishes another asset. */
+  asset(file: SourceFile | string): Promise<Asset>
+  /** The final bytes of another asset, which this does not publish. */
+  bytes(file: SourceFile | string): Promise<Buffer>
+  /** Runs the compiler for an extension, such as `.ts`, on some code. Errors count its lines as the current file's. */
+  compile(code: string, extension: string): Promise<string>
+  /** Calls `render` with the helpers, and again until all the assets that it names are built. */
+  withHelpers<T>(render: (assets: Assets) => T): Promise<T>
+  /** Keeps this result out of the cache, because it depends on something that cannot be tracked. */
+  uncached(): void
+  warn(problem: Problem | string): void
+  /** Stops with an error. A location without a `file` is a place in the code that the hook was given. */
+  fail(message: string, details?: { location?: Partial<Location>; hint?: string }): never
+}

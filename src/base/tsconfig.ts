@@ -1,0 +1,72 @@
+import { dirname, join, resolve } from 'node:path'
+import { isRecord } from '../../helpers/manifest.ts'
+import type { Context } from '../api/plugin.ts'
+import { splitPackage } from '../files/project.ts'
+
+type Reader = Pick<Context, 'exists' | 'read' | 'findPackage'>
+
+/** Only within the project: a tsconfig.json above it would make the output depend on where it is checked out. */
+export function nearestTsconfig(path: string, root: string, reader: Reader): string | undefined {
+  for (let folder = dirname(path); folder.startsWith(root); folder = dirname(folder)) {
+    if (reader.exists(join(folder, 'tsconfig.json'))) return join(folder, 'tsconfig.json')
+    if (folder === root) break
+  }
+  return undefined
+}
+
+/** What the pipeline itself needs to know of a tsconfig. */
+export interface Tsconfig {
+  legacyDecorators: boolean
+  /** The places where an import may be, in order, as absolute paths. */
+  aliases(specifier: string): string[]
+}
+
+/** Also tells the cache of all the files that it extends or refers to, which the compiler reads by itself. */
+export async function readTsconfig(tsconfig: string, reader: Reader): Promise<Tsconfig> {
+  const { parse } = await import('jsonc-parser')
+  const paths = new Set([tsconfig])
+  const layers: { folder: string; options: Record<string, unknown> }[] = []
+  for (const path of paths) {
+    const config: unknown = parse(reader.read(path))
+    if (!isRecord(config)) continue
+    layers.push({ folder: dirname(path), options: isRecord(config.compilerOptions) ? config.compilerOptions : {} })
+    const references = [config.references].flat().map((entry) => isRecord(entry) && `./${entry.path}`)
+    for (const name of [...[config.extends].flat().reverse(), ...references]) {
+      if (typeof name !== 'string') continue
+      const { packageName, subpath } = splitPackage(name)
+      const installed = /^[./]/.test(name) ? undefined : reader.findPackage(packageName, path)
+      const base = installed ? join(installed, subpath) : resolve(dirname(path), name)
+      const found = [base, `${base}.json`, join(base, 'tsconfig.json')].find((other) => reader.exists(other))
+      if (found) paths.add(found)
+    }
+  }
+  const [decorators, mapped, based] = ['experimentalDecorators', 'paths', 'baseUrl'].map((key) =>
+    layers.find(({ options }) => key in options),
+  )
+  const baseUrl = based && resolve(based.folder, String(based.options.baseUrl))
+  const place = (target: string): string =>
+    resolve(
+      baseUrl ?? mapped?.folder ?? '',
+      target.replace(/^\$\{configDir\}/, () => dirname(tsconfig)),
+    )
+  return {
+    legacyDecorators: decorators?.options.experimentalDecorators === true,
+    aliases: (specifier) =>
+      [...targetsFor(mapped?.options.paths, specifier), ...(baseUrl ? [specifier] : [])].map(place),
+  }
+}
+
+/** An exact pattern wins, and else the one with the most text before its `*`. */
+function targetsFor(paths: unknown, specifier: string): string[] {
+  const matches = Object.entries(isRecord(paths) ? paths : {}).flatMap(([pattern, targets]) => {
+    const [before = '', after] = pattern.split('*')
+    if (after === undefined ? pattern !== specifier : !specifier.startsWith(before) || !specifier.endsWith(after))
+      return []
+    const star = specifier.slice(before.length, specifier.length - (after?.length ?? 0))
+    return {
+      rank: after === undefined ? Infinity : before.length,
+      targets: [targets].flat().map((target) => String(target).replace('*', () => star)),
+    }
+  })
+  return matches.sort((a, b) => b.rank - a.rank)[0]?.targets ?? []
+}

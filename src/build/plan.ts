@@ -1,0 +1,140 @@
+import { isAbsolute } from 'node:path'
+import { isUrl } from '../../helpers/urls.ts'
+import type { AddedAsset, Plugin, SourceFile } from '../api/plugin.ts'
+import { AssetError, type Problem } from '../base/errors.ts'
+import { type BundleConfig, toList } from '../config/bundles.ts'
+import { CAPTURE, captures, type Sources } from '../files/globs.ts'
+import { extensionOf, isCode, isPartial, withSuffix } from '../files/languages.ts'
+import type { Project } from '../files/project.ts'
+import { selectFiles } from '../files/select.ts'
+
+export interface PlannedBundle extends BundleConfig {
+  /** For a variant: the suffixes of the files that it takes, in order. */
+  suffixes?: string[]
+  /** As a module it shares no chunks, since it is another build of a bundle. */
+  alone?: boolean
+}
+
+export interface PlannedAsset extends AddedAsset {
+  plugin: Plugin
+}
+
+/** What a build makes of its own accord. All else is built because one of these refers to it. */
+export interface Plan {
+  bundles: Map<string, PlannedBundle>
+  /** By path. */
+  statics: Map<string, SourceFile>
+  /** What plugins render, by name. */
+  added: Map<string, PlannedAsset>
+  /** The paths of the static files that get no fingerprint. */
+  fixed: Set<string>
+  /** The assets that the import map names. */
+  externals: string[]
+  warnings: Problem[]
+}
+
+export function planBuild(sources: Sources): Plan {
+  const { config } = sources.project
+  checkLoadPath(sources.project)
+  const configured = config.bundles?.flatMap((bundle) => withCaptures(sources, bundle)).flatMap(withVariants)
+  const chosen = config.static?.map((entry) => ({ ...entry, locate: () => config.locate(['static', entry.pattern]) }))
+  const selection = chosen && selectFiles(sources, chosen)
+  const statics = new Map((selection?.files ?? defaultStatics(sources.project)).map((file) => [file.path, file]))
+
+  const bundles = new Map<string, PlannedBundle>()
+  for (const bundle of configured ?? defaultBundles(sources, statics)) {
+    if (!bundles.has(bundle.name) || config.bundles?.includes(bundle)) bundles.set(bundle.name, bundle)
+  }
+  const externals = Object.values(config.external).filter((target) => target && !isUrl(target))
+  const unmarked = selectFiles(sources, chosen?.filter(({ fingerprint }) => !fingerprint) ?? []).files
+  return {
+    bundles,
+    statics,
+    added: new Map(),
+    fixed: new Set(unmarked.map(({ path }) => path)),
+    externals,
+    warnings: selection?.warnings ?? [],
+  }
+}
+
+/** The bundle that one file makes on its own, with all that it requires. */
+export function bundleOfFile(project: Project, name: string, file: SourceFile): PlannedBundle {
+  return { name, files: [{ pattern: file.path }], minify: project.config.minify }
+}
+
+function checkLoadPath(project: Project): void {
+  const { paths, bundles, locate, root } = project.config
+  const missing = paths.filter((folder) => folder !== root && !project.disk.entry(folder)?.isFolder)
+  // Bundles may come from packages alone, and git keeps no empty folder, so one that exists is enough.
+  if (bundles || missing.length < paths.length) return
+  const id = project.id(missing[0] ?? root)
+  throw new AssetError(`cannot find the folder ${id} in ${root}`, {
+    location: locate(['paths', id]),
+    hint: 'Put scripts and stylesheets there, or name their folder under "paths" in assets.config.mjs.',
+  })
+}
+
+function defaultBundles({ project, loadPath }: Sources, statics: Map<string, SourceFile>): PlannedBundle[] {
+  const files = project.walk(project.config.paths[0] ?? '', 1).map(({ path }) => project.file(path))
+  return files
+    .filter(({ path, name }) => isCode(name) && !isPartial(name) && !statics.has(path))
+    .map((file) => {
+      loadPath.choose(files.filter(({ name }) => name === file.name).map(({ path }) => path))
+      return bundleOfFile(project, file.name, file)
+    })
+}
+
+function defaultStatics(project: Project): SourceFile[] {
+  const byName = new Map<string, SourceFile>()
+  for (const folder of project.config.paths.filter((path) => !project.isPackaged(`${path}/x`))) {
+    for (const { path, subpath } of project.walk(folder)) {
+      // A vendor's source map belongs to its script, and would give the sources away.
+      const isSource = isCode(subpath.replace(/\.map$/, '')) || project.languages.parse(subpath).chain.length > 0
+      if (!isSource && !byName.has(subpath)) byName.set(subpath, project.file(path))
+    }
+  }
+  return [...byName.values()]
+}
+
+/** `pages/:page.js` makes one bundle for each value that `:page` takes in its files. */
+function withCaptures(sources: Sources, bundle: BundleConfig): BundleConfig[] {
+  const names = [...bundle.name.matchAll(CAPTURE)].map((match) => match[1] ?? '')
+  if (names.length === 0) return [bundle]
+  const patterns = bundle.files.filter(
+    ({ pattern }) => !pattern.startsWith('!') && names.every((name) => pattern.includes(`:${name}`)),
+  )
+  if (patterns.length === 0) {
+    throw new AssetError(`no pattern of bundle "${bundle.name}" captures :${names.join(' and :')}`, {
+      location: sources.project.config.locate(['bundles', bundle.name]),
+      hint: `Write it in the files too, as in "pages/:${names[0]}/**".`,
+    })
+  }
+  const found = patterns.flatMap(({ pattern }) => captures(sources, pattern, extensionOf(bundle.name)))
+  return found.map((values) => {
+    const fill = (text: string): string => text.replace(CAPTURE, (whole, name: string) => values[name] ?? whole)
+    const files = bundle.files.map((file) => ({
+      ...file,
+      pattern: fill(file.pattern),
+      optional: patterns.includes(file),
+    }))
+    return { ...bundle, name: fill(bundle.name), files }
+  })
+}
+
+function withVariants(bundle: BundleConfig): PlannedBundle[] {
+  const variants = Object.entries(bundle.variants ?? {}).map(([variant, suffixes]) => ({
+    ...bundle,
+    name: withSuffix(bundle.name, `.${variant}`),
+    suffixes: toList(suffixes),
+  }))
+  return [bundle, ...variants]
+}
+
+/** A bundle's settings in a form that is the same in every checkout, for a cache key. */
+export function portable({ project }: Sources, bundle: PlannedBundle): object {
+  const files = bundle.files.map(({ pattern, optional }) => [
+    isAbsolute(pattern) ? project.id(pattern) : pattern,
+    optional,
+  ])
+  return { ...bundle, files }
+}

@@ -1,0 +1,26 @@
+import { didYouMean } from '../../helpers/nearest.ts'
+import { AssetError } from '../base/errors.ts'
+import type { Run } from '../cache/compilation.ts'
+import { cleanName, toList } from '../config/bundles.ts'
+import { matcher } from '../files/globs.ts'
+
+/** Of the planned assets' names, those that names, globs and groups pick. `.js` and `.css` may be left out. */
+export function subsetOf({ project, plugins }: Run, planned: string[], wanted: string[]): Set<string> {
+  const { groups, locate } = project.config
+  const pick = (written: string, within: string[]): string[] => {
+    if (Object.hasOwn(groups, written) && !within.includes(written)) {
+      return toList(groups[written]).flatMap((member) => pick(member, [...within, written]))
+    }
+    const pattern = cleanName(written)
+    const matches = matcher(project, pattern)
+    const found = planned.filter(
+      (name) => [pattern, `${pattern}.js`, `${pattern}.css`].includes(name) || matches(plugins.fileOf(name)),
+    )
+    if (found.length > 0) return found
+    throw new AssetError(`there is no asset or group "${written}"`, {
+      location: within.length > 0 ? locate(['groups', within.at(-1) ?? '', written]) : undefined,
+      hint: didYouMean(written, [...Object.keys(groups), ...planned]) || 'Run "assets list" to see all.',
+    })
+  }
+  return new Set(wanted.flatMap((written) => pick(written, [])))
+}

@@ -1,0 +1,59 @@
+import { dirname, resolve } from 'node:path'
+import type { SourceFile } from '../../api/plugin.ts'
+import { AssetError, type Problem } from '../../base/errors.ts'
+import { escapeRegExp } from '../../base/patterns.ts'
+import type { Tracer } from '../../source-maps/trace.ts'
+import type { Job } from '../job.ts'
+import type { Surroundings } from './references.ts'
+
+interface Module {
+  path: string
+  classic: boolean
+  tracer(): Tracer
+  publish(file: SourceFile, classicWorker: boolean): Promise<string>
+}
+
+/** The files around one module. A package may name files in code that never runs in a browser, so it gets no errors. */
+export function surroundingsOf(job: Job, { path, classic, tracer, publish }: Module): Surroundings {
+  const { project, loadPath } = job
+  const complain = (
+    message: string,
+    hint: string,
+    offset: number,
+    fatal = project.config.missing === 'error',
+  ): undefined => {
+    if (project.isPackaged(path)) return
+    const problem: Problem = { message, hint, location: tracer().atOffset(offset) }
+    if (fatal) throw new AssetError(message, problem)
+    job.warn(problem)
+  }
+  return {
+    classic,
+    reject: (message, hint, offset) => complain(message, hint, offset, true),
+
+    async publish(written, offset, classicWorker) {
+      const name = decodeURI(written.replace(/%(?![\da-f]{2})/gi, '%25'))
+      const search = { from: path, noIndex: true }
+      const file = job.find(`./${name}`, search) ?? job.find(name, search)
+      return file
+        ? publish(file, classicWorker)
+        : complain(`cannot find "${name}"`, loadPath.explainMiss(name, search), offset)
+    },
+
+    expand(texts, offset) {
+      const shape = texts.join('*')
+      const base = /^[^*]*\//.exec(shape)?.[0] ?? './'
+      const pattern = new RegExp(`^${texts.map(escapeRegExp).join('[^/]*')}$`)
+      const files = job.list(resolve(dirname(path), base), shape.slice(base.length).split('/').length)
+      const names = files.flatMap((subpath) => {
+        const logical = project.languages.parse(subpath).name
+        // A name that ends in a computed part may leave `.js` out, as any import may.
+        const bare = texts.at(-1) === '' && logical.endsWith('.js') ? [logical.slice(0, -3)] : []
+        return [...new Set([subpath, logical, ...bare])].map((name) => base + name).filter((name) => pattern.test(name))
+      })
+      if (names.length === 0)
+        complain(`"${shape}" matches no file`, 'A computed part stands for part of one name, without a slash.', offset)
+      return project.isPackaged(path) && /^\.\.?\/\*$/.test(shape) ? [] : names
+    },
+  }
+}

@@ -1,0 +1,124 @@
+import { hash } from 'node:crypto'
+import { posix } from 'node:path'
+import type { ManifestEntry } from '../../helpers/manifest.ts'
+import { encodePath } from '../../helpers/urls.ts'
+import type { BuiltFile } from '../api/build.ts'
+import { sha256 } from '../base/digest.ts'
+import { mediaType } from '../base/media-types.ts'
+import type { Output, Run } from '../cache/compilation.ts'
+import type { PluginJob } from '../cache/plugin-job.ts'
+import { isCode } from '../files/languages.ts'
+import type { Project } from '../files/project.ts'
+import { type Code, mapOf } from '../source-maps/code.ts'
+import { fill, isFixed, type Place } from './output-pattern.ts'
+
+export type Named = Pick<Output, 'entry' | 'files'>
+
+/** What is known about some bytes before they have a name. */
+export type Digests = Pick<ManifestEntry, 'checksum' | 'integrity' | 'size' | 'width' | 'height'>
+
+/** A script, stylesheet or other text that lacks only its fingerprint. */
+export interface Draft {
+  place: Place
+  text: string
+  /** What the fingerprint comes from, when that is more than the text. */
+  seed?: string
+  /** A hidden map has no name of its own. */
+  map?: { name?: string; file: BuiltFile }
+}
+
+export function digestsOf({ project }: Run, bytes: Buffer): Digests {
+  const algorithm = project.config.integrity
+  return { checksum: sha256(bytes), integrity: `${algorithm}-${hash(algorithm, bytes, 'base64')}`, size: bytes.length }
+}
+
+export function fingerprintOf({ project }: Run, seed: string): string {
+  const { salt } = project.config
+  return (salt ? sha256(salt + seed) : seed).slice(0, 16)
+}
+
+export function nameFile(
+  run: Run,
+  place: Place,
+  content: BuiltFile['content'],
+  digests: Digests,
+  seed = digests.checksum,
+): Named {
+  const file = fill(place, fingerprintOf(run, seed))
+  const fixed = isFixed(place) || undefined
+  const type = mediaType(file)
+  return {
+    entry: { file, type, ...digests, fixed },
+    files: new Map([[file, { type, content, checksum: digests.checksum, fixed }]]),
+  }
+}
+
+/** Gives code its source map, when it gets one. */
+export function draftCode({ run, project }: PluginJob, place: Place, code: Code): Draft {
+  const { mode } = run
+  const { sourceMaps } = project.config
+  if (!isCode(place) || (mode === 'production' && !sourceMaps)) return { place, text: code.code }
+  const linked = (name: string, file: BuiltFile): Draft => ({ place, text: linkToMap(code, name), map: { name, file } })
+  if (mode === 'development') return linked(`${place}.map`, lazyMap(project, code))
+
+  const content = printMap(project, code)
+  const file = { type: 'application/json', content, checksum: sha256(content), fixed: isFixed(place) || undefined }
+  if (sourceMaps !== 'hidden') return linked(`${fill(place, fingerprintOf(run, file.checksum))}.map`, file)
+  // Tools pair a hidden map with its file by name, so the name has to change with either.
+  return { place, text: code.code, seed: sha256(code.code + file.checksum), map: { file: { ...file, hidden: true } } }
+}
+
+export function nameDraft(run: Run, { place, text, seed, map }: Draft): Named {
+  const bytes = Buffer.from(text)
+  const named = nameFile(run, place, bytes, digestsOf(run, bytes), seed)
+  if (map) named.files.set(map.name ?? `${named.entry.file}.map`, map.file)
+  if (map?.name) named.entry.map = map.name
+  return named
+}
+
+/** A file of the development server, and its map, each made only when a browser asks. */
+export function lazyFiles(project: Project, name: string, code: Code): [string, BuiltFile][] {
+  const content = (): Buffer => Buffer.from(linkToMap(code, `${name}.map`))
+  return [
+    [name, { type: mediaType(name), content, fixed: true }],
+    [`${name}.map`, lazyMap(project, code)],
+  ]
+}
+
+function linkToMap({ code }: Code, mapName: string): string {
+  const comment = `# sourceMappingURL=${encodePath(posix.basename(mapName))}`
+  return `${code.trimEnd()}\n${mapName.endsWith('.css.map') ? `/*${comment} */` : `//${comment}`}\n`
+}
+
+function lazyMap(project: Project, code: Code): BuiltFile {
+  return { type: 'application/json', content: () => printMap(project, code), fixed: true }
+}
+
+function printMap(project: Project, code: Code): Buffer {
+  const { sources, sourcesContent, names, mappings } = mapOf(code)
+  const textOf = (id: string): string | null =>
+    project.disk.isFile(project.pathOf(id)) ? project.text(project.pathOf(id)) : null
+  const map = {
+    version: 3,
+    // A scheme of their own keeps the sources apart from the built files in a debugger.
+    sourceRoot: 'source:///',
+    sources: sources.map((id) => project.label(id)),
+    names,
+  }
+  // Piece by piece: in one string, a single character beyond Latin-1 would double the size of all.
+  const texts = sources.flatMap((id, index) => [
+    index ? ',' : '',
+    JSON.stringify(sourcesContent?.[index] ?? textOf(id)),
+  ])
+  const head = JSON.stringify(map).slice(0, -1)
+  return bytesOfAll([head, ',"mappings":', JSON.stringify(mappings), ',"sourcesContent":[', ...texts, ']}'])
+}
+
+function bytesOfAll(texts: string[]): Buffer {
+  // Measuring would take another pass. Memory that is never written to costs nothing.
+  const bytes = Buffer.allocUnsafe(3 * texts.reduce((sum, text) => sum + text.length, 0))
+  return bytes.subarray(
+    0,
+    texts.reduce((offset, text) => offset + bytes.write(text, offset), 0),
+  )
+}

@@ -1,0 +1,35 @@
+import type { Mode } from '../api/build.ts'
+import type { BundleConfig } from '../config/bundles.ts'
+import { extensionOf, withSuffix } from '../files/languages.ts'
+
+/** A built file's name below `outDir`, with a mark where its fingerprint goes. A fixed name has none. */
+export type Place = string
+
+// No file's name can hold it.
+const MARK = '\0'
+
+export function placeOf(
+  mode: Mode,
+  { name, file, fingerprint }: Pick<BundleConfig, 'name' | 'file' | 'fingerprint'>,
+): Place {
+  if (fingerprint === false || (file && !file.includes('[hash]'))) return file ?? name
+  // In development names stay the same, and browsers revalidate.
+  if (mode === 'development') return name
+  return file?.replaceAll('[hash]', MARK) ?? withSuffix(name, `-${MARK}`)
+}
+
+export function isFixed(place: Place): boolean {
+  return !place.includes(MARK)
+}
+
+export function fill(place: Place, fingerprint: string): string {
+  return place.replaceAll(MARK, fingerprint)
+}
+
+/**
+ * Browsers resolve a `url()` in a custom property against the stylesheet that uses it, not the one that sets it. With
+ * all stylesheets in one folder, that makes no difference.
+ */
+export function flattened(name: string): string {
+  return extensionOf(name) === '.css' ? name.replaceAll('/', '~') : name
+}

@@ -1,0 +1,35 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { basename, dirname, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { sha256 } from '../base/digest.ts'
+
+const ENGINES = ['rolldown', 'lightningcss', 'terser', 'sass', 'sass-embedded', 'eta']
+
+/**
+ * Changes when any code does that has a say in the output. Our own counts by content, because installs from a git URL
+ * differ under one version number.
+ */
+export function toolchainKey(): string {
+  const here = dirname(fileURLToPath(import.meta.url))
+  // The names of the built chunks hold hashes of their content.
+  const own = basename(here) === 'chunks' ? readdirSync(here).sort() : sourcesIn(dirname(here))
+  return sha256([...ENGINES.map(installedVersion), ...own].join('\0'))
+}
+
+function sourcesIn(folder: string): string[] {
+  const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => /\.[jt]s$/.test(name))
+  return names.sort().map((name) => readFileSync(join(folder, name), 'latin1'))
+}
+
+/** Reads package.json by its path, since not every package exports it. */
+function installedVersion(name: string): string {
+  for (const folder of createRequire(import.meta.url).resolve.paths(name) ?? []) {
+    try {
+      return (JSON.parse(readFileSync(join(folder, name, 'package.json'), 'utf8')) as { version: string }).version
+    } catch {
+      // Not in this folder: try the next one up.
+    }
+  }
+  return 'absent'
+}

@@ -1,0 +1,174 @@
+import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from 'node:fs'
+import { basename, dirname, sep } from 'node:path'
+import { digestFile, sha256 } from '../base/digest.ts'
+
+export interface Entry {
+  path: string
+  isFolder: boolean
+  isLink: boolean
+}
+
+/** A folder's entries, by their names in NFC. */
+export type Listing = ReadonlyMap<string, Entry>
+
+/** `stamp` is absent when it cannot vouch for the content. */
+interface FolderRecord {
+  stamp: string | undefined
+  listing: Listing
+}
+
+interface FileRecord {
+  stamp: string | undefined
+  size: number
+  bytes?: Buffer
+  hash?: string
+}
+
+/** What the rest of a build may ask of the file system. */
+export type DiskView = Pick<Disk, 'list' | 'entry' | 'isFile' | 'size' | 'bytes' | 'hash' | 'realPath'>
+
+/** The hashes of files, each with the stamp that the file had. */
+export type Hashes = Map<string, FileRecord>
+
+/** Larger files are hashed and copied in pieces. */
+export const HELD_SIZE = 4 * 1024 * 1024
+
+/**
+ * The file system as one build sees it. Each path is looked at once, so the build is consistent, and what was seen is
+ * kept, so `changed` can tell without file events whether another build is due. It is synchronous because that is
+ * several times faster for thousands of small files.
+ */
+export class Disk {
+  readonly #realPaths = new Map<string, string>()
+  readonly #folders = new Map<string, FolderRecord>()
+  readonly #files = new Map<string, FileRecord>()
+  readonly #earlier: ReadonlyMap<string, FileRecord> | undefined
+
+  /** A file whose stamp is still that in `earlier` is not read to be hashed. */
+  constructor(earlier?: Disk | Hashes) {
+    this.#earlier = earlier instanceof Disk ? earlier.#files : earlier
+  }
+
+  hashes(): Hashes {
+    const known = [...this.#files].filter(([, { stamp, hash }]) => stamp && hash)
+    return new Map(known.map(([path, { stamp, size, hash }]) => [path, { stamp, size, hash }]))
+  }
+
+  realPath(path: string): string {
+    if (!this.#realPaths.has(path)) this.#realPaths.set(path, realPath(path))
+    return this.#realPaths.get(path) as string
+  }
+
+  /** Empty for a folder that is not there. */
+  list(folder: string): Listing {
+    let record = this.#folders.get(folder)
+    if (!record) {
+      record = { stamp: stampOf(stat(folder)), listing: readListing(folder) }
+      this.#folders.set(folder, record)
+    }
+    return record.listing
+  }
+
+  /** Goes by the listing, so case counts on every file system and the form of accents on none. */
+  entry(path: string): Entry | undefined {
+    return this.list(dirname(path)).get(basename(path).normalize('NFC'))
+  }
+
+  isFile(path: string): boolean {
+    return this.entry(path)?.isFolder === false
+  }
+
+  size(path: string): number {
+    return this.#file(path).size
+  }
+
+  bytes(path: string): Buffer {
+    const record = this.#file(path)
+    record.bytes ??= readFileSync(path)
+    return record.bytes
+  }
+
+  hash(path: string): string {
+    const record = this.#file(path)
+    record.hash ??= record.size > HELD_SIZE && !record.bytes ? hashOf(path) : sha256(this.bytes(path))
+    return record.hash
+  }
+
+  /** Whether anything that was looked at is different now. */
+  changed(): boolean {
+    for (const [path, record] of this.#files) {
+      const same = (): boolean => (record.bytes || record.hash ? hashOf(path) === this.hash(path) : true)
+      if (!stillHolds(path, record, same)) return true
+    }
+    for (const [path, record] of this.#folders) {
+      if (!stillHolds(path, record, () => names(readListing(path)) === names(record.listing))) return true
+    }
+    return [...this.#realPaths].some(([path, real]) => realPath(path) !== real)
+  }
+
+  #file(path: string): FileRecord {
+    let record = this.#files.get(path)
+    if (!record) {
+      const stats = statSync(path)
+      const stamp = stampOf(stats)
+      const earlier = this.#earlier?.get(path)
+      record = stamp && earlier?.stamp === stamp ? earlier : { stamp, size: stats.size }
+      this.#files.set(path, record)
+    }
+    return record
+  }
+}
+
+function realPath(path: string): string {
+  return stat(path) ? realpathSync.native(path) : ''
+}
+
+function stillHolds(path: string, record: { stamp: string | undefined }, sameContent: () => boolean): boolean {
+  const stamp = stampOf(stat(path))
+  if (stamp && stamp === record.stamp) return true
+  if (!sameContent()) return false
+  record.stamp = stamp
+  return true
+}
+
+// The coarsest clock of a file system in use, FAT's.
+const CLOCK_STEP_MS = 2000
+
+/** The change time moves even when a tool puts the modification time back, but not twice within one clock step. */
+function stampOf(stats: Stats | undefined): string | undefined {
+  if (!stats) return 'absent'
+  if (Date.now() - stats.ctimeMs < CLOCK_STEP_MS) return undefined
+  return `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`
+}
+
+function stat(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false })
+  } catch {
+    // A symlink that points at itself, or a path through a file.
+    return undefined
+  }
+}
+
+function hashOf(path: string): string {
+  return stat(path)?.isFile() ? digestFile(path, 'sha256').toString('hex') : ''
+}
+
+function readListing(folder: string): Listing {
+  const listing = new Map<string, Entry>()
+  if (!stat(folder)?.isDirectory()) return listing
+  const base = folder.endsWith(sep) ? folder : folder + sep
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const path = base + entry.name
+    const isLink = entry.isSymbolicLink()
+    const target = isLink ? stat(path) : entry
+    if (target?.isFile() || target?.isDirectory()) {
+      listing.set(entry.name.normalize('NFC'), { path, isFolder: target.isDirectory(), isLink })
+    }
+  }
+  return listing
+}
+
+export function names(listing: Listing): string {
+  return [...listing].map(([name, { isFolder }]) => (isFolder ? `${name}/` : name)).join('\n')
+}

@@ -1,0 +1,122 @@
+import { dirname, isAbsolute, parse } from 'node:path'
+import picomatch from 'picomatch'
+import type { SourceFile } from '../api/plugin.ts'
+import { bytewise } from '../base/digest.ts'
+import { extensionOf, isRelative } from './languages.ts'
+import type { LoadPath } from './load-path.ts'
+import { type Project, splitPackage } from './project.ts'
+
+/** What the functions in this folder work on. */
+export interface Sources {
+  project: Project
+  loadPath: LoadPath
+}
+
+export function isGlob(pattern: string): boolean {
+  return picomatch.scan(pattern).isGlob
+}
+
+/**
+ * The files that match, by their own or their logical name, in bytewise order. The first load path wins a name.
+ * Without an extension to filter by, files count as they are and not by what they compile to.
+ */
+export function glob(sources: Sources, pattern: string, extension?: string): SourceFile[] {
+  const { base, glob: rest, prefix } = picomatch.scan(pattern)
+  const folders = prefix + base === '' ? [] : [prefix + base]
+  const segments = rest.split('/')
+  // A folder that is there means itself, even with a name like `[id]`.
+  const isFolder = (segment = ''): boolean =>
+    /^[^*{]+$/.test(segment) && foldersNamed(sources, [...folders, segment].join('/')).length > 0
+  while (segments.length > 1 && isFolder(segments[0])) folders.push(...segments.splice(0, 1))
+  return globIn(sources, folders.join('/'), segments.join('/'), extension)
+}
+
+/** Like `glob`, below a folder whose name is taken as it stands. */
+export function globIn(sources: Sources, base: string, rest: string, extension?: string): SourceFile[] {
+  const isMatch = picomatch(belowFolders(rest))
+  const depth = rest.includes('**') ? Infinity : rest.split('/').length
+  const winners = new Map<string, { subpath: string; paths: string[] }>()
+  for (const folder of foldersNamed(sources, base)) {
+    for (const { path, subpath } of sources.project.walk(folder, depth)) {
+      const name = extension ? sources.project.languages.parse(subpath).name : subpath
+      if (extension && extensionOf(name) !== extension) continue
+      if (!isMatch(subpath) && !isMatch(name) && !(extension && isMatch(name.slice(0, -extension.length)))) continue
+      const winner = winners.get(name)
+      if (!winner) winners.set(name, { subpath, paths: [path] })
+      else if (dirname(winner.paths[0] ?? '') === dirname(path)) winner.paths.push(path)
+    }
+  }
+  return [...winners.values()]
+    .sort((a, b) => bytewise(a.subpath, b.subpath))
+    .flatMap(({ paths }) => sources.loadPath.choose(paths) ?? [])
+    .map((path) => sources.project.file(path))
+}
+
+/** To picomatch, a pattern that ends in a globstar also matches a file that is named like the folder. */
+function belowFolders(pattern: string): string {
+  return pattern.endsWith('/**') ? `${pattern}/*` : pattern
+}
+
+/** The folders of that name on the load path; failing that, in a package or beside the config. */
+export function foldersNamed({ project, loadPath }: Sources, name: string): string[] {
+  const { root, paths } = project.config
+  const within = (bases: (string | undefined)[], subpath: string): string[] =>
+    bases.flatMap((base) => (base && loadPath.folderAt(base, subpath)) ?? [])
+  if (isAbsolute(name)) return within([parse(name).root], name.slice(parse(name).root.length))
+  if (isRelative(name)) return within([root], name)
+  const own = within(paths, name)
+  if (own.length > 0) return own
+  const { packageName, subpath } = splitPackage(name)
+  return [...within([project.findPackage(packageName)], subpath), ...within([root], name)].slice(0, 1)
+}
+
+/** Tests files against a name, folder or glob, in any of the ways in which a file can be named. */
+export function matcher(project: Project, pattern: string): (file: SourceFile) => boolean {
+  const plain = pattern.replace(/^\.\/|\/$/g, '')
+  const isMatch = picomatch(plain === '' || plain === '.' ? '**' : [belowFolders(plain), `${plain}/**/*`])
+  const isFolder = pattern.endsWith('/')
+  return ({ path, name }) =>
+    isMatch(name) ||
+    (!isFolder && isMatch(name.slice(0, name.length - extensionOf(name).length))) ||
+    isMatch(project.spelling(path)) ||
+    isMatch(project.id(path)) ||
+    (isAbsolute(pattern) && isMatch(path))
+}
+
+/** Passes the files that match some pattern, or all when there is none, less those that match a `!` pattern. */
+export function filter(project: Project, patterns: string[]): (file: SourceFile) => boolean {
+  const wanted = patterns.filter((pattern) => !pattern.startsWith('!')).map((pattern) => matcher(project, pattern))
+  const unwanted = patterns
+    .filter((pattern) => pattern.startsWith('!'))
+    .map((pattern) => matcher(project, pattern.slice(1)))
+  return (file) =>
+    (wanted.length === 0 || wanted.some((matches) => matches(file))) && !unwanted.some((matches) => matches(file))
+}
+
+/** What `:page` stands for in each file that `pages/:page/**` matches. */
+export function captures(sources: Sources, pattern: string, extension: string): Record<string, string>[] {
+  const full = belowFolders(pattern.replace(/\/$/, '/**'))
+  const marked = picomatch.makeRe(full.replace(CAPTURE, 'CAPTURE_$1_END')).source
+  const expression = new RegExp(
+    marked.replace(/CAPTURE_(\w+?)_END/g, (mark, name: string, offset: number) =>
+      marked.indexOf(mark) < offset ? `\\k<${name}>` : `(?<${name}>[^/]+)`,
+    ),
+  )
+  const wildcard = full.replace(CAPTURE, '*')
+  const depth = wildcard.replace(/^\.\//, '').split('/').length
+  return [wildcard, `${wildcard}/**`]
+    .flatMap((variant) => glob(sources, variant, extension))
+    .flatMap(({ name, path }) => {
+      const id = sources.project.id(path)
+      const bare = (spelling: string): string => spelling.slice(0, -extension.length)
+      const whole = [name, sources.project.languages.parse(id).name]
+      const folders = whole.map((spelling) => spelling.split('/', depth).join('/'))
+      const spellings = [...whole.map(bare), ...whole, sources.project.spelling(path), id, ...folders]
+      return spellings
+        .map((spelling) => expression.exec(spelling)?.groups)
+        .filter((groups) => groups !== undefined)
+        .slice(0, 1)
+    })
+}
+
+export const CAPTURE = /:([a-z]\w*)/gi

@@ -1,0 +1,52 @@
+import type { Plugin, SourceFile } from '../api/plugin.ts'
+import { digestValue } from '../base/digest.ts'
+import { type BundleConfig, toList } from '../config/bundles.ts'
+import { filter } from './globs.ts'
+import type { Project } from './project.ts'
+
+type Hook = 'transformFile' | 'transformBundle' | 'minify' | 'finishBundle' | 'transformStatic'
+
+/** A build's plugins: which of them a file meets, and what stands for each in the cache. */
+export class Plugins {
+  readonly all: Plugin[]
+  readonly #project: Project
+  readonly #keys = new Map<Plugin, string>()
+  readonly #filters = new Map<string, (file: SourceFile) => boolean>()
+
+  constructor(project: Project, all: Plugin[]) {
+    this.all = all
+    this.#project = project
+  }
+
+  /** Changes with the plugin's code or options. */
+  keyOf(plugin: Plugin): string {
+    if (!this.#keys.has(plugin)) this.#keys.set(plugin, digestValue([plugin, this.#project.config.encoding]))
+    return this.#keys.get(plugin) as string
+  }
+
+  /** Those that have the hook and include the file, or the bundle that it is in. An exclusion of either counts. */
+  having(hook: Hook, file: SourceFile, bundle?: BundleConfig): Plugin[] {
+    const subjects = bundle ? [file, this.fileOf(bundle.name)] : [file]
+    return [...this.all, ...(bundle?.plugins ?? [])].filter(
+      (plugin) => plugin[hook] && this.includes(plugin, ...subjects),
+    )
+  }
+
+  includes({ include }: Plugin, ...subjects: SourceFile[]): boolean {
+    if (include === undefined) return true
+    const patterns = toList(include)
+    const exclusions = this.#filter(patterns.filter((pattern) => pattern.startsWith('!')))
+    return subjects.some(this.#filter(patterns)) && subjects.every(exclusions)
+  }
+
+  /** A bundle or chunk in the shape of a file. */
+  fileOf(name: string): SourceFile {
+    return { name, path: this.#project.pathOf(name) }
+  }
+
+  #filter(patterns: string[]): (file: SourceFile) => boolean {
+    const key = patterns.join('\0')
+    if (!this.#filters.has(key)) this.#filters.set(key, filter(this.#project, patterns))
+    return this.#filters.get(key) as (file: SourceFile) => boolean
+  }
+}

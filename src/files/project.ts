@@ -1,0 +1,138 @@
+import { isUtf8 } from 'node:buffer'
+import { dirname, join, relative, resolve, sep } from 'node:path'
+import type { SourceFile } from '../api/plugin.ts'
+import { decode } from '../base/decode.ts'
+import { bytewise } from '../base/digest.ts'
+import { AssetError, messageOf } from '../base/errors.ts'
+import type { Config } from '../config/resolve.ts'
+import type { DiskView } from './disk.ts'
+import { isClutter, type Languages } from './languages.ts'
+
+const MAX_TEXT_SIZE = 64 * 1024 * 1024
+
+/** A project's files during one build: what they are called, and what they hold. */
+export class Project {
+  readonly config: Config
+  readonly disk: DiskView
+  readonly languages: Languages
+  readonly #texts = new Map<string, string>()
+  readonly #lines = new Map<string, string[]>()
+  readonly #files = new Map<string, SourceFile>()
+
+  constructor(config: Config, disk: DiskView, languages: Languages) {
+    this.config = config
+    this.disk = disk
+    this.languages = languages
+  }
+
+  /** A path that is the same in every checkout: relative to the root, with forward slashes. */
+  id(path: string): string {
+    return below(this.config.root, path) ?? slashed(relative(this.config.root, path))
+  }
+
+  pathOf(id: string): string {
+    // Most ids need no normalising, and a large build asks this many thousand times.
+    return sep === '/' && /^\w/.test(id) && !id.includes('/.')
+      ? `${this.config.root}/${id}`
+      : resolve(this.config.root, id)
+  }
+
+  /** What people are shown, and source maps hold: an id without the package manager's layout. */
+  label(id: string): string {
+    return id.slice(Math.max(0, id.lastIndexOf('node_modules/'))).normalize('NFC')
+  }
+
+  file(path: string): SourceFile {
+    let file = this.#files.get(path)
+    if (!file) {
+      file = { path, name: this.languages.parse(this.spelling(path)).name }
+      this.#files.set(path, file)
+    }
+    return file
+  }
+
+  /** A file's path below its load path or `node_modules`, with the extensions that it has on disk. */
+  spelling(path: string): string {
+    const onLoadPath = this.config.paths.map((folder) => below(folder, path)).find(Boolean)
+    return (onLoadPath ?? this.id(path)).replace(/^(.*\/)?node_modules\/|^(\.\.\/)+/, '').normalize('NFC')
+  }
+
+  isPackaged(path: string): boolean {
+    return /(^|\/)node_modules\//.test(this.id(path))
+  }
+
+  text(path: string): string {
+    let text = this.#texts.get(path)
+    if (text === undefined) {
+      const file = this.id(path)
+      if (this.disk.size(path) > MAX_TEXT_SIZE) {
+        throw new AssetError(`${file} is over 64 MB, the limit for a text source`, {
+          hint: 'Split it, or list it under "static" to publish it as it is.',
+        })
+      }
+      const bytes = this.disk.bytes(path)
+      // The configured encoding describes the app's files. For a package's it is only the last resort.
+      text = decode(bytes, file, this.isPackaged(path) && isUtf8(bytes) ? 'utf-8' : this.config.encoding)
+      this.#texts.set(path, text)
+    }
+    return text
+  }
+
+  /** One line of a file's text, counting from 1. */
+  line(path: string, number: number): string | undefined {
+    if (!this.#lines.has(path)) this.#lines.set(path, this.text(path).split('\n'))
+    return this.#lines.get(path)?.[number - 1]
+  }
+
+  /** The files below a folder, as paths relative to it, in bytewise order. */
+  walk(folder: string, depth = Infinity): { path: string; subpath: string }[] {
+    const { outDir, cacheDir } = this.config
+    const found: { path: string; subpath: string }[] = []
+    const visit = (current: string, prefix: string, ancestors: string[]): void => {
+      for (const [name, { path, isFolder, isLink }] of this.disk.list(current)) {
+        if (isClutter(name)) continue
+        if (!isFolder) found.push({ path, subpath: prefix + name })
+        if (!isFolder || ancestors.length >= depth) continue
+        if (name === 'node_modules' || path === outDir || path === cacheDir) continue
+        const real = isLink ? this.disk.realPath(path) : join(ancestors.at(-1) ?? current, name)
+        // A link to a folder that holds it would never end.
+        if (ancestors.some((ancestor) => ancestor === real || below(real, ancestor))) continue
+        visit(path, `${prefix}${name}/`, [...ancestors, real])
+      }
+    }
+    if (this.disk.list(folder).size > 0) visit(folder, '', [this.disk.realPath(folder)])
+    return found.sort((a, b) => bytewise(a.subpath, b.subpath))
+  }
+
+  /** The real folder of an installed package, so that its own dependencies are found under pnpm too. */
+  findPackage(name: string, from?: string): string | undefined {
+    for (let folder = from ? dirname(from) : this.config.root; ; folder = dirname(folder)) {
+      const entry = this.disk.entry(join(folder, 'node_modules', name))
+      if (entry?.isFolder) return this.disk.realPath(entry.path)
+      if (folder === dirname(folder)) return from ? this.findPackage(name) : undefined
+    }
+  }
+
+  packageJson(folder: string, fileName = 'package.json'): Record<string, unknown> {
+    const path = join(folder, fileName)
+    const text = this.disk.isFile(path) ? this.text(path) : '{}'
+    try {
+      return { ...JSON.parse(text) }
+    } catch (error) {
+      throw new AssetError(`${this.id(path)} is not valid JSON`, { hint: messageOf(error) })
+    }
+  }
+}
+
+/** `@scope/name/a/b` is the package `@scope/name` and the path `a/b` in it. */
+export function splitPackage(name: string): { packageName: string; subpath: string } {
+  const segments = name.split('/')
+  const length = name.startsWith('@') ? 2 : 1
+  return { packageName: segments.slice(0, length).join('/'), subpath: segments.slice(length).join('/') }
+}
+
+function below(folder: string, path: string): string | undefined {
+  return path.startsWith(folder + sep) ? slashed(path.slice(folder.length + 1)) : undefined
+}
+
+const slashed = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'))

@@ -1,0 +1,67 @@
+import { isAbsolute } from 'node:path'
+import type { SourceFile } from '../api/plugin.ts'
+import { AssetError, type Problem } from '../base/errors.ts'
+import type { FilePattern } from '../config/bundles.ts'
+import { foldersNamed, glob, globIn, isGlob, matcher, type Sources } from './globs.ts'
+import { isCode, isRelative, isSassPartial } from './languages.ts'
+import type { Search } from './load-path.ts'
+import { packageEntries } from './package-entries.ts'
+
+export interface Selection {
+  files: SourceFile[]
+  isExcluded(file: SourceFile): boolean
+  warnings: Problem[]
+}
+
+/** The files that a list of names, folders, globs and exclusions picks, each once, at its first place. */
+export function selectFiles(sources: Sources, patterns: FilePattern[], extension?: string): Selection {
+  const chosen = new Map<string, SourceFile>()
+  const exclusions: ((file: SourceFile) => boolean)[] = []
+  const isExcluded = (file: SourceFile): boolean => exclusions.some((matches) => matches(file))
+  const warnings: Problem[] = []
+
+  for (const { pattern, optional, locate } of patterns) {
+    if (pattern.startsWith('!')) {
+      const matches = matcher(sources.project, pattern.slice(1))
+      exclusions.push(matches)
+      for (const file of chosen.values()) if (matches(file)) chosen.delete(file.path)
+      continue
+    }
+    const named = findNamed(sources, pattern, extension)
+    if (named) {
+      chosen.set(named.path, named)
+      continue
+    }
+    const isFolder = foldersNamed(sources, pattern).length > 0
+    if (!isFolder && !isGlob(pattern)) {
+      if (optional) continue
+      const hint = sources.loadPath.explainMiss(pattern, { extension })
+      throw new AssetError(`cannot find "${pattern}"`, { location: locate?.(), hint })
+    }
+    const matches = isFolder ? globIn(sources, pattern, '**/*', extension) : glob(sources, pattern, extension)
+    if (matches.length === 0 && !optional)
+      warnings.push({ message: `"${pattern}" matches no file`, location: locate?.() })
+    for (const file of matches) {
+      if (!isExcluded(file) && !(extension && isSassPartial(file))) chosen.set(file.path, file)
+    }
+  }
+  return { files: [...chosen.values()], isExcluded, warnings }
+}
+
+function findNamed({ project, loadPath }: Sources, written: string, extension?: string): SourceFile | undefined {
+  if (written.endsWith('/')) return undefined
+  const name = isAbsolute(written) && !project.disk.isFile(written) ? `./${project.id(written)}` : written
+  const { root, paths } = project.config
+  const bases = isRelative(name) ? [root] : paths
+  // A folder of the app's means all in it, even when a package has its name. A package means its main file.
+  const isOwnFolder = bases.some((base) => {
+    const folder = loadPath.folderAt(base, name)
+    return folder && !project.isPackaged(folder) && packageEntries(project, folder, extension ?? '').length === 0
+  })
+  const find = (search: Search): SourceFile | undefined =>
+    isOwnFolder
+      ? loadPath.find(`./${name}`, { ...search, first: bases, noIndex: true })
+      : (loadPath.find(name, search) ?? loadPath.find(`./${name}`, { ...search, noIndex: true }))
+  // A bundle of plain text can hold a file of any type.
+  return find({ extension }) ?? (extension && !isCode(extension) ? find({ noIndex: true }) : undefined)
+}

@@ -1,0 +1,79 @@
+import { dirname, isAbsolute } from 'node:path'
+import { didYouMean } from '../../helpers/nearest.ts'
+import type { SourceFile } from '../api/plugin.ts'
+import { AssetError, type Location } from '../base/errors.ts'
+import { mediaType } from '../base/media-types.ts'
+import { foldersNamed, type Sources } from '../files/globs.ts'
+import { extensionOf, isRelative } from '../files/languages.ts'
+
+/** A place in a file that names another file or a folder. */
+export interface Mention extends Sources {
+  file: SourceFile
+  locate: () => Location
+}
+
+/** A file that a directive names. One that goes into the bundle must be of the requiring file's kind. */
+export function named({ loadPath, file, locate }: Mention, name: string | undefined, joins = false): SourceFile {
+  if (!name) throw new AssetError('this directive needs the name of a file', { location: locate() })
+  refuseAbsolute(name, locate)
+  const from = file.path
+  const search = { from, extension: extensionOf(file.name) }
+  if (joins) return loadPath.need(name, search, locate)
+  const anyKind = loadPath.find(name, { from }) ?? loadPath.find(name, search)
+  const asCode = (): SourceFile | undefined =>
+    loadPath.find(name, { from, extension: '.js' }) ?? loadPath.find(name, { from, extension: '.css' })
+  return anyKind ?? asCode() ?? loadPath.need(name, { from }, locate)
+}
+
+/** For the spellings whose names are paths from the file that holds them. */
+export function besideOrNamed(mention: Mention, name: string, joins = false): SourceFile {
+  const { loadPath, file } = mention
+  const from = file.path
+  const beside = loadPath.find(`./${name}`, { from, extension: extensionOf(file.name) })
+  return beside ?? (joins ? undefined : loadPath.find(`./${name}`, { from })) ?? named(mention, name, joins)
+}
+
+/** The files in a folder that a directive names, in bytewise order, less the file that holds the directive. */
+export function inFolder(mention: Mention, name = '.', type?: string, depth = Infinity): SourceFile[] {
+  const { project, loadPath, file, locate } = mention
+  refuseAbsolute(name, locate)
+  const beside = loadPath.folderAt(dirname(file.path), name)
+  const folder = beside ?? (isRelative(name) ? undefined : foldersNamed(mention, name)[0])
+  if (!folder) {
+    const here = [...project.disk.list(dirname(file.path))].filter(([, entry]) => entry.isFolder)
+    const offer = didYouMean(
+      name.replace(/^(?!\.)/, './'),
+      here.map(([other]) => `./${other}`),
+    )
+    throw new AssetError(`cannot find the folder "${name}"`, {
+      location: locate(),
+      hint: `Looked beside ${project.id(file.path)}. ${offer}`.trim(),
+    })
+  }
+  const byName = new Map<string, string[]>()
+  for (const { path, subpath } of project.walk(folder, depth)) {
+    const { name: logical } = project.languages.parse(subpath)
+    if (path !== file.path && isOfType(logical, type)) byName.set(logical, [...(byName.get(logical) ?? []), path])
+  }
+  return [...byName.values()].flatMap((paths) => loadPath.choose(paths) ?? []).map((path) => project.file(path))
+}
+
+/** `type` is an extension, with or without its dot, or a content type such as `image/png` or `image/*`. */
+function isOfType(name: string, type?: string): boolean {
+  if (!type) return true
+  const actual = mediaType(name)
+  if (!type.includes('/')) {
+    const extension = type.toLowerCase().replace(/^\.?/, '.')
+    // One format can have two extensions, as .jpg and .jpeg. Among text files the extension says more than the type.
+    return extensionOf(name) === extension || (/^(image|audio|video)\//.test(actual) && actual === mediaType(extension))
+  }
+  return [actual, actual.replace(/\/.*/, '/*'), '*/*'].includes(
+    type.replace('application/javascript', 'text/javascript'),
+  )
+}
+
+function refuseAbsolute(name: string, locate: () => Location): void {
+  if (!isAbsolute(name)) return
+  const hint = 'Name it from the load path, or start with "./".'
+  throw new AssetError(`"${name}" is an absolute path, which holds on one machine only`, { location: locate(), hint })
+}

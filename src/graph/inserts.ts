@@ -1,0 +1,72 @@
+import MagicString from 'magic-string'
+import type { SourceFile } from '../api/plugin.ts'
+import { AssetError } from '../base/errors.ts'
+import type { Job } from '../bundlers/job.ts'
+import type { BundleConfig } from '../config/bundles.ts'
+import { isCode } from '../files/languages.ts'
+import { type Code, join, rewritten } from '../source-maps/code.ts'
+import type { Requirements } from './requirements.ts'
+
+const MAX_LENGTH = 64 * 1024 * 1024
+
+/** A file's text with its `!import` comments replaced. `textOf` gives nothing for a file that is to be left out. */
+export async function withInserts(
+  job: Job,
+  bundle: BundleConfig,
+  { file, text, inserted }: Requirements,
+  textOf: (inner: SourceFile) => Promise<Code> | undefined,
+): Promise<Code> {
+  const code = { code: text, file: job.project.id(file.path) }
+  if (inserted.length === 0) return code
+
+  const compilers = ({ path }: SourceFile): string =>
+    job.project.languages
+      .parse(path)
+      .chain.map((link) => link.extension)
+      .join()
+  const stretch = (start: number, end: number): Code => rewritten(code, new MagicString(text).snip(start, end))
+  const pieces: (Code | string)[] = []
+  let offset = 0
+  let length = text.length
+  for (const { file: inner, start, end } of inserted) {
+    pieces.push(stretch(offset, start))
+    offset = end
+    let piece = await textOf(inner)
+    if (!piece) continue
+    // In the host's own language it is compiled with the host, and so shares its variables.
+    if (compilers(inner) !== compilers(file)) piece = await job.compile({ file: inner, code: piece }, bundle)
+    length += piece.code.length
+    if (length > MAX_LENGTH) {
+      const hint = 'That is the limit for a text source. Import less, or split it.'
+      throw new AssetError(`${code.file} is over 64 MB with what it imports`, { hint })
+    }
+    if (inner.name.endsWith('.js') && piece.code.startsWith('#!'))
+      piece = { ...piece, code: `//${piece.code.slice(2)}` }
+    const indent = /\.(coffee|sass|ya?ml)\b/.test(file.path) ? text.slice(text.lastIndexOf('\n', start) + 1, start) : ''
+    if (/^\s+$/.test(indent))
+      piece = rewritten(piece, new MagicString(piece.code).indent(indent, { indentStart: false }))
+    pieces.push(piece, isCode(inner.name) && !piece.code.endsWith('\n') ? '\n' : '')
+  }
+  return join(code.file, [...pieces, stretch(offset, text.length)])
+}
+
+/** The paths of the files that are in the bundle only as inserts, although a glob or a tree may hold them too. */
+export async function onlyInserted(
+  members: Requirements[],
+  read: (file: SourceFile) => Promise<Requirements>,
+): Promise<Set<string>> {
+  const inserted = new Set<string>()
+  const hosts = new Set(members)
+  for (const host of hosts) {
+    for (const { file } of host.inserted) {
+      inserted.add(file.path)
+      hosts.add(await read(file))
+    }
+  }
+  for (const member of members) {
+    for (const { file, fromFolder } of member.required) {
+      if (!fromFolder && file.path !== member.file.path) inserted.delete(file.path)
+    }
+  }
+  return inserted
+}

@@ -1,0 +1,19 @@
+import { posix } from 'node:path'
+import type { SourceFile } from '../api/plugin.ts'
+import type { Sources } from '../files/globs.ts'
+import { withSuffix } from '../files/languages.ts'
+
+/** The file beside this one whose name has a suffix more: `x.dark.css` for `x.css` and `dark`. */
+export function siblingWith(sources: Sources, file: SourceFile, suffix: string): SourceFile | undefined {
+  return beside(sources, file, withSuffix(file.name, `.${suffix}`))
+}
+
+/** The `x.js` beside an `x.min.js`, or else the file itself. */
+export function unminified(sources: Sources, file: SourceFile): SourceFile {
+  const name = file.name.replace(/\.min(\.\w+)$/, '$1')
+  return name === file.name ? file : (beside(sources, file, name) ?? file)
+}
+
+function beside({ loadPath }: Sources, file: SourceFile, name: string): SourceFile | undefined {
+  return loadPath.find(`./${posix.basename(name)}`, { from: file.path, noIndex: true })
+}

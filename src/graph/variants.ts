@@ -1,0 +1,43 @@
+import type { SourceFile } from '../api/plugin.ts'
+import type { PlannedBundle } from '../build/plan.ts'
+import type { Job } from '../bundlers/job.ts'
+import { toList } from '../config/bundles.ts'
+import { extensionOf } from '../files/languages.ts'
+import { selectFiles } from '../files/select.ts'
+import type { Graph } from './graph.ts'
+import { type Ordered, orderFiles } from './order.ts'
+import { siblingWith } from './siblings.ts'
+
+/** A bundle's files in order. Those with a variant's suffix are held back for that variant, which takes them in turn. */
+export async function orderVariant(job: Job, bundle: PlannedBundle, graph: Graph): Promise<Ordered[]> {
+  const extension = extensionOf(bundle.name)
+  const { files, isExcluded, warnings } = selectFiles(job, bundle.files, extension)
+  for (const warning of warnings) job.warn(warning)
+
+  const known = Object.values(bundle.variants ?? {}).flatMap(toList)
+  const suffixOf = ({ name }: SourceFile): string | undefined =>
+    known.find((suffix) => suffix && ['', '.min'].some((min) => name.endsWith(`.${suffix}${min}${extension}`)))
+  const order = (entries: SourceFile[], holdsBack = true): Promise<Ordered[]> =>
+    orderFiles(
+      entries.map((file) => graph.canonical(file)),
+      {
+        read: (file) => graph.read(file),
+        skips: (file) => isExcluded(file) || (holdsBack && suffixOf(file) !== undefined),
+        warn: (problem) => job.warn(problem),
+      },
+    )
+
+  const listed = files.filter((file) => !suffixOf(file))
+  const plain = await order(listed)
+  if (!bundle.suffixes) return plain
+  const all = await order(files, false)
+  // A file follows the order of the plain one beside it. Without one, it has the place that its glob or tree gives it.
+  const withSuffix = (suffix: string): SourceFile[] => {
+    const siblings = new Map(plain.map(({ file }) => [file, siblingWith(job, file, suffix)]))
+    const paired = new Set(siblings.values())
+    return all
+      .flatMap(({ file }) => siblings.get(file) ?? (suffixOf(file) === suffix && !paired.has(file) ? file : []))
+      .filter((file) => !isExcluded(file))
+  }
+  return order(bundle.suffixes.flatMap((suffix) => (suffix ? withSuffix(suffix) : listed)))
+}

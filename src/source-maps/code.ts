@@ -1,0 +1,138 @@
+import { dirname, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import remapping from '@jridgewell/remapping'
+import MagicString from 'magic-string'
+import type { Result, SourceMap } from '../api/plugin.ts'
+import type { Project } from '../files/project.ts'
+import { type CodeMap, joinMaps } from './join.ts'
+
+/** Text that knows where it came from. */
+export interface Code {
+  code: string
+  /** The id of the file that it was made from. */
+  file: string
+  /** Absent while all is where it is in that file. */
+  map?: CodeMap
+}
+
+export interface Edit {
+  start: number
+  end: number
+  text: string
+}
+
+export function mapOf({ code, file, map }: Code): CodeMap {
+  if (map) return map
+  const { mappings } = new MagicString(code).generateMap({ hires: 'boundary' })
+  return { version: 3, sources: [file], names: [], mappings }
+}
+
+/** Follows `code` with a tool's result, so that the new map still leads to the original files. */
+export function advance(project: Project, code: Code, result: Result): Code {
+  const { code: text, map } = typeof result === 'string' ? { code: result, map: undefined } : result
+  if (!map) return { ...code, code: text }
+  const step = adoptMap(project, typeof map === 'string' ? (JSON.parse(map) as SourceMap) : map, code.file)
+  // Tools name their input as they like; a lone source that is no file can only be that.
+  const [only] = step.sources
+  if (step.sources.length === 1 && only !== undefined && !project.disk.isFile(project.pathOf(only))) {
+    return { code: text, file: code.file, map: compose(code, { ...step, sources: [code.file], sourcesContent: [] }) }
+  }
+  return { code: text, file: code.file, map: compose(code, step) }
+}
+
+/** Rewrites a foreign map's sources, which are relative to `file`, as ids. */
+export function adoptMap(project: Project, map: SourceMap, file: string): CodeMap {
+  const folder = dirname(project.pathOf(file))
+  const sources = map.sources.map((source) => {
+    const full = map.sourceRoot ? `${map.sourceRoot.replace(/\/?$/, '/')}${source}` : (source ?? '')
+    if (full.startsWith('file:')) return project.id(fileURLToPath(full))
+    return /^[a-z][\w+.-]+:/i.test(full) ? full : project.id(resolve(folder, full))
+  })
+  const sourcesContent = sources.map((id, index) =>
+    project.disk.isFile(project.pathOf(id)) ? null : (map.sourcesContent?.[index] ?? null),
+  )
+  return { version: 3, sources, sourcesContent, names: map.names ?? [], mappings: map.mappings }
+}
+
+/** Follows `code` with the result of a tool that read nothing else. */
+export function follow(code: Code, text: string, map?: { names?: string[]; mappings: string } | null): Code {
+  if (!map) return { code: text, file: code.file }
+  const step: CodeMap = { version: 3, sources: [code.file], names: map.names ?? [], mappings: map.mappings }
+  return { code: text, file: code.file, map: compose(code, step) }
+}
+
+/** The map of `code` for a tool that composes maps natively, which is many times faster. Sources go by their number. */
+export function inputMapOf({ map }: Code): Omit<CodeMap, 'sourcesContent' | 'extent'> | undefined {
+  return (
+    map && {
+      version: 3,
+      sources: map.sources.map((_, index) => String(index)),
+      names: map.names,
+      mappings: map.mappings,
+    }
+  )
+}
+
+/** Like `follow`, for a tool that was given `inputMapOf(code)`. */
+export function followComposed(
+  code: Code,
+  text: string,
+  map?: Pick<SourceMap, 'sources' | 'names' | 'mappings'>,
+): Code {
+  const earlier = map && code.map
+  if (!map || !earlier) return follow(code, text, map)
+  const sources = map.sources.map((index) => earlier.sources[Number(index)] ?? code.file)
+  const sourcesContent = map.sources.map((index) => earlier.sourcesContent?.[Number(index)] ?? null)
+  return {
+    code: text,
+    file: code.file,
+    map: { version: 3, sources, sourcesContent, names: map.names, mappings: map.mappings },
+  }
+}
+
+const INPUT = '<input>'
+
+function compose({ file, map: earlier }: Code, step: CodeMap): CodeMap {
+  if (!earlier) return step
+  // Under its own name the input would be the base URL of the earlier map's sources.
+  const outer = { ...step, sources: step.sources.map((source) => (source === file ? INPUT : source)) }
+  const { sources, sourcesContent, names, mappings } = remapping(outer, (source) => (source === INPUT ? earlier : null))
+  return { version: 3, sources: sources.map(String), sourcesContent, names, mappings: mappings as string }
+}
+
+export function edit(code: Code, edits: Edit[]): Code {
+  if (edits.length === 0) return code
+  const text = new MagicString(code.code)
+  for (const { start, end, text: replacement } of edits) {
+    if (start === end) text.appendLeft(start, replacement)
+    else text.update(start, end, replacement)
+  }
+  return rewritten(code, text)
+}
+
+/** Follows `code` with a changed copy of its text. The map is made only if someone asks for it. */
+export function rewritten(code: Code, text: MagicString): Code {
+  return lazily(text.toString(), code.file, () => follow(code, '', text.generateMap({ hires: 'boundary' })).map)
+}
+
+/** Puts pieces one after another. Plain strings are glue, which maps to nothing. */
+export function join(file: string, pieces: (Code | string)[]): Code {
+  const text = pieces.map((piece) => (typeof piece === 'string' ? piece : piece.code)).join('')
+  return lazily(text, file, () =>
+    joinMaps(
+      pieces.map((piece) => (typeof piece === 'string' ? { text: piece } : { text: piece.code, map: mapOf(piece) })),
+    ),
+  )
+}
+
+function lazily(code: string, file: string, make: () => CodeMap | undefined): Code {
+  let map: CodeMap | undefined
+  return {
+    code,
+    file,
+    get map(): CodeMap | undefined {
+      map ??= make()
+      return map
+    },
+  }
+}
