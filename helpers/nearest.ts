@@ -1,5 +1,5 @@
 /** The candidates that `name` is most likely a slip for, best first. */
-function nearest(name: string, candidates: Iterable<string>): string[] {
+export function nearest(name: string, candidates: Iterable<string>): string[] {
   const wanted = name.toLowerCase()
   const limit = Math.min(3, Math.max(1, Math.floor(stem(base(wanted)).length / 3)))
   const scored: { candidate: string; score: number }[] = []
@@ -22,7 +22,7 @@ function nearest(name: string, candidates: Iterable<string>): string[] {
     .map(({ candidate }) => candidate)
 }
 
-/** A sentence that offers the nearest candidates, or nothing when none is near. */
+/** A sentence that offers the nearest candidates, or an empty string when none is near. */
 export function didYouMean(name: string, candidates: Iterable<string>): string {
   const names = nearest(name, candidates).map((candidate) => `"${candidate}"`)
   return names.length > 0 ? `Did you mean ${names.join(' or ')}?` : ''

@@ -8,7 +8,7 @@ export function decode(bytes: Buffer, file: string, fallback = 'utf-8'): string 
   return (text.charCodeAt(0) === 0xfeff ? text.slice(1) : text).replace(/\r\n?/g, '\n')
 }
 
-/** The standard name of an encoding, or nothing for an unknown label. */
+/** The standard name of an encoding, or undefined for an unknown label. */
 export function encodingNamed(label: string): string | undefined {
   try {
     return new TextDecoder(label).encoding

@@ -20,7 +20,7 @@ export function digestFile(path: string, algorithm: string): Buffer {
   return digest.digest()
 }
 
-/** Nothing, unless it is a file. */
+/** Returns undefined if the path is not a file. */
 export function fileSize(path: string): number | undefined {
   try {
     const stats = statSync(path, { throwIfNoEntry: false })
@@ -46,7 +46,7 @@ function spellOut(_key: string, value: unknown): unknown {
   return value instanceof Map || value instanceof Set ? [...value] : value
 }
 
-/** Orders texts by their UTF-8 bytes, so that no locale or platform has a say. */
+/** Orders texts by their UTF-8 bytes, so that the order is the same under every locale and platform. */
 export function bytewise(a: string, b: string): number {
   // UTF-16 and UTF-8 disagree only about characters that take a surrogate pair.
   if (/[\ud800-\udfff]/.test(a + b)) return Buffer.compare(Buffer.from(a), Buffer.from(b))

@@ -22,7 +22,7 @@ export interface Problem {
 /** A mistake in the user's files or options. It is shown without a stack trace. */
 export class AssetError extends Error {
   override readonly name = 'AssetError'
-  /** The same facts as `message`, apart. */
+  /** The parts that `message` is made of. */
   readonly problem: Problem
 
   constructor(message: string, details: Omit<Problem, 'message'> = {}) {

@@ -1,4 +1,48 @@
+import { isAbsolute, posix, relative, sep } from 'node:path'
+
 /** Whether a name stays below the folder that it is joined to, on every platform. */
 export function isSafeName(name: string): boolean {
   return !/^[a-z]:|[\\\0]/i.test(name) && name.split('/').every((part) => part !== '' && part !== '.' && part !== '..')
+}
+
+export function extensionOf(name: string): string {
+  return posix.extname(name).toLowerCase()
+}
+
+/** Puts text before the extension: `app.css` and `.dark` give `app.dark.css`. */
+export function withSuffix(name: string, suffix: string): string {
+  const extension = posix.extname(name)
+  return name.slice(0, name.length - extension.length) + suffix + extension
+}
+
+export function isCode(name: string): boolean {
+  return /\.(js|css)$/i.test(name)
+}
+
+export function isPartial(name: string): boolean {
+  return posix.basename(name).startsWith('_')
+}
+
+/** Whether a file is an editor's or operating system's leftover, or a type declaration, which compiles to nothing. */
+export function isClutter(fileName: string): boolean {
+  return /^\.|~$|^#.*#$|^(Thumbs\.db|desktop\.ini)$|\.d\.[cm]?ts$/.test(fileName)
+}
+
+export function isRelative(name: string): boolean {
+  return /^\.\.?(\/|$)/.test(name)
+}
+
+/** Whether `path` is `folder` or below it. */
+export function isInside(path: string, folder: string): boolean {
+  const way = relative(folder, path)
+  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way)
+}
+
+/** Spells a name as logical names are spelled: with forward slashes and composed accents. */
+export function cleanName(name: string): string {
+  return name.trim().replaceAll('\\', '/').normalize('NFC')
+}
+
+export function withForwardSlashes(path: string): string {
+  return sep === '/' ? path : path.replaceAll(sep, '/')
 }

@@ -1,14 +1,20 @@
-import type { ManifestEntry } from '../../helpers/manifest.ts'
+export interface Size {
+  width: number
+  height: number
+}
 
-/** An image's size as a browser shows it. A file that cannot be measured is published without one. */
-export async function imageSize(bytes: Buffer): Promise<Pick<ManifestEntry, 'width' | 'height'>> {
+/** The size at which a browser shows an image. EXIF orientations 5 to 8 rotate it by 90 degrees. */
+export function shownSize({ width, height }: Size, orientation = 1): Size {
+  return orientation >= 5 ? { width: height, height: width } : { width, height }
+}
+
+/** Reads `shownSize` from an image's header. Returns undefined if the header is unknown or damaged. */
+export async function imageSize(bytes: Buffer): Promise<Size | undefined> {
   const { imageMeta } = await import('image-meta')
   try {
-    const { width, height, orientation = 1 } = imageMeta(bytes)
-    if (!(width > 0 && height > 0)) return {}
-    // EXIF orientations 5 to 8 are turned by a quarter.
-    return orientation >= 5 ? { width: height, height: width } : { width, height }
+    const header = imageMeta(bytes)
+    return header.width > 0 && header.height > 0 ? shownSize(header, header.orientation) : undefined
   } catch {
-    return {}
+    return undefined
   }
 }

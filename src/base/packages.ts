@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { AssetError, errorCode } from './errors.ts'
 
-/** The project's copy comes first; ours is for packages that we depend on, or that sit beside us. */
+/** Imports the project's copy of a package, or else the copy that this package can reach. */
 export async function loadPackage<T>(name: string, root: string, file?: string): Promise<T> {
   let specifier = name
   try {
@@ -20,4 +20,22 @@ export async function loadPackage<T>(name: string, root: string, file?: string):
       hint: `Run "npm install --save-dev ${name}".`,
     })
   }
+}
+
+/** `@scope/name/a/b` is the package `@scope/name` and the path `a/b` in it. */
+export function splitPackage(name: string): { packageName: string; subpath: string } {
+  const segments = name.split('/')
+  const length = name.startsWith('@') ? 2 : 1
+  return { packageName: segments.slice(0, length).join('/'), subpath: segments.slice(length).join('/') }
+}
+
+/** The installed package that a path is in, if any. */
+export function packageOf(path: string): { name: string; folder: string } | undefined {
+  const [folder, name] = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(path) ?? []
+  return folder && name ? { folder, name: name.replace('\\', '/') } : undefined
+}
+
+/** A path from its last `node_modules/` on, which hides how the package manager laid packages out. */
+export function withoutPackageLayout(id: string): string {
+  return id.slice(Math.max(0, id.lastIndexOf('node_modules/'))).normalize('NFC')
 }

@@ -1,22 +1,29 @@
-import type { Result } from '../api/plugin.ts'
+import type MagicString from 'magic-string'
 
+/** A range of offsets in a text. */
 export interface Span {
   start: number
   end: number
 }
 
-export interface Splice extends Span {
+/** Replaces a range with `text`. An empty range inserts it. */
+export interface TextEdit extends Span {
   text: string
 }
 
-/** Changes stretches of code that do not overlap, and maps the result back. Without any change it gives nothing. */
-export async function splice(code: string, changes: Splice[]): Promise<Result | undefined> {
-  if (changes.length === 0) return undefined
-  const { default: MagicString } = await import('magic-string')
-  const changed = new MagicString(code)
-  for (const { start, end, text } of changes) {
-    if (start === end) changed.appendLeft(start, text)
-    else changed.update(start, end, text)
+/** The edits must not overlap. */
+export function applyEdits(target: MagicString, edits: TextEdit[]): MagicString {
+  for (const { start, end, text } of edits) {
+    if (start === end) target.appendLeft(start, text)
+    else target.update(start, end, text)
   }
-  return { code: changed.toString(), map: changed.generateMap({ hires: 'boundary' }).toString() }
+  return target
+}
+
+/** Edited code with its source map, as a hook returns it. Returns undefined if there are no edits. */
+export async function editCode(code: string, edits: TextEdit[]): Promise<{ code: string; map: string } | undefined> {
+  if (edits.length === 0) return undefined
+  const { default: MagicString } = await import('magic-string')
+  const edited = applyEdits(new MagicString(code), edits)
+  return { code: edited.toString(), map: edited.generateMap({ hires: 'boundary' }).toString() }
 }

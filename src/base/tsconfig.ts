@@ -1,9 +1,12 @@
 import { dirname, join, resolve } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
-import type { Context } from '../api/plugin.ts'
-import { splitPackage } from '../files/project.ts'
+import { splitPackage } from './packages.ts'
 
-type Reader = Pick<Context, 'exists' | 'read' | 'findPackage'>
+interface Reader {
+  exists(path: string): boolean
+  read(path: string): string
+  findPackage(name: string, from?: string): string | undefined
+}
 
 /** Only within the project: a tsconfig.json above it would make the output depend on where it is checked out. */
 export function nearestTsconfig(path: string, root: string, reader: Reader): string | undefined {
@@ -21,7 +24,7 @@ export interface Tsconfig {
   aliases(specifier: string): string[]
 }
 
-/** Also tells the cache of all the files that it extends or refers to, which the compiler reads by itself. */
+/** Also reads every file that it extends or refers to, so that the cache tracks what the compiler reads by itself. */
 export async function readTsconfig(tsconfig: string, reader: Reader): Promise<Tsconfig> {
   const { parse } = await import('jsonc-parser')
   const paths = new Set([tsconfig])

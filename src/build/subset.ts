@@ -1,7 +1,8 @@
 import { didYouMean } from '../../helpers/nearest.ts'
 import { AssetError } from '../base/errors.ts'
+import { cleanName } from '../base/file-names.ts'
+import { toList } from '../base/lists.ts'
 import type { Run } from '../cache/compilation.ts'
-import { cleanName, toList } from '../config/bundles.ts'
 import { matcher } from '../files/globs.ts'
 
 /** Of the planned assets' names, those that names, globs and groups pick. `.js` and `.css` may be left out. */

@@ -1,14 +1,9 @@
 import { dirname, resolve } from 'node:path'
 import type { SourceMap } from '../api/plugin.ts'
+import type { Span } from '../base/text-edits.ts'
 import { adoptMap, type Code } from '../source-maps/code.ts'
 import { extentOf } from '../source-maps/join.ts'
 import type { Job } from './job.ts'
-
-/** A comment's range, delimiters included. */
-export interface Span {
-  start: number
-  end: number
-}
 
 const MAP_COMMENT = /^\/[/*][#@] source(Mapping)?URL=([^\s*]*)/
 

@@ -1,7 +1,8 @@
 import { posix } from 'node:path'
+import { allInOrder } from '../base/lists.ts'
 import type { BundleConfig } from '../config/bundles.ts'
 import { join, mapOf } from '../source-maps/code.ts'
-import { allInOrder, type Job, type Member } from './job.ts'
+import type { Job, Member } from './job.ts'
 
 // Runs in the browser, in ES5. All bundles of a page share the first one's registry.
 const RUNTIME = `(function (window) {

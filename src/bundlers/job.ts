@@ -57,11 +57,3 @@ export interface Bundled {
 export function plainMember(job: Job, file: SourceFile): Member {
   return { file, code: { code: job.read(file.path), file: job.project.id(file.path) } }
 }
-
-/** Like `Promise.all`, but it lets all finish, and the first in order gives the error, however the work was timed. */
-export async function allInOrder<T>(work: Promise<T>[]): Promise<T[]> {
-  return (await Promise.allSettled(work)).map((outcome) => {
-    if (outcome.status === 'rejected') throw outcome.reason
-    return outcome.value
-  })
-}

@@ -4,10 +4,11 @@ import type { ManifestEntry } from '../../helpers/manifest.ts'
 import { encodePath } from '../../helpers/urls.ts'
 import type { BuiltFile } from '../api/build.ts'
 import { sha256 } from '../base/digest.ts'
+import { isCode } from '../base/file-names.ts'
 import { mediaType } from '../base/media-types.ts'
+import { withoutPackageLayout } from '../base/packages.ts'
 import type { Output, Run } from '../cache/compilation.ts'
 import type { PluginJob } from '../cache/plugin-job.ts'
-import { isCode } from '../files/languages.ts'
 import type { Project } from '../files/project.ts'
 import { type Code, mapOf } from '../source-maps/code.ts'
 import { fill, isFixed, type Place } from './output-pattern.ts'
@@ -102,7 +103,7 @@ function printMap(project: Project, code: Code): Buffer {
     version: 3,
     // A scheme of their own keeps the sources apart from the built files in a debugger.
     sourceRoot: 'source:///',
-    sources: sources.map((id) => project.label(id)),
+    sources: sources.map((id) => withoutPackageLayout(id)),
     names,
   }
   // Piece by piece: in one string, a single character beyond Latin-1 would double the size of all.

@@ -1,6 +1,6 @@
 import type { Mode } from '../api/build.ts'
+import { extensionOf, withSuffix } from '../base/file-names.ts'
 import type { BundleConfig } from '../config/bundles.ts'
-import { extensionOf, withSuffix } from '../files/languages.ts'
 
 /** A built file's name below `outDir`, with a mark where its fingerprint goes. A fixed name has none. */
 export type Place = string

@@ -1,6 +1,7 @@
+import { allInOrder } from '../base/lists.ts'
 import type { BundleConfig } from '../config/bundles.ts'
 import { join } from '../source-maps/code.ts'
-import { allInOrder, type Bundled, type Job, type Member } from './job.ts'
+import type { Bundled, Job, Member } from './job.ts'
 
 /** Joins files of any other text type, each starting on a line of its own. */
 export async function bundleText(job: Job, members: Member[], bundle: BundleConfig): Promise<Bundled> {

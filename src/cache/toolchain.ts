@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import type FastGlob from 'fast-glob'
 import { sha256 } from '../base/digest.ts'
 
 const ENGINES = ['rolldown', 'lightningcss', 'terser', 'sass', 'sass-embedded', 'eta']
@@ -17,9 +18,11 @@ export function toolchainKey(): string {
   return sha256([...ENGINES.map(installedVersion), ...own].join('\0'))
 }
 
+/** Only a checkout runs from its sources, so an installed copy does not pay for loading fast-glob. */
 function sourcesIn(folder: string): string[] {
-  const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => /\.[jt]s$/.test(name))
-  return names.sort().map((name) => readFileSync(join(folder, name), 'latin1'))
+  const fastGlob = createRequire(import.meta.url)('fast-glob') as typeof FastGlob
+  const paths = fastGlob.sync('**/*.ts', { cwd: folder, absolute: true })
+  return paths.sort().map((path) => readFileSync(path, 'latin1'))
 }
 
 /** Reads package.json by its path, since not every package exports it. */

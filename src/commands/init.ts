@@ -1,13 +1,14 @@
 import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, relative, resolve } from 'node:path'
 import { Eta } from 'eta'
+import fastGlob from 'fast-glob'
 import { applyEdits, modify } from 'jsonc-parser'
 import { isRecord } from '../../helpers/manifest.ts'
 import { decode } from '../base/decode.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
+import { isInside } from '../base/file-names.ts'
 import { packageFolder, shipped } from '../base/shipped.ts'
 import { findConfigFile, loadConfig } from '../config/load.ts'
-import { isInside } from '../config/resolve.ts'
 
 export interface InitResult {
   created: string[]
@@ -23,7 +24,7 @@ export async function init(options: { root?: string; config?: string }): Promise
   const root = resolve(options.root ?? '')
   mkdirSync(root, { recursive: true })
   const manifest = readPackage(root)
-  const isNew = !holdsCode(root, 3) && !manifest.value.dependencies?.['@fastify/view']
+  const isNew = !holdsCode(root) && !manifest.value.dependencies?.['@fastify/view']
   const isConfigured = findConfigFile({ ...options, root }) !== undefined
   const { outDir } = await loadConfig({ ...options, root })
   const result: InitResult = { created: [], updated: [], next: '' }
@@ -72,13 +73,9 @@ function wantedEntries(root: string, isNew: boolean): Sections {
   }
 }
 
-function holdsCode(folder: string, depth: number): boolean {
-  return readdirSync(folder, { withFileTypes: true }).some((entry) => {
-    if (/^(\.|node_modules$|assets$|assets\.config\.)/.test(entry.name)) return false
-    return entry.isDirectory()
-      ? depth > 1 && holdsCode(join(folder, entry.name), depth - 1)
-      : /\.[cm]?[jt]s$/.test(entry.name)
-  })
+function holdsCode(root: string): boolean {
+  const ignore = ['**/node_modules/**', '**/assets/**', '**/assets.config.*']
+  return fastGlob.sync('**/*.{js,cjs,mjs,ts,cts,mts}', { cwd: root, deep: 3, ignore }).length > 0
 }
 
 function readPackage(root: string): { text: string; value: Partial<Sections> } {

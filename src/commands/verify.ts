@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import type { VerifyOptions, VerifyResult } from '../api/commands.ts'
-import { toList } from '../config/bundles.ts'
+import { toList } from '../base/lists.ts'
 import { loadConfig } from '../config/load.ts'
 import { Folder } from '../release/folder.ts'
 import { MANIFEST_FILE, readManifest } from '../release/manifest-file.ts'

@@ -3,6 +3,8 @@ import { didYouMean } from '../../helpers/nearest.ts'
 import type { BundleOptions, UserConfig } from '../api/config.ts'
 import type { Plugin } from '../api/plugin.ts'
 import { AssetError, type Location } from '../base/errors.ts'
+import { cleanName } from '../base/file-names.ts'
+import { toList } from '../base/lists.ts'
 import type { Locate } from './locate.ts'
 
 export interface Minify {
@@ -27,16 +29,6 @@ export interface FilePattern {
   optional?: boolean
   /** Where the config says it. */
   locate?: () => Location | undefined
-}
-
-export function toList<T>(value: T | T[] | undefined): T[] {
-  if (value === undefined) return []
-  return Array.isArray(value) ? value : [value]
-}
-
-/** Forward slashes and composed accents, as in logical names. */
-export function cleanName(name: string): string {
-  return name.trim().replaceAll('\\', '/').normalize('NFC')
 }
 
 export function resolveMinify(minify: UserConfig['minify'] = true): Minify | false {

@@ -1,12 +1,14 @@
-import { isAbsolute, relative, resolve, sep } from 'node:path'
+import { resolve } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
 import { cleanPrefix, type Host } from '../../helpers/urls.ts'
 import type { UserConfig } from '../api/config.ts'
 import type { Plugin } from '../api/plugin.ts'
 import { encodingNamed } from '../base/decode.ts'
 import { AssetError } from '../base/errors.ts'
+import { cleanName, isInside } from '../base/file-names.ts'
+import { toList } from '../base/lists.ts'
 import { parseSize } from '../base/units.ts'
-import { type BundleConfig, cleanName, type Minify, resolveBundles, resolveMinify, toList } from './bundles.ts'
+import { type BundleConfig, type Minify, resolveBundles, resolveMinify } from './bundles.ts'
 import type { Locate } from './locate.ts'
 import { resolveTargets, type Targets } from './targets.ts'
 
@@ -128,10 +130,4 @@ function named(choice: boolean | string | undefined, usual: string): string | un
 function asCode(value: unknown): string {
   if (typeof value === 'string' && /^(".*"|'.*'|true|false|null|undefined|\{.*\}|\[.*\])$/s.test(value)) return value
   return JSON.stringify(value) ?? 'undefined'
-}
-
-/** Whether `path` is `folder` or below it. */
-export function isInside(path: string, folder: string): boolean {
-  const way = relative(folder, path)
-  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way)
 }

@@ -2,11 +2,12 @@ import { dirname, isAbsolute, parse } from 'node:path'
 import picomatch from 'picomatch'
 import type { SourceFile } from '../api/plugin.ts'
 import { bytewise } from '../base/digest.ts'
-import { extensionOf, isRelative } from './languages.ts'
+import { extensionOf, isRelative } from '../base/file-names.ts'
+import { splitPackage } from '../base/packages.ts'
 import type { LoadPath } from './load-path.ts'
-import { type Project, splitPackage } from './project.ts'
+import type { Project } from './project.ts'
 
-/** What the functions in this folder work on. */
+/** The two views of a project's files that finding one by name takes. */
 export interface Sources {
   project: Project
   loadPath: LoadPath

@@ -1,5 +1,5 @@
-import { posix } from 'node:path'
 import type { Compiler, Plugin, SourceFile } from '../api/plugin.ts'
+import { isPartial } from '../base/file-names.ts'
 
 export interface ChainLink {
   plugin: Plugin
@@ -51,34 +51,7 @@ export class Languages {
 
 const dotted = (extension: string): string => (extension.startsWith('.') ? extension : `.${extension}`)
 
-export function extensionOf(name: string): string {
-  return posix.extname(name).toLowerCase()
-}
-
-/** Puts text before the extension: `app.css` and `.dark` give `app.dark.css`. */
-export function withSuffix(name: string, suffix: string): string {
-  const extension = posix.extname(name)
-  return name.slice(0, name.length - extension.length) + suffix + extension
-}
-
-export function isCode(name: string): boolean {
-  return /\.(js|css)$/i.test(name)
-}
-
-export function isPartial(name: string): boolean {
-  return posix.basename(name).startsWith('_')
-}
-
 /** A partial needs what its importer defines, so it does not compile alone. */
 export function isSassPartial({ path, name }: SourceFile): boolean {
   return isPartial(name) && /\.(s[ac]ss|less)(\.|$)/.test(path)
-}
-
-/** What editors and operating systems leave in folders, and type declarations, which compile to nothing. */
-export function isClutter(fileName: string): boolean {
-  return /^\.|~$|^#.*#$|^(Thumbs\.db|desktop\.ini)$|\.d\.[cm]?ts$/.test(fileName)
-}
-
-export function isRelative(name: string): boolean {
-  return /^\.\.?(\/|$)/.test(name)
 }

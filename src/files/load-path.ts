@@ -2,9 +2,10 @@ import { dirname, isAbsolute, join, posix } from 'node:path'
 import { didYouMean } from '../../helpers/nearest.ts'
 import type { FindOptions, SourceFile } from '../api/plugin.ts'
 import { AssetError, type Location } from '../base/errors.ts'
-import { extensionOf, isClutter, isRelative } from './languages.ts'
+import { extensionOf, isClutter, isRelative } from '../base/file-names.ts'
+import { splitPackage } from '../base/packages.ts'
 import { packageEntries } from './package-entries.ts'
-import { type Project, splitPackage } from './project.ts'
+import type { Project } from './project.ts'
 
 export interface Search extends FindOptions {
   /** Folders to try before the load path. */

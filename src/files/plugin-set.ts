@@ -1,6 +1,7 @@
 import type { Plugin, SourceFile } from '../api/plugin.ts'
 import { digestValue } from '../base/digest.ts'
-import { type BundleConfig, toList } from '../config/bundles.ts'
+import { toList } from '../base/lists.ts'
+import type { BundleConfig } from '../config/bundles.ts'
 import { filter } from './globs.ts'
 import type { Project } from './project.ts'
 

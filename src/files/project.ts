@@ -4,9 +4,10 @@ import type { SourceFile } from '../api/plugin.ts'
 import { decode } from '../base/decode.ts'
 import { bytewise } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
+import { isClutter, withForwardSlashes } from '../base/file-names.ts'
 import type { Config } from '../config/resolve.ts'
 import type { DiskView } from './disk.ts'
-import { isClutter, type Languages } from './languages.ts'
+import type { Languages } from './languages.ts'
 
 const MAX_TEXT_SIZE = 64 * 1024 * 1024
 
@@ -27,7 +28,7 @@ export class Project {
 
   /** A path that is the same in every checkout: relative to the root, with forward slashes. */
   id(path: string): string {
-    return below(this.config.root, path) ?? slashed(relative(this.config.root, path))
+    return below(this.config.root, path) ?? withForwardSlashes(relative(this.config.root, path))
   }
 
   pathOf(id: string): string {
@@ -35,11 +36,6 @@ export class Project {
     return sep === '/' && /^\w/.test(id) && !id.includes('/.')
       ? `${this.config.root}/${id}`
       : resolve(this.config.root, id)
-  }
-
-  /** What people are shown, and source maps hold: an id without the package manager's layout. */
-  label(id: string): string {
-    return id.slice(Math.max(0, id.lastIndexOf('node_modules/'))).normalize('NFC')
   }
 
   file(path: string): SourceFile {
@@ -124,15 +120,6 @@ export class Project {
   }
 }
 
-/** `@scope/name/a/b` is the package `@scope/name` and the path `a/b` in it. */
-export function splitPackage(name: string): { packageName: string; subpath: string } {
-  const segments = name.split('/')
-  const length = name.startsWith('@') ? 2 : 1
-  return { packageName: segments.slice(0, length).join('/'), subpath: segments.slice(length).join('/') }
-}
-
 function below(folder: string, path: string): string | undefined {
-  return path.startsWith(folder + sep) ? slashed(path.slice(folder.length + 1)) : undefined
+  return path.startsWith(folder + sep) ? withForwardSlashes(path.slice(folder.length + 1)) : undefined
 }
-
-const slashed = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'))

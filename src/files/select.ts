@@ -1,9 +1,10 @@
 import { isAbsolute } from 'node:path'
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError, type Problem } from '../base/errors.ts'
+import { isCode, isRelative } from '../base/file-names.ts'
 import type { FilePattern } from '../config/bundles.ts'
 import { foldersNamed, glob, globIn, isGlob, matcher, type Sources } from './globs.ts'
-import { isCode, isRelative, isSassPartial } from './languages.ts'
+import { isSassPartial } from './languages.ts'
 import type { Search } from './load-path.ts'
 import { packageEntries } from './package-entries.ts'
 

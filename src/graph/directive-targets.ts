@@ -2,9 +2,9 @@ import { dirname, isAbsolute } from 'node:path'
 import { didYouMean } from '../../helpers/nearest.ts'
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError, type Location } from '../base/errors.ts'
+import { extensionOf, isRelative } from '../base/file-names.ts'
 import { mediaType } from '../base/media-types.ts'
 import { foldersNamed, type Sources } from '../files/globs.ts'
-import { extensionOf, isRelative } from '../files/languages.ts'
 
 /** A place in a file that names another file or a folder. */
 export interface Mention extends Sources {

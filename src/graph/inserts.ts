@@ -1,9 +1,9 @@
 import MagicString from 'magic-string'
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError } from '../base/errors.ts'
+import { isCode } from '../base/file-names.ts'
 import type { Job } from '../bundlers/job.ts'
 import type { BundleConfig } from '../config/bundles.ts'
-import { isCode } from '../files/languages.ts'
 import { type Code, join, rewritten } from '../source-maps/code.ts'
 import type { Requirements } from './requirements.ts'
 

@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
 import type { SourceFile } from '../api/plugin.ts'
+import { withSuffix } from '../base/file-names.ts'
 import type { Sources } from '../files/globs.ts'
-import { withSuffix } from '../files/languages.ts'
 
 /** The file beside this one whose name has a suffix more: `x.dark.css` for `x.css` and `dark`. */
 export function siblingWith(sources: Sources, file: SourceFile, suffix: string): SourceFile | undefined {

@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { bytewise } from '../base/digest.ts'
-import { isClutter } from '../files/languages.ts'
+import { isClutter } from '../base/file-names.ts'
 
 /** The files down to some depth, relative to the folder, in bytewise order. The cache does not hear of it. */
 export function filesBelow(folder: string, depth: number): string[] {

@@ -1,9 +1,9 @@
-import { dirname, isAbsolute, join, relative, sep } from 'node:path'
+import { dirname, isAbsolute, join, relative } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
 import { didYouMean } from '../../helpers/nearest.ts'
 import type { Context } from '../api/plugin.ts'
-import { isRelative } from '../files/languages.ts'
-import { splitPackage } from '../files/project.ts'
+import { isRelative, withForwardSlashes } from '../base/file-names.ts'
+import { splitPackage } from '../base/packages.ts'
 import { filesBelow } from './files-below.ts'
 
 /** How a stylesheet language turns an import into a file. */
@@ -63,7 +63,7 @@ export function explainMiss(context: Context, dialect: Dialect, written: string,
 
 /** A path as messages give it. */
 export function shown(context: Context, path: string): string {
-  return relative(context.root, path).replaceAll(sep, '/') || '.'
+  return withForwardSlashes(relative(context.root, path)) || '.'
 }
 
 function findInPackage(context: Context, dialect: Dialect, name: string, from: string): string | undefined {

@@ -1,3 +1,4 @@
+import { nearest } from '../../helpers/nearest.ts'
 import type { Context } from '../api/plugin.ts'
 
 // Options are checked as the config is read, which production does too. A schema library would cost it start-up time.
@@ -5,13 +6,13 @@ import type { Context } from '../api/plugin.ts'
 export type Mode = Context['mode']
 
 /** The factory's name, and then the keys that lead to a value. */
-type Place = [factory: string, ...keys: string[]]
+type OptionPath = [factory: string, ...keys: string[]]
 
 /** What an option must be, in words and as a test. `checkParts` goes on into a value that passed. */
 export interface Rule {
   expected: string
   holds(value: unknown): boolean
-  checkParts?(value: unknown, place: Place): void
+  checkParts?(value: unknown, path: OptionPath): void
 }
 
 export type Rules<T> = Record<keyof T & string, Rule>
@@ -42,17 +43,17 @@ export function listOf({ expected, holds }: Rule): Rule {
 
 /** An object with these keys, none of them required. */
 export function objectOf<T>(rules: Rules<T>, conflict?: Conflict<T>): Rule {
-  return { ...OBJECT, checkParts: (value, place) => checkObject(value as T, place, rules, conflict) }
+  return { ...OBJECT, checkParts: (value, path) => checkObject(value as T, path, rules, conflict) }
 }
 
 /** An object whose keys the user chooses. */
 export function recordOf(keys: Rule, values: Rule): Rule {
   return {
     ...OBJECT,
-    checkParts(record, place) {
+    checkParts(record, path) {
       for (const [key, value] of Object.entries(record as object)) {
-        if (!keys.holds(key)) refuse(place, `has the key "${key}", which must be ${keys.expected}`)
-        checkValue(value, [...place, key], values)
+        if (!keys.holds(key)) refuse(path, `has the key "${key}", which must be ${keys.expected}`)
+        checkValue(value, [...path, key], values)
       }
     },
   }
@@ -63,7 +64,7 @@ export function either(expected: string, ...rules: Rule[]): Rule {
   return {
     expected,
     holds: (value) => ruleFor(value) !== undefined,
-    checkParts: (value, place) => ruleFor(value)?.checkParts?.(value, place),
+    checkParts: (value, path) => ruleFor(value)?.checkParts?.(value, path),
   }
 }
 
@@ -83,34 +84,25 @@ export function checkOptions<T>(factory: string, options: T, rules: Rules<T>, co
   checkObject<T>(options, [factory], rules, conflict)
 }
 
-function checkObject<T>(options: T, place: Place, rules: Rules<T>, conflict?: Conflict<T>): void {
+function checkObject<T>(options: T, path: OptionPath, rules: Rules<T>, conflict?: Conflict<T>): void {
   const known = Object.keys(rules)
   for (const [key, value] of Object.entries(options as object)) {
     if (!known.includes(key)) {
-      const near = nearestKey(key, known)
+      const [near] = nearest(key, known)
       const help = near ? `Did you mean "${near}"?` : `Its options are ${known.join(', ')}`
-      refuse(place, `has no option "${key}". ${help}`)
+      refuse(path, `has no option "${key}". ${help}`)
     }
-    if (value !== undefined) checkValue(value, [...place, key], rules[key as keyof Rules<T>])
+    if (value !== undefined) checkValue(value, [...path, key], rules[key as keyof Rules<T>])
   }
   const problem = conflict?.(options)
-  if (problem) refuse(place, problem)
+  if (problem) refuse(path, problem)
 }
 
-function checkValue(value: unknown, place: Place, { expected, holds, checkParts }: Rule): void {
-  if (!holds(value)) refuse(place, `must be ${expected}`)
-  checkParts?.(value, place)
+function checkValue(value: unknown, path: OptionPath, { expected, holds, checkParts }: Rule): void {
+  if (!holds(value)) refuse(path, `must be ${expected}`)
+  checkParts?.(value, path)
 }
 
-function refuse([factory, ...keys]: Place, problem: string): never {
+function refuse([factory, ...keys]: OptionPath, problem: string): never {
   throw new TypeError(`${factory}()${keys.length > 0 ? `: "${keys.join('.')}"` : ''} ${problem}`)
-}
-
-/** Among a handful of keys, the letters alone tell a slip, in whatever order they were typed. */
-function nearestKey(key: string, known: string[]): string | undefined {
-  const slips = (other: string): number => {
-    const unused = [...key.toLowerCase()].reduce((rest, letter) => rest.replace(letter, ''), other.toLowerCase())
-    return unused.length + Math.max(0, key.length - other.length)
-  }
-  return known.filter((other) => slips(other) <= Math.max(1, key.length / 4)).sort((a, b) => slips(a) - slips(b))[0]
 }

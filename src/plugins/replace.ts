@@ -1,5 +1,6 @@
 import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
-import { type Splice, splice } from '../base/text-edits.ts'
+import { escapeRegExp } from '../base/patterns.ts'
+import { editCode, type TextEdit } from '../base/text-edits.ts'
 import { checkOptions, isPlainObject, isText, listOf, MODE, type Mode, oneOf, rule, TEXTS } from './options.ts'
 
 /** A function gets the match and its groups. */
@@ -32,7 +33,7 @@ export function replace(options: ReplaceOptions): Plugin {
   const { when = 'before', modes, include } = options
   const pairs = pairsOf(options.values) as Pair[]
   const transform = async ({ code }: Source, context: Context): Promise<Result | undefined> =>
-    modes && !modes.includes(context.mode) ? undefined : splice(code, changesIn(code, pairs))
+    modes && !modes.includes(context.mode) ? undefined : editCode(code, changesIn(code, pairs))
   return {
     name: 'replace',
     cacheKey: [pairs.map((pair) => pair.map((part) => [typeof part, String(part)])), when, modes],
@@ -52,10 +53,10 @@ function isPair(pair: unknown): boolean {
 }
 
 /** One pass, so no replacement is replaced again. Of matches that overlap the first wins, and then the longest. */
-function changesIn(code: string, pairs: Pair[]): Splice[] {
+function changesIn(code: string, pairs: Pair[]): TextEdit[] {
   const found = pairs.flatMap((pair) => [...code.matchAll(everywhere(pair[0]))].map((match) => ({ match, pair })))
   found.sort((a, b) => a.match.index - b.match.index || b.match[0].length - a.match[0].length)
-  const changes: Splice[] = []
+  const changes: TextEdit[] = []
   let end = 0
   for (const { match, pair } of found) {
     if (match.index < end) continue
@@ -67,7 +68,7 @@ function changesIn(code: string, pairs: Pair[]): Splice[] {
 }
 
 function everywhere(search: string | RegExp): RegExp {
-  if (typeof search === 'string') return new RegExp(search.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'g')
+  if (typeof search === 'string') return new RegExp(escapeRegExp(search), 'g')
   return new RegExp(search, `${search.flags.replace(/[gy]/g, '')}g`)
 }
 

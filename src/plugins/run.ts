@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto'
 import type { Socket } from 'node:net'
 import type { Plugin, Session } from '../api/plugin.ts'
+import { sha256 } from '../base/digest.ts'
 import { checkOptions, MODE, type Mode, TEXT } from './options.ts'
 import { execute, fillIn, mentions, type Program, readable, start } from './programs/launch.ts'
 import { ARGV, declareInputs, PROGRAM_RULES, type ProgramOptions } from './programs/options.ts'
@@ -68,8 +68,7 @@ export function run(options: RunOptions): Plugin {
       if (app.loss) context.warn(`a watcher stopped, and was started again: ${app.loss}`)
       app.loss = undefined
       const { output } = app
-      if (asset && output)
-        plan.addAsset(asset, { key: createHash('sha256').update(output).digest('hex'), render: () => output })
+      if (asset && output) plan.addAsset(asset, { key: sha256(output), render: () => output })
     },
     async buildEnd({ outDir }, session) {
       if (!after || !applies(session) || (outDir === undefined && mentions(after, 'outDir'))) return

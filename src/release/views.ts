@@ -1,10 +1,11 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs'
-import { join, relative, resolve } from 'node:path'
-import picomatch from 'picomatch'
+import { readFileSync, statSync } from 'node:fs'
+import { relative, resolve } from 'node:path'
+import fastGlob from 'fast-glob'
 import { Catalog } from '../../helpers/catalog.ts'
 import type { Manifest } from '../../helpers/manifest.ts'
 import type { Fault } from '../api/commands.ts'
 import { decode } from '../base/decode.ts'
+import { fileSize } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
 
 const HELPERS = '(?:script|stylesheet|image|picture|link|preload|inlineScript|inlineStyle)Tag|dataUri'
@@ -44,18 +45,22 @@ function readView(path: string, file: string, encoding: string): string {
   }
 }
 
+/** A pattern may also name a template, or a folder of them. */
 function findViews(root: string, written: string): string[] {
-  const { base, glob } = picomatch.scan(written.replaceAll('\\', '/'))
-  const start = resolve(root, base)
-  const matches = picomatch(glob || '**', { windows: true })
-  const below = (folder: string): string[] =>
-    readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-      const path = join(folder, entry.name)
-      if (entry.isDirectory()) return /^(node_modules$|\.)/.test(entry.name) ? [] : below(path)
-      return matches(relative(start, path)) && statSync(path, { throwIfNoEntry: false })?.isFile() ? [path] : []
+  const pattern = written.replaceAll('\\', '/')
+  const path = resolve(root, pattern)
+  const stats = statSync(path, { throwIfNoEntry: false })
+  if (stats?.isFile()) return [path]
+  const ignore = pattern.includes('node_modules/') && !stats ? [] : ['**/node_modules/**']
+  const found = fastGlob
+    .sync(stats ? '**' : pattern, {
+      cwd: stats ? path : root,
+      ignore,
+      absolute: true,
+      onlyFiles: false,
+      followSymbolicLinks: false,
     })
-  const stats = statSync(start, { throwIfNoEntry: false })
-  const found = stats?.isDirectory() ? below(start).sort() : stats ? [start] : []
-  if (found.length > 0) return found
+    .filter((file) => fileSize(file) !== undefined)
+  if (found.length > 0) return found.sort()
   throw new AssetError(`"${written}" matches no template`, { hint: `Globs start at ${root}. Put them in quotes.` })
 }

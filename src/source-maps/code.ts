@@ -3,6 +3,8 @@ import { fileURLToPath } from 'node:url'
 import remapping from '@jridgewell/remapping'
 import MagicString from 'magic-string'
 import type { Result, SourceMap } from '../api/plugin.ts'
+import type { TextEdit } from '../base/text-edits.ts'
+import { applyEdits } from '../base/text-edits.ts'
 import type { Project } from '../files/project.ts'
 import { type CodeMap, joinMaps } from './join.ts'
 
@@ -13,12 +15,6 @@ export interface Code {
   file: string
   /** Absent while all is where it is in that file. */
   map?: CodeMap
-}
-
-export interface Edit {
-  start: number
-  end: number
-  text: string
 }
 
 export function mapOf({ code, file, map }: Code): CodeMap {
@@ -100,14 +96,8 @@ function compose({ file, map: earlier }: Code, step: CodeMap): CodeMap {
   return { version: 3, sources: sources.map(String), sourcesContent, names, mappings: mappings as string }
 }
 
-export function edit(code: Code, edits: Edit[]): Code {
-  if (edits.length === 0) return code
-  const text = new MagicString(code.code)
-  for (const { start, end, text: replacement } of edits) {
-    if (start === end) text.appendLeft(start, replacement)
-    else text.update(start, end, replacement)
-  }
-  return rewritten(code, text)
+export function edit(code: Code, edits: TextEdit[]): Code {
+  return edits.length === 0 ? code : rewritten(code, applyEdits(new MagicString(code.code), edits))
 }
 
 /** Follows `code` with a changed copy of its text. The map is made only if someone asks for it. */

@@ -1,11 +1,11 @@
 import { posix } from 'node:path'
 import type { OutputOptions, PreRenderedChunk } from 'rolldown'
 import { sha256 } from '../../base/digest.ts'
-import { withSuffix } from '../../files/languages.ts'
+import { withSuffix } from '../../base/file-names.ts'
+import { packageOf, withoutPackageLayout } from '../../base/packages.ts'
 import type { Job } from '../job.ts'
 import { fill, isFixed, type Place, placeOf } from '../output-pattern.ts'
 import type { Chunk } from './graph.ts'
-import { packageFolder } from './resolve.ts'
 
 type Named = Pick<Chunk, 'name' | 'place' | 'placeholder'>
 
@@ -43,19 +43,19 @@ export class ChunkNames {
   #group(id: string): string {
     if (id.startsWith('\0')) return id.includes('rolldown') ? 'runtime' : id.slice(1)
     const { project } = this.#job
-    return packageFolder(id)?.name ?? project.file(id).name.replace(/\.js$/, '')
+    return packageOf(id)?.name ?? project.file(id).name.replace(/\.js$/, '')
   }
 
   #stem({ name, facadeModuleId }: PreRenderedChunk): string {
     // Every package has an index.js.
-    const stem = (this.#job.mode === 'production' && packageFolder(facadeModuleId ?? '')?.name) || name
+    const stem = (this.#job.mode === 'production' && packageOf(facadeModuleId ?? '')?.name) || name
     return posix.normalize(stem.replace(/[^\p{L}\p{N}_./@-]/gu, '_')).replace(/^(\.*\/)+/, '')
   }
 
   #register(wanted: string, { moduleIds, facadeModuleId }: PreRenderedChunk): string {
     const { project, mode } = this.#job
     const ids = [facadeModuleId ?? '', ...moduleIds].map((id) =>
-      /^(\0|$)/.test(id) ? id : project.label(project.id(id)),
+      /^(\0|$)/.test(id) ? id : withoutPackageLayout(project.id(id)),
     )
     let name = wanted
     for (let round = 0; this.#taken.has(name.toLowerCase()); round++) {

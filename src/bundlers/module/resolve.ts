@@ -1,9 +1,9 @@
 import { isBuiltin } from 'node:module'
 import { basename, dirname, isAbsolute, join } from 'node:path'
 import type { ModuleInfo, PluginContext, ResolveIdResult } from 'rolldown'
+import { isRelative } from '../../base/file-names.ts'
+import { packageOf, splitPackage } from '../../base/packages.ts'
 import type { Tsconfig } from '../../base/tsconfig.ts'
-import { isRelative } from '../../files/languages.ts'
-import { splitPackage } from '../../files/project.ts'
 import type { Job } from '../job.ts'
 import { splitQuery } from './loader.ts'
 
@@ -51,8 +51,8 @@ export function trackModules(job: Job, modules: ModuleInfo[]): void {
   for (const { id, importedIds, dynamicallyImportedIds } of modules) {
     if (!isAbsolute(id) || !project.disk.isFile(id)) continue
     job.dependOn(id)
-    const home = packageFolder(id)
-    for (const other of home ? [...importedIds, ...dynamicallyImportedIds].map(packageFolder) : []) {
+    const home = packageOf(id)
+    for (const other of home ? [...importedIds, ...dynamicallyImportedIds].map(packageOf) : []) {
       if (home && other && other.folder !== home.folder) edges.add(`${other.name}\0${home.folder}`)
     }
     if (folders.has(dirname(id))) continue
@@ -67,11 +67,6 @@ export function trackModules(job: Job, modules: ModuleInfo[]): void {
   for (const [name = '', folder = ''] of [...edges].map((edge) => edge.split('\0'))) {
     job.findPackage(name, join(folder, 'package.json'))
   }
-}
-
-export function packageFolder(path: string): { name: string; folder: string } | undefined {
-  const [folder, name] = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(path) ?? []
-  return folder && name ? { folder, name: name.replace('\\', '/') } : undefined
 }
 
 /** The likely fix for an import that leads nowhere. */

@@ -1,5 +1,6 @@
 import { posix } from 'node:path'
 import { sha256 } from '../../base/digest.ts'
+import { withoutPackageLayout } from '../../base/packages.ts'
 import type { Project } from '../../files/project.ts'
 import { type Code, edit } from '../../source-maps/code.ts'
 import type { Chunk } from './graph.ts'
@@ -36,7 +37,7 @@ export function groupStyles(project: Project, chunks: Chunk[], folder: string, j
       ids.push(next)
     for (const id of ids) placed.add(id)
     const stem = `${folder}/${posix.basename(project.file(project.pathOf(ids.at(-1) ?? first)).name, '.css')}`
-    const name = `${stem}${names.has(stem.toLowerCase()) ? `.${sha256(project.label(first)).slice(0, 6)}` : ''}.css`
+    const name = `${stem}${names.has(stem.toLowerCase()) ? `.${sha256(withoutPackageLayout(first)).slice(0, 6)}` : ''}.css`
     names.add(stem.toLowerCase())
     groups.set(first, { name, ids })
   }

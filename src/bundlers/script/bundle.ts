@@ -1,8 +1,9 @@
+import { allInOrder } from '../../base/lists.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import { type Code, join } from '../../source-maps/code.ts'
 import { withSource } from '../../source-maps/trace.ts'
-import { allInOrder, type Bundled, type Job, type Member } from '../job.ts'
+import type { Bundled, Job, Member } from '../job.ts'
 import { checkClashes } from './clashes.ts'
 import { prepareScript, type Script, scriptSettings, usesOfSealed } from './prepare.ts'
 

@@ -1,6 +1,6 @@
 import { Script } from 'node:vm'
+import type { Span } from '../../base/text-edits.ts'
 import type { Config } from '../../config/resolve.ts'
-import type { Span } from '../comments.ts'
 
 // Blank space, a comment or an empty statement.
 const LEADING = /\s+|;|(\/\/.*|\/\*[\s\S]*?\*\/)/y

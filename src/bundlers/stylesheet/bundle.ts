@@ -1,9 +1,10 @@
 import type { SourceFile } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
+import { allInOrder } from '../../base/lists.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import { type Code, join } from '../../source-maps/code.ts'
 import { withSource } from '../../source-maps/trace.ts'
-import { allInOrder, type Bundled, type Job, type Member, plainMember } from '../job.ts'
+import { type Bundled, type Job, type Member, plainMember } from '../job.ts'
 import { asBlocks, asImport, type Conditions, combine } from './conditions.ts'
 import type { Head, Sheet } from './sheet.ts'
 

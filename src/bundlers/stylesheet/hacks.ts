@@ -1,5 +1,5 @@
 import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
-import type { Edit } from '../../source-maps/code.ts'
+import type { TextEdit } from '../../base/text-edits.ts'
 import { referenceAt } from './references.ts'
 
 /** `*zoom: 1`, `color: red\9`, `top: 0 !ie`, `expression()`. */
@@ -17,7 +17,7 @@ export function isHack(tokens: CSSToken[]): boolean {
 }
 
 /** `@media screen\9` matches nothing. Lightning CSS would print it without the escape, and so match every screen. */
-export function mediaHacks(tokens: CSSToken[]): Edit[] {
+export function mediaHacks(tokens: CSSToken[]): TextEdit[] {
   return tokens
     .filter((token) => token[0] === TokenType.Ident && /[\s,\ufffd]/.test(token[4].value))
     .map(([, , start, end]) => ({ start, end: end + 1, text: 'old-ie ' }))

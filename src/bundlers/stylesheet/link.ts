@@ -3,7 +3,8 @@ import { encodePath } from '../../../helpers/urls.ts'
 import type { SourceFile } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
 import { mediaType } from '../../base/media-types.ts'
-import type { Code, Edit } from '../../source-maps/code.ts'
+import type { TextEdit } from '../../base/text-edits.ts'
+import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import type { Job } from '../job.ts'
 import { isExternal, type Reference } from './references.ts'
@@ -23,9 +24,9 @@ export class Linker {
     this.#folder = folder
   }
 
-  async link(reference: Reference): Promise<Edit | undefined> {
+  async link(reference: Reference): Promise<TextEdit | undefined> {
     const { start, end, form, url } = reference
-    const write = (target: string): Edit => {
+    const write = (target: string): TextEdit => {
       const quoted = `"${target.replace(/["\\]/g, '\\$&').replace(/\n/g, '')}"`
       return { start, end, text: form === 'string' ? quoted : `url(${quoted})` }
     }

@@ -1,6 +1,5 @@
 import { type CSSToken, TokenType, tokenizer } from '@csstools/css-tokenizer'
-import type { Edit } from '../../source-maps/code.ts'
-import type { Span } from '../comments.ts'
+import type { Span, TextEdit } from '../../base/text-edits.ts'
 import { isHack, isMalformed, mediaHacks } from './hacks.ts'
 import { type Reference, referenceAt } from './references.ts'
 
@@ -16,7 +15,7 @@ export interface Scan {
   references: Reference[]
   comments: Span[]
   /** Changes that keep Lightning CSS from misreading what browsers read well, or ignore. */
-  hacks: Edit[]
+  hacks: TextEdit[]
   /** Declarations that were meant to work, and cannot. They are among the removals in `hacks`. */
   mistakes: Span[]
   /** It holds more than comments and head rules. */

@@ -1,6 +1,6 @@
 import { extname } from 'node:path'
 import type { BundleInfo, Context, Plugin } from '../../api/plugin.ts'
-import { splice } from '../../base/text-edits.ts'
+import { editCode } from '../../base/text-edits.ts'
 import { checkOptions, isText, type Rules, rule, TEXT, TEXTS } from '../options.ts'
 import { OUTPUT, type Wrapping, wrapScript, wrapStylesheet } from './wrapper.ts'
 
@@ -49,7 +49,7 @@ export function banner(options: BannerOptions): Plugin {
       if (comment + head + tail === '') return undefined
       const needsCharset = extension === '.css' && !first && /\P{ASCII}/u.test(comment + head + tail)
       const opening = needsCharset ? '@charset "UTF-8";' : /^#!.*$/.test(first) ? '\n' : ''
-      return splice(code, [
+      return editCode(code, [
         { start: first.length, end: first.length, text: opening + comment + head },
         { start: code.length, end: code.length, text: tail },
       ])

@@ -1,6 +1,7 @@
 import { realpathSync, statSync } from 'node:fs'
 import { basename, delimiter, join, resolve } from 'node:path'
 import type { Context } from '../../api/plugin.ts'
+import { packageOf } from '../../base/packages.ts'
 import { binFolders } from '../programs/launch.ts'
 import type { ProgramOptions } from '../programs/options.ts'
 
@@ -10,7 +11,7 @@ export function trackProgram([name = '', ...args]: string[], options: ProgramOpt
   for (const path of [locate(name, options, context), ...named].filter(isFile)) {
     context.dependOn(path)
     // A package's command is often a stub that stays the same from version to version.
-    const folder = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(realpathSync(path))?.[0]
+    const folder = packageOf(realpathSync(path))?.folder
     if (folder && isFile(join(folder, 'package.json'))) context.dependOn(join(folder, 'package.json'))
   }
 }

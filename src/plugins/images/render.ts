@@ -1,9 +1,10 @@
 import type { Sharp } from 'sharp'
 import type { Context } from '../../api/plugin.ts'
+import type { Size } from '../../base/image-size.ts'
+import { shownSize } from '../../base/image-size.ts'
 import { isAnimatedPng } from './metadata.ts'
 import type { Edit } from './options.ts'
 import { decode, keepingColour } from './sharp.ts'
-import { editedWidth, shownSize } from './size.ts'
 
 /** All that decides one version's bytes, besides its source. */
 export interface Recipe extends Pick<Edit, 'crop' | 'rotate' | 'flip' | 'scale' | 'quality'> {
@@ -52,4 +53,10 @@ function encoding(format: Recipe['format'], quality?: number): object {
   if (format === 'png')
     return { compressionLevel: 9, adaptiveFiltering: true, ...(quality && { palette: true, quality }) }
   return { quality, ...(format === 'jpeg' && { mozjpeg: true }) }
+}
+
+/** The width once an image is cropped and turned, and before it is scaled. */
+export function editedWidth(size: Size, { crop, rotate }: Pick<Edit, 'crop' | 'rotate'>): number {
+  const area = crop ?? size
+  return rotate === 90 || rotate === 270 ? area.height : area.width
 }

@@ -1,8 +1,9 @@
 import { posix } from 'node:path'
 import type { Context, Plan, SourceFile } from '../../api/plugin.ts'
+import type { Size } from '../../base/image-size.ts'
+import { imageSize } from '../../base/image-size.ts'
 import type { Edit, Versions } from './options.ts'
-import { type Recipe, render } from './render.ts'
-import { editedWidth, type Size, shownSize } from './size.ts'
+import { editedWidth, type Recipe, render } from './render.ts'
 
 const RASTER = /\.(png|jpe?g|gif|webp|avif)$/i
 
@@ -30,17 +31,9 @@ export async function planVersions(plan: Plan, context: Context, declared: Recor
 }
 
 async function measure({ path }: SourceFile, context: Context): Promise<Size> {
-  const { imageMeta } = await import('image-meta')
-  const bytes = context.readBytes(path)
-  try {
-    const header = imageMeta(bytes)
-    return shownSize(header, header.orientation)
-  } catch {
-    return context.fail('this image is damaged: its size cannot be read', {
-      location: { file: path },
-      hint: 'Export it again.',
-    })
-  }
+  const details = { location: { file: path }, hint: 'Export it again.' }
+  const size = await imageSize(context.readBytes(path))
+  return size ?? context.fail('this image is damaged: its size cannot be read', details)
 }
 
 /** Adds the sizes and formats of an image, or of its edit `label` and that edit itself. */

@@ -1,12 +1,12 @@
-import { carriedOver, type Html, loadedBy, type Piece, type Place } from './html.ts'
+import { carriedOver, type Html, type HtmlLocation, loadedBy, type Piece } from './html.ts'
 
 /** From `<!-- assets: … -->` to `<!-- end -->`. */
 export interface Block {
   action: 'bundle' | 'insert' | 'remove'
   names: string[]
   mode?: string
-  open: Place
-  close: Place
+  open: HtmlLocation
+  close: HtmlLocation
   inside: Piece[]
 }
 
@@ -29,7 +29,7 @@ export function blocksOf(html: Html): Block[] {
   return blocks
 }
 
-function opening(html: Html, open: Place, text: string): Omit<Block, 'close'> {
+function opening(html: Html, open: HtmlLocation, text: string): Omit<Block, 'close'> {
   const [action, ...names] = text.trim().split(/\s+/)
   const mode = /^(development|production)$/.test(names.at(-1) ?? '') ? names.pop() : undefined
   const isValid =
@@ -42,7 +42,7 @@ function opening(html: Html, open: Place, text: string): Omit<Block, 'close'> {
 
 interface BundleTags {
   name: string
-  urls: { url: string; at: Place }[]
+  urls: { url: string; at: HtmlLocation }[]
   /** Those that all of the tags have. */
   attributes: Record<string, string | true>
 }

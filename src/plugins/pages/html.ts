@@ -4,7 +4,7 @@ import type { Context } from '../../api/plugin.ts'
 type Node = DefaultTreeAdapterMap['node']
 export type Element = DefaultTreeAdapterMap['element']
 
-export interface Place {
+export interface HtmlLocation {
   startOffset: number
   endOffset: number
   startLine: number
@@ -13,7 +13,7 @@ export interface Place {
 
 /** An element, comment or text, with its place in the source. */
 export interface Piece {
-  at: Place
+  at: HtmlLocation
   element?: Element
   comment?: string
   text?: string
@@ -23,7 +23,7 @@ export interface Html {
   code: string
   /** In the order of the source. */
   pieces: Piece[]
-  fail(at: Place, message: string, hint?: string): never
+  fail(at: HtmlLocation, message: string, hint?: string): never
 }
 
 /** Without `file`, the code is what the current hook was given. */

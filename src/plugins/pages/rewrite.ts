@@ -1,13 +1,13 @@
 import type { Context, Source } from '../../api/plugin.ts'
 import { type Block, blocksOf, bundleTagsOf } from './blocks.ts'
-import { carriedOver, type Element, type Html, loadedBy, type Place, parseHtml, typeOf } from './html.ts'
+import { carriedOver, type Element, type Html, type HtmlLocation, loadedBy, parseHtml, typeOf } from './html.ts'
 import { fileAt, localPath, namesFor, type Origin } from './urls.ts'
 
 type Assets = Parameters<Parameters<Context['withHelpers']>[0]>[0]
 
 /** New text for a stretch of the page. */
 interface Edit {
-  at: Place
+  at: HtmlLocation
   text(assets: Assets): string
 }
 
@@ -75,7 +75,7 @@ async function scriptEdits(html: Html, element: Element, context: Context): Prom
   return [untyped, { at, text: () => `\n${safe}` }]
 }
 
-async function urlEdits(element: Element, at: Place, origin: Origin, context: Context): Promise<Edit[]> {
+async function urlEdits(element: Element, at: HtmlLocation, origin: Origin, context: Context): Promise<Edit[]> {
   const loaded = loadedBy(element)
   if (loaded) {
     const name = await assetAt(loaded.url, origin, context)

@@ -1,6 +1,6 @@
 import { basename, extname } from 'node:path'
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
-import { type Span, splice } from '../../base/text-edits.ts'
+import { editCode, type Span } from '../../base/text-edits.ts'
 import { checkOptions, listOf, MODE, type Mode, TEXTS } from '../options.ts'
 import {
   type Cut,
@@ -84,14 +84,14 @@ async function stripFile({ name, path, code }: Source, words: Words, context: Co
   const source = { text, path, isOutdated: text !== code, words, context }
   const cuts = await sourceCuts(source, code, name)
   const [first, ...more] = cuts
-  if (first?.mark.kind === 'file') return splice(code, [{ start: 0, end: code.length, text: '' }])
+  if (first?.mark.kind === 'file') return editCode(code, [{ start: 0, end: code.length, text: '' }])
   const isSass = SASS_OR_LESS.test(basename(path))
   if (isSass) checkSassMarks(source)
   if (isSass || COMPILED_SCRIPT.test(path)) checkInserts(source, extname(name))
   if (first && COMPILED_SCRIPT.test(path)) return recompile(code, source, [first, ...more], extname(path))
   if (mentionsIn(code, words) === 0) return undefined
   const compiled = await checkedCuts({ text: code, words, context }, name.endsWith('.css') ? 'css' : 'js')
-  return splice(
+  return editCode(
     code,
     compiled.map((cut) => removal(code, cut)),
   )

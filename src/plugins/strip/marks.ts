@@ -1,5 +1,5 @@
 import type { Context } from '../../api/plugin.ts'
-import type { Span, Splice } from '../../base/text-edits.ts'
+import type { Span, TextEdit } from '../../base/text-edits.ts'
 
 const KINDS = ['line', 'begin', 'end', 'file'] as const
 
@@ -85,7 +85,7 @@ export function cutsOf(marked: Marked, marks: Mark[]): Cut[] {
 }
 
 /** A block within a line leaves white space, so that its neighbours stay apart. */
-export function removal(text: string, { start, end }: Span): Splice {
+export function removal(text: string, { start, end }: Span): TextEdit {
   const isLines = (start === 0 || text[start - 1] === '\n') && (end === text.length || text[end - 1] === '\n')
   return { start, end, text: isLines ? '' : text.slice(start, end).includes('\n') ? '\n' : ' ' }
 }

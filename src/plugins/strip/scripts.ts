@@ -1,5 +1,5 @@
 import type { Result } from '../../api/plugin.ts'
-import { type Span, type Splice, splice } from '../../base/text-edits.ts'
+import { editCode, type Span, type TextEdit } from '../../base/text-edits.ts'
 import { type Cut, failAt, type Marked, marksIn, without } from './marks.ts'
 import { scan } from './syntax.ts'
 
@@ -38,7 +38,7 @@ export async function recompile(
       'Put one strip() before the other plugins, and keep marks out of files that insert others.',
     )
   }
-  return splice(code, lineChanges(code, wanted))
+  return editCode(code, lineChanges(code, wanted))
 }
 
 /** A script without its comments and white space. */
@@ -47,9 +47,9 @@ async function essence(code: string): Promise<string> {
 }
 
 /** Turns one text into another that is mostly a selection of its lines. Those that stay keep their mappings. */
-function lineChanges(from: string, to: string): Splice[] {
+function lineChanges(from: string, to: string): TextEdit[] {
   const lines = from.split(/(?<=\n)/)
-  const changes: Splice[] = []
+  const changes: TextEdit[] = []
   let [next, offset, added] = [0, 0, '']
   const skipTo = (index: number): void => {
     const end = offset + lines.slice(next, index).join('').length

@@ -4,6 +4,7 @@ import { encodePath } from '../../../helpers/urls.ts'
 import type { Build, OriginSource } from '../../api/build.ts'
 import { chainsIn } from '../../api/origins.ts'
 import { formatProblem } from '../../base/errors.ts'
+import { packageOf, withoutPackageLayout } from '../../base/packages.ts'
 import { shipped } from '../../base/shipped.ts'
 import { formatSize } from '../../base/units.ts'
 
@@ -19,9 +20,9 @@ export function renderInspector({ manifest, origins, errors, warnings }: Build, 
     const chainOf = chainsIn(origin.sources, LONGEST_CHAIN)
     const sources = origin.sources.map((source) => ({
       ...source,
-      label: labelOf(source.file),
+      label: withoutPackageLayout(source.file),
       url: source.part && urlOf(source.part),
-      chain: chainOf(source.file).map(labelOf),
+      chain: chainOf(source.file).map(withoutPackageLayout),
     }))
     const group = origin.kind === 'bundle' ? 'bundles' : entry.type.startsWith('image/') ? 'images' : 'files'
     const tiles = group === 'bundles' ? tilesOf(origin.sources) : []
@@ -63,10 +64,6 @@ export function renderInspector({ manifest, origins, errors, warnings }: Build, 
   })
 }
 
-function labelOf(file: string): string {
-  return file.slice(Math.max(0, file.lastIndexOf('node_modules/')))
-}
-
 function callFor(name: string, type: string): string {
   const literal = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`
   if (type === 'text/javascript') return `assets.scriptTag(${literal(name.replace(/\.js$/, ''))})`
@@ -84,7 +81,7 @@ interface Tile {
 function tilesOf(sources: OriginSource[]): object[] {
   const tiles = new Map<string, Tile>()
   for (const { file, size } of sources) {
-    const name = /^node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(labelOf(file))?.[1]
+    const name = packageOf(`/${file}`)?.name
     const label = name ?? file
     tiles.set(label, { label, size: size + (tiles.get(label)?.size ?? 0), packaged: name !== undefined })
   }

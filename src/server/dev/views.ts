@@ -1,22 +1,22 @@
-import { readdirSync, statSync } from 'node:fs'
-import { join } from 'node:path'
-import { isClutter } from '../../files/languages.ts'
+import { type Stats, statSync } from 'node:fs'
+import fastGlob from 'fast-glob'
+import { fileSize } from '../../base/digest.ts'
+import { isClutter } from '../../base/file-names.ts'
 
-/** Changes when a template does. The app reads them itself, so this only tells when to reload. */
+const SEARCH = {
+  ignore: ['**/node_modules/**', '**/public/**', '**/*.log'],
+  // The limit ends a loop of symlinks.
+  deep: 12,
+  suppressErrors: true,
+}
+
+/** Changes when a template does. The app reads templates itself, so this only tells when to reload. */
 export function viewsStamp(paths: string[]): string {
-  const stampOf = (path: string, depth: number): string => {
-    try {
-      const stats = statSync(path)
-      if (!stats.isDirectory()) return `${path} ${stats.ino} ${stats.size} ${stats.ctimeMs}`
-      // The depth ends a loop of symlinks.
-      const names =
-        depth < 12
-          ? readdirSync(path).filter((name) => !isClutter(name) && !/^(node_modules|public)$|\.log$/.test(name))
-          : []
-      return names.map((name) => stampOf(join(path, name), depth + 1)).join()
-    } catch {
-      return ''
-    }
+  const stampOf = (path: string, stats?: Stats): string => `${path} ${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`
+  const stampsIn = (path: string): string[] => {
+    if (fileSize(path) !== undefined) return [stampOf(path, statSync(path, { throwIfNoEntry: false }))]
+    const files = fastGlob.sync('**', { ...SEARCH, cwd: path, stats: true }).filter(({ name }) => !isClutter(name))
+    return files.map((file) => stampOf(file.path, file.stats))
   }
-  return paths.map((path) => stampOf(path, 0)).join()
+  return paths.flatMap(stampsIn).join()
 }

@@ -1,9 +1,9 @@
 import { AssetError } from '../base/errors.ts'
+import { extensionOf } from '../base/file-names.ts'
 import { isModule } from '../bundlers/module/detect.ts'
 import type { Run } from '../cache/compilation.ts'
 import type { Task } from '../cache/scheduler.ts'
 import { TrackedJob } from '../cache/step.ts'
-import { extensionOf } from '../files/languages.ts'
 import { selectFiles } from '../files/select.ts'
 import type { PlannedBundle } from './plan.ts'
 
