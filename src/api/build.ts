@@ -57,3 +57,8 @@ export function bytesOf(file: BuiltFile | undefined): Buffer {
   if (typeof content === 'function') return content()
   return Buffer.isBuffer(content) ? content : readFileSync(content.path)
 }
+
+export function emptyBuild(manifest: Manifest): Build {
+  const steps = { compiled: 0, cached: 0 }
+  return { manifest, files: new Map(), origins: new Map(), errors: new Map(), warnings: [], steps }
+}

@@ -18,6 +18,13 @@ export interface FindOptions {
   extension?: string
 }
 
+/** A file that went into some code, besides the code's own. */
+export interface Input {
+  path: string
+  /** A `!import` comment inserted it, or a compiler read it, as Sass reads a partial. */
+  how: 'inserted' | 'compiled'
+}
+
 /** A built asset. */
 export interface Asset extends ManifestEntry {
   name: string
@@ -34,6 +41,10 @@ export interface Context {
   readBytes(path: string): Buffer
   /** Whether a file is there. */
   exists(path: string): boolean
+  /** The files below a folder, relative to it and sorted, without dotfiles or `node_modules`. Depth 1 is the folder alone. */
+  list(folder: string, options?: { depth?: number }): string[]
+  /** In a compiler or `transformFile`: the other files that went into the code that the hook was given. */
+  inputs(): readonly Input[]
   /** Declares a file, or all below a folder, that another tool read. */
   dependOn(path: string): void
   env(name: string): string | undefined
@@ -46,8 +57,10 @@ export interface Context {
   asset(file: SourceFile | string): Promise<Asset>
   /** The final bytes of another asset, which this does not publish. */
   bytes(file: SourceFile | string): Promise<Buffer>
-  /** Runs the compiler for an extension, such as `.ts`, on some code. Errors count its lines as the current file's. */
-  compile(code: string, extension: string): Promise<string>
+  /** A placeholder for a stylesheet's `url()` or string, which becomes an asset's URL. Kind `font` also tries `fonts/`. */
+  cssReference(url: string, kind?: 'asset' | 'image' | 'font' | 'video' | 'audio'): string
+  /** Runs the compiler for an extension, such as `.ts`, on some code, as if it were the file `path` or the current one. */
+  compile(code: string, extension: string, options?: { path?: string }): Promise<string>
   /** Calls `render` with the helpers, and again until all the assets that it names are built. */
   withHelpers<T>(render: (assets: Assets) => T): Promise<T>
   /** Keeps this result out of the cache, because it depends on something that cannot be tracked. */

@@ -2,13 +2,7 @@ import type { Manifest } from '../../helpers/manifest.ts'
 import type { Mode } from './build.ts'
 import type { Context, SourceFile } from './context.ts'
 
-export type { Asset, Context, FindOptions, SourceFile } from './context.ts'
-
-/**
- * In a stylesheet, a string or URL that starts with this names an asset, and becomes that asset's URL. It lets a
- * compiler refer to one without knowing where the stylesheet will be.
- */
-export const ASSET_SCHEME = 'fastify-asset:'
+export type { Asset, Context, FindOptions, Input, SourceFile } from './context.ts'
 
 type Awaitable<T> = T | Promise<T>
 
@@ -107,6 +101,8 @@ export interface AddedAsset {
 export interface Compiler {
   /** The extension of the result, such as `.css`. Without it the next extension to the left decides. */
   to?: string
+  /** The module bundler reads this syntax itself, as it does TypeScript, so it may be given the file uncompiled. */
+  skipInModules?: boolean
   compile(source: Source, context: Context): Awaitable<Result>
 }
 

@@ -1,31 +1,18 @@
-import { MANIFEST_VERSION, type Manifest } from '../../helpers/manifest.ts'
-import type { Build } from '../api/build.ts'
+import { type Build, emptyBuild } from '../api/build.ts'
 import { bytewise } from '../base/digest.ts'
 import { AssetError, formatProblem, type Problem } from '../base/errors.ts'
-import type { Output, Run } from '../cache/compilation.ts'
-import type { Config } from '../config/resolve.ts'
-
-export function emptyManifest({ prefix, external }: Config): Manifest {
-  const mapped = Object.entries(external).filter(([, target]) => target)
-  return {
-    version: MANIFEST_VERSION,
-    prefix,
-    assets: {},
-    ...(mapped.length > 0 && { externals: Object.fromEntries(mapped) }),
-  }
-}
+import { uniqueBy } from '../base/lists.ts'
+import type { Compilation, Output } from '../cache/compilation.ts'
+import { emptyManifest } from '../config/resolve.ts'
 
 /** Puts the outputs together, in an order that does not depend on which was done first. */
-export function assemble(run: Run, results: Map<string, Output | AssetError>, planWarnings: Problem[]): Build {
-  const manifest = emptyManifest(run.project.config)
-  const build: Build = {
-    manifest,
-    files: new Map(),
-    origins: new Map(),
-    errors: new Map(),
-    warnings: [],
-    steps: run.steps,
-  }
+export function assemble(
+  compilation: Compilation,
+  results: Map<string, Output | AssetError>,
+  planWarnings: Problem[],
+): Build {
+  const manifest = emptyManifest(compilation.project.config)
+  const build = { ...emptyBuild(manifest), steps: compilation.steps }
   const warnings = [...planWarnings]
   for (const [name, result] of [...results].sort(([a], [b]) => bytewise(a, b))) {
     if (result instanceof AssetError) {
@@ -44,8 +31,7 @@ export function assemble(run: Run, results: Map<string, Output | AssetError>, pl
     for (const [own, content] of result.files) build.files.set(own, content)
     warnings.push(...result.warnings)
   }
-  // A file that two bundles hold is heard once.
-  const heard = new Set<string>()
-  build.warnings = warnings.filter((warning) => heard.size < heard.add(warning.kind ?? formatProblem(warning)).size)
+  // A file that is in two bundles would give each of its warnings twice.
+  build.warnings = uniqueBy(warnings, (warning) => warning.kind ?? formatProblem(warning))
   return build
 }

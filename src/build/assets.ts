@@ -3,85 +3,86 @@ import type { SourceFile } from '../api/plugin.ts'
 import { AssetError } from '../base/errors.ts'
 import { isCode } from '../base/file-names.ts'
 import { allInOrder } from '../base/lists.ts'
+import { bundleKey, formatOf } from '../bundlers/format.ts'
 import { buildModule } from '../bundlers/module/entries.ts'
 import { buildAdded, buildStatic } from '../bundlers/static.ts'
-import type { Output, Run } from '../cache/compilation.ts'
-import type { Task } from '../cache/scheduler.ts'
-import { TrackedJob } from '../cache/step.ts'
+import { type AssetReference, type Compilation, type Output, referenceTo } from '../cache/compilation.ts'
+import { cachedOutputs } from '../cache/outputs.ts'
+import type { Waiter } from '../cache/scheduler.ts'
+import { Step } from '../cache/step.ts'
+import type { PlannedBundle } from '../config/bundles.ts'
 import type { Sources } from '../files/globs.ts'
-import { formatOf } from './formats.ts'
-import { bundleOfFile, type Plan, portable } from './plan.ts'
+import { bundleOfFile, type Plan } from './plan.ts'
 
-const BUNDLE = 'bundle:'
-const FILE = 'file:'
-// These are also the folders of their names.
-const WORKER = '_workers:'
-const CLASSIC_WORKER = '_workers/classic:'
-
-export function workerKey({ project }: Sources, file: SourceFile, classic: boolean): string {
-  return (classic ? CLASSIC_WORKER : WORKER) + project.id(file.path)
+/** The asset that a reference leads to. Without `file`, it is a planned bundle or an asset that a plugin added. */
+export interface ResolvedAsset {
+  name: string
+  file?: SourceFile
+  isClassicWorker?: boolean
 }
 
 export function isPlanned(plan: Plan, name: string): boolean {
   return plan.bundles.has(name) || plan.added.has(name)
 }
 
-/** A configured bundle wins its name, unless the file of that name is listed as static or shadowed. */
-export function keyOf(sources: Sources, plan: Plan, asset: SourceFile | string): string {
-  if (typeof asset !== 'string') {
-    const name = publicName(sources, plan, asset)
-    return isPlanned(plan, name) ? BUNDLE + name : FILE + sources.project.id(asset.path)
+/** A planned bundle wins over the file of the same name, unless that file is listed as static or is shadowed. */
+export function resolveAsset(sources: Sources, plan: Plan, reference: AssetReference): ResolvedAsset {
+  const { project, loadPath } = sources
+  if (reference.by === 'name') {
+    const { name } = reference
+    if (isPlanned(plan, name)) return { name }
+    const file = loadPath.find(name)
+    if (file) return resolveAsset(sources, plan, referenceTo(sources, file))
+    throw new AssetError(`cannot find "${name}"`, { hint: explainUnknownAsset(sources, plan, name) })
   }
-  if (isPlanned(plan, asset)) return BUNDLE + asset
-  const file = sources.loadPath.find(asset)
-  if (file) return keyOf(sources, plan, file)
-  const hint = didYouMean(asset, plan.bundles.keys()) || sources.loadPath.explainMiss(asset, {})
-  throw new AssetError(`cannot find "${asset}"`, { hint })
+  const file = project.file(project.pathOf(reference.id))
+  const name = publicName(sources, plan, file)
+  if (reference.by === 'worker') return { name: `_workers/${name}`, file }
+  if (reference.by === 'classic worker') return { name: `_workers/classic/${name}`, file, isClassicWorker: true }
+  return isPlanned(plan, name) ? { name } : { name, file }
 }
 
-export function nameOfKey(sources: Sources, plan: Plan, key: string): string {
-  if (key.startsWith(BUNDLE)) return key.slice(BUNDLE.length)
-  return (
-    (key.startsWith(FILE) ? '' : `${key.slice(0, key.indexOf(':'))}/`) +
-    publicName(sources, plan, fileOfKey(sources, key))
-  )
+export function explainUnknownAsset({ loadPath }: Sources, plan: Plan, name: string): string {
+  return didYouMean(name, plan.bundles.keys()) || loadPath.explainMiss(name, {})
 }
 
-function fileOfKey({ project }: Sources, key: string): SourceFile {
-  return project.file(project.pathOf(key.slice(key.indexOf(':') + 1)))
+export function assetKey({ name, file }: ResolvedAsset): string {
+  return `asset ${name} ${file?.path}`
 }
 
-export function buildOutput(run: Run, plan: Plan, key: string, waiter: Task): Promise<Output> {
-  const name = nameOfKey(run, plan, key)
-  const work = async (task: Task): Promise<Output> => {
-    const job = new TrackedJob(run, task)
-    const added = plan.added.get(name)
-    if (added) return buildAdded(job, name, added)
-    let bundle = plan.bundles.get(name)
-    if (!bundle) {
-      const file = fileOfKey(run, key)
-      if (isStatic(run, plan, file)) return buildStatic(job, name, file, plan.fixed.has(file.path))
-      bundle = bundleOfFile(run.project, name, file)
-    }
-    const format = await formatOf(run, bundle, task)
-    if (format !== 'module' && format !== 'iife') {
-      const joined = bundle
-      const [output] = await job.whole([portable(run, joined)], async () => [
-        await (await import('../bundlers/joined.ts')).buildBundle(job, joined),
-      ])
-      return output as Output
-    }
-    if (key.startsWith(CLASSIC_WORKER)) bundle = { ...bundle, format: 'iife' }
-    return buildModule(run, plan, bundle, task)
+export function buildAsset(
+  compilation: Compilation,
+  plan: Plan,
+  asset: ResolvedAsset,
+  waiter: Waiter,
+): Promise<Output> {
+  const step = new Step(compilation, asset.name)
+  const work = async (): Promise<Output> => withVersions(step, plan, await runBundler(step, plan, asset))
+  return compilation.scheduler.once(assetKey(asset), waiter, step, work)
+}
+
+async function runBundler(step: Step, plan: Plan, { name, file, isClassicWorker }: ResolvedAsset): Promise<Output> {
+  const added = plan.added.get(name)
+  if (added) return buildAdded(step, name, added)
+  if (file && isStatic(step, plan, file)) return buildStatic(step, { ...file, name }, plan.fixed.has(file.path))
+
+  const bundle = file ? bundleOfFile(step.project, name, file) : (plan.bundles.get(name) as PlannedBundle)
+  const format = await formatOf(step, bundle)
+  if (format === 'module' || format === 'iife') {
+    return buildModule(step, isClassicWorker ? { ...bundle, format: 'iife' } : bundle, [...plan.bundles.values()])
   }
-  return run.tasks.once(key, waiter, async (task) => withVersions(run, plan, await work(task), task), name)
+  const [output] = await cachedOutputs(step, [bundleKey(step, bundle)], async () => {
+    const { buildBundle } = await import('../bundlers/joined.ts')
+    return [await buildBundle(step, bundle)]
+  })
+  return output as Output
 }
 
 /** An image's entry lists its other sizes and formats, and they are published with it. */
-async function withVersions(run: Run, plan: Plan, output: Output, task: Task): Promise<Output> {
+async function withVersions(step: Step, plan: Plan, output: Output): Promise<Output> {
   const versions = [...plan.added].filter(([, { versionOf }]) => versionOf === output.name)
   if (versions.length === 0) return output
-  const extras = await allInOrder(versions.map(([name]) => run.output(BUNDLE + name, task)))
+  const extras = await allInOrder(versions.map(([name]) => step.compilation.output({ by: 'name', name }, step)))
   return {
     ...output,
     extras,

@@ -36,7 +36,7 @@ export class LivePipeline {
   async close(): Promise<void> {
     const pipeline = this.#pipeline
     this.#pipeline = undefined
-    await pipeline?.close()
+    await pipeline?.hooks.close()
   }
 
   async #load(): Promise<Pipeline> {

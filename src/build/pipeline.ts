@@ -1,23 +1,26 @@
 import type { Build, Mode } from '../api/build.ts'
-import type { Plugin, Session } from '../api/plugin.ts'
+import type { Plugin } from '../api/plugin.ts'
 import { digestValue } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
-import type { Output, Run } from '../cache/compilation.ts'
-import { Task, Tasks } from '../cache/scheduler.ts'
+import { type AssetReference, type Compilation, type Output, referenceTo } from '../cache/compilation.ts'
+import { Scheduler } from '../cache/scheduler.ts'
+import { Step } from '../cache/step.ts'
 import { Cache } from '../cache/store.ts'
 import { toolchainKey } from '../cache/toolchain.ts'
 import type { Config } from '../config/resolve.ts'
 import { Disk, type Hashes } from '../files/disk.ts'
+import type { Sources } from '../files/globs.ts'
 import { Languages } from '../files/languages.ts'
 import { LoadPath } from '../files/load-path.ts'
-import { Plugins } from '../files/plugin-set.ts'
+import { PluginSet } from '../files/plugin-set.ts'
 import { Project } from '../files/project.ts'
 import { languages } from '../languages/index.ts'
-import { failureOf } from '../plugin-host/context.ts'
+import { changePlan } from '../plugin-host/asset-hooks.ts'
+import { type SessionHooks, sessionHooks } from '../plugin-host/session-hooks.ts'
 import { assemble } from './assemble.ts'
-import { buildOutput, isPlanned, keyOf, nameOfKey, workerKey } from './assets.ts'
+import { assetKey, buildAsset, explainUnknownAsset, isPlanned, type ResolvedAsset, resolveAsset } from './assets.ts'
 import { type Plan, planBuild } from './plan.ts'
-import { runPlanHooks } from './plan-view.ts'
+import { planView } from './plan-view.ts'
 import { subsetOf } from './subset.ts'
 
 export interface PipelineOptions {
@@ -32,6 +35,7 @@ export interface PipelineOptions {
 /** Turns a config into builds. Keeping one between builds keeps its results in memory. */
 export class Pipeline {
   readonly config: Config
+  readonly hooks: SessionHooks
   readonly #options: PipelineOptions
   readonly #plugins: Plugin[]
   readonly #languages: Languages
@@ -43,6 +47,8 @@ export class Pipeline {
     this.config = config
     this.#options = options
     this.#plugins = [...languages(config), ...config.plugins]
+    const { mode, watching = false } = options
+    this.hooks = sessionHooks(this.#plugins, { root: config.root, mode, watching })
     this.#languages = new Languages(this.#plugins)
     this.#cache = new Cache(options.cache === false ? undefined : config.cacheDir)
   }
@@ -52,124 +58,91 @@ export class Pipeline {
     return this.#disk?.changed() ?? true
   }
 
-  /** Runs a hook of each plugin in turn. */
-  async tell(call: (plugin: Plugin, session: Session) => unknown): Promise<void> {
-    const { mode, watching = false } = this.#options
-    for (const plugin of this.#plugins) {
-      try {
-        await call(plugin, { root: this.config.root, mode, watching })
-      } catch (error) {
-        throw failureOf(plugin, error)
-      }
-    }
-  }
-
-  close(): Promise<void> {
-    return this.tell((plugin, session) => plugin.close?.(session))
-  }
-
   /**
    * An asset that fails is in the build's `errors`. Only a mistake that spoils all of them throws. With `only`, it builds
    * those assets or groups, and what they refer to.
    */
   async build(only: string[] = []): Promise<Build> {
-    await this.tell((plugin, session) => plugin.buildStart?.(session))
+    await this.hooks.buildStart()
     const isFirst = !this.#disk
     const hashesKey = digestValue(['hashes', this.config.root, this.#options.mode])
     this.#disk = new Disk(this.#disk ?? this.#cache.get<Hashes>(hashesKey))
-    let settings: string | undefined
     const project = new Project(this.config, this.#disk, this.#languages)
     const sources = { project, loadPath: new LoadPath(project) }
     const plan = planBuild(sources)
-    const run: Run = {
+    const root = new Step(this.#createCompilation(sources, plan))
+    const { compilation } = root
+    await changePlan(root, (plugin) => planView(compilation, plan, plugin))
+    const results = await this.#buildAll(root, plan, only)
+    // A development server rebuilds too often to store the hashes each time.
+    if (isFirst) this.#cache.set(hashesKey, this.#disk.hashes())
+    // A subset does not show which entries the other assets use, so theirs stay listed.
+    this.#cache.finish(compilation.mode, [hashesKey, ...compilation.usedKeys], only.length > 0)
+    return assemble(compilation, results, [...plan.warnings, ...root.tracker.trace.warnings])
+  }
+
+  #createCompilation(sources: Sources, plan: Plan): Compilation {
+    let outputsKey: string | undefined
+    const compilation: Compilation = {
       ...sources,
       mode: this.#options.mode,
       cache: this.#cache,
-      tasks: new Tasks(),
-      plugins: new Plugins(project, this.#plugins),
-      toolchain: this.#toolchain,
+      scheduler: new Scheduler(),
+      plugins: new PluginSet(sources.project, this.#plugins),
+      baseKey: this.#toolchain,
+      outputsKey: () => (outputsKey ??= settingsKey(compilation, plan)),
       steps: { compiled: 0, cached: 0 },
-      usedKeys: new Set([hashesKey]),
-      settings: () => (settings ??= settingsKey(run, plan)),
-      keyOf: (asset) => keyOf(sources, plan, asset),
-      workerKey: (file, classic) => workerKey(sources, file, classic),
-      knows: (name) => isPlanned(plan, name) || sources.loadPath.find(name) !== undefined,
-      output: (key, waiter) => buildOutput(run, plan, key, waiter),
+      usedKeys: new Set(),
+      hasAsset: (name) => isPlanned(plan, name) || sources.loadPath.find(name) !== undefined,
+      explainMiss: (name) => explainUnknownAsset(sources, plan, name),
+      output: async (reference, waiter) =>
+        buildAsset(compilation, plan, resolveAsset(sources, plan, reference), waiter),
     }
-    await runPlanHooks(run, plan)
-    const build = assemble(run, await this.#buildAll(run, plan, only), plan.warnings)
-    // A development server rebuilds too often for this to pay each time.
-    if (isFirst) this.#cache.set(hashesKey, this.#disk.hashes())
-    // A subset does not tell which entries the other assets use.
-    this.#cache.finish(run.mode, run.usedKeys, only.length > 0)
-    return build
+    return compilation
   }
 
   /** Builds what the plan names, side by side, and then whatever those turn out to use. */
-  async #buildAll(run: Run, plan: Plan, only: string[]): Promise<Map<string, Output | AssetError>> {
+  async #buildAll(root: Step, plan: Plan, only: string[]): Promise<Map<string, Output | AssetError>> {
+    const { compilation } = root
+    const resolve = (reference: AssetReference): ResolvedAsset => resolveAsset(compilation, plan, reference)
     const results = new Map<string, Output | AssetError>()
     const started = new Set<string>()
-    const root = new Task()
     let done = 0
-    const visit = async (key: string): Promise<void> => {
-      if (started.has(key)) return
-      started.add(key)
-      const name = nameOfKey(run, plan, key)
-      const result = await run.output(key, root).catch((error: unknown) => asAssetError(error, name))
+    const visit = async (asset: ResolvedAsset): Promise<void> => {
+      if (started.has(assetKey(asset))) return
+      started.add(assetKey(asset))
+      const { name } = asset
+      const result = await buildAsset(compilation, plan, asset, root).catch((error) => asAssetError(error, name))
       results.set(name, result)
       this.#options.onProgress?.(++done, started.size, name)
       if (result instanceof AssetError) return
       for (const extra of result.extras ?? []) if (!plan.bundles.has(extra.name)) results.set(extra.name, extra)
-      await Promise.all(result.uses.map(visit))
+      await Promise.all(result.uses.map(resolve).map(visit))
     }
-    const keys = [...plan.bundles.keys(), ...plan.added.keys(), ...plan.statics.values(), ...plan.externals].map(
-      run.keyOf,
-    )
-    const subset =
-      only.length > 0 &&
-      subsetOf(
-        run,
-        keys.map((key) => nameOfKey(run, plan, key)),
-        only,
-      )
-    await Promise.all(keys.filter((key) => !subset || subset.has(nameOfKey(run, plan, key))).map(visit))
+    const planned = [...plan.bundles.keys(), ...plan.added.keys(), ...plan.statics.values(), ...plan.externals]
+    const assets = planned.map((asset) => resolve(referenceTo(compilation, asset)))
+    await Promise.all((only.length > 0 ? subsetOf(compilation, assets, only) : assets).map(visit))
     return results
   }
 }
 
-function settingsKey({ project, plugins, mode }: Run, plan: Plan): string {
-  // Left out: where things are, and what only a release reads.
-  const {
-    root,
-    file,
-    paths,
-    outDir,
-    cacheDir,
-    types,
-    budgets,
-    compress,
-    delta,
-    manifests,
-    groups,
-    plugins: _,
-    ...rest
-  } = project.config
+// Absolute paths, what only a release reads, and what is part of the plugins' keys.
+const NOT_IN_OUTPUTS_KEY =
+  'root file paths outDir cacheDir types budgets compress delta manifests groups plugins sass'.split(' ')
+
+function settingsKey({ project, plugins, mode }: Compilation, plan: Plan): string {
+  const { paths, outDir, cacheDir } = project.config
+  const settings = Object.entries(project.config).filter(([name]) => !NOT_IN_OUTPUTS_KEY.includes(name))
   const folders = [...paths, outDir, cacheDir].map((path) => project.id(path))
   const names = [
     ...plan.bundles.keys(),
     ...plan.added.keys(),
     ...[...plan.statics.keys()].map((path) => project.id(path)),
   ]
-  return digestValue([
-    mode,
-    { ...rest, sass: undefined },
-    folders,
-    names,
-    plugins.all.map((plugin) => plugins.keyOf(plugin)),
-  ])
+  return digestValue([mode, settings, folders, names, plugins.all.map((plugin) => plugins.keyOf(plugin))])
 }
 
-/** A file that cannot be read is the user's to mend. Anything else is our fault, and keeps its stack. */
+/** A file that cannot be read is the user's to fix. Anything else is our bug, and keeps its stack. */
 function asAssetError(error: unknown, name: string): AssetError {
   if (error instanceof AssetError) return error
   if (!(error instanceof Error && 'syscall' in error)) throw error

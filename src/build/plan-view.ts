@@ -3,26 +3,15 @@ import type { AddedBundle, Plan as Draft, Plugin } from '../api/plugin.ts'
 import { AssetError } from '../base/errors.ts'
 import { cleanName, isSafeName } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
-import type { Run } from '../cache/compilation.ts'
-import { Task } from '../cache/scheduler.ts'
-import { TrackedJob } from '../cache/step.ts'
-import { resolveMinify } from '../config/bundles.ts'
+import type { Compilation } from '../cache/compilation.ts'
+import { type PlannedBundle, resolveMinify } from '../config/bundles.ts'
 import { selectFiles } from '../files/select.ts'
-import { callHook } from '../plugin-host/context.ts'
-import { infoOf } from '../plugin-host/files.ts'
-import type { Plan, PlannedBundle } from './plan.ts'
+import { bundleInfo } from '../plugin-host/code-hooks.ts'
+import type { Plan } from './plan.ts'
 
-/** Lets each plugin in turn change the plan. */
-export async function runPlanHooks(run: Run, plan: Plan): Promise<void> {
-  const job = new TrackedJob(run, new Task())
-  for (const plugin of run.plugins.all.filter((candidate) => candidate.plan)) {
-    await callHook(job, plugin, { code: '', file: '' }, (context) => plugin.plan?.(viewOf(run, plan, plugin), context))
-  }
-  plan.warnings.push(...job.notes.warnings)
-}
-
-function viewOf(run: Run, plan: Plan, plugin: Plugin): Draft {
-  const { plugins } = run
+/** The plan as one plugin sees and changes it. */
+export function planView(compilation: Compilation, plan: Plan, plugin: Plugin): Draft {
+  const { plugins } = compilation
   const claim = (written: string, file = written): string => {
     const name = cleanName(written)
     const unsafe = [name, file].find((path) => !isSafeName(path))
@@ -34,18 +23,20 @@ function viewOf(run: Run, plan: Plan, plugin: Plugin): Draft {
   }
   return {
     get bundles() {
-      return [...plan.bundles.values()].filter(({ name }) => plugins.includes(plugin, plugins.fileOf(name))).map(infoOf)
+      return [...plan.bundles.values()]
+        .filter(({ name }) => plugins.includes(plugin, plugins.fileOf(name)))
+        .map(bundleInfo)
     },
     get statics() {
       return [...plan.statics.values()].filter((file) => plugins.includes(plugin, file))
     },
     select: (patterns) =>
       selectFiles(
-        run,
+        compilation,
         toList(patterns).map((pattern) => ({ pattern: cleanName(pattern) })),
       ).files,
     addBundle(name, bundle) {
-      plan.bundles.set(claim(name, bundle.file), bundleOf(run, plan, cleanName(name), bundle))
+      plan.bundles.set(claim(name, bundle.file), bundleOf(compilation, plan, cleanName(name), bundle))
     },
     addAsset(name, asset) {
       plan.added.set(claim(name, asset.file), { ...asset, plugin })
@@ -59,7 +50,7 @@ function viewOf(run: Run, plan: Plan, plugin: Plugin): Draft {
 }
 
 function bundleOf(
-  { project }: Run,
+  { project }: Compilation,
   plan: Plan,
   name: string,
   { from, files, format, minify, meta, plugins = [], file }: AddedBundle,

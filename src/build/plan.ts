@@ -1,24 +1,13 @@
-import { isAbsolute } from 'node:path'
 import { isUrl } from '../../helpers/urls.ts'
-import type { AddedAsset, Plugin, SourceFile } from '../api/plugin.ts'
+import type { SourceFile } from '../api/plugin.ts'
 import { AssetError, type Problem } from '../base/errors.ts'
 import { extensionOf, isCode, isPartial, withSuffix } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
-import type { BundleConfig } from '../config/bundles.ts'
+import type { BundleConfig, PlannedBundle } from '../config/bundles.ts'
 import { CAPTURE, captures, type Sources } from '../files/globs.ts'
 import type { Project } from '../files/project.ts'
 import { selectFiles } from '../files/select.ts'
-
-export interface PlannedBundle extends BundleConfig {
-  /** For a variant: the suffixes of the files that it takes, in order. */
-  suffixes?: string[]
-  /** As a module it shares no chunks, since it is another build of a bundle. */
-  alone?: boolean
-}
-
-export interface PlannedAsset extends AddedAsset {
-  plugin: Plugin
-}
+import type { PlannedAsset } from '../plugin-host/asset-hooks.ts'
 
 /** What a build makes of its own accord. All else is built because one of these refers to it. */
 export interface Plan {
@@ -129,13 +118,4 @@ function withVariants(bundle: BundleConfig): PlannedBundle[] {
     suffixes: toList(suffixes),
   }))
   return [bundle, ...variants]
-}
-
-/** A bundle's settings in a form that is the same in every checkout, for a cache key. */
-export function portable({ project }: Sources, bundle: PlannedBundle): object {
-  const files = bundle.files.map(({ pattern, optional }) => [
-    isAbsolute(pattern) ? project.id(pattern) : pattern,
-    optional,
-  ])
-  return { ...bundle, files }
 }

@@ -2,11 +2,17 @@ import { didYouMean } from '../../helpers/nearest.ts'
 import { AssetError } from '../base/errors.ts'
 import { cleanName } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
-import type { Run } from '../cache/compilation.ts'
+import type { Compilation } from '../cache/compilation.ts'
 import { matcher } from '../files/globs.ts'
+import type { ResolvedAsset } from './assets.ts'
 
-/** Of the planned assets' names, those that names, globs and groups pick. `.js` and `.css` may be left out. */
-export function subsetOf({ project, plugins }: Run, planned: string[], wanted: string[]): Set<string> {
+/** The assets that names, globs and groups pick. `.js` and `.css` may be left out. */
+export function subsetOf(
+  { project, plugins }: Compilation,
+  assets: ResolvedAsset[],
+  wanted: string[],
+): ResolvedAsset[] {
+  const planned = assets.map(({ name }) => name)
   const { groups, locate } = project.config
   const pick = (written: string, within: string[]): string[] => {
     if (Object.hasOwn(groups, written) && !within.includes(written)) {
@@ -23,5 +29,6 @@ export function subsetOf({ project, plugins }: Run, planned: string[], wanted: s
       hint: didYouMean(written, [...Object.keys(groups), ...planned]) || 'Run "assets list" to see all.',
     })
   }
-  return new Set(wanted.flatMap((written) => pick(written, [])))
+  const picked = new Set(wanted.flatMap((written) => pick(written, [])))
+  return assets.filter(({ name }) => picked.has(name))
 }

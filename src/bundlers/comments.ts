@@ -1,9 +1,9 @@
 import { dirname, resolve } from 'node:path'
 import type { SourceMap } from '../api/plugin.ts'
 import type { Span } from '../base/text-edits.ts'
+import type { Step } from '../cache/step.ts'
 import { adoptMap, type Code } from '../source-maps/code.ts'
 import { extentOf } from '../source-maps/join.ts'
-import type { Job } from './job.ts'
 
 const MAP_COMMENT = /^\/[/*][#@] source(Mapping)?URL=([^\s*]*)/
 
@@ -36,26 +36,26 @@ export function blankOut(text: string, spans: Span[], mark = ' '): string {
 }
 
 /** Takes out the comments that name a file's own map, which would be wrong in a bundle, and follows that map. */
-export function adoptLinkedMap(job: Job, code: Code, comments: Span[]): Code {
+export function adoptLinkedMap(step: Step, code: Code, comments: Span[]): Code {
   const linking = comments.filter(({ start, end }) => MAP_COMMENT.test(code.code.slice(start, end)))
   const url = linking
     .map(({ start, end }) => MAP_COMMENT.exec(code.code.slice(start, end)))
     .findLast((match) => match?.[1])?.[2]
   const text = linking.length > 0 ? blankOut(code.code, linking).trimEnd() : code.code
-  return { ...code, code: text, map: code.map ?? (url && job.maps ? readMap(job, code.file, url) : undefined) }
+  return { ...code, code: text, map: code.map ?? (url && step.maps ? readMap(step, code.file, url) : undefined) }
 }
 
-function readMap(job: Job, file: string, url: string): Code['map'] {
-  const { project } = job
+function readMap(step: Step, file: string, url: string): Code['map'] {
+  const { project } = step
   try {
     const inline = /^data:[^,]*;base64,(.*)/.exec(url)?.[1]
     const path = inline ? project.pathOf(file) : resolve(dirname(project.pathOf(file)), decodeURIComponent(url))
-    if (!job.exists(path)) return undefined
-    const map = JSON.parse(inline ? Buffer.from(inline, 'base64').toString() : job.read(path)) as SourceMap
+    if (!step.exists(path)) return undefined
+    const map = JSON.parse(inline ? Buffer.from(inline, 'base64').toString() : step.read(path)) as SourceMap
     if (extentOf(map.mappings).highestSource < map.sources.length) return adoptMap(project, map, project.id(path))
   } catch {
     // It is no JSON, or no map.
   }
-  job.warn({ message: 'its source map cannot be read, so the file itself stands in', location: { file } })
+  step.warn({ message: 'its source map cannot be read, so the file itself stands in', location: { file } })
   return undefined
 }

@@ -1,8 +1,10 @@
 import { posix } from 'node:path'
 import { allInOrder } from '../base/lists.ts'
+import type { Step } from '../cache/step.ts'
 import type { BundleConfig } from '../config/bundles.ts'
+import { compileMember } from '../plugin-host/code-hooks.ts'
+import type { Member } from '../plugin-host/member.ts'
 import { join, mapOf } from '../source-maps/code.ts'
-import type { Job, Member } from './job.ts'
 
 // Runs in the browser, in ES5. All bundles of a page share the first one's registry.
 const RUNTIME = `(function (window) {
@@ -45,11 +47,11 @@ const RUNTIME = `(function (window) {
 `
 
 /** CommonJS modules as classic scripts: one that defines `require`, then one for each that registers it. */
-export async function registerModules(job: Job, members: Member[], bundle: BundleConfig): Promise<Member[]> {
+export async function registerModules(step: Step, members: Member[], bundle: BundleConfig): Promise<Member[]> {
   const id = 'commonjs-require.js'
   const code = { code: RUNTIME, file: id }
   const runtime = {
-    file: { path: job.project.pathOf(id), name: id },
+    file: { path: step.project.pathOf(id), name: id },
     code: { ...code, map: { ...mapOf(code), sourcesContent: [RUNTIME] } },
     compiled: true,
   }
@@ -57,7 +59,7 @@ export async function registerModules(job: Job, members: Member[], bundle: Bundl
     ? [posix.normalize(bundle.directory)]
     : bundle.files.map(({ pattern }) => folderOf(pattern))
   const wrapped = members.map(async (member): Promise<Member> => {
-    const compiled = await job.compile(member, bundle)
+    const compiled = await compileMember(step, member, bundle)
     const name = member.file.name.replace(/\.js$/, '')
     const short = folders.flatMap((folder) =>
       `${name}/`.startsWith(posix.join(folder, '/')) ? posix.relative(folder, name) || [] : [],

@@ -1,27 +1,36 @@
+import { isAbsolute } from 'node:path'
 import { AssetError } from '../base/errors.ts'
 import { extensionOf } from '../base/file-names.ts'
 import { isModule } from '../bundlers/module/detect.ts'
-import type { Run } from '../cache/compilation.ts'
-import type { Task } from '../cache/scheduler.ts'
-import { TrackedJob } from '../cache/step.ts'
+import type { Step } from '../cache/step.ts'
+import type { PlannedBundle } from '../config/bundles.ts'
+import type { Sources } from '../files/globs.ts'
 import { selectFiles } from '../files/select.ts'
-import type { PlannedBundle } from './plan.ts'
 
 type Format = NonNullable<PlannedBundle['format']>
 
 /** A bundle's `format`, as configured or else as its one file is written. */
-export async function formatOf(run: Run, bundle: PlannedBundle, waiter: Task): Promise<Format> {
+export async function formatOf(step: Step, bundle: PlannedBundle): Promise<Format> {
   if (extensionOf(bundle.name) !== '.js') return 'classic'
   if (bundle.format) return bundle.format
   if (bundle.files.filter(({ pattern }) => !pattern.startsWith('!')).length > 1) return 'classic'
-  return run.tasks.once(`format:${bundle.name}`, waiter, async (task) => {
+  return step.once(`format of ${bundle.name}`, async (inner) => {
     try {
-      const [only, other] = selectFiles(run, bundle.files, '.js').files
-      return only && !other && (await isModule(new TrackedJob(run, task), only, bundle)) ? 'module' : 'classic'
+      const [only, other] = selectFiles(inner, bundle.files, '.js').files
+      return only && !other && (await isModule(inner, only, bundle)) ? 'module' : 'classic'
     } catch (error) {
-      // Building it as a classic bundle reports the same error, and the other modules are spared it.
+      // Building it as a classic bundle reports the same error, without failing the other module entries.
       if (error instanceof AssetError) return 'classic'
       throw error
     }
   })
+}
+
+/** A bundle's settings in a form that is the same in every checkout, for a cache key. */
+export function bundleKey({ project }: Sources, bundle: PlannedBundle): object {
+  const files = bundle.files.map(({ pattern, optional }) => [
+    isAbsolute(pattern) ? project.id(pattern) : pattern,
+    optional,
+  ])
+  return { ...bundle, files }
 }

@@ -1,34 +1,35 @@
 import type { OriginSource } from '../api/build.ts'
 import { sha256 } from '../base/digest.ts'
 import { cleanName, extensionOf } from '../base/file-names.ts'
-import { toList } from '../base/lists.ts'
-import type { PlannedBundle } from '../build/plan.ts'
-import type { Output } from '../cache/compilation.ts'
-import type { TrackedJob } from '../cache/step.ts'
-import { type Membership, Roster } from '../graph/members.ts'
+import { toList, uniqueBy } from '../base/lists.ts'
+import { type Output, referenceTo } from '../cache/compilation.ts'
+import type { Step } from '../cache/step.ts'
+import type { PlannedBundle } from '../config/bundles.ts'
+import { MemberResolver, type Membership } from '../graph/members.ts'
+import type { Member } from '../plugin-host/member.ts'
+import type { Bundled } from './bundled.ts'
 import { registerModules } from './commonjs.ts'
 import { finishBundle, minifiesLate } from './finish.ts'
-import type { Bundled, Member } from './job.ts'
-import { draftCode, lazyFiles, nameDraft } from './naming.ts'
-import { flattened, placeOf } from './output-pattern.ts'
+import { draftCode, lazyFiles, nameDraft, outputOf } from './naming.ts'
+import { flattened, outputPattern } from './output-pattern.ts'
 import { bundleScripts } from './script/bundle.ts'
 import { bundleStylesheets } from './stylesheet/bundle.ts'
 import { bundleText } from './text.ts'
 
 /** Builds a bundle whose files are joined: classic scripts, stylesheets or other text. */
-export async function buildBundle(job: TrackedJob, planned: PlannedBundle): Promise<Output> {
-  const { run, project } = job
-  const development = run.mode === 'development'
+export async function buildBundle(step: Step, planned: PlannedBundle): Promise<Output> {
+  const { compilation, project } = step
+  const development = compilation.mode === 'development'
   const bundle = development ? { ...planned, minify: false as const } : planned
-  const { members, sources, linked } = await gather(job, bundle)
+  const { members, sources, linked } = await gather(step, bundle)
   const keepsName = bundle.fingerprint === false || bundle.file !== undefined
-  const place = placeOf(run.mode, keepsName ? bundle : { name: flattened(bundle.name) })
-  const unminified = minifiesLate(run, bundle)
-  const { whole, parts } = await joinMembers(job, members, unminified ? { ...bundle, minify: false } : bundle, place)
-  const finished = await finishBundle(job, bundle, { name: bundle.name, code: whole, unminified })
-  const { entry, files } = nameDraft(run, draftCode(job, place, finished))
+  const pattern = outputPattern(compilation.mode, keepsName ? bundle : { name: flattened(bundle.name) })
+  const unminified = minifiesLate(compilation, bundle)
+  const { whole, parts } = await joinMembers(step, members, unminified ? { ...bundle, minify: false } : bundle, pattern)
+  const finished = await finishBundle(step, bundle, { name: bundle.name, code: whole, unminified })
+  const { entry, files } = nameDraft(compilation, draftCode(step, pattern, finished))
 
-  // Parts would not do what the bundle does once a plugin has changed it, and others load a fixed name as it is.
+  // Development serves one file per member, unless a plugin changed the joined bundle or others load it by a fixed name.
   if (development && !keepsName && finished === whole && parts.length > 1) {
     const sourceOf = new Map(sources.map((source) => [source.file, source]))
     entry.parts = parts.map(({ file, code }) => {
@@ -40,58 +41,47 @@ export async function buildBundle(job: TrackedJob, planned: PlannedBundle): Prom
       return name
     })
   }
-  if (development) sources.push(...includedIn(job, parts, sources))
-  entry.references = await job.references()
-  return {
-    name: bundle.name,
-    entry,
-    files,
-    origin: { kind: 'bundle', sources, cached: !job.notes.compiled },
-    uses: [...job.notes.uses, ...linked.map(run.keyOf)],
-    warnings: job.notes.warnings,
-  }
+  if (development) sources.push(...includedIn(step, parts, sources))
+  const output = await outputOf(step, bundle.name, { entry, files }, { kind: 'bundle', sources })
+  return { ...output, uses: [...output.uses, ...linked.map((file) => referenceTo(step, file))] }
 }
 
-async function gather(job: TrackedJob, bundle: PlannedBundle): Promise<Membership> {
-  const own = await new Roster(job, bundle).gather()
+async function gather(step: Step, bundle: PlannedBundle): Promise<Membership> {
+  const own = await new MemberResolver(step, bundle).resolve()
   if (bundle.format !== 'commonjs') return own
   const files = toList(bundle.dependencies).map((pattern) => ({
     pattern: cleanName(pattern),
-    locate: () => job.project.config.locate(['bundles', bundle.name, pattern]),
+    locate: () => step.project.config.locate(['bundles', bundle.name, pattern]),
   }))
-  const plain = await new Roster(job, { ...bundle, files }).gather()
+  const plain = await new MemberResolver(step, { ...bundle, files }).resolve()
   const isPlain = new Set(plain.members.map(({ code }) => code.file))
   const modules = own.members.filter(({ code }) => !isPlain.has(code.file))
   return {
-    members: [...plain.members, ...(await registerModules(job, modules, bundle))],
+    members: [...plain.members, ...(await registerModules(step, modules, bundle))],
     sources: [...plain.sources, ...own.sources.filter(({ file }) => !isPlain.has(file))],
     linked: [...plain.linked, ...own.linked],
   }
 }
 
 /** The files that a stylesheet's parts were made from, besides the members: partials and imports. */
-function includedIn({ project }: TrackedJob, parts: Bundled['parts'], known: OriginSource[]): OriginSource[] {
-  const seen = new Set(known.map(({ file }) => file))
-  return parts
+function includedIn({ project }: Step, parts: Bundled['parts'], known: OriginSource[]): OriginSource[] {
+  const members = new Set(known.map(({ file }) => file))
+  const mapped = parts
     .filter(({ file }) => file.name.endsWith('.css'))
     .flatMap(({ file, code }) =>
-      (code.map?.sources ?? [])
-        .filter((id) => seen.size < seen.add(id).size && project.disk.isFile(project.pathOf(id)))
-        .map((id) => ({
-          file: id,
-          size: project.disk.size(project.pathOf(id)),
-          via: project.id(file.path),
-          included: true,
-        })),
+      (code.map?.sources ?? []).map((id) => ({ file: id, via: project.id(file.path), included: true as const })),
     )
+  return uniqueBy(mapped, ({ file }) => file)
+    .filter(({ file }) => !members.has(file) && project.disk.isFile(project.pathOf(file)))
+    .map((source) => ({ ...source, size: project.disk.size(project.pathOf(source.file)) }))
 }
 
 function partName(bundle: string, source: string): string {
   return flattened(`_${bundle.slice(0, -extensionOf(bundle).length)}/${source}`)
 }
 
-async function joinMembers(job: TrackedJob, members: Member[], bundle: PlannedBundle, place: string): Promise<Bundled> {
+async function joinMembers(step: Step, members: Member[], bundle: PlannedBundle, pattern: string): Promise<Bundled> {
   const extension = extensionOf(bundle.name)
-  if (extension === '.css') return bundleStylesheets(job, members, bundle, place.replace(/\/?[^/]*$/, ''))
-  return extension === '.js' ? bundleScripts(job, members, bundle) : bundleText(job, members, bundle)
+  if (extension === '.css') return bundleStylesheets(step, members, bundle, pattern.replace(/\/?[^/]*$/, ''))
+  return extension === '.js' ? bundleScripts(step, members, bundle) : bundleText(step, members, bundle)
 }

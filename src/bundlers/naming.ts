@@ -2,16 +2,16 @@ import { hash } from 'node:crypto'
 import { posix } from 'node:path'
 import type { ManifestEntry } from '../../helpers/manifest.ts'
 import { encodePath } from '../../helpers/urls.ts'
-import type { BuiltFile } from '../api/build.ts'
+import type { BuiltFile, Origin } from '../api/build.ts'
 import { sha256 } from '../base/digest.ts'
 import { isCode } from '../base/file-names.ts'
 import { mediaType } from '../base/media-types.ts'
 import { withoutPackageLayout } from '../base/packages.ts'
-import type { Output, Run } from '../cache/compilation.ts'
-import type { PluginJob } from '../cache/plugin-job.ts'
+import type { Compilation, Output } from '../cache/compilation.ts'
+import type { Step } from '../cache/step.ts'
 import type { Project } from '../files/project.ts'
 import { type Code, mapOf } from '../source-maps/code.ts'
-import { fill, isFixed, type Place } from './output-pattern.ts'
+import { fill, isFixed, type OutputPattern } from './output-pattern.ts'
 
 export type Named = Pick<Output, 'entry' | 'files'>
 
@@ -20,7 +20,7 @@ export type Digests = Pick<ManifestEntry, 'checksum' | 'integrity' | 'size' | 'w
 
 /** A script, stylesheet or other text that lacks only its fingerprint. */
 export interface Draft {
-  place: Place
+  pattern: OutputPattern
   text: string
   /** What the fingerprint comes from, when that is more than the text. */
   seed?: string
@@ -28,25 +28,25 @@ export interface Draft {
   map?: { name?: string; file: BuiltFile }
 }
 
-export function digestsOf({ project }: Run, bytes: Buffer): Digests {
+export function digestsOf({ project }: Compilation, bytes: Buffer): Digests {
   const algorithm = project.config.integrity
   return { checksum: sha256(bytes), integrity: `${algorithm}-${hash(algorithm, bytes, 'base64')}`, size: bytes.length }
 }
 
-export function fingerprintOf({ project }: Run, seed: string): string {
+export function fingerprintOf({ project }: Compilation, seed: string): string {
   const { salt } = project.config
   return (salt ? sha256(salt + seed) : seed).slice(0, 16)
 }
 
 export function nameFile(
-  run: Run,
-  place: Place,
+  compilation: Compilation,
+  pattern: OutputPattern,
   content: BuiltFile['content'],
   digests: Digests,
   seed = digests.checksum,
 ): Named {
-  const file = fill(place, fingerprintOf(run, seed))
-  const fixed = isFixed(place) || undefined
+  const file = fill(pattern, fingerprintOf(compilation, seed))
+  const fixed = isFixed(pattern) || undefined
   const type = mediaType(file)
   return {
     entry: { file, type, ...digests, fixed },
@@ -55,23 +55,27 @@ export function nameFile(
 }
 
 /** Gives code its source map, when it gets one. */
-export function draftCode({ run, project }: PluginJob, place: Place, code: Code): Draft {
-  const { mode } = run
+export function draftCode({ compilation, project }: Step, pattern: OutputPattern, code: Code): Draft {
+  const { mode } = compilation
   const { sourceMaps } = project.config
-  if (!isCode(place) || (mode === 'production' && !sourceMaps)) return { place, text: code.code }
-  const linked = (name: string, file: BuiltFile): Draft => ({ place, text: linkToMap(code, name), map: { name, file } })
-  if (mode === 'development') return linked(`${place}.map`, lazyMap(project, code))
+  if (!isCode(pattern) || (mode === 'production' && !sourceMaps)) return { pattern, text: code.code }
+  const linked = (name: string, file: BuiltFile): Draft => ({
+    pattern,
+    text: linkToMap(code, name),
+    map: { name, file },
+  })
+  if (mode === 'development') return linked(`${pattern}.map`, lazyMap(project, code))
 
   const content = printMap(project, code)
-  const file = { type: 'application/json', content, checksum: sha256(content), fixed: isFixed(place) || undefined }
-  if (sourceMaps !== 'hidden') return linked(`${fill(place, fingerprintOf(run, file.checksum))}.map`, file)
+  const file = { type: 'application/json', content, checksum: sha256(content), fixed: isFixed(pattern) || undefined }
+  if (sourceMaps !== 'hidden') return linked(`${fill(pattern, fingerprintOf(compilation, file.checksum))}.map`, file)
   // Tools pair a hidden map with its file by name, so the name has to change with either.
-  return { place, text: code.code, seed: sha256(code.code + file.checksum), map: { file: { ...file, hidden: true } } }
+  return { pattern, text: code.code, seed: sha256(code.code + file.checksum), map: { file: { ...file, hidden: true } } }
 }
 
-export function nameDraft(run: Run, { place, text, seed, map }: Draft): Named {
+export function nameDraft(compilation: Compilation, { pattern, text, seed, map }: Draft): Named {
   const bytes = Buffer.from(text)
-  const named = nameFile(run, place, bytes, digestsOf(run, bytes), seed)
+  const named = nameFile(compilation, pattern, bytes, digestsOf(compilation, bytes), seed)
   if (map) named.files.set(map.name ?? `${named.entry.file}.map`, map.file)
   if (map?.name) named.entry.map = map.name
   return named
@@ -122,4 +126,18 @@ function bytesOfAll(texts: string[]): Buffer {
     0,
     texts.reduce((offset, text) => offset + bytes.write(text, offset), 0),
   )
+}
+
+/** An asset that a step built, with the references and warnings that it collected on the way. */
+export async function outputOf(
+  step: Step,
+  name: string,
+  named: Named,
+  origin: Omit<Origin, 'cached'>,
+): Promise<Output> {
+  const { trace, compiled } = step.tracker
+  const used = await Promise.all(trace.uses.map((reference) => step.compilation.output(reference, step)))
+  const references = used.length > 0 ? [...new Set(used.map(({ entry }) => entry.file))].sort() : undefined
+  const entry = { ...named.entry, references }
+  return { ...named, name, entry, origin: { ...origin, cached: !compiled }, uses: trace.uses, warnings: trace.warnings }
 }

@@ -3,27 +3,27 @@ import { extensionOf, withSuffix } from '../base/file-names.ts'
 import type { BundleConfig } from '../config/bundles.ts'
 
 /** A built file's name below `outDir`, with a mark where its fingerprint goes. A fixed name has none. */
-export type Place = string
+export type OutputPattern = string
 
 // No file's name can hold it.
 const MARK = '\0'
 
-export function placeOf(
+export function outputPattern(
   mode: Mode,
   { name, file, fingerprint }: Pick<BundleConfig, 'name' | 'file' | 'fingerprint'>,
-): Place {
+): OutputPattern {
   if (fingerprint === false || (file && !file.includes('[hash]'))) return file ?? name
   // In development names stay the same, and browsers revalidate.
   if (mode === 'development') return name
   return file?.replaceAll('[hash]', MARK) ?? withSuffix(name, `-${MARK}`)
 }
 
-export function isFixed(place: Place): boolean {
-  return !place.includes(MARK)
+export function isFixed(pattern: OutputPattern): boolean {
+  return !pattern.includes(MARK)
 }
 
-export function fill(place: Place, fingerprint: string): string {
-  return place.replaceAll(MARK, fingerprint)
+export function fill(pattern: OutputPattern, fingerprint: string): string {
+  return pattern.replaceAll(MARK, fingerprint)
 }
 
 /**

@@ -1,11 +1,14 @@
 import { allInOrder } from '../base/lists.ts'
+import type { Step } from '../cache/step.ts'
 import type { BundleConfig } from '../config/bundles.ts'
+import { compileMember } from '../plugin-host/code-hooks.ts'
+import type { Member } from '../plugin-host/member.ts'
 import { join } from '../source-maps/code.ts'
-import type { Bundled, Job, Member } from './job.ts'
+import type { Bundled } from './bundled.ts'
 
 /** Joins files of any other text type, each starting on a line of its own. */
-export async function bundleText(job: Job, members: Member[], bundle: BundleConfig): Promise<Bundled> {
-  const texts = (await allInOrder(members.map((member) => job.compile(member, bundle)))).filter(
+export async function bundleText(step: Step, members: Member[], bundle: BundleConfig): Promise<Bundled> {
+  const texts = (await allInOrder(members.map((member) => compileMember(step, member, bundle)))).filter(
     ({ code }) => code.trim() !== '',
   )
   const pieces = texts.flatMap((text, index) =>

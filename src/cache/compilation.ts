@@ -1,33 +1,36 @@
 import type { ManifestEntry } from '../../helpers/manifest.ts'
+import { type Host, localPart } from '../../helpers/urls.ts'
 import type { Build, BuiltFile, Mode, Origin } from '../api/build.ts'
-import type { SourceFile } from '../api/plugin.ts'
+import type { SourceFile } from '../api/context.ts'
 import type { Problem } from '../base/errors.ts'
 import type { Sources } from '../files/globs.ts'
-import type { Plugins } from '../files/plugin-set.ts'
-import type { Task, Tasks } from './scheduler.ts'
+import type { PluginSet } from '../files/plugin-set.ts'
+import type { Scheduler, Waiter } from './scheduler.ts'
 import type { Cache } from './store.ts'
 
-/** What the jobs of one build share. */
-export interface Run extends Sources {
+/** What all the steps of one build share. */
+export interface Compilation extends Sources {
   mode: Mode
   cache: Cache
-  tasks: Tasks
-  plugins: Plugins
+  scheduler: Scheduler
+  plugins: PluginSet
   /** Part of every cache key. */
-  toolchain: string
-  /** Stands in the key of a whole output for the mode, the config, the plugins and the plan. */
-  settings(): string
+  baseKey: string
+  /** Part of the key of finished outputs. It stands for the mode, the config, the plugins and the plan. */
+  outputsKey(): string
   steps: Build['steps']
-  /** The cache entries that this build stands on. */
+  /** The cache entries that this build used, which `assets clean` keeps. */
   usedKeys: Set<string>
-  /** How an asset is known in a build and in the cache: `bundle:<name>` or `file:<id>`. */
-  keyOf(asset: SourceFile | string): string
-  workerKey(file: SourceFile, classic: boolean): string
   /** Whether a name leads to an asset. */
-  knows(name: string): boolean
-  /** Builds an asset, once. Whether it is published depends on who ends up using it. */
-  output(key: string, waiter: Task): Promise<Output>
+  hasAsset(name: string): boolean
+  /** The likely fix for a name that does not. */
+  explainMiss(name: string): string
+  /** Builds an asset, once per build. It is published only if a published asset uses it. */
+  output(reference: AssetReference, waiter: Waiter): Promise<Output>
 }
+
+/** How a step asked for another asset. Which asset that is depends on the plan, so each build resolves it again. */
+export type AssetReference = { by: 'name'; name: string } | { by: 'file' | 'worker' | 'classic worker'; id: string }
 
 /** One built asset. */
 export interface Output {
@@ -35,9 +38,18 @@ export interface Output {
   entry: ManifestEntry
   files: Map<string, BuiltFile>
   origin: Origin
-  /** The keys of the assets that are published with it. */
-  uses: string[]
-  /** Assets that were made along with it, and are published with it. */
+  /** The assets that it refers to, which are published with it. */
+  uses: AssetReference[]
+  /** Assets that were built along with it, such as its chunks. They are published with it too. */
   extras?: Output[]
   warnings: Problem[]
+}
+
+export function referenceTo({ project }: Sources, asset: SourceFile | string): AssetReference {
+  return typeof asset === 'string' ? { by: 'name', name: asset } : { by: 'file', id: project.id(asset.path) }
+}
+
+/** Development serves assets itself, so of `host` only the path applies there. */
+export function hostOf({ project, mode }: Compilation): Host | undefined {
+  return mode === 'development' ? localPart(project.config.host) : project.config.host
 }

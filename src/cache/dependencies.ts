@@ -1,101 +1,84 @@
-import { isAbsolute } from 'node:path'
-import { address, type Host, localPart } from '../../helpers/urls.ts'
-import type { SourceFile } from '../api/plugin.ts'
+import { address } from '../../helpers/urls.ts'
 import { digestValue, sha256 } from '../base/digest.ts'
-import { names } from '../files/disk.ts'
+import { namesIn } from '../files/disk.ts'
 import type { Search } from '../files/load-path.ts'
-import type { Run } from './compilation.ts'
-import type { Task } from './scheduler.ts'
+import type { Project } from '../files/project.ts'
+import { type AssetReference, type Compilation, hostOf } from './compilation.ts'
 
 /**
- * A question about the world outside a step. A cached result is stored with the answers that it got, and holds as
- * long as they all stay the same. Paths in questions are ids, so a cache can move to another checkout.
+ * Something outside a step that its result depends on. A result is stored with the value that each dependency had, and
+ * is reused while they all have the same. Paths are stored as ids, so a cache can move to another checkout.
  */
-export type Question =
-  | ['content' | 'exists' | 'kind' | 'listing' | 'real', id: string]
-  | ['env', name: string]
-  | ['mode' | 'paths' | 'externals']
-  | ['find', name: string, search: Search]
-  | ['package', name: string, from?: string | null]
-  | ['version' | 'known', name: string]
-  | ['list', id: string, depth: number]
-  | ['url', file: string]
-  | ['asset' | 'bytes', key: string]
+export type Dependency =
+  | { kind: 'content' | 'entry' | 'listing' | 'realPath'; id: string }
+  | { kind: 'tree'; id: string; depth?: number }
+  | { kind: 'find'; name: string; search: Search }
+  | { kind: 'package'; name: string; from?: string }
+  | { kind: 'env' | 'version' | 'hasAsset' | 'url' | 'compiler'; name: string }
+  | { kind: 'mode' | 'paths' | 'externals' }
 
-/** Only an answer about another asset has to be waited for. */
-export function answer(run: Run, question: Question, waiter: Task): string | Promise<string> {
-  if (question[0] !== 'asset' && question[0] !== 'bytes') return answerNow(run, question)
-  return run.output(question[1], waiter).then(({ entry }) => digestValue(entry))
+/** Another asset's manifest entry. Its value takes a build of that asset, so it has to be waited for. */
+export interface AssetDependency {
+  kind: 'asset'
+  reference: AssetReference
 }
 
-export function answerNow(run: Run, question: Question): string {
-  const { project } = run
-  switch (question[0]) {
+export function currentValue(compilation: Compilation, dependency: Dependency): string {
+  const { project, loadPath } = compilation
+  const { disk, config } = project
+  switch (dependency.kind) {
     case 'content':
-      return contentOf(run, project.pathOf(question[1]))
-    case 'exists':
-      return String(project.disk.isFile(project.pathOf(question[1])))
-    case 'env':
-      // The value may be a secret, and caches get shared.
-      return digestValue(process.env[question[1]])
+      return contentHash(project, project.pathOf(dependency.id))
+    case 'entry':
+      return String(disk.entry(project.pathOf(dependency.id))?.isFolder)
+    case 'listing':
+      return sha256(namesIn(disk.list(project.pathOf(dependency.id))))
+    case 'realPath':
+      return project.id(disk.realPath(project.pathOf(dependency.id)))
+    case 'tree':
+      return digestValue(project.walk(project.pathOf(dependency.id), dependency.depth).map(({ subpath }) => subpath))
     case 'find': {
-      const file = findByIds(run, question[1], question[2])
+      const file = loadPath.find(
+        dependency.name,
+        mapPaths(dependency.search, (id) => project.pathOf(id)),
+      )
       return file ? project.id(file.path) : ''
     }
     case 'package': {
-      const folder = project.findPackage(question[1], question[2] ? project.pathOf(question[2]) : undefined)
+      const folder = project.findPackage(dependency.name, dependency.from && project.pathOf(dependency.from))
       return folder ? project.id(folder) : ''
     }
     case 'version': {
-      const folder = project.findPackage(question[1])
+      const folder = project.findPackage(dependency.name)
       return folder ? String(project.packageJson(folder).version) : ''
     }
-    case 'kind':
-      return String(project.disk.entry(project.pathOf(question[1]))?.isFolder)
-    case 'listing':
-      return sha256(names(project.disk.list(project.pathOf(question[1]))))
-    case 'real':
-      return project.id(project.disk.realPath(project.pathOf(question[1])))
-    case 'list':
-      return JSON.stringify(project.walk(project.pathOf(question[1]), question[2]).map(({ subpath }) => subpath))
-    case 'known':
-      return String(run.knows(question[1]))
+    case 'env':
+      // The value may be a secret, and caches get shared.
+      return digestValue(process.env[dependency.name])
+    case 'hasAsset':
+      return String(compilation.hasAsset(dependency.name))
     case 'url':
-      return address(question[1], project.config.prefix, hostOf(run)).url
+      return address(dependency.name, config.prefix, hostOf(compilation)).url
+    case 'compiler': {
+      const link = project.languages.compilerFor(dependency.name)
+      return link ? compilation.plugins.keyOf(link.plugin) : ''
+    }
     case 'externals':
-      return JSON.stringify(project.config.external)
+      return JSON.stringify(config.external)
     case 'paths':
-      return project.config.paths.map((folder) => project.id(folder)).join('\n')
-    default:
-      return run.mode
+      return config.paths.map((folder) => project.id(folder)).join('\n')
+    case 'mode':
+      return compilation.mode
   }
 }
 
-export function findQuestion({ project }: Run, name: string, search: Search): Question {
-  const { from, first } = search
-  const portable = { ...search, from: from && project.id(from), first: first?.map((folder) => project.id(folder)) }
-  return isAbsolute(name) ? ['exists', project.id(name)] : ['find', name, portable]
+/** Turns the paths in a search into ids, or back. */
+export function mapPaths(search: Search, convert: (path: string) => string): Search {
+  return { ...search, from: search.from && convert(search.from), first: search.first?.map(convert) }
 }
 
-function findByIds({ project, loadPath }: Run, name: string, search: Search): SourceFile | undefined {
-  const { from, first } = search
-  return loadPath.find(name, {
-    ...search,
-    from: from && project.pathOf(from),
-    first: first?.map((id) => project.pathOf(id)),
-  })
-}
-
-function contentOf({ project }: Run, path: string): string {
+/** For a folder, it covers all the files below. */
+function contentHash(project: Project, path: string): string {
   if (project.disk.isFile(path)) return project.disk.hash(path)
-  return sha256(
-    project
-      .walk(path)
-      .map((file) => `${file.subpath} ${project.disk.hash(file.path)}`)
-      .join('\n'),
-  )
-}
-
-export function hostOf({ project, mode }: Run): Host | undefined {
-  return mode === 'development' ? localPart(project.config.host) : project.config.host
+  return digestValue(project.walk(path).map((file) => [file.subpath, project.disk.hash(file.path)]))
 }

@@ -1,21 +1,44 @@
 import { join } from 'node:path'
 import { type BuiltFile, bytesOf } from '../api/build.ts'
-import { fileHolds } from '../base/digest.ts'
-import type { Output, Run } from './compilation.ts'
+import { digestValue, fileHolds } from '../base/digest.ts'
+import type { Compilation, Output } from './compilation.ts'
+import type { Step, Stored } from './step.ts'
+import { trackedSources } from './tracked-project.ts'
+import { isCurrent } from './tracker.ts'
 
 /**
- * Outputs as the cache holds them. Development keeps them as they are, in memory. Production leaves their bytes out:
- * they are megabytes, and are in `outDir` whenever it is worth having them at once.
+ * Caches finished assets, so that an unchanged bundle is a single hit. It only saves time: after a miss, the steps inside
+ * may all be hits. Bundling reads the disk in many ways, so `work` gets a view of it that tracks them all.
  */
-export function storableOutputs({ mode }: Run, outputs: Output[]): Output[] {
+export async function cachedOutputs(step: Step, keyParts: unknown[], work: () => Promise<Output[]>): Promise<Output[]> {
+  const { compilation, tracker } = step
+  const { cache, usedKeys, steps, mode } = compilation
+  const key = digestValue([compilation.baseKey, compilation.outputsKey(), keyParts])
+  usedKeys.add(key)
+  const stored = cache.get<Stored<Output[]>>(key)
+  const restored = stored && (await isCurrent(compilation, stored.trace, step)) && restore(compilation, stored.value)
+  if (restored) {
+    for (const used of stored.trace.innerKeys) usedKeys.add(used)
+    steps.cached += stored.trace.innerKeys.size
+    return restored
+  }
+  Object.assign(step, trackedSources(compilation.project, tracker))
+  const outputs = await work()
+  const value = storable(compilation, outputs)
+  if (!tracker.uncacheable) cache.set(key, { value, trace: tracker.trace }, mode === 'production')
+  return outputs
+}
+
+/** Development keeps outputs in memory. Production leaves out their bytes, which are large and lie in `outDir` anyway. */
+function storable({ mode }: Compilation, outputs: Output[]): Output[] {
   if (mode === 'development') return outputs
   return outputs.map((output) =>
     withFiles(output, (_name, file) => ({ ...file, content: { path: '', size: bytesOf(file).length } })),
   )
 }
 
-/** Nothing, unless all their files are in `outDir` and whole. */
-export function restoreOutputs({ mode, project }: Run, stored: Output[]): Output[] | undefined {
+/** Returns undefined unless all their files are in `outDir` and intact. */
+function restore({ mode, project }: Compilation, stored: Output[]): Output[] | undefined {
   const found = new Map<string, boolean>()
   const locate = (name: string, file: BuiltFile): BuiltFile => {
     if (mode === 'development' || !('size' in file.content)) return file

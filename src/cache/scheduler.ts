@@ -1,58 +1,54 @@
 import { setImmediate } from 'node:timers/promises'
 import { AssetError } from '../base/errors.ts'
 
-/** A piece of work that others may wait for. */
-export class Task {
-  /** The asset that it builds, if it is that kind of task. */
-  readonly asset: string | undefined
-  readonly waitsFor = new Set<Task>()
-
-  constructor(asset?: string) {
-    this.asset = asset
-  }
+/** A step, as far as the scheduler needs to know it. */
+export interface Waiter {
+  /** The asset that it builds, if it builds one. */
+  readonly assetName?: string
+  readonly waitsFor: Set<Waiter>
 }
 
-/** Runs each piece of work once per build, and turns what would be a deadlock into an error. */
-export class Tasks {
-  readonly #started = new Map<string, { task: Task; result: Promise<unknown> }>()
+/** Runs each step once per build, and turns what would be a deadlock into an error. */
+export class Scheduler {
+  readonly #started = new Map<string, { step: Waiter; result: Promise<unknown> }>()
+  #lastYield: Promise<void> = Promise.resolve()
 
-  #lastTurn: Promise<void> = Promise.resolve()
-
-  turn(): Promise<void> {
-    this.#lastTurn = this.#lastTurn.then(() => setImmediate())
-    return this.#lastTurn
+  /** Gives each caller its own turn of the event loop, so that many steps in a row cannot hold up a compiler's I/O. */
+  yieldToEventLoop(): Promise<void> {
+    this.#lastYield = this.#lastYield.then(() => setImmediate())
+    return this.#lastYield
   }
 
-  async once<T>(key: string, waiter: Task, work: (task: Task) => Promise<T>, asset?: string): Promise<T> {
+  /** Starts `work` as `step`, unless a step with this key has started. Either way `waiter` gets the result. */
+  async once<T>(key: string, waiter: Waiter, step: Waiter, work: () => Promise<T>): Promise<T> {
     let started = this.#started.get(key)
     if (started) {
-      const chain = wayBetween(started.task, waiter, new Set())?.flatMap((task) => task.asset ?? [])
-      if (chain) {
-        throw new AssetError(`assets refer to each other: ${[...chain, chain[0]].join(' -> ')}`, {
+      const cycle = pathBetween(started.step, waiter, new Set())?.flatMap(({ assetName }) => assetName ?? [])
+      if (cycle) {
+        throw new AssetError(`assets refer to each other: ${[...cycle, cycle[0]].join(' -> ')}`, {
           hint: "Each name comes from the file's content, so neither can hold the other's. Remove one reference.",
         })
       }
     } else {
-      const task = new Task(asset)
-      // The work starts only once it is on record, in case it asks for itself.
-      started = { task, result: Promise.resolve(task).then(work) }
+      // The work starts only after it is registered, in case it asks for itself.
+      started = { step, result: Promise.resolve().then(work) }
       this.#started.set(key, started)
     }
-    waiter.waitsFor.add(started.task)
+    waiter.waitsFor.add(started.step)
     try {
       return (await started.result) as T
     } finally {
-      waiter.waitsFor.delete(started.task)
+      waiter.waitsFor.delete(started.step)
     }
   }
 }
 
-function wayBetween(from: Task, to: Task, seen: Set<Task>): Task[] | undefined {
+function pathBetween(from: Waiter, to: Waiter, seen: Set<Waiter>): Waiter[] | undefined {
   if (from === to) return [from]
   seen.add(from)
   for (const next of from.waitsFor) {
-    const way = seen.has(next) ? undefined : wayBetween(next, to, seen)
-    if (way) return [from, ...way]
+    const rest = seen.has(next) ? undefined : pathBetween(next, to, seen)
+    if (rest) return [from, ...rest]
   }
   return undefined
 }

@@ -1,89 +1,94 @@
+import { isAbsolute } from 'node:path'
 import { bytesOf, type Mode } from '../api/build.ts'
-import type { Asset, SourceFile } from '../api/plugin.ts'
+import type { Asset, SourceFile } from '../api/context.ts'
+import { digestValue } from '../base/digest.ts'
 import { AssetError, type Problem } from '../base/errors.ts'
-import type { Member } from '../bundlers/job.ts'
-import type { BundleConfig } from '../config/bundles.ts'
-import { LoadPath, type Search } from '../files/load-path.ts'
-import { Project } from '../files/project.ts'
-import { compile, compileKey, needsPlugins } from '../plugin-host/files.ts'
-import type { Code } from '../source-maps/code.ts'
-import type { Output, Run } from './compilation.ts'
-import { findQuestion, type Question } from './dependencies.ts'
-import type { PluginJob } from './plugin-job.ts'
-import type { Task } from './scheduler.ts'
-import { observed } from './tracked-project.ts'
-import { Notes } from './tracker.ts'
+import type { Sources } from '../files/globs.ts'
+import type { LoadPath, Search } from '../files/load-path.ts'
+import type { Project } from '../files/project.ts'
+import { type AssetReference, type Compilation, type Output, referenceTo } from './compilation.ts'
+import { mapPaths } from './dependencies.ts'
+import type { Waiter } from './scheduler.ts'
+import { DependencyTracker, isCurrent, type Trace } from './tracker.ts'
 
-/** A job that notes all it learns, for the cache. */
-export class TrackedJob implements PluginJob {
-  readonly run: Run
-  readonly notes: Notes
+/** A unit of work in a build. Whatever it reads through these members becomes one of its dependencies. */
+export class Step implements Sources, Waiter {
+  readonly compilation: Compilation
+  readonly tracker: DependencyTracker
+  readonly assetName: string | undefined
+  readonly waitsFor = new Set<Waiter>()
+  /** The ids of the files that it read or declared. */
+  readonly filesRead = new Set<string>()
+  /** Whether results need source maps. */
   readonly maps: boolean
   project: Project
   loadPath: LoadPath
 
-  constructor(run: Run, task: Task, notes = new Notes(run, task)) {
-    this.run = run
-    this.notes = notes
-    this.maps = run.mode === 'development' || run.project.config.sourceMaps !== false
-    this.project = run.project
-    this.loadPath = run.loadPath
+  constructor(compilation: Compilation, assetName?: string) {
+    this.compilation = compilation
+    this.tracker = new DependencyTracker(compilation)
+    this.assetName = assetName
+    this.maps = compilation.mode === 'development' || compilation.project.config.sourceMaps !== false
+    this.project = compilation.project
+    this.loadPath = compilation.loadPath
   }
 
   get mode(): Mode {
-    return this.ask(['mode']) as Mode
+    this.tracker.add({ kind: 'mode' })
+    return this.compilation.mode
   }
 
-  cached<T>(parts: unknown[], work: (job: TrackedJob) => Promise<T>): Promise<T> {
-    return this.notes.step(parts, (notes) => work(new TrackedJob(this.run, notes.task, notes)))
+  /** Runs `work` as another step, once per build for this key. The caller does not take on its dependencies. */
+  once<T>(key: string, work: (step: Step) => Promise<T>): Promise<T> {
+    const step = new Step(this.compilation)
+    return this.compilation.scheduler.once(key, this, step, () => work(step))
   }
 
-  /** Like `cached`, for whole outputs. Those read the disk in many ways, so all that they ask of it is noted. */
-  whole(parts: unknown[], work: () => Promise<Output[]>): Promise<Output[]> {
-    return this.notes.whole(parts, () => {
-      const { project } = this.run
-      this.project = new Project(project.config, observed(project, this.notes), project.languages)
-      this.loadPath = new LoadPath(this.project)
-      return work()
-    })
+  /** Runs `work` as a step inside this one, unless the cache has a current result for the key. Results are plain data. */
+  async cached<T>(keyParts: unknown[], work: (step: Step) => Promise<T>): Promise<T> {
+    const key = digestValue([this.compilation.baseKey, keyParts])
+    const result = await this.once(key, (step) => step.#restoreOrRun(key, work))
+    this.tracker.trace.innerKeys.add(key)
+    for (const used of [key, ...result.trace.innerKeys]) this.compilation.usedKeys.add(used)
+    this.tracker.include(result)
+    return result.value
   }
 
-  turn(): Promise<void> {
-    return this.run.tasks.turn()
-  }
-
-  ask(question: Question): string {
-    return this.notes.ask(question)
-  }
-
-  compile(member: Member, bundle: BundleConfig): Promise<Code> {
-    return compile(this, member, bundle)
-  }
-
-  compileKey(member: Member, bundle: BundleConfig): string {
-    return compileKey(this.run, member, bundle)
+  async #restoreOrRun<T>(key: string, work: (step: Step) => Promise<T>): Promise<StepResult<T>> {
+    const { compilation, tracker } = this
+    const stored = compilation.cache.get<Stored<T>>(key)
+    if (stored && (await isCurrent(compilation, stored.trace, this))) {
+      compilation.steps.cached++
+      return { ...stored, compiled: false, uncacheable: false }
+    }
+    const value = await work(this)
+    const { trace, uncacheable } = tracker
+    compilation.steps.compiled++
+    if (!uncacheable) compilation.cache.set(key, { value, trace })
+    return { value, trace, compiled: true, uncacheable }
   }
 
   find(name: string, search: Search = {}): SourceFile | undefined {
-    this.ask(findQuestion(this.run, name, search))
+    const { project } = this
+    if (isAbsolute(name)) this.exists(name)
+    else this.tracker.add({ kind: 'find', name, search: mapPaths(search, (path) => project.id(path)) })
     return this.loadPath.find(name, search)
   }
 
   findPackage(name: string, from?: string): string | undefined {
-    this.ask(['package', name, from && this.project.id(from)])
+    this.tracker.add({ kind: 'package', name, from: from && this.project.id(from) })
     return this.project.findPackage(name, from)
   }
 
-  needsPlugins(file: SourceFile, bundle: BundleConfig): boolean {
-    return needsPlugins(this.run, file, bundle)
-  }
-
   exists(path: string): boolean {
-    return this.ask(['exists', this.project.id(path)]) === 'true'
+    this.tracker.add({ kind: 'entry', id: this.project.id(path) })
+    return this.project.disk.isFile(path)
   }
 
-  list(folder: string, depth: number): string[] {
-    return JSON.parse(this.ask(['list', this.project.id(folder), depth])) as string[]
+  /** The files below a folder, down to a depth, as paths relative to it. */
+  list(folder: string, depth?: number): string[] {
+    this.tracker.add({ kind: 'tree', id: this.project.id(folder), depth })
+    return this.project.walk(folder, depth).map(({ subpath }) => subpath)
   }
 
   read(path: string): string {
@@ -94,45 +99,43 @@ export class TrackedJob implements PluginJob {
   }
 
   dependOn(path: string): void {
-    this.ask(['content', this.project.id(path)])
+    const id = this.project.id(path)
+    this.tracker.add({ kind: 'content', id })
+    if (this.project.disk.isFile(path)) this.filesRead.add(id)
+  }
+
+  /** Builds another asset, which is then published with this step's. */
+  async publish(reference: AssetReference): Promise<Output> {
+    const output = await this.#output(reference)
+    this.tracker.trace.uses.push(reference)
+    return output
   }
 
   async asset(file: SourceFile | string): Promise<Asset> {
-    const { name, entry } = await this.publish(file)
+    const { name, entry } = await this.publish(referenceTo(this, file))
     return { ...entry, name }
   }
 
-  publish(file: SourceFile | string): Promise<Output> {
-    return this.notes.output('asset', this.#keyOf(file))
-  }
-
+  /** The final bytes of another asset, which this does not publish. */
   async bytes(file: SourceFile | string): Promise<Buffer> {
-    const { entry, files } = await this.notes.output('bytes', this.#keyOf(file))
+    const { entry, files } = await this.#output(referenceTo(this, file))
     return bytesOf(files.get(entry.file))
   }
 
-  async worker(file: SourceFile, classic: boolean): Promise<Asset> {
-    const { name, entry } = await this.notes.output('asset', this.run.workerKey(file, classic))
-    return { ...entry, name }
-  }
-
-  /** The built files that it referred to, if any. */
-  async references(): Promise<string[] | undefined> {
-    const outputs = await Promise.all(this.notes.uses.map((key) => this.run.output(key, this.notes.task)))
-    return outputs.length > 0 ? outputs.map(({ entry }) => entry.file).sort() : undefined
-  }
-
-  /** A job for another output of the same task. */
-  sibling(): TrackedJob {
-    return Object.assign(new TrackedJob(this.run, this.notes.task), { project: this.project, loadPath: this.loadPath })
+  async #output(reference: AssetReference): Promise<Output> {
+    const output = await this.compilation.output(reference, this)
+    this.tracker.addAsset(reference, output)
+    return output
   }
 
   warn(problem: Problem): void {
-    this.notes.warnings.push(problem)
-  }
-
-  #keyOf(file: SourceFile | string): string {
-    if (typeof file === 'string') this.find(file)
-    return this.run.keyOf(file)
+    this.tracker.trace.warnings.push(problem)
   }
 }
+
+export interface Stored<T> {
+  value: T
+  trace: Trace
+}
+
+type StepResult<T> = Stored<T> & Pick<DependencyTracker, 'compiled' | 'uncacheable'>

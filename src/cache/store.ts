@@ -3,16 +3,16 @@ import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmdirSync,
 import { join } from 'node:path'
 import { deserialize, serialize } from 'node:v8'
 
-// It tells our entries from any other file that has a hash for a name.
+// Distinguishes our entries from other files that are named by a hash.
 const MARK = Buffer.from('asst')
-const SEAL_SIZE = MARK.length + 20
+const HEADER_SIZE = MARK.length + 20
 const RUNS = ['production', 'development', 'compression'] as const
 
-/** Values by the hash of what made them, one file each. It can always be lost: any trouble is a miss. */
+/** Values by key, one file each. Losing it costs only time, so any trouble with an entry counts as a miss. */
 export class Cache {
   readonly #folder: string | undefined
-  #held = new Map<string, unknown>()
-  #heldBefore = new Map<string, unknown>()
+  #current = new Map<string, unknown>()
+  #previous = new Map<string, unknown>()
   #folderMade = false
 
   /** Without a folder, values last as long as this object. */
@@ -21,25 +21,25 @@ export class Cache {
   }
 
   get<T>(key: string): T | undefined {
-    const value = this.#held.get(key) ?? this.#heldBefore.get(key) ?? this.#read(key)
-    if (value !== undefined) this.#held.set(key, value)
+    const value = this.#current.get(key) ?? this.#previous.get(key) ?? this.#read(key)
+    if (value !== undefined) this.#current.set(key, value)
     return value as T | undefined
   }
 
-  set(key: string, value: unknown, lasting = true): void {
-    this.#held.set(key, value)
-    if (!lasting || !this.#folder) return
+  set(key: string, value: unknown, onDisk = true): void {
+    this.#current.set(key, value)
+    if (!onDisk || !this.#folder) return
     const body = serialize(value)
-    this.#write(key, Buffer.concat([seal(body), body]))
+    this.#write(key, Buffer.concat([header(body), body]))
   }
 
-  /** Ends a run: lets go of what it did not use, and tells `assets clean` which entries are in use, or `adds` to those. */
+  /** Frees the values that this run did not use, and lists `keys` as in use for `assets clean`. `adds` keeps the old list. */
   finish(run: (typeof RUNS)[number], keys: Iterable<string>, adds = false): void {
     const list = join(this.#folder ?? '', `${run}.used`)
     const earlier = adds && this.#folder && existsSync(list) ? readFileSync(list, 'utf8').split('\n') : []
     this.#write(`${run}.used`, [...new Set([...earlier, ...keys])].join('\n'))
-    this.#heldBefore = this.#held
-    this.#held = new Map()
+    this.#previous = this.#current
+    this.#current = new Map()
     this.#folderMade = false
   }
 
@@ -47,9 +47,9 @@ export class Cache {
     if (!this.#folder) return undefined
     try {
       const bytes = readFileSync(join(this.#folder, key))
-      const body = bytes.subarray(SEAL_SIZE)
-      // The seal tells an entry that was cut short, or is being written by another process.
-      return seal(body).equals(bytes.subarray(0, SEAL_SIZE)) ? deserialize(body) : undefined
+      const body = bytes.subarray(HEADER_SIZE)
+      // The checksum reveals an entry that was cut short, or that another process is writing.
+      return header(body).equals(bytes.subarray(0, HEADER_SIZE)) ? deserialize(body) : undefined
     } catch {
       return undefined
     }
@@ -67,7 +67,7 @@ export class Cache {
   }
 }
 
-const seal = (body: Buffer): Buffer => Buffer.concat([MARK, hash('sha1', body, 'buffer')])
+const header = (body: Buffer): Buffer => Buffer.concat([MARK, hash('sha1', body, 'buffer')])
 
 /** Removes the entries that the last builds did not use, or all. Returns how many. */
 export function pruneCache(folder: string, { all, dryRun }: { all: boolean; dryRun?: boolean }): number {

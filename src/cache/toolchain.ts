@@ -8,8 +8,8 @@ import { sha256 } from '../base/digest.ts'
 const ENGINES = ['rolldown', 'lightningcss', 'terser', 'sass', 'sass-embedded', 'eta']
 
 /**
- * Changes when any code does that has a say in the output. Our own counts by content, because installs from a git URL
- * differ under one version number.
+ * Changes with any code that affects the output. Our own code counts by its content, because two installs from a git URL
+ * can differ under one version number.
  */
 export function toolchainKey(): string {
   const here = dirname(fileURLToPath(import.meta.url))

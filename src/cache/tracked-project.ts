@@ -1,26 +1,31 @@
 import type { DiskView } from '../files/disk.ts'
-import type { Project } from '../files/project.ts'
-import type { Notes } from './tracker.ts'
+import type { Sources } from '../files/globs.ts'
+import { LoadPath } from '../files/load-path.ts'
+import { Project } from '../files/project.ts'
+import type { DependencyTracker } from './tracker.ts'
 
-/** A view of a project's disk that notes each thing that is asked of it, once. */
-export function observed(project: Project, notes: Notes): DiskView {
+/** A view of a project in which every look at the disk becomes a dependency. */
+export function trackedSources(project: Project, tracker: DependencyTracker): Sources {
   const { disk } = project
-  const asked = { listing: new Set(), kind: new Set(), content: new Set(), real: new Set() }
-  const watching = <T>(kind: keyof typeof asked, answer: (path: string) => T): ((path: string) => T) => {
-    const seen = asked[kind]
-    return (path) => {
-      const result = answer.call(disk, path)
-      if (seen.size < seen.add(path).size) notes.ask([kind, project.id(path)])
+  const seen = { listing: new Set(), entry: new Set(), content: new Set(), realPath: new Set() }
+  const tracked =
+    <T>(kind: keyof typeof seen, look: (path: string) => T) =>
+    (path: string): T => {
+      const result = look.call(disk, path)
+      // The tracker would drop a repeat too, but this is faster.
+      if (!seen[kind].has(path)) tracker.add({ kind, id: project.id(path) })
+      seen[kind].add(path)
       return result
     }
+  const view: DiskView = {
+    list: tracked('listing', disk.list),
+    entry: tracked('entry', disk.entry),
+    isFile: tracked('entry', disk.isFile),
+    size: tracked('content', disk.size),
+    bytes: tracked('content', disk.bytes),
+    hash: tracked('content', disk.hash),
+    realPath: tracked('realPath', disk.realPath),
   }
-  return {
-    list: watching('listing', disk.list),
-    entry: watching('kind', disk.entry),
-    isFile: watching('kind', disk.isFile),
-    size: watching('content', disk.size),
-    bytes: watching('content', disk.bytes),
-    hash: watching('content', disk.hash),
-    realPath: watching('real', disk.realPath),
-  }
+  const trackedProject = new Project(project.config, view, project.languages)
+  return { project: trackedProject, loadPath: new LoadPath(trackedProject) }
 }

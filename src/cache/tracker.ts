@@ -1,118 +1,64 @@
 import { digestValue } from '../base/digest.ts'
 import type { Problem } from '../base/errors.ts'
-import type { Output, Run } from './compilation.ts'
-import { answer, answerNow, type Question } from './dependencies.ts'
-import { restoreOutputs, storableOutputs } from './outputs.ts'
-import type { Task } from './scheduler.ts'
+import type { AssetReference, Compilation, Output } from './compilation.ts'
+import { type AssetDependency, currentValue, type Dependency } from './dependencies.ts'
+import type { Waiter } from './scheduler.ts'
 
-/** What a piece of work has learnt, and so what its result depends on. */
-interface Learnt {
-  /** Questions as JSON, with their answers, in the order in which they were asked. */
-  facts: Map<string, string>
+/** All that is stored with a step's result. */
+export interface Trace {
+  /** Each dependency as JSON, with its value, in the order in which the step met them. */
+  dependencies: Map<string, string>
+  /** The assets that it refers to. */
+  uses: AssetReference[]
   warnings: Problem[]
-  /** The entries of the steps inside it, which `clean` must keep although a hit never opens them. */
-  keys: Set<string>
-  /** Some step in it had to run. */
-  compiled?: boolean
-  /** It depends on something that cannot be tracked, so it is never stored. */
-  volatile?: boolean
+  /** The cache entries of the steps inside it. A hit never opens them, but `assets clean` must keep them. */
+  innerKeys: Set<string>
 }
 
-type Stored<T> = Learnt & { value: T }
-
-/** The notes of one job, and the cache that goes by them. */
-export class Notes implements Learnt {
-  readonly facts = new Map<string, string>()
-  readonly warnings: Problem[] = []
-  readonly keys = new Set<string>()
+/** Collects the trace of one step. */
+export class DependencyTracker {
+  readonly trace: Trace = { dependencies: new Map(), uses: [], warnings: [], innerKeys: new Set() }
+  /** Whether this step or one inside it had to run. */
   compiled = false
-  volatile = false
-  readonly run: Run
-  readonly task: Task
+  /** Whether it depends on something that cannot be tracked. */
+  uncacheable = false
+  readonly #compilation: Compilation
 
-  constructor(run: Run, task: Task) {
-    this.run = run
-    this.task = task
+  constructor(compilation: Compilation) {
+    this.#compilation = compilation
   }
 
-  ask(question: Question): string {
-    const value = answerNow(this.run, question)
-    this.facts.set(JSON.stringify(question), value)
-    return value
+  add(dependency: Dependency): void {
+    const key = JSON.stringify(dependency)
+    if (!this.trace.dependencies.has(key)) this.trace.dependencies.set(key, currentValue(this.#compilation, dependency))
   }
 
-  async output(kind: 'asset' | 'bytes', key: string): Promise<Output> {
-    const output = await this.run.output(key, this.task)
-    this.facts.set(JSON.stringify([kind, key]), digestValue(output.entry))
-    return output
+  addAsset(reference: AssetReference, { entry }: Output): void {
+    this.trace.dependencies.set(JSON.stringify({ kind: 'asset', reference }), digestValue(entry))
   }
 
-  /** The keys of the assets that it referred to. */
-  get uses(): string[] {
-    return [...this.facts.keys()].filter((fact) => fact.startsWith('["asset"')).map((fact) => JSON.parse(fact)[1])
-  }
-
-  absorb({ facts, warnings, keys, compiled = false, volatile = false }: Learnt): void {
-    for (const [fact, value] of facts) this.facts.set(fact, value)
-    for (const key of keys) this.#use(key)
-    this.warnings.push(...warnings)
-    this.compiled ||= compiled
-    this.volatile ||= volatile
-  }
-
-  /** Does a step with notes of its own, unless an earlier run with this key learnt the same. */
-  async step<T>(parts: unknown[], work: (notes: Notes) => Promise<T>): Promise<T> {
-    const { run } = this
-    const key = digestValue([run.toolchain, parts])
-    const result = await run.tasks.once(key, this.task, async (task): Promise<Stored<T>> => {
-      const earlier = run.cache.get<Stored<T>>(key)
-      if (earlier && (await stillTrue(run, earlier, task))) {
-        run.steps.cached++
-        return earlier
-      }
-      const notes = new Notes(run, task)
-      const stored = notes.#stored(await work(notes))
-      run.steps.compiled++
-      if (!notes.volatile) run.cache.set(key, stored)
-      return { ...stored, compiled: true, volatile: notes.volatile }
-    })
-    this.#use(key)
-    this.absorb(result)
-    return result.value
-  }
-
-  /** Like `step`, for whole outputs, with these notes. It only saves time: on a miss, the steps inside may all be hits. */
-  async whole(parts: unknown[], work: () => Promise<Output[]>): Promise<Output[]> {
-    const { run } = this
-    const key = digestValue([run.toolchain, run.settings(), parts])
-    run.usedKeys.add(key)
-    const earlier = run.cache.get<Stored<Output[]>>(key)
-    const restored = earlier && (await stillTrue(run, earlier, this.task)) && restoreOutputs(run, earlier.value)
-    if (restored) {
-      for (const used of earlier.keys) run.usedKeys.add(used)
-      run.steps.cached += earlier.keys.size
-      return restored
-    }
-    const outputs = await work()
-    if (!this.volatile) run.cache.set(key, this.#stored(storableOutputs(run, outputs)), run.mode === 'production')
-    return outputs
-  }
-
-  #stored<T>(value: T): Stored<T> {
-    return { value, facts: this.facts, warnings: this.warnings, keys: this.keys }
-  }
-
-  #use(key: string): void {
-    this.keys.add(key)
-    this.run.usedKeys.add(key)
+  /** A step depends on everything that the steps inside it depend on. */
+  include(inner: Pick<DependencyTracker, 'trace' | 'compiled' | 'uncacheable'>): void {
+    const { dependencies, uses, warnings, innerKeys } = this.trace
+    for (const [key, value] of inner.trace.dependencies) dependencies.set(key, value)
+    for (const key of inner.trace.innerKeys) innerKeys.add(key)
+    for (const reference of inner.trace.uses) uses.push(reference)
+    warnings.push(...inner.trace.warnings)
+    this.compiled ||= inner.compiled
+    this.uncacheable ||= inner.uncacheable
   }
 }
 
-async function stillTrue(run: Run, { facts }: Learnt, task: Task): Promise<boolean> {
+/** Whether every dependency in a stored trace still has the value that it had. */
+export async function isCurrent(compilation: Compilation, trace: Trace, waiter: Waiter): Promise<boolean> {
   try {
-    for (const [fact, value] of facts) {
-      const given = answer(run, JSON.parse(fact) as Question, task)
-      if ((typeof given === 'string' ? given : await given) !== value) return false
+    for (const [key, stored] of trace.dependencies) {
+      const dependency = JSON.parse(key) as Dependency | AssetDependency
+      const value =
+        dependency.kind === 'asset'
+          ? digestValue((await compilation.output(dependency.reference, waiter)).entry)
+          : currentValue(compilation, dependency)
+      if (value !== stored) return false
     }
     return true
   } catch {

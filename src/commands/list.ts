@@ -28,7 +28,7 @@ export interface Reason {
 export async function list(options: ProjectOptions, name?: string): Promise<{ root: string; assets: ListedAsset[] }> {
   const config = await loadConfig(options)
   const pipeline = new Pipeline(config, { mode: 'development' })
-  const { manifest, origins } = await completeBuild(pipeline).finally(() => pipeline.close())
+  const { manifest, origins } = await completeBuild(pipeline).finally(() => pipeline.hooks.close())
   const assets = [...origins]
     .filter(([, { kind }]) => kind !== 'chunk')
     .map(([own, { kind, sources }]): ListedAsset => {

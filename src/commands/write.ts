@@ -78,11 +78,11 @@ async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHe
     writeDeclarations(config, build)
     writeRelease(folder, start, build.manifest, prepared)
     for (const name of prepared.missing.keys()) {
-      await pipeline.tell((plugin, session) => plugin.fileWritten?.({ name, path: join(folder.path, name) }, session))
+      await pipeline.hooks.fileWritten({ name, path: join(folder.path, name) })
     }
   }
   const outDir = options.dryRun ? undefined : config.outDir
-  await pipeline.tell((plugin, session) => plugin.buildEnd?.({ manifest: build.manifest, outDir }, session))
+  await pipeline.hooks.buildEnd({ manifest: build.manifest, outDir })
 
   return {
     outDir: config.outDir,

@@ -83,3 +83,10 @@ function faultOf(name: string, files: FilePattern[]): string | undefined {
   if (name.split('/').some((segment) => segment === '..' || segment === '')) return 'must be a path below outDir'
   return files.length === 0 ? 'lists no files' : undefined
 }
+
+export interface PlannedBundle extends BundleConfig {
+  /** For a variant: the suffixes of the files that it takes, in order. */
+  suffixes?: string[]
+  /** As a module it shares no chunks, since it is another build of a bundle. */
+  alone?: boolean
+}

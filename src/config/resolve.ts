@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { isRecord } from '../../helpers/manifest.ts'
+import { isRecord, MANIFEST_VERSION, type Manifest } from '../../helpers/manifest.ts'
 import { cleanPrefix, type Host } from '../../helpers/urls.ts'
 import type { UserConfig } from '../api/config.ts'
 import type { Plugin } from '../api/plugin.ts'
@@ -130,4 +130,14 @@ function named(choice: boolean | string | undefined, usual: string): string | un
 function asCode(value: unknown): string {
   if (typeof value === 'string' && /^(".*"|'.*'|true|false|null|undefined|\{.*\}|\[.*\])$/s.test(value)) return value
   return JSON.stringify(value) ?? 'undefined'
+}
+
+export function emptyManifest({ prefix, external }: Config): Manifest {
+  const mapped = Object.entries(external).filter(([, target]) => target)
+  return {
+    version: MANIFEST_VERSION,
+    prefix,
+    assets: {},
+    ...(mapped.length > 0 && { externals: Object.fromEntries(mapped) }),
+  }
 }

@@ -101,7 +101,7 @@ export class Disk {
       if (!stillHolds(path, record, same)) return true
     }
     for (const [path, record] of this.#folders) {
-      if (!stillHolds(path, record, () => names(readListing(path)) === names(record.listing))) return true
+      if (!stillHolds(path, record, () => namesIn(readListing(path)) === namesIn(record.listing))) return true
     }
     return [...this.#realPaths].some(([path, real]) => realPath(path) !== real)
   }
@@ -169,6 +169,6 @@ function readListing(folder: string): Listing {
   return listing
 }
 
-export function names(listing: Listing): string {
+export function namesIn(listing: Listing): string {
   return [...listing].map(([name, { isFolder }]) => (isFolder ? `${name}/` : name)).join('\n')
 }

@@ -38,6 +38,10 @@ export class Languages {
     return { name: name.endsWith(to) ? name : name + to, chain }
   }
 
+  compilerFor(extension: string): ChainLink | undefined {
+    return this.#linkFor(`file${extension}`)
+  }
+
   #linkFor(name: string): ChainLink | undefined {
     const base = name.slice(name.lastIndexOf('/') + 1).toLowerCase()
     // The longest extension first, so that `.jst.eta` wins over `.eta`.

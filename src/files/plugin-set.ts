@@ -7,8 +7,8 @@ import type { Project } from './project.ts'
 
 type Hook = 'transformFile' | 'transformBundle' | 'minify' | 'finishBundle' | 'transformStatic'
 
-/** A build's plugins: which of them a file meets, and what stands for each in the cache. */
-export class Plugins {
+/** A build's plugins: which of them apply to a file, and each one's part of a cache key. */
+export class PluginSet {
   readonly all: Plugin[]
   readonly #project: Project
   readonly #keys = new Map<Plugin, string>()
@@ -25,7 +25,7 @@ export class Plugins {
     return this.#keys.get(plugin) as string
   }
 
-  /** Those that have the hook and include the file, or the bundle that it is in. An exclusion of either counts. */
+  /** The plugins that have this hook and include the file or its bundle. Excluding either one excludes the file. */
   having(hook: Hook, file: SourceFile, bundle?: BundleConfig): Plugin[] {
     const subjects = bundle ? [file, this.fileOf(bundle.name)] : [file]
     return [...this.all, ...(bundle?.plugins ?? [])].filter(

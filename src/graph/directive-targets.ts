@@ -6,14 +6,18 @@ import { extensionOf, isRelative } from '../base/file-names.ts'
 import { mediaType } from '../base/media-types.ts'
 import { foldersNamed, type Sources } from '../files/globs.ts'
 
-/** A place in a file that names another file or a folder. */
-export interface Mention extends Sources {
+/** What it takes to resolve the name in a directive: the file that holds it, and its location for errors. */
+export interface DirectiveTarget extends Sources {
   file: SourceFile
   locate: () => Location
 }
 
 /** A file that a directive names. One that goes into the bundle must be of the requiring file's kind. */
-export function named({ loadPath, file, locate }: Mention, name: string | undefined, joins = false): SourceFile {
+export function named(
+  { loadPath, file, locate }: DirectiveTarget,
+  name: string | undefined,
+  joins = false,
+): SourceFile {
   if (!name) throw new AssetError('this directive needs the name of a file', { location: locate() })
   refuseAbsolute(name, locate)
   const from = file.path
@@ -25,20 +29,20 @@ export function named({ loadPath, file, locate }: Mention, name: string | undefi
   return anyKind ?? asCode() ?? loadPath.need(name, { from }, locate)
 }
 
-/** For the spellings whose names are paths from the file that holds them. */
-export function besideOrNamed(mention: Mention, name: string, joins = false): SourceFile {
-  const { loadPath, file } = mention
+/** For `!import` and `<reference path>`, whose names are first tried as paths from the file that holds them. */
+export function besideOrNamed(target: DirectiveTarget, name: string, joins = false): SourceFile {
+  const { loadPath, file } = target
   const from = file.path
   const beside = loadPath.find(`./${name}`, { from, extension: extensionOf(file.name) })
-  return beside ?? (joins ? undefined : loadPath.find(`./${name}`, { from })) ?? named(mention, name, joins)
+  return beside ?? (joins ? undefined : loadPath.find(`./${name}`, { from })) ?? named(target, name, joins)
 }
 
 /** The files in a folder that a directive names, in bytewise order, less the file that holds the directive. */
-export function inFolder(mention: Mention, name = '.', type?: string, depth = Infinity): SourceFile[] {
-  const { project, loadPath, file, locate } = mention
+export function inFolder(target: DirectiveTarget, name = '.', type?: string, depth = Infinity): SourceFile[] {
+  const { project, loadPath, file, locate } = target
   refuseAbsolute(name, locate)
   const beside = loadPath.folderAt(dirname(file.path), name)
-  const folder = beside ?? (isRelative(name) ? undefined : foldersNamed(mention, name)[0])
+  const folder = beside ?? (isRelative(name) ? undefined : foldersNamed(target, name)[0])
   if (!folder) {
     const here = [...project.disk.list(dirname(file.path))].filter(([, entry]) => entry.isFolder)
     const offer = didYouMean(

@@ -1,51 +1,51 @@
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError, locationAt } from '../base/errors.ts'
-import type { PluginJob } from '../cache/plugin-job.ts'
+import type { Step } from '../cache/step.ts'
 import type { BundleConfig } from '../config/bundles.ts'
-import { callHook } from '../plugin-host/context.ts'
-import { type CustomDirectives, type Requirements, readRequirements, withoutRequirements } from './requirements.ts'
+import { customDirectives } from '../plugin-host/asset-hooks.ts'
+import { type Requirements, readRequirements, withoutRequirements } from './requirements.ts'
 import { unminified } from './siblings.ts'
 
 // Inserts are followed by recursion, unlike requires.
 const MAX_INSERT_DEPTH = 200
 
-/** What each file asks for, as one bundle's options read it. */
+/** Reads each file's directives once, under one bundle's options. */
 export class Graph {
-  readonly #job: PluginJob
+  readonly #step: Step
   readonly #bundle: BundleConfig
   readonly #read = new Map<string, Requirements>()
 
-  constructor(job: PluginJob, bundle: BundleConfig) {
-    this.#job = job
+  constructor(step: Step, bundle: BundleConfig) {
+    this.#step = step
     this.#bundle = bundle
   }
 
   /** With `prefer: 'min'`, `x.js` and `x.min.js` are one file. The plain one has the directives. */
   canonical(file: SourceFile): SourceFile {
-    return this.#bundle.prefer ? unminified(this.#job, file) : file
+    return this.#bundle.prefer ? unminified(this.#step, file) : file
   }
 
-  /** What an inserted file requires or links, its host does. */
+  /** A file inherits the requires and links of the files inserted into it. */
   async read(file: SourceFile, hosts: string[] = []): Promise<Requirements> {
     const known = this.#read.get(file.path)
     if (known) return known
-    const job = this.#job
+    const step = this.#step
     const needs =
       this.#bundle.directives === false
-        ? withoutRequirements(job, file)
-        : await readRequirements(job, file, customDirectives(job, file))
-    for (const warning of needs.warnings) job.warn(warning)
+        ? withoutRequirements(step, file)
+        : await readRequirements(step, file, customDirectives(step, file))
+    for (const warning of needs.warnings) step.warn(warning)
     for (const requirement of needs.required) requirement.file = this.canonical(requirement.file)
     needs.stubbed = needs.stubbed.map((stub) => this.canonical(stub))
 
     const chain = [...hosts, file.path]
     for (const { file: inner, start, end } of needs.inserted) {
       const fail = (message: string, hint: string): never => {
-        const location = locationAt(job.project.id(file.path), needs.text, start, end - start)
+        const location = locationAt(step.project.id(file.path), needs.text, start, end - start)
         throw new AssetError(message, { location, hint })
       }
       if (chain.includes(inner.path)) {
-        const names = [...chain.slice(chain.indexOf(inner.path)), inner.path].map((path) => job.project.id(path))
+        const names = [...chain.slice(chain.indexOf(inner.path)), inner.path].map((path) => step.project.id(path))
         fail(`files import each other: ${names.join(' -> ')}`, 'Remove one of the imports.')
       }
       if (chain.length > MAX_INSERT_DEPTH) {
@@ -65,15 +65,4 @@ function inherit(host: Requirements, inner: Requirements): void {
   host.linked = union(host.linked, inner.linked)
   host.dependsOn = union(host.dependsOn, inner.dependsOn)
   host.dependsOnAssets = union(host.dependsOnAssets, inner.dependsOnAssets)
-}
-
-function customDirectives(job: PluginJob, file: SourceFile): CustomDirectives {
-  const custom: CustomDirectives = {}
-  for (const plugin of job.run.plugins.all) {
-    for (const [name, directive] of Object.entries(plugin.directives ?? {})) {
-      custom[name] = async (args, place) =>
-        (await callHook(job, plugin, { code: '', file: place.file }, (context) => directive(args, context, file))) ?? []
-    }
-  }
-  return custom
 }

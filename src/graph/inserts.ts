@@ -2,8 +2,9 @@ import MagicString from 'magic-string'
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError } from '../base/errors.ts'
 import { isCode } from '../base/file-names.ts'
-import type { Job } from '../bundlers/job.ts'
+import type { Step } from '../cache/step.ts'
 import type { BundleConfig } from '../config/bundles.ts'
+import { compileMember } from '../plugin-host/code-hooks.ts'
 import { type Code, join, rewritten } from '../source-maps/code.ts'
 import type { Requirements } from './requirements.ts'
 
@@ -11,16 +12,16 @@ const MAX_LENGTH = 64 * 1024 * 1024
 
 /** A file's text with its `!import` comments replaced. `textOf` gives nothing for a file that is to be left out. */
 export async function withInserts(
-  job: Job,
+  step: Step,
   bundle: BundleConfig,
   { file, text, inserted }: Requirements,
   textOf: (inner: SourceFile) => Promise<Code> | undefined,
 ): Promise<Code> {
-  const code = { code: text, file: job.project.id(file.path) }
+  const code = { code: text, file: step.project.id(file.path) }
   if (inserted.length === 0) return code
 
   const compilers = ({ path }: SourceFile): string =>
-    job.project.languages
+    step.project.languages
       .parse(path)
       .chain.map((link) => link.extension)
       .join()
@@ -34,7 +35,7 @@ export async function withInserts(
     let piece = await textOf(inner)
     if (!piece) continue
     // In the host's own language it is compiled with the host, and so shares its variables.
-    if (compilers(inner) !== compilers(file)) piece = await job.compile({ file: inner, code: piece }, bundle)
+    if (compilers(inner) !== compilers(file)) piece = await compileMember(step, { file: inner, code: piece }, bundle)
     length += piece.code.length
     if (length > MAX_LENGTH) {
       const hint = 'That is the limit for a text source. Import less, or split it.'
@@ -50,11 +51,10 @@ export async function withInserts(
   return join(code.file, [...pieces, stretch(offset, text.length)])
 }
 
-/** The paths of the files that are in the bundle only as inserts, although a glob or a tree may hold them too. */
-export async function onlyInserted(
-  members: Requirements[],
-  read: (file: SourceFile) => Promise<Requirements>,
-): Promise<Set<string>> {
+type Read = (file: SourceFile) => Promise<Requirements>
+
+/** The paths of the files that are inserted into these, directly or through one another. */
+export async function insertedInto(members: Requirements[], read: Read): Promise<Set<string>> {
   const inserted = new Set<string>()
   const hosts = new Set(members)
   for (const host of hosts) {
@@ -63,6 +63,12 @@ export async function onlyInserted(
       hosts.add(await read(file))
     }
   }
+  return inserted
+}
+
+/** The paths of the files that are in the bundle only as inserts, although a glob or a tree may hold them too. */
+export async function onlyInserted(members: Requirements[], read: Read): Promise<Set<string>> {
+  const inserted = await insertedInto(members, read)
   for (const member of members) {
     for (const { file, fromFolder } of member.required) {
       if (!fromFolder && file.path !== member.file.path) inserted.delete(file.path)

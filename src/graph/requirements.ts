@@ -4,8 +4,9 @@ import { AssetError, type Location, type Problem } from '../base/errors.ts'
 import { extensionOf } from '../base/file-names.ts'
 import type { Sources } from '../files/globs.ts'
 import { isSassPartial } from '../files/languages.ts'
+import type { CustomDirectives } from '../plugin-host/asset-hooks.ts'
 import { Tracer } from '../source-maps/trace.ts'
-import { besideOrNamed, inFolder, type Mention, named } from './directive-targets.ts'
+import { besideOrNamed, type DirectiveTarget, inFolder, named } from './directive-targets.ts'
 import { type Directive, parseDirectives, withoutDirectives } from './directives.ts'
 import { parseInserts } from './insert-comments.ts'
 
@@ -27,7 +28,7 @@ export interface Requirements {
   warnings: Problem[]
 }
 
-interface Reading extends Mention {
+interface Reading extends DirectiveTarget {
   needs: Requirements
 }
 
@@ -58,22 +59,9 @@ const HANDLERS: Record<string, Handler> = {
 }
 
 export function withoutRequirements(sources: Sources, file: SourceFile): Requirements {
-  const text = sources.project.text(file.path)
-  return {
-    file,
-    text,
-    required: [],
-    stubbed: [],
-    inserted: [],
-    linked: [],
-    dependsOn: [],
-    dependsOnAssets: [],
-    warnings: [],
-  }
+  const lists = { required: [], stubbed: [], inserted: [], linked: [], dependsOn: [], dependsOnAssets: [] }
+  return { file, text: sources.project.text(file.path), ...lists, warnings: [] }
 }
-
-/** Directives of plugins, by name. Each gives the built-in ones that it stands for. */
-export type CustomDirectives = Record<string, (args: string[], place: Location) => Promise<string[][]>>
 
 export async function readRequirements(
   sources: Sources,
@@ -98,7 +86,7 @@ export async function readRequirements(
     } else if (late) {
       warn(`"${name}" stands below the first line of code, so it is ignored`, 'Move it into the comments at the top.')
     } else {
-      for (const [builtIn = '', ...given] of (await custom[name]?.(args, locate())) ?? [[name, ...args]]) {
+      for (const [builtIn = '', ...given] of (await custom[name]?.(args)) ?? [[name, ...args]]) {
         const handler = Object.hasOwn(HANDLERS, builtIn) ? HANDLERS[builtIn] : undefined
         if (!handler)
           throw new AssetError(`"${name}" stands for "${builtIn}", which is no directive`, { location: locate() })

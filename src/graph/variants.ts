@@ -1,18 +1,18 @@
 import type { SourceFile } from '../api/plugin.ts'
 import { extensionOf } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
-import type { PlannedBundle } from '../build/plan.ts'
-import type { Job } from '../bundlers/job.ts'
+import type { Step } from '../cache/step.ts'
+import type { PlannedBundle } from '../config/bundles.ts'
 import { selectFiles } from '../files/select.ts'
 import type { Graph } from './graph.ts'
 import { type Ordered, orderFiles } from './order.ts'
 import { siblingWith } from './siblings.ts'
 
 /** A bundle's files in order. Those with a variant's suffix are held back for that variant, which takes them in turn. */
-export async function orderVariant(job: Job, bundle: PlannedBundle, graph: Graph): Promise<Ordered[]> {
+export async function orderVariant(step: Step, bundle: PlannedBundle, graph: Graph): Promise<Ordered[]> {
   const extension = extensionOf(bundle.name)
-  const { files, isExcluded, warnings } = selectFiles(job, bundle.files, extension)
-  for (const warning of warnings) job.warn(warning)
+  const { files, isExcluded, warnings } = selectFiles(step, bundle.files, extension)
+  for (const warning of warnings) step.warn(warning)
 
   const known = Object.values(bundle.variants ?? {}).flatMap(toList)
   const suffixOf = ({ name }: SourceFile): string | undefined =>
@@ -23,7 +23,7 @@ export async function orderVariant(job: Job, bundle: PlannedBundle, graph: Graph
       {
         read: (file) => graph.read(file),
         skips: (file) => isExcluded(file) || (holdsBack && suffixOf(file) !== undefined),
-        warn: (problem) => job.warn(problem),
+        warn: (problem) => step.warn(problem),
       },
     )
 
@@ -33,7 +33,7 @@ export async function orderVariant(job: Job, bundle: PlannedBundle, graph: Graph
   const all = await order(files, false)
   // A file follows the order of the plain one beside it. Without one, it has the place that its glob or tree gives it.
   const withSuffix = (suffix: string): SourceFile[] => {
-    const siblings = new Map(plain.map(({ file }) => [file, siblingWith(job, file, suffix)]))
+    const siblings = new Map(plain.map(({ file }) => [file, siblingWith(step, file, suffix)]))
     const paired = new Set(siblings.values())
     return all
       .flatMap(({ file }) => siblings.get(file) ?? (suffixOf(file) === suffix && !paired.has(file) ? file : []))

@@ -36,7 +36,7 @@ async function evaluate({ mark, text, offset }: Piece, source: Source, context: 
   const name = [plain, ...folders.map((folder) => `${folder}/${plain}`)].find((other) => context.find(other)) ?? plain
   try {
     const url = await context.withHelpers((assets) => {
-      const helpers = helpersFor(source, assets)
+      const helpers = helpersFor(source, assets, context)
       return form === 'data_uri' ? helpers.dataUri(name) : helpers.url(name) + suffix
     })
     return quoted ? JSON.stringify(url) : url

@@ -13,7 +13,7 @@ export function eta(data: Data): Plugin {
   const compile = async (source: Source, context: Context): Promise<string> => {
     const { Eta } = await import('eta')
     return context.withHelpers((assets) => {
-      const scope = scopeOf(data, helpersFor(source, assets), context)
+      const scope = scopeOf(data, helpersFor(source, assets, context), context)
       return render(Eta, source, scope, context)
     })
   }

@@ -4,7 +4,6 @@ import { didYouMean } from '../../helpers/nearest.ts'
 import type { Context } from '../api/plugin.ts'
 import { isRelative, withForwardSlashes } from '../base/file-names.ts'
 import { splitPackage } from '../base/packages.ts'
-import { filesBelow } from './files-below.ts'
 
 /** How a stylesheet language turns an import into a file. */
 export interface Dialect {
@@ -48,7 +47,8 @@ export function explainMiss(context: Context, dialect: Dialect, written: string,
   const folders = written.startsWith('pkg:') ? [] : foldersFor(context, name, from)
   const dots = /^(\.\.?\/)*/.exec(name)?.[0] ?? ''
   const namesIn = (folder: string, prefix: string): string[] =>
-    filesBelow(folder, name.slice(dots.length).split('/').length + 1)
+    context
+      .list(folder, { depth: name.slice(dots.length).split('/').length + 1 })
       .filter((file) => dialect.extension.test(file) && join(folder, file) !== from)
       .map((file) => prefix + (dialect.extension.test(name) ? file : file.replace(dialect.extension, '')))
       .map((file) => (dialect.field === 'sass' ? file.replace(/(^|\/)_([^/]*)$/, '$1$2') : file))

@@ -1,14 +1,15 @@
 import type { Assets } from '../../helpers/assets.ts'
 import { encodePath } from '../../helpers/urls.ts'
-import { ASSET_SCHEME, type SourceFile } from '../api/plugin.ts'
+import type { Context } from '../api/context.ts'
+import type { SourceFile } from '../api/plugin.ts'
 
 /** The helpers for a source that is a template. A stylesheet's URLs are relative, and so work under any host. */
-export function helpersFor(source: SourceFile, assets: Assets): Assets {
+export function helpersFor(source: SourceFile, assets: Assets, context: Context): Assets {
   if (!source.name.endsWith('.css')) return assets
   const relative = (name: string): string => {
-    // For the error, should there be no such asset.
+    // This throws if there is no such asset.
     assets.path(name)
-    return ASSET_SCHEME + encodePath(name)
+    return context.cssReference(encodePath(name))
   }
   return { ...assets, path: relative, url: relative }
 }

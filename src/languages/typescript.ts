@@ -9,6 +9,7 @@ type Lang = 'ts' | 'tsx' | 'jsx'
 function strip(lang: Lang): Compiler {
   return {
     to: '.js',
+    skipInModules: true,
     async compile({ path, code }, context) {
       const { transformSync } = await import('rolldown/utils')
       const tsconfig = nearestTsconfig(path, context.root, context)
@@ -48,7 +49,7 @@ async function sharedNames(code: string, lang: Lang): Promise<{ enums: string[];
   return { enums: named('TSEnumDeclaration'), namespaces: named('TSModuleDeclaration') }
 }
 
-const asIs: Compiler = { to: '.js', compile: ({ code }) => code }
+const asIs: Compiler = { to: '.js', skipInModules: true, compile: ({ code }) => code }
 
 /** TypeScript and JSX, with types removed but not checked; and the other extensions of plain JavaScript. */
 export function typescript(): Plugin {

@@ -2,28 +2,27 @@ import { type Assets, bindHelpers } from '../../helpers/assets.ts'
 import { Catalog } from '../../helpers/catalog.ts'
 import { type Manifest, type ManifestEntry, standIn } from '../../helpers/manifest.ts'
 import { Page } from '../../helpers/page.ts'
-import { AssetError } from '../base/errors.ts'
 import { mediaType } from '../base/media-types.ts'
-import { emptyManifest } from '../build/assemble.ts'
-import { hostOf } from '../cache/dependencies.ts'
-import type { PluginJob } from '../cache/plugin-job.ts'
+import { hostOf } from '../cache/compilation.ts'
+import type { Step } from '../cache/step.ts'
+import { emptyManifest } from '../config/resolve.ts'
 
 /**
  * Lets code use the helpers during the build. They are synchronous and building is not, so `render` first gets
  * stand-ins for the assets that it asks for, and runs again once those are built.
  */
-export async function withHelpers<T>(job: PluginJob, render: (assets: Assets) => T): Promise<T> {
-  const manifest: Manifest = emptyManifest(job.project.config)
-  job.ask(['externals'])
+export async function withHelpers<T>(step: Step, render: (assets: Assets) => T): Promise<T> {
+  const manifest: Manifest = emptyManifest(step.project.config)
+  step.tracker.add({ kind: 'externals' })
   const contents = new Map<string, Buffer>()
   const exists = (name: string): boolean => {
-    job.find(name)
-    return job.ask(['known', name]) === 'true'
+    step.tracker.add({ kind: 'hasAsset', name })
+    return step.compilation.hasAsset(name)
   }
 
   const publish = async (name: string): Promise<void> => {
-    const { entry, extras = [] } = await job.publish(name)
-    job.ask(['url', entry.file])
+    const { entry, extras = [] } = await step.publish({ by: 'name', name })
+    step.tracker.add({ kind: 'url', name: entry.file })
     manifest.assets[name] = entry
     for (const extra of extras) manifest.assets[extra.name] = extra.entry
   }
@@ -31,18 +30,18 @@ export async function withHelpers<T>(job: PluginJob, render: (assets: Assets) =>
   for (;;) {
     const wanted = new Map<string, () => Promise<unknown>>()
     const need = (name: string, kind: string, fetch: () => Promise<unknown>): void => {
-      if (!exists(name)) throw unknown(job, name)
+      if (!exists(name)) throw new Error(`cannot find "${name}". ${step.compilation.explainMiss(name)}`.trim())
       wanted.set(`${kind} ${name}`, fetch)
     }
     const catalog = new Catalog(manifest, {
-      host: hostOf(job.run),
+      host: hostOf(step.compilation),
       exists,
       fallback(name): ManifestEntry {
         need(name, 'asset', () => publish(name))
         return standIn(name)
       },
       content(name) {
-        if (!contents.has(name)) need(name, 'bytes', async () => contents.set(name, await job.bytes(name)))
+        if (!contents.has(name)) need(name, 'bytes', async () => contents.set(name, await step.bytes(name)))
         return { type: mediaType(name), bytes: contents.get(name) ?? Buffer.alloc(0) }
       },
     })
@@ -51,18 +50,9 @@ export async function withHelpers<T>(job: PluginJob, render: (assets: Assets) =>
       const result = render(bindHelpers(() => catalog, {}, page))
       if (wanted.size === 0) return typeof result === 'string' ? (page.settle(result) as T) : result
     } catch (error) {
-      // A stand-in may be to blame.
+      // A stand-in may have caused the error, so only a final run counts.
       if (wanted.size === 0) throw error
     }
     await Promise.all([...wanted.values()].map((fetch) => fetch()))
   }
-}
-
-function unknown({ run }: PluginJob, name: string): Error {
-  try {
-    run.keyOf(name)
-  } catch (error) {
-    if (error instanceof AssetError) return new Error(`${error.problem.message}. ${error.problem.hint ?? ''}`.trim())
-  }
-  return new Error(`cannot find "${name}"`)
 }

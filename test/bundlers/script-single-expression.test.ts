@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { sealedScript } from '../../src/bundlers/script/single-expression.ts'
+import { asSingleExpression } from '../../src/bundlers/script/single-expression.ts'
 import { resolveTargets } from '../../src/config/targets.ts'
 import { project } from '../support/project.ts'
 
@@ -16,13 +16,13 @@ test.each([
   ['(import.meta.url)', false],
   ['(() => { using a = b })()', false],
 ])('%j is one expression that needs nothing: %s', (code, sealed) => {
-  expect(sealedScript(code, config()) !== undefined).toBe(sealed)
+  expect(asSingleExpression(code, config()) !== undefined).toBe(sealed)
 })
 
 test('one that may need lowering or a constant is looked into', () => {
   expect([
-    sealedScript('(a?.b)', config(['es2017'])),
-    sealedScript('(env.X)', config(undefined, { 'env.X': '1' })),
+    asSingleExpression('(a?.b)', config(['es2017'])),
+    asSingleExpression('(env.X)', config(undefined, { 'env.X': '1' })),
   ]).toEqual([undefined, undefined])
 })
 

@@ -13,7 +13,7 @@ import { AssetError } from '../../base/errors.ts'
 import { toList } from '../../base/lists.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import { nearestTsconfig } from '../../base/tsconfig.ts'
-import type { Job } from '../job.ts'
+import type { Step } from '../../cache/step.ts'
 import { ChunkNames } from './chunk-names.ts'
 import { describeChunks } from './chunks.ts'
 import type { Chunk, GraphOptions, ModuleEntry } from './graph.ts'
@@ -25,28 +25,28 @@ import { OUT_DIR, withoutMarks } from './urls.ts'
 type Entries = [ModuleEntry, ...ModuleEntry[]]
 
 /** Bundles entries in one run, so that what they share exists once. */
-export async function bundleModules(job: Job, entries: Entries, options: GraphOptions): Promise<Chunk[]> {
-  const { config } = job.project
+export async function bundleModules(step: Step, entries: Entries, options: GraphOptions): Promise<Chunk[]> {
+  const { config } = step.project
   if (config.targets.es5) {
     throw new AssetError(`the modules of "${entries[0].bundle.name}" cannot be bundled for ES5`, {
       location: config.locate(['targets']),
       hint: 'Raise "targets" to es2015 or later.',
     })
   }
-  const loader = new Loader(job, entries)
-  const problems = new Problems(job, loader)
-  const names = new ChunkNames(job, options.places)
+  const loader = new Loader(step, entries)
+  const problems = new Problems(step, loader)
+  const names = new ChunkNames(step, options.patterns)
   const modules = new Map<string, ModuleInfo>()
   const inputs = Object.fromEntries(entries.map((entry) => [entry.bundle.name, inputOf(entry)]))
   const plugins = [...config.plugins, ...(entries[0].bundle.plugins ?? [])]
   let output: OutputChunk[] = []
   try {
     const bundler = await rolldown({
-      ...inputOptions(job, entries, options),
+      ...inputOptions(step, entries, options),
       input: inputs,
       plugins: [
         adapter(
-          job,
+          step,
           loader,
           problems,
           modules,
@@ -57,7 +57,7 @@ export async function bundleModules(job: Job, entries: Entries, options: GraphOp
     })
     const generated = await bundler
       .generate({
-        ...outputOptions(job, entries[0], options),
+        ...outputOptions(step, entries[0], options),
         ...names.options(options.split, (id) => loader.styles.has(id)),
       })
       .finally(() => bundler.close())
@@ -66,12 +66,12 @@ export async function bundleModules(job: Job, entries: Entries, options: GraphOp
     problems.caught(error)
   }
   problems.report()
-  trackModules(job, [...modules.values()])
-  return describeChunks(job, { output, modules, inputs, names, loader })
+  trackModules(step, [...modules.values()])
+  return describeChunks(step, { output, modules, inputs, names, loader })
 }
 
-function inputOptions(job: Job, entries: Entries, { mapped }: GraphOptions): InputOptions {
-  const { root, targets, define, external } = job.project.config
+function inputOptions(step: Step, entries: Entries, { mapped }: GraphOptions): InputOptions {
+  const { root, targets, define, external } = step.project.config
   const externals = !mapped
     ? []
     : [...Object.keys(external), ...entries.flatMap(({ bundle }) => toList(bundle.external))]
@@ -79,23 +79,23 @@ function inputOptions(job: Job, entries: Entries, { mapped }: GraphOptions): Inp
   return {
     cwd: root,
     platform: 'browser',
-    resolve: { conditionNames: ['browser', 'module', job.mode] },
-    tsconfig: files.some((path) => nearestTsconfig(path, root, job)),
+    resolve: { conditionNames: ['browser', 'module', step.mode] },
+    tsconfig: files.some((path) => nearestTsconfig(path, root, step)),
     external: [
       ...externals.map((name) => new RegExp(`^${escapeRegExp(name.replace(/\/$/, ''))}(/|$)`)),
       /^(https?:)?\/\//,
     ],
-    transform: { target: targets.script, define: { 'process.env.NODE_ENV': JSON.stringify(job.mode), ...define } },
+    transform: { target: targets.script, define: { 'process.env.NODE_ENV': JSON.stringify(step.mode), ...define } },
     // No chunk imports from an entry, whose name changes with every chunk that it leads to.
     preserveEntrySignatures: 'strict',
     // Bundled modules wait for each other's top-level `await`, as separate ones do only when they are wrapped.
-    experimental: { onDemandWrapping: job.mode === 'production', attachDebugInfo: 'none', lazyBarrel: true },
+    experimental: { onDemandWrapping: step.mode === 'production', attachDebugInfo: 'none', lazyBarrel: true },
     checks: { pluginTimings: false },
   }
 }
 
-function outputOptions(job: Job, { bundle }: ModuleEntry, { minify }: GraphOptions): OutputOptions {
-  const { root, targets } = job.project.config
+function outputOptions(step: Step, { bundle }: ModuleEntry, { minify }: GraphOptions): OutputOptions {
+  const { root, targets } = step.project.config
   return {
     dir: root,
     format: bundle.format === 'iife' ? 'iife' : 'es',
@@ -105,18 +105,18 @@ function outputOptions(job: Job, { bundle }: ModuleEntry, { minify }: GraphOptio
     strictExecutionOrder: true,
     topLevelVar: true,
     minify: minify ? { compress: { target: targets.script }, mangle: true, codegen: true } : 'dce-only',
-    minifyInternalExports: job.mode === 'production',
+    minifyInternalExports: step.mode === 'production',
     comments: minify ? { legal: true, annotation: false, jsdoc: false } : true,
-    sourcemap: job.maps && 'hidden',
+    sourcemap: step.maps && 'hidden',
     sourcemapExcludeSources: true,
     sourcemapIgnoreList: false,
-    sourcemapPathTransform: (source, map) => job.project.id(resolve(dirname(map), source)),
+    sourcemapPathTransform: (source, map) => step.project.id(resolve(dirname(map), source)),
   }
 }
 
 /** Our load path, languages and assets, as a plugin of the bundler's. Its filters keep most package files native. */
 function adapter(
-  job: Job,
+  step: Step,
   loader: Loader,
   problems: Problems,
   modules: Map<string, ModuleInfo>,
@@ -134,7 +134,7 @@ function adapter(
         const asker = basename(importer).startsWith(basename(source).split('.')[0] ?? '') ? importer : dirname(importer)
         const key = [asker, source, kind].join('\0')
         if (!resolved.has(key))
-          resolved.set(key, problems.guard(resolveOwn(job, this, { source, importer, kind, tsconfig })))
+          resolved.set(key, problems.guard(resolveOwn(step, this, { source, importer, kind, tsconfig })))
         return resolved.get(key)
       },
     },
@@ -156,7 +156,7 @@ function adapter(
       filter: { code: OUT_DIR },
       handler(code, { fileName }) {
         const text = withoutMarks(code, fileName)
-        return { code: text.toString(), map: job.maps ? text.generateMap({ hires: 'boundary' }).toString() : null }
+        return { code: text.toString(), map: step.maps ? text.generateMap({ hires: 'boundary' }).toString() : null }
       },
     },
   }

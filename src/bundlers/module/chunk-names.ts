@@ -3,22 +3,22 @@ import type { OutputOptions, PreRenderedChunk } from 'rolldown'
 import { sha256 } from '../../base/digest.ts'
 import { withSuffix } from '../../base/file-names.ts'
 import { packageOf, withoutPackageLayout } from '../../base/packages.ts'
-import type { Job } from '../job.ts'
-import { fill, isFixed, type Place, placeOf } from '../output-pattern.ts'
+import type { Step } from '../../cache/step.ts'
+import { fill, isFixed, type OutputPattern, outputPattern } from '../output-pattern.ts'
 import type { Chunk } from './graph.ts'
 
-type Named = Pick<Chunk, 'name' | 'place' | 'placeholder'>
+type Named = Pick<Chunk, 'name' | 'pattern' | 'placeholder'>
 
 /** Names the bundler's files. A chunk's name depends on which modules it holds, never on their content. */
 export class ChunkNames {
-  readonly #job: Job
-  readonly #places: Record<string, Place>
+  readonly #step: Step
+  readonly #patterns: Record<string, OutputPattern>
   readonly #byFile = new Map<string, Named>()
   readonly #taken = new Set<string>()
 
-  constructor(job: Job, places: Record<string, Place>) {
-    this.#job = job
-    this.#places = places
+  constructor(step: Step, patterns: Record<string, OutputPattern>) {
+    this.#step = step
+    this.#patterns = patterns
   }
 
   /** `isStyle` tells the modules that have no code. */
@@ -31,7 +31,7 @@ export class ChunkNames {
       entryFileNames: (chunk) => this.#register(chunk.name, chunk),
       chunkFileNames: (chunk) => this.#register(`_chunks/${this.#stem(chunk)}.js`, chunk),
       sanitizeFileName: (name) => name.replaceAll('\0', '_'),
-      codeSplitting: split && (this.#job.mode === 'production' || apart),
+      codeSplitting: split && (this.#step.mode === 'production' || apart),
     }
   }
 
@@ -42,18 +42,18 @@ export class ChunkNames {
   /** In development each of the app's files is a chunk, and so is each package. */
   #group(id: string): string {
     if (id.startsWith('\0')) return id.includes('rolldown') ? 'runtime' : id.slice(1)
-    const { project } = this.#job
+    const { project } = this.#step
     return packageOf(id)?.name ?? project.file(id).name.replace(/\.js$/, '')
   }
 
   #stem({ name, facadeModuleId }: PreRenderedChunk): string {
     // Every package has an index.js.
-    const stem = (this.#job.mode === 'production' && packageOf(facadeModuleId ?? '')?.name) || name
+    const stem = (this.#step.mode === 'production' && packageOf(facadeModuleId ?? '')?.name) || name
     return posix.normalize(stem.replace(/[^\p{L}\p{N}_./@-]/gu, '_')).replace(/^(\.*\/)+/, '')
   }
 
   #register(wanted: string, { moduleIds, facadeModuleId }: PreRenderedChunk): string {
-    const { project, mode } = this.#job
+    const { project, mode } = this.#step
     const ids = [facadeModuleId ?? '', ...moduleIds].map((id) =>
       /^(\0|$)/.test(id) ? id : withoutPackageLayout(project.id(id)),
     )
@@ -62,10 +62,10 @@ export class ChunkNames {
       name = withSuffix(wanted, `.${sha256(`${round} ${ids.sort().join()}`).slice(0, 4)}`)
     }
     this.#taken.add(name.toLowerCase())
-    const place = this.#places[name] ?? placeOf(mode, { name })
-    const placeholder = isFixed(place) ? undefined : sha256(`placeholder ${name}`).slice(0, 16)
-    const fileName = fill(place, placeholder ?? '')
-    this.#byFile.set(fileName, { name, place, placeholder })
+    const pattern = this.#patterns[name] ?? outputPattern(mode, { name })
+    const placeholder = isFixed(pattern) ? undefined : sha256(`placeholder ${name}`).slice(0, 16)
+    const fileName = fill(pattern, placeholder ?? '')
+    this.#byFile.set(fileName, { name, pattern, placeholder })
     return fileName
   }
 }

@@ -3,7 +3,7 @@ import type { ModuleInfo, OutputChunk } from 'rolldown'
 import { parseSync } from 'rolldown/utils'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { OriginSource } from '../../api/build.ts'
-import type { Job } from '../job.ts'
+import type { Step } from '../../cache/step.ts'
 import type { ChunkNames } from './chunk-names.ts'
 import type { Chunk } from './graph.ts'
 import type { Loader } from './loader.ts'
@@ -18,9 +18,9 @@ interface Outcome {
 }
 
 /** The bundler's output as plain data that can be cached. */
-export function describeChunks(job: Job, outcome: Outcome): Chunk[] {
+export function describeChunks(step: Step, outcome: Outcome): Chunk[] {
   const { output, modules, inputs, names, loader } = outcome
-  const { project } = job
+  const { project } = step
   const lazy = new Set([...modules.values()].flatMap((module) => module.dynamicallyImportedIds))
   const namesOf = (files: string[]): string[] => files.flatMap((file) => names.of(file)?.name ?? [])
   const isSplit = output.some(({ dynamicImports }) => namesOf(dynamicImports).length > 0)
@@ -38,13 +38,13 @@ export function describeChunks(job: Job, outcome: Outcome): Chunk[] {
     const chunk = chunkOf.get(id)
     // What tree shaking dropped whole weighs nothing.
     const size = chunk ? project.disk.size(id) : 0
-    const part = job.mode === 'development' ? chunk?.fileName : undefined
+    const part = step.mode === 'development' ? chunk?.fileName : undefined
     return [{ file: project.id(id), size, via: via && isAbsolute(via) ? project.id(via) : undefined, part }]
   }
 
   return output.map((chunk): Chunk => {
     const { fileName, code, map } = chunk
-    const { name = fileName, place = fileName, placeholder } = names.of(fileName) ?? {}
+    const { name = fileName, pattern = fileName, placeholder } = names.of(fileName) ?? {}
     const sources = chunk.isEntry
       ? [...walk([inputs[chunk.name] ?? ''], modules, true)].flatMap(([id, via]) => sourceOf(id, via))
       : chunk.moduleIds.flatMap((id) => sourceOf(id))
@@ -57,12 +57,12 @@ export function describeChunks(job: Job, outcome: Outcome): Chunk[] {
     })
     return {
       name,
-      place,
+      pattern,
       placeholder,
       code: {
         code,
         file: name,
-        map: job.maps
+        map: step.maps
           ? {
               version: 3,
               sources: map?.sources.map(String) ?? [],

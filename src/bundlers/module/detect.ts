@@ -1,18 +1,20 @@
 import type { SourceFile } from '../../api/plugin.ts'
+import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
-import { type Job, plainMember } from '../job.ts'
+import { compileMember, memberKey } from '../../plugin-host/code-hooks.ts'
+import { plainMember } from '../../plugin-host/member.ts'
 
 const EMPTY_EXPORT = /(^|[;}])[ \t]*export\s*\{\s*\}/m
 // What JSX compiles to in a file that has no import of its own.
 const JSX_RUNTIME = /^var .*require\("[^"]+\/jsx-(dev-)?runtime"\)/m
 
 /** Whether a file is an ES module: it imports, exports, or loads one of the project's files with `import()`. */
-export async function isModule(job: Job, file: SourceFile, bundle: BundleConfig): Promise<boolean> {
-  const member = plainMember(job, file)
+export async function isModule(step: Step, file: SourceFile, bundle: BundleConfig): Promise<boolean> {
+  const member = plainMember(step, file)
   const written = member.code.code
   if (!/\b(import|export|await)\b/.test(written) && !/\.[jt]sx$/.test(file.path)) return false
-  return job.cached(['is module', job.compileKey(member, bundle)], async (inner) => {
-    const { code } = await inner.compile(member, bundle)
+  return step.cached(['is module', memberKey(step, member, bundle)], async (inner) => {
+    const { code } = await compileMember(inner, member, bundle)
     const { parseSync } = await import('rolldown/utils')
     // At once: in the thread pool it would wait behind the minifier, and so would the whole module graph.
     const { module } = parseSync('entry.js', code, { sourceType: 'unambiguous' })

@@ -1,71 +1,82 @@
 import { AssetError } from '../../base/errors.ts'
 import { allInOrder } from '../../base/lists.ts'
-import { formatOf } from '../../build/formats.ts'
-import { type Plan, type PlannedBundle, portable } from '../../build/plan.ts'
-import type { Output, Run } from '../../cache/compilation.ts'
-import type { Task } from '../../cache/scheduler.ts'
-import { TrackedJob } from '../../cache/step.ts'
-import { Roster } from '../../graph/members.ts'
+import { type Output, referenceTo } from '../../cache/compilation.ts'
+import { cachedOutputs } from '../../cache/outputs.ts'
+import type { Step } from '../../cache/step.ts'
+import type { PlannedBundle } from '../../config/bundles.ts'
+import { MemberResolver } from '../../graph/members.ts'
+import { memberKey } from '../../plugin-host/code-hooks.ts'
 import { minifiesLate } from '../finish.ts'
-import { placeOf } from '../output-pattern.ts'
+import { bundleKey, formatOf } from '../format.ts'
+import { outputPattern } from '../output-pattern.ts'
 import type { GraphOptions, ModuleEntry } from './graph.ts'
 import { chunkOutputs } from './outputs.ts'
 
 /** Builds an entry of ES modules. The planned ones are bundled together, so that they share their chunks. */
-export async function buildModule(run: Run, plan: Plan, bundle: PlannedBundle, task: Task): Promise<Output> {
-  const shares = (other: PlannedBundle): boolean =>
-    plan.bundles.get(other.name) === other && other.format !== 'iife' && !other.alone
-  const together = async (shared: Task): Promise<Output[]> => {
-    const planned = [...plan.bundles.values()].filter(shares)
-    const formats = await Promise.all(planned.map((other) => formatOf(run, other, shared)))
-    const modules = planned.filter((_, index) => formats[index] === 'module')
-    return cachedGraph(new TrackedJob(run, shared), modules, { split: true, mapped: true })
+export async function buildModule(step: Step, bundle: PlannedBundle, planned: PlannedBundle[]): Promise<Output> {
+  const sharing = planned.filter(({ format, alone }) => format !== 'iife' && !alone)
+  const buildShared = async (shared: Step): Promise<Output[]> => {
+    const formats = await Promise.all(sharing.map((other) => formatOf(shared, other)))
+    const modules = sharing.filter((_, index) => formats[index] === 'module')
+    return cachedGraph(shared, modules, { split: true, mapped: true })
   }
   const mapped = bundle.format !== 'iife' && !bundle.name.startsWith('_workers/')
-  const outputs = await (shares(bundle)
-    ? run.tasks.once('modules', task, together)
-    : cachedGraph(new TrackedJob(run, task), [bundle], { split: false, mapped }))
+  const outputs = await (sharing.includes(bundle)
+    ? step.once('modules', buildShared)
+    : cachedGraph(step, [bundle], { split: false, mapped }))
   return outputs.find(({ name }) => name === bundle.name) as Output
 }
 
 type Kind = Pick<GraphOptions, 'split' | 'mapped'>
 
-function cachedGraph(job: TrackedJob, bundles: PlannedBundle[], kind: Kind): Promise<Output[]> {
-  return job.whole([bundles.map((bundle) => portable(job, bundle)), kind], () => buildGraph(job, bundles, kind))
+function cachedGraph(step: Step, bundles: PlannedBundle[], kind: Kind): Promise<Output[]> {
+  const key = [bundles.map((bundle) => bundleKey(step, bundle)), kind]
+  return cachedOutputs(step, key, () => buildGraph(step, bundles, kind))
 }
 
-async function buildGraph(job: TrackedJob, planned: PlannedBundle[], kind: Kind): Promise<Output[]> {
-  const { run, project } = job
-  const bundles = planned.map((bundle) => (run.mode === 'development' ? { ...bundle, minify: false as const } : bundle))
+async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Promise<Output[]> {
+  const { compilation, project } = step
+  const bundles = planned.map((bundle) =>
+    compilation.mode === 'development' ? { ...bundle, minify: false as const } : bundle,
+  )
   // Entries that share chunks are published together, also when only one was asked for.
-  const linked = kind.split ? bundles.map(({ name }) => run.keyOf(name)) : []
+  const linked = kind.split ? bundles.map(({ name }) => referenceTo(step, name)) : []
   const entries = await allInOrder(
     bundles.map(async (bundle): Promise<ModuleEntry> => {
-      const { members, sources, linked: own } = await new Roster(job, bundle).gather()
+      const { members, sources, linked: own } = await new MemberResolver(step, bundle).resolve()
       if (!bundle.format && members.length > 1) throw mixedEntry(bundle, sources.find(({ via }) => !via)?.file)
-      linked.push(...own.map(run.keyOf))
+      linked.push(...own.map((file) => referenceTo(step, file)))
       return { bundle, members }
     }),
   )
-  const isUsual = (bundle: PlannedBundle): boolean =>
+  const hasDefaultMinifier = (bundle: PlannedBundle): boolean =>
     bundle.minify &&
     bundle.minify.engine === 'oxc' &&
     Object.keys(bundle.minify.options).length === 0 &&
-    !minifiesLate(run, bundle)
-  const places = Object.fromEntries(bundles.map((bundle) => [bundle.name, placeOf(run.mode, bundle)]))
-  const options: GraphOptions = { ...kind, places, minify: bundles.every(isUsual) }
+    !minifiesLate(compilation, bundle)
+  const patterns = Object.fromEntries(bundles.map((bundle) => [bundle.name, outputPattern(compilation.mode, bundle)]))
+  const options: GraphOptions = { ...kind, patterns, minify: bundles.every(hasDefaultMinifier) }
 
   const { targets, define, external, missing } = project.config
   const inputs = entries.map(({ bundle, members }) => [
     { ...bundle, files: undefined },
-    members.map((member) => job.compileKey(member, bundle)),
+    members.map((member) => memberKey(step, member, bundle)),
   ])
-  const settings = [run.plugins.all.map((plugin) => run.plugins.keyOf(plugin)), targets, define, external, missing]
-  const chunks = await job.cached(['modules', inputs, options, settings, job.maps, run.mode], async (inner) => {
-    const { bundleModules } = await import('./bundle.ts')
-    return bundleModules(inner, entries as [ModuleEntry], options)
-  })
-  return chunkOutputs(job, chunks, { bundles, linked, options })
+  const settings = [
+    compilation.plugins.all.map((plugin) => compilation.plugins.keyOf(plugin)),
+    targets,
+    define,
+    external,
+    missing,
+  ]
+  const chunks = await step.cached(
+    ['modules', inputs, options, settings, step.maps, compilation.mode],
+    async (inner) => {
+      const { bundleModules } = await import('./bundle.ts')
+      return bundleModules(inner, entries as [ModuleEntry], options)
+    },
+  )
+  return chunkOutputs(step, chunks, { bundles, linked, options })
 }
 
 function mixedEntry({ name }: PlannedBundle, file = name): AssetError {

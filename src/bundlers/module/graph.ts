@@ -1,8 +1,8 @@
 import type { OriginSource } from '../../api/build.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
+import type { Member } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
-import type { Member } from '../job.ts'
-import type { Place } from '../output-pattern.ts'
+import type { OutputPattern } from '../output-pattern.ts'
 
 /** A bundle of modules. Its members are imported in order. */
 export interface ModuleEntry {
@@ -16,7 +16,7 @@ export interface GraphOptions {
   /** Whether it runs where there is an import map. A worker and a classic script have none. */
   mapped: boolean
   /** Where each entry goes, by its name. */
-  places: Record<string, Place>
+  patterns: Record<string, OutputPattern>
   /** Whether the bundler minifies. Otherwise that is left to a later step. */
   minify: boolean
 }
@@ -25,7 +25,7 @@ export interface GraphOptions {
 export interface Chunk {
   /** The logical name. */
   name: string
-  place: Place
+  pattern: OutputPattern
   /** Stands for the fingerprint wherever code names this chunk, and is as long. A fixed name has none. */
   placeholder?: string
   code: Code

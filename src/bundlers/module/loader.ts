@@ -4,14 +4,16 @@ import type { SourceFile } from '../../api/plugin.ts'
 import { DECORATORS, findDecorator } from '../../base/decorators.ts'
 import { AssetError } from '../../base/errors.ts'
 import { extensionOf } from '../../base/file-names.ts'
+import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
+import { compileMember, needsCompiling } from '../../plugin-host/code-hooks.ts'
+import { type Member, plainMember } from '../../plugin-host/member.ts'
 import { type Code, mapOf } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
-import { type Job, type Member, plainMember } from '../job.ts'
 import type { ModuleEntry } from './graph.ts'
 import { type Lang, rewriteReferences } from './references.ts'
 import { type TsconfigOf, tsconfigs } from './tsconfigs.ts'
-import { surroundingsOf } from './url-resolver.ts'
+import { createUrlResolver } from './url-resolver.ts'
 import { markedUrl, SCRIPT_URL } from './urls.ts'
 
 const ENTRY = '\0entry:'
@@ -29,15 +31,15 @@ export class Loader {
   /** The built files that modules name. */
   readonly assets = new Set<string>()
   readonly tsconfigOf: TsconfigOf
-  readonly #job: Job
+  readonly #step: Step
   readonly #entries: ModuleEntry[]
   readonly #bundle: BundleConfig
   readonly #members: Map<string, Member>
   readonly #loaded = new Map<string, { code: Code; lang: Lang }>()
 
-  constructor(job: Job, entries: [ModuleEntry, ...ModuleEntry[]]) {
-    this.#job = job
-    this.tsconfigOf = tsconfigs(job)
+  constructor(step: Step, entries: [ModuleEntry, ...ModuleEntry[]]) {
+    this.#step = step
+    this.tsconfigOf = tsconfigs(step)
     this.#entries = entries
     this.#bundle = entries[0].bundle
     this.#members = new Map(entries.flatMap(({ members }) => members.map((member) => [member.file.path, member])))
@@ -54,10 +56,10 @@ export class Loader {
     if (id.startsWith('\0')) return undefined
 
     const { path, query } = splitQuery(id)
-    if (!this.#job.project.disk.isFile(path)) return undefined
-    const file = this.#job.project.file(path)
+    if (!this.#step.project.disk.isFile(path)) return undefined
+    const file = this.#step.project.file(path)
     const extension = extensionOf(file.name)
-    if (query === 'raw') return asModule(JSON.stringify(this.#job.read(path)))
+    if (query === 'raw') return asModule(JSON.stringify(this.#step.read(path)))
     if (query === 'url' || !['.js', '.json', '.css', ''].includes(extension)) {
       return asModule(
         `/* @__PURE__ */ (() => new URL(${markedUrl(await this.#publish(file))}, import.meta.url).href)()`,
@@ -70,19 +72,19 @@ export class Loader {
 
   async rewriteUrls(code: string, id: string): Promise<SourceDescription | undefined> {
     if (id.startsWith('\0')) return undefined
-    const around = surroundingsOf(this.#job, {
+    const resolver = createUrlResolver(this.#step, {
       path: id,
       classic: this.#bundle.format === 'iife',
       tracer: () => this.tracer(id),
       publish: (file, classicWorker) => this.#publish(file, classicWorker),
     })
-    const text = await rewriteReferences(code, this.#loaded.get(id)?.lang ?? 'js', around)
+    const text = await rewriteReferences(code, this.#loaded.get(id)?.lang ?? 'js', resolver)
     if (!text.hasChanged()) return undefined
-    return { code: text.toString(), map: this.#job.maps ? text.generateMap({ hires: 'boundary' }).toString() : null }
+    return { code: text.toString(), map: this.#step.maps ? text.generateMap({ hires: 'boundary' }).toString() : null }
   }
 
   tracer(id: string): Tracer {
-    const { project } = this.#job
+    const { project } = this.#step
     const { path } = splitQuery(id)
     const code = this.#loaded.get(id)?.code
     return new Tracer(
@@ -92,11 +94,11 @@ export class Loader {
   }
 
   async #script(file: SourceFile): Promise<SourceDescription> {
-    const job = this.#job
-    const member = this.#members.get(file.path) ?? plainMember(job, file)
+    const step = this.#step
+    const member = this.#members.get(file.path) ?? plainMember(step, file)
     // The bundler strips types itself, which saves a pass and a source map.
-    const native = !job.needsPlugins(file, this.#bundle)
-    const code = native ? member.code : await job.compile(member, this.#bundle)
+    const native = !needsCompiling(step, file, this.#bundle)
+    const code = native ? member.code : await compileMember(step, member, this.#bundle)
     const lang = (native && LANGS[extname(file.path)]) || 'js'
     this.#loaded.set(file.path, { code, lang })
     const compilesThem = lang.startsWith('ts') && (await this.tsconfigOf(file.path))?.legacyDecorators
@@ -104,20 +106,20 @@ export class Loader {
     if (decorator !== undefined) {
       throw new AssetError(DECORATORS.message, { ...DECORATORS, location: this.tracer(file.path).atOffset(decorator) })
     }
-    const map = job.maps && code.map ? mapOf(code) : undefined
+    const map = step.maps && code.map ? mapOf(code) : undefined
     return {
       code: code.code,
       moduleType: extensionOf(file.name) === '.json' ? 'json' : lang,
-      map: map && JSON.stringify({ ...map, sources: map.sources.map((id) => job.project.pathOf(id)) }),
+      map: map && JSON.stringify({ ...map, sources: map.sources.map((id) => step.project.pathOf(id)) }),
     }
   }
 
   async #publish(file: SourceFile, classicWorker = false): Promise<string> {
-    const asset = await (extensionOf(file.name) === '.js'
-      ? this.#job.worker(file, classicWorker)
-      : this.#job.asset(file))
-    this.assets.add(asset.file)
-    return asset.file
+    // A script that is named by URL runs apart from the page, so it is bundled with all that it imports.
+    const by = extensionOf(file.name) !== '.js' ? 'file' : classicWorker ? 'classic worker' : 'worker'
+    const { entry } = await this.#step.publish({ by, id: this.#step.project.id(file.path) })
+    this.assets.add(entry.file)
+    return entry.file
   }
 }
 

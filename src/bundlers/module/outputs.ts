@@ -1,27 +1,27 @@
 import { encodePath, wayFrom } from '../../../helpers/urls.ts'
 import { sha256 } from '../../base/digest.ts'
 import { allInOrder } from '../../base/lists.ts'
-import type { PlannedBundle } from '../../build/plan.ts'
-import type { Output, Run } from '../../cache/compilation.ts'
-import type { TrackedJob } from '../../cache/step.ts'
+import type { AssetReference, Compilation, Output } from '../../cache/compilation.ts'
+import { Step } from '../../cache/step.ts'
+import type { PlannedBundle } from '../../config/bundles.ts'
+import { plainMember } from '../../plugin-host/member.ts'
 import { finishBundle, minifiesLate } from '../finish.ts'
-import { plainMember } from '../job.ts'
-import { type Draft, draftCode, fingerprintOf, nameDraft } from '../naming.ts'
-import { flattened, placeOf } from '../output-pattern.ts'
+import { type Draft, draftCode, fingerprintOf, nameDraft, outputOf } from '../naming.ts'
+import { flattened, outputPattern } from '../output-pattern.ts'
 import { bundleStylesheets } from '../stylesheet/bundle.ts'
 import { type Chunk, type GraphOptions, reachable } from './graph.ts'
 import { groupStyles, type SheetGroup, withStyleLoading } from './styles.ts'
 
 interface Setting {
   bundles: PlannedBundle[]
-  /** The keys of further assets to publish. */
-  linked: string[]
+  /** Further assets to publish. */
+  linked: AssetReference[]
   options: GraphOptions
 }
 
 /** Turns the bundler's chunks into named files. Gives each entry's output, which carries all that it leads to. */
-export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Setting): Promise<Output[]> {
-  const { run } = job
+export async function chunkOutputs(step: Step, chunks: Chunk[], setting: Setting): Promise<Output[]> {
+  const { compilation } = step
   const byName = new Map(chunks.map((chunk) => [chunk.name, chunk]))
   const chunk = (name: string): Chunk => byName.get(name) as Chunk
   const leadsTo = (name: string): string[] =>
@@ -34,9 +34,9 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
   const first = bundles[0] as PlannedBundle
 
   const folder = options.split ? '_chunks' : `_chunks/${first.name}`
-  const groups = [...groupStyles(job.project, chunks, folder, run.mode === 'production')]
+  const groups = [...groupStyles(step.project, chunks, folder, compilation.mode === 'production')]
   const sheets = new Map(
-    await allInOrder(groups.map(async ([id, group]) => [id, await buildSheet(job, group, first)] as const)),
+    await allInOrder(groups.map(async ([id, group]) => [id, await buildSheet(step, group, first)] as const)),
   )
   const sheetsOf = (name: string): Output[] => chunk(name).styles.flatMap((id) => sheets.get(id) ?? [])
   const lazySheetsOf = (name: string): Output[] => chunk(name).styledImports.flatMap(({ target }) => sheetsOf(target))
@@ -46,7 +46,7 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
     chunks.map(async (own) => {
       const linksTo = (target: string): string[][] =>
         sheetsOf(target).map(({ entry }) => [
-          encodePath(wayFrom(own.place, entry.file)),
+          encodePath(wayFrom(own.pattern, entry.file)),
           entry.fixed ? '' : entry.integrity,
         ])
       const bundle = owners.get(own.name) ?? first
@@ -57,11 +57,17 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
       }
       drafts.set(
         own.name,
-        draftCode(job, own.place, await finishBundle(job, bundle, { ...whole, isModule: bundle.format !== 'iife' })),
+        draftCode(
+          step,
+          own.pattern,
+          await finishBundle(step, bundle, { ...whole, isModule: bundle.format !== 'iife' }),
+        ),
       )
     }),
   )
-  const named = new Map(fingerprint(run, chunks, drafts, leadsTo).map(([name, draft]) => [name, nameDraft(run, draft)]))
+  const named = new Map(
+    fingerprint(compilation, chunks, drafts, leadsTo).map(([name, draft]) => [name, nameDraft(compilation, draft)]),
+  )
   const outputs = new Map<string, Output>()
   for (const [name, { entry, files }] of named) {
     const { imports, lazyImports, assets, sources } = chunk(name)
@@ -72,7 +78,7 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
       name,
       entry,
       files,
-      origin: { kind: 'chunk', sources, cached: !job.notes.compiled },
+      origin: { kind: 'chunk', sources, cached: !step.tracker.compiled },
       uses: [],
       warnings: [],
     })
@@ -95,18 +101,18 @@ export async function chunkOutputs(job: TrackedJob, chunks: Chunk[], setting: Se
     Object.assign(own.entry, Object.fromEntries(Object.entries(lists).filter(([, list]) => list.length > 0)))
     if (format !== 'iife') own.entry.module = true
     own.origin.kind = 'bundle'
-    const uses = [...job.notes.uses, ...setting.linked, ...extras.flatMap((extra) => extra.uses)]
-    return { ...own, uses, warnings: job.notes.warnings, extras: extras.filter((extra) => extra !== own) }
+    const uses = [...step.tracker.trace.uses, ...setting.linked, ...extras.flatMap((extra) => extra.uses)]
+    return { ...own, uses, warnings: step.tracker.trace.warnings, extras: extras.filter((extra) => extra !== own) }
   }
   return bundles.map(entryOutput)
 }
 
 /**
  * Chunks may name each other in a circle, so a name cannot come from the final bytes. It comes from all that decides
- * them: the chunk's own draft, and the drafts of those that it leads to. Other chunks have no say.
+ * them: the chunk's own draft, and the drafts of those that it leads to. Other chunks do not affect it.
  */
 function fingerprint(
-  run: Run,
+  compilation: Compilation,
   chunks: Chunk[],
   drafts: Map<string, Draft>,
   leadsTo: (name: string) => string[],
@@ -114,7 +120,8 @@ function fingerprint(
   const own = new Map([...drafts].map(([name, { seed, text }]) => [name, seed ?? sha256(text)]))
   const seedOf = (name: string): string => sha256([name, ...leadsTo(name).sort()].map((other) => own.get(other)).join())
   const seeds = new Map(chunks.flatMap(({ name, placeholder }) => (placeholder ? [[placeholder, seedOf(name)]] : [])))
-  const fill = (mark: string): string => (seeds.has(mark) ? fingerprintOf(run, seeds.get(mark) as string) : mark)
+  const fill = (mark: string): string =>
+    seeds.has(mark) ? fingerprintOf(compilation, seeds.get(mark) as string) : mark
   return chunks.map(({ name, placeholder }) => {
     const draft = drafts.get(name) as Draft
     const text = seeds.size > 0 ? draft.text.replace(/[\da-f]{16}(?=\.js["'`])/g, fill) : draft.text
@@ -123,27 +130,21 @@ function fingerprint(
 }
 
 async function buildSheet(
-  shared: TrackedJob,
+  shared: Step,
   { name, ids }: SheetGroup,
   { minify, meta, plugins }: PlannedBundle,
 ): Promise<Output> {
-  const job = shared.sibling()
-  const { project, run } = job
-  const members = ids.map((id) => plainMember(job, project.file(project.pathOf(id))))
+  // A step of its own keeps the stylesheet's references apart from the chunks'.
+  const step = Object.assign(new Step(shared.compilation), { project: shared.project, loadPath: shared.loadPath })
+  shared.waitsFor.add(step)
+  const { project, compilation } = step
+  const members = ids.map((id) => plainMember(step, project.file(project.pathOf(id))))
   const bundle = { name, files: [], minify, meta, plugins }
-  const unminified = minifiesLate(run, bundle)
-  const { whole } = await bundleStylesheets(job, members, unminified ? { ...bundle, minify: false } : bundle)
-  const finished = await finishBundle(job, bundle, { name, code: whole, unminified })
-  const { entry, files } = nameDraft(run, draftCode(job, placeOf(run.mode, { name: flattened(name) }), finished))
-  entry.references = await job.references()
-  shared.notes.absorb(job.notes)
+  const unminified = minifiesLate(compilation, bundle)
+  const { whole } = await bundleStylesheets(step, members, unminified ? { ...bundle, minify: false } : bundle)
+  const finished = await finishBundle(step, bundle, { name, code: whole, unminified })
+  const draft = draftCode(step, outputPattern(compilation.mode, { name: flattened(name) }), finished)
+  shared.tracker.include(step.tracker)
   const sources = members.map(({ file }) => ({ file: project.id(file.path), size: project.disk.size(file.path) }))
-  return {
-    name,
-    entry,
-    files,
-    origin: { kind: 'chunk', sources, cached: !job.notes.compiled },
-    uses: job.notes.uses,
-    warnings: job.notes.warnings,
-  }
+  return outputOf(step, name, nameDraft(compilation, draft), { kind: 'chunk', sources })
 }

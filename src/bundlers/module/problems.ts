@@ -3,19 +3,19 @@ import type { RolldownLog } from 'rolldown'
 import { bytewise } from '../../base/digest.ts'
 import { AssetError, type Problem } from '../../base/errors.ts'
 import { describeOxcError } from '../../base/oxc-errors.ts'
-import type { Job } from '../job.ts'
+import type { Step } from '../../cache/step.ts'
 import type { Loader } from './loader.ts'
 import { explainImport } from './resolve.ts'
 
 /** Collects what goes wrong in a run of the bundler, in our own words and with the user's own lines. */
 export class Problems {
-  readonly #job: Job
+  readonly #step: Step
   readonly #loader: Loader
   readonly #errors: AssetError[] = []
   readonly #warnings: Problem[] = []
 
-  constructor(job: Job, loader: Loader) {
-    this.#job = job
+  constructor(step: Step, loader: Loader) {
+    this.#step = step
     this.#loader = loader
   }
 
@@ -32,7 +32,7 @@ export class Problems {
   log(log: RolldownLog): void {
     // The bundler would leave such an import to fail in the browser.
     if (log.code === 'UNRESOLVED_IMPORT') this.#fail(log)
-    else if (log.id && !this.#job.project.isPackaged(log.id)) this.#warnings.push(this.#describe(log))
+    else if (log.id && !this.#step.project.isPackaged(log.id)) this.#warnings.push(this.#describe(log))
   }
 
   caught(thrown: unknown): void {
@@ -47,7 +47,7 @@ export class Problems {
       `${location?.file} ${[location?.line, location?.column].map((n) => String(n).padStart(9))}`
     const [first] = this.#errors.sort((a, b) => bytewise(place(a.problem), place(b.problem)))
     if (first) throw first
-    for (const warning of this.#warnings.sort((a, b) => bytewise(place(a), place(b)))) this.#job.warn(warning)
+    for (const warning of this.#warnings.sort((a, b) => bytewise(place(a), place(b)))) this.#step.warn(warning)
   }
 
   #fail(log: RolldownLog): void {
@@ -62,12 +62,12 @@ export class Problems {
     const length = source && source.length + 2
     const location = id && loc ? this.#loader.tracer(id).at(loc.line, loc.column + 1, length || undefined) : undefined
     if (source && id)
-      return { message: `cannot find "${source}"`, location, hint: explainImport(this.#job, source, id) }
+      return { message: `cannot find "${source}"`, location, hint: explainImport(this.#step, source, id) }
     const { message, hint } = describeOxcError(log, '')
     const helps = code === 'PARSE_ERROR' || text.includes('Help: ')
     return {
       message,
-      location: location ?? (id ? { file: this.#job.project.id(id) } : undefined),
+      location: location ?? (id ? { file: this.#step.project.id(id) } : undefined),
       hint: helps ? hint : undefined,
     }
   }

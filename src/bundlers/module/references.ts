@@ -4,11 +4,11 @@ import { markedUrl, OUT_DIR, SCRIPT_URL } from './urls.ts'
 
 export type Lang = 'js' | 'jsx' | 'ts' | 'tsx'
 
-/** What rewriting a module's references needs to know about its surroundings. */
-export interface Surroundings {
+/** Resolves the file names in one module's URLs and computed imports. */
+export interface UrlResolver {
   /** The code will be a classic script, which has no `import.meta`. */
   classic: boolean
-  /** The built file for a name, or nothing to leave the name alone. */
+  /** The built file for a name, or undefined to leave the name alone. */
   publish(name: string, offset: number, classicWorker: boolean): Promise<string | undefined>
   /** The relative names that have these texts around their computed parts. */
   expand(texts: string[], offset: number): string[]
@@ -16,7 +16,7 @@ export interface Surroundings {
 }
 
 /** Rewrites the ways to name a file that the bundler does not follow: URLs, and imports with computed names. */
-export async function rewriteReferences(code: string, lang: Lang, around: Surroundings): Promise<MagicString> {
+export async function rewriteReferences(code: string, lang: Lang, resolver: UrlResolver): Promise<MagicString> {
   const { parse, Visitor } = await import('rolldown/utils')
   const text = new MagicString(code)
   const urls: (ESTree.NewExpression | ESTree.CallExpression)[] = []
@@ -31,14 +31,14 @@ export async function rewriteReferences(code: string, lang: Lang, around: Surrou
     CallExpression(node) {
       if (isMeta(node.callee, 'resolve') && textsOf(node.arguments[0])[0]?.startsWith('.')) urls.push(node)
       if (isMeta(node.callee, 'glob'))
-        around.reject('there is no import.meta.glob', 'Use import() with a template literal.', node.start)
+        resolver.reject('there is no import.meta.glob', 'Use import() with a template literal.', node.start)
     },
     MemberExpression(node) {
       if (isMeta(node, 'url')) own.push(node)
     },
     ImportExpression({ source, start, end }) {
       const texts = textsOf(source)
-      const names = texts.length > 1 && texts[0]?.startsWith('.') ? around.expand(texts, source.start) : []
+      const names = texts.length > 1 && texts[0]?.startsWith('.') ? resolver.expand(texts, source.start) : []
       if (names.length === 0) return
       const table = names.map((name) => `${JSON.stringify(name)}:()=>import(${JSON.stringify(name)})`)
       // It starts with a name, since a bracket could continue the line before.
@@ -50,10 +50,10 @@ export async function rewriteReferences(code: string, lang: Lang, around: Surrou
   for (const url of urls) {
     const worker = workers.get(url)
     const isClassic = worker !== undefined && !/["'`]module["'`]/.test(code.slice(url.end, worker.end))
-    const changed = await pointAtBuilt(text, url.arguments[0], around, isClassic)
+    const changed = await pointAtBuilt(text, url.arguments[0], resolver, isClassic)
     if (changed && worker) text.prependRight(url.start, sameOrigin(isClassic)).appendLeft(url.end, ')')
   }
-  if (around.classic && own.length > 0) {
+  if (resolver.classic && own.length > 0) {
     for (const { start, end } of own) text.update(start, end, '__scriptUrl')
     text.prepend(`import __scriptUrl from ${JSON.stringify(SCRIPT_URL)};`)
   }
@@ -63,7 +63,7 @@ export async function rewriteReferences(code: string, lang: Lang, around: Surrou
 async function pointAtBuilt(
   text: MagicString,
   argument: ESTree.Node | undefined,
-  around: Surroundings,
+  resolver: UrlResolver,
   classicWorker: boolean,
 ): Promise<boolean> {
   if (!argument) return false
@@ -71,15 +71,15 @@ async function pointAtBuilt(
   const texts = textsOf(argument)
   if (texts.length > 1) {
     const table: string[] = []
-    for (const name of texts[0]?.startsWith('.') ? around.expand(texts, start) : []) {
-      const file = await around.publish(name, start, classicWorker)
+    for (const name of texts[0]?.startsWith('.') ? resolver.expand(texts, start) : []) {
+      const file = await resolver.publish(name, start, classicWorker)
       if (file) table.push(`${JSON.stringify(name)}:${markedUrl(file)}`)
     }
     if (table.length > 0) text.prependRight(start, `{${table}}[`).appendLeft(end, ']')
     return table.length > 0
   }
   const [, name, suffix = ''] = /^(?![a-z][\w+.-]*:|\/)([^?#]*[^?#/.])([?#].*)?$/is.exec(texts[0] ?? '') ?? []
-  const file = name && !name.startsWith(OUT_DIR) && (await around.publish(name, start, classicWorker))
+  const file = name && !name.startsWith(OUT_DIR) && (await resolver.publish(name, start, classicWorker))
   if (file) text.update(start, end, markedUrl(file) + (suffix && `+${JSON.stringify(suffix)}`))
   return Boolean(file)
 }

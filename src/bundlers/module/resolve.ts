@@ -4,30 +4,30 @@ import type { ModuleInfo, PluginContext, ResolveIdResult } from 'rolldown'
 import { isRelative } from '../../base/file-names.ts'
 import { packageOf, splitPackage } from '../../base/packages.ts'
 import type { Tsconfig } from '../../base/tsconfig.ts'
-import type { Job } from '../job.ts'
+import type { Step } from '../../cache/step.ts'
 import { splitQuery } from './loader.ts'
 
 type Kind = NonNullable<Parameters<PluginContext['resolve']>[2]>['kind']
 
 /** An import in one of the app's files: beside it or on the load path, and else wherever the bundler finds it. */
 export async function resolveOwn(
-  job: Job,
+  step: Step,
   bundler: PluginContext,
   { source, importer, kind, tsconfig }: { source: string; importer: string; kind: Kind; tsconfig?: Tsconfig },
 ): Promise<ResolveIdResult> {
   if (source.startsWith('\0') || importer.startsWith('\0')) return source
   const { path: name, query } = splitQuery(source)
   const suffix = query ? `?${query}` : ''
-  const own = isAbsolute(name) ? undefined : findOwn(job, name, importer, tsconfig)
+  const own = isAbsolute(name) ? undefined : findOwn(step, name, importer, tsconfig)
   if (own) return own + suffix
-  job.findPackage(splitPackage(name).packageName, importer)
+  step.findPackage(splitPackage(name).packageName, importer)
   const resolved = await bundler.resolve(name, importer, { kind })
   return resolved && { ...resolved, id: resolved.id + suffix }
 }
 
 /** For a package the bundler knows better: exports, conditions and side effects. */
-function findOwn(job: Job, name: string, importer: string, tsconfig?: Tsconfig): string | undefined {
-  const { project } = job
+function findOwn(step: Step, name: string, importer: string, tsconfig?: Tsconfig): string | undefined {
+  const { project } = step
   const aliases =
     tsconfig?.aliases(name).map((path) => ({ wanted: `./${basename(path)}`, first: [dirname(path)] })) ?? []
   const searches = isRelative(name)
@@ -35,7 +35,7 @@ function findOwn(job: Job, name: string, importer: string, tsconfig?: Tsconfig):
     : [...aliases, { wanted: `./${name}`, first: project.config.paths }]
   for (const { wanted, first } of searches) {
     for (const extension of ['.js', undefined, '.json']) {
-      const path = job.find(wanted, { first, extension })?.path
+      const path = step.find(wanted, { first, extension })?.path
       // A `chart.js` that imports "chart.js" means the package.
       if (path && !project.isPackaged(path) && (path !== importer || isRelative(name))) return path
     }
@@ -44,13 +44,13 @@ function findOwn(job: Job, name: string, importer: string, tsconfig?: Tsconfig):
 }
 
 /** Tells the cache what the bundler read by itself: the files of packages, and which packages they are. */
-export function trackModules(job: Job, modules: ModuleInfo[]): void {
-  const { project } = job
+export function trackModules(step: Step, modules: ModuleInfo[]): void {
+  const { project } = step
   const folders = new Set<string>()
   const edges = new Set<string>()
   for (const { id, importedIds, dynamicallyImportedIds } of modules) {
     if (!isAbsolute(id) || !project.disk.isFile(id)) continue
-    job.dependOn(id)
+    step.dependOn(id)
     const home = packageOf(id)
     for (const other of home ? [...importedIds, ...dynamicallyImportedIds].map(packageOf) : []) {
       if (home && other && other.folder !== home.folder) edges.add(`${other.name}\0${home.folder}`)
@@ -60,17 +60,17 @@ export function trackModules(job: Job, modules: ModuleInfo[]): void {
     for (let folder = dirname(id); !folders.has(folder); folder = dirname(folder)) {
       folders.add(folder)
       const manifest = join(folder, 'package.json')
-      if (job.exists(manifest)) job.dependOn(manifest)
-      if (folder === top || (job.exists(manifest) && !folder.startsWith(top))) break
+      if (step.exists(manifest)) step.dependOn(manifest)
+      if (folder === top || (step.exists(manifest) && !folder.startsWith(top))) break
     }
   }
   for (const [name = '', folder = ''] of [...edges].map((edge) => edge.split('\0'))) {
-    job.findPackage(name, join(folder, 'package.json'))
+    step.findPackage(name, join(folder, 'package.json'))
   }
 }
 
 /** The likely fix for an import that leads nowhere. */
-export function explainImport({ loadPath }: Job, source: string, importer: string): string {
+export function explainImport({ loadPath }: Step, source: string, importer: string): string {
   if (isBuiltin(source)) return `"${source}" is part of Node, and browsers lack it. Import a browser package instead.`
   const extension = /\.(?!js$)\w+$/.test(source) ? undefined : '.js'
   const hint = loadPath.explainMiss(splitQuery(source).path, { from: importer, extension })

@@ -2,9 +2,9 @@ import { dirname, resolve } from 'node:path'
 import type { SourceFile } from '../../api/plugin.ts'
 import { AssetError, type Problem } from '../../base/errors.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
+import type { Step } from '../../cache/step.ts'
 import type { Tracer } from '../../source-maps/trace.ts'
-import type { Job } from '../job.ts'
-import type { Surroundings } from './references.ts'
+import type { UrlResolver } from './references.ts'
 
 interface Module {
   path: string
@@ -13,9 +13,9 @@ interface Module {
   publish(file: SourceFile, classicWorker: boolean): Promise<string>
 }
 
-/** The files around one module. A package may name files in code that never runs in a browser, so it gets no errors. */
-export function surroundingsOf(job: Job, { path, classic, tracer, publish }: Module): Surroundings {
-  const { project, loadPath } = job
+/** A package may name files in code that never runs in a browser, so a miss there is no error. */
+export function createUrlResolver(step: Step, { path, classic, tracer, publish }: Module): UrlResolver {
+  const { project, loadPath } = step
   const complain = (
     message: string,
     hint: string,
@@ -25,7 +25,7 @@ export function surroundingsOf(job: Job, { path, classic, tracer, publish }: Mod
     if (project.isPackaged(path)) return
     const problem: Problem = { message, hint, location: tracer().atOffset(offset) }
     if (fatal) throw new AssetError(message, problem)
-    job.warn(problem)
+    step.warn(problem)
   }
   return {
     classic,
@@ -34,7 +34,7 @@ export function surroundingsOf(job: Job, { path, classic, tracer, publish }: Mod
     async publish(written, offset, classicWorker) {
       const name = decodeURI(written.replace(/%(?![\da-f]{2})/gi, '%25'))
       const search = { from: path, noIndex: true }
-      const file = job.find(`./${name}`, search) ?? job.find(name, search)
+      const file = step.find(`./${name}`, search) ?? step.find(name, search)
       return file
         ? publish(file, classicWorker)
         : complain(`cannot find "${name}"`, loadPath.explainMiss(name, search), offset)
@@ -44,7 +44,7 @@ export function surroundingsOf(job: Job, { path, classic, tracer, publish }: Mod
       const shape = texts.join('*')
       const base = /^[^*]*\//.exec(shape)?.[0] ?? './'
       const pattern = new RegExp(`^${texts.map(escapeRegExp).join('[^/]*')}$`)
-      const files = job.list(resolve(dirname(path), base), shape.slice(base.length).split('/').length)
+      const files = step.list(resolve(dirname(path), base), shape.slice(base.length).split('/').length)
       const names = files.flatMap((subpath) => {
         const logical = project.languages.parse(subpath).name
         // A name that ends in a computed part may leave `.js` out, as any import may.

@@ -1,34 +1,38 @@
 import { allInOrder } from '../../base/lists.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
+import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
+import type { Member } from '../../plugin-host/member.ts'
 import { type Code, join } from '../../source-maps/code.ts'
 import { withSource } from '../../source-maps/trace.ts'
-import type { Bundled, Job, Member } from '../job.ts'
+import type { Bundled } from '../bundled.ts'
 import { checkClashes } from './clashes.ts'
-import { prepareScript, type Script, scriptSettings, usesOfSealed } from './prepare.ts'
+import { prepareScript, type Script, scriptSettings, usesOfSingleExpression } from './prepare.ts'
 
 // The first newline ends a line comment, the semicolon a statement, and the last lets `-->` start the next file.
 const BETWEEN_FILES = '\n;\n'
 
 /** Joins classic scripts so that the bundle behaves as the files do, one after another. */
-export async function bundleScripts(job: Job, members: Member[], bundle: BundleConfig): Promise<Bundled> {
-  const settings = scriptSettings(job, bundle)
+export async function bundleScripts(step: Step, members: Member[], bundle: BundleConfig): Promise<Bundled> {
+  const settings = scriptSettings(step, bundle)
   const prepared = await allInOrder(
-    members.map(async (member) => ({ member, script: await prepareScript(job, member, bundle, settings) })),
+    members.map(async (member) => ({ member, script: await prepareScript(step, member, bundle, settings) })),
   )
   const scripts = prepared.map(({ script }) => script)
   const mentionsGlobal = mentionTest(scripts)
   const withUses = prepared.map(async ({ member, script }) =>
-    script.sealed && mentionsGlobal(script) ? { ...script, ...(await usesOfSealed(job, member, bundle)) } : script,
+    script.isSingleExpression && mentionsGlobal(script)
+      ? { ...script, ...(await usesOfSingleExpression(step, member, bundle)) }
+      : script,
   )
-  checkClashes(job, await allInOrder(withUses))
+  checkClashes(step, await allInOrder(withUses))
 
   const mixed = scripts.some(({ strict, blank }) => !strict && !blank)
   const parts = await allInOrder(
     prepared.map(async ({ member, script }) => ({
       file: member.file,
       blank: script.blank,
-      code: mixed && script.strict ? await isolateStrict(job, member, bundle, script) : script.code,
+      code: mixed && script.strict ? await isolateStrict(step, member, bundle, script) : script.code,
     })),
   )
   // No semicolon may come before a leading "use strict".
@@ -52,14 +56,14 @@ function mentionTest(scripts: Script[]): (script: Script) => boolean {
 }
 
 /** "use strict" holds for a whole script or function, so among sloppy files a strict one needs a function around it. */
-async function isolateStrict(job: Job, member: Member, bundle: BundleConfig, script: Script): Promise<Code> {
+async function isolateStrict(step: Step, member: Member, bundle: BundleConfig, script: Script): Promise<Code> {
   const { code, globals, strict } = script
   const [global] = globals
   if (!global) return join(code.file, ['(function(){\n', code, '\n}).call(this)'])
-  job.warn({
+  step.warn({
     message: `${code.file} runs in sloppy mode in "${bundle.name}"`,
-    location: strict && withSource(job.project, strict),
+    location: strict && withSource(step.project, strict),
     hint: `Keeping it strict would hide its global "${global.name}". Move "use strict" into its functions.`,
   })
-  return (await prepareScript(job, member, bundle, scriptSettings(job, bundle), true)).code
+  return (await prepareScript(step, member, bundle, scriptSettings(step, bundle), true)).code
 }

@@ -1,13 +1,13 @@
 import { AssetError, codeFrame } from '../../base/errors.ts'
+import type { Step } from '../../cache/step.ts'
 import { withSource } from '../../source-maps/trace.ts'
-import type { Job } from '../job.ts'
 import type { Script } from './prepare.ts'
 
 type Global = Script['globals'][number]
 type Use = Script['uses'][number]
 
 /** Declarations are hoisted to the top of a bundle, not of their file. This reports where that changes behaviour. */
-export function checkClashes(job: Job, scripts: Script[]): void {
+export function checkClashes(step: Step, scripts: Script[]): void {
   const declared = new Map<string, Global>()
   const used = new Map<string, Use[]>()
   const uncalled = new Map<string, Use[]>()
@@ -15,8 +15,8 @@ export function checkClashes(job: Job, scripts: Script[]): void {
   for (const { globals, uses, usesWhenCalled } of scripts) {
     for (const global of globals) {
       const earlier = declared.get(global.name)
-      if (earlier) checkTwice(job, earlier, global)
-      else checkEarlyUse(job, used.get(global.name) ?? [], global)
+      if (earlier) checkTwice(step, earlier, global)
+      else checkEarlyUse(step, used.get(global.name) ?? [], global)
     }
     for (const global of globals) if (!declared.has(global.name)) declared.set(global.name, global)
     for (const [name, inner] of usesWhenCalled) uncalled.set(name, inner)
@@ -33,29 +33,29 @@ export function checkClashes(job: Job, scripts: Script[]): void {
   }
 }
 
-function checkTwice(job: Job, earlier: Global, later: Global): void {
+function checkTwice(step: Step, earlier: Global, later: Global): void {
   const fatal = isLexical(earlier) || isLexical(later)
   if (!fatal && later.kind !== 'function') return
   const why = fatal ? 'The bundle would not parse.' : 'In the bundle the later function is hoisted above both files.'
   const message = `"${later.name}" is declared in both ${earlier.location.file} and ${later.location.file}`
   const details = {
-    location: withSource(job.project, later.location),
-    hint: `${codeFrame(withSource(job.project, earlier.location))}\n\n${why} Rename one, or wrap a file in a function.`,
+    location: withSource(step.project, later.location),
+    hint: `${codeFrame(withSource(step.project, earlier.location))}\n\n${why} Rename one, or wrap a file in a function.`,
   }
   if (fatal) throw new AssetError(message, details)
-  job.warn({ message, ...details })
+  step.warn({ message, ...details })
 }
 
-function checkEarlyUse(job: Job, uses: Use[], global: Global): void {
+function checkEarlyUse(step: Step, uses: Use[], global: Global): void {
   const { name, kind, location } = global
   const use = uses.find(({ how }) => kind === 'function' || how === 'probe' || (how === 'name' && isLexical(global)))
   if (!use) return
   const effect = isLexical(global)
     ? 'throws a ReferenceError'
     : `is already ${kind === 'function' ? 'that function' : 'declared'}`
-  job.warn({
+  step.warn({
     message: `${use.location.file} uses "${name}" before ${location.file} declares it`,
-    location: withSource(job.project, use.location),
+    location: withSource(step.project, use.location),
     hint: `In the bundle "${name}" ${effect} there, unlike in development. Require ${location.file} first.`,
   })
 }

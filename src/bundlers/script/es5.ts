@@ -1,7 +1,7 @@
 import type { ESTree } from 'rolldown/utils'
+import type { Step } from '../../cache/step.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
-import type { Job } from '../job.ts'
 import { minifyScript } from './minify.ts'
 import { parseScript } from './parse.ts'
 import { children } from './scope.ts'
@@ -10,8 +10,8 @@ const ES2015_NODE = /^(Arrow|Class|Template|ForOf|Spread|Rest|MetaProperty|Impor
 const REPRINT = { compress: false, mangle: false, format: { beautify: true, comments: 'all' } }
 
 /** Lowering stops at ES2015. This reports what an ES5 browser still cannot parse. */
-export async function keepEs5(job: Job, code: Code): Promise<Code> {
-  const pending: ESTree.Node[] = [(await parseScript(job, code)).program]
+export async function keepEs5(step: Step, code: Code): Promise<Code> {
+  const pending: ESTree.Node[] = [(await parseScript(step, code)).program]
   let first = Infinity
   let shorthand = false
   for (let node = pending.pop(); node; node = pending.pop()) {
@@ -20,14 +20,14 @@ export async function keepEs5(job: Job, code: Code): Promise<Code> {
     for (const child of children(node)) pending.push(child)
   }
   if (first < Infinity) {
-    job.warn({
+    step.warn({
       message: 'this syntax is newer than ES5, and cannot be lowered to it',
-      location: new Tracer(job.project, code).atOffset(first),
+      location: new Tracer(step.project, code).atOffset(first),
       hint: 'Rewrite it, or raise "targets" to es2015.',
     })
   }
   // Oxc prints `{ a: a }` as `{ a }`. Terser spells it out again.
-  return shorthand ? minifyScript(job, code, { engine: 'terser', options: REPRINT }) : code
+  return shorthand ? minifyScript(step, code, { engine: 'terser', options: REPRINT }) : code
 }
 
 function isEs2015(node: ESTree.Node): boolean {

@@ -1,15 +1,15 @@
 import type { ESTree } from 'rolldown/utils'
+import type { Step } from '../../cache/step.ts'
 import { type Code, edit } from '../../source-maps/code.ts'
-import type { Job } from '../job.ts'
 import { parseScript } from './parse.ts'
 
 /** Where oxc's output expects to find the functions that lowered syntax needs. */
 export const HELPERS = '@oxc-project/runtime/helpers/'
 
 /** Oxc requires the helpers of a script, but imports those of a TypeScript file that imported types. */
-export async function requireHelpers(job: Job, code: Code): Promise<Code> {
+export async function requireHelpers(step: Step, code: Code): Promise<Code> {
   if (!code.code.includes(`from "${HELPERS}`)) return code
-  const edits = (await parseScript(job, code)).program.body.flatMap((node) => {
+  const edits = (await parseScript(step, code)).program.body.flatMap((node) => {
     if (node.type !== 'ImportDeclaration' || !node.source.value.startsWith(HELPERS)) return []
     const text = `var ${node.specifiers[0]?.local.name} = require("${node.source.value}");`
     return [{ start: node.start, end: node.end, text }]
@@ -25,8 +25,8 @@ export function helperRequiredBy(node: ESTree.Node): string | undefined {
 }
 
 /** An expression that gives a helper. Rolldown carries their sources. */
-export function helperSource(job: Job, helper: string): Promise<string> {
-  return job.cached(['helper', helper], async () => {
+export function helperSource(step: Step, helper: string): Promise<string> {
+  return step.cached(['helper', helper], async () => {
     const { build } = await import('rolldown')
     const entry = `export { default } from ${JSON.stringify(helper)}`
     const { output } = await build({

@@ -2,24 +2,24 @@ import MagicString from 'magic-string'
 import type { ESTree } from 'rolldown/utils'
 import { AssetError, errorCode } from '../../base/errors.ts'
 import { describeOxcError } from '../../base/oxc-errors.ts'
+import type { Step } from '../../cache/step.ts'
 import { type Code, follow, rewritten } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
-import type { Job } from '../job.ts'
 import { keepEs5 } from './es5.ts'
 import { HELPERS, helperRequiredBy, helperSource } from './helpers.ts'
 import { failOn, parseScript } from './parse.ts'
 import { bindings, children, declarations, holdsStatements, isUseStrict } from './scope.ts'
 
 /** Brings a classic script's syntax down to the targets, and applies `define`. It adds no global to `globals`. */
-export async function lower(job: Job, code: Code, globals: Set<string>): Promise<Code> {
-  const lowered = await transformIfNeeded(job, code)
-  const result = lowered === code && !code.code.includes(HELPERS) ? code : await hideTemporaries(job, lowered, globals)
-  return job.project.config.targets.es5 ? keepEs5(job, result) : result
+export async function lower(step: Step, code: Code, globals: Set<string>): Promise<Code> {
+  const lowered = await transformIfNeeded(step, code)
+  const result = lowered === code && !code.code.includes(HELPERS) ? code : await hideTemporaries(step, lowered, globals)
+  return step.project.config.targets.es5 ? keepEs5(step, result) : result
 }
 
-async function transformIfNeeded(job: Job, code: Code): Promise<Code> {
+async function transformIfNeeded(step: Step, code: Code): Promise<Code> {
   const { transform } = await import('rolldown/utils')
-  const { targets, define } = job.project.config
+  const { targets, define } = step.project.config
   const plain = { lang: 'js', sourceType: 'script', tsconfig: false } as const
   const options = { ...plain, target: targets.script, define }
   // Most files need nothing. Those keep their own text, and save composing a map.
@@ -30,15 +30,15 @@ async function transformIfNeeded(job: Job, code: Code): Promise<Code> {
   const badDefine = after.errors.find((error) => errorCode(error) === 'INVALID_DEFINE_CONFIG')
   if (badDefine) {
     throw new AssetError(describeOxcError(badDefine, '').message, {
-      location: job.project.config.locate(['define']),
+      location: step.project.config.locate(['define']),
       hint: 'A key of "define" is a name or a path, such as process.env.NODE_ENV.',
     })
   }
-  failOn(job, code, after.errors)
+  failOn(step, code, after.errors)
   for (const warning of after.warnings.slice(0, 1)) {
     const { message, line, column } = describeOxcError(warning, code.code)
     const hint = 'It cannot be lowered. Rewrite it, or raise "targets".'
-    job.warn({ message, location: new Tracer(job.project, code).at(line, column), hint })
+    step.warn({ message, location: new Tracer(step.project, code).at(line, column), hint })
   }
   if (before.code === after.code) return code
   const mapped = await transform(code.file, code.code, { ...options, sourcemap: true })
@@ -49,8 +49,8 @@ async function transformIfNeeded(job: Job, code: Code): Promise<Code> {
  * Lowering declares helpers and temporaries at the top level, where two files' would clash. So the script goes into a
  * block, with those as `let`, and its own declarations become assignments to names declared outside.
  */
-async function hideTemporaries(job: Job, code: Code, globals: Set<string>): Promise<Code> {
-  const { program } = await parseScript(job, code)
+async function hideTemporaries(step: Step, code: Code, globals: Set<string>): Promise<Code> {
+  const { program } = await parseScript(step, code)
   const body = program.body.filter((node) => !('directive' in node && node.directive))
   const strict = program.body.some(isUseStrict)
   const [first] = body
@@ -81,7 +81,7 @@ async function hideTemporaries(job: Job, code: Code, globals: Set<string>): Prom
     if (node.type === 'VariableDeclaration') {
       const helper = helperRequiredBy(node)
       if (helper) {
-        helpers.push(`let ${declarations([node])[0]?.name} = ${await helperSource(job, helper)};\n`)
+        helpers.push(`let ${declarations([node])[0]?.name} = ${await helperSource(step, helper)};\n`)
         text.update(node.start, node.end, ';')
       } else toAssignment(node, false)
     } else if (node.type === 'ClassDeclaration' && node.id && globals.has(node.id.name)) {

@@ -3,10 +3,10 @@ import type { MinifyOptions as TerserOptions } from 'terser'
 import { isRecord } from '../../../helpers/manifest.ts'
 import type { SourceMap } from '../../api/plugin.ts'
 import { AssetError, messageOf } from '../../base/errors.ts'
+import type { Step } from '../../cache/step.ts'
 import type { Minify } from '../../config/bundles.ts'
 import { type Code, follow, followComposed, inputMapOf } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
-import type { Job } from '../job.ts'
 import { failOn, parseScript } from './parse.ts'
 import { type Declared, declarations, isUseStrict } from './scope.ts'
 
@@ -25,61 +25,61 @@ export function needsWholeBundle({ options }: Minify): boolean {
 
 /** `globals` are those of a classic script. A caller that knows them saves parsing it again. */
 export async function minifyScript(
-  job: Job,
+  step: Step,
   code: Code,
   { engine, options }: Minify,
   module = false,
   globals?: Declared[],
 ): Promise<Code> {
-  const declared = module ? [] : (globals ?? (await globalsOf(job, code)))
+  const declared = module ? [] : (globals ?? (await globalsOf(step, code)))
   // Both engines mistake where these are in scope, and would hoist, rename or drop them.
   const delicate = declared.some(({ kind }) => kind === 'block function')
   // Oxc cannot write ES5.
-  if (engine === 'terser' || job.project.config.targets.es5) {
-    return withTerser(job, code, delicate ? { ...options, compress: false } : options, module)
+  if (engine === 'terser' || step.project.config.targets.es5) {
+    return withTerser(step, code, delicate ? { ...options, compress: false } : options, module)
   }
-  if (isRecord(options.mangle) && options.mangle.toplevel) return withOxc(job, code, options, module)
-  if (delicate) return withOxc(job, code, { ...options, compress: false, mangle: false }, module)
+  if (isRecord(options.mangle) && options.mangle.toplevel) return withOxc(step, code, options, module)
+  if (delicate) return withOxc(step, code, { ...options, compress: false, mangle: false }, module)
 
   // Oxc inlines a `let` that its file never assigns to, though another script may. So it is shown a function that does.
   const variables = declared.filter(({ kind }) => kind === 'let').map(({ name }) => name)
-  if (variables.length === 0) return withOxc(job, code, options, module)
+  if (variables.length === 0) return withOxc(step, code, options, module)
   const writer = `function ${WRITER}(){${variables.map((name) => `${name}=${WRITER}();`).join('')}}`
-  const minified = await withOxc(job, { ...code, code: `${code.code}\n;${writer}` }, options, false)
+  const minified = await withOxc(step, { ...code, code: `${code.code}\n;${writer}` }, options, false)
   return { ...minified, code: minified.code.replace(new RegExp(`function ${WRITER}\\(\\)\\s*\\{[^}]*\\}`), '') }
 }
 
-async function globalsOf(job: Job, code: Code): Promise<Declared[]> {
-  const { body } = (await parseScript(job, code)).program
+async function globalsOf(step: Step, code: Code): Promise<Declared[]> {
+  const { body } = (await parseScript(step, code)).program
   return declarations(body, body.some(isUseStrict))
 }
 
-async function withOxc(job: Job, code: Code, options: OxcOptions, module: boolean): Promise<Code> {
+async function withOxc(step: Step, code: Code, options: OxcOptions, module: boolean): Promise<Code> {
   const { minify } = await import('rolldown/utils')
   const over = <T extends object>(defaults: T, given: boolean | T | undefined): T | false =>
     given === false ? false : { ...defaults, ...(given === true ? {} : given) }
   const result = await minify('script.js', code.code, {
     module,
     ...options,
-    compress: over({ target: job.project.config.targets.script }, options.compress),
+    compress: over({ target: step.project.config.targets.script }, options.compress),
     codegen: over({ removeWhitespace: true, legalComments: 'inline' }, options.codegen),
-    sourcemap: job.maps,
-    inputMap: job.maps ? inputMapOf(code) : undefined,
+    sourcemap: step.maps,
+    inputMap: step.maps ? inputMapOf(code) : undefined,
   })
-  failOn(job, code, result.errors)
+  failOn(step, code, result.errors)
   return followComposed(code, result.code, result.map)
 }
 
-async function withTerser(job: Job, code: Code, options: TerserOptions, module: boolean): Promise<Code> {
+async function withTerser(step: Step, code: Code, options: TerserOptions, module: boolean): Promise<Code> {
   const { minify } = await import('terser')
   try {
     // At its default level, ES5, terser writes no newer syntax than it read.
-    const result = await minify(code.code, { module, ecma: 5, ...options, sourceMap: job.maps && { asObject: true } })
+    const result = await minify(code.code, { module, ecma: 5, ...options, sourceMap: step.maps && { asObject: true } })
     return follow(code, result.code ?? '', result.map as SourceMap | undefined)
   } catch (error) {
     const { line, col = 0 } = error as { line?: number; col?: number }
     throw new AssetError(`terser: ${messageOf(error)}`, {
-      location: line ? new Tracer(job.project, code).at(line, col + 1) : job.project.config.locate(['minify']),
+      location: line ? new Tracer(step.project, code).at(line, col + 1) : step.project.config.locate(['minify']),
       hint: line ? 'The default minifier, oxc, knows newer syntax.' : 'Check "minify.options".',
     })
   }

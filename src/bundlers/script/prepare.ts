@@ -2,25 +2,27 @@ import type { ESTree, ParseResult } from 'rolldown/utils'
 import { digestValue } from '../../base/digest.ts'
 import { AssetError, type Location } from '../../base/errors.ts'
 import type { Span } from '../../base/text-edits.ts'
+import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
+import { compileMember, memberKey } from '../../plugin-host/code-hooks.ts'
+import type { Member } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { extentOf } from '../../source-maps/join.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { adoptLinkedMap, blankOut, keepLicences, licences } from '../comments.ts'
-import type { Job, Member } from '../job.ts'
 import { helperRequiredBy, requireHelpers } from './helpers.ts'
 import { lower } from './lower.ts'
 import { minifyScript } from './minify.ts'
 import { parseScript } from './parse.ts'
 import { type Declared, declarations, isUseStrict } from './scope.ts'
-import { sealedScript } from './single-expression.ts'
+import { asSingleExpression } from './single-expression.ts'
 import { globalUses, type Use } from './uses.ts'
 
 /** One classic script, ready to be joined, with what decides whether joining changes its behaviour. */
 export interface Script {
   code: Code
   /** It is one expression, and what it uses was not looked into. */
-  sealed?: true
+  isSingleExpression?: true
   /** It holds nothing but comments. */
   blank: boolean
   /** Where it says "use strict". */
@@ -36,23 +38,23 @@ type Uses = Pick<Script, 'uses' | 'usesWhenCalled'>
 type LocatedUse = Omit<Use, 'offset'> & { location: Location }
 
 /** Stands in a cache key for all settings that a bundle's scripts depend on. */
-export function scriptSettings({ project, maps }: Job, { minify }: BundleConfig): string {
+export function scriptSettings({ project, maps }: Step, { minify }: BundleConfig): string {
   return digestValue([project.config.targets, project.config.define, minify, maps])
 }
 
 export function prepareScript(
-  job: Job,
+  step: Step,
   member: Member,
   bundle: BundleConfig,
   settings: string,
   sloppy = false,
 ): Promise<Script> {
-  const key = ['script', job.compileKey(member, bundle), settings, sloppy]
-  return job.cached(key, async (inner) => {
-    const compiled = await requireHelpers(inner, await inner.compile(member, bundle))
-    await inner.turn()
-    const sealed = sealedScript(compiled.code, inner.project.config)
-    if (sealed) return prepareSealed(inner, compiled, bundle, sealed)
+  const key = ['script', memberKey(step, member, bundle), settings, sloppy]
+  return step.cached(key, async (inner) => {
+    const compiled = await requireHelpers(inner, await compileMember(inner, member, bundle))
+    await inner.compilation.scheduler.yieldToEventLoop()
+    const expression = asSingleExpression(compiled.code, inner.project.config)
+    if (expression) return prepareSingleExpression(inner, compiled, bundle, expression)
     const parsed = await parseScript(inner, compiled)
     const tracer = new Tracer(inner.project, compiled)
     const { program, comments } = parsed
@@ -87,18 +89,18 @@ export function prepareScript(
   })
 }
 
-async function prepareSealed(
-  job: Job,
+async function prepareSingleExpression(
+  step: Step,
   compiled: Code,
   { minify }: BundleConfig,
   found: { comments: Span[]; hasMore: boolean },
 ): Promise<Script> {
-  const comments = found.hasMore ? (await parseScript(job, compiled)).comments : found.comments
-  const linked = adoptLinkedMap(job, compiled, comments)
-  const minified = minify ? await minifyScript(job, linked, minify, false, []) : linked
+  const comments = found.hasMore ? (await parseScript(step, compiled)).comments : found.comments
+  const linked = adoptLinkedMap(step, compiled, comments)
+  const minified = minify ? await minifyScript(step, linked, minify, false, []) : linked
   return {
-    code: storable(job, keepLicences(minified, licences(compiled.code, comments))),
-    sealed: true,
+    code: storable(step, keepLicences(minified, licences(compiled.code, comments))),
+    isSingleExpression: true,
     blank: false,
     globals: [],
     uses: [],
@@ -106,15 +108,15 @@ async function prepareSealed(
   }
 }
 
-function storable({ maps }: Job, code: Code): Code {
+function storable({ maps }: Step, code: Code): Code {
   const map = maps ? code.map : undefined
   return { code: code.code, file: code.file, map: map && { ...map, extent: extentOf(map.mappings) } }
 }
 
-/** What a sealed script uses. It matters only where the script mentions a global that another file declares. */
-export function usesOfSealed(job: Job, member: Member, bundle: BundleConfig): Promise<Uses> {
-  return job.cached(['uses', job.compileKey(member, bundle)], async (inner) => {
-    const compiled = await inner.compile(member, bundle)
+/** What a single-expression script uses. It matters only where the script mentions a global that another file declares. */
+export function usesOfSingleExpression(step: Step, member: Member, bundle: BundleConfig): Promise<Uses> {
+  return step.cached(['uses', memberKey(step, member, bundle)], async (inner) => {
+    const compiled = await compileMember(inner, member, bundle)
     return locatedUses((await parseScript(inner, compiled)).program, new Tracer(inner.project, compiled), new Set())
   })
 }

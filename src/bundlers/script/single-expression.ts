@@ -14,7 +14,7 @@ const NEWEST_SYNTAX = /\busing\s+[\w$]+\s*(=|of\b)|\/(?!svg)[dgimsy]*v[dgimsy]*\
  * strict, so it needs no syntax tree, which for a large file costs more than minifying it. For such a script this gives
  * the comments before and after the expression, and whether there may be others that matter.
  */
-export function sealedScript(
+export function asSingleExpression(
   text: string,
   { targets, define }: Config,
 ): { comments: Span[]; hasMore: boolean } | undefined {

@@ -1,10 +1,13 @@
 import type { SourceFile } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
 import { allInOrder } from '../../base/lists.ts'
+import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
+import { compileMember, memberKey } from '../../plugin-host/code-hooks.ts'
+import { type Member, plainMember } from '../../plugin-host/member.ts'
 import { type Code, join } from '../../source-maps/code.ts'
 import { withSource } from '../../source-maps/trace.ts'
-import { type Bundled, type Job, type Member, plainMember } from '../job.ts'
+import type { Bundled } from '../bundled.ts'
 import { asBlocks, asImport, type Conditions, combine } from './conditions.ts'
 import type { Head, Sheet } from './sheet.ts'
 
@@ -13,17 +16,20 @@ type Flat = (Sheet['body'] | string | Exclude<Head, { kind: 'local' }>)[]
 
 /** Joins stylesheets. `folder` is where the result will be, below `outDir`. */
 export async function bundleStylesheets(
-  job: Job,
+  step: Step,
   members: Member[],
   bundle: BundleConfig,
   folder = '',
 ): Promise<Bundled> {
-  const { targets, missing } = job.project.config
+  const { targets, missing } = step.project.config
 
   const flatten = async (member: Member, chain: string[]): Promise<Flat> => {
-    const key = ['sheet', job.compileKey(member, bundle), folder, targets, missing, Boolean(bundle.minify), job.maps]
-    const { head, body } = await job.cached(key, async (inner) => {
-      const [compiled, { prepareSheet }] = await Promise.all([inner.compile(member, bundle), import('./prepare.ts')])
+    const key = ['sheet', memberKey(step, member, bundle), folder, targets, missing, Boolean(bundle.minify), step.maps]
+    const { head, body } = await step.cached(key, async (inner) => {
+      const [compiled, { prepareSheet }] = await Promise.all([
+        compileMember(inner, member, bundle),
+        import('./prepare.ts'),
+      ])
       return prepareSheet(inner, { ...member, code: compiled }, bundle, folder)
     })
     const imported = head.map(async (rule): Promise<Flat> => {
@@ -31,12 +37,12 @@ export async function bundleStylesheets(
       if (chain.includes(rule.id)) {
         const hint = 'Remove one of the imports.'
         throw new AssetError(`stylesheets import each other: ${[...chain, rule.id].join(' -> ')}`, {
-          location: withSource(job.project, rule.location),
+          location: withSource(step.project, rule.location),
           hint,
         })
       }
-      const file = job.project.file(job.project.pathOf(rule.id))
-      return underConditions(job, await flatten(plainMember(job, file), [...chain, rule.id]), rule.conditions)
+      const file = step.project.file(step.project.pathOf(rule.id))
+      return underConditions(step, await flatten(plainMember(step, file), [...chain, rule.id]), rule.conditions)
     })
     return [...(await allInOrder(imported)).flat(), body]
   }
@@ -44,10 +50,10 @@ export async function bundleStylesheets(
   const sheets = await allInOrder(
     members.map(async (member) => ({ file: member.file, flat: await flatten(member, [member.code.file]) })),
   )
-  return arrange(job, bundle, sheets)
+  return arrange(step, bundle, sheets)
 }
 
-function underConditions(job: Job, flat: Flat, conditions: Conditions): Flat {
+function underConditions(step: Step, flat: Flat, conditions: Conditions): Flat {
   const { open, close } = asBlocks(conditions)
   if (!open) return flat
   const inner = flat.map((piece) => {
@@ -56,7 +62,7 @@ function underConditions(job: Job, flat: Flat, conditions: Conditions): Flat {
     const both = combine(conditions, piece.conditions)
     if (both) return { ...piece, conditions: both }
     throw new AssetError('this remote import is inside an import with conditions of its own', {
-      location: withSource(job.project, piece.location),
+      location: withSource(step.project, piece.location),
       hint: 'One @import cannot carry both. Import it from the entry, with the conditions it needs.',
     })
   })
@@ -64,7 +70,7 @@ function underConditions(job: Job, flat: Flat, conditions: Conditions): Flat {
 }
 
 /** Moves to the top what only works there. The parts get the same order, so development has the same cascade. */
-function arrange(job: Job, bundle: BundleConfig, sheets: { file: SourceFile; flat: Flat }[]): Bundled {
+function arrange(step: Step, bundle: BundleConfig, sheets: { file: SourceFile; flat: Flat }[]): Bundled {
   const layers: string[] = []
   const imports: string[] = []
   let laterLayers: string[] = []
@@ -95,14 +101,14 @@ function arrange(job: Job, bundle: BundleConfig, sheets: { file: SourceFile; fla
         const hint =
           'It would apply to every file in the bundle. Give the namespace a prefix, or the file its own bundle.'
         throw new AssetError(`a default @namespace cannot be joined into "${bundle.name}"`, {
-          location: withSource(job.project, piece.location),
+          location: withSource(step.project, piece.location),
           hint,
         })
       }
       if (piece.kind === 'remote' && belowRules) {
-        job.warn({
+        step.warn({
           message: `the import of ${piece.url} moves to the top of "${bundle.name}", which changes the cascade`,
-          location: withSource(job.project, piece.location),
+          location: withSource(step.project, piece.location),
           hint: 'Browsers read @import only there. Put it in the first file, or use a <link>.',
         })
       }

@@ -1,7 +1,7 @@
 import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
 import { AssetError } from '../../base/errors.ts'
+import type { Step } from '../../cache/step.ts'
 import { withSource } from '../../source-maps/trace.ts'
-import type { Job } from '../job.ts'
 import type { Conditions } from './conditions.ts'
 import type { Linker } from './link.ts'
 import { isExternal, referenceAt } from './references.ts'
@@ -10,7 +10,7 @@ import type { Head } from './sheet.ts'
 
 /** What a rule at the top of a stylesheet asks of the bundle. */
 export function readHeadRule(
-  job: Job,
+  step: Step,
   css: string,
   { kind, tokens, start, end }: HeadRule,
   linker: Linker,
@@ -24,7 +24,7 @@ export function readHeadRule(
   const reference = referenceAt(tokens, 0, 'url')
   if (!reference)
     throw new AssetError('@import needs a URL', {
-      location: withSource(job.project, location),
+      location: withSource(step.project, location),
       hint: 'Put the name in quotes.',
     })
   const conditions = parseConditions(
@@ -33,7 +33,7 @@ export function readHeadRule(
   )
   const file = isExternal(reference.url) ? undefined : linker.resolve(reference, '.css')
   if (!file) return { kind: 'remote', url: reference.url, conditions, location }
-  return { kind: 'local', id: job.project.id(file.path), conditions, location }
+  return { kind: 'local', id: step.project.id(file.path), conditions, location }
 }
 
 function parseConditions(css: string, tokens: CSSToken[]): Conditions {

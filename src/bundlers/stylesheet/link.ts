@@ -4,22 +4,22 @@ import type { SourceFile } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
 import { mediaType } from '../../base/media-types.ts'
 import type { TextEdit } from '../../base/text-edits.ts'
+import type { Step } from '../../cache/step.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
-import type { Job } from '../job.ts'
 import { isExternal, type Reference } from './references.ts'
 
 /** Points one stylesheet's references at built files. */
 export class Linker {
   readonly tracer: Tracer
-  readonly #job: Job
+  readonly #step: Step
   readonly #code: Code
   readonly #folder: string
 
   /** `folder` is where the stylesheet will be, below `outDir`. */
-  constructor(job: Job, code: Code, folder: string) {
-    this.tracer = new Tracer(job.project, code)
-    this.#job = job
+  constructor(step: Step, code: Code, folder: string) {
+    this.tracer = new Tracer(step.project, code)
+    this.#step = step
     this.#code = code
     this.#folder = folder
   }
@@ -34,14 +34,14 @@ export class Linker {
     // An asset function means nothing to a browser, so it goes even when its file is missing.
     if (!file) return reference.folder === undefined ? undefined : write(url)
     if (form === 'data')
-      return write(`data:${mediaType(file.name)};base64,${(await this.#job.bytes(file)).toString('base64')}`)
-    const asset = await this.#job.asset(file)
+      return write(`data:${mediaType(file.name)};base64,${(await this.#step.bytes(file)).toString('base64')}`)
+    const asset = await this.#step.asset(file)
     return write(encodePath(posix.relative(`/${this.#folder}`, `/${asset.file}`)) + splitUrl(url).suffix)
   }
 
   /** Tries beside the file that holds the reference, then beside the compiled entry, then on the load path. */
   resolve(reference: Reference, extension?: string): SourceFile | undefined {
-    const { project, loadPath } = this.#job
+    const { project, loadPath } = this.#step
     const { start, end, declaration = start, folder } = reference
     // In Sass a value maps to where its variable was set, and the declaration to where it was used.
     const holders = [declaration, start].map((offset) => this.tracer.placeOf(offset).file)
@@ -60,13 +60,13 @@ export class Linker {
             { name, first: beside },
           ]
     for (const { name: candidate, ...search } of searches) {
-      const file = this.#job.find(candidate, { ...search, from, extension })
+      const file = this.#step.find(candidate, { ...search, from, extension })
       if (file) return file
     }
     const location = this.tracer.atOffset(start, end - start)
     const hint = loadPath.explainMiss(plain, { first: beside, from, extension })
     if (project.config.missing === 'error') throw new AssetError(`cannot find "${name}"`, { location, hint })
-    this.#job.warn({ message: `cannot find "${name}"`, location, hint })
+    this.#step.warn({ message: `cannot find "${name}"`, location, hint })
     return undefined
   }
 }

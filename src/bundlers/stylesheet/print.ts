@@ -1,22 +1,22 @@
 import { decode, encode } from '@jridgewell/sourcemap-codec'
 import type { SourceMap } from '../../api/plugin.ts'
 import { AssetError, type Location, messageOf } from '../../base/errors.ts'
+import type { Step } from '../../cache/step.ts'
 import { type Code, edit, followComposed, inputMapOf } from '../../source-maps/code.ts'
 import { Tracer, withSource } from '../../source-maps/trace.ts'
 import { keepLicences, licences } from '../comments.ts'
-import type { Job } from '../job.ts'
 import { MASKED_URL, scan } from './scan.ts'
 
 /** A file that is no CSS at all would give thousands. */
 export const MAX_WARNINGS = 20
 
 /** Prints a stylesheet for the targets. */
-export async function print(job: Job, code: Code, minify: boolean): Promise<Code> {
+export async function print(step: Step, code: Code, minify: boolean): Promise<Code> {
   const { transform } = await import('lightningcss')
-  const tracer = new Tracer(job.project, code)
+  const tracer = new Tracer(step.project, code)
   const place = (loc?: { line: number; column: number }): Location =>
     loc ? tracer.at(loc.line, loc.column) : { file: code.file }
-  const targets = job.project.config.targets.css
+  const targets = step.project.config.targets.css
   let result: ReturnType<typeof transform>
   try {
     result = transform({
@@ -25,8 +25,8 @@ export async function print(job: Job, code: Code, minify: boolean): Promise<Code
       code: Buffer.from(code.code),
       minify,
       targets,
-      sourceMap: job.maps,
-      inputSourceMap: job.maps ? JSON.stringify(inputMapOf(code)) : undefined,
+      sourceMap: step.maps,
+      inputSourceMap: step.maps ? JSON.stringify(inputMapOf(code)) : undefined,
       errorRecovery: true,
     })
   } catch (error) {
@@ -36,7 +36,7 @@ export async function print(job: Job, code: Code, minify: boolean): Promise<Code
   }
   // A pseudo-class that Lightning CSS does not know is kept, and may well be newer than it is.
   const warnings = result.warnings.filter(({ value }) => !/^UnsupportedPseudo/.test(value?.type))
-  for (const { message, loc } of warnings.slice(0, MAX_WARNINGS)) warnInvalid(job, message, place(loc))
+  for (const { message, loc } of warnings.slice(0, MAX_WARNINGS)) warnInvalid(step, message, place(loc))
   const text = result.code.toString().replaceAll(MASKED_URL, 'url(')
   const map = result.map ? (JSON.parse(result.map.toString()) as SourceMap) : undefined
   if (map && text.length < result.code.length) map.mappings = inCharacters(map.mappings, text)
@@ -44,16 +44,16 @@ export async function print(job: Job, code: Code, minify: boolean): Promise<Code
 }
 
 /** Minifies a whole bundle, whose parts were printed before. */
-export async function minifySheet(job: Job, code: Code): Promise<Code> {
+export async function minifySheet(step: Step, code: Code): Promise<Code> {
   const { comments, hacks } = scan(code.code)
-  return keepLicences(await print(job, edit(code, hacks), true), licences(code.code, comments))
+  return keepLicences(await print(step, edit(code, hacks), true), licences(code.code, comments))
 }
 
-export function warnInvalid(job: Job, message: string, location: Location): void {
-  if (job.project.isPackaged(job.project.pathOf(location.file))) return
-  job.warn({
+export function warnInvalid(step: Step, message: string, location: Location): void {
+  if (step.project.isPackaged(step.project.pathOf(location.file))) return
+  step.warn({
     message: `invalid CSS: ${message}`,
-    location: withSource(job.project, location),
+    location: withSource(step.project, location),
     hint: 'Browsers ignore it too. Look for a missing ":" or ";".',
   })
 }

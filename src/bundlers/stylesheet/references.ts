@@ -1,6 +1,6 @@
 import { type CSSToken, TokenType, tokenize } from '@csstools/css-tokenizer'
-import { ASSET_SCHEME } from '../../api/plugin.ts'
 import type { Span } from '../../base/text-edits.ts'
+import { ASSET_SCHEME } from '../../plugin-host/context.ts'
 
 /** A place where a stylesheet names a file. */
 export interface Reference extends Span {

@@ -3,12 +3,10 @@ import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { CanonicalizeContext, FileImporter, Importer, ImporterResult } from 'sass'
 import type { Context } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
-import { filesBelow } from '../files-below.ts'
 import { explainMiss, findImport, foldersFor, isPackaged } from '../imports.ts'
 import { sassDialect } from './dialect.ts'
 
 const GLOB = /^(|.*?\/)(\*\*\/)?\*$/
-const GLOB_DEPTH = 32
 
 /**
  * Finds and reads the files of one compile, so that partials are decoded like any source, and the cache knows what was
@@ -87,8 +85,7 @@ export class SassImports {
     const { extension } = sassDialect(this.#context)
     for (const start of foldersFor(this.#context, base, from)) {
       const folder = join(start, base)
-      this.#context.dependOn(folder)
-      const files = filesBelow(folder, deep ? GLOB_DEPTH : 1).map((file) => join(folder, file))
+      const files = this.#context.list(folder, { depth: deep ? undefined : 1 }).map((file) => join(folder, file))
       if (files.length === 0) continue
       const rules = files
         .filter((file) => (extension.test(file) || file.endsWith('.css')) && file !== from && file !== this.#entry)

@@ -3,15 +3,18 @@ import { fileURLToPath, pathToFileURL } from 'node:url'
 import type * as Sass from 'sass'
 import type { Compiler, Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import type { Problem } from '../../base/errors.ts'
-import type { Config } from '../../config/resolve.ts'
-import { shown } from '../imports.ts'
 import { SassEngine } from './engine.ts'
 import { assetFunctions } from './functions.ts'
 import { SassImports } from './importer.ts'
 import { collectingLogger, explain, failedInPackage } from './problems.ts'
 
-/** SCSS and the indented syntax. `templates` render partials such as `_theme.scss.erb`. */
-export function sass({ implementation, silenceDeprecations }: Config['sass'], templates: Plugin[]): Plugin {
+export interface SassOptions {
+  implementation?: string | object
+  silenceDeprecations: string[]
+}
+
+/** SCSS and the indented syntax. */
+export function sass({ implementation, silenceDeprecations }: SassOptions): Plugin {
   const engine = new SassEngine(implementation)
 
   async function compile(source: Source, context: Context, syntax: Sass.Syntax): Promise<Result> {
@@ -25,7 +28,7 @@ export function sass({ implementation, silenceDeprecations }: Config['sass'], te
           url: pathToFileURL(source.path),
           importer: imports.importer,
           importers: [imports.importer, imports.packages],
-          functions: assetFunctions(api),
+          functions: assetFunctions(api, context),
           sourceMap: true,
           charset: false,
           // Sass's own filters take the load path for a package, and let packages use up the app's share of warnings.
@@ -39,7 +42,8 @@ export function sass({ implementation, silenceDeprecations }: Config['sass'], te
         return { code: css, map: sourceMap && { ...sourceMap, version: 3 } }
       } catch (error) {
         const path = imports.unrendered
-        if (path && !imports.rendered.has(path)) imports.rendered.set(path, await render(templates, path, context))
+        if (path && !imports.rendered.has(path))
+          imports.rendered.set(path, await context.compile(context.read(path), extname(path), { path }))
         else if (imports.leavesPackages && failedInPackage(error, context)) imports.leavesPackages = false
         else return explain(error, imports, context)
       }
@@ -53,18 +57,7 @@ export function sass({ implementation, silenceDeprecations }: Config['sass'], te
   const chosen = typeof implementation === 'object' ? (implementation as { info?: string }).info : implementation
   return {
     name: 'sass',
-    cacheKey: [chosen, silenceDeprecations, templates.map(({ cacheKey }) => cacheKey)],
+    cacheKey: [chosen, silenceDeprecations],
     compilers: { '.scss': compiler('scss'), '.sass': compiler('indented') },
   }
-}
-
-async function render(templates: Plugin[], path: string, context: Context): Promise<string> {
-  const compiler = templates.map(({ compilers }) => compilers?.[extname(path)]).find(Boolean)
-  const code = context.read(path)
-  // A place without a file is in the partial, not in the stylesheet that is being compiled.
-  const fail: Context['fail'] = (message, details) =>
-    context.fail(message, { ...details, location: { file: path, ...details?.location } })
-  const inner: Context = Object.assign(Object.create(context), { fail })
-  const result = (await compiler?.compile({ path, name: shown(context, path), code }, inner)) ?? code
-  return typeof result === 'string' ? result : result.code
 }

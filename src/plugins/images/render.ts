@@ -1,7 +1,6 @@
 import type { Sharp } from 'sharp'
 import type { Context } from '../../api/plugin.ts'
-import type { Size } from '../../base/image-size.ts'
-import { shownSize } from '../../base/image-size.ts'
+import { type Size, shownSize } from '../../base/image-size.ts'
 import { isAnimatedPng } from './metadata.ts'
 import type { Edit } from './options.ts'
 import { decode, keepingColour } from './sharp.ts'

@@ -1,7 +1,6 @@
 import { posix } from 'node:path'
 import type { Context, Plan, SourceFile } from '../../api/plugin.ts'
-import type { Size } from '../../base/image-size.ts'
-import { imageSize } from '../../base/image-size.ts'
+import { imageSize, type Size } from '../../base/image-size.ts'
 import type { Edit, Versions } from './options.ts'
 import { editedWidth, type Recipe, render } from './render.ts'
 

@@ -87,7 +87,7 @@ async function stripFile({ name, path, code }: Source, words: Words, context: Co
   if (first?.mark.kind === 'file') return editCode(code, [{ start: 0, end: code.length, text: '' }])
   const isSass = SASS_OR_LESS.test(basename(path))
   if (isSass) checkSassMarks(source)
-  if (isSass || COMPILED_SCRIPT.test(path)) checkInserts(source, extname(name))
+  if (isSass || COMPILED_SCRIPT.test(path)) checkInserts(source)
   if (first && COMPILED_SCRIPT.test(path)) return recompile(code, source, [first, ...more], extname(path))
   if (mentionsIn(code, words) === 0) return undefined
   const compiled = await checkedCuts({ text: code, words, context }, name.endsWith('.css') ? 'css' : 'js')
@@ -136,19 +136,13 @@ async function checkedCuts(marked: Marked, syntax: Syntax): Promise<Cut[]> {
 }
 
 /** Inserted text goes through its host's compiler, and its marks cannot be followed there. */
-function checkInserts({ path: host, words, context }: MarkedFile, extension: string): void {
-  const paths = new Set(context.exists(host) ? [host] : [])
-  for (const path of paths) {
-    const text = context.read(path)
-    if (path !== host && mentionsIn(text, words) > 0) {
-      context.fail(`plugin "strip": cannot follow the marks of a file that ${basename(host)} inserts`, {
-        location: { file: path },
-        hint: 'Require or import it instead.',
-      })
-    }
-    for (const { 1: name = '' } of text.matchAll(/!import[ \t]+["']([^"'\n]+)/g)) {
-      const file = context.find(name, { from: path }) ?? context.find(name, { from: path, extension })
-      if (file) paths.add(file.path)
-    }
-  }
+function checkInserts({ path: host, words, context }: MarkedFile): void {
+  const marked = context
+    .inputs()
+    .find(({ path, how }) => how === 'inserted' && mentionsIn(context.read(path), words) > 0)
+  if (!marked) return
+  context.fail(`plugin "strip": cannot follow the marks of a file that ${basename(host)} inserts`, {
+    location: { file: marked.path },
+    hint: 'Require or import it instead.',
+  })
 }

@@ -1,13 +1,12 @@
-import { existsSync, readdirSync } from 'node:fs'
-import { basename, dirname, join, resolve } from 'node:path'
-import type { Context } from '../../api/plugin.ts'
+import { basename, parse } from 'node:path'
+import { packageOf } from '../../base/packages.ts'
 import type { Span } from '../../base/text-edits.ts'
 import { type Cut, cutsOf, failAt, type Mark, type MarkedFile, marksIn, without } from './marks.ts'
 
 export const SASS_OR_LESS = /\.(scss|sass|less)(\.|$)/
 
 const STRING_OR_COMMENT = /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|url\([^"')]*\)|(\/\/.*|\/\*[\s\S]*?(?:\*\/|$))/g
-const IMPORT = /@(?:use|forward|import)\b(\s*(?:\([^)]*\)\s*)?(?:,\s*|[^;\n])+)/g
+const LESS_IMPORT = /@import\b[^;"']*["']([^"']+)/g
 const ONE_DECLARATION = /^\s*[\w-]+\s*:[^;{}]+;\s*\/\*.*\*\/\s*$/
 const DECLARATIONS = /^(\s*[\w-]+\s*:[^;{}]*(;|$))*\s*$/
 // Definitions act elsewhere, and modules and CSS imports move to the top.
@@ -20,34 +19,42 @@ export function sassComments(text: string): Span[] {
   )
 }
 
-/** A file as it is imported. Less puts what it holds into the rule that the import stands in. */
-interface Import {
-  path: string
-  isInLessRule: boolean
-}
-
 /** Marks act on the CSS. This fails at those of a stylesheet and its partials that would not get there intact. */
 export function checkSassMarks(entry: MarkedFile): void {
   const { words, context } = entry
   const isLess = /\.less\b/.test(basename(entry.path))
-  const imports: Import[] = [{ path: entry.path, isInLessRule: false }]
-  for (const { path, isInLessRule } of imports) {
-    const source = path === entry.path ? entry : { text: context.read(path), path, words, context }
+  const partials = context
+    .inputs()
+    .filter(({ path, how }) => how === 'compiled' && (!packageOf(path) || packageOf(entry.path)))
+    .filter(({ path }) => SASS_OR_LESS.test(basename(path)) || (isLess && path.endsWith('.css')))
+    .map(({ path }) => ({ text: context.read(path), path, words, context }))
+  const sources = [entry, ...partials]
+  const nested = isLess ? importedInRules(sources) : new Set()
+  // Less copies a CSS file as it is, unless the import says to read it as Less.
+  const readAsLess = isLess ? importedWhere(sources, (_, statement) => /\([^)]*\bless\b/.test(statement[0])) : []
+  for (const source of sources.filter((file) => !file.path.endsWith('.css') || readAsLess.includes(file))) {
     const comments = sassComments(source.text)
     const marks = marksIn(source, comments)
     for (const mark of marks) checkMark(source, mark, comments)
     for (const cut of cutsOf(source, marks)) {
-      if (isLess && cut.mark.kind !== 'file') checkLessCut(source, cut, isInLessRule)
+      if (isLess && cut.mark.kind !== 'file') checkLessCut(source, cut, nested.has(source))
       checkCut(source, cut)
     }
-    for (const { index, 1: list = '' } of source.text.matchAll(IMPORT)) {
-      const isNested = isInLessRule || (isLess && isInRule(source.text, index))
-      for (const file of filesOf(list, path, context)) {
-        if (!imports.some((known) => known.path === file && known.isInLessRule === isNested))
-          imports.push({ path: file, isInLessRule: isNested })
-      }
-    }
   }
+}
+
+/** Less puts a file that is imported inside a rule into that rule, along with everything that the file imports. */
+function importedInRules(sources: MarkedFile[]): Set<MarkedFile> {
+  const nested = new Set(importedWhere(sources, ({ text }, { index }) => isInRule(text, index)))
+  for (const host of nested) for (const file of importedWhere(sources, (other) => other === host)) nested.add(file)
+  return nested
+}
+
+/** The sources that are named by a Less import for which `test` holds. Two files with one base name both count. */
+function importedWhere(sources: MarkedFile[], test: (host: MarkedFile, at: RegExpExecArray) => boolean): MarkedFile[] {
+  const stem = (path = ''): string => parse(path.replace(/[\\/]index\.less$/, '')).name
+  const statements = sources.flatMap((host) => [...host.text.matchAll(LESS_IMPORT)].filter((at) => test(host, at)))
+  return sources.slice(1).filter(({ path }) => statements.some(([, name]) => stem(name) === stem(path)))
 }
 
 function checkMark(source: MarkedFile, mark: Mark, comments: Span[]): void {
@@ -103,29 +110,4 @@ function useBlock({ words }: MarkedFile): string {
 function isInRule(text: string, offset: number): boolean {
   const before = text.slice(0, offset).replace(STRING_OR_COMMENT, '')
   return before.split('{').length > before.split('}').length
-}
-
-/** Every file that an import may mean, beside the stylesheet or on the load path. */
-function filesOf(list: string, from: string, context: Context): string[] {
-  const quoted = [...list.matchAll(/["']([^"']+)["']/g)].map(({ 1: name = '' }) => name)
-  const names = quoted.length > 0 ? quoted : list.split(',').map((name) => name.trim())
-  // With this option, Less reads a file of any extension as its own.
-  const isAsLess = /^\s*\([^)]*\bless\b/.test(list)
-  return names
-    .flatMap((name) => [dirname(from), ...context.paths].map((folder) => resolve(folder, name)))
-    .flatMap((path) => (path.includes('*') ? globbed(path, context) : spellingsOf(path)))
-    .filter((path) => (isAsLess || SASS_OR_LESS.test(basename(path))) && context.exists(path))
-}
-
-function spellingsOf(path: string): string[] {
-  return [path, join(dirname(path), `_${basename(path)}`), join(path, 'index'), join(path, '_index')]
-    .flatMap((stem) => ['', '.scss', '.sass', '.less', '.css.scss', '.css.sass'].map((ending) => stem + ending))
-    .flatMap((file) => [file, `${file}.erb`, `${file}.eta`])
-}
-
-function globbed(pattern: string, context: Context): string[] {
-  const folder = dirname(pattern.slice(0, pattern.indexOf('*') + 1))
-  if (!existsSync(folder)) return []
-  context.dependOn(folder)
-  return readdirSync(folder, { recursive: pattern.includes('**'), encoding: 'utf8' }).map((name) => join(folder, name))
 }

@@ -1,6 +1,6 @@
 import type { FastifyBaseLogger } from 'fastify'
 import { MANIFEST_VERSION } from '../../../helpers/manifest.ts'
-import type { Build } from '../../api/build.ts'
+import { type Build, emptyBuild } from '../../api/build.ts'
 import type { ProjectOptions } from '../../api/commands.ts'
 import { AssetError, formatProblem, messageOf } from '../../base/errors.ts'
 import { LivePipeline } from '../../build/live.ts'
@@ -12,7 +12,7 @@ type Asker = 'page' | 'file'
 
 /** A development build that is brought up to date on request. Once it has started, nothing makes it throw. */
 export class LiveBuild {
-  build: Build = emptyBuild()
+  build: Build = emptyBuild({ version: MANIFEST_VERSION, prefix: '', assets: {} })
   /** The config as it was at the start. */
   config!: Config
   /** How long the last look at the disk took, in milliseconds. */
@@ -69,7 +69,7 @@ export class LiveBuild {
       this.#lookedAt = performance.now()
       if (build.errors.size === 0) {
         writeDeclarations(pipeline.config, build)
-        await pipeline.tell((plugin, session) => plugin.buildEnd?.({ manifest: build.manifest }, session))
+        await pipeline.hooks.buildEnd({ manifest: build.manifest })
       }
     } catch (error) {
       const failure =
@@ -93,17 +93,5 @@ export class LiveBuild {
     for (const text of new Set(errors)) if (!this.#logged.has(text)) this.#log.error(text)
     for (const text of warnings) if (!this.#logged.has(text)) this.#log.warn(text)
     this.#logged = new Set([...errors, ...warnings])
-  }
-}
-
-function emptyBuild(): Build {
-  const manifest = { version: MANIFEST_VERSION, prefix: '', assets: {} }
-  return {
-    manifest,
-    files: new Map(),
-    origins: new Map(),
-    errors: new Map(),
-    warnings: [],
-    steps: { compiled: 0, cached: 0 },
   }
 }

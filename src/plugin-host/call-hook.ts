@@ -1,0 +1,45 @@
+import type { Context, Plugin } from '../api/plugin.ts'
+import { AssetError, messageOf, type Problem } from '../base/errors.ts'
+import type { Step } from '../cache/step.ts'
+import { createContext, type Subject } from './context.ts'
+
+/** Runs a hook with a context for its subject. Any error from it names the plugin and the file. */
+export async function callHook<T>(
+  step: Step,
+  plugin: Plugin,
+  subject: Subject,
+  hook: (context: Context) => T | Promise<T>,
+): Promise<T> {
+  if (plugin.cacheKey === undefined) step.tracker.uncacheable = true
+  const compile: Context['compile'] = (code, extension, { path } = {}) => {
+    const given = path === undefined ? { ...subject.code, code } : { code, file: step.project.id(path) }
+    return runCompiler(step, { ...subject, code: given }, extension)
+  }
+  try {
+    return await hook(createContext(step, subject, compile))
+  } catch (error) {
+    throw pluginError(plugin, error, subject.code.file)
+  }
+}
+
+async function runCompiler(step: Step, subject: Subject, extension: string): Promise<string> {
+  const { project } = step
+  step.tracker.add({ kind: 'compiler', name: extension })
+  const link = project.languages.compilerFor(extension)
+  if (!link) throw new AssetError(`no compiler takes "${extension}"`)
+  const source = { ...project.file(project.pathOf(subject.code.file)), code: subject.code.code }
+  const result = await callHook(step, link.plugin, subject, (context) => link.compiler.compile(source, context))
+  return typeof result === 'string' ? result : result.code
+}
+
+/** An error that already has a line is a mistake in the user's source, and needs no plugin's name. */
+export function pluginError(plugin: Plugin, error: unknown, file?: string): AssetError {
+  if (error instanceof AssetError && error.problem.location?.line) return error
+  const { message, hint, location }: Problem =
+    error instanceof AssetError ? error.problem : { message: messageOf(error) }
+  if (message.startsWith('plugin "')) return error as AssetError
+  return new AssetError(`plugin "${plugin.name}" failed: ${message}`, {
+    location: location?.file ? location : file ? { file } : undefined,
+    hint,
+  })
+}

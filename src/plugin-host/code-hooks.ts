@@ -1,0 +1,131 @@
+import type { Input } from '../api/context.ts'
+import type { BundleInfo, Context, Plugin, Result, SourceFile } from '../api/plugin.ts'
+import { digestValue, sha256 } from '../base/digest.ts'
+import { AssetError } from '../base/errors.ts'
+import type { Step } from '../cache/step.ts'
+import type { BundleConfig } from '../config/bundles.ts'
+import { advance, type Code } from '../source-maps/code.ts'
+import { callHook } from './call-hook.ts'
+import type { Subject } from './context.ts'
+import type { Member } from './member.ts'
+
+type CodeHook = (code: string, context: Context) => Result | undefined | Promise<Result | undefined>
+
+/** Runs a file through the compilers that its extensions call for, then through the `transformFile` hooks. */
+export async function compileMember(step: Step, member: Member, bundle: BundleConfig): Promise<Code> {
+  const { file, stamp, inserted = [] } = member
+  if (member.compiled) return member.code
+  let { code } = member
+  const inputs = inserted.map((path): Input => ({ path, how: 'inserted' }))
+  for (const { plugin, compiler, extension } of step.project.languages.parse(file.path).chain) {
+    const compile: CodeHook = async (text, context) =>
+      (await compiler.compile({ ...file, code: text }, context)) ??
+      context.fail(`plugin "${plugin.name}" returned no code`)
+    const { changed, read } = await applyHook(step, plugin, { code, inputs }, [extension, file.name, stamp], compile)
+    code = changed ?? code
+    for (const id of read) if (id !== code.file) inputs.push({ path: step.project.pathOf(id), how: 'compiled' })
+  }
+  const info = bundleInfo(bundle)
+  for (const plugin of step.compilation.plugins.having('transformFile', file, bundle)) {
+    const transform: CodeHook = (text, context) =>
+      plugin.transformFile?.({ ...file, code: text, bundle: info }, context)
+    code =
+      (await applyHook(step, plugin, { code, inputs }, ['file', file.name, stamp, info], transform)).changed ?? code
+  }
+  return code
+}
+
+/** Stands in a cache key for all that `compileMember` is given. */
+export function memberKey({ compilation }: Step, { file, code, stamp }: Member, bundle: BundleConfig): string {
+  const { project, plugins } = compilation
+  const compilers = project.languages.parse(file.path).chain.map(({ plugin }) => plugin)
+  const transforms = plugins.having('transformFile', file, bundle)
+  const keys = [...compilers, ...transforms].map((plugin) => plugins.keyOf(plugin))
+  return [file.name, codeKey(code), stamp, ...keys, transforms.length > 0 && digestValue(bundleInfo(bundle))].join(' ')
+}
+
+/** Whether a module must go through `compileMember`, or can be handed to the module bundler as it is. */
+export function needsCompiling({ project, compilation }: Step, file: SourceFile, bundle: BundleConfig): boolean {
+  const { chain } = project.languages.parse(file.path)
+  const hasCompiler = chain.length > 1 || chain.some(({ compiler }) => !compiler.skipInModules)
+  return hasCompiler || compilation.plugins.having('transformFile', file, bundle).length > 0
+}
+
+/** Runs each plugin's hook on a bundle or chunk. Returns the same object if none of them changed it. */
+export async function transformBundle(
+  step: Step,
+  hook: 'transformBundle' | 'finishBundle',
+  bundle: BundleConfig,
+  name: string,
+  code: Code,
+): Promise<Code> {
+  const { plugins } = step.compilation
+  let result = code
+  for (const plugin of plugins.having(hook, plugins.fileOf(name), bundle)) {
+    result = (await applyBundleHook(step, plugin, hook, bundle, name, result)).changed ?? result
+  }
+  return result
+}
+
+/** The result of the last plugin that takes over minifying this bundle or chunk, if one does. */
+export async function minifyByPlugin(
+  step: Step,
+  bundle: BundleConfig,
+  name: string,
+  code: Code,
+): Promise<Code | undefined> {
+  const { plugins } = step.compilation
+  for (const plugin of plugins.having('minify', plugins.fileOf(name), bundle).reverse()) {
+    const { changed, returnedCode } = await applyBundleHook(step, plugin, 'minify', bundle, name, code)
+    if (returnedCode) return changed ?? code
+  }
+  return undefined
+}
+
+function applyBundleHook(
+  step: Step,
+  plugin: Plugin,
+  hook: 'transformBundle' | 'minify' | 'finishBundle',
+  bundle: BundleConfig,
+  name: string,
+  code: Code,
+): Promise<HookResult> {
+  const source = { ...step.compilation.plugins.fileOf(name), bundle: bundleInfo(bundle) }
+  return applyHook(step, plugin, { code }, [hook, name, source.bundle], (text, context) =>
+    plugin[hook]?.({ ...source, code: text }, context),
+  )
+}
+
+interface HookResult {
+  returnedCode: boolean
+  /** Absent if the code stayed as it was. */
+  changed?: Code
+  /** The ids of the files that the hook read. */
+  read: string[]
+}
+
+/** Runs one hook on some code, as a cached step of its own. */
+function applyHook(step: Step, plugin: Plugin, subject: Subject, key: unknown[], hook: CodeHook): Promise<HookResult> {
+  const { code, inputs = [] } = subject
+  const inputIds = inputs.map(({ path, how }) => [step.project.id(path), how])
+  return step.cached([...key, step.compilation.plugins.keyOf(plugin), codeKey(code), inputIds], async (inner) => {
+    const result = await callHook(inner, plugin, subject, (context) => hook(code.code, context))
+    const read = [...inner.filesRead]
+    if (result === undefined || result === null) return { returnedCode: false, read }
+    if (result === code.code) return { returnedCode: true, read }
+    if (typeof result === 'string' || typeof result.code === 'string')
+      return { returnedCode: true, changed: advance(inner.project, code, result), read }
+    throw new AssetError(`plugin "${plugin.name}" returned no code`, {
+      location: { file: code.file },
+      hint: 'The hook must return a string, or { code, map }.',
+    })
+  })
+}
+
+export function bundleInfo({ name, meta = {} }: BundleConfig): BundleInfo {
+  return { name, meta }
+}
+
+export function codeKey({ code, file, map }: Code): string {
+  return `${file} ${sha256(code)} ${map ? sha256(map.mappings + map.sources.join()) : ''}`
+}

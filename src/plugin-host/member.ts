@@ -1,0 +1,21 @@
+import type { SourceFile } from '../api/context.ts'
+import type { Step } from '../cache/step.ts'
+import type { Code } from '../source-maps/code.ts'
+
+/** A source as a bundle holds it. */
+export interface Member {
+  file: SourceFile
+  /** Before any compiler. */
+  code: Code
+  /** The paths of the files whose text was inserted into `code`. */
+  inserted?: string[]
+  /** Changes with everything that the file's `depend_on` directives name. */
+  stamp?: string
+  /** Its code has been through the compilers already. */
+  compiled?: boolean
+}
+
+/** A file as a member, with no directive obeyed. */
+export function plainMember(step: Step, file: SourceFile): Member {
+  return { file, code: { code: step.read(file.path), file: step.project.id(file.path) } }
+}
