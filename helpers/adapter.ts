@@ -2,7 +2,7 @@ import type { Assets } from './assets.ts'
 
 type Helper = (name: string, attributes?: object) => string
 
-/** A helper of the reply's, which carries its nonces, or else of those that the adapter was given. */
+/** Returns the reply's helper, which carries its nonces. Falls back to the helpers passed to the adapter. */
 export function helperOf(name: keyof Assets, fromReply: unknown, given: Assets | undefined): Helper {
   const helper = (fromReply as Assets | undefined)?.[name] ?? given?.[name]
   if (typeof helper === 'function') return helper as Helper

@@ -8,8 +8,7 @@ import { Page } from './page.ts'
 import { preloadAll, preloadsOf, scriptTags } from './scripts.ts'
 import { linkTag, type Nonces, type Scope, stylesheetTags } from './tags.ts'
 
-/** The helpers. Each takes an asset's logical name, and throws for an unknown one. */
-/** The declaration that the config's `types` writes fills this in. Until then any string is a name. */
+/** Filled in by the declaration file that the `types` option generates. Without it, any string is a valid name. */
 // biome-ignore lint/suspicious/noEmptyInterface: only an interface can be added to.
 export interface AssetNames {}
 
@@ -21,22 +20,23 @@ type NameOf<Extension extends string, Name = AssetName> = string extends Name
     ? Name | Stem
     : never
 
+/** The template helpers. Each takes an asset's logical name, and throws if the asset is unknown. */
 export interface Assets {
   /** A `<script>` for the bundle, or in development one per source file. `.js` may be left out. */
   scriptTag(name: NameOf<'.js'>, attributes?: Attributes): string
   /** A stylesheet `<link>` for the bundle, or in development one per source file. `.css` may be left out. */
   stylesheetTag(name: NameOf<'.css'>, attributes?: Attributes): string
-  /** The bundle's code in a `<script>` of the page. */
+  /** An inline `<script>` that contains the bundle's code. */
   inlineScriptTag(name: NameOf<'.js'>, attributes?: Attributes): string
   inlineStyleTag(name: NameOf<'.css'>, attributes?: Attributes): string
   /** An `<img>`, with the image's width and height. */
   imageTag(name: AssetName, attributes?: Attributes): string
-  /** A `<picture>` that offers the image's other formats. The attributes are the `<img>`'s. */
+  /** A `<picture>` that offers the image's other formats. The attributes go on the `<img>`. */
   pictureTag(name: AssetName, attributes?: Attributes): string
   /** A `<link>`. `rel` defaults to `icon`, `manifest` or `stylesheet`, by the file's type. */
   linkTag(name: AssetName, attributes?: Attributes): string
   preloadTag(name: AssetName, attributes?: Attributes): string
-  /** The page's one import map. The helpers of a response write it by themselves, before the first module. */
+  /** The page's import map. Per-response helpers write it automatically, before the first module. */
   importMapTag(options?: ImportMapOptions): string
   /** The import map's hash, as a source for `script-src`. */
   importMapHash(options?: ImportMapOptions): string
@@ -49,7 +49,7 @@ export interface Assets {
   /** The built file's text. */
   source(name: AssetName): string
   dataUri(name: AssetName): string
-  /** The same helpers for one response. They carry its CSP nonces, and repeat no import map or preload. */
+  /** Returns helpers for one response. They add its CSP nonces, and never repeat an import map or a preload. */
   forPage(options?: PageOptions): Assets
 }
 
@@ -61,7 +61,7 @@ export interface PageOptions {
 type Render = (item: CatalogItem, scope: Scope, attributes?: Attributes) => string
 type TagHelper = (name: string, attributes?: Attributes) => string
 
-/** `catalog` is a function because in development each rebuild brings a new one. */
+/** `catalog` is a function because each rebuild in development creates a new catalog. */
 export function bindHelpers(catalog: () => Catalog, { nonce = {} }: PageOptions = {}, page?: Page): Assets {
   const nonces = typeof nonce === 'string' ? { script: nonce, style: nonce } : nonce
   const constant = !nonces.script && !nonces.style

@@ -39,5 +39,5 @@ function nestedValue(group: string, value: unknown): Scalar {
   return group === 'aria' && typeof value === 'boolean' ? String(value) : (value as Scalar)
 }
 
-// The way back from `element.dataset.turboTrack`.
+// The inverse of the `dataset` mapping: `turboTrack` becomes `turbo-track`.
 const kebabCase = (key: string): string => key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)

@@ -3,19 +3,19 @@ import { didYouMean } from './nearest.ts'
 import { address, cleanPrefix, type Host } from './urls.ts'
 
 export interface AssetsOptions {
-  /** Put before the prefix in URLs: an origin, a path, both, or a function of the path. */
+  /** Goes before the prefix in URLs: an origin, a path, both, or a function that picks one for each path. */
   host?: Host
   /** Replaces the manifest's prefix. */
   prefix?: string
-  /** Is told of an unknown asset, which then gets its plain path. Without it the helpers throw. */
+  /** Called for an unknown asset, which then gets its plain path. If this is not set, the helpers throw. */
   onUnknown?: (error: Error) => void
-  /** Reads a built file, by its name relative to `outDir`. The helpers that give an asset's content need it. */
+  /** Reads a built file, by its name relative to `outDir`. Required by helpers that return an asset's content. */
   read?: (file: string) => Uint8Array
 }
 
-/** What only the build and the development server can add. */
+/** Internal options, used only by the build and the development server. */
 export interface CatalogOptions extends AssetsOptions {
-  /** Stands in for an asset that the manifest lacks. */
+  /** Supplies an entry for an asset that is not in the manifest. */
   fallback?: (name: string) => ManifestEntry | undefined
   exists?: (name: string) => boolean
   content?: (name: string) => Content
@@ -26,7 +26,7 @@ export interface Content {
   bytes: Uint8Array
 }
 
-/** A file as a tag points to it. */
+/** The URL and attributes that a tag needs to load a file. */
 export interface Link {
   url: string
   integrity?: string
@@ -40,12 +40,12 @@ export interface CatalogItem {
   link: Link
   /** What a page loads for this asset: its parts in development, else the file itself. */
   links: Link[]
-  /** Its tags without attributes, by helper. They cannot change. */
+  /** Cached HTML for tags rendered without attributes, by helper. */
   tags: Record<string, string>
   content?: Content
 }
 
-/** A manifest with its URLs worked out, each once, when first asked for. */
+/** Wraps a manifest, and computes each asset's URLs once, on first use. */
 export class Catalog {
   readonly manifest: Manifest
   readonly #prefix: string
@@ -60,7 +60,7 @@ export class Catalog {
     this.#options = options
   }
 
-  /** The asset of that name, with `extension` added when it is missing. Throws for an unknown one. */
+  /** Looks up an asset, adding `extension` if the name lacks it. Throws if the asset is unknown. */
   get(name: string, extension = ''): CatalogItem {
     const key = this.#key(name, extension)
     const entry = this.#entry(key)
@@ -94,7 +94,7 @@ export class Catalog {
     return item.content
   }
 
-  /** Keeps a string that cannot change. */
+  /** Memoizes a string that depends only on this catalog. */
   remember(key: string, make: () => string): string {
     let html = this.#strings.get(key)
     if (html === undefined) {
@@ -129,7 +129,7 @@ export class Catalog {
   #tolerate(key: string): ManifestEntry {
     const { onUnknown } = this.#options
     if (!onUnknown) throw this.#unknown(key)
-    // Names may come from requests, so the memory of them is bounded.
+    // Names may come from requests, so the set must not grow without limit.
     if (this.#reported.size >= 1000) this.#reported.clear()
     if (!this.#reported.has(key)) onUnknown(this.#unknown(key))
     this.#reported.add(key)
@@ -137,7 +137,7 @@ export class Catalog {
   }
 
   #unknown(key: string): Error {
-    // `scriptTag('app.ts')` asks for `app.ts.js`: the source's extension is the slip.
+    // `scriptTag('app.ts')` asks for `app.ts.js`, so suggest the name without the source's extension.
     const plain = key.replace(/\.[^./]+(\.[^./]+)$/, '$1')
     const fix = this.#entry(plain) ? `Did you mean "${plain}"?` : didYouMean(key, Object.keys(this.manifest.assets))
     return new Error(`Unknown asset "${key}". ${fix || 'Add it to "bundles" or "static"; "assets list" shows all.'}`)

@@ -6,7 +6,7 @@ export function textOf({ bytes }: Content): string {
 
 export function dataUriOf({ type, bytes }: Content): string {
   let binary = ''
-  // In pieces, since a call takes only so many arguments.
+  // Convert in chunks, because the number of arguments in a call is limited.
   for (let start = 0; start < bytes.length; start += 8192) {
     binary += String.fromCharCode(...bytes.subarray(start, start + 8192))
   }

@@ -3,7 +3,7 @@ import type { CatalogItem } from './catalog.ts'
 import type { ManifestEntry } from './manifest.ts'
 import type { Scope } from './tags.ts'
 
-// A browser takes the first source that it can show, so the smallest formats go first.
+// A browser uses the first source that it supports, so the smallest formats go first.
 const BEST_FIRST = ['image/avif', 'image/webp']
 
 export function imageTag(item: CatalogItem, scope: Scope, attributes?: Attributes): string {
@@ -16,7 +16,7 @@ export function imageTag(item: CatalogItem, scope: Scope, attributes?: Attribute
   )
 }
 
-/** The attributes are the `<img>`'s. Its `sizes` holds for each source too. */
+/** The attributes go on the `<img>`. `sizes` is also copied to each `<source>`. */
 export function pictureTag(item: CatalogItem, scope: Scope, attributes?: Attributes): string {
   const types = new Set(item.entry.versions?.map(({ name }) => scope.catalog.get(name).entry.type))
   const sources = BEST_FIRST.filter((type) => types.has(type) && type !== item.entry.type).map((type) =>
@@ -25,7 +25,7 @@ export function pictureTag(item: CatalogItem, scope: Scope, attributes?: Attribu
   return `<picture>${sources.join('')}${imageTag(item, scope, attributes)}</picture>`
 }
 
-/** The image and its versions of one type. A `srcset` cannot mix densities and widths. */
+/** Returns `srcset` and `sizes` for the image's versions of one type. A `srcset` cannot mix densities and widths. */
 function candidates(item: CatalogItem, { catalog }: Scope, type: string, attributes?: Attributes): Attributes {
   const versions = item.entry.versions?.map(({ name, density }) => ({ ...catalog.get(name), density })) ?? []
   const all = [...versions, { ...item, density: 1 }].filter(({ entry }) => entry.type === type)
@@ -42,7 +42,7 @@ function candidates(item: CatalogItem, { catalog }: Scope, type: string, attribu
   }
 }
 
-/** With one side given, the other keeps the proportions. */
+/** If only the width or the height is given, the other is scaled to keep the aspect ratio. */
 function dimensions({ width, height }: ManifestEntry, given: Attributes = {}): Attributes {
   if (!width || !height) return {}
   const scale = 'width' in given ? Number(given.width) / width : 'height' in given ? Number(given.height) / height : 1

@@ -9,7 +9,7 @@ export interface ImportMapOptions {
   imports?: Record<string, string>
 }
 
-/** One map for the whole manifest, so that it still holds when a script such as Turbo swaps pages. */
+/** The map covers the whole manifest, so it stays valid when a script such as Turbo swaps pages. */
 function importMapJson(catalog: Catalog, { imports }: ImportMapOptions = {}): string {
   const make = (): string => {
     const targets = { ...catalog.manifest.externals, ...imports }
@@ -28,7 +28,7 @@ function importMapJson(catalog: Catalog, { imports }: ImportMapOptions = {}): st
 export function importMapTag(catalog: Catalog, nonces: Nonces, options?: ImportMapOptions): string {
   const map = `${openTag('script', { type: 'importmap', nonce: nonces.script })}${importMapJson(catalog, options)}</script>`
   if (!nonces.style || !lazyKinds(catalog).includes('css')) return map
-  // A lazy chunk's stylesheets take their nonce from this. It does nothing else, and Turbo keeps it between pages.
+  // This inert tag carries the nonce for the stylesheets of lazy chunks. Turbo keeps it between pages.
   return `${map}\n${openTag('script', { type: 'text/plain', 'data-style-nonce': true, nonce: nonces.style })}</script>`
 }
 
@@ -37,7 +37,7 @@ export function importMapHash(catalog: Catalog, options?: ImportMapOptions): str
   return options?.imports ? make() : catalog.remember('import map hash', make)
 }
 
-/** Whether the map says anything. Development has no hashes, but a page that will need the map gets it there too. */
+/** Whether the map has entries. Lazy chunks also count, so development, which has no hashes, matches production. */
 export function needsImportMap(catalog: Catalog): boolean {
   return lazyKinds(catalog) !== '' || importMapJson(catalog) !== '{"imports":{},"integrity":{}}'
 }

@@ -10,7 +10,7 @@ export { addToLiquid } from './liquid.ts'
 export type { Manifest, ManifestEntry } from './manifest.ts'
 
 /**
- * The helpers for a manifest, for any framework or runtime.
+ * Creates the helpers for a manifest. They work in any framework or runtime.
  *
  * @example
  * const assets = createAssets(JSON.parse(readFileSync('public/assets/manifest.json', 'utf8')))

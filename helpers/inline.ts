@@ -7,7 +7,7 @@ import { encodePath, wayFrom } from './urls.ts'
 
 export function inlineScriptTag(item: CatalogItem, scope: Scope, attributes?: Attributes): string {
   const { module } = item.entry
-  // `\u0073` is an "s" in a string, a pattern and a name alike. `<script` matters after a `<!--`.
+  // `\u0073` means "s" in strings, regexes and identifiers. `<script` is escaped too: it is unsafe after `<!--`.
   item.tags.inline ??= inlineText(item, scope.catalog).replace(/(?<=<\/?)s(?=cript)/gi, (s) =>
     s === 's' ? '\\u0073' : '\\u0053',
   )
@@ -20,7 +20,7 @@ export function inlineStyleTag(item: CatalogItem, { catalog, nonces }: Scope, at
   return `${openTag('style', { nonce: nonces.style }, attributes)}${item.tags.inline}</style>`
 }
 
-/** In a page, a relative URL would start at the page. So each gets the asset's own address. */
+/** Once inlined, relative URLs would resolve against the page, so they are replaced with the assets' full URLs. */
 function inlineText({ name, entry }: CatalogItem, catalog: Catalog): string {
   const urls = new Map<string, string>()
   for (const file of entry.references ?? []) {
@@ -29,7 +29,7 @@ function inlineText({ name, entry }: CatalogItem, catalog: Catalog): string {
   }
   const text = textOf(catalog.content(name)).replace(/\n(\/\/|\/\*)# sourceMappingURL=.*\n$/, '')
   if (urls.size === 0) return text
-  // A script's own strings may well equal a file's name. Its references start with a dot.
+  // An ordinary string in a script may equal a file name, so only paths that start with a dot are replaced.
   const relative = entry.type === 'text/css' ? /(?<=["(])[^\s"()?#]+/g : /(?<=["'`])\.\.?\/[^"'`?#\n]+/g
   return text.replace(relative, (way) => urls.get(way.replace(/^\.\//, '')) ?? way)
 }

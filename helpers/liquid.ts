@@ -1,7 +1,7 @@
 import { helperOf } from './adapter.ts'
 import type { Assets } from './assets.ts'
 
-// LiquidJS's own types are not ours to import, and `never` accepts them whatever they are.
+// The helpers cannot import LiquidJS's types. Parameters of type `never` are compatible with any of them.
 interface Liquid {
   registerTag(name: string, tag: never): void
   registerFilter(name: string, filter: never): void
@@ -23,7 +23,7 @@ const HELPERS = {
 const ARGUMENT = /("[^"]*"|'[^']*'|[^\s,:=]+)(?:\s*[:=]\s*("[^"]*"|'[^']*'|[^\s,]+))?/g
 
 /**
- * Registers each helper with LiquidJS, as a tag and as a filter. `assets` is for templates that are rendered outside a reply.
+ * Registers each helper with LiquidJS, as a tag and as a filter. `assets` is for templates rendered outside a reply.
  *
  * @example
  * addToLiquid(engine) // {% js 'app', defer: true %} or {{ 'app' | js: defer: true }}
@@ -37,7 +37,7 @@ export function addToLiquid(liquid: Liquid, assets?: Assets): void {
       render(this: { token: { args: string } }, scope: Scope): string {
         const value = (expression: string): unknown => liquid.evalValueSync(expression, scope as never)
         const [[, first = ''] = [], ...rest] = this.token.args.matchAll(ARGUMENT)
-        // Without quotes it is a variable if there is one, and else the name itself.
+        // An unquoted argument is a variable if one is defined, and otherwise the asset's name.
         const isExpression =
           /^["']/.test(first) || (/^[\w.]+$/.test(first) && value(first.split('.')[0] ?? '') !== undefined)
         const given = isExpression ? value(first) : first

@@ -1,10 +1,10 @@
-/** What a build made, by logical name. `assets write` stores it as `<outDir>/manifest.json`. */
+/** A build's assets, by logical name. `assets write` stores it as `<outDir>/manifest.json`. */
 export interface Manifest {
   version: number
   /** The URL path below which the files are served, such as `/assets`. */
   prefix: string
   assets: Record<string, ManifestEntry>
-  /** What imports that were left to the import map lead to: a URL, or an asset's name. */
+  /** The targets of the imports that the import map resolves. Each is a URL or an asset's name. */
   externals?: Record<string, string>
 }
 
@@ -17,35 +17,35 @@ export interface ManifestEntry {
   integrity: string
   size: number
   type: string
-  /** Of an image, in pixels, as it is shown. */
+  /** An image's size in pixels, as displayed. */
   width?: number
   height?: number
   /** An image's other sizes and formats, by logical name. */
   versions?: { name: string; density?: number }[]
   /** The source map that the file links to. */
   map?: string
-  /** The other built files that this one names. */
+  /** The other built files that this file refers to. */
   references?: string[]
-  /** The name stays the same when the content changes. */
+  /** The file name stays the same when the content changes. */
   fixed?: true
-  /** It is an ES module. */
+  /** The file is an ES module. */
   module?: true
-  /** By logical name: all the chunks that it needs to start, its stylesheets in order, and what it may load later. */
+  /** Logical names of the chunks imported statically, the stylesheets in order, and the assets loaded lazily. */
   imports?: string[]
   styles?: string[]
   lazy?: string[]
-  /** In development only: the files that stand in for a bundle, in order. */
+  /** In development only: the separate files that a page loads instead of the bundle, in order. */
   parts?: string[]
 }
 
 export const MANIFEST_VERSION = 1
 
-/** An entry for an asset that was not built: its plain name, and nothing to check it by. */
+/** A placeholder entry for an asset that was not built. It has the plain name and no checksum. */
 export function standIn(name: string): ManifestEntry {
   return { file: name, checksum: '', integrity: '', size: 0, type: '', fixed: true }
 }
 
-/** Returns the value as a manifest, or throws with what is wrong. `origin` is how messages call it. */
+/** Returns the value if it is a valid manifest, and throws otherwise. `origin` names it in error messages. */
 export function checkManifest(value: unknown, origin = 'the manifest'): Manifest {
   const damaged = (reason: string): Error =>
     new Error(`${origin} is damaged: ${reason}. Run "assets write" to make a new one.`)

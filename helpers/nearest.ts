@@ -1,4 +1,4 @@
-/** The candidates that `name` is most likely a slip for, best first. */
+/** Returns up to three candidates that `name` may be a typo of, best first. */
 export function nearest(name: string, candidates: Iterable<string>): string[] {
   const wanted = name.toLowerCase()
   const limit = Math.min(3, Math.max(1, Math.floor(stem(base(wanted)).length / 3)))
@@ -22,7 +22,7 @@ export function nearest(name: string, candidates: Iterable<string>): string[] {
     .map(({ candidate }) => candidate)
 }
 
-/** A sentence that offers the nearest candidates, or an empty string when none is near. */
+/** Returns a sentence that suggests the closest candidates, or an empty string if none is close. */
 export function didYouMean(name: string, candidates: Iterable<string>): string {
   const names = nearest(name, candidates).map((candidate) => `"${candidate}"`)
   return names.length > 0 ? `Did you mean ${names.join(' or ')}?` : ''
@@ -31,7 +31,7 @@ export function didYouMean(name: string, candidates: Iterable<string>): string {
 const base = (name: string): string => name.slice(name.lastIndexOf('/') + 1)
 const stem = (name: string): string => name.replace(/\.[^./]*$/, '')
 
-/** Edits between two texts, where swapping two neighbours counts as one. */
+/** The edit distance between two strings. Swapping two adjacent characters counts as one edit. */
 function distance(a: string, b: string, limit: number): number {
   if (Math.abs(a.length - b.length) > limit) return Infinity
   let older: number[] = []

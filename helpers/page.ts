@@ -1,4 +1,4 @@
-/** A script or stylesheet, as its tag asks for it. */
+/** A script or stylesheet, with the attributes that its tag requests it with. */
 export interface Preload {
   url: string
   as: 'script' | 'style'
@@ -7,22 +7,22 @@ export interface Preload {
   nonce?: string
 }
 
-/** What the helpers have written for one response, so that nothing is written twice. */
+/** Tracks the tags that the helpers have written for one response, so that none is written twice. */
 export class Page {
   readonly #written = new Set<string>()
-  /** The import maps that were handed out. The last one counts. */
+  /** The import map tags rendered so far. The last one wins. */
   readonly #maps: string[] = []
   /** The tags that the import map must come before. */
   readonly #modules: string[] = []
 
   readonly #used: (() => Preload[])[] = []
 
-  /** Most apps never ask, so it is worked out only then. */
+  /** Takes a function, so that the preloads are computed only if the app asks for them. Most apps never do. */
   noteUse(preloads: () => Preload[]): void {
     this.#used.push(preloads)
   }
 
-  /** Stylesheets first, since they hold up rendering. */
+  /** Stylesheets come first, because they block rendering. */
   preloads(): Preload[] {
     const all = new Map(this.#used.flatMap((preloads) => preloads()).map((preload) => [preload.url, preload]))
     return [...all.values()].sort((a, b) => Number(a.as === 'script') - Number(b.as === 'script'))
@@ -47,7 +47,7 @@ export class Page {
     return html
   }
 
-  /** A layout is rendered after the body that it wraps. So this moves the one import map ahead of the first module. */
+  /** Leaves a single import map, ahead of the first module. Needed because a layout is rendered after its body. */
   settle(html: string): string {
     const map = this.#maps.at(-1)
     if (map === undefined || this.#modules.length + this.#maps.length < 2) return html

@@ -4,7 +4,7 @@ import { importMapTag, needsImportMap } from './import-map.ts'
 import type { Preload } from './page.ts'
 import { checks, forParts, lines, preloadTags, type Scope, stylesheetTags } from './tags.ts'
 
-/** A script's tags, after those of the stylesheets that it imports and the chunks that it starts with. */
+/** Renders a script's tags, preceded by its imported stylesheets and by preloads for its static imports. */
 export function scriptTags(item: CatalogItem, scope: Scope, attributes?: Attributes): string {
   const { catalog, nonces } = scope
   const { module, imports = [] } = item.entry
@@ -26,7 +26,7 @@ export function importedStyles({ entry }: CatalogItem, scope: Scope): string[] {
   return fresh.map((name) => stylesheetTags(scope.catalog.get(name), scope))
 }
 
-/** Preloads a file; for a module, all that it needs to start. */
+/** Preloads a file. For a module, also preloads its static imports and its stylesheets. */
 export function preloadAll(item: CatalogItem, scope: Scope, attributes?: Attributes): string {
   const { catalog, page } = scope
   const { module, imports = [], styles = [], file } = item.entry
@@ -51,7 +51,7 @@ export function afterImportMap({ catalog, nonces, page }: Scope, html: string): 
   return lines(map, page.noteModule(html))
 }
 
-/** All that a script's or stylesheet's tags make a browser fetch at once. */
+/** Lists the files that a browser fetches immediately when it sees a script's or stylesheet's tags. */
 export function preloadsOf(item: CatalogItem, { catalog, nonces }: Scope, attributes: Attributes = {}): Preload[] {
   const { module, imports = [], styles = [] } = item.entry
   if (attributes.nomodule || attributes.disabled || (attributes.media ?? 'all') !== 'all') return []

@@ -1,4 +1,4 @@
-/** SHA-256 (FIPS 180-4) of a text, in base64. Web Crypto's is asynchronous, and the helpers import nothing. */
+/** SHA-256 (FIPS 180-4) of a string, in base64. Web Crypto is asynchronous, and the helpers cannot import Node. */
 export function sha256(text: string): string {
   const bytes = new TextEncoder().encode(text)
   const padded = new Uint8Array(Math.ceil((bytes.length + 9) / 64) * 64)

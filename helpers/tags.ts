@@ -8,7 +8,7 @@ export interface Nonces {
   style?: string
 }
 
-/** What a tag is written for. */
+/** The context in which a tag is rendered. */
 export interface Scope {
   catalog: Catalog
   nonces: Nonces
@@ -31,10 +31,10 @@ export function stylesheetTags(item: CatalogItem, { nonces }: Scope, attributes?
     .join('\n')
 }
 
-/** Makes the attributes of a bundle mean the same when its parts have a tag each. */
+/** Adapts a bundle's attributes so that they behave the same when each part has its own tag. */
 export function forParts({ links }: CatalogItem, attributes?: Attributes): (index: number) => Attributes | undefined {
   if (!attributes || links.length < 2) return () => attributes
-  // Async parts would run in any order; deferred ones do not block the page either, and keep theirs.
+  // Async parts would run in any order. Deferred parts also do not block the page, but run in order.
   const last = attributes.async ? { ...attributes, async: false, defer: true } : attributes
   const earlier = { ...last, id: undefined, onload: undefined }
   return (index) => (index === links.length - 1 ? last : earlier)

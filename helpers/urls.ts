@@ -1,4 +1,4 @@
-/** An origin, a path or both, put before the prefix; or a function that picks one for each path. */
+/** An origin, a path or both, which goes before the prefix; or a function that picks one for each path. */
 export type Host = string | ((path: string) => string | undefined)
 
 /** `assets//` and `/assets/` both become `/assets`; the root becomes the empty string. */
@@ -9,7 +9,7 @@ export function cleanPrefix(prefix: string): string {
     .join('')
 }
 
-/** Puts `base` before `path`, unless `path` is below it already. */
+/** Prepends `base` to `path`, unless `path` is already below it. */
 export function under(base: string, path: string): string {
   return `${path}/`.startsWith(`${base}/`) ? path : base + path
 }
@@ -24,28 +24,28 @@ export function encodePath(file: string): string {
 function splitHost(host: string): { origin: string; path: string } {
   const origin = /^(?:[a-z][a-z\d+.-]*:)?\/\/[^/]+/i.exec(host)?.[0]
   if (origin) return { origin, path: cleanPrefix(host.slice(origin.length)) }
-  // A bare `cdn.example.com` is an origin: as a relative URL it would never work.
+  // Treat a bare `cdn.example.com` as an origin, because it would never work as a relative URL.
   if (/^[^/]*[.:]/.test(host)) return splitHost(`//${host}`)
   return { origin: '', path: cleanPrefix(host) }
 }
 
-/** Where a file is: `path` on the app's own origin, and `url` under the host. */
+/** Returns a file's `path` on the app's own origin, and its `url` under the host. */
 export function address(file: string, prefix: string, host: Host = ''): { path: string; url: string } {
   const plain = `${prefix}/${encodePath(file)}`
   const chosen = typeof host === 'function' ? (host(plain) ?? '') : host
-  // A function may answer with the whole URL.
+  // A host function may return the complete URL.
   if (chosen.endsWith(plain)) return { path: plain, url: chosen }
   const { origin, path } = splitHost(chosen)
   const url = origin + under(path, plain)
   return { path: origin ? plain : url, url }
 }
 
-/** What is left of a host in development. A CDN does not have those files, but a proxy's path still applies. */
+/** Keeps a host only if it is a plain path. A CDN lacks the development files, but a proxy's path still applies. */
 export function localPart(host: Host | undefined): string | undefined {
   return typeof host === 'string' && !splitHost(host).origin ? host : undefined
 }
 
-/** Tells a URL from an asset's name. */
+/** Whether the text is a URL rather than an asset's name. */
 export function isUrl(text: string): boolean {
   return /^([a-z][a-z\d+.-]*:|\/)/i.test(text)
 }

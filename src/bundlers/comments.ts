@@ -7,24 +7,24 @@ import { extentOf } from '../source-maps/join.ts'
 
 const MAP_COMMENT = /^\/[/*][#@] source(Mapping)?URL=([^\s*]*)/
 
-/** The comments that a minifier must keep. `/*!rtl:` and `/*!=` are instructions for tools. */
+/** Returns the licence comments that a minifier must keep. `/*!rtl:` and `/*!=` are tool directives, not licences. */
 export function licences(text: string, comments: Span[]): string[] {
   return comments
     .map(({ start, end }) => text.slice(start, end))
     .filter((comment) => /^\/[/*]!(?!=|\s*rtl:)|@license|@preserve/.test(comment))
 }
 
-/** Appends the licences that a minifier dropped along with the code that they stood before. */
+/** Appends any licence comments that the minifier dropped together with the code that followed them. */
 export function keepLicences(code: Code, wanted: string[]): Code {
   if (wanted.length === 0) return code
-  // Printers indent the lines of a comment anew.
+  // Ignore whitespace, because printers re-indent multi-line comments.
   const squeeze = (text: string): string => text.replace(/\s+/g, '')
   const kept = squeeze(code.code)
   const lost = [...new Set(wanted)].filter((comment) => !kept.includes(squeeze(comment)))
   return lost.length === 0 ? code : { ...code, code: [code.code.trimEnd(), ...lost].join('\n') }
 }
 
-/** Turns ranges into blank space that starts with `mark`. Nothing moves, so offsets and maps still hold. */
+/** Replaces each range with `mark` followed by spaces. Offsets do not change, so source maps stay valid. */
 export function blankOut(text: string, spans: Span[], mark = ' '): string {
   let result = ''
   let offset = 0
@@ -35,7 +35,7 @@ export function blankOut(text: string, spans: Span[], mark = ' '): string {
   return result + text.slice(offset)
 }
 
-/** Takes out the comments that name a file's own map, which would be wrong in a bundle, and follows that map. */
+/** Removes a file's source map comments, which would be wrong in a bundle, and loads the map that they point to. */
 export function adoptLinkedMap(step: Step, code: Code, comments: Span[]): Code {
   const linking = comments.filter(({ start, end }) => MAP_COMMENT.test(code.code.slice(start, end)))
   const url = linking
@@ -54,7 +54,7 @@ function readMap(step: Step, file: string, url: string): Code['map'] {
     const map = JSON.parse(inline ? Buffer.from(inline, 'base64').toString() : step.read(path)) as SourceMap
     if (extentOf(map.mappings).highestSource < map.sources.length) return adoptMap(project, map, project.id(path))
   } catch {
-    // It is no JSON, or no map.
+    // The file is not a valid source map, so fall through to the warning.
   }
   step.warn({ message: 'its source map cannot be read, so the file itself stands in', location: { file } })
   return undefined

@@ -6,7 +6,7 @@ import { compileMember } from '../plugin-host/code-hooks.ts'
 import type { Member } from '../plugin-host/member.ts'
 import { join, mapOf } from '../source-maps/code.ts'
 
-// Runs in the browser, in ES5. All bundles of a page share the first one's registry.
+// Runs in the browser, so it is ES5. All bundles on a page share the registry that the first one creates.
 const RUNTIME = `(function (window) {
   if (window.require && window.require.register) return;
   var outer = window.require, registered = Object.create(null);
@@ -46,7 +46,7 @@ const RUNTIME = `(function (window) {
 })(window);
 `
 
-/** CommonJS modules as classic scripts: one that defines `require`, then one for each that registers it. */
+/** Turns CommonJS modules into classic scripts: a runtime that defines `require`, then one script per module. */
 export async function registerModules(step: Step, members: Member[], bundle: BundleConfig): Promise<Member[]> {
   const id = 'commonjs-require.js'
   const code = { code: RUNTIME, file: id }
@@ -71,7 +71,7 @@ export async function registerModules(step: Step, members: Member[], bundle: Bun
   return [runtime, ...(await allInOrder(wrapped))]
 }
 
-/** What comes before a pattern's first wildcard. */
+/** Returns the folder that precedes a pattern's first wildcard. */
 function folderOf(pattern: string): string {
   return posix.normalize(pattern.replace(/[^/]*[*?{[].*$/, ''))
 }

@@ -15,16 +15,16 @@ import { fill, isFixed, type OutputPattern } from './output-pattern.ts'
 
 export type Named = Pick<Output, 'entry' | 'files'>
 
-/** What is known about some bytes before they have a name. */
+/** The manifest fields that depend only on a file's content. */
 export type Digests = Pick<ManifestEntry, 'checksum' | 'integrity' | 'size' | 'width' | 'height'>
 
 /** A script, stylesheet or other text that lacks only its fingerprint. */
 export interface Draft {
   pattern: OutputPattern
   text: string
-  /** What the fingerprint comes from, when that is more than the text. */
+  /** The hash that the fingerprint is derived from, if it depends on more than the text. */
   seed?: string
-  /** A hidden map has no name of its own. */
+  /** A hidden map has no `name`, because it is named after its file. */
   map?: { name?: string; file: BuiltFile }
 }
 
@@ -54,7 +54,7 @@ export function nameFile(
   }
 }
 
-/** Gives code its source map, when it gets one. */
+/** Creates a draft, with a source map if the mode and the config call for one. */
 export function draftCode({ compilation, project }: Step, pattern: OutputPattern, code: Code): Draft {
   const { mode } = compilation
   const { sourceMaps } = project.config
@@ -69,7 +69,7 @@ export function draftCode({ compilation, project }: Step, pattern: OutputPattern
   const content = printMap(project, code)
   const file = { type: 'application/json', content, checksum: sha256(content), fixed: isFixed(pattern) || undefined }
   if (sourceMaps !== 'hidden') return linked(`${fill(pattern, fingerprintOf(compilation, file.checksum))}.map`, file)
-  // Tools pair a hidden map with its file by name, so the name has to change with either.
+  // Tools match a hidden map to its file by name, so the fingerprint must change when either of them does.
   return { pattern, text: code.code, seed: sha256(code.code + file.checksum), map: { file: { ...file, hidden: true } } }
 }
 
@@ -81,7 +81,7 @@ export function nameDraft(compilation: Compilation, { pattern, text, seed, map }
   return named
 }
 
-/** A file of the development server, and its map, each made only when a browser asks. */
+/** Returns a development file and its map. The content of each is generated only when a browser requests it. */
 export function lazyFiles(project: Project, name: string, code: Code): [string, BuiltFile][] {
   const content = (): Buffer => Buffer.from(linkToMap(code, `${name}.map`))
   return [
@@ -105,12 +105,12 @@ function printMap(project: Project, code: Code): Buffer {
     project.disk.isFile(project.pathOf(id)) ? project.text(project.pathOf(id)) : null
   const map = {
     version: 3,
-    // A scheme of their own keeps the sources apart from the built files in a debugger.
+    // A separate scheme keeps the sources apart from the built files in a debugger.
     sourceRoot: 'source:///',
     sources: sources.map((id) => withoutPackageLayout(id)),
     names,
   }
-  // Piece by piece: in one string, a single character beyond Latin-1 would double the size of all.
+  // Encode in pieces: in a single string, one character outside Latin-1 would double the memory used for all of it.
   const texts = sources.flatMap((id, index) => [
     index ? ',' : '',
     JSON.stringify(sourcesContent?.[index] ?? textOf(id)),
@@ -120,7 +120,7 @@ function printMap(project: Project, code: Code): Buffer {
 }
 
 function bytesOfAll(texts: string[]): Buffer {
-  // Measuring would take another pass. Memory that is never written to costs nothing.
+  // Allocate for the worst case, since measuring takes another pass and untouched memory costs nothing.
   const bytes = Buffer.allocUnsafe(3 * texts.reduce((sum, text) => sum + text.length, 0))
   return bytes.subarray(
     0,
@@ -128,7 +128,7 @@ function bytesOfAll(texts: string[]): Buffer {
   )
 }
 
-/** An asset that a step built, with the references and warnings that it collected on the way. */
+/** Creates the output for an asset, with the references and warnings that its step collected. */
 export async function outputOf(
   step: Step,
   name: string,

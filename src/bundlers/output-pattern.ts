@@ -2,10 +2,10 @@ import type { Mode } from '../api/build.ts'
 import { extensionOf, withSuffix } from '../base/file-names.ts'
 import type { BundleConfig } from '../config/bundles.ts'
 
-/** A built file's name below `outDir`, with a mark where its fingerprint goes. A fixed name has none. */
+/** A built file's name below `outDir`, with a marker where its fingerprint goes. A fixed name has no marker. */
 export type OutputPattern = string
 
-// No file's name can hold it.
+// NUL cannot occur in a file name.
 const MARK = '\0'
 
 export function outputPattern(
@@ -27,8 +27,8 @@ export function fill(pattern: OutputPattern, fingerprint: string): string {
 }
 
 /**
- * Browsers resolve a `url()` in a custom property against the stylesheet that uses it, not the one that sets it. With
- * all stylesheets in one folder, that makes no difference.
+ * Puts all stylesheets in one folder. Browsers resolve a `url()` in a custom property against the stylesheet that uses
+ * the property, not the one that sets it, so relative URLs must mean the same in both.
  */
 export function flattened(name: string): string {
   return extensionOf(name) === '.css' ? name.replaceAll('/', '~') : name

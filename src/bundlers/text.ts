@@ -6,7 +6,7 @@ import type { Member } from '../plugin-host/member.ts'
 import { join } from '../source-maps/code.ts'
 import type { Bundled } from './bundled.ts'
 
-/** Joins files of any other text type, each starting on a line of its own. */
+/** Joins text files that are neither scripts nor stylesheets. Each starts on a new line. */
 export async function bundleText(step: Step, members: Member[], bundle: BundleConfig): Promise<Bundled> {
   const texts = (await allInOrder(members.map((member) => compileMember(step, member, bundle)))).filter(
     ({ code }) => code.trim() !== '',

@@ -7,7 +7,7 @@ import { splitPackage } from '../base/packages.ts'
 import type { LoadPath } from './load-path.ts'
 import type { Project } from './project.ts'
 
-/** The two views of a project's files that finding one by name takes. */
+/** What is needed to find a project's files by name. */
 export interface Sources {
   project: Project
   loadPath: LoadPath
@@ -18,21 +18,21 @@ export function isGlob(pattern: string): boolean {
 }
 
 /**
- * The files that match, by their own or their logical name, in bytewise order. The first load path wins a name.
- * Without an extension to filter by, files count as they are and not by what they compile to.
+ * Returns the files whose real or logical name matches, in bytewise order. For duplicate names, the first load path
+ * wins. Without `extension`, only real names are matched, not the names that files compile to.
  */
 export function glob(sources: Sources, pattern: string, extension?: string): SourceFile[] {
   const { base, glob: rest, prefix } = picomatch.scan(pattern)
   const folders = prefix + base === '' ? [] : [prefix + base]
   const segments = rest.split('/')
-  // A folder that is there means itself, even with a name like `[id]`.
+  // The name of an existing folder is taken literally, even if it looks like a glob, such as `[id]`.
   const isFolder = (segment = ''): boolean =>
     /^[^*{]+$/.test(segment) && foldersNamed(sources, [...folders, segment].join('/')).length > 0
   while (segments.length > 1 && isFolder(segments[0])) folders.push(...segments.splice(0, 1))
   return globIn(sources, folders.join('/'), segments.join('/'), extension)
 }
 
-/** Like `glob`, below a folder whose name is taken as it stands. */
+/** Like `glob`, but searches below `base`, which is taken literally. */
 export function globIn(sources: Sources, base: string, rest: string, extension?: string): SourceFile[] {
   const isMatch = picomatch(belowFolders(rest))
   const depth = rest.includes('**') ? Infinity : rest.split('/').length
@@ -53,12 +53,12 @@ export function globIn(sources: Sources, base: string, rest: string, extension?:
     .map((path) => sources.project.file(path))
 }
 
-/** To picomatch, a pattern that ends in a globstar also matches a file that is named like the folder. */
+/** In picomatch, a pattern that ends in a globstar also matches a file with the folder's name. This prevents that. */
 function belowFolders(pattern: string): string {
   return pattern.endsWith('/**') ? `${pattern}/*` : pattern
 }
 
-/** The folders of that name on the load path; failing that, in a package or beside the config. */
+/** Finds the folders with this name on the load path. Falls back to a package, and then to the project's root. */
 export function foldersNamed({ project, loadPath }: Sources, name: string): string[] {
   const { root, paths } = project.config
   const within = (bases: (string | undefined)[], subpath: string): string[] =>
@@ -71,7 +71,7 @@ export function foldersNamed({ project, loadPath }: Sources, name: string): stri
   return [...within([project.findPackage(packageName)], subpath), ...within([root], name)].slice(0, 1)
 }
 
-/** Tests files against a name, folder or glob, in any of the ways in which a file can be named. */
+/** Returns a test that matches a name, folder or glob against each of the ways to name a file. */
 export function matcher(project: Project, pattern: string): (file: SourceFile) => boolean {
   const plain = pattern.replace(/^\.\/|\/$/g, '')
   const isMatch = picomatch(plain === '' || plain === '.' ? '**' : [belowFolders(plain), `${plain}/**/*`])
@@ -84,7 +84,7 @@ export function matcher(project: Project, pattern: string): (file: SourceFile) =
     (isAbsolute(pattern) && isMatch(path))
 }
 
-/** Passes the files that match some pattern, or all when there is none, less those that match a `!` pattern. */
+/** Accepts files that match a positive pattern (or all, if there is none), unless they match a `!` pattern. */
 export function filter(project: Project, patterns: string[]): (file: SourceFile) => boolean {
   const wanted = patterns.filter((pattern) => !pattern.startsWith('!')).map((pattern) => matcher(project, pattern))
   const unwanted = patterns
@@ -94,7 +94,7 @@ export function filter(project: Project, patterns: string[]): (file: SourceFile)
     (wanted.length === 0 || wanted.some((matches) => matches(file))) && !unwanted.some((matches) => matches(file))
 }
 
-/** What `:page` stands for in each file that `pages/:page/**` matches. */
+/** For a pattern such as `pages/:page/**`, returns the value of `:page` in each matching file. */
 export function captures(sources: Sources, pattern: string, extension: string): Record<string, string>[] {
   const full = belowFolders(pattern.replace(/\/$/, '/**'))
   const marked = picomatch.makeRe(full.replace(CAPTURE, 'CAPTURE_$1_END')).source

@@ -10,11 +10,11 @@ import type { Project } from './project.ts'
 export interface Search extends FindOptions {
   /** Folders to try before the load path. */
   first?: string[]
-  /** A folder does not stand for its index file. */
+  /** Do not resolve a folder to its index file. */
   noIndex?: boolean
 }
 
-/** Turns names into files: the configured folders in order, then installed packages. */
+/** Resolves names to files. Searches the configured folders in order, then installed packages. */
 export class LoadPath {
   readonly #project: Project
   readonly #indexes = new Map<string, Map<string, string[]>>()
@@ -28,7 +28,7 @@ export class LoadPath {
     return path === undefined ? undefined : this.#project.file(path)
   }
 
-  /** Like `find`, but a miss is an error that says where it looked and what is near. */
+  /** Like `find`, but throws an error that lists the searched folders and suggests similar names. */
   need(name: string, search: Search, locate?: () => Location | undefined): SourceFile {
     const file = this.find(name, search)
     if (file) return file
@@ -66,7 +66,7 @@ export class LoadPath {
     return `${looked} ${didYouMean(name, offers) || install}`.trim()
   }
 
-  /** The folder at a path below another, matching each segment exactly. */
+  /** Returns the folder at `subpath` below `base`, if any. Each segment must match exactly. */
   folderAt(base: string, subpath: string): string | undefined {
     let folder = base
     for (const segment of subpath.split('/')) {
@@ -79,12 +79,12 @@ export class LoadPath {
     return folder
   }
 
-  /** Of files in one folder with one logical name, the one that counts. Two of the app's own are an error. */
+  /** Picks one of the files in a folder that share a logical name. Throws if they are the app's, not a package's. */
   choose(paths: string[]): string | undefined {
     const project = this.#project
     const [first] = paths
     if (first === undefined || paths.length === 1) return first
-    // Packages often ship a source beside what it compiles to.
+    // Packages often ship a source file beside its compiled output.
     if (project.isPackaged(first))
       return paths.find((path) => project.languages.parse(path).chain.length === 0) ?? first
     const ids = paths.map((path) => project.id(path)).sort()
@@ -105,7 +105,7 @@ export class LoadPath {
     }
     if (isRelative(name)) return firstIn(this.#folders(name, search))
     const found = firstIn([...this.#folders(name, search), ...this.#beside(search)])
-    // A `bootstrap.js` that asks for "bootstrap" means the package, not itself.
+    // A `bootstrap.js` that requires "bootstrap" means the package, not itself.
     return found && found !== search.from ? found : (this.#inPackage(name, search) ?? found)
   }
 
@@ -128,7 +128,7 @@ export class LoadPath {
     const logical = languages.parse(leaf).name
     const fits = !extension || extensionOf(logical) === extension
 
-    // A source's own extension picks that file, whatever else has the same logical name.
+    // A name with a source extension selects that exact file, even if others share its logical name.
     const exact = disk.list(folder).get(leaf)
     if (fits && exact?.isFolder === false && (logical !== leaf || isClutter(leaf))) return exact.path
     const index = this.#index(folder)
@@ -148,7 +148,7 @@ export class LoadPath {
     return subpath ? this.#inFolder(folder, subpath, search) : this.#entryOf(folder, search.extension ?? '.js')
   }
 
-  /** The file that a folder stands for: the one that it names as a package, or else its index file. */
+  /** Resolves a folder to its package entry, or else to its index file. */
   #entryOf(folder: string, extension: string): string | undefined {
     for (const entry of packageEntries(this.#project, folder, extension)) {
       const search = { extension, noIndex: true }

@@ -2,7 +2,7 @@ import { posix } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
 import type { Project } from './project.ts'
 
-/** The files that a folder's package.json or bower.json offers to a page, best first. */
+/** Lists the browser entry files that a folder's package.json or bower.json declares, best first. */
 export function packageEntries(project: Project, folder: string, extension: string): string[] {
   const { main, browser, style, sass, less, unpkg, jsdelivr } = project.packageJson(folder)
   const own = extension === '.css' ? [style, sass, less] : [isRecord(browser) ? replacement(browser, main) : browser]
@@ -11,7 +11,7 @@ export function packageEntries(project: Project, folder: string, extension: stri
     .filter((entry) => typeof entry === 'string')
 }
 
-/** As an object, `browser` maps files to what takes their place in a browser. */
+/** The object form of `browser` maps files to their replacements in a browser. */
 function replacement(browser: Record<string, unknown>, main: unknown): unknown {
   const plain = (path: string): string => posix.normalize(path).replace(/\.js$/, '')
   const wanted = plain(typeof main === 'string' ? main : 'index')

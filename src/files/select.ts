@@ -14,7 +14,7 @@ export interface Selection {
   warnings: Problem[]
 }
 
-/** The files that a list of names, folders, globs and exclusions picks, each once, at its first place. */
+/** Resolves a list of names, folders, globs and exclusions. Each file is listed once, where it first matches. */
 export function selectFiles(sources: Sources, patterns: FilePattern[], extension?: string): Selection {
   const chosen = new Map<string, SourceFile>()
   const exclusions: ((file: SourceFile) => boolean)[] = []
@@ -54,7 +54,7 @@ function findNamed({ project, loadPath }: Sources, written: string, extension?: 
   const name = isAbsolute(written) && !project.disk.isFile(written) ? `./${project.id(written)}` : written
   const { root, paths } = project.config
   const bases = isRelative(name) ? [root] : paths
-  // A folder of the app's means all in it, even when a package has its name. A package means its main file.
+  // An app's folder selects all its files, even if a package has the same name. A package selects its main file.
   const isOwnFolder = bases.some((base) => {
     const folder = loadPath.folderAt(base, name)
     return folder && !project.isPackaged(folder) && packageEntries(project, folder, extension ?? '').length === 0

@@ -6,13 +6,13 @@ import { extensionOf, isRelative } from '../base/file-names.ts'
 import { mediaType } from '../base/media-types.ts'
 import { foldersNamed, type Sources } from '../files/globs.ts'
 
-/** What it takes to resolve the name in a directive: the file that holds it, and its location for errors. */
+/** The context for resolving a name in a directive: the file that contains it, and its location for errors. */
 export interface DirectiveTarget extends Sources {
   file: SourceFile
   locate: () => Location
 }
 
-/** A file that a directive names. One that goes into the bundle must be of the requiring file's kind. */
+/** Resolves a directive's file name. With `joins`, the file goes into the bundle, so it must be of the same type. */
 export function named(
   { loadPath, file, locate }: DirectiveTarget,
   name: string | undefined,
@@ -29,7 +29,7 @@ export function named(
   return anyKind ?? asCode() ?? loadPath.need(name, { from }, locate)
 }
 
-/** For `!import` and `<reference path>`, whose names are first tried as paths from the file that holds them. */
+/** For `!import` and `<reference path>`, whose names are first tried relative to the file that contains them. */
 export function besideOrNamed(target: DirectiveTarget, name: string, joins = false): SourceFile {
   const { loadPath, file } = target
   const from = file.path
@@ -37,7 +37,7 @@ export function besideOrNamed(target: DirectiveTarget, name: string, joins = fal
   return beside ?? (joins ? undefined : loadPath.find(`./${name}`, { from })) ?? named(target, name, joins)
 }
 
-/** The files in a folder that a directive names, in bytewise order, less the file that holds the directive. */
+/** Lists the files in a directive's folder in bytewise order, except the file that contains the directive. */
 export function inFolder(target: DirectiveTarget, name = '.', type?: string, depth = Infinity): SourceFile[] {
   const { project, loadPath, file, locate } = target
   refuseAbsolute(name, locate)
@@ -68,7 +68,7 @@ function isOfType(name: string, type?: string): boolean {
   const actual = mediaType(name)
   if (!type.includes('/')) {
     const extension = type.toLowerCase().replace(/^\.?/, '.')
-    // One format can have two extensions, as .jpg and .jpeg. Among text files the extension says more than the type.
+    // Media formats can have two extensions, such as .jpg and .jpeg. For text files, the extension must match.
     return extensionOf(name) === extension || (/^(image|audio|video)\//.test(actual) && actual === mediaType(extension))
   }
   return [actual, actual.replace(/\/.*/, '/*'), '*/*'].includes(

@@ -2,14 +2,14 @@
 export interface Directive {
   name: string
   args: string[]
-  /** The range that spells it. */
+  /** The directive's range in the text. */
   start: number
   end: number
-  /** It stands below the first line of code, where it has no effect. */
+  /** The directive is below the first line of code, where it has no effect. */
   late: boolean
 }
 
-// One comment of a file's header, with the blank space before it. An unclosed one ends the header.
+// Matches one comment in a file's header, with the whitespace before it. An unclosed comment ends the header.
 const HEADER_COMMENT = /\s*(?:(\/\*[\s\S]*?\*\/|<!--[\s\S]*?-->|###(?!#)[\s\S]*?###)|((?:\/\/|--|#).*))/y
 const DELIMITERS: Record<string, [string, string]> = { '/': ['/*', '*/'], '<': ['<!--', '-->'], '#': ['###', '###'] }
 
@@ -18,7 +18,7 @@ const INCLUDE = /^\s*\/\/:include\s(.*)/
 const REFERENCE = /^\s*\/\/\/\s*<reference\s+path\s*=\s*("[^"]*"|'[^']*')/
 const LATE = /^[ \t]*(?:(?:\/\/|\/?\*|#|(?:<!)?--)[ \t]*=[ \t]*\w|\/\/:include[ \t]).*/gm
 
-/** Every comment line that has the shape of a directive, whatever its name. */
+/** Returns every comment line that looks like a directive, even if its name is unknown. */
 export function parseDirectives(text: string, isStylesheet = false): Directive[] {
   const directives: Directive[] = []
   const read = (line: string, start: number, end: number, late = false): void => {
@@ -38,7 +38,7 @@ export function parseDirectives(text: string, isStylesheet = false): Directive[]
     const lines = whole.slice(opens.length, whole.length - closes.length).split('\n')
     let offset = start + opens.length
     for (const line of lines) {
-      // A comment with other lines must keep its ends.
+      // In a multi-line comment, the range covers only this line, so that removing it keeps the delimiters.
       if (lines.length === 1) read(line, start, headerEnd)
       else read(line, offset, offset + line.length)
       offset += line.length + 1
@@ -61,14 +61,14 @@ function parseLine(line: string): Pick<Directive, 'name' | 'args'> | undefined {
   return isHeading ? undefined : { name, args: argumentsIn(rest) }
 }
 
-/** The words up to a trailing remark. Sprockets 1 wrote a name on the load path as `<name>`. */
+/** Returns the words before any trailing comment. Also unwraps `<name>`, Sprockets 1's syntax for the load path. */
 function argumentsIn(text: string): string[] {
   const found = words(text)
   const remark = found.findIndex((word) => /^(\/\/|\/\*|\*+\/?$|#|--)/.test(word))
   return found.slice(0, remark < 0 ? undefined : remark).map((word) => word.replace(/^<(.+)>$/, '$1'))
 }
 
-/** Splits at blank space as a shell does. A backslash before anything else is a Windows separator. */
+/** Splits at whitespace like a shell. A backslash that does not escape a space is a Windows path separator. */
 function words(text: string): string[] {
   const found = ['']
   for (const [piece, double, single] of text.matchAll(/"([^"]*)"|'([^']*)'|\\ ?|\s+|[^\s"'\\]+/g)) {
@@ -78,7 +78,7 @@ function words(text: string): string[] {
   return found.filter(Boolean)
 }
 
-/** Blanks directives out, so that no compiler sees them and every other character stays where it is. */
+/** Blanks out directives so that compilers do not see them. All other text keeps its line and column. */
 export function withoutDirectives(text: string, directives: Directive[]): string {
   let result = ''
   let offset = 0

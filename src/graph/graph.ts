@@ -6,7 +6,7 @@ import { customDirectives } from '../plugin-host/asset-hooks.ts'
 import { type Requirements, readRequirements, withoutRequirements } from './requirements.ts'
 import { unminified } from './siblings.ts'
 
-// Inserts are followed by recursion, unlike requires.
+// Unlike requires, inserts are resolved recursively, so their depth needs a limit.
 const MAX_INSERT_DEPTH = 200
 
 /** Reads each file's directives once, under one bundle's options. */
@@ -20,7 +20,7 @@ export class Graph {
     this.#bundle = bundle
   }
 
-  /** With `prefer: 'min'`, `x.js` and `x.min.js` are one file. The plain one has the directives. */
+  /** With `prefer: 'min'`, `x.js` and `x.min.js` count as one file. Directives are read from the unminified one. */
   canonical(file: SourceFile): SourceFile {
     return this.#bundle.prefer ? unminified(this.#step, file) : file
   }

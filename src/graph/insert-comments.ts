@@ -1,4 +1,4 @@
-/** A `// !import "file"` comment, which stands for that file's text. */
+/** A `// !import "file"` comment, which is replaced by that file's text. */
 export interface Insert {
   name: string
   start: number
@@ -9,15 +9,15 @@ const NAME = String.raw`[ \t]*!import[ \t]+(?:"([^"\n]+)"|'([^'\n]+)')[ \t]*(?:;
 const INSERT = new RegExp(String.raw`^[ \t]*(?://|#|--)${NAME}$|/\*${NAME}\*/|<!--${NAME}-->`, 'gm')
 
 /**
- * The comment has one form for all text types, and a host may be whole only once it is filled in, so no one language's
- * parser can find it. Where a parser can read the host, it rules out what only looks like a comment.
+ * Finds inserts with a regex, because they work in every text type and a file may be valid only once they are filled
+ * in. If the file can be parsed, the parser then rules out matches that are not real comments.
  */
 export async function parseInserts(text: string, path: string): Promise<Insert[]> {
   if (!text.includes('!import')) return []
   const inserts = [...text.matchAll(INSERT)].flatMap((match) => {
     const start = match.index + match[0].search(/\S/)
     const end = match.index + match[0].length
-    // A block comment that is all of a string is an example, not an instruction.
+    // A block comment that fills an entire string literal is an example, not an instruction.
     const quoted = /["'`]/.test(text[start - 1] ?? '') && text[start - 1] === text[end]
     return quoted ? [] : { name: (match.slice(1).find(Boolean) ?? '').replaceAll('\\', '/'), start, end }
   })

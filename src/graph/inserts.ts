@@ -10,7 +10,7 @@ import type { Requirements } from './requirements.ts'
 
 const MAX_LENGTH = 64 * 1024 * 1024
 
-/** A file's text with its `!import` comments replaced. `textOf` gives nothing for a file that is to be left out. */
+/** Returns a file's text with its `!import` comments replaced. `textOf` returns undefined to omit a file. */
 export async function withInserts(
   step: Step,
   bundle: BundleConfig,
@@ -34,7 +34,7 @@ export async function withInserts(
     offset = end
     let piece = await textOf(inner)
     if (!piece) continue
-    // In the host's own language it is compiled with the host, and so shares its variables.
+    // An insert in the host file's language is compiled as part of the host, so the two share variables.
     if (compilers(inner) !== compilers(file)) piece = await compileMember(step, { file: inner, code: piece }, bundle)
     length += piece.code.length
     if (length > MAX_LENGTH) {
@@ -53,7 +53,7 @@ export async function withInserts(
 
 type Read = (file: SourceFile) => Promise<Requirements>
 
-/** The paths of the files that are inserted into these, directly or through one another. */
+/** Returns the paths of the files that are inserted into these members, directly or indirectly. */
 export async function insertedInto(members: Requirements[], read: Read): Promise<Set<string>> {
   const inserted = new Set<string>()
   const hosts = new Set(members)
@@ -66,7 +66,7 @@ export async function insertedInto(members: Requirements[], read: Read): Promise
   return inserted
 }
 
-/** The paths of the files that are in the bundle only as inserts, although a glob or a tree may hold them too. */
+/** Returns the paths of the files that appear only as inserts, even if a glob or `require_tree` also matches them. */
 export async function onlyInserted(members: Requirements[], read: Read): Promise<Set<string>> {
   const inserted = await insertedInto(members, read)
   for (const member of members) {

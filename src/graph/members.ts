@@ -19,14 +19,14 @@ export interface Membership {
   linked: SourceFile[]
 }
 
-/** Works out which files a bundle holds, in which order, and with which text. */
+/** Determines a bundle's members, their order and their text. */
 export class MemberResolver {
   readonly #step: Step
   readonly #bundle: PlannedBundle
   readonly #graph: Graph
-  /** The scripts and stylesheets that are in the bundle already, as members or inserted into one. */
+  /** The scripts and stylesheets that are already in the bundle, as members or as inserts. */
   readonly #placed = new Set<string>()
-  /** Inserted text that is no code, by path. */
+  /** The text of inserts other than scripts and stylesheets, by path. */
   readonly #texts = new Map<string, Promise<Code>>()
   readonly #sources: OriginSource[] = []
 
@@ -59,7 +59,7 @@ export class MemberResolver {
     return withInserts(this.#step, this.#bundle, needs, (inner) => this.#insert(inner, needs.file))
   }
 
-  /** A script or stylesheet is inserted only once, since it would run twice. Other text may repeat. */
+  /** A script or stylesheet is inserted only once, so that it does not run twice. Other text may repeat. */
   #insert(file: SourceFile, host: SourceFile): Promise<Code> | undefined {
     const place = async (): Promise<Code> => this.#place(await this.#graph.read(file), host)
     if (isCode(file.name) && isCode(this.#bundle.name)) return this.#placed.has(file.path) ? undefined : place()

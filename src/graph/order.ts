@@ -9,12 +9,12 @@ export interface Ordered extends Requirements {
 
 export interface Walk {
   read(file: SourceFile): Promise<Requirements>
-  /** Whether a file that a folder directive found is left out. */
+  /** Whether to skip a file that `require_tree` or `require_directory` found. */
   skips(file: SourceFile): boolean
   warn(problem: Problem): void
 }
 
-/** The entries and all they require, less what the entries stub and all that requires. */
+/** Orders the entries and everything that they require, except stubbed files and everything that those require. */
 export async function orderFiles(entries: SourceFile[], walk: Walk): Promise<Ordered[]> {
   const ordered = await depthFirst(entries, walk)
   const stubs = (await Promise.all(entries.map(walk.read))).flatMap(({ stubbed }) => stubbed)
@@ -24,13 +24,13 @@ export async function orderFiles(entries: SourceFile[], walk: Walk): Promise<Ord
 
 interface Visit {
   file: SourceFile
-  /** Absent on the second visit, which follows the file's requirements. */
+  /** Absent on the second visit, which comes after the file's requirements. */
   asked?: { by?: SourceFile; requirement?: Requirements['required'][number] }
 }
 
 /**
- * A file takes its place the second time it is met. That is normally after its requirements; in a cycle, or at a
- * `require_self`, it is sooner, which is the order that Sprockets gives. The stack is explicit so that depth is free.
+ * A file is placed on its second visit. That is normally after its requirements, but sooner in a cycle or at a
+ * `require_self`, which matches Sprockets' order. The loop is iterative, so that there is no limit on depth.
  */
 async function depthFirst(entries: SourceFile[], walk: Walk): Promise<Ordered[]> {
   const met = new Map<string, Ordered>()

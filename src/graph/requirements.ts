@@ -13,16 +13,16 @@ import { parseInserts } from './insert-comments.ts'
 /** A file, and what its directives ask for. */
 export interface Requirements {
   file: SourceFile
-  /** Its text without the directives. */
+  /** The file's text without the directives. */
   text: string
-  /** In order. It holds the file itself at the place of a `require_self`. */
+  /** In order. Includes the file itself at the position of a `require_self`. */
   required: { file: SourceFile; fromFolder: boolean; locate: () => Location }[]
   stubbed: SourceFile[]
-  /** Files whose text takes the place of a range of `text`. */
+  /** Files whose text replaces a range of `text`. */
   inserted: { file: SourceFile; start: number; end: number }[]
   /** Published along with the bundle. */
   linked: SourceFile[]
-  /** Files whose change compiles this one again. */
+  /** This file is recompiled when any of these changes. */
   dependsOn: string[]
   dependsOnAssets: SourceFile[]
   warnings: Problem[]
@@ -50,7 +50,7 @@ const HANDLERS: Record<string, Handler> = {
   },
   include: (reading, [name]) => addRequired(reading, [named(reading, name, true)]),
   reference: (reading, [name = '']) => {
-    // Declarations have no code, and in a package's JavaScript the comment is a leftover for editors.
+    // Declaration files have no code. In a package's JavaScript, the comment is only a hint for editors.
     const { project, needs } = reading
     const isHint = project.isPackaged(needs.file.path) && !/\.tsx?$/.test(needs.file.path)
     if (isHint || /\.d\.[cm]?ts$|-vsdoc\.js$/.test(name)) return

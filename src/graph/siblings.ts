@@ -3,7 +3,7 @@ import type { SourceFile } from '../api/plugin.ts'
 import { withSuffix } from '../base/file-names.ts'
 import type { Sources } from '../files/globs.ts'
 
-/** The file beside this one whose name has a suffix more: `x.dark.css` for `x.css` and `dark`. */
+/** Finds the sibling file with an added suffix: `x.dark.css` for `x.css` and `dark`. */
 export function siblingWith(sources: Sources, file: SourceFile, suffix: string): SourceFile | undefined {
   return beside(sources, file, withSuffix(file.name, `.${suffix}`))
 }

@@ -8,7 +8,7 @@ import type { Graph } from './graph.ts'
 import { type Ordered, orderFiles } from './order.ts'
 import { siblingWith } from './siblings.ts'
 
-/** A bundle's files in order. Those with a variant's suffix are held back for that variant, which takes them in turn. */
+/** Returns a bundle's files in order. Files with a variant's suffix go only into that variant, suffix by suffix. */
 export async function orderVariant(step: Step, bundle: PlannedBundle, graph: Graph): Promise<Ordered[]> {
   const extension = extensionOf(bundle.name)
   const { files, isExcluded, warnings } = selectFiles(step, bundle.files, extension)
@@ -31,7 +31,7 @@ export async function orderVariant(step: Step, bundle: PlannedBundle, graph: Gra
   const plain = await order(listed)
   if (!bundle.suffixes) return plain
   const all = await order(files, false)
-  // A file follows the order of the plain one beside it. Without one, it has the place that its glob or tree gives it.
+  // A suffixed file takes the position of its plain sibling. Without one, it keeps its position in the glob or tree.
   const withSuffix = (suffix: string): SourceFile[] => {
     const siblings = new Map(plain.map(({ file }) => [file, siblingWith(step, file, suffix)]))
     const paired = new Set(siblings.values())

@@ -7,12 +7,12 @@ import { applyEdits, type TextEdit } from '../base/text-edits.ts'
 import type { Project } from '../files/project.ts'
 import { type CodeMap, joinMaps } from './join.ts'
 
-/** Text that knows where it came from. */
+/** Text together with its source map. */
 export interface Code {
   code: string
-  /** The id of the file that it was made from. */
+  /** The id of the file that the text was made from. */
   file: string
-  /** Absent while all is where it is in that file. */
+  /** Absent if every position still matches that file. */
   map?: CodeMap
 }
 
@@ -22,12 +22,12 @@ export function mapOf({ code, file, map }: Code): CodeMap {
   return { version: 3, sources: [file], names: [], mappings }
 }
 
-/** Follows `code` with a tool's result, so that the new map still leads to the original files. */
+/** Applies a tool's result to `code`, and composes the maps so that the new one still leads to the original files. */
 export function advance(project: Project, code: Code, result: Result): Code {
   const { code: text, map } = typeof result === 'string' ? { code: result, map: undefined } : result
   if (!map) return { ...code, code: text }
   const step = adoptMap(project, typeof map === 'string' ? (JSON.parse(map) as SourceMap) : map, code.file)
-  // Tools name their input as they like; a lone source that is no file can only be that.
+  // Tools give their input arbitrary names. If the only source is not a real file, it must be the input.
   const [only] = step.sources
   if (step.sources.length === 1 && only !== undefined && !project.disk.isFile(project.pathOf(only))) {
     return { code: text, file: code.file, map: compose(code, { ...step, sources: [code.file], sourcesContent: [] }) }
@@ -35,7 +35,7 @@ export function advance(project: Project, code: Code, result: Result): Code {
   return { code: text, file: code.file, map: compose(code, step) }
 }
 
-/** Rewrites a foreign map's sources, which are relative to `file`, as ids. */
+/** Converts an external map's sources, which are relative to `file`, to ids. */
 export function adoptMap(project: Project, map: SourceMap, file: string): CodeMap {
   const folder = dirname(project.pathOf(file))
   const sources = map.sources.map((source) => {
@@ -49,14 +49,14 @@ export function adoptMap(project: Project, map: SourceMap, file: string): CodeMa
   return { version: 3, sources, sourcesContent, names: map.names ?? [], mappings: map.mappings }
 }
 
-/** Follows `code` with the result of a tool that read nothing else. */
+/** Like `advance`, for a tool whose only source was `code`. */
 export function follow(code: Code, text: string, map?: { names?: string[]; mappings: string } | null): Code {
   if (!map) return { code: text, file: code.file }
   const step: CodeMap = { version: 3, sources: [code.file], names: map.names ?? [], mappings: map.mappings }
   return { code: text, file: code.file, map: compose(code, step) }
 }
 
-/** The map of `code` for a tool that composes maps natively, which is many times faster. Sources go by their number. */
+/** Returns the input map for a tool that composes maps natively, which is much faster. Sources are named by index. */
 export function inputMapOf({ map }: Code): Omit<CodeMap, 'sourcesContent' | 'extent'> | undefined {
   return (
     map && {
@@ -89,7 +89,7 @@ const INPUT = '<input>'
 
 function compose({ file, map: earlier }: Code, step: CodeMap): CodeMap {
   if (!earlier) return step
-  // Under its own name the input would be the base URL of the earlier map's sources.
+  // Rename the input, or its name would become the base URL of the earlier map's sources.
   const outer = { ...step, sources: step.sources.map((source) => (source === file ? INPUT : source)) }
   const { sources, sourcesContent, names, mappings } = remapping(outer, (source) => (source === INPUT ? earlier : null))
   return { version: 3, sources: sources.map(String), sourcesContent, names, mappings: mappings as string }
@@ -99,12 +99,12 @@ export function edit(code: Code, edits: TextEdit[]): Code {
   return edits.length === 0 ? code : rewritten(code, applyEdits(new MagicString(code.code), edits))
 }
 
-/** Follows `code` with a changed copy of its text. The map is made only if someone asks for it. */
+/** Applies the edits in `text` to `code`. The map is generated lazily. */
 export function rewritten(code: Code, text: MagicString): Code {
   return lazily(text.toString(), code.file, () => follow(code, '', text.generateMap({ hires: 'boundary' })).map)
 }
 
-/** Puts pieces one after another. Plain strings are glue, which maps to nothing. */
+/** Concatenates pieces and their maps. Plain strings are left unmapped. */
 export function join(file: string, pieces: (Code | string)[]): Code {
   const text = pieces.map((piece) => (typeof piece === 'string' ? piece : piece.code)).join('')
   return lazily(text, file, () =>

@@ -1,27 +1,27 @@
 import { decode } from '@jridgewell/sourcemap-codec'
 
-/** A source map whose sources are ids. It holds a source's text only when the disk does not. */
+/** A source map whose sources are ids. It includes a source's text only if that source is not on disk. */
 export interface CodeMap {
   version: 3
   sources: string[]
   sourcesContent?: (string | null)[]
   names: string[]
   mappings: string
-  /** Known in advance, it saves `joinMaps` a pass over the mappings. */
+  /** If precomputed, this saves `joinMaps` a pass over the mappings. */
   extent?: Extent
 }
 
 interface Extent {
   /** The number of line breaks. */
   lines: number
-  /** The last value of each field that occurs. The column starts anew with each line. */
+  /** The final value of each field that occurs. The generated column resets on each line. */
   end: number[]
   highestSource: number
 }
 
 /**
- * The map of texts that are put one after another. A segment holds differences to the one before it, so of each map only
- * the first source position and the first name need rewriting. That is many times faster than decoding them all.
+ * Returns the map of concatenated texts. Each segment is relative to the previous one, so only the first source
+ * position and the first name in each map need rewriting. That is many times faster than decoding every segment.
  */
 export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
   const joined: Required<Omit<CodeMap, 'mappings' | 'extent'>> = {
@@ -68,7 +68,7 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
   return { ...joined, mappings: stretches.join('') }
 }
 
-/** A map may go on after its text, whose end was trimmed. */
+/** Drops the mappings past the last line, which a map can have if the end of its text was trimmed. */
 function withinLines(
   { mappings, extent = extentOf(mappings) }: CodeMap,
   lines: number,
@@ -78,7 +78,7 @@ function withinLines(
   return { mappings: kept, extent: extentOf(kept) }
 }
 
-/** Mappings, in stretches, with `shift` added to the first value of each field. */
+/** Adds `shift` to the first value of each field. Returns the mappings as slices to be concatenated. */
 function shifted(mappings: string, shift: number[]): string[] {
   const owed = [...shift]
   const stretches: string[] = []
@@ -97,7 +97,7 @@ const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789
 const DIGITS = Int8Array.from({ length: 256 }, (_, code) => ALPHABET.indexOf(String.fromCharCode(code)))
 const SEMICOLON = 59
 
-/** Adds up the fields, and keeps no segment. A number is in base 64, five bits to a digit, with its sign in the lowest. */
+/** Sums each field without storing segments. Numbers are base64 VLQs: five bits per digit, sign in the lowest bit. */
 export function extentOf(mappings: string): Extent {
   const end = [0, 0, 0, 0, 0]
   const bytes = Buffer.from(mappings, 'latin1')
@@ -125,7 +125,7 @@ export function extentOf(mappings: string): Extent {
   return { lines, end: end.slice(0, fields), highestSource }
 }
 
-/** The codec's own encoder sets up a large buffer for each call. */
+/** Encodes one number as a base64 VLQ. The codec's own encoder allocates a large buffer on each call. */
 function spell(number: number): string {
   let text = ''
   let rest = number < 0 ? (-number << 1) | 1 : number << 1

@@ -3,7 +3,7 @@ import type { Location } from '../base/errors.ts'
 import type { Project } from '../files/project.ts'
 import type { Code } from './code.ts'
 
-/** Finds the place in the user's files that a place in compiled code came from. */
+/** Maps a position in compiled code back to its location in the user's files. */
 export class Tracer {
   readonly #project: Project
   readonly #code: Code
@@ -19,12 +19,12 @@ export class Tracer {
     return withSource(this.#project, this.placeOf(offset, length))
   }
 
-  /** Both count from 1. */
+  /** `line` and `column` are 1-based. */
   at(line: number, column?: number, length?: number): Location {
     return withSource(this.#project, this.#trace(line, column, length))
   }
 
-  /** Without the text of the line, which costs more to find and to store. */
+  /** Like `atOffset`, but without the text of the line, which is costly to find and to store. */
   placeOf(offset: number, length?: number): Location {
     this.#lineStarts ??= [0, ...[...this.#code.code.matchAll(/\n/g)].map(({ index }) => index + 1)]
     const starts = this.#lineStarts

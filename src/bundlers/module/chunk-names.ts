@@ -21,7 +21,7 @@ export class ChunkNames {
     this.#patterns = patterns
   }
 
-  /** `isStyle` tells the modules that have no code. */
+  /** `isStyle` identifies stylesheet modules, which contain no JavaScript. */
   options(split: boolean, isStyle: (id: string) => boolean): OutputOptions {
     const apart = {
       includeDependenciesRecursively: false,
@@ -47,7 +47,7 @@ export class ChunkNames {
   }
 
   #stem({ name, facadeModuleId }: PreRenderedChunk): string {
-    // Every package has an index.js.
+    // Use the package's name, because most packages' entry files are called index.js.
     const stem = (this.#step.mode === 'production' && packageOf(facadeModuleId ?? '')?.name) || name
     return posix.normalize(stem.replace(/[^\p{L}\p{N}_./@-]/gu, '_')).replace(/^(\.*\/)+/, '')
   }

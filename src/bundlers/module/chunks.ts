@@ -17,7 +17,7 @@ interface Outcome {
   loader: Loader
 }
 
-/** The bundler's output as plain data that can be cached. */
+/** Converts the bundler's output to plain data that can be cached. */
 export function describeChunks(step: Step, outcome: Outcome): Chunk[] {
   const { output, modules, inputs, names, loader } = outcome
   const { project } = step
@@ -36,7 +36,7 @@ export function describeChunks(step: Step, outcome: Outcome): Chunk[] {
   const sourceOf = (id: string, via?: string): OriginSource[] => {
     if (!isAbsolute(id) || !project.disk.isFile(id)) return []
     const chunk = chunkOf.get(id)
-    // What tree shaking dropped whole weighs nothing.
+    // A module that tree shaking removed entirely has size 0.
     const size = chunk ? project.disk.size(id) : 0
     const part = step.mode === 'development' ? chunk?.fileName : undefined
     return [{ file: project.id(id), size, via: via && isAbsolute(via) ? project.id(via) : undefined, part }]
@@ -81,11 +81,11 @@ export function describeChunks(step: Step, outcome: Outcome): Chunk[] {
   })
 }
 
-/** Modules in the order in which they run, each with the one that first imports it. */
+/** Returns the modules in execution order, each mapped to the module that first imports it. */
 function walk(starts: string[], modules: Map<string, ModuleInfo>, lazyToo: boolean): Map<string, string | undefined> {
   const order = new Map<string, string | undefined>()
   const seen = new Set<string>()
-  // Not recursive, since a chain of imports may be longer than the stack.
+  // Iterative, because a long chain of imports could overflow the call stack.
   const stack = starts.toReversed().map((id) => ({ id, via: undefined as string | undefined, opened: false }))
   const later: typeof stack = []
   for (let top = stack.pop(); top; top = stack.pop() ?? later.shift()) {

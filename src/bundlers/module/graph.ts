@@ -11,11 +11,11 @@ export interface ModuleEntry {
 }
 
 export interface GraphOptions {
-  /** Whether code may go into chunks. A worker and a classic tag need it all in one file. */
+  /** Whether code may be split into chunks. Workers and classic scripts must be a single file. */
   split: boolean
-  /** Whether it runs where there is an import map. A worker and a classic script have none. */
+  /** Whether an import map applies where the code runs. Workers and classic scripts have none. */
   mapped: boolean
-  /** Where each entry goes, by its name. */
+  /** The output pattern of each entry, by entry name. */
   patterns: Record<string, OutputPattern>
   /** Whether the bundler minifies. Otherwise that is left to a later step. */
   minify: boolean
@@ -26,7 +26,7 @@ export interface Chunk {
   /** The logical name. */
   name: string
   pattern: OutputPattern
-  /** Stands for the fingerprint wherever code names this chunk, and is as long. A fixed name has none. */
+  /** A stand-in of the same length as the fingerprint, used where code refers to this chunk. Fixed names have none. */
   placeholder?: string
   code: Code
   /** The chunks that it imports, by name. */
@@ -34,15 +34,15 @@ export interface Chunk {
   lazyImports: string[]
   /** The `import()` calls that must fetch stylesheets first. */
   styledImports: { start: number; end: number; specifier: string; target: string }[]
-  /** The stylesheets that loading it calls for, as ids, in the order of their imports. */
+  /** The ids of the stylesheets that must load with this chunk, in import order. */
   styles: string[]
-  /** The files of the other assets that it names. */
+  /** The built files of the other assets that this chunk refers to. */
   assets: string[]
-  /** For an entry all that it leads to; for any other chunk what it holds. */
+  /** For an entry, every source that it imports, directly or not. For any other chunk, the sources it contains. */
   sources: OriginSource[]
 }
 
-/** What is reachable from `start`, without `start` itself unless a cycle leads back. */
+/** Returns the nodes reachable from `start`. That includes `start` only if it is part of a cycle. */
 export function reachable<T>(start: T, next: (node: T) => T[]): T[] {
   const found = new Set(next(start))
   for (const node of found) for (const other of next(node)) found.add(other)

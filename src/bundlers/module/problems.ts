@@ -7,7 +7,7 @@ import type { Step } from '../../cache/step.ts'
 import type { Loader } from './loader.ts'
 import { explainImport } from './resolve.ts'
 
-/** Collects what goes wrong in a run of the bundler, in our own words and with the user's own lines. */
+/** Collects the bundler's errors and warnings, rewords them, and maps their locations to the user's sources. */
 export class Problems {
   readonly #step: Step
   readonly #loader: Loader
@@ -19,7 +19,7 @@ export class Problems {
     this.#loader = loader
   }
 
-  /** The bundler would flatten an error that a hook throws into text. */
+  /** Records an `AssetError` that a hook throws, before the bundler flattens it into text. */
   async guard<T>(work: Promise<T>): Promise<T> {
     try {
       return await work
@@ -30,7 +30,7 @@ export class Problems {
   }
 
   log(log: RolldownLog): void {
-    // The bundler would leave such an import to fail in the browser.
+    // The bundler only warns about an unresolved import, which would then fail in the browser.
     if (log.code === 'UNRESOLVED_IMPORT') this.#fail(log)
     else if (log.id && !this.#step.project.isPackaged(log.id)) this.#warnings.push(this.#describe(log))
   }
@@ -41,7 +41,7 @@ export class Problems {
     if (this.#errors.length === 0) throw thrown
   }
 
-  /** Modules load in any order, so they are sorted: the same sources always give the same first error. */
+  /** Modules load in any order, so problems are sorted: the same sources always give the same first error. */
   report(): void {
     const place = ({ location }: Problem): string =>
       `${location?.file} ${[location?.line, location?.column].map((n) => String(n).padStart(9))}`

@@ -8,14 +8,14 @@ export type Lang = 'js' | 'jsx' | 'ts' | 'tsx'
 export interface UrlResolver {
   /** The code will be a classic script, which has no `import.meta`. */
   classic: boolean
-  /** The built file for a name, or undefined to leave the name alone. */
+  /** Returns the built file for a name, or undefined to leave the name unchanged. */
   publish(name: string, offset: number, classicWorker: boolean): Promise<string | undefined>
-  /** The relative names that have these texts around their computed parts. */
+  /** Lists the relative file names that match a computed name. `texts` are its literal parts. */
   expand(texts: string[], offset: number): string[]
   reject(message: string, hint: string, offset: number): void
 }
 
-/** Rewrites the ways to name a file that the bundler does not follow: URLs, and imports with computed names. */
+/** Rewrites the file references that the bundler does not follow: URLs, and imports with computed names. */
 export async function rewriteReferences(code: string, lang: Lang, resolver: UrlResolver): Promise<MagicString> {
   const { parse, Visitor } = await import('rolldown/utils')
   const text = new MagicString(code)
@@ -41,7 +41,7 @@ export async function rewriteReferences(code: string, lang: Lang, resolver: UrlR
       const names = texts.length > 1 && texts[0]?.startsWith('.') ? resolver.expand(texts, source.start) : []
       if (names.length === 0) return
       const table = names.map((name) => `${JSON.stringify(name)}:()=>import(${JSON.stringify(name)})`)
-      // It starts with a name, since a bracket could continue the line before.
+      // The replacement starts with an identifier, because a parenthesis could continue the previous line.
       text.update(start, source.start, `Promise.resolve(`)
       text.update(source.end, end, `).then(n=>({${table}}[n]??(()=>{throw new Error("Cannot find module "+n)}))())`)
     },
@@ -84,7 +84,7 @@ async function pointAtBuilt(
   return Boolean(file)
 }
 
-/** A worker's script must be on the page's origin. One on a CDN starts from a blob that imports it. */
+/** A worker's script must be on the page's origin, so a script on a CDN is loaded through a blob that imports it. */
 function sameOrigin(classic: boolean): string {
   const load = classic ? '"importScripts("+JSON.stringify(u)+")"' : '"import"+JSON.stringify(u)'
   return `(u=>u.origin===self.origin?u:URL.createObjectURL(new Blob([${load}],{type:"text/javascript"})))(`
@@ -95,7 +95,7 @@ function isMeta(node: ESTree.Node | undefined, name: string): boolean {
   return node.object.meta.name === 'import' && node.property.type === 'Identifier' && node.property.name === name
 }
 
-/** The literal texts of a string expression. Something computed stands between each two. */
+/** Returns the literal parts of a string expression. There is a computed part between each pair of them. */
 function textsOf(node: ESTree.Node | undefined): string[] {
   if (node?.type === 'Literal' && typeof node.value === 'string') return [node.value]
   if (node?.type === 'TemplateLiteral') return node.quasis.map(({ value }) => value.cooked ?? '')

@@ -12,8 +12,8 @@ export interface SheetGroup {
 }
 
 /**
- * Groups the stylesheets that modules import. Two are joined only where the one always follows the other, so each is
- * in one file, and every page has them in the order of its imports. The result is by the id of a group's first.
+ * Groups the stylesheets that modules import. Two are joined only if they are always adjacent, so each ends up in one
+ * file and every page gets them in import order. The result is keyed by the id of each group's first stylesheet.
  */
 export function groupStyles(project: Project, chunks: Chunk[], folder: string, join: boolean): Map<string, SheetGroup> {
   const after = new Map<string, string | undefined>()
@@ -44,7 +44,7 @@ export function groupStyles(project: Project, chunks: Chunk[], folder: string, j
   return groups
 }
 
-// Runs in the browser. The chunk is fetched alongside its styles, and runs once they apply. Nonces come from the page.
+// Runs in the browser. Fetches a chunk and its styles in parallel, and runs it once they apply. Uses the page's nonces.
 const LOADER = `
 function __loadStyles(chunk,sheets){if(typeof document>"u")return Promise.resolve();
 var d=document,url=p=>new URL(p,import.meta.url).href,add=(rel,p,integrity,from)=>{
@@ -58,7 +58,7 @@ l.onload=ok;l.onerror=()=>{l.remove();fail(new Error("Cannot load "+l.href))}})}
   '',
 )
 
-/** Makes each `import()` of a chunk that has stylesheets wait for them. `sheetsOf` gives their URLs and integrity. */
+/** Makes each `import()` wait for its chunk's stylesheets. `sheetsOf` returns their URLs and integrity hashes. */
 export function withStyleLoading({ code, styledImports }: Chunk, sheetsOf: (chunk: string) => string[][]): Code {
   const edits = styledImports.flatMap(({ start, end, specifier, target }) => {
     const call = `__loadStyles(${JSON.stringify(specifier)},${JSON.stringify(sheetsOf(target))})`

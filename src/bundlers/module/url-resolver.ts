@@ -13,7 +13,7 @@ interface Module {
   publish(file: SourceFile, classicWorker: boolean): Promise<string>
 }
 
-/** A package may name files in code that never runs in a browser, so a miss there is no error. */
+/** Missing files in packages are ignored, because a package may refer to them in code that never runs in a browser. */
 export function createUrlResolver(step: Step, { path, classic, tracer, publish }: Module): UrlResolver {
   const { project, loadPath } = step
   const complain = (
@@ -47,7 +47,7 @@ export function createUrlResolver(step: Step, { path, classic, tracer, publish }
       const files = step.list(resolve(dirname(path), base), shape.slice(base.length).split('/').length)
       const names = files.flatMap((subpath) => {
         const logical = project.languages.parse(subpath).name
-        // A name that ends in a computed part may leave `.js` out, as any import may.
+        // If the name ends in a computed part, it may omit `.js`, like any other import.
         const bare = texts.at(-1) === '' && logical.endsWith('.js') ? [logical.slice(0, -3)] : []
         return [...new Set([subpath, logical, ...bare])].map((name) => base + name).filter((name) => pattern.test(name))
       })

@@ -1,10 +1,10 @@
 import MagicString from 'magic-string'
 import { encodePath, wayFrom } from '../../../helpers/urls.ts'
 
-/** Stands for the way from a chunk to `outDir`, which is known only once the module has its chunk. */
+/** A placeholder for the relative path from a chunk to `outDir`, which is unknown until modules are put in chunks. */
 export const OUT_DIR = '__ASSETS_OUT_DIR__/'
 
-/** Where a module's URL comes from in a classic script. */
+/** The virtual module that replaces `import.meta.url` in a classic script. */
 export const SCRIPT_URL = '\0script-url'
 
 export function markedUrl(file: string): string {

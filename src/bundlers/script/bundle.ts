@@ -9,10 +9,10 @@ import type { Bundled } from '../bundled.ts'
 import { checkClashes } from './clashes.ts'
 import { prepareScript, type Script, scriptSettings, usesOfSingleExpression } from './prepare.ts'
 
-// The first newline ends a line comment, the semicolon a statement, and the last lets `-->` start the next file.
+// The first newline ends a line comment, the semicolon ends a statement, and the last lets a file start with `-->`.
 const BETWEEN_FILES = '\n;\n'
 
-/** Joins classic scripts so that the bundle behaves as the files do, one after another. */
+/** Joins classic scripts so that the bundle behaves like the separate files run in order. */
 export async function bundleScripts(step: Step, members: Member[], bundle: BundleConfig): Promise<Bundled> {
   const settings = scriptSettings(step, bundle)
   const prepared = await allInOrder(
@@ -35,14 +35,14 @@ export async function bundleScripts(step: Step, members: Member[], bundle: Bundl
       code: mixed && script.strict ? await isolateStrict(step, member, bundle, script) : script.code,
     })),
   )
-  // No semicolon may come before a leading "use strict".
+  // Blank files get no semicolon, because one before a leading "use strict" would disable it.
   const pieces = parts
     .filter(({ code }) => code.code.trim() !== '')
     .flatMap(({ code, blank }) => [code, blank ? '\n' : BETWEEN_FILES])
   return { whole: join(bundle.name, pieces.slice(0, -1)), parts }
 }
 
-/** Whether a script's text holds the name of any of these scripts' globals, or of the functions that they put on one. */
+/** Returns a test for whether a script mentions a global that these scripts declare or attach functions to. */
 function mentionTest(scripts: Script[]): (script: Script) => boolean {
   if (scripts.every(({ globals }) => globals.length === 0)) return () => false
   const names = new Set(
@@ -55,7 +55,7 @@ function mentionTest(scripts: Script[]): (script: Script) => boolean {
   return ({ code }) => pattern.test(code.code)
 }
 
-/** "use strict" holds for a whole script or function, so among sloppy files a strict one needs a function around it. */
+/** "use strict" applies to a whole script or function, so a strict file among sloppy ones is wrapped in a function. */
 async function isolateStrict(step: Step, member: Member, bundle: BundleConfig, script: Script): Promise<Code> {
   const { code, globals, strict } = script
   const [global] = globals

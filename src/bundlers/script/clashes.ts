@@ -6,7 +6,7 @@ import type { Script } from './prepare.ts'
 type Global = Script['globals'][number]
 type Use = Script['uses'][number]
 
-/** Declarations are hoisted to the top of a bundle, not of their file. This reports where that changes behaviour. */
+/** In a bundle, declarations are hoisted above all files, not only their own. Reports where that changes behaviour. */
 export function checkClashes(step: Step, scripts: Script[]): void {
   const declared = new Map<string, Global>()
   const used = new Map<string, Use[]>()
@@ -21,7 +21,7 @@ export function checkClashes(step: Step, scripts: Script[]): void {
     for (const global of globals) if (!declared.has(global.name)) declared.set(global.name, global)
     for (const [name, inner] of usesWhenCalled) uncalled.set(name, inner)
 
-    // The list grows while it is read: a call brings in all that the function uses.
+    // The list grows during the loop: each call adds the globals that the called function uses.
     const reached = [...uses]
     for (const use of reached) {
       const known = used.get(use.name) ?? []

@@ -9,7 +9,7 @@ import { children } from './scope.ts'
 const ES2015_NODE = /^(Arrow|Class|Template|ForOf|Spread|Rest|MetaProperty|ImportExpression)|Pattern$/
 const REPRINT = { compress: false, mangle: false, format: { beautify: true, comments: 'all' } }
 
-/** Lowering stops at ES2015. This reports what an ES5 browser still cannot parse. */
+/** Lowering stops at ES2015, so this warns about remaining syntax that an ES5 browser cannot parse. */
 export async function keepEs5(step: Step, code: Code): Promise<Code> {
   const pending: ESTree.Node[] = [(await parseScript(step, code)).program]
   let first = Infinity
@@ -26,7 +26,7 @@ export async function keepEs5(step: Step, code: Code): Promise<Code> {
       hint: 'Rewrite it, or raise "targets" to es2015.',
     })
   }
-  // Oxc prints `{ a: a }` as `{ a }`. Terser spells it out again.
+  // Oxc prints `{ a: a }` as `{ a }`. Reprinting with terser expands it again.
   return shorthand ? minifyScript(step, code, { engine: 'terser', options: REPRINT }) : code
 }
 

@@ -3,10 +3,10 @@ import type { Step } from '../../cache/step.ts'
 import { type Code, edit } from '../../source-maps/code.ts'
 import { parseScript } from './parse.ts'
 
-/** Where oxc's output expects to find the functions that lowered syntax needs. */
+/** The import path of the runtime helpers that oxc's lowered code uses. */
 export const HELPERS = '@oxc-project/runtime/helpers/'
 
-/** Oxc requires the helpers of a script, but imports those of a TypeScript file that imported types. */
+/** Turns helper imports into `require()` calls. Oxc emits imports for a TypeScript script that imported types. */
 export async function requireHelpers(step: Step, code: Code): Promise<Code> {
   if (!code.code.includes(`from "${HELPERS}`)) return code
   const edits = (await parseScript(step, code)).program.body.flatMap((node) => {
@@ -24,7 +24,7 @@ export function helperRequiredBy(node: ESTree.Node): string | undefined {
   return name.startsWith(HELPERS) ? name : undefined
 }
 
-/** An expression that gives a helper. Rolldown carries their sources. */
+/** Returns an expression that evaluates to a helper. The helpers' sources are built into Rolldown. */
 export function helperSource(step: Step, helper: string): Promise<string> {
   return step.cached(['helper', helper], async () => {
     const { build } = await import('rolldown')

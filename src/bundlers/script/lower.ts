@@ -10,7 +10,7 @@ import { HELPERS, helperRequiredBy, helperSource } from './helpers.ts'
 import { failOn, parseScript } from './parse.ts'
 import { bindings, children, declarations, holdsStatements, isUseStrict } from './scope.ts'
 
-/** Brings a classic script's syntax down to the targets, and applies `define`. It adds no global to `globals`. */
+/** Lowers a classic script's syntax to the targets, and applies `define`. Declares no globals beyond `globals`. */
 export async function lower(step: Step, code: Code, globals: Set<string>): Promise<Code> {
   const lowered = await transformIfNeeded(step, code)
   const result = lowered === code && !code.code.includes(HELPERS) ? code : await hideTemporaries(step, lowered, globals)
@@ -22,7 +22,7 @@ async function transformIfNeeded(step: Step, code: Code): Promise<Code> {
   const { targets, define } = step.project.config
   const plain = { lang: 'js', sourceType: 'script', tsconfig: false } as const
   const options = { ...plain, target: targets.script, define }
-  // Most files need nothing. Those keep their own text, and save composing a map.
+  // Most files need no change. Those keep their original text, which avoids composing a source map.
   const [before, after] = await Promise.all([
     transform(code.file, code.code, plain),
     transform(code.file, code.code, options),
@@ -46,8 +46,8 @@ async function transformIfNeeded(step: Step, code: Code): Promise<Code> {
 }
 
 /**
- * Lowering declares helpers and temporaries at the top level, where two files' would clash. So the script goes into a
- * block, with those as `let`, and its own declarations become assignments to names declared outside.
+ * Lowering declares helpers and temporaries at the top level, where they would clash between files. This wraps the
+ * script in a block that declares them with `let`. The script's globals are declared outside and assigned inside.
  */
 async function hideTemporaries(step: Step, code: Code, globals: Set<string>): Promise<Code> {
   const { program } = await parseScript(step, code)
@@ -88,7 +88,7 @@ async function hideTemporaries(step: Step, code: Code, globals: Set<string>): Pr
       outside.push(`let ${node.id.name};\n`)
       text.prependRight(node.start, `${node.id.name} = `).appendLeft(node.end, ';')
     } else if (node.type === 'FunctionDeclaration' && node.id) {
-      // As an expression it sees the block's names; moved to the top, it can still be called early.
+      // A function expression can see the block's variables. Moving it to the top imitates hoisting.
       text.prependRight(node.start, `${globals.has(node.id.name) ? 'var' : 'let'} ${node.id.name} = `)
       text.remove(node.id.start, node.id.end).appendLeft(node.end, ';\n')
       if (firstToRun && node.start > firstToRun.start) text.move(node.start, node.end, firstToRun.start)

@@ -18,26 +18,26 @@ import { type Declared, declarations, isUseStrict } from './scope.ts'
 import { asSingleExpression } from './single-expression.ts'
 import { globalUses, type Use } from './uses.ts'
 
-/** One classic script, ready to be joined, with what decides whether joining changes its behaviour. */
+/** A classic script that is ready to be joined, with the facts needed to check that joining is safe. */
 export interface Script {
   code: Code
-  /** It is one expression, and what it uses was not looked into. */
+  /** The script is a single expression, and its uses of globals were not analysed. */
   isSingleExpression?: true
-  /** It holds nothing but comments. */
+  /** The script contains only comments. */
   blank: boolean
-  /** Where it says "use strict". */
+  /** The location of its "use strict" directive. */
   strict?: Location
   globals: { name: string; kind: Declared['kind']; location: Location }[]
   /** The globals that it uses while it loads. */
   uses: LocatedUse[]
-  /** The same for each of its global functions. */
+  /** The globals that each of its global functions uses when called. */
   usesWhenCalled: [string, LocatedUse[]][]
 }
 
 type Uses = Pick<Script, 'uses' | 'usesWhenCalled'>
 type LocatedUse = Omit<Use, 'offset'> & { location: Location }
 
-/** Stands in a cache key for all settings that a bundle's scripts depend on. */
+/** A digest of all the settings that affect a bundle's scripts, for use in cache keys. */
 export function scriptSettings({ project, maps }: Step, { minify }: BundleConfig): string {
   return digestValue([project.config.targets, project.config.define, minify, maps])
 }
@@ -68,7 +68,7 @@ export function prepareScript(
 
     // A hashbang is legal only at byte 0, and terser rejects `-->` there.
     const plain = compiled.code.replace(/^#!/, '//').replace(/^-->/, '// ')
-    // A semicolon keeps the neighbours of a dropped statement apart.
+    // A semicolon replaces each dropped statement, so that the statements around it do not merge.
     const linked = adoptLinkedMap(inner, { ...compiled, code: blankOut(plain, dropped, blank ? ' ' : ';') }, comments)
     let code = await lower(inner, linked, names)
     if (bundle.minify)
@@ -113,7 +113,7 @@ function storable({ maps }: Step, code: Code): Code {
   return { code: code.code, file: code.file, map: map && { ...map, extent: extentOf(map.mappings) } }
 }
 
-/** What a single-expression script uses. It matters only where the script mentions a global that another file declares. */
+/** Analyses a single-expression script's uses. Needed only if it mentions a global that another file declares. */
 export function usesOfSingleExpression(step: Step, member: Member, bundle: BundleConfig): Promise<Uses> {
   return step.cached(['uses', memberKey(step, member, bundle)], async (inner) => {
     const compiled = await compileMember(inner, member, bundle)
@@ -130,7 +130,7 @@ function locatedUses(program: ESTree.Program, tracer: Tracer, declared: Set<stri
   return { uses: located(loading), usesWhenCalled: whenCalled.map(([name, uses]) => [name, located(uses)]) }
 }
 
-/** TypeScript leaves `export {}` where a file imported only types. Any other module syntax is an error. */
+/** Finds the `export {}` that TypeScript emits for a file that imported only types. Throws for other module syntax. */
 function emptyExports({ program, module }: ParseResult, tracer: Tracer, bundle: BundleConfig): Span[] {
   if (!module.hasModuleSyntax) return []
   const statements = program.body.filter(({ type }) => /^(Import|Export)/.test(type))

@@ -4,12 +4,12 @@ type Node = ESTree.Node
 
 export interface Declared {
   name: string
-  /** A `block function` is one in a block of sloppy code. It is also a `var`, assigned when the block runs. */
+  /** A `block function` is declared in a block in sloppy mode. It is also a `var`, assigned when the block runs. */
   kind: 'var' | 'block function' | 'function' | 'let' | 'const' | 'class'
   offset: number
 }
 
-/** The names that statements declare in the scope that holds them: for a program, its globals. */
+/** Returns the names that the statements declare in their enclosing scope. For a program, these are its globals. */
 export function declarations(statements: Node[], strict = false): Declared[] {
   const found: Declared[] = []
   const add = (pattern: Node, kind: Declared['kind']): void => {
@@ -36,7 +36,7 @@ export function isUseStrict(node: Node): boolean {
   return 'directive' in node && node.directive === 'use strict'
 }
 
-/** Whether a `var` directly inside it belongs to the scope around it. */
+/** Whether a `var` directly inside this node belongs to the enclosing scope. */
 export function holdsStatements({ type }: Node): boolean {
   return /Statement$|^SwitchCase$|^CatchClause$/.test(type) && type !== 'ExpressionStatement'
 }
@@ -48,7 +48,7 @@ export function bindings(pattern: Node): { name: string; start: number }[] {
   return children(pattern).flatMap(bindings)
 }
 
-/** With `valuesOnly`, leaves out identifiers that are mere labels, such as the `b` of `a.b`. */
+/** With `valuesOnly`, skips identifiers that are not variable references, such as the `b` in `a.b`. */
 export function children(node: Node, valuesOnly = false): Node[] {
   const fields = node as unknown as Record<string, unknown>
   const found: Node[] = []

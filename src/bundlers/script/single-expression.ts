@@ -2,17 +2,17 @@ import { Script } from 'node:vm'
 import type { Span } from '../../base/text-edits.ts'
 import type { Config } from '../../config/resolve.ts'
 
-// Blank space, a comment or an empty statement.
+// Whitespace, a comment or an empty statement.
 const LEADING = /\s+|;|(\/\/.*|\/\*[\s\S]*?\*\/)/y
 const MAP_LINK = /(?<=\n)\/\/[#@] sourceMappingURL=[^\s"'`*]*(?=\s*$)/
 const MARKED_COMMENT = /\/[/*]!|@license|@preserve|(?<!["'])\/[/*][#@] source(Mapping)?URL=/
-// What may need lowering, or parses in one version of Node and not in another. A false alarm only costs time.
+// Syntax that may need lowering, or that only some Node versions parse. A false positive only costs time.
 const NEWEST_SYNTAX = /\busing\s+[\w$]+\s*(=|of\b)|\/(?!svg)[dgimsy]*v[dgimsy]*\s*[.,;)\n]|\(\?[ims-]+:|@oxc-project/
 
 /**
- * Most libraries and plugins are one expression, such as `(function () { … })()`. That declares no global and is not
- * strict, so it needs no syntax tree, which for a large file costs more than minifying it. For such a script this gives
- * the comments before and after the expression, and whether there may be others that matter.
+ * Most libraries are one expression, such as `(function () { … })()`. Such a script declares no globals and is not
+ * strict, so it needs no AST, which for a large file costs more than minifying. Returns the comments around the
+ * expression and whether licence or source map comments may be inside it, or undefined if the script must be parsed.
  */
 export function asSingleExpression(
   text: string,
@@ -34,7 +34,7 @@ export function asSingleExpression(
   return { comments, hasMore: MARKED_COMMENT.test(body) }
 }
 
-/** Only a single statement can stand between `do` and `while`. It is compiled, and never run. */
+/** Only a single statement is valid between `do` and `while`. The code is compiled but never run. */
 function isOneStatement(text: string): boolean {
   try {
     new Script(`do ${text}\nwhile(0)`)

@@ -5,8 +5,8 @@ import { bodiesOf, callables, holderOf, isFunction, keyOf, pathOf, type Scope, s
 type Node = ESTree.Node
 
 /**
- * A mention of a global. `property` is `window.x`; `probe` tells an undeclared name from an undefined one; the name of
- * a `call` may be a path, such as `App.init`.
+ * A use of a global. `property` is `window.x`. `probe` is a test that distinguishes an undeclared name from an
+ * undefined one. For a `call`, the name may be a path, such as `App.init`.
  */
 export interface Use {
   name: string
@@ -15,7 +15,7 @@ export interface Use {
 }
 
 const GLOBAL_OBJECTS = new Set(['window', 'self', 'globalThis'])
-// Methods that run their callback before they return. Any other callback may run at any time, so it does not count.
+// Methods that call their callback synchronously. Other callbacks may run at any time, so they are ignored.
 const EAGER = /^(each|forEach|map|flatMap|filter|find|findIndex|some|every|reduce|sort|replace)$/
 
 /** The globals that a program uses while it loads, and those that each of its global functions uses when called. */
@@ -32,7 +32,7 @@ export function globalUses(program: ESTree.Program): { loading: Use[]; whenCalle
 function usesOf(roots: Value[], thisIsGlobal: boolean): Use[] {
   const uses = new Map<string, Use>()
   const entered = new Set<Node>()
-  // The stack is explicit because generated code can be a chain of thousands of operators.
+  // Iterative, because generated code can chain thousands of operators and overflow the call stack.
   const pending = roots.map((root) => ({ ...root, inTry: false }))
   const use = (name: string | undefined, how: Use['how'], offset: number): void => {
     const key = `${how} ${name}`
@@ -91,7 +91,7 @@ function nameOf(node: Node | undefined): string | undefined {
   return node?.type === 'ThisExpression' ? 'this' : node?.type === 'Identifier' ? node.name : undefined
 }
 
-/** Also under another name, as in `(function (root) { … })(this)`. */
+/** Also recognises aliases, such as `root` in `(function (root) { … })(this)`. */
 function isGlobalObject(name: string | undefined, scope: Scope | undefined, thisIsGlobal: boolean): boolean {
   if (name === undefined) return false
   if (name === 'this') return thisIsGlobal

@@ -3,7 +3,7 @@ import { bindings, children, declarations } from './scope.ts'
 
 type Node = ESTree.Node
 
-/** Local names and paths such as `app.init`, innermost first, each with what it is known to hold. */
+/** Maps local names and paths such as `app.init` to their values, where known. `outer` is the enclosing scope. */
 export interface Scope {
   names: Map<string, Value | undefined>
   outer?: Scope
@@ -15,7 +15,7 @@ export interface Value {
   scope?: Scope
 }
 
-/** `a.b.c` as its names, or nothing for any other expression. */
+/** Splits `a.b.c` into its names. Returns an empty array for any other kind of expression. */
 export function pathOf(node: Node): string[] {
   const path: string[] = []
   let head = node
@@ -33,7 +33,7 @@ export function keyOf(key: Node | undefined, computed: boolean): string | undefi
   return key?.type === 'Identifier' && !computed ? key.name : undefined
 }
 
-/** The functions and classes that statements give names to, methods of plain objects included. */
+/** Lists the functions and classes that the statements declare or assign, including methods of object literals. */
 export function callables(statements: Node[]): [path: string[], node: Node][] {
   const named = (path: string[], value: Node | null): [string[], Node][] => {
     if (!value || path.length === 0) return []
@@ -55,7 +55,7 @@ export function callables(statements: Node[]): [path: string[], node: Node][] {
   })
 }
 
-/** What runs when a function is called, or a class constructed. */
+/** Returns the nodes that run when a function is called or a class is constructed. */
 export function bodiesOf({ node: called, scope: outer }: Value, given: Value[] = []): Value[] {
   if (isFunction(called)) {
     const own = called.type === 'FunctionExpression' && called.id ? [called.id] : []

@@ -11,10 +11,10 @@ import type { Bundled } from '../bundled.ts'
 import { asBlocks, asImport, type Conditions, combine } from './conditions.ts'
 import type { Head, Sheet } from './sheet.ts'
 
-/** A stylesheet with its local imports inlined: rules, glue, and the head rules that still need a place. */
+/** A stylesheet with its local imports inlined: rule bodies, wrapper text, and head rules that are not yet placed. */
 type Flat = (Sheet['body'] | string | Exclude<Head, { kind: 'local' }>)[]
 
-/** Joins stylesheets. `folder` is where the result will be, below `outDir`. */
+/** Joins stylesheets. `folder` is the output's folder, relative to `outDir`. */
 export async function bundleStylesheets(
   step: Step,
   members: Member[],
@@ -69,7 +69,7 @@ function underConditions(step: Step, flat: Flat, conditions: Conditions): Flat {
   return [...inner.filter(isHead), open, ...inner.filter((piece) => !isHead(piece)), close]
 }
 
-/** Moves to the top what only works there. The parts get the same order, so development has the same cascade. */
+/** Hoists the rules that only work at the top. Parts get the same order, so the cascade is the same in development. */
 function arrange(step: Step, bundle: BundleConfig, sheets: { file: SourceFile; flat: Flat }[]): Bundled {
   const layers: string[] = []
   const imports: string[] = []
@@ -85,7 +85,7 @@ function arrange(step: Step, bundle: BundleConfig, sheets: { file: SourceFile; f
         return typeof piece === 'string' || piece.code.trim() !== '' ? [piece] : []
       }
       if (piece.kind === 'layer' && belowRules) return [piece.text]
-      // A @layer statement after one @import voids the next, so it stays in the body unless another import follows.
+      // An @import after "@import, @layer" is invalid, so the @layer is hoisted only if another import follows.
       if (piece.kind === 'layer' && imports.length > 0) {
         laterLayers.push(piece.text)
         return [piece.text]
@@ -119,7 +119,7 @@ function arrange(step: Step, bundle: BundleConfig, sheets: { file: SourceFile; f
   const assemble = (head: string[], rest: (Code | string)[]): Code => {
     const pieces = [...head, ...namespaces, ...rest]
     const isAscii = pieces.every((piece) => !/[^\0-\x7f]/.test(typeof piece === 'string' ? piece : piece.code))
-    // Without it, a server that names no charset leaves the browser to guess.
+    // Without @charset, the browser has to guess the encoding if the server does not send one.
     return join(bundle.name, isAscii ? pieces : ['@charset "UTF-8";', ...pieces])
   }
   return {

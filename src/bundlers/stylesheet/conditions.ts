@@ -5,7 +5,7 @@ export interface Conditions {
   media?: string
 }
 
-/** The blocks that mean for inlined rules what the conditions meant for their import. */
+/** Converts an import's conditions to equivalent blocks that wrap the inlined rules. */
 export function asBlocks({ layer, supports, media }: Conditions): { open: string; close: string } {
   const rules = [
     media && `@media ${media}{`,
@@ -24,7 +24,7 @@ export function asImport(url: string, { layer, supports, media }: Conditions): s
   return `@import ${[JSON.stringify(url), ...words].filter(Boolean).join(' ')};`
 }
 
-/** The conditions of an import within an import, or nothing when one `@import` cannot say both. */
+/** Merges the conditions of nested imports. Returns undefined if a single `@import` cannot express both. */
 export function combine(outer: Conditions, inner: Conditions): Conditions | undefined {
   const layers = [outer.layer, inner.layer].filter((layer) => layer !== undefined)
   if (outer.media && inner.media && outer.media !== inner.media) return undefined

@@ -2,7 +2,7 @@ import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
 import type { TextEdit } from '../../base/text-edits.ts'
 import { referenceAt } from './references.ts'
 
-/** `*zoom: 1`, `color: red\9`, `top: 0 !ie`, `expression()`. */
+/** Whether a declaration is an old IE hack, such as `*zoom: 1`, `color: red\9`, `top: 0 !ie` or `expression()`. */
 export function isHack(tokens: CSSToken[]): boolean {
   const [first, second, third] = tokens
   if (first?.[0] === TokenType.Delim)
@@ -16,19 +16,19 @@ export function isHack(tokens: CSSToken[]): boolean {
   })
 }
 
-/** `@media screen\9` matches nothing. Lightning CSS would print it without the escape, and so match every screen. */
+/** `@media screen\9` never matches, but Lightning CSS would drop the escape and make it match every screen. */
 export function mediaHacks(tokens: CSSToken[]): TextEdit[] {
   return tokens
     .filter((token) => token[0] === TokenType.Ident && /[\s,\ufffd]/.test(token[4].value))
     .map(([, , start, end]) => ({ start, end: end + 1, text: 'old-ie ' }))
 }
 
-/** Whether a declaration is one that no browser can parse, whatever its property. */
+/** Whether a declaration is invalid in every browser, regardless of its property. */
 export function isMalformed(tokens: CSSToken[]): boolean {
   if (tokens[0]?.[0] !== TokenType.Ident || tokens[1]?.[0] !== TokenType.Colon) return true
   let depth = 0
   return tokens.some(([type, text], index) => {
-    // The token of `url(image-path("a.png"))` leaves one bracket over.
+    // The token for `url(image-path("a.png"))` ends at the inner parenthesis, which leaves the outer one open.
     const isCall = type === TokenType.BadURL && referenceAt(tokens, index) !== undefined
     if (isCall || type === TokenType.Function || type === TokenType.OpenParen || type === TokenType.OpenSquare) depth++
     else if (type === TokenType.CloseParen || type === TokenType.CloseSquare) depth--

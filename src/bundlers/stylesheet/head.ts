@@ -8,7 +8,7 @@ import { isExternal, referenceAt } from './references.ts'
 import type { HeadRule } from './scan.ts'
 import type { Head } from './sheet.ts'
 
-/** What a rule at the top of a stylesheet asks of the bundle. */
+/** Parses a rule at the top of a stylesheet. Returns undefined for `@charset`, which is dropped. */
 export function readHeadRule(
   step: Step,
   css: string,

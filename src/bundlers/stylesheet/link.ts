@@ -9,14 +9,14 @@ import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { isExternal, type Reference } from './references.ts'
 
-/** Points one stylesheet's references at built files. */
+/** Rewrites one stylesheet's references so that they point to built files. */
 export class Linker {
   readonly tracer: Tracer
   readonly #step: Step
   readonly #code: Code
   readonly #folder: string
 
-  /** `folder` is where the stylesheet will be, below `outDir`. */
+  /** `folder` is the built stylesheet's folder, relative to `outDir`. */
   constructor(step: Step, code: Code, folder: string) {
     this.tracer = new Tracer(step.project, code)
     this.#step = step
@@ -31,7 +31,7 @@ export class Linker {
       return { start, end, text: form === 'string' ? quoted : `url(${quoted})` }
     }
     const file = isExternal(url) ? undefined : this.resolve(reference)
-    // An asset function means nothing to a browser, so it goes even when its file is missing.
+    // Browsers do not understand asset functions, so one is replaced even if its file is missing.
     if (!file) return reference.folder === undefined ? undefined : write(url)
     if (form === 'data')
       return write(`data:${mediaType(file.name)};base64,${(await this.#step.bytes(file)).toString('base64')}`)
@@ -39,18 +39,18 @@ export class Linker {
     return write(encodePath(posix.relative(`/${this.#folder}`, `/${asset.file}`)) + splitUrl(url).suffix)
   }
 
-  /** Tries beside the file that holds the reference, then beside the compiled entry, then on the load path. */
+  /** Looks beside the file that contains the reference, then beside the compiled entry, then on the load path. */
   resolve(reference: Reference, extension?: string): SourceFile | undefined {
     const { project, loadPath } = this.#step
     const { start, end, declaration = start, folder } = reference
-    // In Sass a value maps to where its variable was set, and the declaration to where it was used.
+    // In Sass output, a value maps to where its variable was set, and the declaration to where it was used.
     const holders = [declaration, start].map((offset) => this.tracer.placeOf(offset).file)
     const from = project.pathOf(this.#code.file)
     const beside = [...new Set([...holders.map((id) => dirname(project.pathOf(id))), dirname(from)])]
     const name = splitUrl(reference.url).name.replace(/^~\/?/, '')
     const plain = name.replace(/^(\.\/)+/, '')
 
-    // A name in an asset function is a logical one, so the load path comes first.
+    // Asset functions take logical names, so for those the load path is searched first.
     const searches =
       folder === undefined || plain !== name
         ? [{ name, first: beside }, { name: plain }]
@@ -77,7 +77,7 @@ function splitUrl(url: string): { name: string; suffix: string } {
   try {
     return { name: decodeURIComponent(path), suffix: url.slice(cut) }
   } catch {
-    // `100%.png`: the percent sign is meant as it stands.
+    // The percent sign is literal, as in `100%.png`.
     return { name: path, suffix: url.slice(cut) }
   }
 }

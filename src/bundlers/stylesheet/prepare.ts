@@ -16,7 +16,7 @@ export async function prepareSheet(step: Step, member: Member, bundle: BundleCon
   const compiled = member.code
   const { head, references, comments, hacks, mistakes, hasRules, fault } = scan(compiled.code)
   const linker = new Linker(step, compiled, folder)
-  // Nobody can mend a package's file. Printing it recovers as a browser does, and closes what is open.
+  // Users cannot fix a package's file. The printer recovers as a browser would, and closes anything left open.
   if (fault && (fault.fatal || !step.project.isPackaged(member.file.path))) {
     const hint = 'Look for a missing or extra bracket or quote.'
     throw new AssetError(fault.message, { location: linker.tracer.atOffset(fault.offset), hint })

@@ -7,7 +7,7 @@ import { Tracer, withSource } from '../../source-maps/trace.ts'
 import { keepLicences, licences } from '../comments.ts'
 import { MASKED_URL, scan } from './scan.ts'
 
-/** A file that is no CSS at all would give thousands. */
+/** Without a limit, a file that is not CSS at all would produce thousands of warnings. */
 export const MAX_WARNINGS = 20
 
 /** Prints a stylesheet for the targets. */
@@ -20,7 +20,7 @@ export async function print(step: Step, code: Code, minify: boolean): Promise<Co
   let result: ReturnType<typeof transform>
   try {
     result = transform({
-      // The name of the input map's first source. Any other would be listed as one more.
+      // Must match the input map's first source. Any other name would be listed as an extra source.
       filename: '0',
       code: Buffer.from(code.code),
       minify,
@@ -34,7 +34,7 @@ export async function print(step: Step, code: Code, minify: boolean): Promise<Co
       location: place((error as { loc?: { line: number; column: number } }).loc),
     })
   }
-  // A pseudo-class that Lightning CSS does not know is kept, and may well be newer than it is.
+  // Lightning CSS keeps pseudo-classes that it does not know. They may just be new, so they get no warning.
   const warnings = result.warnings.filter(({ value }) => !/^UnsupportedPseudo/.test(value?.type))
   for (const { message, loc } of warnings.slice(0, MAX_WARNINGS)) warnInvalid(step, message, place(loc))
   const text = result.code.toString().replaceAll(MASKED_URL, 'url(')
@@ -43,7 +43,7 @@ export async function print(step: Step, code: Code, minify: boolean): Promise<Co
   return followComposed(code, text, map)
 }
 
-/** Minifies a whole bundle, whose parts were printed before. */
+/** Minifies a complete bundle whose parts have already been printed. */
 export async function minifySheet(step: Step, code: Code): Promise<Code> {
   const { comments, hacks } = scan(code.code)
   return keepLicences(await print(step, edit(code, hacks), true), licences(code.code, comments))

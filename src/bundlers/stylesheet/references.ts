@@ -2,14 +2,14 @@ import { type CSSToken, TokenType, tokenize } from '@csstools/css-tokenizer'
 import type { Span } from '../../base/text-edits.ts'
 import { ASSET_SCHEME } from '../../plugin-host/context.ts'
 
-/** A place where a stylesheet names a file. */
+/** A reference to a file in a stylesheet. */
 export interface Reference extends Span {
   url: string
-  /** What takes its place: a `url()`, a bare string, or a `url()` that holds the file itself. */
+  /** The form of the replacement: a `url()`, a bare string, or a `url()` with a data URI. */
   form: 'url' | 'string' | 'data'
-  /** For `image-url()` and its kin: a folder of the load path in which the name is also tried. */
+  /** For `image-url()` and similar functions: a load path subfolder to search as well. */
   folder?: string
-  /** Where its declaration starts. */
+  /** The offset of the declaration that contains the reference. */
   declaration?: number
 }
 
@@ -17,7 +17,7 @@ export interface Reference extends Span {
 const STRING_URLS = /^((-webkit-)?image-set|image|src)$/
 const ASSET_FUNCTION = /^(asset|image|font|video|audio)[-_](url|path|data[-_]ur[li])$/
 
-/** The reference that starts at this token, if any. `within` is the function around it. */
+/** Returns the reference that starts at this token, if any. `within` is the name of the enclosing function. */
 export function referenceAt(tokens: CSSToken[], index: number, within?: string): Reference | undefined {
   const [token, argument] = [tokens[index], tokens[index + 1]]
   if (!token) return undefined
@@ -29,7 +29,7 @@ export function referenceAt(tokens: CSSToken[], index: number, within?: string):
     return isUrl ? parseUrl(token[4].value, { start, end, form: 'string' }) : undefined
   }
   if (token[0] === TokenType.BadURL) {
-    // `url(image-path("a.png"))` is no valid URL, and its token ends at the inner bracket.
+    // `url(image-path("a.png"))` is not a valid URL, and its token ends at the inner closing parenthesis.
     const inside = significant(token[1].slice(4))
     const inner = inside[0]?.[0] === TokenType.Function ? referenceAt(inside, 0) : undefined
     return inner && argument?.[0] === TokenType.CloseParen
@@ -39,7 +39,7 @@ export function referenceAt(tokens: CSSToken[], index: number, within?: string):
   return token[0] === TokenType.Function ? referenceInCall(tokens, index, token[4].value.toLowerCase()) : undefined
 }
 
-/** `url("a.png")`, or an asset function: also with a bare name, or with the kind as a second argument as in Rails 3. */
+/** Parses `url("a.png")` or an asset function, which may have an unquoted name or, as in Rails 3, a second argument. */
 function referenceInCall(tokens: CSSToken[], index: number, name: string): Reference | undefined {
   const [, kind, variant] = ASSET_FUNCTION.exec(name) ?? []
   if (!kind && name !== 'url') return undefined
@@ -70,7 +70,7 @@ function parseUrl(written: string, place: Omit<Reference, 'url'>): Reference {
   return { ...place, url: name, folder: FOLDERS[kind] ?? '' }
 }
 
-/** A URL with a scheme, from the root, or into the same document names no file of ours. */
+/** Whether a URL is not an asset reference: it has a scheme, starts at the root, or points into the same document. */
 export function isExternal(url: string): boolean {
   return /^([a-z][a-z\d+.-]*:|[/#?]|$)/i.test(url)
 }

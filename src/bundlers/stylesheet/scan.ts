@@ -3,10 +3,10 @@ import type { Span, TextEdit } from '../../base/text-edits.ts'
 import { isHack, isMalformed, mediaHacks } from './hacks.ts'
 import { type Reference, referenceAt } from './references.ts'
 
-/** A rule that is legal only at the top of a stylesheet, or that must keep its place among those. */
+/** A rule that is valid only at the top of a stylesheet, or that must stay in order with such rules. */
 export interface HeadRule extends Span {
   kind: 'charset' | 'import' | 'layer' | 'namespace'
-  /** The rest of the rule, without blank space and comments. */
+  /** The tokens after the keyword, without whitespace and comments. */
   tokens: CSSToken[]
 }
 
@@ -14,13 +14,13 @@ export interface Scan {
   head: HeadRule[]
   references: Reference[]
   comments: Span[]
-  /** Changes that keep Lightning CSS from misreading what browsers read well, or ignore. */
+  /** Edits that stop Lightning CSS from misreading code that browsers accept or ignore. */
   hacks: TextEdit[]
-  /** Declarations that were meant to work, and cannot. They are among the removals in `hacks`. */
+  /** Malformed declarations that are not deliberate hacks. `hacks` includes the edits that remove them. */
   mistakes: Span[]
-  /** It holds more than comments and head rules. */
+  /** The stylesheet contains more than comments and head rules. */
   hasRules: boolean
-  /** The first bracket, quote or comment that is out of balance. A fatal one stopped the scan. */
+  /** The first unbalanced bracket, quote or comment. `fatal` means that the scan stopped there. */
   fault?: { message: string; offset: number; fatal?: boolean }
 }
 
@@ -31,23 +31,23 @@ const CLOSERS = new Map<TokenType, TokenType>([
   [TokenType.Function, TokenType.CloseParen],
 ])
 
-/** Stands for `url(` where modifiers follow the name: Lightning CSS would drop the declaration. It is as long. */
+/** A same-length stand-in for `url(` when the URL has modifiers, or Lightning CSS would drop the declaration. */
 export const MASKED_URL = '_u_('
 
 const BOUNDARIES = new Set([TokenType.Semicolon, TokenType.OpenCurly, TokenType.CloseCurly])
 
-// Lightning CSS recurses, and would take the process down with it.
+// Lightning CSS is recursive, and a stack overflow in it would crash the process.
 const MAX_DEPTH = 200
-// Its time doubles with each level of these.
+// Lightning CSS takes twice as long for each nested level of these functions.
 const MATH = /^(calc|min|max|clamp|abs|sign|round|mod|rem|hypot|pow|sqrt|exp|log|a?sin|a?cos|a?tan2?)\($/i
 const MAX_MATH_DEPTH = 16
 
-/** One pass over a stylesheet's tokens, statement by statement. */
+/** Scans a stylesheet's tokens in one pass, statement by statement. */
 export function scan(css: string): Scan {
   const result: Scan = { head: [], references: [], comments: [], hacks: [], mistakes: [], hasRules: false }
   const open: CSSToken[] = []
   let statement: CSSToken[] = []
-  // How many of the open brackets are the blocks of rules. The rest are within a value or a selector.
+  // The number of open brackets that are rule blocks. The others are inside a value or a selector.
   let blocks = 0
   const fault = (message: string, token: CSSToken): void => {
     result.fault ??= { message, offset: token[2] }
@@ -68,7 +68,7 @@ export function scan(css: string): Scan {
     statement = []
   }
 
-  // One token at a time, since a list of them all would keep the garbage collector busy.
+  // Read one token at a time, because an array of all tokens would keep the garbage collector busy.
   const tokens = tokenizer({ css })
   for (let isLast = false; !isLast; ) {
     const token = tokens.nextToken()
@@ -109,7 +109,7 @@ function tooDeep(open: CSSToken[]): string | undefined {
   return `calc() and its kin are nested more than ${MAX_MATH_DEPTH} deep`
 }
 
-/** Its value may hold a block. */
+/** A custom property's value may contain a `{}` block. */
 function isCustomProperty([name, colon]: CSSToken[]): boolean {
   return Boolean(name?.[1].startsWith('--')) && colon?.[0] === TokenType.Colon
 }
@@ -118,7 +118,7 @@ function isHeadRule(keyword: string | undefined, inHead: boolean): keyword is He
   return keyword === 'charset' || keyword === 'import' || keyword === 'namespace' || (keyword === 'layer' && inHead)
 }
 
-/** With a declaration that it cannot parse, Lightning CSS drops the valid ones before it. So those are taken out. */
+/** Removes unparsable declarations, because Lightning CSS would also drop the valid ones before them. */
 function readDeclaration(tokens: CSSToken[], span: Span, result: Scan): void {
   const hack = isHack(tokens)
   if (hack || isMalformed(tokens)) {

@@ -2,7 +2,7 @@ import type { Location } from '../../base/errors.ts'
 import type { Code } from '../../source-maps/code.ts'
 import type { Conditions } from './conditions.ts'
 
-/** One stylesheet, ready to be joined: its rules, and apart from them those that only work at the top. */
+/** A stylesheet that is ready to be joined. `head` has the rules that only work at the top, and `body` the rest. */
 export interface Sheet {
   head: Head[]
   body: Code & { hasRules: boolean }
