@@ -22,7 +22,7 @@ export async function run(
       .filter(({ included }) => !included)
       .map(({ file, path }) => {
         const values = { file, path, name: asset.name }
-        // In markup, a file's name stays text.
+        // Escape the values if the template is HTML.
         const escaped = template.includes('<') ? escapeHtml : String
         return template.replace(/\{(file|path|name)\}/g, (_mark, key: keyof typeof values) =>
           escaped(printable(values[key])),

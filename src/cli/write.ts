@@ -41,7 +41,7 @@ function assetTable(assets: WriteResult['assets']): string {
   const size = (bytes?: number): string => (bytes === undefined ? '-' : formatSize(bytes))
   const change = (bytes?: number): string =>
     bytes === undefined ? 'new' : bytes ? `${bytes > 0 ? '+' : ''}${formatSize(bytes)}` : ''
-  // Bundles go last, where they stay in sight however many images there are.
+  // Bundles go last, so that a long list of images does not scroll them out of view.
   const rows = [
     ...assets.filter(({ kind }) => kind === 'static'),
     ...assets.filter(({ kind }) => kind !== 'static'),

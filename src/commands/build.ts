@@ -2,10 +2,10 @@ import type { Build } from '../api/build.ts'
 import { AssetError } from '../base/errors.ts'
 import type { Pipeline } from '../build/pipeline.ts'
 
-/** A build in which every asset succeeded. */
+/** Runs a build, and throws if any asset failed. */
 export async function completeBuild(pipeline: Pipeline, only?: string[]): Promise<Build> {
   const build = await pipeline.build(only)
-  // Several assets often fail for one reason, such as a file that they all hold.
+  // Deduplicate the errors: several assets often fail for the same reason, such as a shared file.
   const [first, ...others] = new Map([...build.errors.values()].map((error) => [error.message, error])).values()
   if (!first) return build
   if (others.length === 0) throw first

@@ -19,7 +19,7 @@ export interface InitResult {
 
 type Sections = Record<string, Record<string, string>>
 
-/** Adds what a project lacks; in a folder with no code, a whole app. It replaces nothing. */
+/** Adds the files that a project lacks, or a complete app if the folder has no code. Never replaces a file. */
 export async function init(options: { root?: string; config?: string }): Promise<InitResult> {
   const root = resolve(options.root ?? '')
   mkdirSync(root, { recursive: true })
@@ -90,7 +90,7 @@ function readPackage(root: string): { text: string; value: Partial<Sections> } {
   }
 }
 
-/** Edits the text, so that the file keeps its layout. */
+/** Edits the JSON as text, so that the file keeps its formatting. */
 function withEntries(text: string, present: Partial<Sections>, wanted: Sections): string {
   const indent = /^[ \t]+/m.exec(text)?.[0] ?? '  '
   const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent[0] === ' ' ? indent.length : 4 }

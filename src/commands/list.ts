@@ -14,17 +14,17 @@ export interface ListedAsset {
   name: string
   kind: Origin['kind']
   type: string
-  /** `path` is the URL that holds the source in development. */
+  /** `path` is the URL that serves the source in development. */
   sources: (OriginSource & { path: string })[]
 }
 
 export interface Reason {
   asset: string
-  /** From the file that the config names to the one that was asked about. */
+  /** The chain of files from the one in the config to the one that was asked about. */
   chain: string[]
 }
 
-/** The assets as the sources are now, whatever was last written. With a name, that asset alone. */
+/** Lists the assets of the current sources, not of the last release. With `name`, lists only that asset. */
 export async function list(options: ProjectOptions, name?: string): Promise<{ root: string; assets: ListedAsset[] }> {
   const config = await loadConfig(options)
   const pipeline = new Pipeline(config, { mode: 'development' })
@@ -46,7 +46,7 @@ export async function list(options: ProjectOptions, name?: string): Promise<{ ro
   })
 }
 
-/** Why a file is in each asset that holds it. It may be given as a path, or by the end of one, with any extension. */
+/** Explains how a file gets into each asset. `written` is a path or the end of one, with any extension. */
 export function why(root: string, assets: ListedAsset[], written: string): Reason[] {
   const wanted = cleanName(written).replace(/^\.\//, '')
   const stem = (file: string): string => file.replace(/(?<=[^/])\.[a-z.]+$/, '')

@@ -18,7 +18,7 @@ export interface PublishOptions extends ProjectOptions, BucketOptions, ProgressO
 export interface PublishResult {
   target: string
   release: string
-  /** Whether the bucket had another release as its current one. */
+  /** Whether this publish changes the bucket's current release. */
   changed: boolean
   uploaded: string[]
   bytes: number
@@ -29,7 +29,7 @@ export async function publish(target: string, options: PublishOptions): Promise<
   const { root, outDir } = await loadConfig(options)
   const folder = new Folder(outDir)
   const manifest = readManifest(join(outDir, MANIFEST_FILE))
-  // A bucket never replaces a file that is there, so a damaged one must not get in.
+  // An uploaded file is not uploaded again, so a damaged one must never reach the bucket.
   const [fault] = verifyRelease(folder, manifest).faults
   if (fault) throw new AssetError(`${fault.file} ${fault.message}`, { hint: 'Run "assets write" to repair it.' })
   const id = releaseId(manifest)

@@ -8,7 +8,7 @@ import { serveLive } from '../server/dev/index.ts'
 export interface ServeOptions extends ProjectOptions {
   host: string
   port: number
-  /** Gets each error and warning of the builds, once. */
+  /** Called once for each build error and warning. */
   onProblem(level: 'error' | 'warning', text: string): void
 }
 
@@ -22,7 +22,7 @@ export async function serve(options: ServeOptions): Promise<{ app: FastifyInstan
   const app = fastify({ logger: { level: 'warn', stream: { write } }, forceCloseConnections: true, pluginTimeout: 0 })
   const isPrivate = isLocal(options.host)
   app.addHook('onRequest', async ({ headers, hostname }, reply) => {
-    // Any site could point a name of its own at this address, and read the sources.
+    // Guards against DNS rebinding: any site could point its own host name at this address and read the sources.
     if (isPrivate && !isLocal(hostname) && !isIP(hostname))
       return reply.code(403).send('Ask for this server as localhost.')
     const origin = URL.canParse(headers.origin ?? '') ? new URL(headers.origin ?? '').hostname : ''

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { WriteOptions, WriteResult } from '../api/commands.ts'
 import { livePipeline, writeWith } from './write.ts'
 
-/** Writes, and again after each change, until the signal. `report` gets each write as it starts, and must not reject. */
+/** Writes now and after each change, until aborted. `report` gets each write's promise, and must not reject. */
 export async function watch(
   options: WriteOptions,
   signal: AbortSignal,
@@ -13,7 +13,7 @@ export async function watch(
   while (!signal.aborted) {
     const started = performance.now()
     if (live.isStale()) await report(writeWith(live, options))
-    // Looking takes a tenth of the time at most.
+    // Spend at most a tenth of the time checking for changes.
     else await sleep(Math.max(100, (performance.now() - started) * 10))
   }
   await live.close()

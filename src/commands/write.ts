@@ -37,14 +37,14 @@ export async function writeWith(live: LivePipeline, options: WriteOptions): Prom
   const pipeline = await live.current()
   if (options.dryRun) return buildAndWrite(pipeline, options)
   const { outDir } = pipeline.config
-  // The lock comes before the build. Else a slow build of older sources could have the last word.
+  // Lock before building. Otherwise a slow build of older sources could overwrite a newer release.
   const result = await withLock(
     outDir,
     async (assertHeld) =>
       (await live.current()) === pipeline ? buildAndWrite(pipeline, options, assertHeld) : undefined,
     () => reporter(options, 'waiting')(0, 0, outDir),
   )
-  // The config changed during the wait.
+  // There is no result if the config changed while waiting for the lock, so start again.
   return result ?? writeWith(live, options)
 }
 
@@ -115,7 +115,7 @@ function describeAssets({ manifest, origins }: Build, release: Release, previous
   })
 }
 
-/** In the best encoding that both have. */
+/** Returns the change in size, in the best encoding that both versions have. */
 function growth(before?: FileRecord, after?: FileRecord): number | undefined {
   const pairs = [
     [before?.copies?.br, after?.copies?.br],

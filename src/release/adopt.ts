@@ -6,7 +6,7 @@ import type { Encoding } from '../config/resolve.ts'
 import type { Folder } from './folder.ts'
 import { type FileRecord, isReserved, type Release, releaseId, type Stored, SUFFIXES } from './log.ts'
 
-/** The release that a manifest stands for, when the log has lost it. With a folder, its maps and copies too. */
+/** Reconstructs a release that the log lacks from its manifest. With `folder`, includes maps and compressed copies. */
 export function releaseOf(manifest: Manifest, folder?: Folder): Release {
   const stored = (name: string): Stored | undefined => {
     const size = folder?.sizeOf(name)

@@ -8,7 +8,7 @@ import type { Config } from '../config/resolve.ts'
 import { compress, isCompressible } from './compress.ts'
 import { copiesOf, type Release } from './log.ts'
 
-/** Fails for each asset whose smallest download is over its budget. A module counts with the chunks that it starts with. */
+/** Throws if an asset's smallest download exceeds its budget. A module's size includes its static imports. */
 export async function checkBudgets(
   config: Config,
   build: Build,
@@ -23,7 +23,7 @@ export async function checkBudgets(
     const content = build.files.get(file)?.content
     if (!record) return 0
     const sizes = copiesOf(record).map(([, { size }]) => size)
-    // Something in front, such as a CDN, compresses instead.
+    // With compression off, assume that a proxy or CDN compresses instead.
     if (config.compress.length === 0 && typeof content === 'object' && isCompressible(record.type, record.size)) {
       sizes.push((await compress(content, record.checksum, 'br', cache)).length)
     }

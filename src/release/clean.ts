@@ -6,13 +6,13 @@ import { MANIFEST_FILE } from './manifest-file.ts'
 import { applyPolicy, type Policy, type Retention } from './retention.ts'
 
 export interface Cleaned extends Pick<Retention, 'kept' | 'retired'> {
-  /** Sizes by name. */
+  /** The size of each removed file, by name. */
   removed: Map<string, number>
-  /** On record, but not as they were written, or behind a symlink. */
+  /** Files that were not removed, because they changed after they were written or are behind a symlink. */
   spared: string[]
 }
 
-/** Removes retired releases. The log goes last, so a clean that is killed leaves no orphan. */
+/** Removes retired releases. The log is updated last, so an interrupted clean leaves no untracked files. */
 export function cleanFolder(folder: Folder, policy: Policy, dryRun = false): Cleaned {
   const log = reconcile(folder.readLog(), folder.readManifest(), (manifest) => releaseOf(manifest, folder))
   const { kept, retired, files } = applyPolicy(log, policy, new Date())

@@ -5,10 +5,10 @@ import * as zstd from '@bokuweb/zstd-wasm'
 const MAGIC = Buffer.from('5e2a4d1820000000', 'hex')
 const LEVEL = 19
 
-// Once, on import: a second call would swap the memory under work in progress.
+// Initialise once, on import. A second call would replace the WebAssembly memory while it is in use.
 await zstd.init()
 
-/** Gives nothing unless the result decodes to the exact bytes again. */
+/** Returns undefined if the delta does not decode back to exactly `content`. */
 export function encodeDelta(content: Buffer, dictionary: Buffer): Buffer | undefined {
   const [packer, unpacker] = [zstd.createCCtx(), zstd.createDCtx()]
   try {

@@ -8,7 +8,7 @@ import { readIfThere } from './manifest-file.ts'
 
 const HEADER = '// Written by fastify-assets. Edits will be lost.'
 
-/** Writes the declaration that gives the helpers the names of a complete build. */
+/** Writes the TypeScript declaration file that lists the build's asset names for the helpers. */
 export function writeDeclarations({ types, locate }: Config, { manifest }: Build): void {
   if (!types) return
   const names = Object.keys(manifest.assets).filter((name) => !/^_(chunks|workers)\//.test(name))

@@ -5,12 +5,12 @@ import { currentOf } from './history.ts'
 import { copiesOf, deltaName, type FileRecord, type ReleaseLog, type Stored } from './log.ts'
 import type { Prepared } from './prepare.ts'
 
-/** How many earlier versions a file gets a delta against. Each costs about half of what brotli does. */
+/** How many earlier versions a file gets a delta against. Each delta takes about half as long as brotli. */
 const VERSIONS = 4
-/** Browsers need decode no window over 8 MB, and a frame's window is never larger than its content. */
+/** Browsers need not support windows over 8 MB, and a frame's window is never larger than its content. */
 const LARGEST = 8_000_000
 
-/** Adds to a release a delta for each changed script and stylesheet, against each of its latest versions. */
+/** Adds deltas to a release: for each changed script and stylesheet, one against each of its recent versions. */
 export async function addDeltas(
   build: Build,
   folder: Folder,
@@ -22,7 +22,7 @@ export async function addDeltas(
 
   for (const [name, file] of Object.entries(release.assets)) {
     const record = release.files[file]
-    // The server's pattern for a file's versions needs the usual form of name.
+    // The server's `Use-As-Dictionary` pattern only works for names in the default `name-fingerprint.ext` form.
     if (
       !record ||
       !build.files.has(file) ||
@@ -43,7 +43,7 @@ export async function addDeltas(
       const { checksum, dictionary } = files[earlier] ?? {}
       if (checksum && dictionary && earlier !== file) versions.set(checksum, earlier)
     }
-    // A file that is live already has had its turn. Only what was damaged since is made again.
+    // A file that is already live got its deltas when it was released, so only damaged ones are rebuilt.
     const wanted = [...versions].filter(
       ([base], index) => !deltas[base] && (known[base] || (index < VERSIONS && !live?.files[file])),
     )

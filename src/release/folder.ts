@@ -11,7 +11,7 @@ const STAGING = '.staging'
 
 export type Content = Buffer | { path: string }
 
-/** `outDir`. A file appears in it whole or not at all. */
+/** Reads and writes `outDir`. Each file is written atomically. */
 export class Folder {
   readonly path: string
   #staged = 0
@@ -41,7 +41,7 @@ export class Folder {
     return fileSize(join(this.path, name))
   }
 
-  /** Whether a file that is there really lies in this folder, with no symlink on the way. */
+  /** Whether an existing file is really inside this folder, with no symlink in its path. */
   owns(name: string): boolean {
     const path = join(this.path, name)
     return lstatSync(path).isFile() && realpathSync(path) === join(realpathSync(this.path), name)
@@ -53,7 +53,7 @@ export class Folder {
     removeEmptyFolders(dirname(join(this.path, name)), this.path)
   }
 
-  /** Writes content out of sight, and returns the step that moves it into place. */
+  /** Writes content to a staging file, and returns a function that moves it into place. */
   stage(name: string, content: Content, checksum?: string): () => void {
     const temporary = join(this.path, STAGING, String(this.#staged++))
     mkdirSync(dirname(temporary), { recursive: true })
@@ -71,7 +71,7 @@ export class Folder {
     }
   }
 
-  /** Like `stage`, for the manifest and the log. A file that says the same already is left alone. */
+  /** Like `stage`, for the manifest and the log. A file that already has the same content is skipped. */
   stageJson(name: string, value: unknown): () => void {
     const bytes = Buffer.from(stableJson(value))
     return this.read(name)?.equals(bytes) ? () => {} : this.stage(name, bytes)
@@ -82,11 +82,11 @@ export class Folder {
   }
 }
 
-/** Removes a folder and those above it, short of `top`, for as long as they are empty. */
+/** Removes `start` and then its parents while they are empty. Stops before `top`. */
 export function removeEmptyFolders(start: string, top: string): void {
   try {
     for (let folder = start; folder.length > top.length; folder = dirname(folder)) rmdirSync(folder)
   } catch {
-    // It holds something, and so do those above.
+    // This folder is not empty, so neither are its parents.
   }
 }

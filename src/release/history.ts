@@ -5,7 +5,7 @@ export function currentOf({ releases }: ReleaseLog): Release | undefined {
   return releases.findLast(({ startedAt, replacedAt }) => startedAt && !replacedAt)
 }
 
-/** The log with a release's files on record. One that is there already keeps its times, and what it had on disk. */
+/** Returns the log with a release added. One that is already listed keeps its timestamps and earlier file records. */
 export function withRelease(log: ReleaseLog, release: Release, now: Date): ReleaseLog {
   const earlier = log.releases.find(({ id }) => id === release.id)
   const incomingAt = earlier && earlier === currentOf(log) ? undefined : now.toISOString()
@@ -24,7 +24,7 @@ function merge(earlier: FileRecord | undefined, record: FileRecord): FileRecord 
   return { ...earlier, dictionary: undefined, ...record, copies: union(earlier.copies, record.copies) }
 }
 
-/** The log with `id` as the current release, which replaces the one that was. */
+/** Returns the log with `id` as the current release, and the previous one marked as replaced. */
 export function withCurrent(log: ReleaseLog, id: string, now: Date): ReleaseLog {
   const time = now.toISOString()
   const current = currentOf(log)
@@ -40,8 +40,8 @@ export function withCurrent(log: ReleaseLog, id: string, now: Date): ReleaseLog 
 }
 
 /**
- * The manifest has the last word on what is current: a write may have been killed between the two files, or someone may
- * have put an older manifest back. `adopt` describes a manifest that the log does not know.
+ * Updates the log to match the manifest, which decides what is current: a write may have been killed between the two
+ * files, or someone may have restored an older manifest. `adopt` creates the release for a manifest not in the log.
  */
 export function reconcile(
   log: ReleaseLog,

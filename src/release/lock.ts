@@ -22,9 +22,9 @@ const HEARTBEAT_MS = 2000
 const SILENCE_MS = 30_000
 
 /**
- * Runs work while no other process does so in this folder. Each contender leaves a ticket and goes ahead only if it
- * sees no other, so removing a dead one's ticket can never take the lock from a live one. Lock libraries go by age
- * alone, which makes the run after a crash wait. `assertHeld` throws if another machine took this one for dead.
+ * Runs `work` with an exclusive lock on the folder. Each process writes a ticket and proceeds only if it sees no other,
+ * so removing a dead process's ticket can never break a live one's lock. Lock libraries rely on age alone, which delays
+ * the first run after a crash. `assertHeld` throws if another machine removed our ticket as stale.
  */
 export async function withLock<T>(
   folder: string,
@@ -60,7 +60,7 @@ function enter(ticket: string, machine: string): boolean {
     mkdirSync(lock, { recursive: true })
     writeFileSync(ticket, '')
   } catch (error) {
-    // The last holder removed the folder just now.
+    // The previous lock holder has just removed the folder.
     if (errorCode(error) === 'ENOENT' && attempt(() => readlinkSync(lock)) === undefined) return false
     throw error
   }
@@ -93,7 +93,7 @@ function isRunning(pid: number, start: string | undefined): boolean {
   return !start || startOf(pid) === start
 }
 
-/** On Linux, when a process started, which tells it from a later one with its id. A zombie has no start. */
+/** Returns a process's start time on Linux, which detects a reused pid. Returns undefined for a zombie. */
 function startOf(pid: number): string | undefined {
   const stat = attempt(() => readFileSync(`/proc/${pid}/stat`, 'utf8'))
   const fields = stat?.slice(stat.lastIndexOf(')') + 2).split(' ')

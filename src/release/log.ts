@@ -7,23 +7,23 @@ import type { Encoding } from '../config/resolve.ts'
 import { DamagedFile } from './manifest-file.ts'
 
 export const LOG_FILE = 'releases.json'
-/** Where `write` sets a damaged log aside. */
+/** The name under which `write` saves a damaged log. */
 export const DAMAGED_LOG_FILE = 'releases.json.damaged'
 const LOG_VERSION = 1
 
-/** Every release whose files may be in `outDir`, oldest first. Nothing outside it is ever served or deleted. */
+/** Every release whose files may be in `outDir`, oldest first. Unlisted files are never served or deleted. */
 export interface ReleaseLog {
   version: number
   releases: Release[]
 }
 
 export interface Release {
-  /** From its manifest's content. */
+  /** A hash of the release's manifest. */
   id: string
-  /** When it became current. Absent while its write is under way, and if that write never ended. */
+  /** When the release became current. Absent if its write is still running or never finished. */
   startedAt?: string
   replacedAt?: string
-  /** When a write of it began that has not ended. Its files with fixed names may be in place already. */
+  /** When an unfinished write of this release began. Its files with fixed names may already be in place. */
   incomingAt?: string
   /** File by logical name. */
   assets: Record<string, string>
@@ -38,13 +38,13 @@ export interface Stored {
 
 export interface FileRecord extends Stored {
   type: string
-  /** The compressed copies. One that would be no smaller than the file is not made. */
+  /** The compressed copies. A copy is omitted if it would not be smaller than the file. */
   copies?: Partial<Record<Encoding, Stored>>
-  /** Browsers may keep it, to get its later versions as deltas. */
+  /** Browsers may keep the file as a dictionary, to receive later versions as deltas. */
   dictionary?: true
-  /** It, compressed against each of its earlier versions, by their checksums. */
+  /** The file's deltas, by the checksum of the earlier version that each was compressed against. */
   deltas?: Record<string, Stored>
-  /** The files that it names. Noted when a subset's write keeps it, since the manifest may then lose its entry. */
+  /** The files that it refers to. Recorded when a partial write keeps it, since the manifest may lose its entry. */
   needs?: string[]
   hidden?: true
   fixed?: true
@@ -56,7 +56,7 @@ export function releaseId(manifest: Manifest): string {
   return sha256(stableJson(manifest)).slice(0, 16)
 }
 
-/** All that a release has on disk, by name: its files, their copies and their deltas. */
+/** Returns everything that a release has on disk, by name: its files, their compressed copies and their deltas. */
 export function storedFiles({ files }: Pick<Release, 'files'>): Map<string, Stored> {
   const stored = new Map<string, Stored>()
   for (const [name, record] of Object.entries(files)) {
@@ -77,7 +77,7 @@ export function copiesOf({ copies = {} }: FileRecord): [Encoding, Stored][] {
   )
 }
 
-/** No bytes make an empty log. `origin` is how messages call it. */
+/** Returns an empty log if `bytes` is undefined. `origin` names the file in error messages. */
 export function parseLog(bytes: Buffer | undefined, origin: string): ReleaseLog {
   if (!bytes) return { version: LOG_VERSION, releases: [] }
   const damaged = (reason: string): DamagedFile =>

@@ -5,7 +5,7 @@ import { AssetError, errorCode, messageOf } from '../base/errors.ts'
 
 export const MANIFEST_FILE = 'manifest.json'
 
-/** A manifest or log that cannot be read. One from a later version is not damaged, and must not be replaced. */
+/** Thrown for an unreadable manifest or log. One from a newer version is not damaged, and must not be replaced. */
 export class DamagedFile extends AssetError {}
 
 export function readManifest(path: string): Manifest {
@@ -14,7 +14,7 @@ export function readManifest(path: string): Manifest {
   throw new AssetError(`there is no manifest at ${path}`, { hint: 'Run "assets write" first.' })
 }
 
-/** `origin` is how messages call it. */
+/** `origin` names the file in error messages. */
 export function parseManifest(bytes: Buffer, origin: string): Manifest {
   let value: unknown
   try {

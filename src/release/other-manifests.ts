@@ -6,7 +6,7 @@ import { filesByName } from './adopt.ts'
 
 const SHAPES = { flat: filesByName, sprockets }
 
-/** The manifest in the shapes that other tools read. They are files of the release, and are never served. */
+/** Returns the manifest in the formats that other tools read. They are part of the release, but are never served. */
 export function otherManifests(manifest: Manifest, wanted: Config['manifests']): [string, BuiltFile][] {
   return (Object.keys(SHAPES) as (keyof typeof SHAPES)[]).flatMap((shape): [string, BuiltFile][] => {
     const name = wanted[shape]
@@ -17,7 +17,7 @@ export function otherManifests(manifest: Manifest, wanted: Config['manifests']):
 }
 
 function sprockets(manifest: Manifest): object {
-  // Sprockets wants a time, and the output must not depend on one.
+  // The Sprockets format requires a time, but the output must be reproducible.
   const mtime = '1970-01-01T00:00:00Z'
   const files = Object.entries(manifest.assets).map(([name, { file, size, checksum, integrity }]) => [
     file,

@@ -7,7 +7,7 @@ import { compress, compressionKey, isCompressible } from './compress.ts'
 import type { Content, Folder } from './folder.ts'
 import { type FileRecord, type Release, type ReleaseLog, releaseId, SUFFIXES } from './log.ts'
 
-/** A release, and what `outDir` lacks of it. */
+/** A release, and those of its files that `outDir` does not have yet. */
 export interface Prepared {
   release: Release
   missing: Map<string, { content: Content; checksum: string }>
@@ -21,7 +21,7 @@ export interface PrepareOptions {
   onProgress?: (done: number, total: number, name: string) => void
 }
 
-/** Compresses a build's files, and compares them with the folder. It changes nothing there. */
+/** Compresses a build's files, and finds those that the folder lacks. Does not change the folder. */
 export async function prepareRelease(
   build: Build,
   folder: Folder,

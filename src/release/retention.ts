@@ -6,18 +6,18 @@ export interface Policy {
   /** Releases replaced less than this many milliseconds ago stay too. */
   age: number
   all: boolean
-  /** For how many milliseconds an unfinished release may still be under way. Under a lock, none is. */
+  /** How many milliseconds an unfinished release is assumed to be still in progress. Not needed under a lock. */
   patience?: number
 }
 
 export interface Retention {
   kept: Release[]
   retired: Release[]
-  /** The files that only retired releases name, with each content that was written under the name. */
+  /** The files that only retired releases use, each with every version that was written under its name. */
   files: Map<string, Stored[]>
 }
 
-/** Age counts from when a release was replaced: until then, pages were still being sent that name its files. */
+/** Age is measured from when a release was replaced, because until then new pages still referred to its files. */
 export function applyPolicy({ releases }: ReleaseLog, { keep, age, all, patience = 0 }: Policy, now: Date): Retention {
   const replaced = releases.filter(({ replacedAt }) => replacedAt)
   const latest = new Set(replaced.slice(Math.max(0, replaced.length - keep)))

@@ -4,8 +4,8 @@ import type { Folder } from './folder.ts'
 import { type FileRecord, type Release, storedFiles } from './log.ts'
 
 /**
- * Adds to a subset's manifest what the current release has of the other assets. Gives the files that stay with them,
- * which include earlier versions of rebuilt assets that they still name.
+ * Adds the current release's other assets to the manifest of a partial build. Returns the files to keep for them,
+ * including earlier versions of rebuilt assets that they still refer to.
  */
 export function keepTheRest(manifest: Manifest, folder: Folder, current: Release, before: Manifest): Release['files'] {
   const named = ({ imports = [], styles = [], lazy = [] }: ManifestEntry): string[] => [...imports, ...styles, ...lazy]

@@ -12,7 +12,7 @@ import { DamagedFile } from './manifest-file.ts'
 
 const DECODERS = { br: brotliDecompressSync, gzip: gunzipSync }
 
-/** All that is wrong with the files that a manifest stands for. */
+/** Checks the files of a manifest's release, and returns every fault found. */
 export function verifyRelease(folder: Folder, manifest: Manifest): { checked: number; faults: Fault[] } {
   const faults: Fault[] = []
   let log = parseLog(undefined, LOG_FILE)
@@ -23,7 +23,7 @@ export function verifyRelease(folder: Folder, manifest: Manifest): { checked: nu
     faults.push({ file: LOG_FILE, message: error.problem.message.replace(/^.* (?=is damaged)/, '') })
   }
   const id = releaseId(manifest)
-  // Hidden maps may have been moved to an error tracker. Checksums are the manifest's where it has them.
+  // Skip hidden maps, which may have been moved to an error tracker. The log's records override the manifest's.
   const logged = Object.entries(log.releases.find((release) => release.id === id)?.files ?? {}).filter(
     ([, { hidden }]) => !hidden,
   )
@@ -37,7 +37,7 @@ export function verifyRelease(folder: Folder, manifest: Manifest): { checked: nu
   return { checked: files.size, faults }
 }
 
-/** A write that was killed may have replaced a file with a fixed name already. That content is whole too. */
+/** An interrupted write may already have replaced a file that has a fixed name. That content is also valid. */
 function incomingVersions({ releases }: ReleaseLog, name: string): FileRecord[] {
   return releases.flatMap(({ incomingAt, files }) => (incomingAt && files[name]?.fixed ? files[name] : []))
 }
@@ -56,7 +56,7 @@ function checkFile(folder: Folder, name: string, versions: FileRecord[]): Fault[
       faults.push({ file, message: `does not decompress to ${name}` })
     }
   }
-  // A delta was decoded when it was made, so its checksum vouches for it.
+  // Each delta was verified by decoding when it was created, so checking its checksum is enough.
   for (const [base, delta] of Object.entries(versions[0]?.deltas ?? {})) {
     const file = deltaName(name, base)
     if (!folder.holds(file, delta))

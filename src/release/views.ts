@@ -10,14 +10,14 @@ import { AssetError, messageOf } from '../base/errors.ts'
 
 const HELPERS = '(?:script|stylesheet|image|picture|link|preload|inlineScript|inlineStyle)Tag|dataUri'
 const LITERAL = /(["'`])([^"'`\n$#{]{1,500})\2/.source
-// A call, a Handlebars helper, and a Liquid tag. A name that is only part of an expression is not literal.
+// Matches a function call, a Handlebars helper or a Liquid tag. A string inside a larger expression is ignored.
 const USES = [
   `\\bassets\\??\\.(${HELPERS}|path|url|integrity|source)\\(\\s{0,99}${LITERAL}\\s{0,99}[,)]`,
   `[{(]~?\\s{0,9}(${HELPERS}|asset(?:Path|Url|Integrity|Source))\\s{1,9}${LITERAL}`,
   `\\{%-?\\s{0,9}(js|css|img|asset_path|asset_source)\\s{1,9}${LITERAL}`,
 ].map((source) => new RegExp(source, 'g'))
 
-/** The literal asset names in templates that the manifest lacks. */
+/** Reports the literal asset names in templates that are not in the manifest. */
 export function verifyViews(root: string, patterns: string[], manifest: Manifest, encoding: string): Fault[] {
   const catalog = new Catalog(manifest)
   return [...new Set(patterns.flatMap((pattern) => findViews(root, pattern)))].flatMap((path) => {
@@ -35,7 +35,7 @@ export function verifyViews(root: string, patterns: string[], manifest: Manifest
   })
 }
 
-/** A glob may also catch an image, or a template in a code page. Its ASCII names can still be read. */
+/** A glob may match an image or a template in a legacy encoding. Reading it as Latin-1 still finds ASCII names. */
 function readView(path: string, file: string, encoding: string): string {
   const bytes = readFileSync(path)
   try {

@@ -8,7 +8,7 @@ import { DAMAGED_LOG_FILE, LOG_FILE, parseLog, type Release, type ReleaseLog, st
 import { DamagedFile, MANIFEST_FILE } from './manifest-file.ts'
 import type { Prepared } from './prepare.ts'
 
-/** What a write starts from. Damage is no reason to stop, since the write replaces the file. */
+/** The state that a write starts from. A damaged manifest or log is only a warning, since the write replaces it. */
 export interface Start {
   log: ReleaseLog
   /** The bytes of a damaged log, which the write sets aside. */
@@ -37,8 +37,8 @@ export function readStart(folder: Folder): Start {
 }
 
 /**
- * Makes a release current. All is written out of sight first, so a full disk changes nothing. Then the log names the
- * files, so none is ever an orphan; then they move in; and the manifest goes last, so it never names a missing file.
+ * Makes a release current. Everything is staged first, so a full disk changes nothing. The log is updated before the
+ * files move in, so no file is ever untracked. The manifest goes last, so it never names a missing file.
  */
 export function writeRelease(
   folder: Folder,
@@ -49,7 +49,7 @@ export function writeRelease(
   const now = new Date()
   const announced = withRelease(log, release, now)
   const switched = withCurrent(announced, release.id, now)
-  // A file with a fixed name is live at once, so it moves in after all that it may name.
+  // A file with a fixed name goes live immediately, so it moves in after the files that it may refer to.
   const fixed = storedFiles(onlyFixed(release))
   const files = [...missing].sort(([a], [b]) => Number(fixed.has(a)) - Number(fixed.has(b)))
   folder.clearStaging()
@@ -75,7 +75,7 @@ export function writeRelease(
   }
 }
 
-/** What this release has no replacement for: copies of a fixed name's earlier content, and damaged deltas. */
+/** Lists the stale files that this release does not overwrite: old copies of fixed-name files, and damaged deltas. */
 export function outdatedCopies(log: ReleaseLog, release: Release): string[] {
   const current = storedFiles(release)
   const names = log.releases.flatMap(({ files }) =>

@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
 
-/** The file may be there in a moment, so no cache may remember that it was not. */
+/** The file may appear at any moment, so the 404 must not be cached. */
 export function notFound(reply: FastifyReply): FastifyReply {
   return reply.code(404).header('cache-control', 'no-store').type('text/plain; charset=utf-8').send('Not found')
 }
@@ -16,5 +16,5 @@ export function listsTag(header: string, etag: string, weak: boolean): boolean {
 /** Tells @fastify/compress to leave a route alone, and API documentation tools to leave it out. */
 export const PLAIN_ROUTE = { compress: false, config: { compress: false }, schema: { hide: true } as object }
 
-/** For what an open page asks by itself, which would drown the log. */
+/** For requests that an open page makes in the background, which would flood the log. */
 export const QUIET_ROUTE = { ...PLAIN_ROUTE, logLevel: 'silent' } as const

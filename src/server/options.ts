@@ -10,7 +10,7 @@ export interface EtaLike {
 }
 
 export interface FastifyAssetsOptions extends ProjectOptions {
-  /** `production` when `NODE_ENV` is, else `development`. */
+  /** Default: `production` if `NODE_ENV` is `production`, otherwise `development`. */
   mode?: Mode
   /** The path of the manifest. With it, production reads no config. */
   manifest?: string
@@ -18,32 +18,32 @@ export interface FastifyAssetsOptions extends ProjectOptions {
   host?: Host
   /** `false` leaves serving in production to nginx or a CDN. */
   serve?: boolean
-  /** How much of the served files is held in memory: bytes, or a size such as `'64 MB'`, the default. */
+  /** The size of the in-memory file cache: bytes, or a size such as `'64 MB'`, the default. */
   memory?: number | string
-  /** Has Apache or lighttpd send the files, through `X-Sendfile`. */
+  /** Lets Apache or lighttpd send the files, through `X-Sendfile`. */
   xSendfile?: boolean
-  /** Has nginx send the files: the path of an internal location that stands for `outDir`. */
+  /** Lets nginx send the files. The value is the path of an internal location that maps to `outDir`. */
   xAccelRedirect?: string
   /** Adds a `Link` header for the scripts and stylesheets that a page used. */
   preload?: boolean
-  /** Sends those links as 103 Early Hints the next time that the route is asked for. */
+  /** Sends those links as 103 Early Hints the next time the route is requested. */
   earlyHints?: boolean
   /** `warn` logs an unknown asset and writes its plain path, instead of throwing. */
   unknown?: 'error' | 'warn'
-  /** `false` keeps pages in development from following changes. */
+  /** `false` turns off live reload in development. */
   liveReload?: boolean
   /** The folders in which a change reloads the page. By default Eta's, else `views` and `templates`. */
   views?: string | string[]
-  /** Makes `assets` a bare name in this instance's templates. */
+  /** Makes `assets` available as a variable in this Eta instance's templates. */
   eta?: EtaLike
   /** Fastify's own option: the path below which the plugin is mounted. */
   prefix?: string
 }
 
-/** Gives the helpers' current view of the assets. */
+/** Returns the current catalog, for the helpers. */
 export type CatalogSource = () => Catalog
 
-/** Where the files are served: `url` as browsers ask for it, and `route` as it is registered on `mount`. */
+/** Returns where the files are served: `url` is the public path, and `route` is that path relative to `mount`. */
 export function mountPoint(
   mount: string,
   options: FastifyAssetsOptions,

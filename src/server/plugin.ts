@@ -28,7 +28,7 @@ async function register(app: FastifyInstance, options: FastifyAssetsOptions): Pr
   if (options.eta) addToEta(options.eta, assets)
 
   const pageOf = addToLocals(app, catalog)
-  // Every route pays for a hook, so this one is added only where there is something to move.
+  // A hook slows every route, so add this one only if there can be an import map to move.
   if (mode === 'development' || Object.values(catalog().manifest.assets).some(({ module }) => module)) {
     app.addHook('onSend', (_request, reply, payload, done) => {
       done(null, typeof payload === 'string' ? (pageOf(reply)?.settle(payload) ?? payload) : payload)

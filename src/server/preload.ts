@@ -2,10 +2,10 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { Page, Preload } from '../../helpers/page.ts'
 import type { FastifyAssetsOptions } from './options.ts'
 
-/** Proxies refuse a reply whose headers outgrow their buffer, which is 4 kB in nginx. */
+/** Proxies reject a response whose headers exceed their buffer, which is 4 kB in nginx. */
 const MOST_CHARACTERS = 2500
 
-/** Tells browsers of a page's scripts and stylesheets in its headers, or even before it is rendered. */
+/** Announces a page's scripts and stylesheets in a `Link` header, or in Early Hints before the page is rendered. */
 export function addPreloading(
   app: FastifyInstance,
   { preload, earlyHints }: FastifyAssetsOptions,
@@ -21,7 +21,7 @@ export function addPreloading(
       if (preload && used.length > 0)
         reply.header('link', [reply.getHeader('link') ?? [], links(used)].flat().join(', '))
       if (earlyHints && request.method === 'GET' && reply.statusCode === 200 && routeOf(request) !== undefined) {
-        // A nonce belongs to one reply, and a 103 has no policy that would ask for it.
+        // Drop the nonce: it is valid for one response only, and a 103 has no CSP that would require it.
         remembered.set(routeOf(request), links(used.map((entry) => ({ ...entry, nonce: undefined }))))
       }
     }
@@ -37,7 +37,7 @@ export function addPreloading(
   })
 }
 
-/** Each says all that its tag says, since a browser uses a preload only for an equal request. */
+/** Each link repeats its tag's attributes, because a browser uses a preload only for an identical request. */
 function links(used: Preload[]): string[] {
   let room = MOST_CHARACTERS
   return used.flatMap(({ url, as, integrity, crossorigin, nonce }) => {

@@ -8,11 +8,11 @@ type Reply = FastifyReply & { locals?: Record<string, unknown> | null; cspNonce?
 
 /** Gives every reply `locals.assets`, which @fastify/view hands to any template engine. */
 export function addToLocals(app: FastifyInstance, catalog: CatalogSource): (reply: FastifyReply) => Page | undefined {
-  // @fastify/view resets `locals` on each request only if it was the one to add the property, and then its hook is
-  // ahead of ours. So either order of registration works.
+  // @fastify/view resets `locals` on each request only if it added the decorator, and in that case its hook runs
+  // before ours. So the two plugins can be registered in either order.
   if (!app.hasReplyDecorator('locals')) app.decorateReply('locals', null)
 
-  /** Most replies render no page, so one costs a small object. The nonces are read at first use, after all hooks. */
+  /** Binds the helpers lazily, since most replies render no page. Nonces are read on first use, after all hooks. */
   class ReplyAssets {
     readonly #reply: Reply
     #page: Page | undefined
@@ -47,7 +47,7 @@ export function addToLocals(app: FastifyInstance, catalog: CatalogSource): (repl
   return ReplyAssets.pageOf
 }
 
-/** Makes `assets` a bare name in templates: the reply's helpers when they were passed, else the app's. */
+/** Makes `assets` a variable in templates. It is the reply's helpers if they were passed, and otherwise the app's. */
 export function addToEta(eta: EtaLike, assets: Assets): void {
   const header = `var assets = ${eta.config.varName}?.assets ?? this.config.assets;`
   Object.assign(eta.config, { assets })

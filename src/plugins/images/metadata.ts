@@ -1,10 +1,10 @@
-// sharp reaches metadata only by encoding the pixels again, and drops some that decides how they look.
+// Metadata is edited directly, because sharp must re-encode to change it and drops some that affects appearance.
 
 const PNG_SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex')
 const PNG_COLOUR = ['cHRM', 'cICP', 'cLLI', 'gAMA', 'iCCP', 'mDCV', 'sRGB']
 const PNG_PIXELS = ['PLTE', 'tRNS', 'IDAT', 'IEND']
 
-/** The whole chunks of a PNG that have one of these types. */
+/** Returns the PNG chunks of these types, including their headers and checksums. */
 function pngChunks(png: Buffer, types: string[]): Buffer[] {
   const chunks: Buffer[] = []
   for (let at = PNG_SIGNATURE.length; at + 12 <= png.length; ) {
@@ -31,7 +31,7 @@ export function withPngAppearance(encoded: Buffer, original: Buffer, orientation
 
 const JPEG = { scan: 0xda, exifOrXmp: 0xe1, iccOrMpf: 0xe2, photoshop: 0xed, comment: 0xfe }
 
-/** Drops EXIF, XMP, Photoshop data and comments, but for the orientation. The compressed pixels are not touched. */
+/** Drops EXIF, XMP, Photoshop data and comments, but keeps the orientation. The pixels are not re-encoded. */
 export function stripJpeg(jpeg: Buffer, orientation = 1): Buffer {
   const kept = [jpeg.subarray(0, 2)]
   let turn = orientation > 1 ? [orientationSegment(orientation)] : []
@@ -39,7 +39,7 @@ export function stripJpeg(jpeg: Buffer, orientation = 1): Buffer {
     const marker = jpeg[at + 1]
     if (marker === JPEG.scan) return Buffer.concat([...kept, jpeg.subarray(at)])
     const segment = jpeg.subarray(at, at + 2 + jpeg.readUInt16BE(at + 2))
-    // More pictures follow, such as an HDR gain map, which are found through the metadata.
+    // The file has more images, such as an HDR gain map. The metadata locates them, so leave the file unchanged.
     if (marker === JPEG.iccOrMpf && segment.toString('latin1', 4, 8) === 'MPF\0') break
     if (marker === JPEG.exifOrXmp) {
       kept.push(...turn)

@@ -18,9 +18,9 @@ export interface ImagesOptions {
   include?: string | string[]
   /** `false` publishes the originals byte for byte. */
   optimize?: boolean
-  /** Allows optimising to lose detail: JPEG is encoded again, and PNG gets a palette. */
+  /** Enables lossy optimisation: JPEGs are re-encoded, and PNGs are reduced to a palette. */
   quality?: number
-  /** A config for svgo, in place of the careful default. */
+  /** An svgo config that replaces the conservative default. */
   svgo?: Record<string, unknown>
   /** By name or glob. Where several match one image, a later key overrides an earlier one. */
   versions?: Record<string, Versions>
@@ -28,17 +28,17 @@ export interface ImagesOptions {
 
 /** The sizes and formats in which one picture is offered. */
 interface Srcset {
-  /** In pixels. Those that the image does not exceed are left out. */
+  /** In pixels. Widths that are not smaller than the image are skipped. */
   widths?: number[]
   /** Factors such as `2` and `0.5`, offered by density. */
   scales?: number[]
-  /** Each size is built in these too. */
+  /** Additional formats to build each size in. */
   formats?: ('avif' | 'webp')[]
   quality?: number
 }
 
 export interface Versions extends Srcset {
-  /** Images of their own: `square` makes `photo.square.jpg` of `photo.jpg`. */
+  /** Edited copies, by name: an edit called `square` turns `photo.jpg` into `photo.square.jpg`. */
   edits?: Record<string, Edit>
 }
 

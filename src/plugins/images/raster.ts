@@ -3,14 +3,14 @@ import type { Context } from '../../api/plugin.ts'
 import { isAnimatedPng, stripJpeg, withPngAppearance } from './metadata.ts'
 import { type Decoded, decode, keepingColour } from './sharp.ts'
 
-/** Other encodings of an image, which look the same unless there is a `quality`. The content decides, not the name. */
+/** Returns alternative encodings, lossless unless `quality` is set. The format is detected from the content. */
 export async function optimizeRaster(bytes: Buffer, context: Context, quality?: number): Promise<Buffer[]> {
   const image = await decode(bytes, context)
   const { open, metadata } = image
   if (metadata.format === 'png') return pngCandidates(bytes, image, quality)
   if (metadata.format === 'gif') return gifCandidates(bytes, image)
   if (metadata.format !== 'jpeg') return []
-  // sharp cannot encode a JPEG again without loss.
+  // sharp cannot re-encode a JPEG losslessly.
   const stripped = stripJpeg(bytes, metadata.orientation)
   if (!quality) return [stripped]
   return [stripped, await keepingColour(open(bytes).rotate(), metadata).jpeg({ quality, mozjpeg: true }).toBuffer()]
@@ -18,7 +18,7 @@ export async function optimizeRaster(bytes: Buffer, context: Context, quality?: 
 
 async function pngCandidates(bytes: Buffer, image: Decoded, quality?: number): Promise<Buffer[]> {
   const { open, metadata } = image
-  // sharp would keep only the first frame, or 8 bits of 16.
+  // sharp would keep only the first frame, or reduce 16-bit channels to 8 bits.
   if (isAnimatedPng(bytes) || metadata.depth !== 'uchar') return []
   const isGrey = metadata.space === 'b-w'
   const encode = async (options: PngOptions): Promise<Buffer> => {

@@ -5,7 +5,7 @@ import { isAnimatedPng } from './metadata.ts'
 import type { Edit } from './options.ts'
 import { decode, keepingColour } from './sharp.ts'
 
-/** All that decides one version's bytes, besides its source. */
+/** The settings that, together with the source image, determine a version's bytes. */
 export interface Recipe extends Pick<Edit, 'crop' | 'rotate' | 'flip' | 'scale' | 'quality'> {
   format: 'png' | 'jpeg' | 'gif' | 'webp' | 'avif'
   width?: number
@@ -31,7 +31,7 @@ export async function render(bytes: Buffer, recipe: Recipe, context: Context): P
     })
   }
 
-  // Within one pipeline sharp has an order of its own, so a turn starts from a lossless copy and ends in one.
+  // sharp reorders the operations in a pipeline, so rotations are isolated between lossless intermediate copies.
   const settle = async (image: Sharp): Promise<Sharp> =>
     open(await keepingColour(image, metadata).png({ compressionLevel: 0 }).toBuffer())
   let image = open(bytes)
@@ -54,7 +54,7 @@ function encoding(format: Recipe['format'], quality?: number): object {
   return { quality, ...(format === 'jpeg' && { mozjpeg: true }) }
 }
 
-/** The width once an image is cropped and turned, and before it is scaled. */
+/** Returns an image's width after cropping and rotating, but before scaling. */
 export function editedWidth(size: Size, { crop, rotate }: Pick<Edit, 'crop' | 'rotate'>): number {
   const area = crop ?? size
   return rotate === 90 || rotate === 270 ? area.height : area.width

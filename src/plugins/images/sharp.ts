@@ -2,15 +2,15 @@ import type { Metadata, Sharp, SharpOptions } from 'sharp'
 import type { Context } from '../../api/plugin.ts'
 
 export interface Decoded {
-  /** Starts a pipeline on all the frames of some bytes. */
+  /** Starts a sharp pipeline on all the frames of an image. */
   open(bytes: Buffer, options?: SharpOptions): Sharp
   metadata: Metadata
 }
 
-/** Loads sharp and reads a whole image, since a header says nothing of damage further on. */
+/** Loads sharp and decodes the entire image, because reading only the header would miss later corruption. */
 export async function decode(bytes: Buffer, context: Context): Promise<Decoded> {
   const { default: sharp } = await context.load<{ default(input: Buffer, options: SharpOptions): Sharp }>('sharp')
-  // Cameras write files that draw warnings and that every browser shows.
+  // Ignore warnings: cameras write files that trigger them, and that every browser can still show.
   const open: Decoded['open'] = (input, options) => sharp(input, { animated: true, failOn: 'error', ...options })
   try {
     await open(bytes).raw().toBuffer()
@@ -26,7 +26,7 @@ export async function decode(bytes: Buffer, context: Context): Promise<Decoded> 
   }
 }
 
-/** Other profiles do not fit the RGB that sharp writes, so it converts their colours to sRGB. */
+/** Keeps the ICC profile of an RGB image. Other profiles do not fit sharp's RGB output, so it converts to sRGB. */
 export function keepingColour(image: Sharp, { space }: Metadata): Sharp {
   return space === 'srgb' ? image.keepIccProfile() : image
 }

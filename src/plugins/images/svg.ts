@@ -2,8 +2,8 @@ import { isUtf8 } from 'node:buffer'
 import type { Config } from 'svgo'
 import type { Context } from '../../api/plugin.ts'
 
-// svgo takes a file to be the whole picture. But pages, stylesheets and scripts reach into it by id, class and element,
-// and a sprite's symbols inherit from where they are used.
+// svgo assumes that a file is self-contained. But pages, stylesheets and scripts select its parts by id, class and
+// element, and a sprite's symbols inherit styles from where they are used.
 const CAREFUL: Config = {
   floatPrecision: 5,
   plugins: [
@@ -32,7 +32,7 @@ const CAREFUL: Config = {
 }
 
 export async function optimizeSvg(bytes: Buffer, context: Context, config: Config = CAREFUL): Promise<Buffer[]> {
-  // It names another encoding, which would no longer be true of svgo's output.
+  // A file that is not UTF-8 declares its encoding, which would be wrong for svgo's UTF-8 output.
   if (!isUtf8(bytes)) return []
   const { optimize } = await context.load<typeof import('svgo')>('svgo')
   try {

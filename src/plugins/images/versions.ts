@@ -6,7 +6,7 @@ import { editedWidth, type Recipe, render } from './render.ts'
 
 const RASTER = /\.(png|jpe?g|gif|webp|avif)$/i
 
-/** Declares each version. Only the headers of the images are read here. */
+/** Adds each version to the plan. Only the images' headers are parsed here. */
 export async function planVersions(plan: Plan, context: Context, declared: Record<string, Versions>): Promise<void> {
   const chosen = new Map<string, { source: SourceFile; versions: Versions }>()
   for (const [pattern, versions] of Object.entries(declared)) {
@@ -35,7 +35,7 @@ async function measure({ path }: SourceFile, context: Context): Promise<Size> {
   return size ?? context.fail('this image is damaged: its size cannot be read', details)
 }
 
-/** Adds the sizes and formats of an image, or of its edit `label` and that edit itself. */
+/** Adds an image's sizes and formats. With `label`, adds that edit of the image and the edit's sizes and formats. */
 function addSet(plan: Plan, source: SourceFile, size: Size, edit: Edit, label?: string): void {
   const { widths = [], scales = [], formats = [], scale = 1, ...steps } = edit
   const extension = posix.extname(source.name)
@@ -51,7 +51,7 @@ function addSet(plan: Plan, source: SourceFile, size: Size, edit: Edit, label?: 
       .map((density) => ({ suffix: `.${density}x`, density, scale: scale * density })),
   ]
   const own = extension.slice(1).toLowerCase().replace('jpg', 'jpeg') as Recipe['format']
-  // sharp writes no animated AVIF, and a browser would prefer the still one.
+  // sharp cannot write animated AVIF, and browsers would pick a still AVIF over the animated GIF.
   const wanted = new Set([own, ...formats.filter((format) => own !== 'gif' || format !== 'avif')])
 
   for (const format of wanted) {

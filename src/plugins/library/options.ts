@@ -16,28 +16,28 @@ import {
 } from '../options.ts'
 
 export interface LibraryBuild {
-  /** Default: as the bundle says. */
+  /** Default: the bundle's setting. */
   minify?: AddedBundle['minify']
-  /** Has terser rename the properties that start with one underscore, or those that match. */
+  /** Makes terser rename the properties that start with a single underscore, or that match the pattern. */
   manglePrivate?: boolean | RegExp
-  /** Filters for this build alone. */
+  /** Plugins that apply only to this build. */
   plugins?: Plugin[]
-  /** In place of the library's `file`. */
+  /** Overrides the library's `file`. */
   file?: string
 }
 
 export interface LibraryOptions {
-  /** Default: that of the project's package.json. */
+  /** Default: the version in the project's package.json. */
   version?: string
   /** Default: `src`, not minified, and `min`. */
   builds?: Record<string, LibraryBuild>
   /** A template of `[name]`, `[ext]`, `[hash]`, `[build]` and `[version]`. Default: `[name]-[version].[build].[ext]`. */
   file?: string
-  /** The short versions that a release is also written as. Default: `minor`, which is 1.6 for 1.6.1. */
+  /** Shorter versions to also write the release under. Default: `minor`, which is 1.6 for 1.6.1. */
   aliases?: ('major' | 'minor')[]
-  /** Files to copy along, picked like a bundle's `files`. */
+  /** Extra files to copy, selected like a bundle's `files`. */
   copy?: string | string[]
-  /** Their template. Default: `[name].[ext]` in the folder of each build. */
+  /** The name template for copied files. Default: `[name].[ext]` in the folder of each build. */
   copyTo?: string
   /** The bundles to release. Default: all. */
   include?: string | string[]

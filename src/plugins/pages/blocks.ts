@@ -43,11 +43,11 @@ function opening(html: Html, open: HtmlLocation, text: string): Omit<Block, 'clo
 interface BundleTags {
   name: string
   urls: { url: string; at: HtmlLocation }[]
-  /** Those that all of the tags have. */
+  /** The attributes that all of the tags share. */
   attributes: Record<string, string | true>
 }
 
-/** One tag cannot stand for tags that differ in these. */
+/** Tags that differ in these attributes cannot be merged into one. */
 const BEHAVIOUR = ['type', 'defer', 'async', 'nomodule', 'media', 'rel']
 
 export function bundleTagsOf(html: Html, { names: [name = ''], open, inside }: Block): BundleTags {

@@ -11,7 +11,7 @@ export interface HtmlLocation {
   startCol: number
 }
 
-/** An element, comment or text, with its place in the source. */
+/** An element, comment or text node, with its location in the source. */
 export interface Piece {
   at: HtmlLocation
   element?: Element
@@ -26,7 +26,7 @@ export interface Html {
   fail(at: HtmlLocation, message: string, hint?: string): never
 }
 
-/** Without `file`, the code is what the current hook was given. */
+/** Omit `file` if the code is the current hook's input. */
 export async function parseHtml(code: string, context: Context, file?: string): Promise<Html> {
   const { parse } = await import('parse5')
   // The parser moves and copies misnested elements, so the tree's order is not the source's.
@@ -56,7 +56,7 @@ export function typeOf(element: Element): string {
   return attribute(element, 'type')?.trim().toLowerCase() ?? ''
 }
 
-/** The script or stylesheet that an element loads. */
+/** Returns the script or stylesheet that an element loads, if any. */
 export function loadedBy(element: Element): { extension: '.js' | '.css'; url: string } | undefined {
   const src = attribute(element, 'src')
   const href = attribute(element, 'href')
@@ -65,7 +65,7 @@ export function loadedBy(element: Element): { extension: '.js' | '.css'; url: st
   return isSheet && href !== undefined ? { extension: '.css', url: href } : undefined
 }
 
-/** The attributes that still hold for the tag of the built file. */
+/** Returns the attributes that still apply to the built file's tag. */
 export function carriedOver(element: Element): Record<string, string | true> {
   const isStale = ({ name, value }: Element['attrs'][number]): boolean =>
     ['src', 'href', 'integrity'].includes(name) ||

@@ -5,7 +5,7 @@ import { fileAt, localPath, namesFor, type Origin } from './urls.ts'
 
 type Assets = Parameters<Parameters<Context['withHelpers']>[0]>[0]
 
-/** New text for a stretch of the page. */
+/** Replacement text for a range of the page. */
 interface Edit {
   at: HtmlLocation
   text(assets: Assets): string
@@ -13,7 +13,7 @@ interface Edit {
 
 const URL_ATTRIBUTES = ['src', 'href', 'poster', 'srcset', 'imagesrcset']
 
-/** Replaces a page's blocks and compiles its TypeScript. In plain HTML, which has no helpers, it also mends the URLs. */
+/** Replaces a page's blocks and compiles its TypeScript. In plain HTML, which has no helpers, also rewrites URLs. */
 export async function rewritePage(source: Source, context: Context, base: string): Promise<string> {
   const { default: MagicString } = await import('magic-string')
   const html = await parseHtml(source.code, context)
@@ -67,10 +67,10 @@ async function scriptEdits(html: Html, element: Element, context: Context): Prom
   }
   const at = element.childNodes[0]?.sourceCodeLocation
   if (!at) return [untyped]
-  // With the padding, an error has its line and column in the page.
+  // The padding makes the line and column of an error match the page.
   const padding = '\n'.repeat(at.startLine - 1) + ' '.repeat(at.startCol - 1)
   const code = await context.compile(padding + html.code.slice(at.startOffset, at.endOffset), '.ts')
-  // A printer may spell out what the author had escaped, and that would end the element.
+  // The compiler may unescape a `</script` that the author had escaped, which would end the element.
   const safe = code.replace(/(?<=<\/?)s(?=cript)/gi, (letter) => `\\u00${letter.charCodeAt(0).toString(16)}`)
   return [untyped, { at, text: () => `\n${safe}` }]
 }
@@ -88,7 +88,7 @@ async function urlEdits(element: Element, at: HtmlLocation, origin: Origin, cont
     const written = prefix ? `${prefix}:${name}` : name
     const span = element.sourceCodeLocation?.attrs?.[written]
     if (!span || !(URL_ATTRIBUTES.includes(name) || (name === 'data' && element.tagName === 'object'))) continue
-    // In a srcset, a URL runs to a space, less the commas at its end, and its descriptors run to a comma.
+    // In a srcset, a URL ends at whitespace, excluding trailing commas. Its descriptors end at the next comma.
     const parts = name.endsWith('srcset') ? value.split(/([^\s,](?:\S*[^\s,])?)(,+|[^,]*)/) : [value]
     const names = await Promise.all(parts.map((part) => assetAt(part, origin, context)))
     if (!names.some(Boolean)) continue
@@ -104,7 +104,7 @@ async function urlEdits(element: Element, at: HtmlLocation, origin: Origin, cont
   return edits
 }
 
-/** The asset that a URL means. Pages keep their names, so links to them need no change. */
+/** Returns the name of the asset that a URL refers to. Pages keep their names, so links to them are skipped. */
 async function assetAt(url: string, origin: Origin, context: Context): Promise<string | undefined> {
   const path = localPath(url)
   if (!path || !/\.(?!html?$)\w+$/i.test(path)) return undefined

@@ -1,25 +1,25 @@
 import { posix } from 'node:path'
 import type { Context, SourceFile } from '../../api/plugin.ts'
 
-/** Where a URL is written: in `file`, on a site whose top is the folder `base` of the load path. */
+/** The context of a URL: the `file` that contains it, and the load path folder `base` that is the site's root. */
 export interface Origin {
   file: SourceFile
   base: string
 }
 
-/** The decoded path of a URL on the same site. */
+/** Returns the decoded path of a URL, or undefined if the URL has no path or points to another site. */
 export function localPath(url: string): string | undefined {
   const path = url.trim().replace(/[?#].*/s, '')
   if (path === '' || /^([a-z][a-z\d+.-]*:|\/\/)/i.test(path)) return undefined
   try {
     return decodeURIComponent(path)
   } catch {
-    // Browsers take a lone "%" as it is.
+    // Browsers treat a lone "%" literally.
     return path
   }
 }
 
-/** The logical names that a path may mean: as a browser reads it, and then from the top of the load path. */
+/** Lists the logical names that a path may mean: first as a browser resolves it, then relative to the load path. */
 export function namesFor(path: string, { file, base }: Origin): string[] {
   const start = path.startsWith('/') ? base : posix.dirname(file.name)
   return [posix.join('.', start, path), posix.join('.', path)].filter((name) => !name.startsWith('../'))

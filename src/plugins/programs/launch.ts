@@ -7,13 +7,13 @@ interface Launch extends Pick<ProgramOptions, 'env' | 'timeout'> {
   /** The program and its arguments. */
   argv: string[]
   root: string
-  /** A temporary folder, which is removed should this process die while the program runs. */
+  /** A temporary folder that is removed if this process dies while the program is running. */
   scratch?: string
 }
 
 export interface Program {
   child: ChildProcessWithoutNullStreams
-  /** Never rejects. It gives what went wrong, if anything did. */
+  /** Resolves to an error message, or to undefined on success. Never rejects. */
   ended: Promise<string | undefined>
   /** Ends the program and its children. */
   stop(): Promise<void>
@@ -23,7 +23,7 @@ const GRACE_SECONDS = 2
 const SHOWN_CHARACTERS = 8000
 const isWindows = process.platform === 'win32'
 
-/** Each `node_modules/.bin` from the root upwards, as `npm run` has them. */
+/** Lists each `node_modules/.bin` from the root upwards, as `npm run` does for PATH. */
 export function binFolders(root: string): string[] {
   return [join(root, 'node_modules', '.bin'), ...(dirname(root) === root ? [] : binFolders(dirname(root)))]
 }
@@ -32,7 +32,7 @@ export function binFolders(root: string): string[] {
 export function start({ argv: [name = '', ...args], root, env, scratch }: Launch): Program {
   const PATH = [...binFolders(root), env?.PATH ?? process.env.PATH].filter(Boolean).join(delimiter)
   const child = spawn(name, args, { cwd: root, env: { ...process.env, ...env, PATH }, detached: !isWindows })
-  // A program need not read its input.
+  // Ignore EPIPE: a program may exit without reading its input.
   child.stdin.on('error', () => {})
   const release = child.pid && !isWindows ? tether(child.pid, scratch) : undefined
   let isOver = false
@@ -64,7 +64,7 @@ export function start({ argv: [name = '', ...args], root, env, scratch }: Launch
     }, GRACE_SECONDS * 1000)
     await ended
     clearTimeout(timer)
-    // For children that ignored the first signal.
+    // Kill any children that ignored SIGTERM.
     if (!isWindows) signalGroup(pid, 'SIGKILL')
   }
   return { child, ended, stop }
@@ -76,13 +76,13 @@ function signalGroup(pid: number, signal: NodeJS.Signals): void {
   try {
     process.kill(-pid, signal)
   } catch {
-    // All of them have ended.
+    // Every process in the group has already exited.
   }
 }
 
 /**
- * Ends a process group when this process dies. No handler of ours runs after SIGKILL, and one for Ctrl-C would change
- * how the app exits, so a tiny process waits for our end of a pipe to close. Windows does this by itself.
+ * Ends a process group when this process dies. Signal handlers cannot catch SIGKILL, and one for Ctrl-C would change
+ * how the app exits, so a small shell waits for our end of a pipe to close. Windows does this automatically.
  */
 function tether(group: number, scratch = ''): () => void {
   const script = `read _; kill -s TERM -- "-$0" && sleep ${GRACE_SECONDS} && kill -s KILL -- "-$0"; [ -z "$1" ] || rm -rf -- "$1"`
@@ -90,12 +90,12 @@ function tether(group: number, scratch = ''): () => void {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
   })
-  // An image without a shell has to do without.
+  // A container image without a shell runs without this safeguard.
   guard.on('error', () => {}).unref()
   return () => void (guard.pid && guard.kill('SIGKILL'))
 }
 
-/** Runs a program to its end. A failure is an error that holds what the program said. */
+/** Runs a program to completion. On failure, throws an error that includes the program's output. */
 export async function execute(launch: Launch, input = ''): Promise<{ stdout: Buffer; stderr: string }> {
   const { argv, timeout = 60 } = launch
   const { child, ended, stop } = start(launch)
@@ -118,14 +118,14 @@ export async function execute(launch: Launch, input = ''): Promise<{ stdout: Buf
   return { stdout, stderr }
 }
 
-/** A program's words without colours, and without the middle when they are many. */
+/** Returns a program's output without colour codes. Long output is truncated in the middle. */
 export function readable(said: Buffer): string {
   const text = stripVTControlCharacters(said.toString()).trim()
   const half = SHOWN_CHARACTERS / 2
   return text.length > SHOWN_CHARACTERS ? `${text.slice(0, half)}\n…\n${text.slice(-half)}` : text
 }
 
-/** Fills in each `{name}` that has a value. Other braces are the program's own. */
+/** Replaces each `{name}` that has a value. Other braces are passed to the program unchanged. */
 export function fillIn(argv: string[], values: Record<string, string>): string[] {
   return argv.map((argument) =>
     argument.replace(/\{(\w+)\}/g, (whole, name: string) => (Object.hasOwn(values, name) ? `${values[name]}` : whole)),

@@ -3,7 +3,7 @@ import { resolve } from 'node:path'
 import type { Context } from '../../api/plugin.ts'
 import { BOOLEAN, isText, type Rules, rule, TEXT_BY_NAME, TEXTS } from '../options.ts'
 
-/** What `command()` and `run()` both take. */
+/** The options that `command()` and `run()` share. */
 export interface ProgramOptions {
   /** Added to this process's environment. */
   env?: Record<string, string>
@@ -11,7 +11,7 @@ export interface ProgramOptions {
   timeout?: number
   /** Files and folders that the program reads, relative to the root. */
   dependsOn?: string | string[]
-  /** Hides what a program that succeeds has to say. */
+  /** Hides the program's messages when it succeeds. */
   quiet?: boolean
 }
 

@@ -8,7 +8,7 @@ interface Rtlcss {
 
 const MARKER = /^!?=\s*(begin|end)\(no-rtl\)$/
 const DIRECTIVE = /^!?\s*rtl:(?:begin:|end:)?([^:]*)/
-// `config` is evaluated as JavaScript, and `options` could turn it back on.
+// The `config` directive is evaluated as JavaScript, and the `options` directive could re-enable it.
 const TURNED_OFF = { config: true, options: true }
 
 /** Mirrors one stylesheet. */
@@ -17,7 +17,7 @@ export async function flip({ code, path }: Source, context: Context, given: RtlO
   const forgetDirectives = await loadReset(context)
   let restore = (): void => {}
   const processor = rtlcss.configure({
-    // rtlcss adds to the string map that it is given.
+    // Clone the options, because rtlcss mutates the string map.
     options: { ...structuredClone(given), blacklist: { rtlcss: TURNED_OFF } },
     hooks: {
       pre(root) {
@@ -28,7 +28,7 @@ export async function flip({ code, path }: Source, context: Context, given: RtlO
   })
 
   try {
-    // Reading the result runs rtlcss at once, so no other file comes between that and the reset.
+    // Reading the result runs rtlcss synchronously, so no other file is processed before the reset.
     const map = { inline: false, annotation: false, prev: false, sourcesContent: false }
     const result = processor.process(code, { from: path, to: path, map })
     for (const { text, node } of result.warnings()) {
@@ -46,7 +46,7 @@ export async function flip({ code, path }: Source, context: Context, given: RtlO
   }
 }
 
-/** rtlcss keeps open directives in its modules, where they would reach the next file, even that of a later build. */
+/** rtlcss keeps unclosed directives in module state, where they leak into the next file, even in a later build. */
 async function loadReset(context: Context): Promise<() => void> {
   type Core = { directives: { control: { ignore: { endNode: unknown } } } }
   const { default: state } = await context.load<{ default: { stack: unknown[] } }>('rtlcss/lib/state.js')
@@ -67,8 +67,8 @@ function failUnclosed(name: string, comment: Comment, context: Context): never {
 }
 
 /**
- * Takes out the directives that must not run, and returns a function that puts back what must stay as it is. Hiding
- * those nodes from rtlcss instead would move a directive that stands before one on to the next.
+ * Removes the directives that must not run, and returns a function that restores the nodes that must not be flipped.
+ * Hiding those nodes from rtlcss instead would make a directive before one of them apply to the next node.
  */
 function protect(root: Root, context: Context): () => void {
   const kept = new Map<Node, object>()
@@ -106,7 +106,7 @@ function protect(root: Root, context: Context): () => void {
   }
 }
 
-/** Whether it is, or is inside, a rule that names the class `rtl`. Text in quotes names no class. */
+/** Whether the node is, or is inside, a rule whose selector has the class `rtl`. Quoted text is ignored. */
 function isForRtl(node: Node | undefined): boolean {
   if (!node) return false
   const selector = 'selector' in node ? String(node.selector).replace(/\\.|"[^"]*"|'[^']*'/g, '_') : ''

@@ -11,7 +11,7 @@ import {
 } from '../options.ts'
 
 export interface RtlOptions {
-  /** The stylesheet bundles that get a mirrored twin, by name or glob. `!` excludes. Default: all. */
+  /** The stylesheet bundles that get a mirrored copy, by name or glob. `!` excludes. Default: all. */
   bundles?: string | string[]
   /** Passed to rtlcss. */
   rtlcss?: RtlcssOptions

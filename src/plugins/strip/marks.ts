@@ -3,7 +3,7 @@ import type { Span, TextEdit } from '../../base/text-edits.ts'
 
 const KINDS = ['line', 'begin', 'end', 'file'] as const
 
-/** The words that a comment starts with to be a mark of each kind. */
+/** For each kind of mark, the words that a comment must start with. */
 export type Words = Record<(typeof KINDS)[number], string[]>
 
 export interface Mark extends Span {
@@ -11,16 +11,16 @@ export interface Mark extends Span {
   word: string
 }
 
-/** Marked code, and the mark that it starts at. */
+/** A range of code to remove, and the mark that starts it. */
 export interface Cut extends Span {
   mark: Mark
 }
 
 export interface Marked {
   text: string
-  /** Absent for the code that the hook was given. */
+  /** Absent if the text is the hook's input. */
   path?: string
-  /** It is the hook's own file, but not the code that the hook was given. */
+  /** The text comes from the hook's file, but differs from the code that the hook received. */
   isOutdated?: boolean
   words: Words
   context: Context
@@ -41,7 +41,7 @@ export function marksIn({ text, words }: Marked, comments: Span[]): Mark[] {
     const body = text.slice(start, end).replace(/^(\/\*|\/\/|#)[\s/*#!]*|(\*\/|###)$/g, '')
     const starts = (word: string): boolean => body.startsWith(word) && !/[\w-]/.test(body.charAt(word.length))
     const found = KINDS.flatMap((kind) => words[kind].filter(starts).map((word) => ({ start, end, kind, word })))
-    // "debug end" is not "debug" with a remark.
+    // The longest word wins, so that "debug end" is not read as "debug" plus a remark.
     return found.sort((a, b) => b.word.length - a.word.length).slice(0, 1)
   })
 }
@@ -50,7 +50,7 @@ export function failAt(marked: Marked, { start, end }: Span, message: string, hi
   const { text, path, isOutdated, context } = marked
   const before = text.slice(0, start).split('\n')
   const line = before.length
-  // In the hook's own file, a location's line would count in the compiled code.
+  // A location in the hook's file would be read as a position in the compiled code, so quote the line instead.
   if (isOutdated) {
     context.fail(`plugin "strip": ${message}`, { hint: `${line} | ${text.split('\n')[line - 1]}\n\n${hint}` })
   }
@@ -58,7 +58,7 @@ export function failAt(marked: Marked, { start, end }: Span, message: string, hi
   return context.fail(`plugin "strip": ${message}`, { location, hint })
 }
 
-/** What the marks cover, in order and without overlaps. Blocks nest. */
+/** Returns the ranges that the marks cover, in order and without overlaps. Blocks can nest. */
 export function cutsOf(marked: Marked, marks: Mark[]): Cut[] {
   const { text, words } = marked
   const open: Mark[] = []
@@ -84,13 +84,13 @@ export function cutsOf(marked: Marked, marks: Mark[]): Cut[] {
   return merged
 }
 
-/** A block within a line leaves white space, so that its neighbours stay apart. */
+/** Removing part of a line leaves whitespace, so that the tokens on either side do not merge. */
 export function removal(text: string, { start, end }: Span): TextEdit {
   const isLines = (start === 0 || text[start - 1] === '\n') && (end === text.length || text[end - 1] === '\n')
   return { start, end, text: isLines ? '' : text.slice(start, end).includes('\n') ? '\n' : ' ' }
 }
 
-/** The text without the cuts, with every line where it was. */
+/** Removes the cuts from the text, but keeps their line breaks so that line numbers do not change. */
 export function without(text: string, cuts: Span[]): string {
   return cuts.reduceRight(
     (rest, { start, end }) =>

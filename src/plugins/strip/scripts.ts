@@ -3,7 +3,7 @@ import { editCode, type Span, type TextEdit } from '../../base/text-edits.ts'
 import { type Cut, failAt, type Marked, marksIn, without } from './marks.ts'
 import { scan } from './syntax.ts'
 
-/** CoffeeScript's comments that look like marks. The compiler tells which of them are in a string instead. */
+/** Finds the marks in CoffeeScript. Candidates are tagged and compiled, to rule out those that are inside strings. */
 export async function coffeeComments(source: Marked, extension: string): Promise<Span[]> {
   const { text, context } = source
   const candidates = [...text.matchAll(/(?<!#)(?=(###[^#]*###|#.*))/g)].map(({ index, 1: comment = '' }) => ({
@@ -20,7 +20,7 @@ export async function coffeeComments(source: Marked, extension: string): Promise
   return marks.filter((mark) => !code.includes(tag(mark)))
 }
 
-/** Compilers drop and move comments, so a marked script is compiled again from what is left of its source. */
+/** Compilers drop and move comments, so the cuts are made in the script's source, which is then recompiled. */
 export async function recompile(
   code: string,
   source: Marked,
@@ -46,7 +46,7 @@ async function essence(code: string): Promise<string> {
   return without(code, (await scan(code, 'js')).comments).replace(/\s+/g, '')
 }
 
-/** Turns one text into another that is mostly a selection of its lines. Those that stay keep their mappings. */
+/** Returns edits that turn `from` into `to`, which is mostly a subset of its lines. Kept lines keep their mappings. */
 function lineChanges(from: string, to: string): TextEdit[] {
   const lines = from.split(/(?<=\n)/)
   const changes: TextEdit[] = []
@@ -57,7 +57,7 @@ function lineChanges(from: string, to: string): TextEdit[] {
     ;[next, offset, added] = [index + 1, end + (lines[index]?.length ?? 0), '']
   }
   for (const line of to.split(/(?<=\n)/)) {
-    // A line of mere punctuation is too common to be looked for further on.
+    // A line with only punctuation is too common to search ahead for.
     const index = lines[next] === line ? next : /\w/.test(line) ? lines.indexOf(line, next) : -1
     if (index < 0) added += line
     else skipTo(index)

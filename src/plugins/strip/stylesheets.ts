@@ -9,7 +9,7 @@ const STRING_OR_COMMENT = /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|url\([^"')]*\
 const LESS_IMPORT = /@import\b[^;"']*["']([^"']+)/g
 const ONE_DECLARATION = /^\s*[\w-]+\s*:[^;{}]+;\s*\/\*.*\*\/\s*$/
 const DECLARATIONS = /^(\s*[\w-]+\s*:[^;{}]*(;|$))*\s*$/
-// Definitions act elsewhere, and modules and CSS imports move to the top.
+// Code with effects outside its marks: definitions are used elsewhere, and modules and CSS imports move to the top.
 const REACHES_OUT =
   /@(extend|mixin|function|return|use|forward)\b|:extend\(|(^|[;{}/])\s*[$@][\w-]+\s*:|@import[^;\n]*(url\(|\.css|\/\/)/m
 
@@ -19,7 +19,7 @@ export function sassComments(text: string): Span[] {
   )
 }
 
-/** Marks act on the CSS. This fails at those of a stylesheet and its partials that would not get there intact. */
+/** Marks are applied to the compiled CSS. Throws for marks in a stylesheet or its partials that would not survive. */
 export function checkSassMarks(entry: MarkedFile): void {
   const { words, context } = entry
   const isLess = /\.less\b/.test(basename(entry.path))
@@ -50,7 +50,7 @@ function importedInRules(sources: MarkedFile[]): Set<MarkedFile> {
   return nested
 }
 
-/** The sources that are named by a Less import for which `test` holds. Two files with one base name both count. */
+/** Returns the sources that are imported by a Less `@import` that passes `test`. Files are matched by base name. */
 function importedWhere(sources: MarkedFile[], test: (host: MarkedFile, at: RegExpExecArray) => boolean): MarkedFile[] {
   const stem = (path = ''): string => parse(path.replace(/[\\/]index\.less$/, '')).name
   const statements = sources.flatMap((host) => [...host.text.matchAll(LESS_IMPORT)].filter((at) => test(host, at)))

@@ -4,7 +4,7 @@ export type Syntax = 'css' | 'js' | 'jsx' | 'ts' | 'tsx'
 
 interface Scan {
   comments: Span[]
-  /** It parses, or for CSS, its brackets pair up. */
+  /** The text parses or, for CSS, its brackets are balanced. */
   isWhole: boolean
 }
 

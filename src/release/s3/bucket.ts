@@ -13,7 +13,7 @@ export type Headers = Pick<
 
 export interface Listed {
   size: number
-  /** The MD5 of the content, in hex, unless the bucket encrypts with a key of the user's. */
+  /** The MD5 of the content, in hex, unless the bucket is encrypted with a customer key. */
   etag: string
 }
 
@@ -42,13 +42,13 @@ export class Bucket {
       region: region ?? (endpoint && (process.env.AWS_REGION || 'us-east-1')),
       forcePathStyle: endpoint !== undefined,
       followRegionRedirects: true,
-      // Other services reject the SDK's newer checksums.
+      // Other S3-compatible services reject the SDK's newer checksums.
       requestChecksumCalculation: 'WHEN_REQUIRED',
       responseChecksumValidation: 'WHEN_REQUIRED',
-      // The SDK cannot retry a stream, so all retries are ours, and its warning about that would mislead.
+      // The SDK cannot retry a stream, so this class does all retries and silences the SDK's warning about it.
       maxAttempts: 1,
       logger: { debug() {}, info() {}, warn() {}, error() {} },
-      // By default the SDK waits for ever on a silent connection.
+      // By default, the SDK waits forever on an idle connection.
       requestHandler: { connectionTimeout: 20_000, socketTimeout: 60_000 },
     })
     return new Bucket(sdk, client, bucket, path)
@@ -92,7 +92,7 @@ export class Bucket {
     })
   }
 
-  /** False when a condition in `headers` did not hold. */
+  /** Returns false if a precondition in `headers` failed. */
   put(name: string, content: Buffer | { path: string; size: number }, headers: Headers): Promise<boolean> {
     const body = async (): Promise<Buffer | ReadStream> => {
       if (Buffer.isBuffer(content)) return content
@@ -110,7 +110,7 @@ export class Bucket {
         const { IfMatch, IfNoneMatch, ...plain } = headers
         const status = (IfMatch ?? IfNoneMatch) && statusOf(error)
         if (status === 409 || status === 412) return false
-        // A service that knows no conditions.
+        // The service does not support conditional writes, so retry without the conditions.
         if (status === 501) return this.put(name, content, plain)
         throw error
       } finally {
@@ -147,7 +147,7 @@ export class Bucket {
   }
 }
 
-/** Outside the class, where TypeScript 7.1 would compile a key that has the class's name to an alias, `_a`. */
+/** Defined outside the class, because inside it TypeScript 7.1 would compile the key `Bucket` to the alias `_a`. */
 function inBucket(name: string): { Bucket: string } {
   return { Bucket: name }
 }
@@ -156,7 +156,7 @@ function statusOf(error: unknown): number | undefined {
   return (error as Partial<Sdk.S3ServiceException>).$metadata?.httpStatusCode
 }
 
-/** A gateway's answer has only its status, and a refused connection to a name with several addresses only its code. */
+/** A gateway's error may have only a status, and a refused connection to a host with several addresses only a code. */
 function reasonOf(error: unknown): string {
   const status = statusOf(error)
   return `${messageOf(error) || errorCode(error)}${status ? ` (HTTP ${status})` : ''}`

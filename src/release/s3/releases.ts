@@ -19,7 +19,7 @@ export interface UploadOptions {
   onProgress?: (done: number, total: number, name: string) => void
 }
 
-/** Uploads what the bucket lacks of a release, in the order of a write: the log, the files, then the manifest. */
+/** Uploads a release's missing files, in the same order as a local write: the log, the files, then the manifest. */
 export async function publishRelease(
   bucket: Bucket,
   folder: Folder,
@@ -29,7 +29,7 @@ export async function publishRelease(
 ): Promise<{ uploaded: Map<string, number>; changed: boolean }> {
   const { log } = await readLog(bucket)
   const listing = await bucket.list()
-  // The log cannot say what a fixed name holds: a publish may have failed half-way, or a manifest been put back.
+  // Compare fixed names by content: the log may be wrong after a failed publish or a restored manifest.
   const isThere = (name: string, size: number, fixed?: true): boolean => {
     const listed = listing.get(name)
     return (
@@ -81,7 +81,7 @@ export async function publishRelease(
 }
 
 export async function cleanBucket(bucket: Bucket, policy: Policy, dryRun = false): Promise<Cleaned> {
-  // The log last, so that it is as fresh as it can be when files go.
+  // Read the log last, so that it is as recent as possible when files are deleted.
   const listing = await bucket.list()
   const { log } = await readLog(bucket)
   const { kept, retired, files } = applyPolicy(log, { ...policy, patience: PATIENCE }, new Date())
@@ -102,7 +102,7 @@ export async function cleanBucket(bucket: Bucket, policy: Policy, dryRun = false
   return cleaned
 }
 
-/** Starts nothing more after a failure, and waits for what is under way. */
+/** After a failure, starts no more items, waits for the running ones, and then throws. */
 async function inParallel<T>(items: T[], work: (item: T) => Promise<unknown>): Promise<void> {
   const failures: unknown[] = []
   const queue = items.values()

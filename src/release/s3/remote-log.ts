@@ -7,13 +7,13 @@ import { DamagedFile, MANIFEST_FILE, parseManifest } from '../manifest-file.ts'
 import type { Bucket } from './bucket.ts'
 
 export const JSON_HEADERS = { ContentType: 'application/json', CacheControl: 'no-cache' }
-/** A bucket has no lock, so for this many milliseconds an unfinished release may be a publish that is still running. */
+/** A bucket has no lock, so an unfinished release counts as a running publish for this many milliseconds. */
 export const PATIENCE = 3_600_000
 
 export async function readLog(
   bucket: Bucket,
 ): Promise<{ log: ReleaseLog; stored: Awaited<ReturnType<Bucket['get']>> }> {
-  // In this order: a manifest older than the log would look like a rollback.
+  // Read the log first, because a manifest older than the log would look like a rollback.
   const stored = await bucket.get(LOG_FILE)
   const manifest = await bucket.get(MANIFEST_FILE)
   try {
@@ -22,14 +22,14 @@ export async function readLog(
     return { log: keepRunning(log, reconcile(log, current, releaseOf)), stored }
   } catch (error) {
     if (!(error instanceof DamagedFile)) throw error
-    // Unlike a write, a publish does not replace it: in a shared bucket it may be another program's file.
+    // Unlike a write, a publish does not replace a damaged file: in a shared bucket, another program may own it.
     throw new AssetError(error.problem.message.replace(/\. Run .*/, ''), {
       hint: 'Restore it, or delete it and publish again. If it belongs to something else, use another path.',
     })
   }
 }
 
-/** A conditional write, so that two machines do not drop each other's releases. */
+/** Uses a conditional write, so that two machines do not overwrite each other's releases. */
 export async function updateLog(bucket: Bucket, change: (log: ReleaseLog) => ReleaseLog): Promise<void> {
   for (let attempt = 0; attempt < 10; attempt++) {
     const { log, stored } = await readLog(bucket)
@@ -42,7 +42,7 @@ export async function updateLog(bucket: Bucket, change: (log: ReleaseLog) => Rel
   })
 }
 
-/** A switch takes all other unfinished releases for dead, which holds only under a lock. */
+/** Keeps recent unfinished releases pending. `withCurrent` assumes a lock, and so treats them as abandoned. */
 function keepRunning(before: ReleaseLog, after: ReleaseLog): ReleaseLog {
   const releases = after.releases.map((release) => {
     const { incomingAt } = before.releases.find(({ id }) => id === release.id) ?? {}

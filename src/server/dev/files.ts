@@ -5,9 +5,9 @@ import { sha256 } from '../../base/digest.ts'
 import { contentType } from '../../release/headers.ts'
 import { listsTag } from '../http.ts'
 
-/** Names stay the same in development, so browsers revalidate, and get a 304 for all that did not change. */
+/** Names stay the same in development, so browsers revalidate, and get a 304 for unchanged files. */
 export function sendBuiltFile(request: FastifyRequest, reply: FastifyReply, file: BuiltFile): FastifyReply {
-  // A page goes as text and is never cached, so that it gets the client of live reload, in its present state.
+  // HTML is sent as a string and never cached, so that the live-reload client is injected with the current state.
   if (file.type === 'text/html')
     return reply.type(contentType(file.type)).header('cache-control', 'no-store').send(bytesOf(file).toString())
   const etag = `"${checksumOf(file).slice(0, 32)}"`
@@ -19,7 +19,7 @@ export function sendBuiltFile(request: FastifyRequest, reply: FastifyReply, file
     .send(typeof content === 'object' && 'path' in content ? createReadStream(content.path) : bytesOf(file))
 }
 
-/** Content that is made on demand is made once. */
+/** Lazy content is generated once, and then stored on the file along with its checksum. */
 export function checksumOf(file: BuiltFile | undefined): string {
   if (!file) return ''
   if (typeof file.content === 'function') file.content = file.content()

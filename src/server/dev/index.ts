@@ -55,7 +55,7 @@ export async function serveLive(
       host,
       read: (file) => bytesOf(files.get(file)),
       onUnknown: unknownHandler(app, options),
-      // The page still renders, and shows the error.
+      // After a failed build, the page must still render so that it can show the error.
       fallback: errors.size > 0 ? standIn : undefined,
     })
     return current
@@ -63,7 +63,7 @@ export async function serveLive(
   return { catalog, live }
 }
 
-/** `app.assets` should work once the app is ready, but a slow first build must not run into Fastify's time limit. */
+/** Waits for the first build so that `app.assets` works at startup, but stays within Fastify's plugin timeout. */
 async function firstBuild(app: FastifyInstance, live: LiveBuild): Promise<void> {
   const limit = app.initialConfig.pluginTimeout
   const built = live.refresh('page')

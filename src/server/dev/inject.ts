@@ -4,13 +4,13 @@ import type { State } from './state.ts'
 
 const POLICY = 'content-security-policy'
 
-/** Whole pages only. A fragment goes into a page that has the client already. */
+/** Whether the payload is a complete HTML page. Fragments go into a page that already has the client. */
 export function isDocument(reply: FastifyReply, payload: unknown): payload is string {
   if (typeof payload !== 'string' || !String(reply.getHeader('content-type')).startsWith('text/html')) return false
   return /<(!doctype|html|head|body)[\s>]/i.test(payload)
 }
 
-/** Adds the script that shows errors and, when `listens`, reloads. `base` is the URL path of the assets. */
+/** Injects the client script, which shows errors and, with `listens`, reloads. `base` is the assets' URL path. */
 export function withClient(
   request: FastifyRequest,
   reply: FastifyReply,
@@ -38,7 +38,7 @@ function scriptNonce(policy: string): string | undefined {
   return /'nonce-([^']+)'/.exec(directive(policy, 'script-src-elem', 'script-src', 'default-src') ?? '')?.[1]
 }
 
-/** A nonce does not cover a connection, so a policy that forbids those gets this one URL. */
+/** Nonces do not apply to connections, so this adds the URL to `connect-src` if the policy would block it. */
 function allowingConnection(policy: string, url: string): string {
   const governing = directive(policy, 'connect-src', 'default-src')
   if (!governing || /\s('self'|\*)(\s|$)/.test(governing)) return policy

@@ -11,7 +11,7 @@ import { formatSize } from '../../base/units.ts'
 const MAP_SIZE: [number, number] = [1000, 220]
 const LONGEST_CHAIN = 8
 
-/** The inspector's page. `base` is the URL path of the assets. */
+/** Renders the inspector page. `base` is the URL path of the assets. */
 export function renderInspector({ manifest, origins, errors, warnings }: Build, base: string, nonce: string): string {
   const urlOf = (file: string): string => `${base}/${encodePath(file)}`
   const assets = Object.entries(manifest.assets).flatMap(([name, entry], index) => {

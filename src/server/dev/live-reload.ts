@@ -8,7 +8,7 @@ import type { LiveBuild } from './live-build.ts'
 import { type State, stateOf } from './state.ts'
 import { viewsStamp } from './views.ts'
 
-/** Tells open pages of each change, as server-sent events. It looks at the disk only while a page listens. */
+/** Sends changes to open pages as server-sent events. Polls the disk only while a page is connected. */
 export class LiveReload {
   readonly #live: LiveBuild
   readonly #views: string[]
@@ -46,7 +46,7 @@ export class LiveReload {
         .send(stream)
     })
     app.addHook('preClose', async () => {
-      // Ending a stream would leave its connection idle, and open.
+      // Destroy the streams, because ending them would leave their connections open and idle.
       for (const stream of this.#listeners.keys()) stream.destroy()
     })
   }

@@ -4,9 +4,9 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 const RENDERERS = ['view', 'viewAsync', 'render', 'renderAsync']
 
 /**
- * Helpers are synchronous, so the build must be fresh before a page is rendered, and no other route should wait for it.
- * A request waits when it calls `reply.view`, when its route has used a helper before, or, the first time, when it
- * asks for HTML. Returns the function by which helpers report their use.
+ * Helpers are synchronous, so the build must be refreshed before a page renders, without delaying other routes. A
+ * request waits if it calls `reply.view`, if its route has used a helper before, or if it asks for HTML from a route
+ * that is not classified yet. Returns the function that helpers call to report their use.
  */
 export function refreshBeforePages(app: FastifyInstance, refresh: () => Promise<void>): () => void {
   const usesHelpers = new Map<string, boolean>()
@@ -20,7 +20,7 @@ export function refreshBeforePages(app: FastifyInstance, refresh: () => Promise<
   let watched = 0
   app.addHook('preHandler', (request, reply, done) => {
     if (usesHelpers.get(routeOf(request))) return done()
-    // While it is on, the storage slows down every promise of a build.
+    // Disable the storage when no request needs it, because it slows down every promise in a build.
     watched++
     reply.raw.once('close', () => --watched === 0 && currentRoute.disable())
     currentRoute.run(routeOf(request), done)

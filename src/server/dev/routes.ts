@@ -4,7 +4,7 @@ import { notFound, PLAIN_ROUTE } from '../http.ts'
 import { sendBuiltFile } from './files.ts'
 import type { LiveBuild } from './live-build.ts'
 
-/** What the build made, and the page that shows it. `base` is `route` as browsers see it. */
+/** Adds the routes for built files and the inspector. `base` is the public URL path of `route`. */
 export function addBuildRoutes(app: FastifyInstance, live: LiveBuild, route: string, base: string): void {
   app.get(`${route}/_inspect`, PLAIN_ROUTE, async (_request, reply) => {
     const [{ renderInspector }] = await Promise.all([import('./inspector.ts'), live.refresh('page')])
@@ -16,7 +16,7 @@ export function addBuildRoutes(app: FastifyInstance, live: LiveBuild, route: str
       .send(renderInspector(live.build, base, nonce))
   })
 
-  // A page has hundreds of parts, whose requests would drown the log.
+  // A page can load hundreds of parts, and their requests would flood the log.
   app.get<{ Params: { '*': string } }>(`${route}/*`, { ...PLAIN_ROUTE, logLevel: 'warn' }, async (request, reply) => {
     await live.refresh('file')
     const { files, manifest, errors } = live.build

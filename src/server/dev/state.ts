@@ -4,9 +4,9 @@ import { sha256 } from '../../base/digest.ts'
 import { codeFrame } from '../../base/errors.ts'
 import { checksumOf } from './files.ts'
 
-/** What a page must know to tell whether it is up to date. */
+/** The state that a page compares to find out whether it is up to date. */
 export interface State {
-  /** Changes with all that needs a reload. */
+  /** A hash that changes whenever the page needs a full reload. */
   page: string
   /** A checksum for each stylesheet, by its path below the prefix. */
   styles: Record<string, string>

@@ -5,12 +5,12 @@ import { isClutter } from '../../base/file-names.ts'
 
 const SEARCH = {
   ignore: ['**/node_modules/**', '**/public/**', '**/*.log'],
-  // The limit ends a loop of symlinks.
+  // The depth limit stops symlink loops.
   deep: 12,
   suppressErrors: true,
 }
 
-/** Changes when a template does. The app reads templates itself, so this only tells when to reload. */
+/** Returns a stamp that changes when a template does. It only triggers reloads: the app reads templates itself. */
 export function viewsStamp(paths: string[]): string {
   const stampOf = (path: string, stats?: Stats): string => `${path} ${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`
   const stampsIn = (path: string): string[] => {

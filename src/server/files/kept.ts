@@ -7,17 +7,17 @@ import { releaseOf } from '../../release/adopt.ts'
 import { Folder } from '../../release/folder.ts'
 import { type FileRecord, LOG_FILE, parseLog, type Release, releaseId } from '../../release/log.ts'
 
-/** Under load, a hit looks at the log's time no more often than this. */
+/** Requests for known files check the log for changes at most this often. */
 const LOOK_EVERY_MS = 10
 
-/** The files of all kept releases. It follows the log, so a running server knows of later writes and cleans. */
+/** The files of all kept releases. It tracks the log, so that a running server sees later writes and cleans. */
 export class KeptFiles {
   records = new Map<string, FileRecord>()
   readonly #outDir: string
   readonly #logPath: string
   readonly #manifest: Manifest
   readonly #logger: FastifyBaseLogger
-  /** The server's own release, when the log did not know it. */
+  /** The server's own release, if the log did not list it. */
   #unlisted: Release[] | undefined
   #stamp: string | undefined
   #lookedAt = -Infinity
@@ -29,7 +29,7 @@ export class KeptFiles {
     this.#logger = logger
   }
 
-  /** Whether the records changed. A miss is `urgent`, and costs one stat: the log is read only when it is new. */
+  /** Rereads the log if it changed, and returns whether it did. `urgent` (an unknown file) skips the throttle. */
   refresh(urgent: boolean): boolean {
     const now = performance.now()
     if (!urgent && now - this.#lookedAt < LOOK_EVERY_MS) return false
@@ -50,7 +50,7 @@ export class KeptFiles {
     this.#unlisted ??= releases.some((release) => release.id === id)
       ? []
       : [releaseOf(this.#manifest, new Folder(this.#outDir))]
-    // The current release goes last, and so speaks for a fixed name.
+    // The current release goes last, so its record wins for a file with a fixed name.
     const rank = ({ startedAt, replacedAt }: Release): number => (startedAt ? (replacedAt ? 1 : 2) : 0)
     const files = [...this.#unlisted, ...releases.toSorted((a, b) => rank(a) - rank(b))].flatMap((release) =>
       Object.entries(release.files),

@@ -5,7 +5,7 @@ import type { Representation } from './representations.ts'
 
 const LARGEST = 2 * 1024 * 1024
 
-/** Holds small files' bytes, up to a limit. A hit only sets a flag; eviction gives flagged ones a second chance. */
+/** A size-limited cache of small files. A hit only sets a flag, and eviction gives flagged files a second chance. */
 export class Memory {
   readonly #outDir: string
   readonly #limit: number
@@ -22,7 +22,7 @@ export class Memory {
     return size <= Math.min(LARGEST, this.#limit / 4)
   }
 
-  /** A file that is not as it was written is not held, so a repair shows at once. */
+  /** A file that does not match its checksum is not cached, so a repair takes effect immediately. */
   load(wanted: Representation): Promise<{ body: Buffer; intact: boolean }> {
     let loading = this.#loading.get(wanted)
     if (!loading) {

@@ -3,22 +3,22 @@ import Negotiator from 'negotiator'
 import { listsTag } from '../http.ts'
 import type { Representation, ServedFile } from './representations.ts'
 
-// The smallest first, which decides between equal weights.
+// Ordered by typical size, smallest first. The order breaks ties between equal q-values.
 const ENCODINGS = ['dcz', 'br', 'gzip', 'identity']
 const REMEMBERED = 100
 
-/** What the package's types lack. */
+/** An overload that is missing from negotiator's type declarations. */
 interface Preferring {
   encodings(offered: string[], options: { preferred: string[] }): string[]
 }
 
-/** Picks a representation for each request. Browsers send few different headers, so each is parsed once. */
+/** Picks a representation for each request. Browsers send few distinct headers, so parsed ones are cached. */
 export class Negotiation {
   readonly #ranked = new Map<string, string[]>()
 
   choose(file: ServedFile, headers: IncomingHttpHeaders): Representation {
     const encodings = this.#rank(headers['accept-encoding'] ?? '')
-    // A part of a compressed file cannot be decoded.
+    // A byte range of a compressed file cannot be decoded on its own.
     if (headers.range !== undefined && encodings.includes('identity')) return file.identity
     for (const encoding of encodings) {
       if (encoding === 'identity') break
@@ -32,7 +32,7 @@ export class Negotiation {
     let ranked = this.#ranked.get(header)
     if (!ranked) {
       const negotiator = new Negotiator({ headers: { 'accept-encoding': header.slice(0, 1000) } })
-      // `*` is no promise to decode a delta.
+      // Offer deltas only to clients that list `dcz` explicitly, since `*` does not prove support.
       const offered = /\bdcz\b/i.test(header) ? ENCODINGS : ENCODINGS.slice(1)
       ranked = (negotiator as Negotiator & Preferring).encodings(offered, { preferred: offered })
       if (this.#ranked.size >= REMEMBERED) this.#ranked.clear()
@@ -44,13 +44,13 @@ export class Negotiation {
 
 function deltaFor({ deltas }: ServedFile, headers: IncomingHttpHeaders): Representation | undefined {
   const { 'sec-fetch-site': site = 'same-origin', 'sec-fetch-mode': mode = 'same-origin', origin } = headers
-  // RFC 9842, "Server Responsibility": only where the page may read the reply.
+  // RFC 9842, "Server Responsibility": send a delta only if the page is allowed to read the response.
   const readable =
     site === 'same-origin' || mode === 'navigate' || mode === 'same-origin' || (mode === 'cors' && origin)
   return readable ? deltas.get(String(headers['available-dictionary'])) : undefined
 }
 
-/** RFC 9110, section 13.2.2. There is no modification date, so conditions on one are ignored. */
+/** RFC 9110, section 13.2.2. Files have no modification date here, so date conditions are ignored. */
 export function failedCondition(headers: IncomingHttpHeaders, etag: string): 304 | 412 | undefined {
   const { 'if-match': match, 'if-none-match': noneMatch } = headers
   if (match !== undefined && !listsTag(match, etag, false)) return 412

@@ -3,7 +3,7 @@ import { encodePath } from '../../../helpers/urls.ts'
 import { cacheControl, contentType } from '../../release/headers.ts'
 import { copiesOf, deltaName, type FileRecord, type Stored, SUFFIXES } from '../../release/log.ts'
 
-/** A file in one encoding, with all that a reply needs. */
+/** A file in one encoding, with everything needed to send it. */
 export interface Representation extends Stored {
   /** Relative to `outDir`. */
   file: string
@@ -11,18 +11,18 @@ export interface Representation extends Stored {
   headers: Record<string, string>
   /** Its bytes, while the memory cache holds them. */
   body?: Buffer
-  /** It was sent since the memory cache last looked. */
+  /** The file was sent since the memory cache last considered evicting it. */
   used?: boolean
 }
 
 export interface ServedFile {
   identity: Representation
   encoded: Partial<Record<string, Representation>>
-  /** By the `Available-Dictionary` header that asks for each. */
+  /** Keyed by the `Available-Dictionary` header value that selects each delta. */
   deltas: Map<string, Representation>
 }
 
-/** Works out every reply for a file. `others` are the names of all served files. */
+/** Precomputes every representation of a file. `others` are the names of all served files. */
 export function describeFile(name: string, record: FileRecord, others: Iterable<string>): ServedFile {
   const copies = copiesOf(record)
   const deltas = Object.entries(record.deltas ?? {})
@@ -33,12 +33,12 @@ export function describeFile(name: string, record: FileRecord, others: Iterable<
   const shared = {
     'content-type': contentType(record.type),
     'cache-control': cacheControl(record),
-    // Whether or not the request has an Origin: a CDN keeps one reply for all.
+    // Sent even if the request has no Origin, because a CDN caches one response for all clients.
     'access-control-allow-origin': '*',
     'cross-origin-resource-policy': 'cross-origin',
     ...(varies && { vary: varies }),
     ...(record.dictionary && { 'use-as-dictionary': `match="${versionsOf(name, others)}"` }),
-    // A service worker controls only the paths below its own, unless it is allowed more.
+    // Without this header, a service worker controls only the paths below its own folder.
     ...(record.fixed && record.type === 'text/javascript' && { 'service-worker-allowed': '/' }),
   }
   const represent = (file: string, { checksum, size }: Stored, encoding?: string): Representation => {
@@ -70,9 +70,9 @@ export function describeFile(name: string, record: FileRecord, others: Iterable<
 const FINGERPRINT_LENGTH = 16
 
 /**
- * A URL pattern for all versions of a file. It is relative, so it holds behind any proxy. A wildcard for the fingerprint
- * would let `app` match `app-admin`, and RFC 9842 allows no regular expression. So where there is such a neighbour, the
- * pattern spells out an optional digit of each value for each place.
+ * Returns a URL pattern that matches all versions of a file. It is relative, so it works behind any proxy. A wildcard
+ * for the fingerprint would let `app` match `app-admin`, and RFC 9842 forbids regular expressions. So if such a file
+ * exists, the pattern lists all 16 hex digits as optional groups for each position.
  */
 function versionsOf(name: string, others: Iterable<string>): string {
   const extension = posix.extname(name)

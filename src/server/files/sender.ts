@@ -19,7 +19,7 @@ const ONLY_THE_BYTES = {
   dotfiles: 'allow',
 } as const
 
-/** Answers a request for a file: from memory, from disk, or by telling a front server to. */
+/** Responds to a file request from memory, from disk, or by delegating to a reverse proxy. */
 export class Sender {
   readonly memory: Memory
   readonly #outDir: string
@@ -34,7 +34,7 @@ export class Sender {
     this.#options = options
   }
 
-  /** It gives a promise only when it has to wait for the disk. */
+  /** Returns a promise only if it has to wait for the disk. */
   send(request: FastifyRequest, reply: FastifyReply, file: ServedFile, plain = false): Promise<unknown> | undefined {
     const { headers, method } = request
     const handOver = this.#handOver(file.identity.file)
@@ -56,14 +56,14 @@ export class Sender {
           : this.#stream(request, reply, chosen, range)
       return sending.then((sent) => {
         if (sent) return reply
-        // A copy or delta that is gone is no reason to fail.
+        // If a compressed copy or delta is missing, fall back to the uncompressed file.
         return chosen === file.identity ? notFound(reply) : (this.send(request, reply, file, true) ?? reply)
       })
     }
     return undefined
   }
 
-  /** False when the file is not there. */
+  /** Returns false if the file does not exist. */
   async #load(request: FastifyRequest, reply: FastifyReply, chosen: Representation): Promise<boolean> {
     const loaded = await this.memory.load(chosen).catch((error: unknown) => {
       if (errorCode(error) !== 'ENOENT') throw error
@@ -78,7 +78,7 @@ export class Sender {
     return true
   }
 
-  /** Through the engine of @fastify/static. It sees no conditions: those are settled, by our ETags. */
+  /** Streams with @fastify/send. Conditional headers are withheld, as they were already checked against our ETags. */
   async #stream(
     { method }: FastifyRequest,
     reply: FastifyReply,
@@ -103,7 +103,7 @@ export class Sender {
     return true
   }
 
-  /** The header by which a front server is told to send a file itself. */
+  /** Returns the header that tells a reverse proxy to send the file itself, if one is configured. */
   #handOver(file: string): Record<string, string> | undefined {
     const { xSendfile, xAccelRedirect } = this.#options
     if (xAccelRedirect !== undefined)
