@@ -65,7 +65,7 @@ export class Catalog {
     const key = this.#key(name, extension)
     const entry = this.#entry(key)
     if (!entry) {
-      return this.#describe(key, this.#options.fallback?.(key) ?? this.#tolerate(key))
+      return this.#describe(key, this.#options.fallback?.(key) ?? this.#handleUnknown(key))
     }
     let item = this.#items.get(key)
     if (!item) {
@@ -126,7 +126,7 @@ export class Catalog {
     return { url, integrity, crossorigin: url === path ? undefined : 'anonymous' }
   }
 
-  #tolerate(key: string): ManifestEntry {
+  #handleUnknown(key: string): ManifestEntry {
     const { onUnknown } = this.#options
     if (!onUnknown) throw this.#unknown(key)
     // Names may come from requests, so the set must not grow without limit.

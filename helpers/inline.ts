@@ -24,12 +24,12 @@ export function inlineStyleTag(item: CatalogItem, { catalog, nonces }: Scope, at
 function inlineText({ name, entry }: CatalogItem, catalog: Catalog): string {
   const urls = new Map<string, string>()
   for (const file of entry.references ?? []) {
-    const way = wayFrom(entry.file, file)
-    for (const spelling of [way, encodePath(way)]) urls.set(spelling.replace(/^\.\//, ''), catalog.urlOf(file))
+    const path = wayFrom(entry.file, file)
+    for (const spelling of [path, encodePath(path)]) urls.set(spelling.replace(/^\.\//, ''), catalog.urlOf(file))
   }
   const text = textOf(catalog.content(name)).replace(/\n(\/\/|\/\*)# sourceMappingURL=.*\n$/, '')
   if (urls.size === 0) return text
   // An ordinary string in a script may equal a file name, so only paths that start with a dot are replaced.
   const relative = entry.type === 'text/css' ? /(?<=["(])[^\s"()?#]+/g : /(?<=["'`])\.\.?\/[^"'`?#\n]+/g
-  return text.replace(relative, (way) => urls.get(way.replace(/^\.\//, '')) ?? way)
+  return text.replace(relative, (path) => urls.get(path.replace(/^\.\//, '')) ?? path)
 }

@@ -32,9 +32,11 @@ export class Page {
     return this.#maps.length > 0
   }
 
-  /** True the first time for each key. */
+  /** Returns true only on the first call with each key. */
   isFirst(key: string): boolean {
-    return this.#written.size < this.#written.add(key).size
+    const isNew = !this.#written.has(key)
+    this.#written.add(key)
+    return isNew
   }
 
   noteImportMap(html: string): string {

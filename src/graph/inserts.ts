@@ -25,12 +25,12 @@ export async function withInserts(
       .parse(path)
       .chain.map((link) => link.extension)
       .join()
-  const stretch = (start: number, end: number): Code => rewritten(code, new MagicString(text).snip(start, end))
+  const slice = (start: number, end: number): Code => rewritten(code, new MagicString(text).snip(start, end))
   const pieces: (Code | string)[] = []
   let offset = 0
   let length = text.length
   for (const { file: inner, start, end } of inserted) {
-    pieces.push(stretch(offset, start))
+    pieces.push(slice(offset, start))
     offset = end
     let piece = await textOf(inner)
     if (!piece) continue
@@ -48,7 +48,7 @@ export async function withInserts(
       piece = rewritten(piece, new MagicString(piece.code).indent(indent, { indentStart: false }))
     pieces.push(piece, isCode(inner.name) && !piece.code.endsWith('\n') ? '\n' : '')
   }
-  return join(code.file, [...pieces, stretch(offset, text.length)])
+  return join(code.file, [...pieces, slice(offset, text.length)])
 }
 
 type Read = (file: SourceFile) => Promise<Requirements>

@@ -19,7 +19,7 @@ import { removeEmptyFolders } from './folder.ts'
 
 const TICKET = /^([\da-f]{12})-(\d+)-(\d*)-[\da-f]{8}$/
 const HEARTBEAT_MS = 2000
-const SILENCE_MS = 30_000
+const STALE_AFTER_MS = 30_000
 
 /**
  * Runs `work` with an exclusive lock on the folder. Each process writes a ticket and proceeds only if it sees no other,
@@ -69,7 +69,7 @@ function enter(ticket: string, machine: string): boolean {
     const [, owner, pid, start] = TICKET.exec(name) ?? []
     const path = join(lock, name)
     if (!owner || path === ticket) return false
-    const isFresh = (): boolean => now - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) < SILENCE_MS
+    const isFresh = (): boolean => now - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) < STALE_AFTER_MS
     const isAlive = owner === machine ? isRunning(Number(pid), start) : isFresh()
     if (!isAlive) rmSync(path, { force: true })
     return isAlive

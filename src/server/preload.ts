@@ -3,7 +3,7 @@ import type { Page, Preload } from '../../helpers/page.ts'
 import type { FastifyAssetsOptions } from './options.ts'
 
 /** Proxies reject a response whose headers exceed their buffer, which is 4 kB in nginx. */
-const MOST_CHARACTERS = 2500
+const MAX_HEADER_LENGTH = 2500
 
 /** Announces a page's scripts and stylesheets in a `Link` header, or in Early Hints before the page is rendered. */
 export function addPreloading(
@@ -39,7 +39,7 @@ export function addPreloading(
 
 /** Each link repeats its tag's attributes, because a browser uses a preload only for an identical request. */
 function links(used: Preload[]): string[] {
-  let room = MOST_CHARACTERS
+  let room = MAX_HEADER_LENGTH
   return used.flatMap(({ url, as, integrity, crossorigin, nonce }) => {
     const parameters = Object.entries({ integrity, crossorigin, nonce }).filter(
       ([, value]) => value && /^[\w+/=-]+$/.test(value),

@@ -30,7 +30,7 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
     sourcesContent: [],
     names: [],
   }
-  const stretches: string[] = []
+  const slices: string[] = []
   // The five fields of the last segment, and where the next piece starts.
   const last = [0, 0, 0, 0, 0]
   let column = 0
@@ -45,7 +45,7 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
       const start = [column, joined.sources.length, 0, 0, joined.names.length]
       const onFirstLine = /^[^;]/.test(mappings)
       const shift = extent.end.map((_, field) => (field || onFirstLine ? (start[field] ?? 0) - (last[field] ?? 0) : 0))
-      stretches.push(onFirstLine && !lineIsEmpty ? ',' : '', ...shifted(mappings, shift))
+      slices.push(onFirstLine && !lineIsEmpty ? ',' : '', ...shifted(mappings, shift))
       if (extent.lines > 0) start[0] = 0
       if (mappings) {
         for (const [field, value] of extent.end.entries()) last[field] = (start[field] ?? 0) + value
@@ -59,13 +59,13 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
       for (const name of map.names) joined.names.push(name)
     }
     if (lines > mappedLines) {
-      stretches.push(';'.repeat(lines - mappedLines))
+      slices.push(';'.repeat(lines - mappedLines))
       lineIsEmpty = true
       last[0] = 0
     }
     column = lines > 0 ? text.length - text.lastIndexOf('\n') - 1 : column + text.length
   }
-  return { ...joined, mappings: stretches.join('') }
+  return { ...joined, mappings: slices.join('') }
 }
 
 /** Drops the mappings past the last line, which a map can have if the end of its text was trimmed. */
@@ -80,17 +80,17 @@ function withinLines(
 
 /** Adds `shift` to the first value of each field. Returns the mappings as slices to be concatenated. */
 function shifted(mappings: string, shift: number[]): string[] {
-  const owed = [...shift]
-  const stretches: string[] = []
+  const pending = [...shift]
+  const slices: string[] = []
   let copied = 0
   for (const { 0: segment, index } of mappings.matchAll(/[^,;]+/g)) {
-    if (!owed.some(Boolean)) break
-    const values = decode(segment)[0]?.[0]?.map((value, field) => value + (owed[field] ?? 0)) ?? [0]
-    owed.fill(0, 0, values.length)
-    stretches.push(mappings.slice(copied, index), values.map(spell).join(''))
+    if (!pending.some(Boolean)) break
+    const values = decode(segment)[0]?.[0]?.map((value, field) => value + (pending[field] ?? 0)) ?? [0]
+    pending.fill(0, 0, values.length)
+    slices.push(mappings.slice(copied, index), values.map(encodeVlq).join(''))
     copied = index + segment.length
   }
-  return [...stretches, mappings.slice(copied)]
+  return [...slices, mappings.slice(copied)]
 }
 
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'
@@ -126,7 +126,7 @@ export function extentOf(mappings: string): Extent {
 }
 
 /** Encodes one number as a base64 VLQ. The codec's own encoder allocates a large buffer on each call. */
-function spell(number: number): string {
+function encodeVlq(number: number): string {
   let text = ''
   let rest = number < 0 ? (-number << 1) | 1 : number << 1
   for (; rest > 31; rest >>>= 5) text += ALPHABET[(rest & 31) | 32]

@@ -10,7 +10,6 @@ import { MASKED_URL, scan } from './scan.ts'
 /** Without a limit, a file that is not CSS at all would produce thousands of warnings. */
 export const MAX_WARNINGS = 20
 
-/** Prints a stylesheet for the targets. */
 export async function print(step: Step, code: Code, minify: boolean): Promise<Code> {
   const { transform } = await import('lightningcss')
   const tracer = new Tracer(step.project, code)

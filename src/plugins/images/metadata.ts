@@ -34,7 +34,7 @@ const JPEG = { scan: 0xda, exifOrXmp: 0xe1, iccOrMpf: 0xe2, photoshop: 0xed, com
 /** Drops EXIF, XMP, Photoshop data and comments, but keeps the orientation. The pixels are not re-encoded. */
 export function stripJpeg(jpeg: Buffer, orientation = 1): Buffer {
   const kept = [jpeg.subarray(0, 2)]
-  let turn = orientation > 1 ? [orientationSegment(orientation)] : []
+  let exif = orientation > 1 ? [orientationSegment(orientation)] : []
   for (let at = 2; at + 4 <= jpeg.length && jpeg[at] === 0xff && jpeg[at + 1] !== 0xff; ) {
     const marker = jpeg[at + 1]
     if (marker === JPEG.scan) return Buffer.concat([...kept, jpeg.subarray(at)])
@@ -42,8 +42,8 @@ export function stripJpeg(jpeg: Buffer, orientation = 1): Buffer {
     // The file has more images, such as an HDR gain map. The metadata locates them, so leave the file unchanged.
     if (marker === JPEG.iccOrMpf && segment.toString('latin1', 4, 8) === 'MPF\0') break
     if (marker === JPEG.exifOrXmp) {
-      kept.push(...turn)
-      turn = []
+      kept.push(...exif)
+      exif = []
     } else if (marker !== JPEG.photoshop && marker !== JPEG.comment) kept.push(segment)
     at += segment.length
   }

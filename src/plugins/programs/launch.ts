@@ -119,8 +119,8 @@ export async function execute(launch: Launch, input = ''): Promise<{ stdout: Buf
 }
 
 /** Returns a program's output without colour codes. Long output is truncated in the middle. */
-export function readable(said: Buffer): string {
-  const text = stripVTControlCharacters(said.toString()).trim()
+export function readable(output: Buffer): string {
+  const text = stripVTControlCharacters(output.toString()).trim()
   const half = SHOWN_CHARACTERS / 2
   return text.length > SHOWN_CHARACTERS ? `${text.slice(0, half)}\n…\n${text.slice(-half)}` : text
 }

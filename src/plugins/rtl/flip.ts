@@ -11,7 +11,6 @@ const DIRECTIVE = /^!?\s*rtl:(?:begin:|end:)?([^:]*)/
 // The `config` directive is evaluated as JavaScript, and the `options` directive could re-enable it.
 const TURNED_OFF = { config: true, options: true }
 
-/** Mirrors one stylesheet. */
 export async function flip({ code, path }: Source, context: Context, given: RtlOptions['rtlcss']): Promise<Result> {
   const { default: rtlcss } = await context.load<{ default: Rtlcss }>('rtlcss')
   const forgetDirectives = await loadReset(context)

@@ -16,7 +16,7 @@ export async function coffeeComments(source: Marked, extension: string): Promise
     const at = text.indexOf(mark.word, mark.start)
     return rest.slice(0, at) + tag(mark) + rest.slice(at)
   }, text)
-  const code = await essence(await context.compile(tagged, extension))
+  const code = await codeOnly(await context.compile(tagged, extension))
   return marks.filter((mark) => !code.includes(tag(mark)))
 }
 
@@ -29,8 +29,8 @@ export async function recompile(
 ): Promise<Result | undefined> {
   const { text, context } = source
   const wanted = await context.compile(without(text, cuts), extension)
-  const given = await essence(code)
-  if (given !== (await essence(await context.compile(text, extension))) && given !== (await essence(wanted))) {
+  const given = await codeOnly(code)
+  if (given !== (await codeOnly(await context.compile(text, extension))) && given !== (await codeOnly(wanted))) {
     failAt(
       source,
       cuts[0].mark,
@@ -42,7 +42,7 @@ export async function recompile(
 }
 
 /** A script without its comments and white space. */
-async function essence(code: string): Promise<string> {
+async function codeOnly(code: string): Promise<string> {
   return without(code, (await scan(code, 'js')).comments).replace(/\s+/g, '')
 }
 

@@ -136,7 +136,7 @@ export class Bucket {
       try {
         return await work()
       } catch (error) {
-        if (!mayPass(error) || attempt === ATTEMPTS) {
+        if (!isRetryable(error) || attempt === ATTEMPTS) {
           throw new AssetError(`cannot ${verb} ${this.url}${name}: ${reasonOf(error)}`, {
             hint: 'Check the bucket, --endpoint, --region and the credentials, then run the command again.',
           })
@@ -162,7 +162,7 @@ function reasonOf(error: unknown): string {
   return `${messageOf(error) || errorCode(error)}${status ? ` (HTTP ${status})` : ''}`
 }
 
-function mayPass(error: unknown): boolean {
+function isRetryable(error: unknown): boolean {
   // S3 reports a stalled upload as a 400. A connection can also break after a 200 has begun.
   if (errorCode(error) || (error instanceof Error && /^(TimeoutError|RequestTimeout)$/.test(error.name))) return true
   const status = statusOf(error) ?? 0

@@ -12,7 +12,7 @@ import { outdatedCopies } from '../write.ts'
 import type { Bucket, Headers } from './bucket.ts'
 import { JSON_HEADERS, PATIENCE, readLog, updateLog } from './remote-log.ts'
 
-const AT_ONCE = 12
+const CONCURRENCY = 12
 
 export interface UploadOptions {
   dryRun?: boolean
@@ -110,6 +110,6 @@ async function inParallel<T>(items: T[], work: (item: T) => Promise<unknown>): P
     for (const item of queue)
       if (failures.length === 0) await work(item).catch((error: unknown) => failures.push(error))
   }
-  await Promise.all(Array.from({ length: AT_ONCE }, worker))
+  await Promise.all(Array.from({ length: CONCURRENCY }, worker))
   if (failures.length > 0) throw failures[0]
 }

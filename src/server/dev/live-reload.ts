@@ -39,7 +39,7 @@ export class LiveReload {
       const stream = new PassThrough()
       this.#listeners.set(stream, '')
       stream.on('close', () => this.#listeners.delete(stream)).write('retry: 500\n\n')
-      this.#timer ??= setTimeout(() => this.#look()).unref()
+      this.#timer ??= setTimeout(() => this.#poll()).unref()
       return reply
         .type('text/event-stream')
         .headers({ 'cache-control': 'no-store, no-transform', 'x-accel-buffering': 'no' })
@@ -51,7 +51,7 @@ export class LiveReload {
     })
   }
 
-  async #look(): Promise<void> {
+  async #poll(): Promise<void> {
     await this.#live.refresh('file')
     const started = performance.now()
     const state = JSON.stringify(this.state())
@@ -60,6 +60,6 @@ export class LiveReload {
       this.#listeners.set(stream, state)
     }
     const pause = Math.max(100, (this.#live.lookCost + performance.now() - started) * 10)
-    this.#timer = this.#listeners.size > 0 ? setTimeout(() => this.#look(), Math.min(pause, 2000)).unref() : undefined
+    this.#timer = this.#listeners.size > 0 ? setTimeout(() => this.#poll(), Math.min(pause, 2000)).unref() : undefined
   }
 }

@@ -8,7 +8,7 @@ import { Folder } from '../../release/folder.ts'
 import { type FileRecord, LOG_FILE, parseLog, type Release, releaseId } from '../../release/log.ts'
 
 /** Requests for known files check the log for changes at most this often. */
-const LOOK_EVERY_MS = 10
+const CHECK_EVERY_MS = 10
 
 /** The files of all kept releases. It tracks the log, so that a running server sees later writes and cleans. */
 export class KeptFiles {
@@ -20,7 +20,7 @@ export class KeptFiles {
   /** The server's own release, if the log did not list it. */
   #unlisted: Release[] | undefined
   #stamp: string | undefined
-  #lookedAt = -Infinity
+  #checkedAt = -Infinity
 
   constructor(outDir: string, manifest: Manifest, logger: FastifyBaseLogger) {
     this.#outDir = outDir
@@ -32,8 +32,8 @@ export class KeptFiles {
   /** Rereads the log if it changed, and returns whether it did. `urgent` (an unknown file) skips the throttle. */
   refresh(urgent: boolean): boolean {
     const now = performance.now()
-    if (!urgent && now - this.#lookedAt < LOOK_EVERY_MS) return false
-    this.#lookedAt = now
+    if (!urgent && now - this.#checkedAt < CHECK_EVERY_MS) return false
+    this.#checkedAt = now
     const stats = statSync(this.#logPath, { throwIfNoEntry: false })
     const stamp = `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`
     if (stamp === this.#stamp) return false

@@ -5,7 +5,7 @@ import type { Representation, ServedFile } from './representations.ts'
 
 // Ordered by typical size, smallest first. The order breaks ties between equal q-values.
 const ENCODINGS = ['dcz', 'br', 'gzip', 'identity']
-const REMEMBERED = 100
+const MAX_CACHED_HEADERS = 100
 
 /** An overload that is missing from negotiator's type declarations. */
 interface Preferring {
@@ -35,7 +35,7 @@ export class Negotiation {
       // Offer deltas only to clients that list `dcz` explicitly, since `*` does not prove support.
       const offered = /\bdcz\b/i.test(header) ? ENCODINGS : ENCODINGS.slice(1)
       ranked = (negotiator as Negotiator & Preferring).encodings(offered, { preferred: offered })
-      if (this.#ranked.size >= REMEMBERED) this.#ranked.clear()
+      if (this.#ranked.size >= MAX_CACHED_HEADERS) this.#ranked.clear()
       this.#ranked.set(header, ranked)
     }
     return ranked
