@@ -53,6 +53,12 @@ export interface Context {
   findPackage(name: string, from?: string): string | undefined
   /** Imports a package of the project's, or fails with the command that installs it. */
   load<T>(name: string): Promise<T>
+  /** Imports a module of the project's, such as a tool's config, anew in each build. All that it loads and reads is tracked. */
+  importModule<T>(path: string): Promise<T>
+  /** Runs code from `load` or `importModule`, and tracks the files and environment variables that it reads by itself. */
+  track<T>(work: () => T): Promise<Awaited<T>>
+  /** Runs one of the plugin's `functions`. The arguments must be JSON values, since they are stored. */
+  call(name: string, ...args: unknown[]): Promise<unknown>
   /** Builds and publishes another asset. */
   asset(file: SourceFile | string): Promise<Asset>
   /** The final bytes of another asset, which this does not publish. */

@@ -11,10 +11,12 @@ export interface Plugin {
   /** Shown in errors. */
   name: string
   /**
-   * All that the plugin's results depend on, beyond its input and what it reads through the context: its options, say.
-   * Without one its results are not stored, and its hooks run in every build.
+   * The plugin's options, or any other value that its results depend on. Without one its results are not stored, and its
+   * hooks run in every build. The config's code, and the files and environment variables that it reads, are tracked anyway.
    */
   cacheKey?: unknown
+  /** Cheap functions that hooks run through `context.call`. A stored result holds while they return the same. */
+  functions?: Record<string, (...args: never[]) => unknown>
   /** By extension, such as `.scss`. A file's extensions are compiled from right to left. */
   compilers?: Record<string, Compiler>
   /** By name, for `//= name arguments` in a file's header. Each returns the built-in directives that it stands for. */

@@ -37,13 +37,36 @@ export function fileHolds(path: string, { checksum, size }: { checksum?: string;
 
 /** A hash of any value, for cache keys. Functions and patterns count by their source text. */
 export function digestValue(value: unknown): string {
-  return sha256(JSON.stringify([value], spellOut))
+  try {
+    return sha256(JSON.stringify([value], spellOut))
+  } catch {
+    // The value refers to itself. Numbering objects is slower, so it is only the second try.
+    const numbers = new Map<object, number>()
+    const spellOutOnce = (key: string, inner: unknown): unknown => {
+      if (typeof inner !== 'object' || inner === null) return spellOut(key, inner)
+      if (numbers.has(inner)) return `object ${numbers.get(inner)}`
+      numbers.set(inner, numbers.size)
+      return spellOut(key, inner)
+    }
+    return sha256(JSON.stringify([value], spellOutOnce))
+  }
 }
 
 function spellOut(_key: string, value: unknown): unknown {
   if (typeof value === 'string') return value
   if (typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp) return String(value)
   return value instanceof Map || value instanceof Set ? [...value] : value
+}
+
+const DATA_TYPES: unknown[] = [undefined, Object, Array, Map, Set, RegExp, Date, URL, Buffer]
+
+/** Whether a value holds a function or an instance of a class, whose behaviour `digestValue` cannot capture. */
+export function holdsCode(value: unknown, seen = new Set<unknown>()): boolean {
+  if (typeof value !== 'object' || value === null || seen.has(value)) return typeof value === 'function'
+  seen.add(value)
+  if (!DATA_TYPES.includes(Object.getPrototypeOf(value)?.constructor)) return true
+  const parts = value instanceof Map || value instanceof Set ? [...value] : Object.values(value)
+  return parts.some((part) => holdsCode(part, seen))
 }
 
 /** Orders texts by their UTF-8 bytes, so that the order is the same under every locale and platform. */

@@ -25,9 +25,9 @@ export class AssetError extends Error {
   /** The parts that `message` is made of. */
   readonly problem: Problem
 
-  constructor(message: string, details: Omit<Problem, 'message'> = {}) {
+  constructor(message: string, details: Omit<Problem, 'message'> = {}, options?: ErrorOptions) {
     const problem = { message, ...details }
-    super(formatProblem(problem))
+    super(formatProblem(problem), options)
     this.problem = problem
   }
 }
@@ -70,4 +70,16 @@ export function messageOf(error: unknown): string {
 /** The `code` of a system error, such as `ENOENT`. */
 export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code
+}
+
+/** The lines of an error's stack that name a function or a file. */
+export function stackFrames(error: unknown): string[] {
+  return (error instanceof Error && error.stack?.match(/^ +at .*/gm)) || []
+}
+
+/** Gives an error the frames of the one that it reports, since its own would only show where it was wrapped. */
+export function withStackOf(original: unknown, error: AssetError): AssetError {
+  const frames = stackFrames(original)
+  if (frames.length > 0) error.stack = [`${error.name}: ${error.message}`, ...frames].join('\n')
+  return error
 }

@@ -2,9 +2,11 @@ import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 
+const require = createRequire(import.meta.url)
+
 /** The folder of this package, whether it runs from its sources or from dist/. */
 export function packageFolder(): string {
-  return dirname(createRequire(import.meta.url).resolve('fastify-assets/package.json'))
+  return dirname(require.resolve('fastify-assets/package.json'))
 }
 
 /** A file that ships with the package, such as `views/inspector/page.eta`. */

@@ -1,12 +1,7 @@
 import { dirname, join, resolve } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
 import { splitPackage } from './packages.ts'
-
-interface Reader {
-  exists(path: string): boolean
-  read(path: string): string
-  findPackage(name: string, from?: string): string | undefined
-}
+import type { Reader } from './reader.ts'
 
 /** Only within the project: a tsconfig.json above it would make the output depend on where it is checked out. */
 export function nearestTsconfig(path: string, root: string, reader: Reader): string | undefined {

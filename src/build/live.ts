@@ -1,15 +1,17 @@
 import type { ProjectOptions } from '../api/commands.ts'
+import { ConfigCode } from '../cache/foreign/config-code.ts'
 import { loadConfig } from '../config/load.ts'
 import type { Config } from '../config/resolve.ts'
 import { configStamp } from '../config/stamp.ts'
 import { Pipeline, type PipelineOptions } from './pipeline.ts'
 
-/** A project's pipeline, made anew when its config changes. It asks the disk, and so needs no file events. */
+/** A project's pipeline, replaced when its config changes, or anything that went into the config. */
 export class LivePipeline {
   readonly #project: ProjectOptions
   readonly #options: PipelineOptions
   readonly #adjust: (config: Config) => Config
   #stamp: string | undefined
+  #code: ConfigCode | undefined
   #loading: Promise<Pipeline> | undefined
   #pipeline: Pipeline | undefined
 
@@ -20,14 +22,13 @@ export class LivePipeline {
   }
 
   isStale(): boolean {
-    return configStamp(this.#project) !== this.#stamp || Boolean(this.#pipeline?.isStale())
+    return this.#configChanged() || Boolean(this.#pipeline?.isStale())
   }
 
-  /** Rejects for as long as the config is broken. With `retry` it loads a broken one again, as what it imports may have changed. */
+  /** Rejects for as long as the config is broken. With `retry` it loads a broken one again, changed or not. */
   current(retry = false): Promise<Pipeline> {
-    const stamp = configStamp(this.#project)
-    if (!this.#loading || stamp !== this.#stamp || (retry && !this.#pipeline)) {
-      this.#stamp = stamp
+    if (!this.#loading || this.#configChanged() || (retry && !this.#pipeline)) {
+      this.#stamp = configStamp(this.#project)
       this.#loading = this.#load()
     }
     return this.#loading
@@ -39,9 +40,16 @@ export class LivePipeline {
     await pipeline?.hooks.close()
   }
 
+  #configChanged(): boolean {
+    return configStamp(this.#project) !== this.#stamp || Boolean(this.#code?.isStale())
+  }
+
   async #load(): Promise<Pipeline> {
+    const code = new ConfigCode()
+    this.#code = code
     await this.close()
-    this.#pipeline = new Pipeline(this.#adjust(await loadConfig(this.#project)), this.#options)
+    const config = this.#adjust(await loadConfig(this.#project, code.importConfig))
+    this.#pipeline = new Pipeline(config, this.#options, code)
     return this.#pipeline
   }
 }

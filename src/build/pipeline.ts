@@ -3,10 +3,11 @@ import type { Plugin } from '../api/plugin.ts'
 import { digestValue } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
 import { type AssetReference, type Compilation, type Output, referenceTo } from '../cache/compilation.ts'
+import { ConfigCode } from '../cache/foreign/config-code.ts'
+import type { ForeignCode } from '../cache/foreign/foreign-code.ts'
 import { Scheduler } from '../cache/scheduler.ts'
 import { Step } from '../cache/step.ts'
 import { Cache } from '../cache/store.ts'
-import { toolchainKey } from '../cache/toolchain.ts'
 import type { Config } from '../config/resolve.ts'
 import { Disk, type Hashes } from '../files/disk.ts'
 import type { Sources } from '../files/globs.ts'
@@ -19,8 +20,10 @@ import { changePlan } from '../plugin-host/asset-hooks.ts'
 import { type SessionHooks, sessionHooks } from '../plugin-host/session-hooks.ts'
 import { assemble } from './assemble.ts'
 import { assetKey, buildAsset, explainUnknownAsset, isPlanned, type ResolvedAsset, resolveAsset } from './assets.ts'
+import { baseKey, outputsKey } from './keys.ts'
 import { type Plan, planBuild } from './plan.ts'
 import { planView } from './plan-view.ts'
+import { replacedOnDisk, restartWarnings } from './restart.ts'
 import { subsetOf } from './subset.ts'
 
 export interface PipelineOptions {
@@ -40,22 +43,27 @@ export class Pipeline {
   readonly #plugins: Plugin[]
   readonly #languages: Languages
   readonly #cache: Cache
-  readonly #toolchain = toolchainKey()
+  readonly #configCode: { code: ForeignCode; key: string }
   #disk: Disk | undefined
+  #env: Compilation['env'] = new Map()
+  #repeatsBuild = false
 
-  constructor(config: Config, options: PipelineOptions) {
+  /** `code` is what recorded the loading of the config, if it came from a file. */
+  constructor(config: Config, options: PipelineOptions, code = new ConfigCode()) {
+    this.#configCode = code.of(config)
     this.config = config
     this.#options = options
     this.#plugins = [...languages(config), ...config.plugins]
     const { mode, watching = false } = options
-    this.hooks = sessionHooks(this.#plugins, { root: config.root, mode, watching })
+    this.hooks = sessionHooks(this.#plugins, { root: config.root, mode, watching }, this.#configCode.code)
     this.#languages = new Languages(this.#plugins)
     this.#cache = new Cache(options.cache === false ? undefined : config.cacheDir)
   }
 
   /** Whether anything that the last build looked at has changed. */
   isStale(): boolean {
-    return this.#disk?.changed() ?? true
+    const envChanged = [...this.#env].some(([name, value]) => process.env[name] !== value)
+    return this.#repeatsBuild || envChanged || (this.#disk?.changed() ?? true)
   }
 
   /**
@@ -69,28 +77,46 @@ export class Pipeline {
     this.#disk = new Disk(this.#disk ?? this.#cache.get<Hashes>(hashesKey))
     const project = new Project(this.config, this.#disk, this.#languages)
     const sources = { project, loadPath: new LoadPath(project) }
+    const wasRepeated = this.#repeatsBuild
+    this.#repeatsBuild = false
+    this.#env = new Map()
     const plan = planBuild(sources)
-    const root = new Step(this.#createCompilation(sources, plan))
-    const { compilation } = root
-    await changePlan(root, (plugin) => planView(compilation, plan, plugin))
+    const compilation = this.#createCompilation(sources, this.#disk, plan)
+    const root = new Step(compilation)
+    this.#cache.readOnly = replacedOnDisk(compilation).length > 0
+    await changePlan(root, (plugin, shown) => planView(compilation, plan, plugin, shown))
     const results = await this.#buildAll(root, plan, only)
     // A development server rebuilds too often to store the hashes each time.
     if (isFirst) this.#cache.set(hashesKey, this.#disk.hashes())
     // A subset does not show which entries the other assets use, so theirs stay listed.
     this.#cache.finish(compilation.mode, [hashesKey, ...compilation.usedKeys], only.length > 0)
-    return assemble(compilation, results, [...plan.warnings, ...root.tracker.trace.warnings])
+    // Only once in a row, since a plugin may write a file that it then declares.
+    this.#repeatsBuild = Boolean(compilation.sawRace) && !wasRepeated
+    return assemble(compilation, results, [
+      ...restartWarnings(compilation),
+      ...plan.warnings,
+      ...root.tracker.trace.warnings,
+    ])
   }
 
-  #createCompilation(sources: Sources, plan: Plan): Compilation {
-    let outputsKey: string | undefined
+  #createCompilation(sources: Sources, disk: Disk, plan: Plan): Compilation {
+    let knownOutputsKey: string | undefined
     const compilation: Compilation = {
       ...sources,
       mode: this.#options.mode,
+      disk,
+      // Rounded up, as file times have fractions of a millisecond.
+      startedAt: Date.now() + 1,
+      values: new Map(),
+      env: this.#env,
+      configCode: this.#configCode.code,
+      configCodeKey: this.#configCode.key,
+      pluginCode: new Map(),
       cache: this.#cache,
       scheduler: new Scheduler(),
       plugins: new PluginSet(sources.project, this.#plugins),
-      baseKey: this.#toolchain,
-      outputsKey: () => (outputsKey ??= settingsKey(compilation, plan)),
+      baseKey: baseKey(sources.project),
+      outputsKey: () => (knownOutputsKey ??= outputsKey(compilation, plan)),
       steps: { compiled: 0, cached: 0 },
       usedKeys: new Set(),
       hasAsset: (name) => isPlanned(plan, name) || sources.loadPath.find(name) !== undefined,
@@ -124,22 +150,6 @@ export class Pipeline {
     await Promise.all((only.length > 0 ? subsetOf(compilation, assets, only) : assets).map(visit))
     return results
   }
-}
-
-// Absolute paths, what only a release reads, and what is part of the plugins' keys.
-const NOT_IN_OUTPUTS_KEY =
-  'root file paths outDir cacheDir types budgets compress delta manifests groups plugins sass'.split(' ')
-
-function settingsKey({ project, plugins, mode }: Compilation, plan: Plan): string {
-  const { paths, outDir, cacheDir } = project.config
-  const settings = Object.entries(project.config).filter(([name]) => !NOT_IN_OUTPUTS_KEY.includes(name))
-  const folders = [...paths, outDir, cacheDir].map((path) => project.id(path))
-  const names = [
-    ...plan.bundles.keys(),
-    ...plan.added.keys(),
-    ...[...plan.statics.keys()].map((path) => project.id(path)),
-  ]
-  return digestValue([mode, settings, folders, names, plugins.all.map((plugin) => plugins.keyOf(plugin))])
 }
 
 /** A file that cannot be read is the user's to fix. Anything else is our bug, and keeps its stack. */

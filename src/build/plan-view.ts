@@ -10,8 +10,12 @@ import { bundleInfo } from '../plugin-host/code-hooks.ts'
 import type { Plan } from './plan.ts'
 
 /** The plan as one plugin sees and changes it. */
-export function planView(compilation: Compilation, plan: Plan, plugin: Plugin): Draft {
-  const { plugins } = compilation
+export function planView(compilation: Compilation, plan: Plan, plugin: Plugin, shown: unknown[]): Draft {
+  const { plugins, project } = compilation
+  const show = <T extends { name: string; path?: string }>(items: T[]): T[] => {
+    shown.push(items.map((item) => ({ ...item, path: item.path && project.id(item.path) })))
+    return items
+  }
   const claim = (written: string, file = written): string => {
     const name = cleanName(written)
     const unsafe = [name, file].find((path) => !isSafeName(path))
@@ -23,19 +27,19 @@ export function planView(compilation: Compilation, plan: Plan, plugin: Plugin): 
   }
   return {
     get bundles() {
-      return [...plan.bundles.values()]
-        .filter(({ name }) => plugins.includes(plugin, plugins.fileOf(name)))
-        .map(bundleInfo)
+      const included = [...plan.bundles.values()].filter(({ name }) => plugins.includes(plugin, plugins.fileOf(name)))
+      return show(included.map(bundleInfo))
     },
     get statics() {
-      return [...plan.statics.values()].filter((file) => plugins.includes(plugin, file))
+      return show([...plan.statics.values()].filter((file) => plugins.includes(plugin, file)))
     },
-    select: (patterns) =>
-      selectFiles(
-        compilation,
-        toList(patterns).map((pattern) => ({ pattern: cleanName(pattern) })),
-      ).files,
+    select(written) {
+      const patterns = toList(written).map((pattern) => ({ pattern: cleanName(pattern) }))
+      return show(selectFiles(compilation, patterns).files)
+    },
     addBundle(name, bundle) {
+      // Keys go by order of first use, which must not depend on timing.
+      for (const added of bundle.plugins ?? []) plugins.keyOf(added)
       plan.bundles.set(claim(name, bundle.file), bundleOf(compilation, plan, cleanName(name), bundle))
     },
     addAsset(name, asset) {

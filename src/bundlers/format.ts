@@ -4,7 +4,6 @@ import { extensionOf } from '../base/file-names.ts'
 import { isModule } from '../bundlers/module/detect.ts'
 import type { Step } from '../cache/step.ts'
 import type { PlannedBundle } from '../config/bundles.ts'
-import type { Sources } from '../files/globs.ts'
 import { selectFiles } from '../files/select.ts'
 
 type Format = NonNullable<PlannedBundle['format']>
@@ -27,10 +26,10 @@ export async function formatOf(step: Step, bundle: PlannedBundle): Promise<Forma
 }
 
 /** A bundle's settings in a form that is the same in every checkout, for a cache key. */
-export function bundleKey({ project }: Sources, bundle: PlannedBundle): object {
+export function bundleKey({ project, compilation }: Step, bundle: PlannedBundle): object {
   const files = bundle.files.map(({ pattern, optional }) => [
     isAbsolute(pattern) ? project.id(pattern) : pattern,
     optional,
   ])
-  return { ...bundle, files }
+  return { ...bundle, files, plugins: bundle.plugins?.map((plugin) => compilation.plugins.keyOf(plugin)) }
 }

@@ -27,7 +27,7 @@ export async function buildBundle(step: Step, planned: PlannedBundle): Promise<O
   const unminified = minifiesLate(compilation, bundle)
   const { whole, parts } = await joinMembers(step, members, unminified ? { ...bundle, minify: false } : bundle, pattern)
   const finished = await finishBundle(step, bundle, { name: bundle.name, code: whole, unminified })
-  const { entry, files } = nameDraft(compilation, draftCode(step, pattern, finished))
+  const { entry, files } = nameDraft(step, draftCode(step, pattern, finished))
 
   // Development serves one file per member, unless a plugin changed the joined bundle or others load it by a fixed name.
   if (development && !keepsName && finished === whole && parts.length > 1) {

@@ -7,7 +7,7 @@ import { sha256 } from '../base/digest.ts'
 import { isCode } from '../base/file-names.ts'
 import { mediaType } from '../base/media-types.ts'
 import { withoutPackageLayout } from '../base/packages.ts'
-import type { Compilation, Output } from '../cache/compilation.ts'
+import type { Output } from '../cache/compilation.ts'
 import type { Step } from '../cache/step.ts'
 import type { Project } from '../files/project.ts'
 import { type Code, mapOf } from '../source-maps/code.ts'
@@ -28,24 +28,24 @@ export interface Draft {
   map?: { name?: string; file: BuiltFile }
 }
 
-export function digestsOf({ project }: Compilation, bytes: Buffer): Digests {
+export function digestsOf({ project }: Step, bytes: Buffer): Digests {
   const algorithm = project.config.integrity
   return { checksum: sha256(bytes), integrity: `${algorithm}-${hash(algorithm, bytes, 'base64')}`, size: bytes.length }
 }
 
-export function fingerprintOf({ project }: Compilation, seed: string): string {
+export function fingerprintOf({ project }: Step, seed: string): string {
   const { salt } = project.config
   return (salt ? sha256(salt + seed) : seed).slice(0, 16)
 }
 
 export function nameFile(
-  compilation: Compilation,
+  step: Step,
   pattern: OutputPattern,
   content: BuiltFile['content'],
   digests: Digests,
   seed = digests.checksum,
 ): Named {
-  const file = fill(pattern, fingerprintOf(compilation, seed))
+  const file = fill(pattern, fingerprintOf(step, seed))
   const fixed = isFixed(pattern) || undefined
   const type = mediaType(file)
   return {
@@ -55,8 +55,8 @@ export function nameFile(
 }
 
 /** Creates a draft, with a source map if the mode and the config call for one. */
-export function draftCode({ compilation, project }: Step, pattern: OutputPattern, code: Code): Draft {
-  const { mode } = compilation
+export function draftCode(step: Step, pattern: OutputPattern, code: Code): Draft {
+  const { project, mode } = step
   const { sourceMaps } = project.config
   if (!isCode(pattern) || (mode === 'production' && !sourceMaps)) return { pattern, text: code.code }
   const linked = (name: string, file: BuiltFile): Draft => ({
@@ -68,14 +68,14 @@ export function draftCode({ compilation, project }: Step, pattern: OutputPattern
 
   const content = printMap(project, code)
   const file = { type: 'application/json', content, checksum: sha256(content), fixed: isFixed(pattern) || undefined }
-  if (sourceMaps !== 'hidden') return linked(`${fill(pattern, fingerprintOf(compilation, file.checksum))}.map`, file)
+  if (sourceMaps !== 'hidden') return linked(`${fill(pattern, fingerprintOf(step, file.checksum))}.map`, file)
   // Tools match a hidden map to its file by name, so the fingerprint must change when either of them does.
   return { pattern, text: code.code, seed: sha256(code.code + file.checksum), map: { file: { ...file, hidden: true } } }
 }
 
-export function nameDraft(compilation: Compilation, { pattern, text, seed, map }: Draft): Named {
+export function nameDraft(step: Step, { pattern, text, seed, map }: Draft): Named {
   const bytes = Buffer.from(text)
-  const named = nameFile(compilation, pattern, bytes, digestsOf(compilation, bytes), seed)
+  const named = nameFile(step, pattern, bytes, digestsOf(step, bytes), seed)
   if (map) named.files.set(map.name ?? `${named.entry.file}.map`, map.file)
   if (map?.name) named.entry.map = map.name
   return named

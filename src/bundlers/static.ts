@@ -37,14 +37,14 @@ async function publishBytes(
   file: { name: string; pattern: OutputPattern; content: Content; checksum: string },
   source?: string,
 ): Promise<Output> {
-  const { compilation, project } = step
+  const { project } = step
   const { name, pattern, content, checksum } = file
   const algorithm = project.config.integrity
   const isImage = mediaType(name).startsWith('image/')
   const digests = await step.cached(['static', checksum, algorithm, isImage], async (): Promise<Digests> => {
     const size = Buffer.isBuffer(content) ? content.length : content.size
     const dimensions = isImage && size <= LARGEST_MEASURED ? await imageSize(bytesOf({ type: '', content })) : {}
-    if (Buffer.isBuffer(content)) return { ...digestsOf(compilation, content), ...dimensions }
+    if (Buffer.isBuffer(content)) return { ...digestsOf(step, content), ...dimensions }
     return {
       checksum,
       size,
@@ -54,5 +54,5 @@ async function publishBytes(
   })
   const sources =
     source && project.disk.isFile(source) ? [{ file: project.id(source), size: project.disk.size(source) }] : []
-  return outputOf(step, name, nameFile(compilation, pattern, content, digests), { kind: 'static', sources })
+  return outputOf(step, name, nameFile(step, pattern, content, digests), { kind: 'static', sources })
 }

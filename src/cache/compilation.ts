@@ -3,14 +3,30 @@ import { type Host, localPart } from '../../helpers/urls.ts'
 import type { Build, BuiltFile, Mode, Origin } from '../api/build.ts'
 import type { SourceFile } from '../api/context.ts'
 import type { Problem } from '../base/errors.ts'
+import type { Disk } from '../files/disk.ts'
 import type { Sources } from '../files/globs.ts'
 import type { PluginSet } from '../files/plugin-set.ts'
+import type { ForeignCode } from './foreign/foreign-code.ts'
 import type { Scheduler, Waiter } from './scheduler.ts'
 import type { Cache } from './store.ts'
 
 /** What all the steps of one build share. */
 export interface Compilation extends Sources {
   mode: Mode
+  disk: Disk
+  /** When the build began, in milliseconds since 1970. */
+  startedAt: number
+  /** Set when a file changed while a tool may have been reading it. */
+  sawRace?: boolean
+  /** The value of each dependency that has been looked at, by its JSON. */
+  values: Map<string, string>
+  /** The environment variables among those. */
+  env: Map<string, string | undefined>
+  configCode: ForeignCode
+  /** Changes with the config's code, and with what its `plan` hooks were shown. */
+  configCodeKey: string
+  /** The foreign code that each plugin runs through its context, by the plugin's name. */
+  pluginCode: Map<string, ForeignCode>
   cache: Cache
   scheduler: Scheduler
   plugins: PluginSet
@@ -47,6 +63,10 @@ export interface Output {
 
 export function referenceTo({ project }: Sources, asset: SourceFile | string): AssetReference {
   return typeof asset === 'string' ? { by: 'name', name: asset } : { by: 'file', id: project.id(asset.path) }
+}
+
+export function needsMaps({ project, mode }: Compilation): boolean {
+  return mode === 'development' || project.config.sourceMaps !== false
 }
 
 /** Development serves assets itself, so of `host` only the path applies there. */

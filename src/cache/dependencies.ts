@@ -1,9 +1,17 @@
+import { join } from 'node:path'
 import { address } from '../../helpers/urls.ts'
 import { digestValue, sha256 } from '../base/digest.ts'
+import { AssetError } from '../base/errors.ts'
+import { splitPackage } from '../base/packages.ts'
+import { packageFolder } from '../base/shipped.ts'
+import type { Config } from '../config/resolve.ts'
 import { namesIn } from '../files/disk.ts'
 import type { Search } from '../files/load-path.ts'
 import type { Project } from '../files/project.ts'
-import { type AssetReference, type Compilation, hostOf } from './compilation.ts'
+import { type AssetReference, type Compilation, hostOf, needsMaps } from './compilation.ts'
+import { PROCESS_ID } from './foreign/config-code.ts'
+import { packageFingerprint } from './foreign/loaded-packages.ts'
+import { isPath, type Read, valueOfRead } from './foreign/reads.ts'
 
 /**
  * Something outside a step that its result depends on. A result is stored with the value that each dependency had, and
@@ -13,9 +21,19 @@ export type Dependency =
   | { kind: 'content' | 'entry' | 'listing' | 'realPath'; id: string }
   | { kind: 'tree'; id: string; depth?: number }
   | { kind: 'find'; name: string; search: Search }
-  | { kind: 'package'; name: string; from?: string }
-  | { kind: 'env' | 'version' | 'hasAsset' | 'url' | 'compiler'; name: string }
-  | { kind: 'mode' | 'paths' | 'externals' }
+  | { kind: 'package' | 'version'; name: string; from?: string }
+  | { kind: 'hasAsset' | 'url' | 'compiler'; name: string }
+  | { kind: 'setting'; name: keyof Config }
+  | ({ kind: 'read' } & Read)
+  | { kind: 'mode' | 'maps' | 'configCode' | 'process' }
+
+/** What one of a plugin's `functions` returns. */
+export interface CallDependency {
+  kind: 'call'
+  plugin: string
+  name: string
+  args: unknown[]
+}
 
 /** Another asset's manifest entry. Its value takes a build of that asset, so it has to be waited for. */
 export interface AssetDependency {
@@ -49,12 +67,15 @@ export function currentValue(compilation: Compilation, dependency: Dependency): 
       return folder ? project.id(folder) : ''
     }
     case 'version': {
-      const folder = project.findPackage(dependency.name)
-      return folder ? String(project.packageJson(folder).version) : ''
+      const { name, from } = dependency
+      return packageFingerprint(name, from ? project.pathOf(from) : importerOf(project, name), compilation.disk)
     }
-    case 'env':
-      // The value may be a secret, and caches get shared.
-      return digestValue(process.env[dependency.name])
+    case 'read': {
+      const name = isPath(dependency) ? project.pathOf(dependency.name) : dependency.name
+      const value = valueOfRead({ what: dependency.what, name }, compilation.disk, config.root)
+      if (dependency.what === 'env') compilation.env.set(name, process.env[name])
+      return value
+    }
     case 'hasAsset':
       return String(compilation.hasAsset(dependency.name))
     case 'url':
@@ -63,13 +84,39 @@ export function currentValue(compilation: Compilation, dependency: Dependency): 
       const link = project.languages.compilerFor(dependency.name)
       return link ? compilation.plugins.keyOf(link.plugin) : ''
     }
-    case 'externals':
-      return JSON.stringify(config.external)
-    case 'paths':
-      return config.paths.map((folder) => project.id(folder)).join('\n')
+    case 'setting': {
+      const value = config[dependency.name]
+      return digestValue(typeof value === 'string' && dependency.name.endsWith('Dir') ? project.id(value) : value)
+    }
+    case 'configCode':
+      return compilation.configCodeKey
+    case 'process':
+      return PROCESS_ID
+    case 'maps':
+      return String(needsMaps(compilation))
     case 'mode':
       return compilation.mode
   }
+}
+
+/** Runs one of a plugin's `functions`. What it reads is recorded, so that a change there loads the config again. */
+export function callFunction(compilation: Compilation, { plugin, name, args }: CallDependency): Promise<unknown> {
+  const called = compilation.plugins.withKey(plugin)?.functions?.[name]
+  if (!called) throw new AssetError(`there is no "${name}" among its "functions"`)
+  // JSON has turned undefined into null.
+  return compilation.configCode.run(() =>
+    Reflect.apply(
+      called,
+      undefined,
+      args.map((value) => value ?? undefined),
+    ),
+  )
+}
+
+/** Where `loadPackage` imports a package from: the project if it has it, and else this package. */
+export function importerOf(project: Project, specifier: string): string {
+  const isInProject = project.findPackage(splitPackage(specifier).packageName) !== undefined
+  return join(isInProject ? project.config.root : packageFolder(), 'package.json')
 }
 
 /** Turns the paths in a search into ids, or back. */

@@ -3,12 +3,11 @@ import { type BuiltFile, bytesOf } from '../api/build.ts'
 import { digestValue, fileHolds } from '../base/digest.ts'
 import type { Compilation, Output } from './compilation.ts'
 import type { Step, Stored } from './step.ts'
-import { trackedSources } from './tracked-project.ts'
 import { isCurrent } from './tracker.ts'
 
 /**
  * Caches finished assets, so that an unchanged bundle is a single hit. It only saves time: after a miss, the steps inside
- * may all be hits. Bundling reads the disk in many ways, so `work` gets a view of it that tracks them all.
+ * may all be hits.
  */
 export async function cachedOutputs(step: Step, keyParts: unknown[], work: () => Promise<Output[]>): Promise<Output[]> {
   const { compilation, tracker } = step
@@ -22,10 +21,9 @@ export async function cachedOutputs(step: Step, keyParts: unknown[], work: () =>
     steps.cached += stored.trace.innerKeys.size
     return restored
   }
-  Object.assign(step, trackedSources(compilation.project, tracker))
   const outputs = await work()
   const value = storable(compilation, outputs)
-  if (!tracker.uncacheable) cache.set(key, { value, trace: tracker.trace }, mode === 'production')
+  if (step.isCacheable()) cache.set(key, { value, trace: tracker.trace }, mode === 'production')
   return outputs
 }
 

@@ -3,12 +3,15 @@ import { bytesOf, type Mode } from '../api/build.ts'
 import type { Asset, SourceFile } from '../api/context.ts'
 import { digestValue } from '../base/digest.ts'
 import { AssetError, type Problem } from '../base/errors.ts'
+import { changedSince } from '../files/disk.ts'
 import type { Sources } from '../files/globs.ts'
 import type { LoadPath, Search } from '../files/load-path.ts'
 import type { Project } from '../files/project.ts'
-import { type AssetReference, type Compilation, type Output, referenceTo } from './compilation.ts'
+import { type AssetReference, type Compilation, needsMaps, type Output, referenceTo } from './compilation.ts'
 import { mapPaths } from './dependencies.ts'
+import { unrecorded } from './foreign/recorder.ts'
 import type { Waiter } from './scheduler.ts'
+import { trackedSources } from './tracked-project.ts'
 import { DependencyTracker, isCurrent, type Trace } from './tracker.ts'
 
 /** A unit of work in a build. Whatever it reads through these members becomes one of its dependencies. */
@@ -19,18 +22,30 @@ export class Step implements Sources, Waiter {
   readonly waitsFor = new Set<Waiter>()
   /** The ids of the files that it read or declared. */
   readonly filesRead = new Set<string>()
-  /** Whether results need source maps. */
-  readonly maps: boolean
-  project: Project
-  loadPath: LoadPath
+  /** The files that another tool read by itself. */
+  readonly #declared: string[] = []
+  #sources: Sources | undefined
 
   constructor(compilation: Compilation, assetName?: string) {
     this.compilation = compilation
     this.tracker = new DependencyTracker(compilation)
     this.assetName = assetName
-    this.maps = compilation.mode === 'development' || compilation.project.config.sourceMaps !== false
-    this.project = compilation.project
-    this.loadPath = compilation.loadPath
+  }
+
+  get project(): Project {
+    this.#sources ??= trackedSources(this.compilation.project, this.tracker)
+    return this.#sources.project
+  }
+
+  get loadPath(): LoadPath {
+    this.#sources ??= trackedSources(this.compilation.project, this.tracker)
+    return this.#sources.loadPath
+  }
+
+  /** Whether results need source maps. */
+  get maps(): boolean {
+    this.tracker.add({ kind: 'maps' })
+    return needsMaps(this.compilation)
   }
 
   get mode(): Mode {
@@ -62,46 +77,60 @@ export class Step implements Sources, Waiter {
       return { ...stored, compiled: false, uncacheable: false }
     }
     const value = await work(this)
-    const { trace, uncacheable } = tracker
+    const { trace } = tracker
+    const uncacheable = !this.isCacheable()
     compilation.steps.compiled++
     if (!uncacheable) compilation.cache.set(key, { value, trace })
     return { value, trace, compiled: true, uncacheable }
   }
 
+  /** Call it when the work is done. If a declared file changed meanwhile, nobody knows which content the tool saw. */
+  isCacheable(): boolean {
+    const raced = this.#declared.some((path) => changedSince(path, this.compilation.startedAt))
+    this.compilation.sawRace ||= raced
+    return !raced && !this.tracker.uncacheable
+  }
+
+  // The next three depend on the answer alone. Asking `project` would depend on each folder that is searched.
+
   find(name: string, search: Search = {}): SourceFile | undefined {
-    const { project } = this
+    const { project, loadPath } = this.compilation
     if (isAbsolute(name)) this.exists(name)
     else this.tracker.add({ kind: 'find', name, search: mapPaths(search, (path) => project.id(path)) })
-    return this.loadPath.find(name, search)
+    return loadPath.find(name, search)
   }
 
   findPackage(name: string, from?: string): string | undefined {
-    this.tracker.add({ kind: 'package', name, from: from && this.project.id(from) })
-    return this.project.findPackage(name, from)
-  }
-
-  exists(path: string): boolean {
-    this.tracker.add({ kind: 'entry', id: this.project.id(path) })
-    return this.project.disk.isFile(path)
+    const { project } = this.compilation
+    this.tracker.add({ kind: 'package', name, from: from && project.id(from) })
+    return project.findPackage(name, from)
   }
 
   /** The files below a folder, down to a depth, as paths relative to it. */
   list(folder: string, depth?: number): string[] {
-    this.tracker.add({ kind: 'tree', id: this.project.id(folder), depth })
-    return this.project.walk(folder, depth).map(({ subpath }) => subpath)
+    const { project } = this.compilation
+    this.tracker.add({ kind: 'tree', id: project.id(folder), depth })
+    return project.walk(folder, depth).map(({ subpath }) => subpath)
+  }
+
+  exists(path: string): boolean {
+    return this.project.disk.isFile(path)
   }
 
   read(path: string): string {
-    if (!this.project.disk.isFile(path)) throw new AssetError(`cannot find the file ${this.project.id(path)}`)
-    const text = this.project.text(path)
-    this.dependOn(path)
-    return text
+    if (!this.exists(path)) throw new AssetError(`cannot find the file ${this.project.id(path)}`)
+    this.filesRead.add(this.project.id(path))
+    return this.project.text(path)
   }
 
+  /** Declares a file, or all the files below a folder, that another tool reads by itself. */
   dependOn(path: string): void {
-    const id = this.project.id(path)
-    this.tracker.add({ kind: 'content', id })
-    if (this.project.disk.isFile(path)) this.filesRead.add(id)
+    const { project } = this.compilation
+    this.tracker.add({ kind: 'content', id: project.id(path) })
+    for (const file of project.disk.isFile(path) ? [{ path }] : project.walk(path)) {
+      this.filesRead.add(project.id(file.path))
+      this.#declared.push(file.path)
+    }
   }
 
   /** Builds another asset, which is then published with this step's. */
@@ -123,7 +152,7 @@ export class Step implements Sources, Waiter {
   }
 
   async #output(reference: AssetReference): Promise<Output> {
-    const output = await this.compilation.output(reference, this)
+    const output = await unrecorded(() => this.compilation.output(reference, this))
     this.tracker.addAsset(reference, output)
     return output
   }

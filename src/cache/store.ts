@@ -10,6 +10,8 @@ const RUNS = ['production', 'development', 'compression'] as const
 
 /** Values by key, one file each. Losing it costs only time, so any trouble with an entry counts as a miss. */
 export class Cache {
+  /** While this is set, new values stay in memory. */
+  readOnly = false
   readonly #folder: string | undefined
   #current = new Map<string, unknown>()
   #previous = new Map<string, unknown>()
@@ -28,7 +30,7 @@ export class Cache {
 
   set(key: string, value: unknown, onDisk = true): void {
     this.#current.set(key, value)
-    if (!onDisk || !this.#folder) return
+    if (!onDisk || !this.#folder || this.readOnly) return
     const body = serialize(value)
     this.#write(key, Buffer.concat([header(body), body]))
   }

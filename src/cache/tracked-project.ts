@@ -1,10 +1,14 @@
+import type { Config } from '../config/resolve.ts'
 import type { DiskView } from '../files/disk.ts'
 import type { Sources } from '../files/globs.ts'
 import { LoadPath } from '../files/load-path.ts'
 import { Project } from '../files/project.ts'
 import type { DependencyTracker } from './tracker.ts'
 
-/** A view of a project in which every look at the disk becomes a dependency. */
+// These are in every cache key already, or say only where the project is.
+const UNTRACKED_SETTINGS = new Set(['root', 'file', 'locate', 'paths', 'encoding'])
+
+/** A view of a project in which every look at the disk or the config becomes a dependency. */
 export function trackedSources(project: Project, tracker: DependencyTracker): Sources {
   const { disk } = project
   const seen = { listing: new Set(), entry: new Set(), content: new Set(), realPath: new Set() }
@@ -26,6 +30,12 @@ export function trackedSources(project: Project, tracker: DependencyTracker): So
     hash: tracked('content', disk.hash),
     realPath: tracked('realPath', disk.realPath),
   }
-  const trackedProject = new Project(project.config, view, project.languages)
+  const config = new Proxy(project.config, {
+    get(settings, name: keyof Config): unknown {
+      if (!UNTRACKED_SETTINGS.has(name)) tracker.add({ kind: 'setting', name })
+      return settings[name]
+    },
+  })
+  const trackedProject = new Project(config, view, project.languages, project)
   return { project: trackedProject, loadPath: new LoadPath(trackedProject) }
 }

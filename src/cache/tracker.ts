@@ -1,7 +1,14 @@
-import { digestValue } from '../base/digest.ts'
+import { digestValue, holdsCode } from '../base/digest.ts'
 import type { Problem } from '../base/errors.ts'
 import type { AssetReference, Compilation, Output } from './compilation.ts'
-import { type AssetDependency, currentValue, type Dependency } from './dependencies.ts'
+import {
+  type AssetDependency,
+  type CallDependency,
+  callFunction,
+  currentValue,
+  type Dependency,
+} from './dependencies.ts'
+import { isPath } from './foreign/reads.ts'
 import type { Waiter } from './scheduler.ts'
 
 /** All that is stored with a step's result. */
@@ -28,19 +35,35 @@ export class DependencyTracker {
     this.#compilation = compilation
   }
 
-  add(dependency: Dependency): void {
+  /** Returns the dependency's value. */
+  add(dependency: Dependency): string {
     const key = JSON.stringify(dependency)
-    if (!this.trace.dependencies.has(key)) this.trace.dependencies.set(key, currentValue(this.#compilation, dependency))
+    const value = valueInBuild(this.#compilation, key, dependency)
+    this.#set(key, value)
+    return value
   }
 
-  addAsset(reference: AssetReference, { entry }: Output): void {
-    this.trace.dependencies.set(JSON.stringify({ kind: 'asset', reference }), digestValue(entry))
+  addAsset(reference: AssetReference, output: Output): void {
+    this.#set(JSON.stringify({ kind: 'asset', reference }), assetValue(output))
+  }
+
+  addCall(call: CallDependency, result: unknown): void {
+    // Only data can be stored and passed again.
+    if (holdsCode(call.args)) this.uncacheable = true
+    else this.#set(JSON.stringify(call), digestValue(result))
+  }
+
+  /** A result that saw two values of one dependency would be wrong for either. */
+  #set(key: string, value: string): void {
+    const { dependencies } = this.trace
+    if ((dependencies.get(key) ?? value) !== value) this.uncacheable = true
+    dependencies.set(key, value)
   }
 
   /** A step depends on everything that the steps inside it depend on. */
   include(inner: Pick<DependencyTracker, 'trace' | 'compiled' | 'uncacheable'>): void {
-    const { dependencies, uses, warnings, innerKeys } = this.trace
-    for (const [key, value] of inner.trace.dependencies) dependencies.set(key, value)
+    const { uses, warnings, innerKeys } = this.trace
+    for (const [key, value] of inner.trace.dependencies) this.#set(key, value)
     for (const key of inner.trace.innerKeys) innerKeys.add(key)
     for (const reference of inner.trace.uses) uses.push(reference)
     warnings.push(...inner.trace.warnings)
@@ -53,16 +76,34 @@ export class DependencyTracker {
 export async function isCurrent(compilation: Compilation, trace: Trace, waiter: Waiter): Promise<boolean> {
   try {
     for (const [key, stored] of trace.dependencies) {
-      const dependency = JSON.parse(key) as Dependency | AssetDependency
-      const value =
-        dependency.kind === 'asset'
-          ? digestValue((await compilation.output(dependency.reference, waiter)).entry)
-          : currentValue(compilation, dependency)
-      if (value !== stored) return false
+      const value = compilation.values.get(key) ?? lookUp(compilation, key, waiter)
+      // Most values are known at once, and awaiting each would be slow.
+      if ((typeof value === 'string' ? value : await value) !== stored) return false
     }
     return true
   } catch {
     // If the trouble still matters, running the step reports it with a better location.
     return false
   }
+}
+
+/** A tag for an asset also names its chunks, stylesheets or other sizes. */
+function assetValue({ name, entry, extras = [] }: Output): string {
+  return digestValue([name, entry, extras.map((extra) => extra.entry)])
+}
+
+function lookUp(compilation: Compilation, key: string, waiter: Waiter): string | Promise<string> {
+  const dependency = JSON.parse(key) as Dependency | AssetDependency | CallDependency
+  if (dependency.kind === 'call') return callFunction(compilation, dependency).then(digestValue)
+  if (dependency.kind !== 'asset') return valueInBuild(compilation, key, dependency)
+  return compilation.output(dependency.reference, waiter).then(assetValue)
+}
+
+function valueInBuild(compilation: Compilation, key: string, dependency: Dependency): string {
+  const value = compilation.values.get(key) ?? currentValue(compilation, dependency)
+  // The disk stays the same during a build, as it is seen through `Disk`. The environment and the plan may not.
+  const mayChange =
+    dependency.kind === 'read' ? !isPath(dependency) : ['configCode', 'hasAsset'].includes(dependency.kind)
+  if (!mayChange) compilation.values.set(key, value)
+  return value
 }

@@ -1,5 +1,5 @@
 import type { Build } from '../api/build.ts'
-import { AssetError } from '../base/errors.ts'
+import { AssetError, withStackOf } from '../base/errors.ts'
 import type { Pipeline } from '../build/pipeline.ts'
 
 /** Runs a build, and throws if any asset failed. */
@@ -9,7 +9,7 @@ export async function completeBuild(pipeline: Pipeline, only?: string[]): Promis
   const [first, ...others] = new Map([...build.errors.values()].map((error) => [error.message, error])).values()
   if (!first) return build
   if (others.length === 0) throw first
-  const combined = new AssetError(first.problem.message, first.problem)
+  const combined = new AssetError(first.problem.message, first.problem, { cause: first.cause })
   combined.message = [first, ...others].map(({ message }) => message).join('\n\nerror: ')
-  throw combined
+  throw withStackOf(first, combined)
 }

@@ -24,7 +24,7 @@ export async function init(options: { root?: string; config?: string }): Promise
   const root = resolve(options.root ?? '')
   mkdirSync(root, { recursive: true })
   const manifest = readPackage(root)
-  const isNew = !holdsCode(root) && !manifest.value.dependencies?.['@fastify/view']
+  const isNew = !holdsScripts(root) && !manifest.value.dependencies?.['@fastify/view']
   const isConfigured = findConfigFile({ ...options, root }) !== undefined
   const { outDir } = await loadConfig({ ...options, root })
   const result: InitResult = { created: [], updated: [], next: '' }
@@ -73,7 +73,7 @@ function wantedEntries(root: string, isNew: boolean): Sections {
   }
 }
 
-function holdsCode(root: string): boolean {
+function holdsScripts(root: string): boolean {
   const ignore = ['**/node_modules/**', '**/assets/**', '**/assets.config.*']
   return fastGlob.sync('**/*.{js,cjs,mjs,ts,cts,mts}', { cwd: root, deep: 3, ignore }).length > 0
 }

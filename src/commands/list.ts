@@ -6,8 +6,7 @@ import type { ProjectOptions } from '../api/commands.ts'
 import { chainsIn } from '../api/origins.ts'
 import { AssetError } from '../base/errors.ts'
 import { cleanName } from '../base/file-names.ts'
-import { Pipeline } from '../build/pipeline.ts'
-import { loadConfig } from '../config/load.ts'
+import { LivePipeline } from '../build/live.ts'
 import { completeBuild } from './build.ts'
 
 export interface ListedAsset {
@@ -26,8 +25,8 @@ export interface Reason {
 
 /** Lists the assets of the current sources, not of the last release. With `name`, lists only that asset. */
 export async function list(options: ProjectOptions, name?: string): Promise<{ root: string; assets: ListedAsset[] }> {
-  const config = await loadConfig(options)
-  const pipeline = new Pipeline(config, { mode: 'development' })
+  const pipeline = await new LivePipeline(options, { mode: 'development' }).current()
+  const { config } = pipeline
   const { manifest, origins } = await completeBuild(pipeline).finally(() => pipeline.hooks.close())
   const assets = [...origins]
     .filter(([, { kind }]) => kind !== 'chunk')

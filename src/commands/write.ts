@@ -33,7 +33,7 @@ export function livePipeline(options: WriteOptions, watching = false): LivePipel
   })
 }
 
-export async function writeWith(live: LivePipeline, options: WriteOptions): Promise<WriteResult> {
+export async function writeWith(live: LivePipeline, options: WriteOptions, reloads = 2): Promise<WriteResult> {
   const pipeline = await live.current()
   if (options.dryRun) return buildAndWrite(pipeline, options)
   const { outDir } = pipeline.config
@@ -41,11 +41,11 @@ export async function writeWith(live: LivePipeline, options: WriteOptions): Prom
   const result = await withLock(
     outDir,
     async (assertHeld) =>
-      (await live.current()) === pipeline ? buildAndWrite(pipeline, options, assertHeld) : undefined,
+      reloads === 0 || (await live.current()) === pipeline ? buildAndWrite(pipeline, options, assertHeld) : undefined,
     () => reporter(options, 'waiting')(0, 0, outDir),
   )
-  // There is no result if the config changed while waiting for the lock, so start again.
-  return result ?? writeWith(live, options)
+  // The config changed during the wait. The limit is for a config that reads something that never stops changing.
+  return result ?? writeWith(live, options, reloads - 1)
 }
 
 async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHeld?: () => void): Promise<WriteResult> {

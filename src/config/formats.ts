@@ -1,8 +1,7 @@
 import { extname } from 'node:path'
-import { pathToFileURL } from 'node:url'
 import type { ParseError } from 'jsonc-parser'
-import { sha256 } from '../base/digest.ts'
 import { AssetError, type Location, locationAt, messageOf } from '../base/errors.ts'
+import type { Exports } from './modules.ts'
 
 export interface ConfigText {
   path: string
@@ -11,11 +10,14 @@ export interface ConfigText {
   text: string
 }
 
-export async function parseConfig(config: ConfigText): Promise<unknown> {
+/** Runs a config that is a script, and gives its exports. */
+export type ImportConfig = (config: ConfigText) => Promise<Exports>
+
+export async function parseConfig(config: ConfigText, importConfig: ImportConfig): Promise<unknown> {
   const extension = extname(config.path).toLowerCase()
   if (/^\.jsonc?$/.test(extension)) return parseJson(config)
   if (/^\.ya?ml$/.test(extension)) return parseYaml(config)
-  if (/^\.[cm]?[jt]s$/.test(extension)) return runScript(config)
+  if (/^\.[cm]?[jt]s$/.test(extension)) return runScript(config, importConfig)
   throw new AssetError(`cannot read ${config.file} as a config`, {
     hint: 'Its name must end in .ts, .mjs, .js, .json, .yaml or .yml.',
   })
@@ -56,41 +58,20 @@ async function parseYaml({ file, text }: ConfigText): Promise<unknown> {
   return document.toJS({ merge: true }) ?? {}
 }
 
-async function runScript(config: ConfigText): Promise<unknown> {
+async function runScript(config: ConfigText, importConfig: ImportConfig): Promise<unknown> {
   try {
-    const value = await ((await importNatively(config)) ?? (await importThroughJiti(config))).default
+    const value = await (await importConfig(config)).default
     if (value !== undefined) return value
   } catch (error) {
-    throw new AssetError(`cannot load ${config.file}: ${messageOf(error).split('\n')[0]?.trim()}`, {
-      location: placeOf(error, config),
-    })
+    const message = `cannot load ${config.file}: ${messageOf(error).split('\n')[0]?.trim()}`
+    throw new AssetError(message, { location: locationOf(error, config) }, { cause: error })
   }
   throw new AssetError(`${config.file} exports no config`, {
     hint: 'Give it with "export default defineConfig({ ... })".',
   })
 }
 
-type ConfigModule = { default?: unknown }
-
-async function importNatively({ path, text }: ConfigText): Promise<ConfigModule | undefined> {
-  // Node keeps a CommonJS module for ever, whatever its URL, so an edit would not show.
-  if (path.endsWith('ts') || /\bmodule\.exports\b/.test(text)) return undefined
-  try {
-    return (await import(`${pathToFileURL(path).href}?${sha256(text)}`)) as ConfigModule
-  } catch {
-    // jiti gets the decoded text, reads either module syntax, and tells the line of a real syntax error.
-    return undefined
-  }
-}
-
-async function importThroughJiti({ path, text }: ConfigText): Promise<ConfigModule> {
-  const { createJiti } = await import('jiti')
-  const jiti = createJiti(path, { moduleCache: false, interopDefault: false })
-  const exported = await jiti.evalModule(text, { filename: path, async: true, forceTranspile: true })
-  return /\bmodule\.exports\b/.test(text) ? { default: exported } : (exported as ConfigModule)
-}
-
-function placeOf(error: unknown, { path, file, text }: ConfigText): Location {
+function locationOf(error: unknown, { path, file, text }: ConfigText): Location {
   const name = path.split(/[\\/]/).at(-1) ?? ''
   const trace = error instanceof Error ? `${error.message}\n${error.stack}` : ''
   const mention = trace.split('\n').find((row) => row.includes(name) && /:\d+:\d+\)?\s*$/.test(row))

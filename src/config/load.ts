@@ -4,15 +4,19 @@ import type { ProjectOptions } from '../api/commands.ts'
 import type { UserConfig } from '../api/config.ts'
 import { decode } from '../base/decode.ts'
 import { AssetError } from '../base/errors.ts'
-import { parseConfig } from './formats.ts'
+import { type ImportConfig, parseConfig } from './formats.ts'
 import { type Locate, locator } from './locate.ts'
+import { importAfresh } from './modules.ts'
 import { type Config, resolveConfig } from './resolve.ts'
 
-// Notepad adds ".txt". Such a file gets an error, where it would else be passed over in silence.
+// Notepad adds ".txt". Such a file gets an error, since it would otherwise be silently ignored.
 const CONFIG_NAME = /^assets\.config\.([cm]?[jt]s|jsonc?|ya?ml)(\.txt)?$/i
 const nowhere: Locate = () => undefined
 
-export async function loadConfig(options: ProjectOptions = {}): Promise<Config> {
+export async function loadConfig(
+  options: ProjectOptions = {},
+  importConfig: ImportConfig = ({ path, text }) => importAfresh(path, text),
+): Promise<Config> {
   const root = projectRoot(options)
   if (typeof options.config === 'object') {
     return resolveConfig(await validate(options.config, nowhere), root, undefined, nowhere)
@@ -23,7 +27,7 @@ export async function loadConfig(options: ProjectOptions = {}): Promise<Config> 
   const file = relative(root, path).replaceAll('\\', '/')
   const text = decode(readFileSync(path), file)
   const locate = locator(file, text)
-  const config = await validate(await parseConfig({ path, file, text }), locate)
+  const config = await validate(await parseConfig({ path, file, text }, importConfig), locate)
   return resolveConfig(config, dirname(path), path, locate)
 }
 

@@ -8,10 +8,12 @@ export interface Entry {
   isLink: boolean
 }
 
+export type Kind = 'file' | 'folder' | 'absent'
+
 /** A folder's entries, by their names in NFC. */
 export type Listing = ReadonlyMap<string, Entry>
 
-/** `stamp` is absent when it cannot vouch for the content. */
+/** `stamp` is undefined if the last change is too recent for it to prove that the content is the same. */
 interface FolderRecord {
   stamp: string | undefined
   listing: Listing
@@ -40,6 +42,7 @@ export const HELD_SIZE = 4 * 1024 * 1024
  */
 export class Disk {
   readonly #realPaths = new Map<string, string>()
+  readonly #kinds = new Map<string, Kind>()
   readonly #folders = new Map<string, FolderRecord>()
   readonly #files = new Map<string, FileRecord>()
   readonly #earlier: ReadonlyMap<string, FileRecord> | undefined
@@ -57,6 +60,12 @@ export class Disk {
   realPath(path: string): string {
     if (!this.#realPaths.has(path)) this.#realPaths.set(path, realPath(path))
     return this.#realPaths.get(path) as string
+  }
+
+  /** Asks the system, as another tool would. Unlike `entry`, it needs no right to list the folder above. */
+  kindOf(path: string): Kind {
+    if (!this.#kinds.has(path)) this.#kinds.set(path, kindOf(path))
+    return this.#kinds.get(path) as Kind
   }
 
   /** Empty for a folder that is not there. */
@@ -103,6 +112,7 @@ export class Disk {
     for (const [path, record] of this.#folders) {
       if (!stillHolds(path, record, () => namesIn(readListing(path)) === namesIn(record.listing))) return true
     }
+    if ([...this.#kinds].some(([path, kind]) => kindOf(path) !== kind)) return true
     return [...this.#realPaths].some(([path, real]) => realPath(path) !== real)
   }
 
@@ -117,6 +127,16 @@ export class Disk {
     }
     return record
   }
+}
+
+function kindOf(path: string): Kind {
+  const stats = stat(path)
+  return stats?.isFile() ? 'file' : stats?.isDirectory() ? 'folder' : 'absent'
+}
+
+/** Whether a file was changed or removed at or after a time. It asks the system, not a build's view. */
+export function changedSince(path: string, time: number): boolean {
+  return (stat(path)?.ctimeMs ?? Infinity) >= time
 }
 
 function realPath(path: string): string {
@@ -170,5 +190,8 @@ function readListing(folder: string): Listing {
 }
 
 export function namesIn(listing: Listing): string {
-  return [...listing].map(([name, { isFolder }]) => (isFolder ? `${name}/` : name)).join('\n')
+  return [...listing]
+    .map(([name, { isFolder }]) => (isFolder ? `${name}/` : name))
+    .sort()
+    .join('\n')
 }

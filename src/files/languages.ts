@@ -38,6 +38,11 @@ export class Languages {
     return { name: name.endsWith(to) ? name : name + to, chain }
   }
 
+  /** All that `parse` goes by to name a file. */
+  table(): unknown[] {
+    return [...this.#links].map(([extension, { compiler }]) => [extension, compiler.to])
+  }
+
   compilerFor(extension: string): ChainLink | undefined {
     return this.#linkFor(`file${extension}`)
   }

@@ -1,5 +1,6 @@
 import type { Plugin, SourceFile } from '../api/plugin.ts'
-import { digestValue } from '../base/digest.ts'
+import { isBuiltIn } from '../base/built-in.ts'
+import { digestValue, holdsCode, sha256 } from '../base/digest.ts'
 import { toList } from '../base/lists.ts'
 import type { BundleConfig } from '../config/bundles.ts'
 import { filter } from './globs.ts'
@@ -7,22 +8,45 @@ import type { Project } from './project.ts'
 
 type Hook = 'transformFile' | 'transformBundle' | 'minify' | 'finishBundle' | 'transformStatic'
 
+/** Whether a plugin's hooks are the user's code, or call some that was given as an option. */
+export function runsConfigCode(plugin: Plugin): boolean {
+  return !isBuiltIn(plugin) || holdsCode(plugin.cacheKey)
+}
+
 /** A build's plugins: which of them apply to a file, and each one's part of a cache key. */
 export class PluginSet {
   readonly all: Plugin[]
   readonly #project: Project
   readonly #keys = new Map<Plugin, string>()
+  readonly #byKey = new Map<string, Plugin>()
+  readonly #configCode = new Map<Plugin, boolean>()
   readonly #filters = new Map<string, (file: SourceFile) => boolean>()
 
   constructor(project: Project, all: Plugin[]) {
     this.all = all
     this.#project = project
+    for (const plugin of all) this.keyOf(plugin)
   }
 
-  /** Changes with the plugin's code or options. */
+  /** Changes with the plugin's hooks and options. Of two that look the same, each has its own, by order of first use. */
   keyOf(plugin: Plugin): string {
-    if (!this.#keys.has(plugin)) this.#keys.set(plugin, digestValue([plugin, this.#project.config.encoding]))
-    return this.#keys.get(plugin) as string
+    let key = this.#keys.get(plugin)
+    if (key === undefined) {
+      key = digestValue(plugin)
+      while (this.#byKey.has(key)) key = sha256(key)
+      this.#keys.set(plugin, key)
+      this.#byKey.set(key, plugin)
+    }
+    return key
+  }
+
+  withKey(key: string): Plugin | undefined {
+    return this.#byKey.get(key)
+  }
+
+  runsConfigCode(plugin: Plugin): boolean {
+    if (!this.#configCode.has(plugin)) this.#configCode.set(plugin, runsConfigCode(plugin))
+    return this.#configCode.get(plugin) as boolean
   }
 
   /** The plugins that have this hook and include the file or its bundle. Excluding either one excludes the file. */

@@ -16,11 +16,17 @@ export class Project {
   readonly config: Config
   readonly disk: DiskView
   readonly languages: Languages
-  readonly #texts = new Map<string, string>()
-  readonly #lines = new Map<string, string[]>()
-  readonly #files = new Map<string, SourceFile>()
+  readonly #root: string
+  readonly #texts: Map<string, string>
+  readonly #lines: Map<string, string[]>
+  readonly #files: Map<string, SourceFile>
 
-  constructor(config: Config, disk: DiskView, languages: Languages) {
+  /** Another view of the project `original` shares what that has decoded and named. */
+  constructor(config: Config, disk: DiskView, languages: Languages, original?: Project) {
+    this.#root = config.root
+    this.#texts = original ? original.#texts : new Map()
+    this.#lines = original ? original.#lines : new Map()
+    this.#files = original ? original.#files : new Map()
     this.config = config
     this.disk = disk
     this.languages = languages
@@ -28,14 +34,12 @@ export class Project {
 
   /** A path that is the same in every checkout: relative to the root, with forward slashes. */
   id(path: string): string {
-    return below(this.config.root, path) ?? withForwardSlashes(relative(this.config.root, path))
+    return below(this.#root, path) ?? withForwardSlashes(relative(this.#root, path))
   }
 
   pathOf(id: string): string {
     // Most ids need no normalising, and a large build asks this many thousand times.
-    return sep === '/' && /^\w/.test(id) && !id.includes('/.')
-      ? `${this.config.root}/${id}`
-      : resolve(this.config.root, id)
+    return sep === '/' && /^\w/.test(id) && !id.includes('/.') ? `${this.#root}/${id}` : resolve(this.#root, id)
   }
 
   file(path: string): SourceFile {
@@ -58,10 +62,12 @@ export class Project {
   }
 
   text(path: string): string {
+    // Asked even for a text that is decoded already, so that a tracked view sees every use.
+    const size = this.disk.size(path)
     let text = this.#texts.get(path)
     if (text === undefined) {
       const file = this.id(path)
-      if (this.disk.size(path) > MAX_TEXT_SIZE) {
+      if (size > MAX_TEXT_SIZE) {
         throw new AssetError(`${file} is over 64 MB, the limit for a text source`, {
           hint: 'Split it, or list it under "static" to publish it as it is.',
         })
@@ -76,7 +82,8 @@ export class Project {
 
   /** One line of a file's text, counting from 1. */
   line(path: string, number: number): string | undefined {
-    if (!this.#lines.has(path)) this.#lines.set(path, this.text(path).split('\n'))
+    const text = this.text(path)
+    if (!this.#lines.has(path)) this.#lines.set(path, text.split('\n'))
     return this.#lines.get(path)?.[number - 1]
   }
 
@@ -102,7 +109,7 @@ export class Project {
 
   /** The real folder of an installed package, so that its own dependencies are found under pnpm too. */
   findPackage(name: string, from?: string): string | undefined {
-    for (let folder = from ? dirname(from) : this.config.root; ; folder = dirname(folder)) {
+    for (let folder = from ? dirname(from) : this.#root; ; folder = dirname(folder)) {
       const entry = this.disk.entry(join(folder, 'node_modules', name))
       if (entry?.isFolder) return this.disk.realPath(entry.path)
       if (folder === dirname(folder)) return from ? this.findPackage(name) : undefined

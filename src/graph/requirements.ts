@@ -68,17 +68,18 @@ export async function readRequirements(
   file: SourceFile,
   custom: CustomDirectives = {},
 ): Promise<Requirements> {
+  const { project, loadPath } = sources
   const needs = withoutRequirements(sources, file)
   const { text } = needs
   const known = Object.keys({ ...HANDLERS, ...custom })
   const obeyed: Directive[] = []
-  const id = sources.project.id(file.path)
-  const written = new Tracer(sources.project, { code: text, file: id })
+  const id = project.id(file.path)
+  const written = new Tracer(project, { code: text, file: id })
   for (const directive of parseDirectives(text, extensionOf(file.name) === '.css')) {
     const { name, args, start, end, late } = directive
     const locate = (): Location => written.atOffset(start, end - start)
     const warn = (message: string, hint: string): void => {
-      if (!sources.project.isPackaged(file.path)) needs.warnings.push({ message, location: locate(), hint })
+      if (!project.isPackaged(file.path)) needs.warnings.push({ message, location: locate(), hint })
     }
     if (!known.includes(name)) {
       const hint = late ? '' : didYouMean(name, known)
@@ -91,16 +92,16 @@ export async function readRequirements(
         if (!handler)
           throw new AssetError(`"${name}" stands for "${builtIn}", which is no directive`, { location: locate() })
         checkArguments(builtIn, given, locate)
-        handler({ ...sources, file, needs, locate }, given)
+        handler({ project, loadPath, file, needs, locate }, given)
       }
       obeyed.push(directive)
     }
   }
   needs.text = withoutDirectives(text, obeyed)
-  const blanked = new Tracer(sources.project, { code: needs.text, file: id })
+  const blanked = new Tracer(project, { code: needs.text, file: id })
   needs.inserted = (await parseInserts(needs.text, file.path)).map(({ name, start, end }) => {
     const locate = (): Location => blanked.atOffset(start, end - start)
-    return { file: besideOrNamed({ ...sources, file, locate }, name), start, end }
+    return { file: besideOrNamed({ project, loadPath, file, locate }, name), start, end }
   })
   return needs
 }

@@ -3,7 +3,9 @@ import { Script } from 'node:vm'
 import type { Eta, TemplateFunction } from 'eta'
 import type { Assets } from '../../helpers/assets.ts'
 import type { Context, Plugin, Source } from '../api/plugin.ts'
+import { holdsCode } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
+import { isRepeatable } from '../base/module-graph.ts'
 import { helpersFor } from './template-urls.ts'
 
 type Data = Record<string, unknown>
@@ -22,7 +24,10 @@ export function eta(data: Data): Plugin {
 
 /** The names that a template sees. */
 function scopeOf(data: Data, assets: Assets, context: Context): Data {
-  const env = new Proxy((name: string) => context.env(name), { get: (_call, name) => context.env(String(name)) })
+  const env = new Proxy((name: string) => context.env(name), {
+    get: (_call, name) => context.env(String(name)),
+    has: (_call, name) => context.env(String(name)) !== undefined,
+  })
   const scope: Data = {
     assets,
     env,
@@ -36,18 +41,12 @@ function scopeOf(data: Data, assets: Assets, context: Context): Data {
   for (const [name, value] of Object.entries(data)) {
     const get = (): unknown => {
       // There is no telling what a function looks at, so it is asked again in every build.
-      if (holdsFunction(value, new Set())) context.uncached()
+      if (holdsCode(value)) context.uncached()
       return typeof value === 'function' ? value.bind(context) : value
     }
     Object.defineProperty(scope, name, { get, enumerable: true })
   }
   return scope
-}
-
-function holdsFunction(value: unknown, seen: Set<unknown>): boolean {
-  if (typeof value !== 'object' || value === null || seen.has(value)) return typeof value === 'function'
-  seen.add(value)
-  return Object.values(value).some((inner) => holdsFunction(inner, seen))
 }
 
 function render(Engine: typeof Eta, source: Source, scope: Data, context: Context): string {
@@ -59,6 +58,7 @@ function render(Engine: typeof Eta, source: Source, scope: Data, context: Contex
     debug: true,
   })
   const run = (path: string, code: string, given: object): string => {
+    if (!isRepeatable(code.match(/<%.*?%>/gs)?.join() ?? '')) context.uncached()
     const template = compileTemplate(engine, code, context, path === source.path ? undefined : path)
     const it = Object.create(scope, Object.getOwnPropertyDescriptors(given)) as object
     const nested = (name: string, passed: object = {}): string => {

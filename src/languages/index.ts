@@ -1,4 +1,5 @@
 import type { Plugin } from '../api/plugin.ts'
+import { builtIn } from '../base/built-in.ts'
 import { coffeescript } from './coffeescript.ts'
 import { erb } from './erb.ts'
 import { eta } from './eta.ts'
@@ -8,8 +9,25 @@ import { postcss } from './postcss.ts'
 import { type SassOptions, sass } from './sass/index.ts'
 import { typescript } from './typescript.ts'
 
+interface Settings {
+  root: string
+  outDir: string
+  cacheDir: string
+  sass: SassOptions
+  data: Record<string, unknown>
+}
+
 /** The built-in languages. Each loads its compiler only when a file needs it. */
-export function languages(config: { root: string; sass: SassOptions; data: Record<string, unknown> }): Plugin[] {
-  const { root, data } = config
-  return [typescript(), coffeescript(), sass(config.sass), less(), eta(data), erb(), jst(), ...postcss(root)]
+export function languages(config: Settings): Plugin[] {
+  const { root, data, outDir, cacheDir } = config
+  return [
+    typescript(),
+    coffeescript(),
+    sass(config.sass),
+    less(),
+    eta(data),
+    erb(),
+    jst(),
+    ...postcss(root, [outDir, cacheDir]),
+  ].map(builtIn)
 }

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs'
 import type { AddedAsset, Plan, Plugin, SourceFile } from '../api/plugin.ts'
-import { sha256 } from '../base/digest.ts'
-import type { Step } from '../cache/step.ts'
+import { isBuiltIn } from '../base/built-in.ts'
+import { bytewise, digestValue, sha256 } from '../base/digest.ts'
+import { Step } from '../cache/step.ts'
 import { HELD_SIZE } from '../files/disk.ts'
 import { callHook } from './call-hook.ts'
 import { subjectFor } from './context.ts'
@@ -14,10 +15,18 @@ export interface PlannedAsset extends AddedAsset {
 /** The plugins' directives, by name. Each returns the built-in directives that it stands for. */
 export type CustomDirectives = Record<string, (args: string[]) => Promise<string[][]>>
 
-/** Lets each plugin in turn change the plan, through its own view of it. */
-export async function changePlan(step: Step, viewFor: (plugin: Plugin) => Plan): Promise<void> {
-  for (const plugin of step.compilation.plugins.all.filter(({ plan }) => plan)) {
-    await callHook(step, plugin, subjectFor(''), (context) => plugin.plan?.(viewFor(plugin), context))
+/** Lets each plugin in turn change the plan, through its own view. A view adds what it shows to `shown`. */
+export async function changePlan(root: Step, viewFor: (plugin: Plugin, shown: unknown[]) => Plan): Promise<void> {
+  const { compilation } = root
+  for (const plugin of compilation.plugins.all.filter(({ plan }) => plan)) {
+    const step = new Step(compilation)
+    const shown: unknown[] = []
+    await callHook(step, plugin, subjectFor(''), (context) => plugin.plan?.(viewFor(plugin, shown), context))
+    root.tracker.include(step.tracker)
+    if (isBuiltIn(plugin)) continue
+    // A user's `render` or other hook may use anything that `plan` learned, without saying so in a key.
+    const learned = [...step.tracker.trace.dependencies].sort(([a], [b]) => bytewise(a, b))
+    compilation.configCodeKey = digestValue([compilation.configCodeKey, shown, learned])
   }
 }
 

@@ -1,5 +1,7 @@
 import type { Context, Plugin } from '../api/plugin.ts'
-import { AssetError, messageOf, type Problem } from '../base/errors.ts'
+import { AssetError, messageOf, type Problem, withStackOf } from '../base/errors.ts'
+import { unrecorded } from '../cache/foreign/recorder.ts'
+import { runConfigCode } from '../cache/foreign/steps.ts'
 import type { Step } from '../cache/step.ts'
 import { createContext, type Subject } from './context.ts'
 
@@ -15,8 +17,12 @@ export async function callHook<T>(
     const given = path === undefined ? { ...subject.code, code } : { code, file: step.project.id(path) }
     return runCompiler(step, { ...subject, code: given }, extension)
   }
+  const run = (): T | Promise<T> => hook(createContext(step, plugin, subject, compile))
+  const { plugins, project } = step.compilation
   try {
-    return await hook(createContext(step, subject, compile))
+    return await (plugins.runsConfigCode(plugin)
+      ? runConfigCode(step, run, project.pathOf(subject.code.file))
+      : unrecorded(run))
   } catch (error) {
     throw pluginError(plugin, error, subject.code.file)
   }
@@ -38,8 +44,7 @@ export function pluginError(plugin: Plugin, error: unknown, file?: string): Asse
   const { message, hint, location }: Problem =
     error instanceof AssetError ? error.problem : { message: messageOf(error) }
   if (message.startsWith('plugin "')) return error as AssetError
-  return new AssetError(`plugin "${plugin.name}" failed: ${message}`, {
-    location: location?.file ? location : file ? { file } : undefined,
-    hint,
-  })
+  const details = { location: location?.file ? location : file ? { file } : undefined, hint }
+  const cause = error instanceof AssetError ? error.cause : error
+  return withStackOf(error, new AssetError(`plugin "${plugin.name}" failed: ${message}`, details, { cause }))
 }

@@ -1,8 +1,11 @@
 import { resolve } from 'node:path'
 import type { Input } from '../api/context.ts'
-import type { Context } from '../api/plugin.ts'
+import type { Context, Plugin } from '../api/plugin.ts'
 import { AssetError, type Location } from '../base/errors.ts'
 import { loadPackage } from '../base/packages.ts'
+import { callFunction } from '../cache/dependencies.ts'
+import { ForeignCode } from '../cache/foreign/foreign-code.ts'
+import { dependOnPackage, importProjectModule, runForeign } from '../cache/foreign/steps.ts'
 import type { Step } from '../cache/step.ts'
 import type { Code } from '../source-maps/code.ts'
 import { Tracer, withSource } from '../source-maps/trace.ts'
@@ -22,9 +25,14 @@ export function subjectFor(file: string): Subject {
   return { code: { code: '', file } }
 }
 
-export function createContext(step: Step, { code, inputs = [] }: Subject, compile: Context['compile']): Context {
-  const { project, tracker } = step
-  const { root } = project.config
+export function createContext(
+  step: Step,
+  plugin: Plugin,
+  { code, inputs = [] }: Subject,
+  compile: Context['compile'],
+): Context {
+  const { compilation, project, tracker } = step
+  const { root, paths } = project.config
   const absolute = (path: string): string => resolve(root, path)
 
   const locate = (location: Partial<Location> = {}): Location => {
@@ -33,19 +41,24 @@ export function createContext(step: Step, { code, inputs = [] }: Subject, compil
     return new Tracer(project, code).at(location.line, location.column, location.length)
   }
 
+  const foreignCode = (): ForeignCode => {
+    const foreign = compilation.pluginCode.get(plugin.name) ?? new ForeignCode(root, `plugin ${plugin.name}`)
+    compilation.pluginCode.set(plugin.name, foreign)
+    // A tool may carry state from an earlier build into this result, as Tailwind 3 does with the classes it has seen.
+    if (foreign.isReloaded) tracker.add({ kind: 'process' })
+    return foreign
+  }
+
   return {
     root,
     get mode() {
       return step.mode
     },
-    get paths() {
-      tracker.add({ kind: 'paths' })
-      return project.config.paths
-    },
+    paths,
     read: (path) => step.read(absolute(path)),
     readBytes(path) {
       if (!step.exists(absolute(path))) throw new AssetError(`cannot find the file ${project.id(absolute(path))}`)
-      step.dependOn(absolute(path))
+      step.filesRead.add(project.id(absolute(path)))
       return project.disk.bytes(absolute(path))
     },
     exists: (path) => step.exists(absolute(path)),
@@ -53,14 +66,22 @@ export function createContext(step: Step, { code, inputs = [] }: Subject, compil
     dependOn: (path) => step.dependOn(absolute(path)),
     inputs: () => inputs,
     env(name) {
-      tracker.add({ kind: 'env', name })
+      tracker.add({ kind: 'read', what: 'env', name })
       return process.env[name]
     },
     find: (name, options) => step.find(name, options),
     findPackage: (name, from) => step.findPackage(name, from),
     load<T>(name: string) {
-      tracker.add({ kind: 'version', name })
+      dependOnPackage(step, name)
       return loadPackage<T>(name, root, code.file)
+    },
+    importModule: <T>(path: string) => importProjectModule(step, foreignCode(), absolute(path)) as Promise<T>,
+    track: (work) => runForeign(step, foreignCode(), work, project.pathOf(code.file)),
+    async call(name, ...args) {
+      const call = { kind: 'call', plugin: compilation.plugins.keyOf(plugin), name, args } as const
+      const result = await callFunction(compilation, call)
+      tracker.addCall(call, result)
+      return result
     },
     asset: (file) => step.asset(file),
     bytes: (file) => step.bytes(file),

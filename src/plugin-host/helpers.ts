@@ -13,7 +13,6 @@ import { emptyManifest } from '../config/resolve.ts'
  */
 export async function withHelpers<T>(step: Step, render: (assets: Assets) => T): Promise<T> {
   const manifest: Manifest = emptyManifest(step.project.config)
-  step.tracker.add({ kind: 'externals' })
   const contents = new Map<string, Buffer>()
   const exists = (name: string): boolean => {
     step.tracker.add({ kind: 'hasAsset', name })
@@ -22,9 +21,10 @@ export async function withHelpers<T>(step: Step, render: (assets: Assets) => T):
 
   const publish = async (name: string): Promise<void> => {
     const { entry, extras = [] } = await step.publish({ by: 'name', name })
-    step.tracker.add({ kind: 'url', name: entry.file })
-    manifest.assets[name] = entry
-    for (const extra of extras) manifest.assets[extra.name] = extra.entry
+    for (const asset of [{ name, entry }, ...extras]) {
+      step.tracker.add({ kind: 'url', name: asset.entry.file })
+      manifest.assets[asset.name] = asset.entry
+    }
   }
 
   for (;;) {

@@ -1,5 +1,7 @@
 import type { Manifest } from '../../helpers/manifest.ts'
 import type { Plugin, Session } from '../api/plugin.ts'
+import type { ForeignCode } from '../cache/foreign/foreign-code.ts'
+import { runsConfigCode } from '../files/plugin-set.ts'
 import { pluginError } from './call-hook.ts'
 
 /** The hooks that run around builds, and so have no step and no cache. */
@@ -10,7 +12,7 @@ export interface SessionHooks {
   close(): Promise<void>
 }
 
-export function sessionHooks(plugins: Plugin[], session: Session): SessionHooks {
+export function sessionHooks(plugins: Plugin[], session: Session, configCode: ForeignCode): SessionHooks {
   const callEach = async (call: (plugin: Plugin) => unknown): Promise<void> => {
     for (const plugin of plugins) {
       try {
@@ -21,7 +23,12 @@ export function sessionHooks(plugins: Plugin[], session: Session): SessionHooks 
     }
   }
   return {
-    buildStart: () => callEach((plugin) => plugin.buildStart?.(session)),
+    // What this hook reads can reach the results of the others.
+    buildStart: () =>
+      callEach((plugin) => {
+        const start = (): unknown => plugin.buildStart?.(session)
+        return plugin.buildStart && runsConfigCode(plugin) ? configCode.run(start) : start()
+      }),
     fileWritten: (file) => callEach((plugin) => plugin.fileWritten?.(file, session)),
     buildEnd: (build) => callEach((plugin) => plugin.buildEnd?.(build, session)),
     close: () => callEach((plugin) => plugin.close?.(session)),

@@ -1,10 +1,12 @@
 import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
+import { builtIn } from '../base/built-in.ts'
 import { escapeRegExp } from '../base/patterns.ts'
 import { editCode, type TextEdit } from '../base/text-edits.ts'
 import { checkOptions, isPlainObject, isText, listOf, MODE, type Mode, oneOf, rule, TEXTS } from './options.ts'
 
 /** A function gets the match and its groups. */
-type Replacement = string | ((match: string, ...groups: string[]) => string)
+type Replacer = (match: string, ...groups: string[]) => string
+type Replacement = string | Replacer
 type Pair = [search: string | RegExp, replacement: Replacement]
 
 interface ReplaceOptions {
@@ -33,12 +35,30 @@ export function replace(options: ReplaceOptions): Plugin {
   const { when = 'before', modes, include } = options
   const pairs = pairsOf(options.values) as Pair[]
   const transform = async ({ code }: Source, context: Context): Promise<Result | undefined> =>
-    modes && !modes.includes(context.mode) ? undefined : editCode(code, changesIn(code, pairs))
-  return {
+    modes && !modes.includes(context.mode) ? undefined : editCode(code, await changesIn(code, pairs, context))
+  const functions = pairs.flatMap(([, value], index) =>
+    typeof value === 'function' ? [[index, oncePerMatch(value)]] : [],
+  )
+  return builtIn<Plugin>({
     name: 'replace',
     cacheKey: [pairs.map((pair) => pair.map((part) => [typeof part, String(part)])), when, modes],
+    functions: Object.fromEntries(functions),
     include,
     [when === 'before' ? 'transformFile' : 'finishBundle']: transform,
+  })
+}
+
+const answers = new WeakMap<Replacer, Map<string, string>>()
+
+/** A function of the match gives one match the same text in all files and builds, until the config is loaded again. */
+function oncePerMatch(replacer: Replacer): Replacer {
+  if (replacer.length === 0) return replacer
+  const known = answers.get(replacer) ?? new Map<string, string>()
+  answers.set(replacer, known)
+  return (...match) => {
+    const key = JSON.stringify(match)
+    if (!known.has(key)) known.set(key, replacer(...match))
+    return known.get(key) as string
   }
 }
 
@@ -53,7 +73,7 @@ function isPair(pair: unknown): boolean {
 }
 
 /** One pass, so no replacement is replaced again. Of matches that overlap the first wins, and then the longest. */
-function changesIn(code: string, pairs: Pair[]): TextEdit[] {
+async function changesIn(code: string, pairs: Pair[], context: Context): Promise<TextEdit[]> {
   const found = pairs.flatMap((pair) => [...code.matchAll(everywhere(pair[0]))].map((match) => ({ match, pair })))
   found.sort((a, b) => a.match.index - b.match.index || b.match[0].length - a.match[0].length)
   const changes: TextEdit[] = []
@@ -61,7 +81,7 @@ function changesIn(code: string, pairs: Pair[]): TextEdit[] {
   for (const { match, pair } of found) {
     if (match.index < end) continue
     end = match.index + match[0].length
-    const text = replacementFor(match, pair)
+    const text = await replacementFor(match, pair, pairs.indexOf(pair), context)
     if (text !== match[0]) changes.push({ start: match.index, end, text })
   }
   return changes
@@ -72,9 +92,14 @@ function everywhere(search: string | RegExp): RegExp {
   return new RegExp(search, `${search.flags.replace(/[gy]/g, '')}g`)
 }
 
-function replacementFor(match: RegExpExecArray, [search, replacement]: Pair): string {
+async function replacementFor(
+  match: RegExpExecArray,
+  [search, replacement]: Pair,
+  index: number,
+  context: Context,
+): Promise<string> {
   if (typeof replacement === 'string') return typeof search === 'string' ? replacement : expand(replacement, match)
-  const text: unknown = replacement(match[0], ...match.slice(1))
+  const text = await context.call(String(index), ...match)
   if (typeof text !== 'string')
     throw new TypeError(`the function for ${search} must return a string, not ${typeof text}`)
   return text

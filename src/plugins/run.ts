@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net'
 import type { Plugin, Session } from '../api/plugin.ts'
+import { builtIn } from '../base/built-in.ts'
 import { sha256 } from '../base/digest.ts'
 import { checkOptions, MODE, type Mode, TEXT } from './options.ts'
 import { execute, fillIn, mentions, type Program, readable, start } from './programs/launch.ts'
@@ -47,7 +48,7 @@ export function run(options: RunOptions): Plugin {
     return stdout
   }
 
-  return {
+  return builtIn<Plugin>({
     name: `run(${(before ?? watch ?? after)?.[0]})`,
     cacheKey: options,
     async buildStart(session) {
@@ -80,7 +81,7 @@ export function run(options: RunOptions): Plugin {
       apps.delete(key)
       await watcher?.stop()
     },
-  }
+  })
 }
 
 function conflictIn({ before, asset, watch, after }: RunOptions): string | undefined {

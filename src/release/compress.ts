@@ -13,7 +13,8 @@ export function isCompressible(type: string, size: number): boolean {
 }
 
 export function compressionKey(checksum: string, encoding: Encoding): string {
-  return sha256(`${encoding} ${checksum}`)
+  // Another version of the library gives other bytes.
+  return sha256(`${encoding} ${process.versions[encoding === 'br' ? 'brotli' : 'zlib']} ${checksum}`)
 }
 
 /** Compresses off the main thread, once per content. */

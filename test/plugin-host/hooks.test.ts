@@ -146,6 +146,65 @@ test.each([
   expect(await project({ ...tree, 'assets/a.txt': '' }, plugin(hooks)).failure()).toMatch(message)
 })
 
+test("a user's plugin that is named typescript runs in a module bundle", async () => {
+  const compilers = { '.ts': { to: '.js', compile: ({ code }) => code.replace('one', 'two') } }
+  const app = project(
+    { 'assets/app.ts': 'import "./l/a"', 'assets/l/a.ts': 'log("one")' },
+    plugin({ name: 'typescript', compilers }),
+  )
+  expect(await app.run('app.js')).toEqual(['two'])
+})
+
+test('a plugin may hold circular state', async () => {
+  const state = { all: [] }
+  state.all.push(state)
+  const app = project(tree, plugin({ state, cacheKey: state, include: 'l/*', transformFile: () => 'log("b")' }))
+  expect(await app.run('app.js')).toEqual(['b', 'app'])
+  expect((await app.write()).compiled).toBe(0)
+})
+
+test.each(['transformFile', 'buildStart'])('an exception in %s keeps its cause and its stack', async (hook) => {
+  const error = await project(tree, plugin({ [hook]: boom }))
+    .write()
+    .catch((thrown) => thrown)
+  expect(error.cause).toEqual(new Error('boom'))
+  expect(error.stack).toMatch(/at .*boom .*hooks\.test\.ts/)
+})
+
+test('the command shows the line of the config at which a hook threw', async () => {
+  const config = 'export default { plugins: [{ name: "mine",\n plan() { null.a } }] }'
+  const { stderr } = await project({ ...tree, 'assets.config.mjs': config }).cli('write')
+  expect(stderr).toMatch(/plugin "mine" failed: .*\n +at .*assets\.config\.mjs:2:\d+\)\n$/)
+})
+
+test('a compiler can list a folder, and refer to an asset from its CSS', async () => {
+  const compile = ({ code }, context) =>
+    context
+      .list(`assets/${code}`)
+      .map((name) => `a { top: url(${context.cssReference(`${code}/${name}`)}) }`)
+      .join('')
+  const app = project(
+    { 'assets/app.icons': 'i', 'assets/i/a.png': 'a' },
+    plugin({ compilers: { '.icons': { to: '.css', compile } } }),
+  )
+  expect(await app.build('app.css')).toContain(app.file('i/a.png'))
+  expect(await app.edit({ 'assets/i/b.png': 'b' }).build('app.css')).toContain(app.file('i/b.png'))
+})
+
+test('a transform is told which files went into its code', async () => {
+  const inputs = []
+  const transformFile = (_source, context) => void inputs.push(...context.inputs())
+  const app = project(
+    { 'assets/app.scss': '@use "l/a";\n// !import "l/b"', 'assets/l/_a.scss': 'a { top: 0 }', 'assets/l/b.scss': '' },
+    plugin({ transformFile }),
+  )
+  await app.write()
+  expect(inputs).toEqual([
+    { path: app.path('assets/l/b.scss'), how: 'inserted' },
+    { path: app.path('assets/l/_a.scss'), how: 'compiled' },
+  ])
+})
+
 describe('a subset', () => {
   const site = () =>
     project({

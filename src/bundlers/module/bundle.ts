@@ -38,7 +38,7 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   const names = new ChunkNames(step, options.patterns)
   const modules = new Map<string, ModuleInfo>()
   const inputs = Object.fromEntries(entries.map((entry) => [entry.bundle.name, inputOf(entry)]))
-  const plugins = [...config.plugins, ...(entries[0].bundle.plugins ?? [])]
+  const plugins = [...step.compilation.project.config.plugins, ...(entries[0].bundle.plugins ?? [])]
   let output: OutputChunk[] = []
   try {
     const bundler = await rolldown({

@@ -59,7 +59,7 @@ async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Pro
 
   const { targets, define, external, missing } = project.config
   const inputs = entries.map(({ bundle, members }) => [
-    { ...bundle, files: undefined },
+    bundleKey(step, { ...bundle, files: [] }),
     members.map((member) => memberKey(step, member, bundle)),
   ])
   const settings = [

@@ -1,7 +1,7 @@
 import { encodePath, wayFrom } from '../../../helpers/urls.ts'
 import { sha256 } from '../../base/digest.ts'
 import { allInOrder } from '../../base/lists.ts'
-import type { AssetReference, Compilation, Output } from '../../cache/compilation.ts'
+import type { AssetReference, Output } from '../../cache/compilation.ts'
 import { Step } from '../../cache/step.ts'
 import type { PlannedBundle } from '../../config/bundles.ts'
 import { plainMember } from '../../plugin-host/member.ts'
@@ -66,7 +66,7 @@ export async function chunkOutputs(step: Step, chunks: Chunk[], setting: Setting
     }),
   )
   const named = new Map(
-    fingerprint(compilation, chunks, drafts, leadsTo).map(([name, draft]) => [name, nameDraft(compilation, draft)]),
+    fingerprint(step, chunks, drafts, leadsTo).map(([name, draft]) => [name, nameDraft(step, draft)]),
   )
   const outputs = new Map<string, Output>()
   for (const [name, { entry, files }] of named) {
@@ -112,7 +112,7 @@ export async function chunkOutputs(step: Step, chunks: Chunk[], setting: Setting
  * them: the chunk's own draft, and the drafts of those that it leads to. Other chunks do not affect it.
  */
 function fingerprint(
-  compilation: Compilation,
+  step: Step,
   chunks: Chunk[],
   drafts: Map<string, Draft>,
   leadsTo: (name: string) => string[],
@@ -120,8 +120,7 @@ function fingerprint(
   const own = new Map([...drafts].map(([name, { seed, text }]) => [name, seed ?? sha256(text)]))
   const seedOf = (name: string): string => sha256([name, ...leadsTo(name).sort()].map((other) => own.get(other)).join())
   const seeds = new Map(chunks.flatMap(({ name, placeholder }) => (placeholder ? [[placeholder, seedOf(name)]] : [])))
-  const fill = (mark: string): string =>
-    seeds.has(mark) ? fingerprintOf(compilation, seeds.get(mark) as string) : mark
+  const fill = (mark: string): string => (seeds.has(mark) ? fingerprintOf(step, seeds.get(mark) as string) : mark)
   return chunks.map(({ name, placeholder }) => {
     const draft = drafts.get(name) as Draft
     const text = seeds.size > 0 ? draft.text.replace(/[\da-f]{16}(?=\.js["'`])/g, fill) : draft.text
@@ -135,7 +134,7 @@ async function buildSheet(
   { minify, meta, plugins }: PlannedBundle,
 ): Promise<Output> {
   // A step of its own keeps the stylesheet's references apart from the chunks'.
-  const step = Object.assign(new Step(shared.compilation), { project: shared.project, loadPath: shared.loadPath })
+  const step = new Step(shared.compilation)
   shared.waitsFor.add(step)
   const { project, compilation } = step
   const members = ids.map((id) => plainMember(step, project.file(project.pathOf(id))))
@@ -146,5 +145,5 @@ async function buildSheet(
   const draft = draftCode(step, outputPattern(compilation.mode, { name: flattened(name) }), finished)
   shared.tracker.include(step.tracker)
   const sources = members.map(({ file }) => ({ file: project.id(file.path), size: project.disk.size(file.path) }))
-  return outputOf(step, name, nameDraft(compilation, draft), { kind: 'chunk', sources })
+  return outputOf(step, name, nameDraft(step, draft), { kind: 'chunk', sources })
 }

@@ -2,6 +2,7 @@ import { isBuiltin } from 'node:module'
 import { basename, dirname, isAbsolute, join } from 'node:path'
 import type { ModuleInfo, PluginContext, ResolveIdResult } from 'rolldown'
 import { isRelative } from '../../base/file-names.ts'
+import { toList } from '../../base/lists.ts'
 import { packageOf, splitPackage } from '../../base/packages.ts'
 import type { Tsconfig } from '../../base/tsconfig.ts'
 import type { Step } from '../../cache/step.ts'
@@ -43,29 +44,41 @@ function findOwn(step: Step, name: string, importer: string, tsconfig?: Tsconfig
   return undefined
 }
 
-/** Tells the cache what the bundler read by itself: the files of packages, and which packages they are. */
+/** Declares what the bundler read by itself: the files of packages, and where it looked for them. */
 export function trackModules(step: Step, modules: ModuleInfo[]): void {
-  const { project } = step
   const folders = new Set<string>()
-  const edges = new Set<string>()
+  const packages = new Map<string, Set<string>>()
   for (const { id, importedIds, dynamicallyImportedIds } of modules) {
-    if (!isAbsolute(id) || !project.disk.isFile(id)) continue
+    if (!isAbsolute(id) || !step.exists(id)) continue
     step.dependOn(id)
-    const home = packageOf(id)
-    for (const other of home ? [...importedIds, ...dynamicallyImportedIds].map(packageOf) : []) {
-      if (home && other && other.folder !== home.folder) edges.add(`${other.name}\0${home.folder}`)
+    const home = packageOf(id)?.folder
+    if (home) {
+      // An import that was not found is left as it was written.
+      const nameOf = (other: string): string[] =>
+        isAbsolute(other)
+          ? toList(packageOf(other)?.name)
+          : /^[\w@]/.test(other)
+            ? [splitPackage(other).packageName]
+            : []
+      const names = packages.get(home) ?? new Set()
+      for (const name of [...importedIds, ...dynamicallyImportedIds].flatMap(nameOf)) names.add(name)
+      packages.set(home, names)
     }
-    if (folders.has(dirname(id))) continue
-    const top = home?.folder ?? project.config.root
+    const top = home ?? step.project.config.root
     for (let folder = dirname(id); !folders.has(folder); folder = dirname(folder)) {
       folders.add(folder)
+      // A new file here could take an import over, as `x.js` does from `x/index.js`.
+      if (home) step.project.disk.list(folder)
       const manifest = join(folder, 'package.json')
       if (step.exists(manifest)) step.dependOn(manifest)
       if (folder === top || (step.exists(manifest) && !folder.startsWith(top))) break
     }
   }
-  for (const [name = '', folder = ''] of [...edges].map((edge) => edge.split('\0'))) {
-    step.findPackage(name, join(folder, 'package.json'))
+  for (const [folder, imported] of packages) {
+    // A `require` of an optional package that is missing shows in no module's imports.
+    const { optionalDependencies, peerDependencies } = step.project.packageJson(folder)
+    const optional = Object.keys(Object.assign({}, optionalDependencies, peerDependencies))
+    for (const name of [...imported, ...optional]) step.findPackage(name, join(folder, 'package.json'))
   }
 }
 

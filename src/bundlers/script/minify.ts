@@ -2,7 +2,9 @@ import type { MinifyOptions as OxcOptions } from 'rolldown/utils'
 import type { MinifyOptions as TerserOptions } from 'terser'
 import { isRecord } from '../../../helpers/manifest.ts'
 import type { SourceMap } from '../../api/plugin.ts'
+import { holdsCode } from '../../base/digest.ts'
 import { AssetError, messageOf } from '../../base/errors.ts'
+import { runConfigCode } from '../../cache/foreign/steps.ts'
 import type { Step } from '../../cache/step.ts'
 import type { Minify } from '../../config/bundles.ts'
 import { type Code, follow, followComposed, inputMapOf } from '../../source-maps/code.ts'
@@ -36,7 +38,9 @@ export async function minifyScript(
   const delicate = declared.some(({ kind }) => kind === 'block function')
   // Oxc cannot write ES5.
   if (engine === 'terser' || step.project.config.targets.es5) {
-    return withTerser(step, code, delicate ? { ...options, compress: false } : options, module)
+    const minify = (): Promise<Code> =>
+      withTerser(step, code, delicate ? { ...options, compress: false } : options, module)
+    return holdsCode(options) ? runConfigCode(step, minify) : minify()
   }
   if (isRecord(options.mangle) && options.mangle.toplevel) return withOxc(step, code, options, module)
   if (delicate) return withOxc(step, code, { ...options, compress: false, mangle: false }, module)

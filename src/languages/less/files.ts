@@ -1,5 +1,4 @@
 /// <reference types="less" />
-import { readFileSync } from 'node:fs'
 import { extname, join, resolve } from 'node:path'
 import type { Context } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
@@ -53,8 +52,9 @@ export class LessFiles {
     try {
       const filename = findImport(context, dialect, name.replace(/[?#].*/, ''), from)
       if (!filename) return this.#miss(`cannot find "${name}"`, () => explainMiss(context, dialect, name, from))
-      context.dependOn(filename)
-      return { filename, contents: rawBuffer ? readFileSync(filename) : context.read(filename) }
+      // A `@plugin` is a script that Less runs, and it could read anything.
+      if (ext === '.js') context.uncached()
+      return { filename, contents: rawBuffer ? context.readBytes(filename) : context.read(filename) }
     } catch (error) {
       if (error instanceof AssetError) this.failure = error
       throw error

@@ -1,8 +1,9 @@
-import { extname } from 'node:path'
+import { dirname, extname } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type * as Sass from 'sass'
 import type { Compiler, Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import type { Problem } from '../../base/errors.ts'
+import { isPackaged } from '../imports.ts'
 import { SassEngine } from './engine.ts'
 import { assetFunctions } from './functions.ts'
 import { SassImports } from './importer.ts'
@@ -37,8 +38,7 @@ export function sass({ implementation, silenceDeprecations }: SassOptions): Plug
           logger: collectingLogger(context, warnings),
         })
         for (const warning of warnings) context.warn(warning)
-        for (const url of loadedUrls)
-          if (url.protocol === 'file:' && fileURLToPath(url) !== source.path) context.dependOn(fileURLToPath(url))
+        trackPackages(loadedUrls, source, context)
         return { code: css, map: sourceMap && { ...sourceMap, version: 3 } }
       } catch (error) {
         const path = imports.unrendered
@@ -60,4 +60,16 @@ export function sass({ implementation, silenceDeprecations }: SassOptions): Plug
     cacheKey: [chosen, silenceDeprecations],
     compilers: { '.scss': compiler('scss'), '.sass': compiler('indented') },
   }
+}
+
+/** Sass finds and reads the files of packages by itself. */
+function trackPackages(loadedUrls: URL[], source: Source, context: Context): void {
+  const paths = loadedUrls.filter(({ protocol }) => protocol === 'file:').map((url) => fileURLToPath(url))
+  const folders = new Set<string>()
+  for (const path of paths.filter((other) => other !== source.path)) {
+    context.dependOn(path)
+    // A new file beside it could take its import over, as `_x.scss` does from `x/_index.scss`.
+    if (isPackaged(context, path)) folders.add(dirname(path.replace(/[\\/]_?index\.\w+$/, '')))
+  }
+  for (const folder of folders) context.list(folder, { depth: 1 })
 }

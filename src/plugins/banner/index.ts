@@ -1,5 +1,6 @@
 import { extname } from 'node:path'
 import type { BundleInfo, Context, Plugin } from '../../api/plugin.ts'
+import { builtIn } from '../../base/built-in.ts'
 import { editCode } from '../../base/text-edits.ts'
 import { checkOptions, isText, type Rules, rule, TEXT, TEXTS } from '../options.ts'
 import { OUTPUT, type Wrapping, wrapScript, wrapStylesheet } from './wrapper.ts'
@@ -34,13 +35,14 @@ const FIRST: Record<string, RegExp> = { '.js': /^#!.*\n?/, '.css': /^@charset "[
 export function banner(options: BannerOptions): Plugin {
   checkOptions('banner', options, RULES, conflictIn)
   const { text, file, wrapper, wrapperFile, include } = options
-  return {
+  return builtIn<Plugin>({
     name: 'banner',
     cacheKey: [typeof text, String(text), file, wrapper, wrapperFile],
+    functions: typeof text === 'function' ? { text } : undefined,
     include,
     async finishBundle({ name, code, bundle }, context) {
       const extension = extname(name)
-      const licence = licenceOf(options, bundle, context)
+      const licence = await licenceOf(options, bundle, context)
       // In development a comment is not worth the loss of a tag for each file.
       const comment = licence && extension in FIRST && context.mode === 'production' ? commentOf(licence) : ''
       const first = FIRST[extension]?.exec(code)?.[0] ?? ''
@@ -54,7 +56,7 @@ export function banner(options: BannerOptions): Plugin {
         { start: code.length, end: code.length, text: tail },
       ])
     },
-  }
+  })
 }
 
 function conflictIn({ text, file, wrapper, wrapperFile }: BannerOptions): string | undefined {
@@ -64,8 +66,12 @@ function conflictIn({ text, file, wrapper, wrapperFile }: BannerOptions): string
   return undefined
 }
 
-function licenceOf({ text, file }: BannerOptions, bundle: BundleInfo, context: Context): string {
-  const licence: unknown = file ? context.read(file) : typeof text === 'function' ? text(bundle) : (text ?? '')
+async function licenceOf({ text, file }: BannerOptions, bundle: BundleInfo, context: Context): Promise<string> {
+  const licence: unknown = file
+    ? context.read(file)
+    : typeof text === 'function'
+      ? await context.call('text', bundle)
+      : (text ?? '')
   if (typeof licence !== 'string') return context.fail(`"text" must return a string, not ${typeof licence}`)
   if (licence.includes(OUTPUT)) {
     context.fail(`${OUTPUT} has no meaning in a comment`, { hint: 'Use "wrapper" or "wrapperFile".' })

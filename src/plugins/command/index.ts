@@ -3,6 +3,7 @@ import { mkdir, mkdtemp, readFile, realpath, rm, writeFile } from 'node:fs/promi
 import { availableParallelism, tmpdir } from 'node:os'
 import { dirname, extname, join, parse, relative } from 'node:path'
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
+import { builtIn } from '../../base/built-in.ts'
 import { execute, fillIn, mentions } from '../programs/launch.ts'
 import { declareInputs } from '../programs/options.ts'
 import { trackProgram } from './inputs.ts'
@@ -26,16 +27,16 @@ export function command(options: CommandOptions): Plugin {
     const compilers = [compile]
       .flat()
       .map((from) => [from, { to, compile: (source: Source, context: Context) => convert(source, context, from) }])
-    return { ...plugin, compilers: Object.fromEntries(compilers) }
+    return builtIn({ ...plugin, compilers: Object.fromEntries(compilers) })
   }
-  return {
+  return builtIn<Plugin>({
     ...plugin,
     include,
     minify(source, context) {
       const from = [minify].flat().find((extension) => source.name.endsWith(extension))
       return from === undefined ? undefined : convert(source, context, from)
     },
-  }
+  })
 }
 
 /** Hands some code to the program, and takes its result. */

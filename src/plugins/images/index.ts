@@ -1,4 +1,5 @@
 import type { Plugin } from '../../api/plugin.ts'
+import { builtIn } from '../../base/built-in.ts'
 import { checkImagesOptions, type ImagesOptions } from './options.ts'
 import { optimizeRaster } from './raster.ts'
 import { optimizeSvg } from './svg.ts'
@@ -12,7 +13,7 @@ import { planVersions } from './versions.ts'
 export function images(options: ImagesOptions = {}): Plugin {
   checkImagesOptions(options)
   const { include, optimize = true, quality, svgo, versions = {} } = options
-  return {
+  return builtIn<Plugin>({
     name: 'images',
     // Each version has its own key, so that declaring one more does not encode the others again.
     cacheKey: { optimize, quality, svgo },
@@ -26,5 +27,5 @@ export function images(options: ImagesOptions = {}): Plugin {
       const smallest = candidates.reduce((best, next) => (next.length < best.length ? next : best), bytes)
       return smallest === bytes ? undefined : smallest
     },
-  }
+  })
 }

@@ -1,5 +1,6 @@
 import { posix } from 'node:path'
 import type { Context, Plan, Plugin } from '../../api/plugin.ts'
+import { builtIn } from '../../base/built-in.ts'
 import { checkLibraryOptions, type LibraryBuild, type LibraryOptions, minifyOf } from './options.ts'
 
 /** One build, under the full version or an alias. */
@@ -23,7 +24,7 @@ const VERSION = /^(\d+)\.(\d+)\.\d+(-[\da-z.-]+)?(\+[\da-z.-]+)?$/i
 export function library(options: LibraryOptions = {}): Plugin {
   checkLibraryOptions(options)
   const { builds = DEFAULT_BUILDS, file = DEFAULT_FILE, aliases = ['minor'], include } = options
-  return {
+  return builtIn<Plugin>({
     name: 'library',
     // Only the copies are its own work, and no option changes their bytes.
     cacheKey: 1,
@@ -44,7 +45,7 @@ export function library(options: LibraryOptions = {}): Plugin {
       addBuilds(plan, editions, version, context)
       addCopies(plan, editions, options, context)
     },
-  }
+  })
 }
 
 function packageVersion(context: Context): string | undefined {

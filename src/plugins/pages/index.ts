@@ -1,5 +1,6 @@
 import { relative, sep } from 'node:path'
 import type { Context, Plan, Plugin, SourceFile } from '../../api/plugin.ts'
+import { builtIn } from '../../base/built-in.ts'
 import { checkOptions, TEXT, TEXTS } from '../options.ts'
 import { type Block, blocksOf, bundleTagsOf } from './blocks.ts'
 import { type Html, parseHtml } from './html.ts'
@@ -21,12 +22,12 @@ interface PagesOptions {
 export function pages(options: PagesOptions = {}): Plugin {
   checkOptions('pages', options, { files: TEXTS, base: TEXT })
   const base = options.base?.replace(/^\.?\/|\/$/g, '').replace(/(?<=.)$/, '/') ?? ''
-  const rewriter: Plugin = {
+  const rewriter = builtIn<Plugin>({
     name: 'pages',
     cacheKey: base,
     transformFile: (source, context) => rewritePage(source, context, base),
-  }
-  return {
+  })
+  return builtIn<Plugin>({
     name: 'pages',
     cacheKey: options,
     async plan(plan, context) {
@@ -49,7 +50,7 @@ export function pages(options: PagesOptions = {}): Plugin {
       const partials = templates.filter((file) => isPartial(file) && !/\.(js|css)$/.test(file.name))
       await planBlocks(plan, context, [...found, ...partials], base)
     },
-  }
+  })
 }
 
 function isPartial({ name }: SourceFile): boolean {

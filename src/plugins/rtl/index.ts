@@ -1,5 +1,6 @@
 import { basename } from 'node:path'
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
+import { builtIn } from '../../base/built-in.ts'
 import { flip } from './flip.ts'
 import { checkRtlOptions, type RtlOptions } from './options.ts'
 
@@ -16,13 +17,13 @@ export function rtl(options: RtlOptions = {}): Plugin {
   const mirror = (source: Source, context: Context): Promise<Result> => flip(source, context, options.rtlcss)
 
   // Only the added bundles get it, so that no other file pays for a hook.
-  const flipper: Plugin = {
+  const flipper = builtIn<Plugin>({
     name: 'rtl',
     cacheKey: options,
     transformFile: (source, context) => (isRightToLeft(source.path) ? undefined : mirror(source, context)),
-  }
+  })
 
-  return {
+  return builtIn<Plugin>({
     name: 'rtl',
     cacheKey: options,
     compilers: {
@@ -45,7 +46,7 @@ export function rtl(options: RtlOptions = {}): Plugin {
         if (!names.includes(name)) plan.addBundle(name, { from, meta: { rtl: true }, plugins: [flipper] })
       }
     },
-  }
+  })
 }
 
 async function chooseStylesheets(names: string[], bundles: RtlOptions['bundles'], context: Context): Promise<string[]> {

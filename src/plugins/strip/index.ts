@@ -1,5 +1,6 @@
 import { basename, extname } from 'node:path'
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
+import { builtIn } from '../../base/built-in.ts'
 import { editCode, type Span } from '../../base/text-edits.ts'
 import { checkOptions, listOf, MODE, type Mode, TEXTS } from '../options.ts'
 import {
@@ -56,7 +57,7 @@ export function strip(options: StripOptions = {}): Plugin {
   checkOptions('strip', options, rules, conflictIn)
   const { modes = ['production'], include } = options
   const words = wordsOf(options)
-  return {
+  return builtIn<Plugin>({
     name: 'strip',
     cacheKey: [words, modes],
     include,
@@ -64,7 +65,7 @@ export function strip(options: StripOptions = {}): Plugin {
       const result = await stripFile(file, words, context)
       return modes.includes(context.mode) ? result : undefined
     },
-  }
+  })
 }
 
 function wordsOf(options: StripOptions): Words {

@@ -1,0 +1,98 @@
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { project } from '../support/project.ts'
+
+const setting = (value) =>
+  `{ postcssPlugin: 'mine', Once(root) { root.walkDecls((rule) => { rule.value = ${value} }) } }`
+const files = { 'assets/app.css': 'a { top: 0 }', 'assets.config.yml': 'compress: false' }
+
+/** Writes in a new process. */
+async function write(app, ...args) {
+  const { code, stdout, stderr } = await app.cli('write', '--json', ...args)
+  expect({ code, stderr }).toEqual({ code: 0, stderr: '' })
+  return JSON.parse(stdout)
+}
+
+test.each([
+  ['postcss.config.cjs', `const top = process.env.ASSETS_TEST_TOP; module.exports = { plugins: [${setting('top')}] }`],
+  ['postcss.config.mjs', `export default () => ({ plugins: [${setting('process.env.ASSETS_TEST_TOP')}] })`],
+])('a variable that %s reads is tracked', async (name, config) => {
+  onTestFinished(() => void vi.unstubAllEnvs())
+  const app = project({ ...files, [name]: config })
+  vi.stubEnv('ASSETS_TEST_TOP', '1px')
+  await write(app)
+  expect((await write(app)).compiled).toBe(0)
+  vi.stubEnv('ASSETS_TEST_TOP', '2px')
+  await write(app)
+  expect(app.read('app.css')).toBe('a{top:2px}')
+})
+
+test.each([
+  ['postcss.config.mjs', 'import mine from "./mine.mjs"; export default { plugins: [mine] }'],
+  ['.postcssrc.yml', 'plugins:\n  ./mine.mjs: {}'],
+])('a plugin of the project that %s names is tracked, in development too', async (name, config) => {
+  const app = project({ ...files, [name]: config, 'mine.mjs': `export default ${setting('"1px"')}` })
+  const { text } = await app.serve('development')
+  expect(await app.build('app.css')).toContain('1px')
+  app.edit({ 'mine.mjs': `export default ${setting('"2px"')}` })
+  expect(await app.build('app.css')).toContain('2px')
+  await text('/assets/_inspect')
+  expect(await text('/assets/app.css')).toContain('2px')
+})
+
+test.each([
+  ['.postcssrc.json', '{ "plugins": { "mine": {} } }'],
+  ['postcss.config.cjs', 'module.exports = { plugins: [require("mine")] }'],
+])('a plugin that %s names is upgraded in the workspace above the app', async (name, config) => {
+  const release = (version, top) => ({
+    'node_modules/mine/package.json': JSON.stringify({ version }),
+    'node_modules/mine/index.js': 'module.exports = require("./lib")',
+    'node_modules/mine/lib.js': `module.exports = ${setting(`"${top}"`)}`,
+  })
+  const app = project({
+    'app/assets/app.css': 'a { top: 0 }',
+    'app/assets.config.yml': 'outDir: ../public/assets',
+    [`app/${name}`]: config,
+    ...release('1.0.0', '1px'),
+  })
+  await write(app, '--root', 'app')
+  await write(app.edit(release('1.0.1', '2px')), '--root', 'app')
+  expect(app.read('app.css')).toBe('a{top:2px}')
+})
+
+test('a browserslist file that appears reaches Autoprefixer', async () => {
+  const app = project({
+    ...files,
+    'assets/app.css': 'a { display: grid }',
+    '.postcssrc.yml': 'plugins:\n  autoprefixer: { grid: true }',
+  }).install('autoprefixer')
+  await write(app)
+  expect(app.read('app.css')).not.toContain('-ms-grid')
+  await write(app.edit({ '.browserslistrc': 'ie 10' }))
+  expect(app.read('app.css')).toContain('-ms-grid')
+})
+
+const tailwind = (options) =>
+  project({
+    ...files,
+    'assets/app.css': '@import "tailwindcss/utilities.css";',
+    'assets/plain.css': 'a { top: 0 }',
+    'views/home.eta': '<p class="underline">',
+    'postcss.config.mjs': `export default { plugins: { '@tailwindcss/postcss': ${options} } }`,
+  }).install('tailwindcss', '@tailwindcss/postcss')
+
+test('Tailwind sees a class in a new folder at the top of the project', async () => {
+  const app = tailwind('{}')
+  await write(app)
+  expect(app.read('plain.css')).toBe('a{top:0}')
+  expect((await write(app)).compiled).toBe(0)
+  await write(app.edit({ 'emails/welcome.html': '<p class="italic">' }))
+  expect(app.read('app.css')).toContain('.italic')
+  await write(app.edit({ '.gitignore': 'emails' }))
+  expect(app.read('app.css')).not.toContain('.italic')
+})
+
+test('Tailwind forgets a class that is gone, in a running process and although an old release has it', async () => {
+  const app = tailwind('{ base: import.meta.dirname }').edit({ 'assets/menu.js': 'log("italic")' })
+  expect(await app.build('app.css')).toContain('.italic')
+  expect(await app.edit({ 'assets/menu.js': 'log(1)' }).build('app.css')).not.toContain('.italic')
+})
