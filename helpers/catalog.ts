@@ -1,4 +1,4 @@
-import { type Manifest, type ManifestEntry, standIn } from './manifest.ts'
+import { type Manifest, type ManifestEntry, placeholderEntry } from './manifest.ts'
 import { didYouMean } from './nearest.ts'
 import { address, cleanPrefix, type Host } from './urls.ts'
 
@@ -133,7 +133,7 @@ export class Catalog {
     if (this.#reported.size >= 1000) this.#reported.clear()
     if (!this.#reported.has(key)) onUnknown(this.#unknown(key))
     this.#reported.add(key)
-    return standIn(key)
+    return placeholderEntry(key)
   }
 
   #unknown(key: string): Error {

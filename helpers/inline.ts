@@ -3,7 +3,7 @@ import type { Catalog, CatalogItem } from './catalog.ts'
 import { textOf } from './content.ts'
 import { afterImportMap, importedStyles } from './scripts.ts'
 import { lines, type Scope } from './tags.ts'
-import { encodePath, wayFrom } from './urls.ts'
+import { encodePath, relativeUrl } from './urls.ts'
 
 export function inlineScriptTag(item: CatalogItem, scope: Scope, attributes?: Attributes): string {
   const { module } = item.entry
@@ -24,7 +24,7 @@ export function inlineStyleTag(item: CatalogItem, { catalog, nonces }: Scope, at
 function inlineText({ name, entry }: CatalogItem, catalog: Catalog): string {
   const urls = new Map<string, string>()
   for (const file of entry.references ?? []) {
-    const path = wayFrom(entry.file, file)
+    const path = relativeUrl(entry.file, file)
     for (const spelling of [path, encodePath(path)]) urls.set(spelling.replace(/^\.\//, ''), catalog.urlOf(file))
   }
   const text = textOf(catalog.content(name)).replace(/\n(\/\/|\/\*)# sourceMappingURL=.*\n$/, '')

@@ -41,7 +41,7 @@ export interface ManifestEntry {
 export const MANIFEST_VERSION = 1
 
 /** A placeholder entry for an asset that was not built. It has the plain name and no checksum. */
-export function standIn(name: string): ManifestEntry {
+export function placeholderEntry(name: string): ManifestEntry {
   return { file: name, checksum: '', integrity: '', size: 0, type: '', fixed: true }
 }
 

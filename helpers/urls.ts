@@ -51,7 +51,7 @@ export function isUrl(text: string): boolean {
 }
 
 /** The relative path from one built file to another. It always starts with a dot. */
-export function wayFrom(from: string, to: string): string {
+export function relativeUrl(from: string, to: string): string {
   const folders = from.split('/').slice(0, -1)
   const target = to.split('/')
   let shared = 0

@@ -14,7 +14,7 @@ import { withLock } from '../release/lock.ts'
 import { type FileRecord, isReserved, type Release } from '../release/log.ts'
 import { otherManifests } from '../release/other-manifests.ts'
 import { prepareRelease } from '../release/prepare.ts'
-import { keepTheRest } from '../release/subset.ts'
+import { keepOtherAssets } from '../release/subset.ts'
 import { readStart, writeRelease } from '../release/write.ts'
 import { completeBuild } from './build.ts'
 import { reporter } from './progress.ts'
@@ -56,7 +56,7 @@ async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHe
   const partial = Boolean(options.names?.length)
   const build = await completeBuild(pipeline, options.names)
   const before = partial && previous && folder.readManifest()
-  const kept = before ? keepTheRest(build.manifest, folder, previous, before) : {}
+  const kept = before ? keepOtherAssets(build.manifest, folder, previous, before) : {}
   addOtherManifests(build, config)
 
   const cache = new Cache(options.cache === false ? undefined : config.cacheDir)

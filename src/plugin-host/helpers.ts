@@ -1,6 +1,6 @@
 import { type Assets, bindHelpers } from '../../helpers/assets.ts'
 import { Catalog } from '../../helpers/catalog.ts'
-import { type Manifest, type ManifestEntry, standIn } from '../../helpers/manifest.ts'
+import { type Manifest, type ManifestEntry, placeholderEntry } from '../../helpers/manifest.ts'
 import { Page } from '../../helpers/page.ts'
 import { mediaType } from '../base/media-types.ts'
 import { hostOf } from '../cache/compilation.ts'
@@ -38,7 +38,7 @@ export async function withHelpers<T>(step: Step, render: (assets: Assets) => T):
       exists,
       fallback(name): ManifestEntry {
         need(name, 'asset', () => publish(name))
-        return standIn(name)
+        return placeholderEntry(name)
       },
       content(name) {
         if (!contents.has(name)) need(name, 'bytes', async () => contents.set(name, await step.bytes(name)))

@@ -7,7 +7,12 @@ import { type FileRecord, type Release, storedFiles } from './log.ts'
  * Adds the current release's other assets to the manifest of a partial build. Returns the files to keep for them,
  * including earlier versions of rebuilt assets that they still refer to.
  */
-export function keepTheRest(manifest: Manifest, folder: Folder, current: Release, before: Manifest): Release['files'] {
+export function keepOtherAssets(
+  manifest: Manifest,
+  folder: Folder,
+  current: Release,
+  before: Manifest,
+): Release['files'] {
   const named = ({ imports = [], styles = [], lazy = [] }: ManifestEntry): string[] => [...imports, ...styles, ...lazy]
   const rest = Object.entries(before.assets).filter(([name]) => !Object.hasOwn(manifest.assets, name))
   const inUse = new Set(rest.filter(([name]) => !name.startsWith('_chunks/')).flatMap(([, entry]) => named(entry)))

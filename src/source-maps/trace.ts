@@ -16,7 +16,7 @@ export class Tracer {
   }
 
   atOffset(offset: number, length?: number): Location {
-    return withSource(this.#project, this.placeOf(offset, length))
+    return withSource(this.#project, this.positionOf(offset, length))
   }
 
   /** `line` and `column` are 1-based. */
@@ -25,7 +25,7 @@ export class Tracer {
   }
 
   /** Like `atOffset`, but without the text of the line, which is costly to find and to store. */
-  placeOf(offset: number, length?: number): Location {
+  positionOf(offset: number, length?: number): Location {
     this.#lineStarts ??= [0, ...[...this.#code.code.matchAll(/\n/g)].map(({ index }) => index + 1)]
     const starts = this.#lineStarts
     let low = 0

@@ -1,4 +1,4 @@
-import { encodePath, wayFrom } from '../../../helpers/urls.ts'
+import { encodePath, relativeUrl } from '../../../helpers/urls.ts'
 import { sha256 } from '../../base/digest.ts'
 import { allInOrder } from '../../base/lists.ts'
 import type { AssetReference, Output } from '../../cache/compilation.ts'
@@ -46,7 +46,7 @@ export async function chunkOutputs(step: Step, chunks: Chunk[], setting: Setting
     chunks.map(async (own) => {
       const linksTo = (target: string): string[][] =>
         sheetsOf(target).map(({ entry }) => [
-          encodePath(wayFrom(own.pattern, entry.file)),
+          encodePath(relativeUrl(own.pattern, entry.file)),
           entry.fixed ? '' : entry.integrity,
         ])
       const bundle = owners.get(own.name) ?? first

@@ -1,5 +1,5 @@
 import MagicString from 'magic-string'
-import { encodePath, wayFrom } from '../../../helpers/urls.ts'
+import { encodePath, relativeUrl } from '../../../helpers/urls.ts'
 
 /** A placeholder for the relative path from a chunk to `outDir`, which is unknown until modules are put in chunks. */
 export const OUT_DIR = '__ASSETS_OUT_DIR__/'
@@ -12,5 +12,5 @@ export function markedUrl(file: string): string {
 }
 
 export function withoutMarks(code: string, chunkFile: string): MagicString {
-  return new MagicString(code).replaceAll(OUT_DIR, wayFrom(chunkFile, ''))
+  return new MagicString(code).replaceAll(OUT_DIR, relativeUrl(chunkFile, ''))
 }

@@ -78,11 +78,11 @@ export function prepareScript(
     return {
       code: storable(inner, code),
       blank,
-      strict: strict && tracer.placeOf(strict.start, 12),
+      strict: strict && tracer.positionOf(strict.start, 12),
       globals: declared.map(({ name, kind, offset }) => ({
         name,
         kind,
-        location: tracer.placeOf(offset, name.length),
+        location: tracer.positionOf(offset, name.length),
       })),
       ...locatedUses(program, tracer, names),
     }
@@ -126,7 +126,7 @@ function locatedUses(program: ESTree.Program, tracer: Tracer, declared: Set<stri
   const located = (uses: Use[]): LocatedUse[] =>
     uses
       .filter(({ name, how }) => how === 'call' || !declared.has(name))
-      .map(({ name, how, offset }) => ({ name, how, location: tracer.placeOf(offset, name.length) }))
+      .map(({ name, how, offset }) => ({ name, how, location: tracer.positionOf(offset, name.length) }))
   return { uses: located(loading), usesWhenCalled: whenCalled.map(([name, uses]) => [name, located(uses)]) }
 }
 

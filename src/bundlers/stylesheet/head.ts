@@ -16,7 +16,7 @@ export function readHeadRule(
   linker: Linker,
 ): Head | undefined {
   if (kind === 'charset') return undefined
-  const location = linker.tracer.placeOf(start, end - start)
+  const location = linker.tracer.positionOf(start, end - start)
   const text = css.slice(start, end).replace(/;?$/, ';')
   if (kind === 'layer') return { kind, text, location }
   if (kind === 'namespace') return { kind, text, location, isDefault: tokens[0]?.[0] !== TokenType.Ident }

@@ -44,7 +44,7 @@ export class Linker {
     const { project, loadPath } = this.#step
     const { start, end, declaration = start, folder } = reference
     // In Sass output, a value maps to where its variable was set, and the declaration to where it was used.
-    const holders = [declaration, start].map((offset) => this.tracer.placeOf(offset).file)
+    const holders = [declaration, start].map((offset) => this.tracer.positionOf(offset).file)
     const from = project.pathOf(this.#code.file)
     const beside = [...new Set([...holders.map((id) => dirname(project.pathOf(id))), dirname(from)])]
     const name = splitUrl(reference.url).name.replace(/^~\/?/, '')

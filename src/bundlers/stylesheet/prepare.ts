@@ -22,7 +22,7 @@ export async function prepareSheet(step: Step, member: Member, bundle: BundleCon
     throw new AssetError(fault.message, { location: linker.tracer.atOffset(fault.offset), hint })
   }
   for (const { start, end } of mistakes.slice(0, MAX_WARNINGS)) {
-    warnInvalid(step, 'this is no declaration', linker.tracer.placeOf(start, end - start))
+    warnInvalid(step, 'this is no declaration', linker.tracer.positionOf(start, end - start))
   }
   const rules = head.flatMap((rule) => readHeadRule(step, compiled.code, rule, linker) ?? [])
   const links = await allInOrder(references.map((reference) => linker.link(reference)))

@@ -11,9 +11,9 @@ import type { SassImports } from './importer.ts'
 export function collectingLogger(context: Context, warnings: Problem[]): Sass.Logger {
   const heard = new Set<string>()
   return {
-    debug: (message, { span }) => void warnings.push({ message, location: placeOf(span) }),
+    debug: (message, { span }) => void warnings.push({ message, location: positionOf(span) }),
     warn(message, options) {
-      const location = (options.span && placeOf(options.span)) ?? framesOf(options.stack)[0]
+      const location = (options.span && positionOf(options.span)) ?? framesOf(options.stack)[0]
       if (!options.deprecation) return void warnings.push({ message, location })
       const kind = options.deprecationType?.id ?? message
       if (!location || isPackaged(context, location.file) || heard.has(kind)) return
@@ -30,7 +30,7 @@ export function explain(error: unknown, imports: SassImports, context: Context):
   const { sassMessage, sassStack, span } = error as Partial<Sass.Exception>
   if (!sassMessage || !span) throw error
   const frames = framesOf(sassStack)
-  const location = placeOf(span) ?? frames[0]
+  const location = positionOf(span) ?? frames[0]
   const miss = sassMessage.startsWith("Can't find stylesheet") ? imports.miss() : undefined
   if (miss) return context.fail(miss.message, { location, hint: miss.hint })
   const callers = frames.slice(1).map(({ file, line }) => `${shown(context, file)}:${line}`)
@@ -45,11 +45,11 @@ export function explain(error: unknown, imports: SassImports, context: Context):
 /** Whether a compile may have failed only because Sass read a package by itself. */
 export function failedInPackage(error: unknown, context: Context): boolean {
   const { span, sassMessage = '' } = error as Partial<Sass.Exception>
-  const place = span && placeOf(span)
+  const place = span && positionOf(span)
   return !place || isPackaged(context, place.file) || /UTF-8|Error reading|not clear which/.test(sassMessage)
 }
 
-function placeOf({ url, start, text }: Sass.SourceSpan): Location | undefined {
+function positionOf({ url, start, text }: Sass.SourceSpan): Location | undefined {
   if (url?.protocol !== 'file:') return undefined
   return { file: fileURLToPath(url), line: start.line + 1, column: start.column + 1, length: text.length }
 }

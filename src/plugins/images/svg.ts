@@ -42,7 +42,7 @@ export async function optimizeSvg(bytes: Buffer, context: Context, config: Confi
     if (name !== 'SvgoParserError') throw error
     return context.fail(`this image is damaged: ${reason}`, {
       location: { line, column },
-      hint: 'Mend the XML, or leave the file out of "include".',
+      hint: 'Fix the XML, or leave the file out of "include".',
     })
   }
 }

@@ -33,7 +33,7 @@ export async function flip({ code, path }: Source, context: Context, given: RtlO
     for (const { text, node } of result.warnings()) {
       const [, unclosed] = text.match(/^unclosed directive "(.*)"/) ?? []
       if (unclosed) failUnclosed(unclosed, node as Comment, context)
-      context.warn({ message: `rtlcss: ${text}`, location: { file: path, ...placeOf(node) } })
+      context.warn({ message: `rtlcss: ${text}`, location: { file: path, ...positionOf(node) } })
     }
     return { code: result.css, map: result.map.toString() }
   } catch (error) {
@@ -58,7 +58,7 @@ async function loadReset(context: Context): Promise<() => void> {
 
 function failUnclosed(name: string, comment: Comment, context: Context): never {
   return context.fail(`the directive "rtl:${name}" is not closed`, {
-    location: placeOf(comment),
+    location: positionOf(comment),
     hint: comment.text.includes('rtl:begin:')
       ? `Add /* rtl:end:${name} */ in the same file.`
       : 'Put it before the rule or declaration that it is for.',
@@ -83,12 +83,15 @@ function protect(root: Root, context: Context): () => void {
     const isOff = directive !== undefined && Object.hasOwn(TURNED_OFF, directive)
     if (marker === 'begin') open.push(node)
     if (marker === 'end' && !open.pop()) {
-      context.fail('end(no-rtl) has no begin', { location: placeOf(node), hint: 'Add /*!= begin(no-rtl) */ above it.' })
+      context.fail('end(no-rtl) has no begin', {
+        location: positionOf(node),
+        hint: 'Add /*!= begin(no-rtl) */ above it.',
+      })
     }
     if (isOff && !node.text.includes('rtl:end:')) {
       context.warn({
         message: `the directive "rtl:${directive}" is turned off`,
-        location: { file: root.source?.input.file ?? '', ...placeOf(node) },
+        location: { file: root.source?.input.file ?? '', ...positionOf(node) },
         hint: 'Pass options as rtl({ rtlcss: { … } }).',
       })
     }
@@ -96,7 +99,7 @@ function protect(root: Root, context: Context): () => void {
   })
   if (open[0]) {
     context.fail('begin(no-rtl) is not closed', {
-      location: placeOf(open[0]),
+      location: positionOf(open[0]),
       hint: 'Add /*!= end(no-rtl) */ in the same file.',
     })
   }
@@ -118,6 +121,6 @@ function textOf(node: Exclude<ChildNode, Comment>): object {
   return { prop: node.prop, value: node.value, raws: structuredClone(node.raws) }
 }
 
-function placeOf(node: Node): { line?: number; column?: number } {
+function positionOf(node: Node): { line?: number; column?: number } {
   return { line: node.source?.start?.line, column: node.source?.start?.column }
 }

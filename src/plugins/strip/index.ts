@@ -127,10 +127,10 @@ async function sourceCuts(source: MarkedFile, code: string, name: string): Promi
 }
 
 async function checkedCuts(marked: Marked, syntax: Syntax): Promise<Cut[]> {
-  const { comments, isWhole } = await scan(marked.text, syntax)
+  const { comments, isWellFormed } = await scan(marked.text, syntax)
   const cuts = cutsOf(marked, marksIn(marked, comments))
-  const breaks = async (some: Cut[]): Promise<boolean> => !(await scan(without(marked.text, some), syntax)).isWhole
-  if (!isWhole || !(await breaks(cuts))) return cuts
+  const breaks = async (some: Cut[]): Promise<boolean> => !(await scan(without(marked.text, some), syntax)).isWellFormed
+  if (!isWellFormed || !(await breaks(cuts))) return cuts
   const alone = await Promise.all(cuts.map((cut) => breaks([cut])))
   const { mark } = cuts[Math.max(0, alone.indexOf(true))] as Cut
   return failAt(marked, mark, 'what is left without this does not parse', 'Mark whole statements or rules.')

@@ -5,24 +5,24 @@ export type Syntax = 'css' | 'js' | 'jsx' | 'ts' | 'tsx'
 interface Scan {
   comments: Span[]
   /** The text parses or, for CSS, its brackets are balanced. */
-  isWhole: boolean
+  isWellFormed: boolean
 }
 
 export async function scan(text: string, syntax: Syntax): Promise<Scan> {
   if (syntax === 'css') return scanStylesheet(text)
   const { parse } = await import('rolldown/utils')
   const { comments, errors } = await parse('file', text, { lang: syntax, sourceType: 'unambiguous' })
-  return { comments, isWhole: errors.length === 0 }
+  return { comments, isWellFormed: errors.length === 0 }
 }
 
 async function scanStylesheet(css: string): Promise<Scan> {
   const { tokenize, TokenType } = await import('@csstools/css-tokenizer')
   const comments: Span[] = []
-  let [depth, isWhole] = [0, true]
+  let [depth, isWellFormed] = [0, true]
   for (const [type, , start, last] of tokenize({ css })) {
     if (type === TokenType.Comment) comments.push({ start, end: last + 1 })
     else if (type === TokenType.OpenCurly || type === TokenType.OpenParen || type === TokenType.Function) depth++
-    else if (type === TokenType.CloseCurly || type === TokenType.CloseParen) isWhole &&= --depth >= 0
+    else if (type === TokenType.CloseCurly || type === TokenType.CloseParen) isWellFormed &&= --depth >= 0
   }
-  return { comments, isWhole: isWhole && depth === 0 }
+  return { comments, isWellFormed: isWellFormed && depth === 0 }
 }

@@ -2,7 +2,7 @@ import { resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { FastifyInstance } from 'fastify'
 import { Catalog } from '../../../helpers/catalog.ts'
-import { standIn } from '../../../helpers/manifest.ts'
+import { placeholderEntry } from '../../../helpers/manifest.ts'
 import { address, localPart } from '../../../helpers/urls.ts'
 import { bytesOf } from '../../api/build.ts'
 import { toList } from '../../base/lists.ts'
@@ -56,7 +56,7 @@ export async function serveLive(
       read: (file) => bytesOf(files.get(file)),
       onUnknown: unknownHandler(app, options),
       // After a failed build, the page must still render so that it can show the error.
-      fallback: errors.size > 0 ? standIn : undefined,
+      fallback: errors.size > 0 ? placeholderEntry : undefined,
     })
     return current
   }
