@@ -1,5 +1,6 @@
 import { type Manifest, type ManifestEntry, placeholderEntry } from './manifest.ts'
 import { didYouMean } from './nearest.ts'
+import { secretKind, sourceKind } from './private-names.ts'
 import { address, cleanPrefix, type Host } from './urls.ts'
 
 export interface AssetsOptions {
@@ -19,6 +20,10 @@ export interface CatalogOptions extends AssetsOptions {
   fallback?: (name: string) => ManifestEntry | undefined
   exists?: (name: string) => boolean
   content?: (name: string) => Content
+  /** Why the build skipped a file, as far as its name does not tell. */
+  whySkipped?: (name: string) => string | undefined
+  /** Called with the name of each asset that a helper is asked for. */
+  onUse?: (name: string) => void
 }
 
 export interface Content {
@@ -67,6 +72,7 @@ export class Catalog {
     if (!entry) {
       return this.#describe(key, this.#options.fallback?.(key) ?? this.#handleUnknown(key))
     }
+    this.#options.onUse?.(key)
     let item = this.#items.get(key)
     if (!item) {
       item = this.#describe(key, entry)
@@ -76,6 +82,7 @@ export class Catalog {
   }
 
   urlOf(file: string): string {
+    this.#options.onUse?.(file)
     return this.#link(file).url
   }
 
@@ -107,7 +114,10 @@ export class Catalog {
   #key(name: string, extension: string): string {
     if (typeof name !== 'string') throw new Error(`An asset's name must be a string, not ${String(name)}.`)
     const key = name.endsWith(extension) ? name : name + extension
-    return this.#entry(key) ? key : key.normalize('NFC').replace(/^\.?\//, '')
+    if (this.#entry(key)) return key
+    // The logical name of `Main.CSS` is `Main.css`.
+    const spelled = name.replace(/\.(js|css)$/i, (ending) => ending.toLowerCase())
+    return (spelled.endsWith(extension) ? spelled : key).normalize('NFC').replace(/^\.?\//, '')
   }
 
   #entry(key: string): ManifestEntry | undefined {
@@ -137,6 +147,12 @@ export class Catalog {
   }
 
   #unknown(key: string): Error {
+    const kind = secretKind(key) ?? sourceKind(key)
+    const reason = this.#options.whySkipped?.(key) ?? (kind && `it looks like ${kind}`)
+    if (reason)
+      return new Error(
+        `Unknown asset "${key}". It is not published, because ${reason}. To publish it, name it under "static".`,
+      )
     // `scriptTag('app.ts')` asks for `app.ts.js`, so suggest the name without the source's extension.
     const plain = key.replace(/\.[^./]+(\.[^./]+)$/, '$1')
     const fix = this.#entry(plain) ? `Did you mean "${plain}"?` : didYouMean(key, Object.keys(this.manifest.assets))

@@ -27,8 +27,10 @@ const { output } = await build({
         { name: 'helpers', test: /[\\/]helpers[\\/](?!index|handlebars|liquid|adapter)[\w-]+\.ts$/, priority: 1 },
         {
           name: 'base',
-          test: /src[\\/](base[\\/](errors|digest|decode|units|file-names)|api[\\/]build|release[\\/](log|folder|adopt|manifest-file|headers))\.ts$/,
+          test: /src[\\/](base[\\/](errors|digest|decode|units|file-names|shipped)|api[\\/]build|release[\\/](log|folder|adopt|manifest-file|headers))\.ts$/,
         },
+        // It tells its own stack frames from its callers' by their file.
+        { name: 'recorder', test: /src[\\/]cache[\\/]foreign[\\/]recorder\.ts$/ },
         // Each takes along what it imports, unless an earlier one has it. Node loads imports one level at a time.
         { name: 'config', test: /src[\\/]config[\\/]load\.ts$/ },
         {

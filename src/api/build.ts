@@ -14,6 +14,10 @@ export interface Build {
   /** By the logical name of the asset that failed. The other assets are complete. */
   errors: Map<string, AssetError>
   warnings: Problem[]
+  /** Why each skipped file is not published, by its name. */
+  skipped: Map<string, string>
+  /** The assets that production publishes without a fingerprint. */
+  unfingerprinted: Set<string>
   /** How many steps ran, and how many came from the cache. */
   steps: { compiled: number; cached: number }
 }
@@ -60,5 +64,14 @@ export function bytesOf(file: BuiltFile | undefined): Buffer {
 
 export function emptyBuild(manifest: Manifest): Build {
   const steps = { compiled: 0, cached: 0 }
-  return { manifest, files: new Map(), origins: new Map(), errors: new Map(), warnings: [], steps }
+  return {
+    manifest,
+    files: new Map(),
+    origins: new Map(),
+    errors: new Map(),
+    warnings: [],
+    skipped: new Map(),
+    unfingerprinted: new Set(),
+    steps,
+  }
 }

@@ -59,7 +59,10 @@ export const configSchema = z.strictObject({
     .refine((value) => !/:\/\/|[?#*:\s]/.test(value), 'must be a plain URL path. An origin belongs in "host"')
     .optional(),
   bundles: z
-    .record(text, z.union([text, z.array(text), bundleOptions], 'must be a name, a list of names or { files }'))
+    .record(
+      text,
+      z.union([text, z.array(text), bundleOptions, z.literal(true)], 'must be a name, a list of names or { files }'),
+    )
     .optional(),
   groups: z.record(text, list).optional(),
   static: z
@@ -83,6 +86,7 @@ export const configSchema = z.strictObject({
   external: z.union([list, z.record(text, text)], 'must be a list of names, or names with their URLs').optional(),
   host: z.union([z.string(), z.custom<Exclude<Host, string>>(isFunction)], 'must be a string or a function').optional(),
   missing: z.enum(['error', 'warn']).optional(),
+  rewriteRootUrls: z.boolean().optional(),
   encoding: text.optional(),
   types: z
     .string()
@@ -93,8 +97,10 @@ export const configSchema = z.strictObject({
     .strictObject({
       implementation: z.union([text, z.custom<object>((value) => typeof value === 'object')]).optional(),
       silenceDeprecations: list.optional(),
+      loadPaths: list.optional(),
     })
     .optional(),
+  less: z.record(z.string(), z.unknown()).optional(),
   data: z.record(z.string(), z.unknown()).optional(),
   plugins: z.array(plugin).optional(),
 })

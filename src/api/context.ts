@@ -64,7 +64,7 @@ export interface Context {
   /** The final bytes of another asset, which this does not publish. */
   bytes(file: SourceFile | string): Promise<Buffer>
   /** A placeholder for a stylesheet's `url()` or string, which becomes an asset's URL. Kind `font` also tries `fonts/`. */
-  cssReference(url: string, kind?: 'asset' | 'image' | 'font' | 'video' | 'audio'): string
+  cssReference(url: string, kind?: 'asset' | 'image' | 'font' | 'video' | 'audio' | 'javascript' | 'stylesheet'): string
   /** Runs the compiler for an extension, such as `.ts`, on some code, as if it were the file `path` or the current one. */
   compile(code: string, extension: string, options?: { path?: string }): Promise<string>
   /** Calls `render` with the helpers, and again until all the assets that it names are built. */

@@ -17,7 +17,8 @@ export function encodingNamed(label: string): string | undefined {
   }
 }
 
-function markedEncoding(bytes: Buffer): string | undefined {
+/** The encoding that a file's first bytes give away, if any. */
+export function markedEncoding(bytes: Buffer): string | undefined {
   const [first, second, third] = bytes
   if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8'
   // No source starts with a NUL, so one beside the first character marks UTF-16 as surely as a byte-order mark.

@@ -19,6 +19,8 @@ export interface Problem {
   kind?: string
 }
 
+export const TOLERATE_MISSING = `To build anyway and leave such URLs as written, set "missing: 'warn'" in the config.`
+
 /** A mistake in the user's files or options. It is shown without a stack trace. */
 export class AssetError extends Error {
   override readonly name = 'AssetError'
@@ -29,6 +31,41 @@ export class AssetError extends Error {
     const problem = { message, ...details }
     super(formatProblem(problem), options)
     this.problem = problem
+  }
+}
+
+/** Several mistakes that were found in one run. `problem`, `cause` and the stack are those of the first. */
+class CombinedError extends AssetError {
+  readonly errors: AssetError[]
+
+  constructor(first: AssetError, others: AssetError[]) {
+    super(first.problem.message, first.problem, { cause: first.cause })
+    this.errors = [first, ...others]
+    this.message = this.errors.map(({ message }) => message).join('\n\nerror: ')
+    withStackOf(first, this)
+  }
+}
+
+/** The single errors that these stand for, each once. Several assets often fail for one reason, such as a shared file. */
+export function distinctErrors(errors: Iterable<AssetError>): AssetError[] {
+  const single = [...errors].flatMap((error) => (error instanceof CombinedError ? error.errors : error))
+  return [...new Map(single.map((error) => [error.message, error])).values()]
+}
+
+/** Throws one error that reports them all, unless there are none. */
+export function throwAll(errors: Iterable<AssetError>): void {
+  const [first, ...others] = distinctErrors(errors)
+  if (first) throw others.length > 0 ? new CombinedError(first, others) : first
+}
+
+/** Runs `work`. A mistake that it finds goes into `errors`, so that the caller can go on and find the next one too. */
+export function collecting<T>(errors: AssetError[], work: () => T): T | undefined {
+  try {
+    return work()
+  } catch (error) {
+    if (!(error instanceof AssetError)) throw error
+    errors.push(error)
+    return undefined
   }
 }
 

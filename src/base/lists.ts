@@ -1,3 +1,5 @@
+import { AssetError, throwAll } from './errors.ts'
+
 export function toList<T>(value: T | T[] | undefined): T[] {
   if (value === undefined) return []
   return Array.isArray(value) ? value : [value]
@@ -10,10 +12,28 @@ export function uniqueBy<T>(items: T[], keyOf: (item: T) => unknown): T[] {
   return [...first.values()]
 }
 
-/** Like `Promise.all`, but waits for everything and throws the first error in list order, so timing never picks it. */
+/** Like `Promise.all`, but waits for everything and reports every mistake in list order, so timing decides nothing. */
 export async function allInOrder<T>(work: Promise<T>[]): Promise<T[]> {
-  return (await Promise.allSettled(work)).map((outcome) => {
-    if (outcome.status === 'rejected') throw outcome.reason
-    return outcome.value
+  const errors: AssetError[] = []
+  const values = await settleAll(work, errors)
+  throwAll(errors)
+  return values
+}
+
+/** Waits for `work`. If mistakes were found before it, they are reported along with its own. */
+export async function afterErrors<T>(earlier: AssetError[], work: Promise<T>): Promise<T> {
+  const errors = [...earlier]
+  const [value] = await settleAll([work], errors)
+  throwAll(errors)
+  return value as T
+}
+
+/** Returns the values of the work that succeeded, and adds the mistakes of the rest to `errors`. */
+export async function settleAll<T>(work: Promise<T>[], errors: AssetError[]): Promise<T[]> {
+  return (await Promise.allSettled(work)).flatMap((outcome) => {
+    if (outcome.status === 'fulfilled') return [outcome.value]
+    if (!(outcome.reason instanceof AssetError)) throw outcome.reason
+    errors.push(outcome.reason)
+    return []
   })
 }

@@ -2,17 +2,26 @@ import { type Build, emptyBuild } from '../api/build.ts'
 import { bytewise } from '../base/digest.ts'
 import { AssetError, formatProblem, type Problem } from '../base/errors.ts'
 import { uniqueBy } from '../base/lists.ts'
+import { isFixed, outputPattern } from '../bundlers/output-pattern.ts'
 import type { Compilation, Output } from '../cache/compilation.ts'
 import { emptyManifest } from '../config/resolve.ts'
+import type { Plan } from './plan.ts'
 
 /** Puts the outputs together, in an order that does not depend on which was done first. */
 export function assemble(
   compilation: Compilation,
+  plan: Plan,
   results: Map<string, Output | AssetError>,
   planWarnings: Problem[],
 ): Build {
   const manifest = emptyManifest(compilation.project.config)
-  const build = { ...emptyBuild(manifest), steps: compilation.steps }
+  const build = {
+    ...emptyBuild(manifest),
+    steps: compilation.steps,
+    skipped: plan.skipped,
+    unfingerprinted: unfingerprinted(compilation, plan),
+  }
+  for (const [index, error] of plan.errors.entries()) build.errors.set(`static entry ${index}`, error)
   const warnings = [...planWarnings]
   for (const [name, result] of [...results].sort(([a], [b]) => bytewise(a, b))) {
     if (result instanceof AssetError) {
@@ -34,4 +43,11 @@ export function assemble(
   // A file that is in two bundles would give each of its warnings twice.
   build.warnings = uniqueBy(warnings, (warning) => warning.kind ?? formatProblem(warning))
   return build
+}
+
+function unfingerprinted({ project }: Compilation, { bundles, added, fixed }: Plan): Set<string> {
+  const planned = [...bundles, ...added].filter(([name, asset]) =>
+    isFixed(outputPattern('production', { ...asset, name })),
+  )
+  return new Set([...planned.map(([name]) => name), ...[...fixed].map((path) => project.spelling(path))])
 }

@@ -1,11 +1,13 @@
 import { didYouMean } from '../../helpers/nearest.ts'
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError } from '../base/errors.ts'
-import { isCode } from '../base/file-names.ts'
+import { cleanName, isCode } from '../base/file-names.ts'
 import { allInOrder } from '../base/lists.ts'
 import { bundleKey, formatOf } from '../bundlers/format.ts'
 import { buildModule } from '../bundlers/module/entries.ts'
-import { buildAdded, buildStatic } from '../bundlers/static.ts'
+import { outputPattern } from '../bundlers/output-pattern.ts'
+import { buildAdded, buildStatic } from '../bundlers/static/build.ts'
+import type { StaticAsset } from '../bundlers/static/links.ts'
 import { type AssetReference, type Compilation, type Output, referenceTo } from '../cache/compilation.ts'
 import { cachedOutputs } from '../cache/outputs.ts'
 import type { Waiter } from '../cache/scheduler.ts'
@@ -61,10 +63,13 @@ export function buildAsset(
   return compilation.scheduler.once(assetKey(asset), waiter, step, work)
 }
 
-async function runBundler(step: Step, plan: Plan, { name, file, isClassicWorker }: ResolvedAsset): Promise<Output> {
+async function runBundler(step: Step, plan: Plan, asset: ResolvedAsset): Promise<Output> {
+  const { compilation } = step
+  const { name, file, isClassicWorker } = asset
   const added = plan.added.get(name)
   if (added) return buildAdded(step, name, added)
-  if (file && isStatic(step, plan, file)) return buildStatic(step, { ...file, name }, plan.fixed.has(file.path))
+  const own = asStatic(compilation, plan, asset)
+  if (own) return buildStatic(step, own, (other) => findStatic(compilation, plan, other))
 
   const bundle = file ? bundleOfFile(step.project, name, file) : (plan.bundles.get(name) as PlannedBundle)
   const format = await formatOf(step, bundle)
@@ -73,9 +78,21 @@ async function runBundler(step: Step, plan: Plan, { name, file, isClassicWorker 
   }
   const [output] = await cachedOutputs(step, [bundleKey(step, bundle)], async () => {
     const { buildBundle } = await import('../bundlers/joined.ts')
-    return [await buildBundle(step, bundle)]
+    return [await buildBundle(step, bundle, [...plan.bundles.values()])]
   })
   return output as Output
+}
+
+function asStatic(compilation: Compilation, plan: Plan, { name, file }: ResolvedAsset): StaticAsset | undefined {
+  if (!file || !isStatic(compilation, plan, file)) return undefined
+  return {
+    file: { ...file, name },
+    pattern: outputPattern(compilation.mode, { name, fingerprint: !plan.fixed.has(file.path) }),
+  }
+}
+
+function findStatic(compilation: Compilation, plan: Plan, name: string): StaticAsset | undefined {
+  return asStatic(compilation, plan, resolveAsset(compilation, plan, { by: 'name', name }))
 }
 
 /** An image's entry lists its other sizes and formats, and they are published with it. */
@@ -101,7 +118,7 @@ function publicName(sources: Sources, plan: Plan, file: SourceFile): string {
   const name = isStatic(sources, plan, file) ? spelling : file.name
   const shadow = project.config.paths.map((folder) => `${folder}/${spelling}`).find((path) => project.disk.isFile(path))
   const winner = shadow ?? (project.isPackaged(file.path) ? loadPath.find(spelling)?.path : undefined)
-  if (!winner || project.id(winner) === project.id(file.path)) return name
+  if (!winner || cleanName(project.id(winner)) === cleanName(project.id(file.path))) return name
   return project.languages.parse(
     project
       .id(file.path)

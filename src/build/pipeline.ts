@@ -1,5 +1,5 @@
 import type { Build, Mode } from '../api/build.ts'
-import type { Plugin } from '../api/plugin.ts'
+import type { Plugin, SourceFile } from '../api/plugin.ts'
 import { digestValue } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
 import { type AssetReference, type Compilation, type Output, referenceTo } from '../cache/compilation.ts'
@@ -92,11 +92,18 @@ export class Pipeline {
     this.#cache.finish(compilation.mode, [hashesKey, ...compilation.usedKeys], only.length > 0)
     // Only once in a row, since a plugin may write a file that it then declares.
     this.#repeatsBuild = Boolean(compilation.sawRace) && !wasRepeated
-    return assemble(compilation, results, [
+    return assemble(compilation, plan, results, [
       ...restartWarnings(compilation),
       ...plan.warnings,
       ...root.tracker.trace.warnings,
     ])
+  }
+
+  /** The source that is or would be served under a name. It looks at the disk as it is now, and outside of any build. */
+  sourceNamed(name: string): SourceFile | undefined {
+    const project = new Project(this.config, new Disk(), this.#languages)
+    const file = new LoadPath(project).find(name, { noIndex: true })
+    return file && project.spelling(file.path) === name ? file : undefined
   }
 
   #createCompilation(sources: Sources, disk: Disk, plan: Plan): Compilation {
@@ -120,6 +127,7 @@ export class Pipeline {
       steps: { compiled: 0, cached: 0 },
       usedKeys: new Set(),
       hasAsset: (name) => isPlanned(plan, name) || sources.loadPath.find(name) !== undefined,
+      isPlanned: (name) => isPlanned(plan, name) || plan.statics.has(sources.loadPath.find(name)?.path ?? ''),
       explainMiss: (name) => explainUnknownAsset(sources, plan, name),
       output: async (reference, waiter) =>
         buildAsset(compilation, plan, resolveAsset(sources, plan, reference), waiter),

@@ -1,6 +1,6 @@
 import { didYouMean } from '../../helpers/nearest.ts'
 import type { AddedBundle, Plan as Draft, Plugin } from '../api/plugin.ts'
-import { AssetError } from '../base/errors.ts'
+import { AssetError, throwAll } from '../base/errors.ts'
 import { cleanName, isSafeName } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
 import type { Compilation } from '../cache/compilation.ts'
@@ -35,7 +35,9 @@ export function planView(compilation: Compilation, plan: Plan, plugin: Plugin, s
     },
     select(written) {
       const patterns = toList(written).map((pattern) => ({ pattern: cleanName(pattern) }))
-      return show(selectFiles(compilation, patterns).files)
+      const { files, errors } = selectFiles(compilation, patterns)
+      throwAll(errors)
+      return show(files)
     },
     addBundle(name, bundle) {
       // Keys go by order of first use, which must not depend on timing.

@@ -1,50 +1,35 @@
 import { isUrl } from '../../helpers/urls.ts'
 import type { SourceFile } from '../api/plugin.ts'
-import { AssetError, type Problem } from '../base/errors.ts'
+import { AssetError } from '../base/errors.ts'
 import { extensionOf, isCode, isPartial, withSuffix } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
 import type { BundleConfig, PlannedBundle } from '../config/bundles.ts'
 import { CAPTURE, captures, type Sources } from '../files/globs.ts'
 import type { Project } from '../files/project.ts'
-import { selectFiles } from '../files/select.ts'
 import type { PlannedAsset } from '../plugin-host/asset-hooks.ts'
+import { holdsProject, planStatics, type StaticPlan } from './statics.ts'
 
 /** What a build makes of its own accord. All else is built because one of these refers to it. */
-export interface Plan {
+export interface Plan extends StaticPlan {
   bundles: Map<string, PlannedBundle>
-  /** By path. */
-  statics: Map<string, SourceFile>
   /** What plugins render, by name. */
   added: Map<string, PlannedAsset>
-  /** The paths of the static files that get no fingerprint. */
-  fixed: Set<string>
   /** The assets that the import map names. */
   externals: string[]
-  warnings: Problem[]
 }
 
 export function planBuild(sources: Sources): Plan {
   const { config } = sources.project
   checkLoadPath(sources.project)
-  const configured = config.bundles?.flatMap((bundle) => withCaptures(sources, bundle)).flatMap(withVariants)
-  const chosen = config.static?.map((entry) => ({ ...entry, locate: () => config.locate(['static', entry.pattern]) }))
-  const selection = chosen && selectFiles(sources, chosen)
-  const statics = new Map((selection?.files ?? defaultStatics(sources.project)).map((file) => [file.path, file]))
+  const configured = config.bundles.flatMap((bundle) => withCaptures(sources, bundle)).flatMap(withVariants)
+  const staticPlan = planStatics(sources)
 
   const bundles = new Map<string, PlannedBundle>()
-  for (const bundle of configured ?? defaultBundles(sources, statics)) {
-    if (!bundles.has(bundle.name) || config.bundles?.includes(bundle)) bundles.set(bundle.name, bundle)
+  for (const bundle of [...configured, ...(config.keepsDefaults.bundles ? defaultBundles(sources, staticPlan) : [])]) {
+    if (!bundles.has(bundle.name) || config.bundles.includes(bundle)) bundles.set(bundle.name, bundle)
   }
   const externals = Object.values(config.external).filter((target) => target && !isUrl(target))
-  const unmarked = selectFiles(sources, chosen?.filter(({ fingerprint }) => !fingerprint) ?? []).files
-  return {
-    bundles,
-    statics,
-    added: new Map(),
-    fixed: new Set(unmarked.map(({ path }) => path)),
-    externals,
-    warnings: selection?.warnings ?? [],
-  }
+  return { ...staticPlan, bundles, added: new Map(), externals }
 }
 
 /** The bundle that one file makes on its own, with all that it requires. */
@@ -53,10 +38,10 @@ export function bundleOfFile(project: Project, name: string, file: SourceFile): 
 }
 
 function checkLoadPath(project: Project): void {
-  const { paths, bundles, locate, root } = project.config
+  const { paths, keepsDefaults, locate, root } = project.config
   const missing = paths.filter((folder) => folder !== root && !project.disk.entry(folder)?.isFolder)
   // Bundles may come from packages alone, and git keeps no empty folder, so one that exists is enough.
-  if (bundles || missing.length < paths.length) return
+  if (!keepsDefaults.bundles || missing.length < paths.length) return
   const id = project.id(missing[0] ?? root)
   throw new AssetError(`cannot find the folder ${id} in ${root}`, {
     location: locate(['paths', id]),
@@ -64,26 +49,15 @@ function checkLoadPath(project: Project): void {
   })
 }
 
-function defaultBundles({ project, loadPath }: Sources, statics: Map<string, SourceFile>): PlannedBundle[] {
-  const files = project.walk(project.config.paths[0] ?? '', 1).map(({ path }) => project.file(path))
+function defaultBundles({ project, loadPath }: Sources, { statics }: StaticPlan): PlannedBundle[] {
+  const folder = project.config.paths.find((path) => !holdsProject(project.config, path))
+  const files = folder ? project.walk(folder, 1).map(({ path }) => project.file(path)) : []
   return files
     .filter(({ path, name }) => isCode(name) && !isPartial(name) && !statics.has(path))
     .map((file) => {
       loadPath.choose(files.filter(({ name }) => name === file.name).map(({ path }) => path))
       return bundleOfFile(project, file.name, file)
     })
-}
-
-function defaultStatics(project: Project): SourceFile[] {
-  const byName = new Map<string, SourceFile>()
-  for (const folder of project.config.paths.filter((path) => !project.isPackaged(`${path}/x`))) {
-    for (const { path, subpath } of project.walk(folder)) {
-      // A vendor's source map belongs to its script, and would give the sources away.
-      const isSource = isCode(subpath.replace(/\.map$/, '')) || project.languages.parse(subpath).chain.length > 0
-      if (!isSource && !byName.has(subpath)) byName.set(subpath, project.file(path))
-    }
-  }
-  return [...byName.values()]
 }
 
 /** `pages/:page.js` makes one bundle for each value that `:page` takes in its files. */

@@ -1,10 +1,11 @@
 import type { OriginSource } from '../api/build.ts'
 import { sha256 } from '../base/digest.ts'
 import { cleanName, extensionOf } from '../base/file-names.ts'
-import { toList, uniqueBy } from '../base/lists.ts'
+import { afterErrors, toList, uniqueBy } from '../base/lists.ts'
 import { type Output, referenceTo } from '../cache/compilation.ts'
 import type { Step } from '../cache/step.ts'
 import type { PlannedBundle } from '../config/bundles.ts'
+import type { ChooseEntry } from '../graph/graph.ts'
 import { MemberResolver, type Membership } from '../graph/members.ts'
 import type { Member } from '../plugin-host/member.ts'
 import type { Bundled } from './bundled.ts'
@@ -12,20 +13,22 @@ import { registerModules } from './commonjs.ts'
 import { finishBundle, minifiesLate } from './finish.ts'
 import { draftCode, lazyFiles, nameDraft, outputOf } from './naming.ts'
 import { flattened, outputPattern } from './output-pattern.ts'
+import { browserEntry } from './script/browser-builds.ts'
 import { bundleScripts } from './script/bundle.ts'
 import { bundleStylesheets } from './stylesheet/bundle.ts'
 import { bundleText } from './text.ts'
 
-/** Builds a bundle whose files are joined: classic scripts, stylesheets or other text. */
-export async function buildBundle(step: Step, planned: PlannedBundle): Promise<Output> {
+/** Builds a bundle whose files are joined: classic scripts, stylesheets or other text. `all` are the planned bundles. */
+export async function buildBundle(step: Step, planned: PlannedBundle, all: PlannedBundle[]): Promise<Output> {
   const { compilation, project } = step
   const development = compilation.mode === 'development'
   const bundle = development ? { ...planned, minify: false as const } : planned
-  const { members, sources, linked } = await gather(step, bundle)
+  const { members, sources, linked, errors } = await gather(step, bundle)
   const keepsName = bundle.fingerprint === false || bundle.file !== undefined
   const pattern = outputPattern(compilation.mode, keepsName ? bundle : { name: flattened(bundle.name) })
   const unminified = minifiesLate(compilation, bundle)
-  const { whole, parts } = await joinMembers(step, members, unminified ? { ...bundle, minify: false } : bundle, pattern)
+  const joining = joinMembers(step, members, unminified ? { ...bundle, minify: false } : bundle, pattern, all)
+  const { whole, parts } = await afterErrors(errors, joining)
   const finished = await finishBundle(step, bundle, { name: bundle.name, code: whole, unminified })
   const { entry, files } = nameDraft(step, draftCode(step, pattern, finished))
 
@@ -47,19 +50,22 @@ export async function buildBundle(step: Step, planned: PlannedBundle): Promise<O
 }
 
 async function gather(step: Step, bundle: PlannedBundle): Promise<Membership> {
+  const forBrowsers: ChooseEntry = (name, file) => browserEntry(step, name, file)
+  if (extensionOf(bundle.name) !== '.js') return new MemberResolver(step, bundle).resolve()
+  if (bundle.format !== 'commonjs') return new MemberResolver(step, bundle, forBrowsers).resolve()
   const own = await new MemberResolver(step, bundle).resolve()
-  if (bundle.format !== 'commonjs') return own
   const files = toList(bundle.dependencies).map((pattern) => ({
     pattern: cleanName(pattern),
     locate: () => step.project.config.locate(['bundles', bundle.name, pattern]),
   }))
-  const plain = await new MemberResolver(step, { ...bundle, files }).resolve()
+  const plain = await new MemberResolver(step, { ...bundle, files }, forBrowsers).resolve()
   const isPlain = new Set(plain.members.map(({ code }) => code.file))
   const modules = own.members.filter(({ code }) => !isPlain.has(code.file))
   return {
     members: [...plain.members, ...(await registerModules(step, modules, bundle))],
     sources: [...plain.sources, ...own.sources.filter(({ file }) => !isPlain.has(file))],
     linked: [...plain.linked, ...own.linked],
+    errors: [...plain.errors, ...own.errors],
   }
 }
 
@@ -80,8 +86,14 @@ function partName(bundle: string, source: string): string {
   return flattened(`_${bundle.slice(0, -extensionOf(bundle).length)}/${source}`)
 }
 
-async function joinMembers(step: Step, members: Member[], bundle: PlannedBundle, pattern: string): Promise<Bundled> {
+async function joinMembers(
+  step: Step,
+  members: Member[],
+  bundle: PlannedBundle,
+  pattern: string,
+  all: PlannedBundle[],
+): Promise<Bundled> {
   const extension = extensionOf(bundle.name)
   if (extension === '.css') return bundleStylesheets(step, members, bundle, pattern.replace(/\/?[^/]*$/, ''))
-  return extension === '.js' ? bundleScripts(step, members, bundle) : bundleText(step, members, bundle)
+  return extension === '.js' ? bundleScripts(step, members, bundle, all) : bundleText(step, members, bundle)
 }

@@ -39,7 +39,9 @@ export interface Compilation extends Sources {
   usedKeys: Set<string>
   /** Whether a name leads to an asset. */
   hasAsset(name: string): boolean
-  /** The likely fix for a name that does not. */
+  /** Whether the plan has an asset of that name, which is then published whatever refers to it. */
+  isPlanned(name: string): boolean
+  /** The likely fix for a name that leads nowhere. */
   explainMiss(name: string): string
   /** Builds an asset, once per build. It is published only if a published asset uses it. */
   output(reference: AssetReference, waiter: Waiter): Promise<Output>

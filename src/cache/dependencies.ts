@@ -22,7 +22,7 @@ export type Dependency =
   | { kind: 'tree'; id: string; depth?: number }
   | { kind: 'find'; name: string; search: Search }
   | { kind: 'package' | 'version'; name: string; from?: string }
-  | { kind: 'hasAsset' | 'url' | 'compiler'; name: string }
+  | { kind: 'hasAsset' | 'planned' | 'url' | 'compiler'; name: string }
   | { kind: 'setting'; name: keyof Config }
   | ({ kind: 'read' } & Read)
   | { kind: 'mode' | 'maps' | 'configCode' | 'process' }
@@ -78,6 +78,8 @@ export function currentValue(compilation: Compilation, dependency: Dependency): 
     }
     case 'hasAsset':
       return String(compilation.hasAsset(dependency.name))
+    case 'planned':
+      return String(compilation.isPlanned(dependency.name))
     case 'url':
       return address(dependency.name, config.prefix, hostOf(compilation)).url
     case 'compiler': {

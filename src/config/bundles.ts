@@ -2,10 +2,13 @@ import { posix } from 'node:path'
 import { didYouMean } from '../../helpers/nearest.ts'
 import type { BundleOptions, UserConfig } from '../api/config.ts'
 import type { Plugin } from '../api/plugin.ts'
-import { AssetError, type Location } from '../base/errors.ts'
+import { AssetError, collecting, type Location, throwAll } from '../base/errors.ts'
 import { cleanName } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
 import type { Locate } from './locate.ts'
+
+/** In `bundles` and `static`, it stands for what the load path gives when that key is left out. */
+export const DEFAULTS = '...'
 
 export interface Minify {
   engine: 'oxc' | 'terser'
@@ -37,12 +40,16 @@ export function resolveMinify(minify: UserConfig['minify'] = true): Minify | fal
   return { engine: minify === true ? 'oxc' : minify, options: {} }
 }
 
-export function resolveBundles(config: UserConfig, locate: Locate): BundleConfig[] | undefined {
-  const { bundles } = config
-  if (!bundles) return undefined
+export function resolveBundles(config: UserConfig, locate: Locate): BundleConfig[] {
+  const { [DEFAULTS]: _defaults, ...bundles } = config.bundles ?? {}
 
   const flatten = (key: string, chain: string[]): Omit<BundleOptions, 'files'> & { files: FilePattern[] } => {
     const written = bundles[key] ?? []
+    if (written === true) {
+      throw new AssetError(`config key "bundles.${key}" must be a name, a list of names or { files }`, {
+        location: locate(['bundles', key]),
+      })
+    }
     const own = typeof written === 'string' || Array.isArray(written) ? { files: written } : written
     const parents = toList(own.extends).map((parent) => {
       const location = locate(['bundles', key, 'extends'])
@@ -62,13 +69,17 @@ export function resolveBundles(config: UserConfig, locate: Locate): BundleConfig
     return Object.assign({}, ...parents, own, { files: [...parents.flatMap((parent) => parent.files), ...files] })
   }
 
-  return Object.keys(bundles).map((key) => {
+  const resolveOne = (key: string): BundleConfig => {
     const { extends: _parents, minify, ...options } = flatten(key, [key])
     const name = cleanName(key).replace(/^\.?\//, '')
     const fault = faultOf(name, options.files)
     if (fault) throw new AssetError(`bundle "${key}" ${fault}`, { location: locate(['bundles', key]) })
     return { ...options, name, minify: resolveMinify(minify ?? config.minify) }
-  })
+  }
+  const errors: AssetError[] = []
+  const resolved = Object.keys(bundles).flatMap((key) => collecting(errors, () => resolveOne(key)) ?? [])
+  throwAll(errors)
+  return resolved
 }
 
 function inDirectory(pattern: string, directory: string | undefined): string {

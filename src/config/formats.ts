@@ -15,12 +15,34 @@ export type ImportConfig = (config: ConfigText) => Promise<Exports>
 
 export async function parseConfig(config: ConfigText, importConfig: ImportConfig): Promise<unknown> {
   const extension = extname(config.path).toLowerCase()
-  if (/^\.jsonc?$/.test(extension)) return parseJson(config)
-  if (/^\.ya?ml$/.test(extension)) return parseYaml(config)
+  if (/^\.jsonc?$/.test(extension)) return withinLimits(config, parseJson(config))
+  if (/^\.ya?ml$/.test(extension)) return withinLimits(config, parseYaml(config))
   if (/^\.[cm]?[jt]s$/.test(extension)) return runScript(config, importConfig)
   throw new AssetError(`cannot read ${config.file} as a config`, {
     hint: 'Its name must end in .ts, .mjs, .js, .json, .yaml or .yml.',
   })
+}
+
+const MAX_DEPTH = 100
+
+/** The parsers and all that handles the config later are recursive. */
+async function withinLimits({ file }: ConfigText, parsing: Promise<unknown>): Promise<unknown> {
+  try {
+    const value = await parsing
+    if (!isDeeperThan(MAX_DEPTH, value)) return value
+  } catch (error) {
+    // A stack overflow is a RangeError.
+    if (!(error instanceof RangeError)) throw error
+  }
+  throw new AssetError(`the config is nested more than ${MAX_DEPTH} deep`, {
+    location: { file },
+    hint: 'Look for a run of brackets, or an alias that contains itself.',
+  })
+}
+
+function isDeeperThan(limit: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false
+  return limit === 0 || Object.values(value).some((inner) => isDeeperThan(limit - 1, inner))
 }
 
 async function parseJson({ file, text }: ConfigText): Promise<unknown> {
@@ -42,6 +64,7 @@ async function parseYaml({ file, text }: ConfigText): Promise<unknown> {
   const quoteIt = 'YAML gives a leading "*", "!", "&" or "@" a meaning of its own. Put the pattern in quotes.'
   // An unquoted `!lib/x` is only a warning to the parser, and would silently become an empty string.
   const [error] = [...document.errors, ...document.warnings]
+  if (error?.code === 'RESOURCE_EXHAUSTION') throw new RangeError(error.message)
   if (error) {
     const location = locationAt(file, text, error.pos[0], error.pos[1] - error.pos[0])
     const line = location.source ?? ''
@@ -55,7 +78,13 @@ async function parseYaml({ file, text }: ConfigText): Promise<unknown> {
       throw new AssetError(`invalid YAML: "*${alias.source}" is read as an alias`, { location, hint: quoteIt })
     },
   })
-  return document.toJS({ merge: true }) ?? {}
+  try {
+    return document.toJS({ merge: true }) ?? {}
+  } catch (error) {
+    if (error instanceof RangeError) throw error
+    const hint = error instanceof ReferenceError ? 'Its aliases multiply each other. Write the values out.' : undefined
+    throw new AssetError(`invalid YAML: ${messageOf(error)}`, { location: { file }, hint })
+  }
 }
 
 async function runScript(config: ConfigText, importConfig: ImportConfig): Promise<unknown> {

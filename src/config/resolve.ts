@@ -8,7 +8,7 @@ import { AssetError } from '../base/errors.ts'
 import { cleanName, isInside } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
 import { parseSize } from '../base/units.ts'
-import { type BundleConfig, type Minify, resolveBundles, resolveMinify } from './bundles.ts'
+import { type BundleConfig, DEFAULTS, type Minify, resolveBundles, resolveMinify } from './bundles.ts'
 import type { Locate } from './locate.ts'
 import { resolveTargets, type Targets } from './targets.ts'
 
@@ -26,9 +26,10 @@ export interface Config {
   types: string | undefined
   prefix: string
   host: Host | undefined
-  /** Absent when the load path decides. */
-  bundles: BundleConfig[] | undefined
-  static: { pattern: string; fingerprint: boolean }[] | undefined
+  bundles: BundleConfig[]
+  static: { pattern: string; fingerprint: boolean }[]
+  /** Whether the load path adds its own bundles and static files to those. */
+  keepsDefaults: { bundles: boolean; static: boolean }
   groups: Record<string, string | string[]>
   integrity: 'sha256' | 'sha384' | 'sha512'
   salt: string
@@ -46,8 +47,11 @@ export interface Config {
   /** What the import map says for each: a URL, an asset's name, or nothing. */
   external: Record<string, string>
   missing: 'error' | 'warn'
+  rewriteRootUrls: boolean
   encoding: string
-  sass: { implementation?: string | object; silenceDeprecations: string[] }
+  sass: { implementation?: string | object; silenceDeprecations: string[]; loadPaths: string[] }
+  /** Less's own options. */
+  less: Record<string, unknown>
   /** Values and functions for `.eta` sources. */
   data: Record<string, unknown>
   plugins: Plugin[]
@@ -73,6 +77,7 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
       hint: 'Use a name that browsers know, such as utf-8, windows-1252 or shift_jis.',
     })
   }
+  const statics = toList(user.static ?? DEFAULTS).flatMap(staticPatterns)
   const { compress = true } = user
   const encodings: Encoding[] = compress === true ? ['br', 'gzip'] : [...new Set(toList(compress || undefined))]
   return {
@@ -86,7 +91,11 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     prefix: cleanPrefix(user.prefix ?? '/assets'),
     host: user.host,
     bundles: resolveBundles(user, locate),
-    static: user.static === undefined ? undefined : toList(user.static).flatMap(staticPatterns),
+    static: statics.filter(({ pattern }) => pattern !== DEFAULTS),
+    keepsDefaults: {
+      bundles: !user.bundles || Object.hasOwn(user.bundles, DEFAULTS),
+      static: statics.some(({ pattern }) => pattern === DEFAULTS),
+    },
     groups: user.groups ?? {},
     integrity: user.integrity ?? 'sha384',
     salt: String(user.salt ?? ''),
@@ -108,16 +117,20 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
       ? user.external
       : Object.fromEntries(toList(user.external).map((name) => [name, ''])),
     missing: user.missing ?? 'error',
+    rewriteRootUrls: user.rewriteRootUrls ?? false,
     encoding,
-    sass: { ...user.sass, silenceDeprecations: toList(user.sass?.silenceDeprecations) },
+    sass: {
+      ...user.sass,
+      silenceDeprecations: toList(user.sass?.silenceDeprecations),
+      loadPaths: toList(user.sass?.loadPaths).map((path) => path.replaceAll('\\', '/')),
+    },
+    less: user.less ?? {},
     data: user.data ?? {},
     plugins: user.plugins ?? [],
   }
 }
 
-function staticPatterns(
-  entry: string | { files: string | string[]; fingerprint?: boolean },
-): NonNullable<Config['static']> {
+function staticPatterns(entry: string | { files: string | string[]; fingerprint?: boolean }): Config['static'] {
   const { files, fingerprint = true } = typeof entry === 'string' ? { files: entry } : entry
   return toList(files).map((pattern) => ({ pattern: cleanName(pattern), fingerprint }))
 }

@@ -4,8 +4,8 @@ import type { Locate } from './locate.ts'
 /** The oldest browsers to support, in the two forms that the engines take. */
 export interface Targets {
   script: string[]
-  /** Lightning CSS's form: major, minor and patch in a byte each. */
-  css: Record<string, number>
+  /** The oldest version of each browser, such as `safari16.4`. */
+  css: string[]
   /** Scripts are ES5 and must stay so. */
   es5: boolean
   /** All of them run ES2022. */
@@ -32,7 +32,7 @@ export function resolveTargets(written: string[] = WIDELY_AVAILABLE, locate: Loc
   const names = written
     .flatMap((entry) => entry.split(','))
     .map((name) => name.toLowerCase().replace(/\s|>=/g, '').replace(/^es6$/, 'es2015'))
-  const css: Record<string, number> = {}
+  const oldest = new Map<string, { name: string; version: number }>()
   for (const name of names.flatMap(browsersOf)) {
     const [, browser = '', major, minor = 0] = /^([a-z]+)(\d+)(?:\.(\d+))?$/.exec(name) ?? []
     if (!BROWSERS.includes(browser)) {
@@ -41,10 +41,11 @@ export function resolveTargets(written: string[] = WIDELY_AVAILABLE, locate: Loc
         hint: `Name an edition such as es2018, or a browser and version such as safari15.4 (${BROWSERS.join(', ')}).`,
       })
     }
-    const key = browser === 'ios' ? 'ios_saf' : browser
-    css[key] = Math.min(css[key] ?? Infinity, (Number(major) << 16) | (Number(minor) << 8))
+    const version = Number(major) * 1000 + Number(minor)
+    if (version < (oldest.get(browser)?.version ?? Infinity)) oldest.set(browser, { name, version })
   }
-  const es5 = 'ie' in css
+  const css = [...oldest.values()].map(({ name }) => name)
+  const es5 = oldest.has('ie')
   return { script: es5 ? ['es2015'] : names, css, es5, modern: names.every(isModern) }
 }
 

@@ -2,7 +2,7 @@ import * as z from 'zod'
 import { isRecord } from '../../helpers/manifest.ts'
 import { didYouMean } from '../../helpers/nearest.ts'
 import { configSchema, type UserConfig } from '../api/config.ts'
-import { AssetError } from '../base/errors.ts'
+import { AssetError, throwAll } from '../base/errors.ts'
 import type { Locate } from './locate.ts'
 
 export function validateConfig(value: unknown, locate: Locate): UserConfig {
@@ -13,13 +13,14 @@ export function validateConfig(value: unknown, locate: Locate): UserConfig {
     })
   }
   const result = configSchema.safeParse(withoutBlanks(value))
-  const [first] = result.error?.issues ?? []
-  if (!first) return result.data as UserConfig
+  throwAll((result.error?.issues ?? []).map(mostSpecific).flatMap((issue) => errorsOf(issue, locate)))
+  return result.data as UserConfig
+}
 
-  const issue = mostSpecific(first)
+function errorsOf(issue: z.core.$ZodIssue, locate: Locate): AssetError[] {
   const path = issue.path.map(String)
-  if (issue.code === 'unrecognized_keys') throw unknownKey(issue.keys[0] ?? '', path, locate)
-  throw new AssetError(`config key "${path.join('.')}" ${describe(issue)}`, { location: locate(path) })
+  if (issue.code === 'unrecognized_keys') return issue.keys.map((key) => unknownKey(key, path, locate))
+  return [new AssetError(`config key "${path.join('.')}" ${describe(issue)}`, { location: locate(path) })]
 }
 
 // `bundles:` with nothing after it is null in YAML, and means the default.

@@ -35,6 +35,7 @@ export class Languages {
       name = name.slice(0, -link.extension.length)
       to = gives ?? to
     }
+    name = name.replace(/\.(js|css)$/i, (extension) => extension.toLowerCase())
     return { name: name.endsWith(to) ? name : name + to, chain }
   }
 
@@ -62,5 +63,5 @@ const dotted = (extension: string): string => (extension.startsWith('.') ? exten
 
 /** A partial needs what its importer defines, so it does not compile alone. */
 export function isSassPartial({ path, name }: SourceFile): boolean {
-  return isPartial(name) && /\.(s[ac]ss|less)(\.|$)/.test(path)
+  return isPartial(name) && /\.(s[ac]ss|less)(\.|$)/i.test(path)
 }

@@ -3,6 +3,7 @@ import { didYouMean } from '../../helpers/nearest.ts'
 import type { FindOptions, SourceFile } from '../api/plugin.ts'
 import { AssetError, type Location } from '../base/errors.ts'
 import { extensionOf, isClutter, isRelative } from '../base/file-names.ts'
+import { fixForMiss } from '../base/install-hints.ts'
 import { splitPackage } from '../base/packages.ts'
 import { packageEntries } from './package-entries.ts'
 import type { Project } from './project.ts'
@@ -37,6 +38,11 @@ export class LoadPath {
 
   explainMiss(name: string, search: Search): string {
     const project = this.#project
+    if (name.startsWith('node_modules/')) {
+      const inPackage = name.slice('node_modules/'.length)
+      const fix = this.find(inPackage, search) ? '' : this.explainMiss(inPackage, search)
+      return `Packages are found by name, so write "${inPackage}". ${fix}`.trim()
+    }
     const other = search.extension && this.find(name, { ...search, extension: undefined, noIndex: true })
     if (other && extensionOf(other.name) !== search.extension) {
       return `Only ${search.extension} files fit here, and ${project.id(other.path)} is none.`
@@ -62,8 +68,12 @@ export class LoadPath {
     const offers = bare
       ? candidates.filter((other) => other.endsWith(extension)).map((other) => other.slice(0, -extension.length))
       : candidates
-    const install = extension && !installed && !dots ? `If it is a package, run "npm install ${packageName}".` : ''
-    return `${looked} ${didYouMean(name, offers) || install}`.trim()
+    const similar = didYouMean(name, offers)
+    const kind = extension === '.js' ? 'script' : 'other'
+    const fix = installed
+      ? similar
+      : fixForMiss({ name, kind, similar, manifest: project.packageJson(project.config.root) })
+    return `${looked} ${fix}`.trim()
   }
 
   /** Returns the folder at `subpath` below `base`, if any. Each segment must match exactly. */

@@ -5,11 +5,10 @@ import { decode } from '../base/decode.ts'
 import { bytewise } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
 import { isClutter, withForwardSlashes } from '../base/file-names.ts'
+import { MAX_TEXT_SIZE } from '../base/limits.ts'
 import type { Config } from '../config/resolve.ts'
 import type { DiskView } from './disk.ts'
 import type { Languages } from './languages.ts'
-
-const MAX_TEXT_SIZE = 64 * 1024 * 1024
 
 /** A project's files during one build: what they are called, and what they hold. */
 export class Project {

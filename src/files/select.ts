@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path'
 import type { SourceFile } from '../api/plugin.ts'
-import { AssetError, type Problem } from '../base/errors.ts'
+import { AssetError, collecting, type Problem } from '../base/errors.ts'
 import { isCode, isRelative } from '../base/file-names.ts'
 import type { FilePattern } from '../config/bundles.ts'
 import { foldersNamed, glob, globIn, isGlob, matcher, type Sources } from './globs.ts'
@@ -10,33 +10,41 @@ import { packageEntries } from './package-entries.ts'
 
 export interface Selection {
   files: SourceFile[]
+  /** For each file that an entry names alone, that entry. */
+  namedBy: Map<string, string>
   isExcluded(file: SourceFile): boolean
   warnings: Problem[]
+  /** The entries that lead nowhere. The caller must report them. */
+  errors: AssetError[]
 }
+
+const ALWAYS_AN_ERROR = `Correct or remove the entry: "missing: 'warn'" covers only references such as url().`
 
 /** Resolves a list of names, folders, globs and exclusions. Each file is listed once, where it first matches. */
 export function selectFiles(sources: Sources, patterns: FilePattern[], extension?: string): Selection {
   const chosen = new Map<string, SourceFile>()
   const exclusions: ((file: SourceFile) => boolean)[] = []
   const isExcluded = (file: SourceFile): boolean => exclusions.some((matches) => matches(file))
+  const namedBy = new Map<string, string>()
   const warnings: Problem[] = []
+  const errors: AssetError[] = []
 
-  for (const { pattern, optional, locate } of patterns) {
-    if (pattern.startsWith('!')) {
-      const matches = matcher(sources.project, pattern.slice(1))
-      exclusions.push(matches)
-      for (const file of chosen.values()) if (matches(file)) chosen.delete(file.path)
-      continue
-    }
+  const exclude = (pattern: string): void => {
+    const matches = matcher(sources.project, pattern)
+    exclusions.push(matches)
+    for (const file of chosen.values()) if (matches(file)) chosen.delete(file.path)
+  }
+  const include = ({ pattern, optional, locate }: FilePattern): void => {
     const named = findNamed(sources, pattern, extension)
     if (named) {
       chosen.set(named.path, named)
-      continue
+      namedBy.set(named.path, pattern)
+      return
     }
     const isFolder = foldersNamed(sources, pattern).length > 0
     if (!isFolder && !isGlob(pattern)) {
-      if (optional) continue
-      const hint = sources.loadPath.explainMiss(pattern, { extension })
+      if (optional) return
+      const hint = `${sources.loadPath.explainMiss(pattern, { extension })}\n${ALWAYS_AN_ERROR}`
       throw new AssetError(`cannot find "${pattern}"`, { location: locate?.(), hint })
     }
     const matches = isFolder ? globIn(sources, pattern, '**/*', extension) : glob(sources, pattern, extension)
@@ -46,7 +54,12 @@ export function selectFiles(sources: Sources, patterns: FilePattern[], extension
       if (!isExcluded(file) && !(extension && isSassPartial(file))) chosen.set(file.path, file)
     }
   }
-  return { files: [...chosen.values()], isExcluded, warnings }
+
+  for (const entry of patterns) {
+    if (entry.pattern.startsWith('!')) exclude(entry.pattern.slice(1))
+    else collecting(errors, () => include(entry))
+  }
+  return { files: [...chosen.values()], namedBy, isExcluded, warnings, errors }
 }
 
 function findNamed({ project, loadPath }: Sources, written: string, extension?: string): SourceFile | undefined {

@@ -38,7 +38,22 @@ export function besideOrNamed(target: DirectiveTarget, name: string, joins = fal
 }
 
 /** Lists the files in a directive's folder in bytewise order, except the file that contains the directive. */
-export function inFolder(target: DirectiveTarget, name = '.', type?: string, depth = Infinity): SourceFile[] {
+export function inFolder(target: DirectiveTarget, name?: string, type?: string, depth?: number): SourceFile[] {
+  const { project, loadPath, file } = target
+  const byName = new Map<string, string[]>()
+  for (const { path, subpath } of filesInFolder(target, name, depth)) {
+    const { name: logical } = project.languages.parse(subpath)
+    if (path !== file.path && isOfType(logical, type)) byName.set(logical, [...(byName.get(logical) ?? []), path])
+  }
+  return [...byName.values()].flatMap((paths) => loadPath.choose(paths) ?? []).map((path) => project.file(path))
+}
+
+/** Every file in a directive's folder, whatever its type. */
+export function filesInFolder(
+  target: DirectiveTarget,
+  name = '.',
+  depth = Infinity,
+): { path: string; subpath: string }[] {
   const { project, loadPath, file, locate } = target
   refuseAbsolute(name, locate)
   const beside = loadPath.folderAt(dirname(file.path), name)
@@ -54,12 +69,7 @@ export function inFolder(target: DirectiveTarget, name = '.', type?: string, dep
       hint: `Looked beside ${project.id(file.path)}. ${offer}`.trim(),
     })
   }
-  const byName = new Map<string, string[]>()
-  for (const { path, subpath } of project.walk(folder, depth)) {
-    const { name: logical } = project.languages.parse(subpath)
-    if (path !== file.path && isOfType(logical, type)) byName.set(logical, [...(byName.get(logical) ?? []), path])
-  }
-  return [...byName.values()].flatMap((paths) => loadPath.choose(paths) ?? []).map((path) => project.file(path))
+  return project.walk(folder, depth)
 }
 
 /** `type` is an extension, with or without its dot, or a content type such as `image/png` or `image/*`. */

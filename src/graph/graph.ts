@@ -9,13 +9,20 @@ import { unminified } from './siblings.ts'
 // Unlike requires, inserts are resolved recursively, so their depth needs a limit.
 const MAX_INSERT_DEPTH = 200
 
+/** Picks the file to use where `name` led to `file`. A package may have several entries. */
+export type ChooseEntry = (name: string, file: SourceFile) => Promise<SourceFile>
+
 /** Reads each file's directives once, under one bundle's options. */
 export class Graph {
+  /** The names in the config and in directives that lead nowhere. */
+  readonly errors: AssetError[] = []
+  readonly chooseEntry: ChooseEntry
   readonly #step: Step
   readonly #bundle: BundleConfig
   readonly #read = new Map<string, Requirements>()
 
-  constructor(step: Step, bundle: BundleConfig) {
+  constructor(step: Step, bundle: BundleConfig, chooseEntry: ChooseEntry = async (_name, file) => file) {
+    this.chooseEntry = chooseEntry
     this.#step = step
     this.#bundle = bundle
   }
@@ -35,8 +42,10 @@ export class Graph {
         ? withoutRequirements(step, file)
         : await readRequirements(step, file, customDirectives(step, file))
     for (const warning of needs.warnings) step.warn(warning)
-    for (const requirement of needs.required) requirement.file = this.canonical(requirement.file)
-    needs.stubbed = needs.stubbed.map((stub) => this.canonical(stub))
+    this.errors.push(...needs.errors)
+    for (const target of [...needs.required, ...needs.stubbed]) {
+      target.file = this.canonical(target.name ? await this.chooseEntry(target.name, target.file) : target.file)
+    }
 
     const chain = [...hosts, file.path]
     for (const { file: inner, start, end } of needs.inserted) {

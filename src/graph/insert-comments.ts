@@ -1,3 +1,5 @@
+import { nestingFault } from '../base/script-nesting.ts'
+
 /** A `// !import "file"` comment, which is replaced by that file's text. */
 export interface Insert {
   name: string
@@ -27,6 +29,8 @@ export async function parseInserts(text: string, path: string): Promise<Insert[]
 }
 
 async function inScriptComments(inserts: Insert[], text: string, path: string): Promise<Insert[]> {
+  // The compiler reports it.
+  if (await nestingFault(text)) return inserts
   const { parse } = await import('rolldown/utils')
   const { errors, comments } = await parse(path, text)
   if (errors.length > 0) return inserts

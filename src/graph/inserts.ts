@@ -2,13 +2,12 @@ import MagicString from 'magic-string'
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError } from '../base/errors.ts'
 import { isCode } from '../base/file-names.ts'
+import { MAX_TEXT_SIZE } from '../base/limits.ts'
 import type { Step } from '../cache/step.ts'
 import type { BundleConfig } from '../config/bundles.ts'
 import { compileMember } from '../plugin-host/code-hooks.ts'
 import { type Code, join, rewritten } from '../source-maps/code.ts'
 import type { Requirements } from './requirements.ts'
-
-const MAX_LENGTH = 64 * 1024 * 1024
 
 /** Returns a file's text with its `!import` comments replaced. `textOf` returns undefined to omit a file. */
 export async function withInserts(
@@ -37,7 +36,7 @@ export async function withInserts(
     // An insert in the host file's language is compiled as part of the host, so the two share variables.
     if (compilers(inner) !== compilers(file)) piece = await compileMember(step, { file: inner, code: piece }, bundle)
     length += piece.code.length
-    if (length > MAX_LENGTH) {
+    if (length > MAX_TEXT_SIZE) {
       const hint = 'That is the limit for a text source. Import less, or split it.'
       throw new AssetError(`${code.file} is over 64 MB with what it imports`, { hint })
     }

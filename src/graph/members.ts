@@ -1,12 +1,13 @@
 import type { OriginSource } from '../api/build.ts'
 import type { SourceFile } from '../api/plugin.ts'
 import { sha256 } from '../base/digest.ts'
+import type { AssetError } from '../base/errors.ts'
 import { isCode } from '../base/file-names.ts'
 import type { Step } from '../cache/step.ts'
 import type { PlannedBundle } from '../config/bundles.ts'
 import type { Member } from '../plugin-host/member.ts'
 import type { Code } from '../source-maps/code.ts'
-import { Graph } from './graph.ts'
+import { type ChooseEntry, Graph } from './graph.ts'
 import { insertedInto, onlyInserted, withInserts } from './inserts.ts'
 import { type Requirements, withoutRequirements } from './requirements.ts'
 import { siblingWith } from './siblings.ts'
@@ -17,6 +18,8 @@ export interface Membership {
   sources: OriginSource[]
   /** Assets that `link` directives publish along with the bundle. */
   linked: SourceFile[]
+  /** The names that lead nowhere. The caller reports them, along with any mistakes in the members that were found. */
+  errors: AssetError[]
 }
 
 /** Determines a bundle's members, their order and their text. */
@@ -30,10 +33,10 @@ export class MemberResolver {
   readonly #texts = new Map<string, Promise<Code>>()
   readonly #sources: OriginSource[] = []
 
-  constructor(step: Step, bundle: PlannedBundle) {
+  constructor(step: Step, bundle: PlannedBundle, chooseEntry?: ChooseEntry) {
     this.#step = step
     this.#bundle = bundle
-    this.#graph = new Graph(step, bundle)
+    this.#graph = new Graph(step, bundle, chooseEntry)
   }
 
   async resolve(): Promise<Membership> {
@@ -48,7 +51,8 @@ export class MemberResolver {
       const insertedPaths = await insertedInto([chosen], (file) => this.#graph.read(file))
       members.push({ file: chosen.file, code, inserted: [...insertedPaths], stamp: await this.#stamp(needs) })
     }
-    return { members, sources: this.#sources, linked: ordered.flatMap(({ linked }) => linked) }
+    const linked = ordered.flatMap((needs) => needs.linked)
+    return { members, sources: this.#sources, linked, errors: this.#graph.errors }
   }
 
   #place(needs: Requirements, via?: SourceFile): Promise<Code> {
@@ -74,11 +78,30 @@ export class MemberResolver {
     return minified ? withoutRequirements(this.#step, minified) : needs
   }
 
-  async #stamp({ dependsOn, dependsOnAssets }: Requirements): Promise<string | undefined> {
+  async #stamp({ file, dependsOn, dependsOnAssets }: Requirements): Promise<string | undefined> {
     if (dependsOn.length + dependsOnAssets.length === 0) return undefined
     const { project } = this.#step
-    const files = dependsOn.map((path) => project.id(path) + project.disk.hash(path))
-    const assets = await Promise.all(dependsOnAssets.map(async (file) => sha256(await this.#step.bytes(file))))
-    return sha256([...files, ...assets].join())
+    const hashes = (paths: Iterable<string>): string[] =>
+      [...paths].map((path) => project.id(path) + project.disk.hash(path))
+    const stamps = hashes(dependsOn)
+    for (const asset of dependsOnAssets) {
+      const sources = await this.#sourcesOf(asset)
+      // An asset that waits for this file cannot be built first, so its sources stand in for it.
+      const isCycle = sources.has(file.path) || asset.name === this.#bundle.name
+      stamps.push(...(isCycle ? hashes(sources) : [sha256(await this.#step.bytes(asset))]))
+    }
+    return sha256(stamps.join())
+  }
+
+  /** The paths of the files that an asset's directives lead to, directly or not. */
+  async #sourcesOf(asset: SourceFile): Promise<Set<string>> {
+    const files = new Map([[asset.path, asset]])
+    for (const file of files.values()) {
+      if (!isCode(file.name)) continue
+      const { required, inserted, dependsOnAssets } = await this.#graph.read(file)
+      const joined = [...required, ...inserted].map((other) => other.file)
+      for (const next of [...joined, ...dependsOnAssets]) files.set(next.path, next)
+    }
+    return new Set(files.keys())
   }
 }

@@ -17,7 +17,7 @@ export interface Walk {
 /** Orders the entries and everything that they require, except stubbed files and everything that those require. */
 export async function orderFiles(entries: SourceFile[], walk: Walk): Promise<Ordered[]> {
   const ordered = await depthFirst(entries, walk)
-  const stubs = (await Promise.all(entries.map(walk.read))).flatMap(({ stubbed }) => stubbed)
+  const stubs = (await Promise.all(entries.map(walk.read))).flatMap(({ stubbed }) => stubbed.map(({ file }) => file))
   const stubbed = new Set((await depthFirst(stubs, { ...walk, skips: () => false })).map(({ file }) => file.path))
   return ordered.filter(({ file }) => !stubbed.has(file.path))
 }

@@ -1,12 +1,14 @@
 import { didYouMean } from '../../helpers/nearest.ts'
+import { sourceKind } from '../../helpers/private-names.ts'
 import type { SourceFile } from '../api/plugin.ts'
-import { AssetError, type Location, type Problem } from '../base/errors.ts'
+import { AssetError, collecting, type Location, type Problem, throwAll } from '../base/errors.ts'
 import { extensionOf } from '../base/file-names.ts'
 import type { Sources } from '../files/globs.ts'
 import { isSassPartial } from '../files/languages.ts'
+import { whySecret } from '../files/private-files.ts'
 import type { CustomDirectives } from '../plugin-host/asset-hooks.ts'
 import { Tracer } from '../source-maps/trace.ts'
-import { besideOrNamed, type DirectiveTarget, inFolder, named } from './directive-targets.ts'
+import { besideOrNamed, type DirectiveTarget, filesInFolder, inFolder, named } from './directive-targets.ts'
 import { type Directive, parseDirectives, withoutDirectives } from './directives.ts'
 import { parseInserts } from './insert-comments.ts'
 
@@ -15,9 +17,9 @@ export interface Requirements {
   file: SourceFile
   /** The file's text without the directives. */
   text: string
-  /** In order. Includes the file itself at the position of a `require_self`. */
-  required: { file: SourceFile; fromFolder: boolean; locate: () => Location }[]
-  stubbed: SourceFile[]
+  /** In order. Includes the file itself at the position of a `require_self`. `name` is what the directive called it. */
+  required: { file: SourceFile; name?: string; fromFolder: boolean; locate: () => Location }[]
+  stubbed: { file: SourceFile; name?: string }[]
   /** Files whose text replaces a range of `text`. */
   inserted: { file: SourceFile; start: number; end: number }[]
   /** Published along with the bundle. */
@@ -26,6 +28,8 @@ export interface Requirements {
   dependsOn: string[]
   dependsOnAssets: SourceFile[]
   warnings: Problem[]
+  /** The directives that lead nowhere. The others still count, so that one run finds every mistake. */
+  errors: AssetError[]
 }
 
 interface Reading extends DirectiveTarget {
@@ -35,11 +39,11 @@ interface Reading extends DirectiveTarget {
 type Handler = (reading: Reading, args: string[]) => void
 
 const HANDLERS: Record<string, Handler> = {
-  require: (reading, [name]) => addRequired(reading, [named(reading, name, true)]),
+  require: requireNamed,
   require_self: (reading) => addRequired(reading, [reading.needs.file]),
-  require_directory: (reading, [name]) => addRequired(reading, inFolder(reading, name, kindOf(reading), 1), true),
-  require_tree: (reading, [name]) => addRequired(reading, inFolder(reading, name, kindOf(reading)), true),
-  stub: (reading, [name]) => reading.needs.stubbed.push(named(reading, name, true)),
+  require_directory: (reading, [name]) => requireFolder(reading, name, 1),
+  require_tree: (reading, [name]) => requireFolder(reading, name),
+  stub: (reading, [name]) => reading.needs.stubbed.push({ file: named(reading, name, true), name }),
   link: (reading, [name]) => reading.needs.linked.push(named(reading, name)),
   link_directory: (reading, [name, type]) => link(reading, inFolder(reading, name, type, 1)),
   link_tree: (reading, [name, type]) => link(reading, inFolder(reading, name, type)),
@@ -48,11 +52,11 @@ const HANDLERS: Record<string, Handler> = {
   depend_on_directory: (reading, [name, type]) => {
     for (const { path } of inFolder(reading, name, type, 1)) reading.needs.dependsOn.push(path)
   },
-  include: (reading, [name]) => addRequired(reading, [named(reading, name, true)]),
+  include: requireNamed,
   reference: (reading, [name = '']) => {
     // Declaration files have no code. In a package's JavaScript, the comment is only a hint for editors.
     const { project, needs } = reading
-    const isHint = project.isPackaged(needs.file.path) && !/\.tsx?$/.test(needs.file.path)
+    const isHint = project.isPackaged(needs.file.path) && !/\.tsx?$/i.test(needs.file.path)
     if (isHint || /\.d\.[cm]?ts$|-vsdoc\.js$/.test(name)) return
     addRequired(reading, [besideOrNamed(reading, name, true)])
   },
@@ -60,7 +64,7 @@ const HANDLERS: Record<string, Handler> = {
 
 export function withoutRequirements(sources: Sources, file: SourceFile): Requirements {
   const lists = { required: [], stubbed: [], inserted: [], linked: [], dependsOn: [], dependsOnAssets: [] }
-  return { file, text: sources.project.text(file.path), ...lists, warnings: [] }
+  return { file, text: sources.project.text(file.path), ...lists, warnings: [], errors: [] }
 }
 
 export async function readRequirements(
@@ -91,18 +95,24 @@ export async function readRequirements(
         const handler = Object.hasOwn(HANDLERS, builtIn) ? HANDLERS[builtIn] : undefined
         if (!handler)
           throw new AssetError(`"${name}" stands for "${builtIn}", which is no directive`, { location: locate() })
-        checkArguments(builtIn, given, locate)
-        handler({ project, loadPath, file, needs, locate }, given)
+        collecting(needs.errors, () => {
+          checkArguments(builtIn, given, locate)
+          handler({ project, loadPath, file, needs, locate }, given)
+        })
       }
       obeyed.push(directive)
     }
   }
   needs.text = withoutDirectives(text, obeyed)
   const blanked = new Tracer(project, { code: needs.text, file: id })
-  needs.inserted = (await parseInserts(needs.text, file.path)).map(({ name, start, end }) => {
+  const missed: AssetError[] = []
+  for (const { name, start, end } of await parseInserts(needs.text, file.path)) {
     const locate = (): Location => blanked.atOffset(start, end - start)
-    return { file: besideOrNamed({ project, loadPath, file, locate }, name), start, end }
-  })
+    const inner = collecting(missed, () => besideOrNamed({ project, loadPath, file, locate }, name))
+    if (inner) needs.inserted.push({ file: inner, start, end })
+  }
+  // Without its inserts the file may not parse, and that error would mislead.
+  if (missed.length > 0) throwAll([...needs.errors, ...missed])
   return needs
 }
 
@@ -119,10 +129,38 @@ function addRequired({ needs, locate }: Reading, files: SourceFile[], fromFolder
   for (const file of files) needs.required.push({ file, fromFolder, locate })
 }
 
-function kindOf({ needs }: Reading): string {
-  return extensionOf(needs.file.name)
+function requireNamed(reading: Reading, [name]: string[]): void {
+  reading.needs.required.push({ file: named(reading, name, true), name, fromFolder: false, locate: reading.locate })
 }
 
-function link({ needs }: Reading, files: SourceFile[]): void {
-  for (const file of files) if (!isSassPartial(file)) needs.linked.push(file)
+function requireFolder(reading: Reading, name: string | undefined, depth?: number): void {
+  const { needs, project, locate } = reading
+  const kind = extensionOf(needs.file.name)
+  addRequired(reading, inFolder(reading, name, kind, depth), true)
+
+  const left = filesInFolder(reading, name, depth).filter(({ subpath }) => {
+    const logical = project.languages.parse(subpath).name
+    return (
+      sourceKind(logical)?.match(/template|source/) && /\.(styl|pcss|postcss|sss)$/i.test(logical) === (kind === '.css')
+    )
+  })
+  const extensions = [...new Set(left.map(({ subpath }) => extensionOf(subpath)))]
+  if (extensions.length === 0 || project.isPackaged(needs.file.path)) return
+  needs.warnings.push({
+    message: `no compiler handles ${extensions.join(' or ')}, so files such as ${project.id(left[0]?.path ?? '')} are left out`,
+    location: locate(),
+    hint: 'Add a plugin that compiles them, such as command(), or move them out of this folder.',
+  })
+}
+
+/** Linking a folder is no decision about a key that lies there. */
+function link({ needs, project, locate }: Reading, files: SourceFile[]): void {
+  const secrets = files.filter((file) => whySecret(project, file))
+  for (const file of files) if (!isSassPartial(file) && !secrets.includes(file)) needs.linked.push(file)
+  if (secrets.length === 0) return
+  needs.warnings.push({
+    message: `these files look private, so they are not linked: ${secrets.map(({ path }) => project.id(path)).join(', ')}`,
+    location: locate(),
+    hint: 'To publish one, name it under "static".',
+  })
 }

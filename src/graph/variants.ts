@@ -11,8 +11,14 @@ import { siblingWith } from './siblings.ts'
 /** Returns a bundle's files in order. Files with a variant's suffix go only into that variant, suffix by suffix. */
 export async function orderVariant(step: Step, bundle: PlannedBundle, graph: Graph): Promise<Ordered[]> {
   const extension = extensionOf(bundle.name)
-  const { files, isExcluded, warnings } = selectFiles(step, bundle.files, extension)
+  const { files: selected, namedBy, isExcluded, warnings, errors } = selectFiles(step, bundle.files, extension)
   for (const warning of warnings) step.warn(warning)
+  graph.errors.push(...errors)
+  const files: SourceFile[] = []
+  for (const file of selected) {
+    const name = namedBy.get(file.path)
+    files.push(name ? await graph.chooseEntry(name, file) : file)
+  }
 
   const known = Object.values(bundle.variants ?? {}).flatMap(toList)
   const suffixOf = ({ name }: SourceFile): string | undefined =>

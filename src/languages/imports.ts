@@ -1,8 +1,9 @@
-import { dirname, isAbsolute, join, relative } from 'node:path'
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
 import { didYouMean } from '../../helpers/nearest.ts'
 import type { Context } from '../api/plugin.ts'
 import { isRelative, withForwardSlashes } from '../base/file-names.ts'
+import { fixForMiss } from '../base/install-hints.ts'
 import { splitPackage } from '../base/packages.ts'
 
 /** How a stylesheet language turns an import into a file. */
@@ -11,11 +12,15 @@ export interface Dialect {
   field: 'sass' | 'less'
   /** Matches the extension of a file in the language. */
   extension: RegExp
+  /** Folders for this language alone, relative to the project. They come before the load path. */
+  folders: string[]
   /** The file that a path stands for, with the extensions and marks that the language lets one leave out. */
   fileAt(path: string): string | undefined
 }
 
 const PACKAGE_MARK = /^(~\/?|pkg:)/
+// Packages' own docs write this, and count on the project's root being searched. The package may well be hoisted.
+const NODE_MODULES = /^(\.\.?\/)*node_modules\//
 
 /** Looks beside the importing file, on the load path, then in packages. `~` and `pkg:` put packages first. */
 export function findImport(context: Context, dialect: Dialect, written: string, from: string): string | undefined {
@@ -25,26 +30,37 @@ export function findImport(context: Context, dialect: Dialect, written: string, 
   const marked = name === written ? undefined : inPackage()
   if (marked || written.startsWith('pkg:')) return marked
   let itself: string | undefined
-  for (const folder of foldersFor(context, name, from)) {
+  for (const folder of foldersFor(context, dialect, name, from)) {
     const file = dialect.fileAt(join(folder, name))
     // A `bootstrap.scss` that asks for "bootstrap" means the package, not itself.
     if (file && file !== from) return file
     itself ??= file
   }
-  return inPackage() ?? itself
+  return (NODE_MODULES.test(name) ? findByPath(context, dialect, name, from) : inPackage()) ?? itself
+}
+
+function findByPath(context: Context, dialect: Dialect, name: string, from: string): string | undefined {
+  const { packageName, subpath } = splitPackage(name.replace(NODE_MODULES, ''))
+  const folder = context.findPackage(packageName, from)
+  return (
+    folder &&
+    (dialect.fileAt(join(folder, subpath)) ??
+      findInPackage(context, dialect, packageName + (subpath && `/${subpath}`), from))
+  )
 }
 
 /** Where a name that is in no package may start. */
-export function foldersFor(context: Context, name: string, from: string): string[] {
-  return [...new Set([dirname(from), ...(name.startsWith('../') ? [] : context.paths)])]
+export function foldersFor(context: Context, dialect: Dialect, name: string, from: string): string[] {
+  const own = dialect.folders.map((folder) => resolve(context.root, folder))
+  return [...new Set([dirname(from), ...own, ...(name.startsWith('../') ? [] : context.paths)])]
 }
 
 /** The hint for an import that `findImport` did not find. */
 export function explainMiss(context: Context, dialect: Dialect, written: string, from: string): string {
-  const name = written.replace(PACKAGE_MARK, '')
+  const name = written.replace(PACKAGE_MARK, '').replace(NODE_MODULES, '')
   const { packageName } = splitPackage(name)
   const installed = isRelative(name) ? undefined : context.findPackage(packageName, from)
-  const folders = written.startsWith('pkg:') ? [] : foldersFor(context, name, from)
+  const folders = written.startsWith('pkg:') ? [] : foldersFor(context, dialect, name, from)
   const dots = /^(\.\.?\/)*/.exec(name)?.[0] ?? ''
   const namesIn = (folder: string, prefix: string): string[] =>
     context
@@ -52,13 +68,15 @@ export function explainMiss(context: Context, dialect: Dialect, written: string,
       .filter((file) => dialect.extension.test(file) && join(folder, file) !== from)
       .map((file) => prefix + (dialect.extension.test(name) ? file : file.replace(dialect.extension, '')))
       .map((file) => (dialect.field === 'sass' ? file.replace(/(^|\/)_([^/]*)$/, '$1$2') : file))
-  const nearest = didYouMean(name, [
+  const similar = didYouMean(name, [
     ...folders.flatMap((folder) => namesIn(join(folder, dots), dots)),
     ...(installed ? namesIn(installed, `${packageName}/`) : []),
   ])
   const places = [folders.map((folder) => shown(context, folder)).join(', '), !dots && 'installed packages']
-  const install = installed || dots ? '' : `If it is a package, run "npm install ${packageName}".`
-  return `Looked in ${places.filter(Boolean).join(' and ')}. ${nearest || install}`.trim()
+  const manifest = packageJson(context, join(context.root, 'package.json'))
+  const kind = written.startsWith('pkg:') ? 'package' : 'other'
+  const fix = installed ? similar : fixForMiss({ name, kind, manifest, similar })
+  return `Looked in ${places.filter(Boolean).join(' and ')}. ${fix}`.trim()
 }
 
 /** A path as messages give it. */
@@ -96,7 +114,7 @@ function packageJson(context: Context, file: string): Record<string, unknown> {
   } catch {
     return context.fail(`${shown(context, file)} is not valid JSON`, {
       location: { file },
-      hint: 'Install the package again.',
+      hint: isPackaged(context, file) ? 'Install the package again.' : undefined,
     })
   }
 }

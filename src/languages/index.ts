@@ -14,6 +14,7 @@ interface Settings {
   outDir: string
   cacheDir: string
   sass: SassOptions
+  less: Record<string, unknown>
   data: Record<string, unknown>
 }
 
@@ -24,7 +25,7 @@ export function languages(config: Settings): Plugin[] {
     typescript(),
     coffeescript(),
     sass(config.sass),
-    less(),
+    less(config.less),
     eta(data),
     erb(),
     jst(),

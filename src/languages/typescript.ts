@@ -1,6 +1,7 @@
 import type { Compiler, Plugin } from '../api/plugin.ts'
 import { DECORATORS, findDecorator } from '../base/decorators.ts'
 import { describeOxcError } from '../base/oxc-errors.ts'
+import { nestingFault } from '../base/script-nesting.ts'
 import { nearestTsconfig, readTsconfig } from '../base/tsconfig.ts'
 import { failAt } from './template-tags.ts'
 
@@ -11,6 +12,8 @@ function strip(lang: Lang): Compiler {
     to: '.js',
     skipInModules: true,
     async compile({ path, code }, context) {
+      const fault = await nestingFault(code)
+      if (fault) failAt(context, code, fault.offset, fault.message, fault.hint)
       const { transformSync } = await import('rolldown/utils')
       const tsconfig = nearestTsconfig(path, context.root, context)
       const settings = tsconfig ? await readTsconfig(tsconfig, context) : undefined

@@ -43,10 +43,10 @@ export function customDirectives(step: Step, file: SourceFile): CustomDirectives
   return directives
 }
 
-/** Runs the `transformStatic` hooks. Returns undefined if none of them changed the file, which then stays unread. */
-export async function transformStatic(step: Step, file: SourceFile): Promise<Buffer | undefined> {
+/** Runs the `transformStatic` hooks on a file, or on `given` in its place. If nothing changes it, it stays unread. */
+export async function transformStatic(step: Step, file: SourceFile, given?: Buffer): Promise<Buffer | undefined> {
   const { project, compilation } = step
-  let changed: Buffer | undefined
+  let changed = given
   for (const plugin of compilation.plugins.having('transformStatic', file)) {
     const checksum = changed ? sha256(changed) : project.disk.hash(file.path)
     const result = await step.cached(

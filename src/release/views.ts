@@ -9,12 +9,19 @@ import { fileSize } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
 
 const HELPERS = '(?:script|stylesheet|image|picture|link|preload|inlineScript|inlineStyle)Tag|dataUri'
-const LITERAL = /(["'`])([^"'`\n$#{]{1,500})\2/.source
-// Matches a function call, a Handlebars helper or a Liquid tag. A string inside a larger expression is ignored.
+const LIQUID = 'js|css|img|asset_path|asset_url|asset_source'
+const LITERAL = /(?<quote>["'`])(?<name>[^"'`\n$#{]{1,500})\k<quote>/.source
+// A string inside a larger expression is ignored.
 const USES = [
-  `\\bassets\\??\\.(${HELPERS}|path|url|integrity|source)\\(\\s{0,99}${LITERAL}\\s{0,99}[,)]`,
-  `[{(]~?\\s{0,9}(${HELPERS}|asset(?:Path|Url|Integrity|Source))\\s{1,9}${LITERAL}`,
-  `\\{%-?\\s{0,9}(js|css|img|asset_path|asset_source)\\s{1,9}${LITERAL}`,
+  // A function call.
+  `\\bassets\\??\\.(?<helper>${HELPERS}|path|url|integrity|source)\\(\\s{0,99}${LITERAL}\\s{0,99}[,)]`,
+  // A Handlebars helper.
+  `[{(]~?\\s{0,9}(?<helper>${HELPERS}|asset(?:Path|Url|Integrity|Source))\\s{1,9}${LITERAL}`,
+  // A Liquid tag. Without quotes, only a name that cannot be a variable counts.
+  `\\{%-?\\s{0,9}(?<helper>${LIQUID})\\s{1,9}${LITERAL}`,
+  `\\{%-?\\s{0,9}(?<helper>${LIQUID})\\s{1,9}(?<name>[\\w.-]{1,200}/[\\w./-]{1,300})[\\s,%]`,
+  // A Liquid filter, in an output, `echo` or `assign`.
+  `(?:\\{\\{-?|\\becho|\\bassign\\s{1,9}[\\w-]{1,99}\\s{0,9}=)\\s{0,99}${LITERAL}\\s{0,99}\\|\\s{0,99}(?<helper>${LIQUID})\\b`,
 ].map((source) => new RegExp(source, 'g'))
 
 /** Reports the literal asset names in templates that are not in the manifest. */
@@ -24,7 +31,7 @@ export function verifyViews(root: string, patterns: string[], manifest: Manifest
     const file = relative(root, path).replaceAll('\\', '/')
     const text = readView(path, file, encoding)
     const uses = USES.flatMap((use) => [...text.matchAll(use)]).sort((a, b) => a.index - b.index)
-    return uses.flatMap(({ 1: helper = '', 3: name = '', index }) => {
+    return uses.flatMap(({ groups: { helper = '', name = '' } = {}, index }) => {
       try {
         catalog.get(name, /script|^js/i.test(helper) ? '.js' : /style|^css/i.test(helper) ? '.css' : '')
         return []

@@ -19,6 +19,12 @@ export class Tracer {
     return withSource(this.#project, this.positionOf(offset, length))
   }
 
+  /** The first match in the code, or the whole file if there is none. */
+  atMatch(pattern: RegExp): Location {
+    const match = pattern.exec(this.#code.code)
+    return match ? this.atOffset(match.index, match[0].length) : { file: this.#code.file }
+  }
+
   /** `line` and `column` are 1-based. */
   at(line: number, column?: number, length?: number): Location {
     return withSource(this.#project, this.#trace(line, column, length))

@@ -89,3 +89,13 @@ $('input').datepicker({ defaultDate: new Date(2020, 0, 1), dateFormat: 'yy-mm-dd
     expect(problems).toEqual([])
   }, 120_000)
 })
+
+test('axios and Chart.js, whose main files are CommonJS, run from their bare names', async () => {
+  const files = { 'assets/app.js': '//= require axios\n//= require chart.js' }
+  const app = project(files, { compress: false }).install('axios', 'chart.js')
+  const { page, problems } = await visit(
+    (await app.serve('production', { page: (assets) => assets.scriptTag('app') })).url,
+  )
+  expect(await page.evaluate('[typeof axios.get, typeof Chart]')).toEqual(['function', 'function'])
+  expect(problems).toEqual([])
+})

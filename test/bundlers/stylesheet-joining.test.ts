@@ -36,7 +36,7 @@ test('a remote import takes on the conditions of the import around it', async ()
 })
 
 test('layers keep the order in which they were first named', async () => {
-  expect(await two('@layer one {}', '@layer two, one;').build('app.css')).toBe('@layer one;@layer two, one;')
+  expect(await two('@layer one {}', '@layer two, one;').build('app.css')).toBe('@layer one{}@layer two, one;')
 })
 
 test('stylesheets that import each other are an error that names the chain', async () => {
@@ -90,7 +90,7 @@ test.each([
 ])('the mistake `%s` gets a warning, and takes no neighbour with it', async (mistake) => {
   const app = project({ 'assets/a.css': `a { top: 1px;\n${mistake}; z-index: 2 } i { top: 3px }` })
   expect((await app.write()).warnings).toMatchObject([{ location: { file: 'assets/a.css', line: 2 } }])
-  expect(app.read('a.css')).toBe('a{z-index:2;top:1px}i{top:3px}')
+  expect(app.read('a.css')).toBe('a{top:1px;z-index:2}i{top:3px}')
 })
 
 const BROKEN = ['a { top: 0', 'a { top: 0 } /* open', 'a { top: 0 } }', 'a { top: 0 } i', 'a { top: 0; content: "x\n}']
@@ -133,4 +133,47 @@ test('a rule maps to its Sass partial', async () => {
     source: expect.stringContaining('parts/_foot.scss'),
     line: 3,
   })
+})
+
+test.each(['a { top: 0 };', 'a { top: 0 }; ;'])(
+  "the stray semicolon in %j does not take the next file's first rule",
+  async (css) => {
+    expect(await two(css, 'b { top: 1px }').build('app.css')).toBe('a{top:0}b{top:1px}')
+  },
+)
+
+test('minifying shortens only what cannot be read back as text', async () => {
+  const app = project({ 'assets/a.css': 'a::before { --x: 0.5s #aabbcc; --on: ; top: -0.5em; color: #aabbcc }' })
+  expect(await app.build('a.css')).toBe('a:before{--x:0.5s #aabbcc;--on: ;top:-.5em;color:#abc}')
+})
+
+test.each([
+  ['.a, .b { .c { top: 0 } }', '.a .c,.b .c{top:0}'],
+  ['a { color: rgb(1 2 3); inset: 0 }', 'a{color:rgb(1,2, 3);top:0;right:0;bottom:0;left:0}'],
+  ['a { color: oklch(60% 0.1 200) }', 'a{color:oklch(60% .1 200)}'],
+])('for old browsers, %s becomes %s', async (source, built) => {
+  const app = project({ 'assets/a.css': source }, { targets: 'safari11' })
+  expect((await app.write()).warnings).toEqual([])
+  expect(app.read('a.css')).toBe(built)
+})
+
+test.each([
+  ['.a, #b {\n.c { top: 0 } }', 'safari12', /without :is\(\).*safari12 will ignore/, ':is(.a,#b) .c{top:0}'],
+  ['.a, :-moz-focusring {\n.c { top: 0 } }', 'chrome111', /nesting stays.*chrome111/, '.a,:-moz-focusring{.c{top:0}}'],
+])('%j has no exact form for %s, and a warning says so', async (source, targets, message, built) => {
+  const app = project({ 'assets/a.css': source }, { targets })
+  expect((await app.write()).warnings).toMatchObject([
+    { message: expect.stringMatching(message), location: { line: 2 } },
+  ])
+  expect(app.read('a.css')).toBe(built)
+})
+
+test("the printer's warning has its place in a Sass partial, after text that is not ASCII", async () => {
+  const files = {
+    'assets/app.scss': '@use "part";',
+    'assets/_part.scss': 'a { content: "é" }\n\nb { top: #{"calc(1px+2px)"} }',
+  }
+  expect((await project(files, { sourceMaps: true }).write()).warnings).toMatchObject([
+    { message: expect.stringContaining('whitespace on both sides'), location: { file: 'assets/_part.scss', line: 3 } },
+  ])
 })

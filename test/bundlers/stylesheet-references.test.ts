@@ -102,3 +102,52 @@ test('a missing image is an error with its line, or with missing: warn a warning
   expect((await app.write()).warnings).toMatchObject([{ location: { file: 'assets/app.css', line: 2 } }])
   expect(app.read('app.css')).toBe('a{background:url(images/aa.png)}')
 })
+
+test.each([
+  ['url(/assets/images/a.png?v=1#x)', {}],
+  ['url(/static/images/a.png?v=1#x)', { prefix: '/static' }],
+  ['url(/images/a.png?v=1#x)', { rewriteRootUrls: true }],
+  ['url(/images/a.png?v=1#x)', { prefix: '/' }],
+])('%s names an asset with %j', async (url, config) => {
+  expect(await build(`a { top: ${url} }`, config)).toBe('a{top:url(images/a-HASH.png?v=1#x)}')
+})
+
+test.each([
+  ['/assets/images/aa.png', /cannot find "images\/aa.png".*Did you mean "images\/a.png"/s],
+  ['/images/a.png', /left as written.*rewriteRootUrls/s],
+  ['/assets/key.pem', /"key.pem" is not published/],
+])('url(%s) stays, with a warning', async (url, expected) => {
+  const app = project(
+    { ...images, 'assets/key.pem': '', 'assets/app.css': `\na { top: url(${url}) }` },
+    { static: 'images' },
+  )
+  const { warnings } = await app.write()
+  expect(warnings).toMatchObject([{ location: { file: 'assets/app.css', line: 2 } }])
+  expect(`${warnings[0].message} ${warnings[0].hint}`).toMatch(expected)
+  expect(app.read('app.css')).toBe(`a{top:url(${url})}`)
+})
+
+test("a URL from the root that names no asset is the app's own, and gets no warning", async () => {
+  expect((await project({ 'assets/app.css': 'a { top: url(/uploads/a.png) }' }).write()).warnings).toEqual([])
+})
+
+test('an import below the prefix gets the built bundle', async () => {
+  const files = { 'assets/a.css': '@import "/assets/all.css";', 'assets/b.css': 'b { top: 0 }' }
+  const app = project(files, { bundles: { 'a.css': 'a', 'all.css': 'b' } })
+  expect(await app.build('a.css')).toBe(`@import "${app.file('all.css')}";`)
+})
+
+test.each([
+  ['app.css', 'javascript-url("worklet")', 'url(javascripts/worklet-HASH.js)'],
+  ['app.scss', 'javascript-path("worklet.js")', '"javascripts/worklet-HASH.js"'],
+  ['app.scss', 'stylesheet-url("print")', 'url(print-HASH.css)'],
+  ['app.css', 'stylesheet-path("all")', '"all-HASH.css"'],
+])('in %s, %s becomes %s', async (entry, value, result) => {
+  const files = {
+    'assets/javascripts/worklet.js': 'a()',
+    'assets/print.scss': 'a { top: 0 }',
+    [`assets/${entry}`]: `a { top: ${value} }`,
+  }
+  const app = project(files, { bundles: { 'app.css': entry, 'all.css': 'print' } })
+  expect(withHashHidden(await app.build('app.css'))).toBe(`a{top:${result}}`)
+})

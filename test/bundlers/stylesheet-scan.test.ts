@@ -59,9 +59,9 @@ test.each([
   expect(await project({ 'assets/app.css': css }).failure()).toContain('nested more than')
 })
 
-test('deep nesting of calc() is an error, not a hang', async () => {
+test('deep nesting of calc() builds as it is written', async () => {
   const css = `a{top:${'calc(1px + '.repeat(60)}var(--a)${')'.repeat(60)}}`
-  expect(await project({ 'assets/app.css': css }).failure()).toContain('nested more than 16 deep')
+  expect(await project({ 'assets/app.css': css }).build('app.css')).toBe(css)
 })
 
 test('thousands of imports and mistakes on one line build, with few warnings', async () => {

@@ -53,6 +53,7 @@ export function projectFor(choices) {
     [`assets/modules/${pick('rename module', 'shared.js', 'shared.tsx', 'shared/index.mjs')}`]: script('shared'),
     'base/modules/shadowed.js': script('base-module'),
     ...when('shadow module', { 'theme/modules/shadowed.js': script('theme-module') }),
+    ...when('shadow module first', { 'assets/modules/shadowed.js': script('first-module') }),
     'assets/modules/data.json': `[${n('edit json')}]`,
     'assets/modules/style.scss': rule('module-style'),
     'assets/modules/worker.js': `import './shared'; ${script('worker')}`,
@@ -73,7 +74,7 @@ export function projectFor(choices) {
     'assets/parts/mixins.less': rule('less-partial'),
     ...when('add optional less', { 'assets/parts/optional.less': rule('optional') }),
     'assets/plain.css': `@import "./parts/imported.css"; ${rule('plain')} .token { margin-left: TOKEN }`,
-    'assets/parts/imported.css': rule('imported'),
+    'assets/parts/imported.css': `${rule('imported')} .root { background: url(/assets/images/extra.svg), url(/shadowed.svg) }`,
     ...when('add tailwind', { 'assets/utilities.css': '@import "tailwindcss/utilities.css";' }),
     [`${pick('move view', 'views', 'emails', 'views/deep')}/home.html`]: `<p class="order-${n('edit view') + 1}">`,
   }
@@ -84,6 +85,11 @@ export function projectFor(choices) {
     ...when('add image', { 'assets/images/extra.svg': svg('extra') }),
     'base/shadowed.svg': svg('base-image'),
     ...when('shadow image', { 'theme/shadowed.svg': svg('theme-image') }),
+    ...when('shadow image first', { 'assets/shadowed.svg': svg('first-image') }),
+    'assets/site.webmanifest': '{ "icons": [{ "src": "images/logo.svg" }, { "src": "/assets/shadowed.svg" }] }',
+    'assets/docs/a.xhtml': `<a href="b.xhtml">${n('edit page in a circle')}</a><img src="../images/inline.svg"/>`,
+    'assets/docs/b.xhtml': '<a href="a.xhtml"></a>',
+    'assets/docs/key.txt': pick('leak a key', 'none', `-----BEGIN PRIVATE KEY-----\n${'A'.repeat(64)}`),
     'assets/docs/note.txt': `note ${n('edit note')}`,
     'assets/docs/other.txt': 'other',
     'assets/index.html': `<!doctype html><link rel="stylesheet" href="plain.css"><script src="app.js"></script>${n('edit html')}`,
@@ -93,8 +99,12 @@ export function projectFor(choices) {
     ...released(
       'classic',
       'upgrade classic',
-      { [pick('upgrade classic', 'a.js', 'b.js')]: `log(${n('upgrade classic')})` },
-      { main: pick('upgrade classic', 'a.js', 'b.js') },
+      {
+        [pick('upgrade classic', 'a.js', 'b.js')]:
+          `${pick('main for Node', 'log', 'module.exports = ')}(${n('upgrade classic')})`,
+        'browser.js': 'log("browser build")',
+      },
+      { main: pick('upgrade classic', 'a.js', 'b.js'), unpkg: 'browser.js' },
     ),
     ...released('esm', 'upgrade esm', {
       'index.js': `import './inner'; import 'nested'; log(${n('upgrade esm')})`,
@@ -148,6 +158,7 @@ export function projectFor(choices) {
     salt: n('set salt'),
     host: pick('set host', undefined, 'https://cdn.example'),
     static: pick('set static', undefined, ['images/*']),
+    rewriteRootUrls: pick('set rewriteRootUrls', false, true),
     compress: pick('set compress', false, false, 'gzip'),
   }
   const config = {

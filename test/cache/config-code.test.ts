@@ -344,3 +344,20 @@ describe('a package that changes under a running process', () => {
     expect(app.read('app.js')).toContain('two')
   })
 })
+
+test('what a hook looks up through its context counts for that result alone', async () => {
+  const app = project({
+    'assets.config.mjs': `export default { plugins: [{ name: 'notes', cacheKey: 1,
+      transformFile: ({ code, name }, context) => code + context.list('notes/' + name).length }] }`,
+    'assets/a.js': 'log = ',
+    'assets/b.js': 'log = ',
+    'notes/a.js/one': '',
+    'notes/b.js/one': '',
+  })
+  await app.cli('write')
+  const { assets } = JSON.parse((await app.edit({ 'notes/a.js/two': '' }).cli('write', '--json')).stdout)
+  expect(assets).toMatchObject([
+    { name: 'a.js', cached: false },
+    { name: 'b.js', cached: true },
+  ])
+})

@@ -171,3 +171,31 @@ describe.each(['sass-embedded', 'sass'])('with %s', (implementation) => {
     expect(origin('.page')).toMatchObject({ source: expect.stringMatching(/assets\/app.scss$/), line: 3 })
   })
 })
+
+test('a path through node_modules is found from the app and from a package, wherever the package lies', async () => {
+  const app = project({
+    'site/assets/app.scss': '@use "node_modules/theme/all"; @use "../node_modules/kit/base"; b { top: base.$gap }',
+    'site/assets.config.yaml': '',
+    'node_modules/theme/_all.scss': '@use "node_modules/kit/base"; a { top: base.$gap }',
+    'node_modules/kit/_base.scss': '$gap: 1px; i { top: 0 }',
+  })
+  const { assets } = await app.write({ root: app.path('site') })
+  expect(readFileSync(app.path(`site/public/assets/${assets[0].file}`), 'utf8')).toBe('i{top:0}a{top:1px}b{top:1px}')
+})
+
+test('sass.loadPaths are searched, and nothing in them is published', async () => {
+  const files = { 'assets/app.scss': '@use "theme";', 'styles/_theme.scss': 'a { top: 0 }', 'styles/notes.txt': '' }
+  const app = project(files, { sass: { loadPaths: 'styles' } })
+  expect(await app.build('app.css')).toBe('a{top:0}')
+  expect(Object.keys(app.manifest().assets)).toEqual(['app.css'])
+})
+
+test.each(['@import "lib/icons";', '@use "lib/icons";', '@import "lib/*";'])('%s finds icons.css.erb', async (rule) => {
+  const files = {
+    'assets/app.scss': rule,
+    'assets/lib/icons.css.erb': 'a { top: url(<%= asset_path "a.png" %>) }',
+    'assets/a.png': '',
+  }
+  const app = project(files)
+  expect(await app.build('app.css')).toBe(`a{top:url(${app.file('a.png')})}`)
+})

@@ -48,7 +48,7 @@ describe('.eta', () => {
       },
       { data: { width: 4 } },
     )
-    expect(await app.build('t.css')).toMatch(/background:url\("?i\/a%20b-\w{16}\.png"?\);width:8px/)
+    expect(await app.build('t.css')).toMatch(/width:8px;background:url\("?i\/a%20b-\w{16}\.png"?\)/)
   })
 
   test.each(['env("COLOUR")', 'env.COLOUR', 'process.env.COLOUR'])('%s is tracked by the cache', async (read) => {

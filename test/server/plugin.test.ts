@@ -81,7 +81,7 @@ test('production loads no compiler', async () => {
   const buildTools = (mode) => {
     const loaded = execFileSync(process.execPath, ['server.mjs', mode], { cwd: app.root, encoding: 'utf8' })
     expect(loaded).toContain('status 200')
-    return loaded.match(/(?<=node_modules\/)(rolldown|sass|lightningcss|terser|jiti)|(?<=chunks\/)pipeline/g) ?? []
+    return loaded.match(/(?<=node_modules\/)(rolldown|sass|esbuild|terser|jiti)|(?<=chunks\/)pipeline/g) ?? []
   }
   expect(buildTools('development')).toEqual(expect.arrayContaining(['pipeline', 'rolldown']))
   await app.write()

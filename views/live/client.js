@@ -1,4 +1,4 @@
-// Runs in each page in development: shows build errors, swaps stylesheets, and reloads when anything else changes.
+// Runs in each page in development: shows errors and warnings, swaps stylesheets, and reloads for any other change.
 ;(() => {
   const { src, dataset } = document.currentScript
   const base = new URL('..', src).href
@@ -12,11 +12,15 @@
   let shown = rendered?.errors.length ? { page: '', styles: {} } : rendered
   let overlay
   let overlaid = '[]'
+  let notice
+  let noticed = '[]'
   if (rendered) showErrors(rendered.errors)
+  if (rendered) showWarnings(rendered.warnings)
   if (!rendered || 'listens' in dataset) listen()
 
   function update(state) {
     showErrors(state.errors)
+    showWarnings(state.warnings)
     if (state.errors.length > 0) return
     shown ??= state
     if (state.page !== shown.page) return location.reload()
@@ -99,11 +103,6 @@
     overlaid = JSON.stringify(errors)
     overlay?.remove()
     if (errors.length === 0) return
-    const element = (tag, ...children) => {
-      const node = document.createElement(tag)
-      node.append(...children.filter(Boolean))
-      return node
-    }
     const close = element('button', 'Close')
     const sections = errors.map(({ message, frame, hint }) =>
       element('section', element('h2', message), frame && element('pre', frame), hint && element('p', hint)),
@@ -111,12 +110,40 @@
     const dialog = element('dialog', element('header', 'The assets do not build', close), ...sections)
     dialog.ariaLabel = 'Build errors'
     close.onclick = () => dialog.close()
-    overlay = element('assets-error')
-    const shadow = overlay.attachShadow({ mode: 'open' })
-    shadow.adoptedStyleSheets = [overlayStyles()]
-    shadow.append(dialog)
-    document.documentElement.append(overlay)
+    overlay = mount('assets-error', dialog)
     dialog.showModal()
+  }
+
+  /** The page works for now, so this does not cover it. */
+  function showWarnings(warnings) {
+    if (JSON.stringify(warnings) === noticed) return
+    for (const { message, hint } of warnings)
+      if (!noticed.includes(JSON.stringify(message))) console.warn(`${message}\n${hint}`)
+    noticed = JSON.stringify(warnings)
+    notice?.remove()
+    if (warnings.length === 0) return
+    const close = element('button', 'Close')
+    const sections = warnings.map(({ message, hint }) => element('section', element('h2', message), element('p', hint)))
+    const aside = element('aside', element('header', 'This will not work in production', close), ...sections)
+    aside.role = 'status'
+    close.onclick = () => notice.remove()
+    notice = mount('assets-warning', aside)
+  }
+
+  function element(tag, ...children) {
+    const node = document.createElement(tag)
+    node.append(...children.filter(Boolean))
+    return node
+  }
+
+  /** A shadow root keeps the page's styles out. */
+  function mount(tag, content) {
+    const host = element(tag)
+    const shadow = host.attachShadow({ mode: 'open' })
+    shadow.adoptedStyleSheets = [overlayStyles()]
+    shadow.append(content)
+    document.documentElement.append(host)
+    return host
   }
 
   /** A constructed sheet needs no nonce. */
@@ -131,7 +158,12 @@
       button { padding: 4px 12px; border: 1px solid #4a4e5c; border-radius: 6px; background: none; color: inherit; font: inherit; cursor: pointer }
       h2 { margin: 16px 0 12px; color: #ff8f8f; font-size: 18px; white-space: pre-wrap }
       pre { overflow: auto; margin: 0; padding: 14px 16px; border-radius: 6px; background: #101116; font: 13px/1.6 ui-monospace, monospace }
-      p { margin: 12px 0 0; white-space: pre-wrap }`)
+      p { margin: 12px 0 0; white-space: pre-wrap }
+      aside { position: fixed; right: 16px; bottom: 16px; z-index: 2147483647; box-sizing: border-box; overflow: auto;
+        width: min(560px, 100vw - 32px); max-height: 45vh; padding: 14px 18px; border-top: 4px solid #ffc857; border-radius: 10px;
+        background: #1b1d24; color: #e8e9ee; font: 13px/1.5 system-ui, sans-serif; overflow-wrap: anywhere; box-shadow: 0 4px 24px #0006 }
+      aside h2 { margin: 12px 0 0; color: #ffd98a; font-size: 14px }
+      aside p { margin-top: 4px }`)
     return sheet
   }
 })()

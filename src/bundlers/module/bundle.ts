@@ -10,6 +10,7 @@ import {
 } from 'rolldown'
 import { and, exclude, importerId, id as moduleId, not } from 'rolldown/filter'
 import { AssetError } from '../../base/errors.ts'
+import { isRelative } from '../../base/file-names.ts'
 import { toList } from '../../base/lists.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import { nearestTsconfig } from '../../base/tsconfig.ts'
@@ -23,6 +24,8 @@ import { resolveOwn, trackModules } from './resolve.ts'
 import { OUT_DIR, withoutMarks } from './urls.ts'
 
 type Entries = [ModuleEntry, ...ModuleEntry[]]
+
+const PACKAGE_FILE = /[\\/]node_modules[\\/].*\.([cm]?js|json)$/
 
 /** Bundles entries in one run, so that what they share exists once. */
 export async function bundleModules(step: Step, entries: Entries, options: GraphOptions): Promise<Chunk[]> {
@@ -135,13 +138,14 @@ function adapter(
         const key = [asker, source, kind].join('\0')
         if (!resolved.has(key))
           resolved.set(key, problems.guard(resolveOwn(step, this, { source, importer, kind, tsconfig })))
-        return resolved.get(key)
+        const found = await resolved.get(key)
+        if (found || kind !== 'import-statement' || !isRelative(source)) return found
+        // The bundler would give up on this module's other imports, and so hide the mistakes in them.
+        problems.missingImport(source, importer)
+        return { id: source, external: true }
       },
     },
-    load: {
-      filter: transformsPackages ? undefined : { id: { exclude: /[\\/]node_modules[\\/].*\.([cm]?js|json)$/ } },
-      handler: (id) => problems.guard(loader.load(id)),
-    },
+    load: (id) => problems.guard(transformsPackages || !PACKAGE_FILE.test(id) ? loader.load(id) : loader.checkOnly(id)),
     transform: {
       filter: { code: /import\s*(\.\s*meta\s*\.\s*(url|resolve|glob)|\(\s*(`\.[^`]*\$|["']\.[^"']*["']\s*\+))/ },
       handler: (code, id) => problems.guard(loader.rewriteUrls(code, id)),

@@ -12,7 +12,7 @@ const JSX_RUNTIME = /^var .*require\("[^"]+\/jsx-(dev-)?runtime"\)/m
 export async function isModule(step: Step, file: SourceFile, bundle: BundleConfig): Promise<boolean> {
   const member = plainMember(step, file)
   const written = member.code.code
-  if (!/\b(import|export|await)\b/.test(written) && !/\.[jt]sx$/.test(file.path)) return false
+  if (!/\b(import|export|await)\b/.test(written) && !/\.[jt]sx$/i.test(file.path)) return false
   return step.cached(['is module', memberKey(step, member, bundle)], async (inner) => {
     const { code } = await compileMember(inner, member, bundle)
     const { parseSync } = await import('rolldown/utils')

@@ -1,5 +1,5 @@
 import { AssetError } from '../../base/errors.ts'
-import { allInOrder } from '../../base/lists.ts'
+import { afterErrors, allInOrder } from '../../base/lists.ts'
 import { type Output, referenceTo } from '../../cache/compilation.ts'
 import { cachedOutputs } from '../../cache/outputs.ts'
 import type { Step } from '../../cache/step.ts'
@@ -41,9 +41,11 @@ async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Pro
   )
   // Entries that share chunks are published together, also when only one was asked for.
   const linked = kind.split ? bundles.map(({ name }) => referenceTo(step, name)) : []
+  const misses = new Map<PlannedBundle, AssetError[]>()
   const entries = await allInOrder(
     bundles.map(async (bundle): Promise<ModuleEntry> => {
-      const { members, sources, linked: own } = await new MemberResolver(step, bundle).resolve()
+      const { members, sources, linked: own, errors } = await new MemberResolver(step, bundle).resolve()
+      misses.set(bundle, errors)
       if (!bundle.format && members.length > 1) throw mixedEntry(bundle, sources.find(({ via }) => !via)?.file)
       linked.push(...own.map((file) => referenceTo(step, file)))
       return { bundle, members }
@@ -69,12 +71,13 @@ async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Pro
     external,
     missing,
   ]
-  const chunks = await step.cached(
-    ['modules', inputs, options, settings, step.maps, compilation.mode],
-    async (inner) => {
-      const { bundleModules } = await import('./bundle.ts')
-      return bundleModules(inner, entries as [ModuleEntry], options)
-    },
+  const bundling = step.cached(['modules', inputs, options, settings, step.maps, compilation.mode], async (inner) => {
+    const { bundleModules } = await import('./bundle.ts')
+    return bundleModules(inner, entries as [ModuleEntry], options)
+  })
+  const chunks = await afterErrors(
+    bundles.flatMap((bundle) => misses.get(bundle) ?? []),
+    bundling,
   )
   return chunkOutputs(step, chunks, { bundles, linked, options })
 }

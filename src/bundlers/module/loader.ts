@@ -1,4 +1,3 @@
-import { extname } from 'node:path'
 import type { SourceDescription } from 'rolldown'
 import type { SourceFile } from '../../api/plugin.ts'
 import { DECORATORS, findDecorator } from '../../base/decorators.ts'
@@ -8,6 +7,7 @@ import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import { compileMember, needsCompiling } from '../../plugin-host/code-hooks.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
+import { checkNesting } from '../../plugin-host/nesting.ts'
 import { type Code, mapOf } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import type { ModuleEntry } from './graph.ts'
@@ -70,6 +70,13 @@ export class Loader {
     return { code: 'export {}', moduleType: 'js', moduleSideEffects: 'no-treeshake' }
   }
 
+  /** For a package's file that the bundler will read by itself, which is faster. */
+  async checkOnly(path: string): Promise<undefined> {
+    const { project, disk } = this.#step.compilation
+    if (disk.kindOf(path) !== 'file') return
+    await checkNesting(project, { code: disk.bytes(path).toString('latin1'), file: project.id(path) }, 'module')
+  }
+
   async rewriteUrls(code: string, id: string): Promise<SourceDescription | undefined> {
     if (id.startsWith('\0')) return undefined
     const resolver = createUrlResolver(this.#step, {
@@ -99,8 +106,9 @@ export class Loader {
     // The bundler strips types itself, which saves a pass and a source map.
     const native = !needsCompiling(step, file, this.#bundle)
     const code = native ? member.code : await compileMember(step, member, this.#bundle)
-    const lang = (native && LANGS[extname(file.path)]) || 'js'
+    const lang = (native && LANGS[extensionOf(file.path)]) || 'js'
     this.#loaded.set(file.path, { code, lang })
+    await checkNesting(step.project, code, 'module')
     const compilesThem = lang.startsWith('ts') && (await this.tsconfigOf(file.path))?.legacyDecorators
     const decorator = compilesThem || !file.name.endsWith('.js') ? undefined : await findDecorator(code.code, lang)
     if (decorator !== undefined) {

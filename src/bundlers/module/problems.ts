@@ -1,8 +1,9 @@
 import { stripVTControlCharacters } from 'node:util'
 import type { RolldownLog } from 'rolldown'
 import { bytewise } from '../../base/digest.ts'
-import { AssetError, type Problem } from '../../base/errors.ts'
+import { AssetError, type Problem, throwAll } from '../../base/errors.ts'
 import { describeOxcError } from '../../base/oxc-errors.ts'
+import { escapeRegExp } from '../../base/patterns.ts'
 import type { Step } from '../../cache/step.ts'
 import type { Loader } from './loader.ts'
 import { explainImport } from './resolve.ts'
@@ -35,18 +36,27 @@ export class Problems {
     else if (log.id && !this.#step.project.isPackaged(log.id)) this.#warnings.push(this.#describe(log))
   }
 
+  missingImport(source: string, importer: string): void {
+    const statement = new RegExp(`(?<=\\b(?:from|import)\\s*)["']${escapeRegExp(source)}["']`)
+    const location = this.#loader.tracer(importer).atMatch(statement)
+    const hint = explainImport(this.#step, source, importer)
+    this.#errors.push(new AssetError(`cannot find "${source}"`, { location, hint }))
+  }
+
   caught(thrown: unknown): void {
     const { errors = [] } = thrown as { errors?: RolldownLog[] }
-    if (this.#errors.length === 0) for (const log of errors) this.#fail(log)
+    // What our own hooks threw was recorded by `guard`.
+    const hasOwn = this.#errors.length > 0
+    for (const log of errors)
+      if (!hasOwn || !/^(PLUGIN_ERROR|UNLOADABLE_DEPENDENCY)$/.test(log.code ?? '')) this.#fail(log)
     if (this.#errors.length === 0) throw thrown
   }
 
-  /** Modules load in any order, so problems are sorted: the same sources always give the same first error. */
+  /** Modules load in any order, so problems are sorted: the same sources always give the same report. */
   report(): void {
     const place = ({ location }: Problem): string =>
       `${location?.file} ${[location?.line, location?.column].map((n) => String(n).padStart(9))}`
-    const [first] = this.#errors.sort((a, b) => bytewise(place(a.problem), place(b.problem)))
-    if (first) throw first
+    throwAll(this.#errors.sort((a, b) => bytewise(place(a.problem), place(b.problem))))
     for (const warning of this.#warnings.sort((a, b) => bytewise(place(a), place(b)))) this.#step.warn(warning)
   }
 

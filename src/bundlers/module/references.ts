@@ -1,5 +1,6 @@
 import MagicString from 'magic-string'
 import type { ESTree } from 'rolldown/utils'
+import { allInOrder } from '../../base/lists.ts'
 import { markedUrl, OUT_DIR, SCRIPT_URL } from './urls.ts'
 
 export type Lang = 'js' | 'jsx' | 'ts' | 'tsx'
@@ -47,12 +48,13 @@ export async function rewriteReferences(code: string, lang: Lang, resolver: UrlR
     },
   }).visit((await parse('module', code, { lang, sourceType: 'module' })).program)
 
-  for (const url of urls) {
+  const rewrite = async (url: (typeof urls)[number]): Promise<void> => {
     const worker = workers.get(url)
     const isClassic = worker !== undefined && !/["'`]module["'`]/.test(code.slice(url.end, worker.end))
     const changed = await pointAtBuilt(text, url.arguments[0], resolver, isClassic)
     if (changed && worker) text.prependRight(url.start, sameOrigin(isClassic)).appendLeft(url.end, ')')
   }
+  await allInOrder(urls.map(rewrite))
   if (resolver.classic && own.length > 0) {
     for (const { start, end } of own) text.update(start, end, '__scriptUrl')
     text.prepend(`import __scriptUrl from ${JSON.stringify(SCRIPT_URL)};`)

@@ -1,22 +1,31 @@
-import { allInOrder } from '../../base/lists.ts'
+import { type AssetError, collecting } from '../../base/errors.ts'
+import { afterErrors, allInOrder, settleAll } from '../../base/lists.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import type { Step } from '../../cache/step.ts'
-import type { BundleConfig } from '../../config/bundles.ts'
+import type { BundleConfig, PlannedBundle } from '../../config/bundles.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import { type Code, join } from '../../source-maps/code.ts'
 import { withSource } from '../../source-maps/trace.ts'
 import type { Bundled } from '../bundled.ts'
 import { checkClashes } from './clashes.ts'
+import { checkNodeGlobals } from './node-globals.ts'
 import { prepareScript, type Script, scriptSettings, usesOfSingleExpression } from './prepare.ts'
 
 // The first newline ends a line comment, the semicolon ends a statement, and the last lets a file start with `-->`.
 const BETWEEN_FILES = '\n;\n'
 
 /** Joins classic scripts so that the bundle behaves like the separate files run in order. */
-export async function bundleScripts(step: Step, members: Member[], bundle: BundleConfig): Promise<Bundled> {
+export async function bundleScripts(
+  step: Step,
+  members: Member[],
+  bundle: BundleConfig,
+  planned: PlannedBundle[],
+): Promise<Bundled> {
   const settings = scriptSettings(step, bundle)
-  const prepared = await allInOrder(
+  const errors: AssetError[] = []
+  const prepared = await settleAll(
     members.map(async (member) => ({ member, script: await prepareScript(step, member, bundle, settings) })),
+    errors,
   )
   const scripts = prepared.map(({ script }) => script)
   const mentionsGlobal = mentionTest(scripts)
@@ -25,7 +34,9 @@ export async function bundleScripts(step: Step, members: Member[], bundle: Bundl
       ? { ...script, ...(await usesOfSingleExpression(step, member, bundle)) }
       : script,
   )
-  checkClashes(step, await allInOrder(withUses))
+  const analysed = await settleAll(withUses, errors)
+  collecting(errors, () => checkClashes(step, analysed))
+  await afterErrors(errors, checkNodeGlobals(step, bundle, scripts, planned))
 
   const mixed = scripts.some(({ strict, blank }) => !strict && !blank)
   const parts = await allInOrder(

@@ -1,4 +1,4 @@
-import { AssetError, codeFrame } from '../../base/errors.ts'
+import { AssetError, codeFrame, collecting, throwAll } from '../../base/errors.ts'
 import type { Step } from '../../cache/step.ts'
 import { withSource } from '../../source-maps/trace.ts'
 import type { Script } from './prepare.ts'
@@ -11,11 +11,12 @@ export function checkClashes(step: Step, scripts: Script[]): void {
   const declared = new Map<string, Global>()
   const used = new Map<string, Use[]>()
   const uncalled = new Map<string, Use[]>()
+  const errors: AssetError[] = []
 
   for (const { globals, uses, usesWhenCalled } of scripts) {
     for (const global of globals) {
       const earlier = declared.get(global.name)
-      if (earlier) checkTwice(step, earlier, global)
+      if (earlier) collecting(errors, () => checkTwice(step, earlier, global))
       else checkEarlyUse(step, used.get(global.name) ?? [], global)
     }
     for (const global of globals) if (!declared.has(global.name)) declared.set(global.name, global)
@@ -31,6 +32,7 @@ export function checkClashes(step: Step, scripts: Script[]): void {
       uncalled.delete(use.name)
     }
   }
+  throwAll(errors)
 }
 
 function checkTwice(step: Step, earlier: Global, later: Global): void {

@@ -10,9 +10,11 @@ import type { Code } from '../../source-maps/code.ts'
 import { extentOf } from '../../source-maps/join.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { adoptLinkedMap, blankOut, keepLicences, licences } from '../comments.ts'
+import { classicAlternative } from './browser-builds.ts'
 import { helperRequiredBy, requireHelpers } from './helpers.ts'
 import { lower } from './lower.ts'
 import { minifyScript } from './minify.ts'
+import { MENTIONS_NODE, mayNeedNode, nodeUses } from './node-uses.ts'
 import { parseScript } from './parse.ts'
 import { type Declared, declarations, isUseStrict } from './scope.ts'
 import { asSingleExpression } from './single-expression.ts'
@@ -32,6 +34,8 @@ export interface Script {
   uses: LocatedUse[]
   /** The globals that each of its global functions uses when called. */
   usesWhenCalled: [string, LocatedUse[]][]
+  /** The globals of Node that it cannot load without. */
+  nodeUses: { name: string; location: Location }[]
 }
 
 type Uses = Pick<Script, 'uses' | 'usesWhenCalled'>
@@ -54,12 +58,13 @@ export function prepareScript(
     const compiled = await requireHelpers(inner, await compileMember(inner, member, bundle))
     await inner.compilation.scheduler.yieldToEventLoop()
     const expression = asSingleExpression(compiled.code, inner.project.config)
-    if (expression) return prepareSingleExpression(inner, compiled, bundle, expression)
+    const needsNoParser = expression && !mayNeedNode(compiled.code)
+    if (needsNoParser) return prepareSingleExpression(inner, compiled, bundle, expression)
     const parsed = await parseScript(inner, compiled)
     const tracer = new Tracer(inner.project, compiled)
     const { program, comments } = parsed
     const prologue = program.body.filter(isUseStrict)
-    const dropped = [...emptyExports(parsed, tracer, bundle), ...(sloppy ? prologue : [])]
+    const dropped = [...(await emptyExports(inner, member, parsed, tracer, bundle)), ...(sloppy ? prologue : [])]
     const blank = program.body.length === dropped.length
     const strict = sloppy ? undefined : prologue[0]
     const own = program.body.filter((node) => !helperRequiredBy(node))
@@ -70,7 +75,8 @@ export function prepareScript(
     const plain = compiled.code.replace(/^#!/, '//').replace(/^-->/, '// ')
     // A semicolon replaces each dropped statement, so that the statements around it do not merge.
     const linked = adoptLinkedMap(inner, { ...compiled, code: blankOut(plain, dropped, blank ? ' ' : ';') }, comments)
-    let code = await lower(inner, linked, names)
+    const lowered = await lower(inner, linked, names)
+    let code = lowered
     if (bundle.minify)
       code = await minifyScript(inner, code, bundle.minify, false, code === linked ? declared : undefined)
     code = keepLicences(code, licences(compiled.code, comments))
@@ -85,6 +91,7 @@ export function prepareScript(
         location: tracer.positionOf(offset, name.length),
       })),
       ...locatedUses(program, tracer, names),
+      nodeUses: await locatedNodeUses(inner, lowered, lowered === linked ? program : undefined),
     }
   })
 }
@@ -105,7 +112,16 @@ async function prepareSingleExpression(
     globals: [],
     uses: [],
     usesWhenCalled: [],
+    nodeUses: [],
   }
+}
+
+/** It looks at the lowered code, because `define` may have replaced a use. `program` is that code's, if it is known. */
+async function locatedNodeUses(step: Step, code: Code, program?: ESTree.Program): Promise<Script['nodeUses']> {
+  if (!MENTIONS_NODE.test(code.code)) return []
+  const tracer = new Tracer(step.project, code)
+  const uses = [...nodeUses(program ?? (await parseScript(step, code)).program)].sort(([, a], [, b]) => a - b)
+  return uses.map(([name, offset]) => ({ name, location: tracer.positionOf(offset, name.length) }))
 }
 
 function storable({ maps }: Step, code: Code): Code {
@@ -131,7 +147,13 @@ function locatedUses(program: ESTree.Program, tracer: Tracer, declared: Set<stri
 }
 
 /** Finds the `export {}` that TypeScript emits for a file that imported only types. Throws for other module syntax. */
-function emptyExports({ program, module }: ParseResult, tracer: Tracer, bundle: BundleConfig): Span[] {
+async function emptyExports(
+  step: Step,
+  { file }: Member,
+  { program, module }: ParseResult,
+  tracer: Tracer,
+  bundle: BundleConfig,
+): Promise<Span[]> {
   if (!module.hasModuleSyntax) return []
   const statements = program.body.filter(({ type }) => /^(Import|Export)/.test(type))
   const isEmpty = (node: ESTree.Node): boolean =>
@@ -140,6 +162,8 @@ function emptyExports({ program, module }: ParseResult, tracer: Tracer, bundle: 
   if (!offence && statements.length > 0) return statements
   throw new AssetError(`an ES module cannot be joined into the classic bundle "${bundle.name}"`, {
     location: tracer.atOffset(offence?.start ?? 0, 6),
-    hint: `Give the bundle one entry that imports the rest, with "format: 'module'", or use the library's classic build.`,
+    hint: step.project.isPackaged(file.path)
+      ? await classicAlternative(step, file.path)
+      : `Give the bundle one entry that imports the rest, with "format: 'module'", or use the library's classic build.`,
   })
 }

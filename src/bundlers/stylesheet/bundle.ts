@@ -4,15 +4,13 @@ import { allInOrder } from '../../base/lists.ts'
 import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import { compileMember, memberKey } from '../../plugin-host/code-hooks.ts'
-import { type Member, plainMember } from '../../plugin-host/member.ts'
+import type { Member } from '../../plugin-host/member.ts'
 import { type Code, join } from '../../source-maps/code.ts'
 import { withSource } from '../../source-maps/trace.ts'
 import type { Bundled } from '../bundled.ts'
-import { asBlocks, asImport, type Conditions, combine } from './conditions.ts'
-import type { Head, Sheet } from './sheet.ts'
-
-/** A stylesheet with its local imports inlined: rule bodies, wrapper text, and head rules that are not yet placed. */
-type Flat = (Sheet['body'] | string | Exclude<Head, { kind: 'local' }>)[]
+import { asImport } from './conditions.ts'
+import { type Flat, inlineImports, isHead } from './imports.ts'
+import type { Sheet } from './sheet.ts'
 
 /** Joins stylesheets. `folder` is the output's folder, relative to `outDir`. */
 export async function bundleStylesheets(
@@ -23,50 +21,21 @@ export async function bundleStylesheets(
 ): Promise<Bundled> {
   const { targets, missing } = step.project.config
 
-  const flatten = async (member: Member, chain: string[]): Promise<Flat> => {
+  const prepare = (member: Member): Promise<Sheet> => {
     const key = ['sheet', memberKey(step, member, bundle), folder, targets, missing, Boolean(bundle.minify), step.maps]
-    const { head, body } = await step.cached(key, async (inner) => {
+    return step.cached(key, async (inner) => {
       const [compiled, { prepareSheet }] = await Promise.all([
         compileMember(inner, member, bundle),
         import('./prepare.ts'),
       ])
       return prepareSheet(inner, { ...member, code: compiled }, bundle, folder)
     })
-    const imported = head.map(async (rule): Promise<Flat> => {
-      if (rule.kind !== 'local') return [rule]
-      if (chain.includes(rule.id)) {
-        const hint = 'Remove one of the imports.'
-        throw new AssetError(`stylesheets import each other: ${[...chain, rule.id].join(' -> ')}`, {
-          location: withSource(step.project, rule.location),
-          hint,
-        })
-      }
-      const file = step.project.file(step.project.pathOf(rule.id))
-      return underConditions(step, await flatten(plainMember(step, file), [...chain, rule.id]), rule.conditions)
-    })
-    return [...(await allInOrder(imported)).flat(), body]
   }
 
   const sheets = await allInOrder(
-    members.map(async (member) => ({ file: member.file, flat: await flatten(member, [member.code.file]) })),
+    members.map(async (member) => ({ file: member.file, flat: await inlineImports(step, member, prepare) })),
   )
   return arrange(step, bundle, sheets)
-}
-
-function underConditions(step: Step, flat: Flat, conditions: Conditions): Flat {
-  const { open, close } = asBlocks(conditions)
-  if (!open) return flat
-  const inner = flat.map((piece) => {
-    if (!isHead(piece) || piece.kind === 'namespace') return piece
-    if (piece.kind === 'layer') return piece.text
-    const both = combine(conditions, piece.conditions)
-    if (both) return { ...piece, conditions: both }
-    throw new AssetError('this remote import is inside an import with conditions of its own', {
-      location: withSource(step.project, piece.location),
-      hint: 'One @import cannot carry both. Import it from the entry, with the conditions it needs.',
-    })
-  })
-  return [...inner.filter(isHead), open, ...inner.filter((piece) => !isHead(piece)), close]
 }
 
 /** Hoists the rules that only work at the top. Parts get the same order, so the cascade is the same in development. */
@@ -126,10 +95,6 @@ function arrange(step: Step, bundle: BundleConfig, sheets: { file: SourceFile; f
     whole: assemble(top, rests.flat()),
     parts: sheets.map(({ file }, index) => ({ file, code: assemble(index === 0 ? top : [], rests[index] ?? []) })),
   }
-}
-
-function isHead(piece: Flat[number]): piece is Exclude<Head, { kind: 'local' }> {
-  return typeof piece === 'object' && 'kind' in piece
 }
 
 function hasRules(piece: Flat[number]): boolean {

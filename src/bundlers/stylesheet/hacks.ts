@@ -16,7 +16,7 @@ export function isHack(tokens: CSSToken[]): boolean {
   })
 }
 
-/** `@media screen\9` never matches, but Lightning CSS would drop the escape and make it match every screen. */
+/** `@media screen\9` never matches. A plain name says the same, whatever a later tool makes of the escape. */
 export function mediaHacks(tokens: CSSToken[]): TextEdit[] {
   return tokens
     .filter((token) => token[0] === TokenType.Ident && /[\s,\ufffd]/.test(token[4].value))

@@ -4,17 +4,17 @@ import type { Step } from '../../cache/step.ts'
 import { withSource } from '../../source-maps/trace.ts'
 import type { Conditions } from './conditions.ts'
 import type { Linker } from './link.ts'
-import { isExternal, referenceAt } from './references.ts'
+import { referenceAt } from './references.ts'
 import type { HeadRule } from './scan.ts'
 import type { Head } from './sheet.ts'
 
 /** Parses a rule at the top of a stylesheet. Returns undefined for `@charset`, which is dropped. */
-export function readHeadRule(
+export async function readHeadRule(
   step: Step,
   css: string,
   { kind, tokens, start, end }: HeadRule,
   linker: Linker,
-): Head | undefined {
+): Promise<Head | undefined> {
   if (kind === 'charset') return undefined
   const location = linker.tracer.positionOf(start, end - start)
   const text = css.slice(start, end).replace(/;?$/, ';')
@@ -31,9 +31,13 @@ export function readHeadRule(
     css,
     tokens.filter((token) => token[2] >= reference.end),
   )
-  const file = isExternal(reference.url) ? undefined : linker.resolve(reference, '.css')
-  if (!file) return { kind: 'remote', url: reference.url, conditions, location }
-  return { kind: 'local', id: step.project.id(file.path), conditions, location }
+  const found = linker.resolve(reference, '.css')
+  if (typeof found === 'string') {
+    // The browser was meant to load this asset, which may be a whole bundle. So it stays an import.
+    return { kind: 'remote', url: await linker.urlOf(found), conditions, location }
+  }
+  if (!found) return { kind: 'remote', url: reference.url, conditions, location }
+  return { kind: 'local', id: step.project.id(found.path), conditions, location }
 }
 
 function parseConditions(css: string, tokens: CSSToken[]): Conditions {

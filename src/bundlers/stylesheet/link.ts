@@ -1,12 +1,13 @@
 import { dirname, posix } from 'node:path'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { SourceFile } from '../../api/plugin.ts'
-import { AssetError } from '../../base/errors.ts'
+import { AssetError, TOLERATE_MISSING } from '../../base/errors.ts'
 import { mediaType } from '../../base/media-types.ts'
 import type { TextEdit } from '../../base/text-edits.ts'
 import type { Step } from '../../cache/step.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
+import { assetAtRootPath, isRootUrl, splitUrl } from '../root-urls.ts'
 import { isExternal, type Reference } from './references.ts'
 
 /** Rewrites one stylesheet's references so that they point to built files. */
@@ -30,17 +31,32 @@ export class Linker {
       const quoted = `"${target.replace(/["\\]/g, '\\$&').replace(/\n/g, '')}"`
       return { start, end, text: form === 'string' ? quoted : `url(${quoted})` }
     }
-    const file = isExternal(url) ? undefined : this.resolve(reference)
+    const file = this.resolve(reference)
     // Browsers do not understand asset functions, so one is replaced even if its file is missing.
     if (!file) return reference.folder === undefined ? undefined : write(url)
     if (form === 'data')
-      return write(`data:${mediaType(file.name)};base64,${(await this.#step.bytes(file)).toString('base64')}`)
-    const asset = await this.#step.asset(file)
-    return write(encodePath(posix.relative(`/${this.#folder}`, `/${asset.file}`)) + splitUrl(url).suffix)
+      return write(
+        `data:${mediaType(typeof file === 'string' ? file : file.name)};base64,${(await this.#step.bytes(file)).toString('base64')}`,
+      )
+    return write((await this.urlOf(file)) + splitUrl(url).suffix)
+  }
+
+  /** Publishes an asset, and returns its URL relative to the built stylesheet. */
+  async urlOf(asset: SourceFile | string): Promise<string> {
+    const { file } = await this.#step.asset(asset)
+    return encodePath(posix.relative(`/${this.#folder}`, `/${file}`))
+  }
+
+  /** The file or the asset's name that a reference leads to. Returns undefined if it is to stay as written. */
+  resolve(reference: Reference, extension?: string): SourceFile | string | undefined {
+    const { url, start, end } = reference
+    if (isRootUrl(url))
+      return assetAtRootPath(this.#step, splitUrl(url).name, () => this.tracer.atOffset(start, end - start))
+    return isExternal(url) ? undefined : this.#find(reference, extension)
   }
 
   /** Looks beside the file that contains the reference, then beside the compiled entry, then on the load path. */
-  resolve(reference: Reference, extension?: string): SourceFile | undefined {
+  #find(reference: Reference, extension?: string): SourceFile | string | undefined {
     const { project, loadPath } = this.#step
     const { start, end, declaration = start, folder } = reference
     // In Sass output, a value maps to where its variable was set, and the declaration to where it was used.
@@ -63,21 +79,15 @@ export class Linker {
       const file = this.#step.find(candidate, { ...search, from, extension })
       if (file) return file
     }
+    // A bundle need not have a file of its name.
+    this.#step.tracker.add({ kind: 'planned', name: plain })
+    if (!extension && this.#step.compilation.isPlanned(plain)) return plain
     const location = this.tracer.atOffset(start, end - start)
     const hint = loadPath.explainMiss(plain, { first: beside, from, extension })
-    if (project.config.missing === 'error') throw new AssetError(`cannot find "${name}"`, { location, hint })
+    if (project.config.missing === 'error') {
+      throw new AssetError(`cannot find "${name}"`, { location, hint: `${hint}\n${TOLERATE_MISSING}` })
+    }
     this.#step.warn({ message: `cannot find "${name}"`, location, hint })
     return undefined
-  }
-}
-
-function splitUrl(url: string): { name: string; suffix: string } {
-  const cut = url.search(/[?#]|$/)
-  const path = url.slice(0, cut).replaceAll('\\', '/')
-  try {
-    return { name: decodeURIComponent(path), suffix: url.slice(cut) }
-  } catch {
-    // The percent sign is literal, as in `100%.png`.
-    return { name: path, suffix: url.slice(cut) }
   }
 }

@@ -1,20 +1,23 @@
 import { AssetError } from '../../base/errors.ts'
-import { allInOrder } from '../../base/lists.ts'
+import { settleAll } from '../../base/lists.ts'
 import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import { edit } from '../../source-maps/code.ts'
-import { adoptLinkedMap, keepLicences, licences } from '../comments.ts'
+import { adoptLinkedMap, blankOut, keepLicences, licences } from '../comments.ts'
 import { readHeadRule } from './head.ts'
 import { Linker } from './link.ts'
+import { targetsWithout, warnOfNesting } from './lowering.ts'
 import { MAX_WARNINGS, print, warnInvalid } from './print.ts'
 import { scan } from './scan.ts'
 import type { Sheet } from './sheet.ts'
+import { shorten } from './shorten.ts'
 
 /** Links the references of one compiled stylesheet, and prints it for the targets. */
 export async function prepareSheet(step: Step, member: Member, bundle: BundleConfig, folder: string): Promise<Sheet> {
   const compiled = member.code
-  const { head, references, comments, hacks, mistakes, hasRules, fault } = scan(compiled.code)
+  const scanned = scan(compiled.code)
+  const { head, references, comments, hacks, mistakes, nesting, hasRules, fault } = scanned
   const linker = new Linker(step, compiled, folder)
   // Users cannot fix a package's file. The printer recovers as a browser would, and closes anything left open.
   if (fault && (fault.fatal || !step.project.isPackaged(member.file.path))) {
@@ -24,14 +27,35 @@ export async function prepareSheet(step: Step, member: Member, bundle: BundleCon
   for (const { start, end } of mistakes.slice(0, MAX_WARNINGS)) {
     warnInvalid(step, 'this is no declaration', linker.tracer.positionOf(start, end - start))
   }
-  const rules = head.flatMap((rule) => readHeadRule(step, compiled.code, rule, linker) ?? [])
-  const links = await allInOrder(references.map((reference) => linker.link(reference)))
-  const removals = head.map(({ start, end }) => ({ start, end, text: '' }))
-  const linked = edit(adoptLinkedMap(step, compiled, comments), [
-    ...removals,
+  if (nesting.cannotFlatten !== undefined) warnOfNesting(step, 'nesting', linker.tracer.atOffset(nesting.cannotFlatten))
+  else if (nesting.needsIs !== undefined) warnOfNesting(step, 'is', linker.tracer.atOffset(nesting.needsIs))
+
+  const errors: AssetError[] = []
+  const rules = await settleAll(
+    head.map((rule) => readHeadRule(step, compiled.code, rule, linker)),
+    errors,
+  )
+  const links = await settleAll(
+    references.map((reference) => linker.link(reference)),
+    errors,
+  )
+  if (errors.length > 0) step.tracker.uncacheable = true
+  const isFlattened = nesting.cannotFlatten === undefined && targetsWithout(step, 'nesting').length > 0
+  const edits = [
+    ...head.map(({ start, end }) => ({ start, end, text: '' })),
     ...hacks,
     ...links.filter((link) => link !== undefined),
-  ])
-  const body = keepLicences(await print(step, linked, Boolean(bundle.minify)), licences(compiled.code, comments))
-  return { head: rules, body: { code: body.code, file: body.file, map: step.maps ? body.map : undefined, hasRules } }
+    ...(isFlattened ? nesting.orderGuards : []),
+  ]
+  const text = blankOut(bundle.minify ? shorten(compiled.code, scanned) : compiled.code, scanned.blanks)
+  const linked = edit(adoptLinkedMap(step, { ...compiled, code: text }, comments), edits)
+  const body = keepLicences(
+    await print(step, linked, scanned, Boolean(bundle.minify)),
+    licences(compiled.code, comments),
+  )
+  return {
+    head: rules.filter((rule) => rule !== undefined),
+    body: { code: body.code, file: body.file, map: step.maps ? body.map : undefined, hasRules },
+    errors,
+  }
 }

@@ -1,51 +1,88 @@
-import { decode, encode } from '@jridgewell/sourcemap-codec'
+import type { Message, TransformFailure, TransformOptions } from 'esbuild'
 import type { SourceMap } from '../../api/plugin.ts'
-import { AssetError, type Location, messageOf } from '../../base/errors.ts'
+import { AssetError, type Location, throwAll } from '../../base/errors.ts'
 import type { Step } from '../../cache/step.ts'
 import { type Code, edit, followComposed, inputMapOf } from '../../source-maps/code.ts'
 import { Tracer, withSource } from '../../source-maps/trace.ts'
-import { keepLicences, licences } from '../comments.ts'
-import { MASKED_URL, scan } from './scan.ts'
+import { blankOut, keepLicences, licences } from '../comments.ts'
+import { featuresToKeep, warnOfNesting } from './lowering.ts'
+import { type Scan, scan } from './scan.ts'
+import { shorten } from './shorten.ts'
 
 /** Without a limit, a file that is not CSS at all would produce thousands of warnings. */
 export const MAX_WARNINGS = 20
 
-export async function print(step: Step, code: Code, minify: boolean): Promise<Code> {
-  const { transform } = await import('lightningcss')
+/**
+ * Prefixes, lowers and prints a stylesheet. esbuild's `minifySyntax` stays off: it merges longhands across logical
+ * properties, rounds colours, unwraps `calc()` and rewrites custom properties. `shorten.ts` does the part that is exact.
+ */
+export async function print(step: Step, code: Code, { nesting }: Scan, minify: boolean): Promise<Code> {
+  const inputMap = step.maps ? inputMapOf(code) : undefined
+  // The link goes first, where nothing that was left open can swallow it.
+  const link = inputMap && Buffer.from(JSON.stringify({ ...inputMap, mappings: `;${inputMap.mappings}` }))
+  const firstLine = link ? `/*# sourceMappingURL=data:application/json;base64,${link.toString('base64')} */\n` : ''
   const tracer = new Tracer(step.project, code)
-  const place = (loc?: { line: number; column: number }): Location =>
-    loc ? tracer.at(loc.line, loc.column) : { file: code.file }
-  const targets = step.project.config.targets.css
-  let result: ReturnType<typeof transform>
-  try {
-    result = transform({
-      // Must match the input map's first source. Any other name would be listed as an extra source.
-      filename: '0',
-      code: Buffer.from(code.code),
-      minify,
-      targets,
-      sourceMap: step.maps,
-      inputSourceMap: step.maps ? JSON.stringify(inputMapOf(code)) : undefined,
-      errorRecovery: true,
-    })
-  } catch (error) {
-    throw new AssetError(messageOf(error), {
-      location: place((error as { loc?: { line: number; column: number } }).loc),
-    })
+  const locate = ({ location }: Message): Location => {
+    if (!location) return { file: code.file }
+    // esbuild counts columns in bytes.
+    const column = Buffer.from(location.lineText).toString('utf8', 0, location.column).length + 1
+    return tracer.at(location.line - (link ? 1 : 0), column)
   }
-  // Lightning CSS keeps pseudo-classes that it does not know. They may just be new, so they get no warning.
-  const warnings = result.warnings.filter(({ value }) => !/^UnsupportedPseudo/.test(value?.type))
-  for (const { message, loc } of warnings.slice(0, MAX_WARNINGS)) warnInvalid(step, message, place(loc))
-  const text = result.code.toString().replaceAll(MASKED_URL, 'url(')
-  const map = result.map ? (JSON.parse(result.map.toString()) as SourceMap) : undefined
-  if (map && text.length < result.code.length) map.mappings = inCharacters(map.mappings, text)
-  return followComposed(code, text, map)
+
+  const { errors, warnings, text, map } = await transform(firstLine + code.code, {
+    loader: 'css',
+    target: step.project.config.targets.css,
+    supported: featuresToKeep(code.code, nesting),
+    minifyWhitespace: minify,
+    charset: 'utf8',
+    legalComments: 'inline',
+    sourcemap: step.maps && 'external',
+    sourcesContent: false,
+    logLevel: 'silent',
+    // Its list of properties is incomplete, so it would take new ones for typos.
+    logOverride: { 'unsupported-css-property': 'silent' },
+  })
+  throwAll(errors.map((error) => new AssetError(error.text, { location: locate(error), hint: NESTING_HINT })))
+  for (const warning of warnings.filter(isMistake).slice(0, MAX_WARNINGS)) {
+    if (warning.id === 'unsupported-css-nesting') warnOfNesting(step, 'is', locate(warning))
+    else warnInvalid(step, warning.text, locate(warning))
+  }
+  return followComposed(code, minify ? text.trimEnd() : text, map)
+}
+
+// It recovers from every other fault that the scan lets through.
+const NESTING_HINT = 'Nest fewer lists of selectors in each other.'
+
+async function transform(
+  css: string,
+  options: TransformOptions,
+): Promise<{ errors: Message[]; warnings: Message[]; text: string; map?: SourceMap }> {
+  const esbuild = await import('esbuild')
+  try {
+    const { code, map, warnings } = await esbuild.transform(css, options)
+    return { errors: [], warnings, text: code, map: map ? (JSON.parse(map) as SourceMap) : undefined }
+  } catch (error) {
+    const { errors, warnings } = error as Partial<TransformFailure>
+    if (errors?.length) return { errors, warnings: warnings ?? [], text: '' }
+    // Its process has died. After this, the next build starts another.
+    await esbuild.stop()
+    throw error
+  }
+}
+
+/** esbuild does not know the range names of scroll-driven keyframes, such as `entry 0%`, but leaves them intact. */
+function isMistake({ location }: Message): boolean {
+  const { lineText = '', column = 0 } = location ?? {}
+  const around = Buffer.from(lineText).toString('utf8', Math.max(0, column - 20), column + 25)
+  return !/\b(cover|contain|scroll|(entry|exit)(-crossing)?) -?[\d.]+%/.test(around)
 }
 
 /** Minifies a complete bundle whose parts have already been printed. */
 export async function minifySheet(step: Step, code: Code): Promise<Code> {
-  const { comments, hacks } = scan(code.code)
-  return keepLicences(await print(step, edit(code, hacks), true), licences(code.code, comments))
+  const scanned = scan(code.code)
+  const shortened = { ...code, code: blankOut(shorten(code.code, scanned), scanned.blanks) }
+  const printed = await print(step, edit(shortened, scanned.hacks), scanned, true)
+  return keepLicences(printed, licences(code.code, scanned.comments))
 }
 
 export function warnInvalid(step: Step, message: string, location: Location): void {
@@ -55,20 +92,4 @@ export function warnInvalid(step: Step, message: string, location: Location): vo
     location: withSource(step.project, location),
     hint: 'Browsers ignore it too. Look for a missing ":" or ";".',
   })
-}
-
-/** Lightning CSS counts the columns of its output in bytes, where source maps count UTF-16 units. */
-function inCharacters(mappings: string, text: string): string {
-  const rows = text.split('\n')
-  const lines = decode(mappings)
-  for (const [row, segments] of lines.entries()) {
-    const bytes = Buffer.from(rows[row] ?? '')
-    let [offset, column] = [0, 0]
-    for (const segment of segments) {
-      column += bytes.toString('utf8', offset, segment[0]).length
-      offset = segment[0]
-      segment[0] = column
-    }
-  }
-  return encode(lines)
 }

@@ -15,7 +15,7 @@ export interface Reference extends Span {
 
 // Functions in which a bare string is a URL.
 const STRING_URLS = /^((-webkit-)?image-set|image|src)$/
-const ASSET_FUNCTION = /^(asset|image|font|video|audio)[-_](url|path|data[-_]ur[li])$/
+const ASSET_FUNCTION = /^(asset|image|font|video|audio|javascript|stylesheet)[-_](url|path|data[-_]ur[li])$/
 
 /** Returns the reference that starts at this token, if any. `within` is the name of the enclosing function. */
 export function referenceAt(tokens: CSSToken[], index: number, within?: string): Reference | undefined {
@@ -60,17 +60,22 @@ function significant(css: string): CSSToken[] {
   return tokenize({ css }).filter(([type]) => type !== TokenType.Whitespace)
 }
 
-const FOLDERS: Record<string, string> = { image: 'images', font: 'fonts', video: 'videos', audio: 'audios' }
+const EXTENSIONS: Record<string, string> = { javascript: '.js', stylesheet: '.css' }
 
 function parseUrl(written: string, place: Omit<Reference, 'url'>): Reference {
   const url = written.trim()
   if (!url.startsWith(ASSET_SCHEME)) return { ...place, url }
   const [, kind = '', name = ''] =
-    /^(?:(asset|image|font|video|audio):)?(.*)/s.exec(url.slice(ASSET_SCHEME.length)) ?? []
-  return { ...place, url: name, folder: FOLDERS[kind] ?? '' }
+    /^(?:(asset|image|font|video|audio|javascript|stylesheet):)?(.*)/s.exec(url.slice(ASSET_SCHEME.length)) ?? []
+  // As in Rails, these two kinds need no extension.
+  const extension = EXTENSIONS[kind] ?? ''
+  const complete = isExternal(name)
+    ? name
+    : name.replace(/^[^?#]*/, (path) => (path.endsWith(extension) ? path : path + extension))
+  return { ...place, url: complete, folder: kind === '' || kind === 'asset' ? '' : `${kind}s` }
 }
 
-/** Whether a URL is not an asset reference: it has a scheme, starts at the root, or points into the same document. */
+/** Whether a URL is not relative: it has a scheme, starts at the root, or points into the same document. */
 export function isExternal(url: string): boolean {
   return /^([a-z][a-z\d+.-]*:|[/#?]|$)/i.test(url)
 }

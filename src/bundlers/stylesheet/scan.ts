@@ -1,7 +1,10 @@
 import { type CSSToken, TokenType, tokenizer } from '@csstools/css-tokenizer'
+import { MAX_CSS_DEPTH } from '../../base/limits.ts'
 import type { Span, TextEdit } from '../../base/text-edits.ts'
 import { isHack, isMalformed, mediaHacks } from './hacks.ts'
+import { type Nesting, NestingCheck } from './nesting.ts'
 import { type Reference, referenceAt } from './references.ts'
+import { shortenDeclaration, shortenSelectors } from './shorten.ts'
 
 /** A rule that is valid only at the top of a stylesheet, or that must stay in order with such rules. */
 export interface HeadRule extends Span {
@@ -14,8 +17,14 @@ export interface Scan {
   head: HeadRule[]
   references: Reference[]
   comments: Span[]
-  /** Edits that stop Lightning CSS from misreading code that browsers accept or ignore. */
+  /** Edits that remove what browsers ignore, so that it can reach neither the printer nor the next file. */
   hacks: TextEdit[]
+  /** Comments that must become spaces: the printer would drop one and join the words around it, or keep a tool's mark. */
+  blanks: Span[]
+  /** Edits for minifying, which keep the length. */
+  shortenings: TextEdit[]
+  emptyRules: Span[]
+  nesting: Nesting
   /** Malformed declarations that are not deliberate hacks. `hacks` includes the edits that remove them. */
   mistakes: Span[]
   /** The stylesheet contains more than comments and head rules. */
@@ -31,24 +40,23 @@ const CLOSERS = new Map<TokenType, TokenType>([
   [TokenType.Function, TokenType.CloseParen],
 ])
 
-/** A same-length stand-in for `url(` when the URL has modifiers, or Lightning CSS would drop the declaration. */
-export const MASKED_URL = '_u_('
-
 const BOUNDARIES = new Set([TokenType.Semicolon, TokenType.OpenCurly, TokenType.CloseCurly])
-
-// Lightning CSS is recursive, and a stack overflow in it would crash the process.
-const MAX_DEPTH = 200
-// Lightning CSS takes twice as long for each nested level of these functions.
-const MATH = /^(calc|min|max|clamp|abs|sign|round|mod|rem|hypot|pow|sqrt|exp|log|a?sin|a?cos|a?tan2?)\($/i
-const MAX_MATH_DEPTH = 16
 
 /** Scans a stylesheet's tokens in one pass, statement by statement. */
 export function scan(css: string): Scan {
-  const result: Scan = { head: [], references: [], comments: [], hacks: [], mistakes: [], hasRules: false }
+  const nesting = new NestingCheck()
+  const lists = { head: [], references: [], comments: [], hacks: [], blanks: [], shortenings: [], mistakes: [] }
+  const result: Scan = { ...lists, emptyRules: [], nesting: nesting.result, hasRules: false }
   const open: CSSToken[] = []
   let statement: CSSToken[] = []
   // The number of open brackets that are rule blocks. The others are inside a value or a selector.
   let blocks = 0
+  // Text at the top that no block has followed yet. In a bundle it would become part of the next file's first selector.
+  let strays: Span[] = []
+  let separatingComments: Span[] = []
+  // The start of the style rule that was opened last, for as long as its block is empty.
+  let emptySince: number | undefined
+  let unclosedComment: number | undefined
   const fault = (message: string, token: CSSToken): void => {
     result.fault ??= { message, offset: token[2] }
   }
@@ -60,11 +68,31 @@ export function scan(css: string): Scan {
     const end = last[0] === TokenType.Semicolon ? last[3] + 1 : (statement.at(-1)?.[3] ?? 0) + 1
     if (first && !isRule && open.length === 0 && isHeadRule(keyword, !result.hasRules)) {
       result.head.push({ kind: keyword, tokens: rest, start: first[2], end })
-    } else if (first) {
+    } else if (first && (isRule || keyword || open.length > 0)) {
       result.hasRules = true
-      if (!isRule && !keyword && open.length > 0) readDeclaration(statement, { start: first[2], end }, result)
-      else if (keyword === 'media') result.hacks.push(...mediaHacks(rest))
+      if (keyword === 'media') result.hacks.push(...mediaHacks(rest))
+      else if (!keyword && isRule) shortenSelectors(statement, result.shortenings)
+      else if (!keyword && blocks > 0) {
+        nesting.declaration({ start: first[2], end })
+        readDeclaration(css, statement, { start: first[2], end }, result)
+        // Directly in `@scope`, the printer would take a declaration without its semicolon for a selector.
+        if (nesting.inScope && last[0] === TokenType.CloseCurly)
+          result.hacks.push({ start: last[2], end: last[3] + 1, text: ';}' })
+      } else if (!keyword) strays.push({ start: first[2], end })
+    } else if (open.length === 0 && !isRule && (first || last[0] !== TokenType.EOF)) {
+      strays.push({ start: (first ?? last)[2], end: last[0] === TokenType.EOF ? end : last[3] + 1 })
     }
+    // In a selector a space would be a combinator.
+    if (keyword || !isRule) result.blanks.push(...separatingComments)
+    separatingComments = []
+    if (emptySince !== undefined && !first && last[0] === TokenType.CloseCurly)
+      result.emptyRules.push({ start: emptySince, end: last[3] + 1 })
+    // After stray text the rule must stay, or that text would spoil the next one.
+    emptySince = isRule && !keyword && strays.length === 0 ? first?.[2] : undefined
+    if (isRule) {
+      strays = []
+      nesting.open(statement)
+    } else if (last[0] === TokenType.CloseCurly) nesting.close()
     statement = []
   }
 
@@ -76,8 +104,15 @@ export function scan(css: string): Scan {
     const [type, text, start, end] = token
     if (type === TokenType.Whitespace) continue
     if (type === TokenType.Comment) {
-      if (text.length < 4 || !text.endsWith('*/')) fault('this comment is never closed', token)
-      else result.comments.push({ start, end: end + 1 })
+      if (text.length < 4 || !text.endsWith('*/')) {
+        fault('this comment is never closed', token)
+        unclosedComment = start
+        continue
+      }
+      const span = { start, end: end + 1 }
+      result.comments.push(span)
+      if (statement.length > 0 && separatesWords(css, span)) separatingComments.push(span)
+      else if (statement.length === 0 && /^\/\*!(=|\s*rtl:)/.test(text)) result.blanks.push(span)
       continue
     }
     if (type === TokenType.BadString) fault('this string is not closed on its line', token)
@@ -96,17 +131,20 @@ export function scan(css: string): Scan {
     if (CLOSERS.has(type)) open.push(token)
     else if (inner && CLOSERS.get(inner[0]) === type) open.pop()
     blocks = Math.min(blocks, open.length)
-    const message = CLOSERS.has(type) ? tooDeep(open) : undefined
-    if (message) return { ...result, fault: { message, offset: start, fatal: true } }
+    if (open.length > MAX_CSS_DEPTH) {
+      return {
+        ...result,
+        fault: { message: `brackets are nested more than ${MAX_CSS_DEPTH} deep`, offset: start, fatal: true },
+      }
+    }
   }
+  if (unclosedComment !== undefined) strays.push({ start: unclosedComment, end: css.length })
+  for (const span of strays) result.hacks.push({ ...span, text: '' })
   return result
 }
 
-function tooDeep(open: CSSToken[]): string | undefined {
-  if (open.length > MAX_DEPTH) return `brackets are nested more than ${MAX_DEPTH} deep`
-  if (open.length <= MAX_MATH_DEPTH || open.filter(([, text]) => MATH.test(text)).length <= MAX_MATH_DEPTH)
-    return undefined
-  return `calc() and its kin are nested more than ${MAX_MATH_DEPTH} deep`
+function separatesWords(css: string, { start, end }: Span): boolean {
+  return /[^\s,:;(){}[\]]/.test(css[start - 1] ?? '') && /[^\s,:;){}[\]+]/.test(css[end] ?? '')
 }
 
 /** A custom property's value may contain a `{}` block. */
@@ -118,16 +156,19 @@ function isHeadRule(keyword: string | undefined, inHead: boolean): keyword is He
   return keyword === 'charset' || keyword === 'import' || keyword === 'namespace' || (keyword === 'layer' && inHead)
 }
 
-/** Removes unparsable declarations, because Lightning CSS would also drop the valid ones before them. */
-function readDeclaration(tokens: CSSToken[], span: Span, result: Scan): void {
+/** Hacks and malformed declarations are removed, since no browser reads them. */
+function readDeclaration(css: string, tokens: CSSToken[], span: Span, result: Scan): void {
   const hack = isHack(tokens)
   if (hack || isMalformed(tokens)) {
     result.hacks.push({ ...span, text: '' })
     if (!hack) result.mistakes.push(span)
-  } else collectReferences(tokens, result)
+  } else {
+    collectReferences(tokens, result)
+    shortenDeclaration(css, tokens, result.shortenings)
+  }
 }
 
-function collectReferences(tokens: CSSToken[], { references, hacks }: Scan): void {
+function collectReferences(tokens: CSSToken[], { references }: Scan): void {
   // Internet Explorer resolves these against the page, not the stylesheet.
   if (/^(-ms-)?behavior$/i.test(tokens[0]?.[1] ?? '')) return
   const functions: string[] = []
@@ -137,10 +178,8 @@ function collectReferences(tokens: CSSToken[], { references, hacks }: Scan): voi
     if (reference) {
       references.push({ ...reference, declaration: tokens[0]?.[2] ?? 0 })
       while ((tokens[index + 1]?.[2] ?? Infinity) < reference.end) index++
-    } else if (token[0] === TokenType.Function) {
-      functions.push(token[4].value.toLowerCase())
-      if (functions.at(-1) === 'url') hacks.push({ start: token[2], end: token[3] + 1, text: MASKED_URL })
-    } else if (token[0] === TokenType.OpenParen) functions.push('')
+    } else if (token[0] === TokenType.Function) functions.push(token[4].value.toLowerCase())
+    else if (token[0] === TokenType.OpenParen) functions.push('')
     else if (token[0] === TokenType.CloseParen) functions.pop()
   }
 }

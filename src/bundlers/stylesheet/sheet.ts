@@ -1,4 +1,4 @@
-import type { Location } from '../../base/errors.ts'
+import type { AssetError, Location } from '../../base/errors.ts'
 import type { Code } from '../../source-maps/code.ts'
 import type { Conditions } from './conditions.ts'
 
@@ -6,6 +6,8 @@ import type { Conditions } from './conditions.ts'
 export interface Sheet {
   head: Head[]
   body: Code & { hasRules: boolean }
+  /** The references that lead nowhere. They are reported along with the mistakes in the files that it imports. */
+  errors: AssetError[]
 }
 
 export type Head = { location: Location } & (

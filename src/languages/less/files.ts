@@ -3,6 +3,7 @@ import { extname, join, resolve } from 'node:path'
 import type { Context } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
 import { type Dialect, explainMiss, findImport } from '../imports.ts'
+import { checkDepth } from '../limits.ts'
 
 interface LoadOptions {
   /** Added to a name without one: `.less`, or `.js` for a `@plugin`. */
@@ -15,26 +16,40 @@ type Loaded = { filename: string; contents: string | Buffer } | { error: { type:
 
 const REMOTE = /^(https?:)?\/\//i
 
+/** `extension` is added to a name that has none. */
+export function lessDialect(context: Context, folders: string[], extension = '.less'): Dialect {
+  const fileAt = (path: string): string | undefined =>
+    (extname(path) ? [path, path + extension] : [path + extension, join(path, `index${extension}`)]).find(
+      context.exists,
+    )
+  return { field: 'less', extension: /\.less$/, folders, fileAt }
+}
+
 /** Finds and reads every file of one compile through the context, so that each is decoded and tracked. */
 export class LessFiles {
   /** An error of ours, of which Less would keep only the text. */
   failure: AssetError | undefined
   /** How to get the hint for each miss, by its message. An optional import may miss without harm. */
   readonly hints = new Map<string, () => string>()
+  /** Whether a file that was read may hold inline JavaScript. */
+  sawBacktick = false
   readonly #context: Context
   readonly #entry: string
+  readonly #folders: string[]
 
-  constructor(context: Context, entry: string) {
+  constructor(context: Context, entry: string, folders: string[]) {
     this.#context = context
+    this.#folders = folders
     this.#entry = entry
   }
 
   /** A Less plugin that puts this before Less's own ways to read files. */
-  plugin(): Less.Plugin {
+  plugin(isVersion2: boolean): Less.Plugin {
+    // Version 2 has no `rawBuffer`. It reads images this way, and imports the other.
     const loadFileSync = (name: string, folder: string, options: LoadOptions): Loaded =>
-      this.#load(name, folder, options)
+      this.#load(name, folder, isVersion2 ? { rawBuffer: true } : options)
     const loadFile = async (name: string, folder: string, options: LoadOptions): Promise<Loaded> => {
-      const loaded = loadFileSync(name, folder, options)
+      const loaded = this.#load(name, folder, options)
       return 'error' in loaded ? Promise.reject(loaded.error) : loaded
     }
     const methods = { supports: () => true, supportsSync: () => true, loadFile, loadFileSync }
@@ -46,15 +61,17 @@ export class LessFiles {
     // Less tells only the importing file's folder.
     const from = resolve(folder) === resolve(this.#entry, '..') ? this.#entry : join(folder, '_')
     if (REMOTE.test(name)) return this.#remote(name, rawBuffer || ext === '.js')
-    const fileAt = (path: string): string | undefined =>
-      (extname(path) ? [path, path + ext] : [path + ext, join(path, `index${ext}`)]).find(context.exists)
-    const dialect: Dialect = { field: 'less', extension: /\.less$/, fileAt }
+    const dialect = lessDialect(context, this.#folders, ext)
     try {
       const filename = findImport(context, dialect, name.replace(/[?#].*/, ''), from)
       if (!filename) return this.#miss(`cannot find "${name}"`, () => explainMiss(context, dialect, name, from))
       // A `@plugin` is a script that Less runs, and it could read anything.
       if (ext === '.js') context.uncached()
-      return { filename, contents: rawBuffer ? context.readBytes(filename) : context.read(filename) }
+      if (rawBuffer) return { filename, contents: context.readBytes(filename) }
+      const contents = context.read(filename)
+      if (ext !== '.js') checkDepth({ path: filename, code: contents }, context)
+      this.sawBacktick ||= contents.includes('`')
+      return { filename, contents }
     } catch (error) {
       if (error instanceof AssetError) this.failure = error
       throw error

@@ -1,18 +1,31 @@
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
-import { LessFiles } from './files.ts'
+import { toList } from '../../base/lists.ts'
+import { checkDepth, checkExpansion } from '../limits.ts'
+import { LessFiles, lessDialect } from './files.ts'
 
-/** Less, with the project's own `less` package. */
-export function less(): Plugin {
-  return { name: 'less', cacheKey: 1, compilers: { '.less': { to: '.css', compile } } }
+/** Less, with the project's own `less` package. `options` are Less's own. */
+export function less(options: Record<string, unknown>): Plugin {
+  const compiler = { to: '.css', compile: (source: Source, context: Context) => compile(source, context, options) }
+  return { name: 'less', cacheKey: options, compilers: { '.less': compiler } }
 }
 
-async function compile({ path, code }: Source, context: Context): Promise<Result> {
+async function compile(source: Source, context: Context, given: Less.Options): Promise<Result> {
+  const { path, code } = source
   const { default: engine } = await context.load<{ default: LessStatic }>('less')
-  const files = new LessFiles(context, path)
+  const { paths, plugins = [], ...options } = given
+  const isVersion2 = engine.version[0] === 2
+  checkDepth(source, context)
+  checkExpansion(source, context, lessDialect(context, toList(paths)))
+  const files = new LessFiles(context, path, toList(paths))
   // An empty base keeps the map's sources absolute.
   const sourceMap = { sourceMapBasepath: '', disableSourcemapAnnotation: true }
   try {
-    const { css, map } = await engine.render(code, { filename: path, plugins: [files.plugin()], sourceMap })
+    // The last file manager is asked first, so the user's plugins can still serve files of their own.
+    const all = [files.plugin(isVersion2), ...plugins]
+    const { css, map } = await engine.render(code, { ...options, filename: path, plugins: all, sourceMap })
+    // Inline JavaScript could read anything. Before version 3 it is on by default.
+    const runsJavaScript = options.javascriptEnabled ?? isVersion2
+    if (runsJavaScript && (files.sawBacktick || code.includes('`'))) context.uncached()
     return { code: css, map }
   } catch (error) {
     if (files.failure) throw files.failure
@@ -24,6 +37,8 @@ async function compile({ path, code }: Source, context: Context): Promise<Result
 }
 
 function hintFor(message: string): string | undefined {
+  if (message.startsWith('Inline JavaScript is not enabled'))
+    return 'Add "less: { javascriptEnabled: true }" to the config.'
   if (!message.endsWith('is undefined')) return undefined
   return 'Check the spelling, and that the file that defines it is imported. With "//= require", files share nothing.'
 }

@@ -8,10 +8,11 @@ const EXTENSIONS = [
   ['.css'],
   ['.css.scss', '.css.sass'],
   ['.scss', '.sass', '.css.scss', '.css.sass'].flatMap((inner) => [`${inner}.eta`, `${inner}.erb`]),
+  ['.css.eta', '.css.erb'],
 ]
 
 /** Sass's rules for partials, extensions and index files. Every miss is tracked, so a file that appears is noticed. */
-export function sassDialect(context: Context, fromImport = false): Dialect {
+export function sassDialect(context: Context, folders: string[], fromImport = false): Dialect {
   const extension = /(\.css)?\.s[ac]ss(\.e(ta|rb))?$/
   const groups = fromImport ? [['.import.scss', '.import.sass'], ...EXTENSIONS] : EXTENSIONS
 
@@ -34,5 +35,5 @@ export function sassDialect(context: Context, fromImport = false): Dialect {
     }
     return undefined
   }
-  return { field: 'sass', extension, fileAt }
+  return { field: 'sass', extension, folders, fileAt }
 }

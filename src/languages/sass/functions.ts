@@ -1,7 +1,7 @@
 import type * as Sass from 'sass'
 import type { Context } from '../../api/context.ts'
 
-const KINDS = ['asset', 'image', 'font', 'video', 'audio'] as const
+const KINDS = ['asset', 'image', 'font', 'video', 'audio', 'javascript', 'stylesheet'] as const
 
 /** Rails' asset functions. */
 export function assetFunctions(

@@ -4,6 +4,7 @@ import type { CanonicalizeContext, FileImporter, Importer, ImporterResult } from
 import type { Context } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
 import { explainMiss, findImport, foldersFor, isPackaged } from '../imports.ts'
+import { checkDepth } from '../limits.ts'
 import { sassDialect } from './dialect.ts'
 
 const GLOB = /^(|.*?\/)(\*\*\/)?\*$/
@@ -25,6 +26,7 @@ export class SassImports {
   #passed: URL | null = null
   readonly #context: Context
   readonly #entry: string
+  readonly #loadPaths: string[]
   readonly #globs = new Map<string, string>()
   #missed: { name: string; from: string } | undefined
 
@@ -36,8 +38,9 @@ export class SassImports {
 
   readonly packages: FileImporter<'sync'> = { findFileUrl: () => this.#passed }
 
-  constructor(context: Context, entry: string) {
+  constructor(context: Context, entry: string, loadPaths: string[]) {
     this.#context = context
+    this.#loadPaths = loadPaths
     this.#entry = entry
   }
 
@@ -47,7 +50,7 @@ export class SassImports {
     const { name, from } = this.#missed
     return {
       message: `cannot find "${name}"`,
-      hint: explainMiss(this.#context, sassDialect(this.#context), name, from),
+      hint: explainMiss(this.#context, sassDialect(this.#context, this.#loadPaths), name, from),
     }
   }
 
@@ -62,7 +65,7 @@ export class SassImports {
   }
 
   #canonicalize(url: string, details: CanonicalizeContext): URL | null {
-    const dialect = sassDialect(this.#context, details.fromImport)
+    const dialect = sassDialect(this.#context, this.#loadPaths, details.fromImport)
     this.#passed = null
     // Sass first asks for the name joined to the importing file's URL, and then for the name as it was written.
     if (url.startsWith('file:')) {
@@ -82,15 +85,21 @@ export class SassImports {
   /** `folder/*` is a made-up stylesheet that loads each file in the folder. */
   #glob(pattern: string, from: string, fromImport: boolean): URL | null {
     const [, base = '', deep] = GLOB.exec(pattern) ?? []
-    const { extension } = sassDialect(this.#context)
-    for (const start of foldersFor(this.#context, base, from)) {
+    const dialect = sassDialect(this.#context, this.#loadPaths)
+    for (const start of foldersFor(this.#context, dialect, base, from)) {
       const folder = join(start, base)
       const files = this.#context.list(folder, { depth: deep ? undefined : 1 }).map((file) => join(folder, file))
       if (files.length === 0) continue
       const rules = files
-        .filter((file) => (extension.test(file) || file.endsWith('.css')) && file !== from && file !== this.#entry)
+        .filter(
+          (file) =>
+            (dialect.extension.test(file) || /\.css(\.e(ta|rb))?$/.test(file)) && file !== from && file !== this.#entry,
+        )
         // With its extension, a CSS file would be left for the browser to fetch.
-        .map((file) => `${fromImport ? '@import' : '@forward'} "${pathToFileURL(file.replace(/\.css$/, ''))}";`)
+        .map(
+          (file) =>
+            `${fromImport ? '@import' : '@forward'} "${pathToFileURL(file.replace(/\.css(\.e(ta|rb))?$/, ''))}";`,
+        )
       const url = new URL(`glob:${this.#globs.size}`)
       this.#globs.set(url.href, rules.join('\n'))
       return url
@@ -108,6 +117,7 @@ export class SassImports {
       this.unrendered = path
       throw new Error('this template has not been rendered')
     }
+    checkDepth({ path, code: contents }, this.#context)
     const syntax = language === 'sass' ? 'indented' : language === 'css' ? 'css' : 'scss'
     return { contents, syntax, sourceMapUrl: url }
   }

@@ -4,6 +4,8 @@ import type * as Sass from 'sass'
 import type { Compiler, Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import type { Problem } from '../../base/errors.ts'
 import { isPackaged } from '../imports.ts'
+import { checkDepth, checkExpansion } from '../limits.ts'
+import { sassDialect } from './dialect.ts'
 import { SassEngine } from './engine.ts'
 import { assetFunctions } from './functions.ts'
 import { SassImports } from './importer.ts'
@@ -12,15 +14,18 @@ import { collectingLogger, explain, failedInPackage } from './problems.ts'
 export interface SassOptions {
   implementation?: string | object
   silenceDeprecations: string[]
+  loadPaths: string[]
 }
 
 /** SCSS and the indented syntax. */
-export function sass({ implementation, silenceDeprecations }: SassOptions): Plugin {
+export function sass({ implementation, silenceDeprecations, loadPaths }: SassOptions): Plugin {
   const engine = new SassEngine(implementation)
 
   async function compile(source: Source, context: Context, syntax: Sass.Syntax): Promise<Result> {
+    checkDepth(source, context)
+    checkExpansion(source, context, sassDialect(context, loadPaths, true))
     const api = await engine.implementation(context)
-    const imports = new SassImports(context, source.path)
+    const imports = new SassImports(context, source.path, loadPaths)
     for (;;) {
       const warnings: Problem[] = []
       try {
@@ -57,7 +62,7 @@ export function sass({ implementation, silenceDeprecations }: SassOptions): Plug
   const chosen = typeof implementation === 'object' ? (implementation as { info?: string }).info : implementation
   return {
     name: 'sass',
-    cacheKey: [chosen, silenceDeprecations],
+    cacheKey: [chosen, silenceDeprecations, loadPaths],
     compilers: { '.scss': compiler('scss'), '.sass': compiler('indented') },
   }
 }

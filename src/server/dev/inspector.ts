@@ -3,7 +3,7 @@ import { Eta } from 'eta'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { Build, OriginSource } from '../../api/build.ts'
 import { chainsIn } from '../../api/origins.ts'
-import { formatProblem } from '../../base/errors.ts'
+import { distinctErrors, formatProblem } from '../../base/errors.ts'
 import { packageOf, withoutPackageLayout } from '../../base/packages.ts'
 import { shipped } from '../../base/shipped.ts'
 import { formatSize } from '../../base/units.ts'
@@ -46,7 +46,7 @@ export function renderInspector({ manifest, origins, errors, warnings }: Build, 
     assets.filter((asset) => asset.group === group),
   )
   const problems = {
-    errors: [...new Set([...errors.values()].map(({ message }) => message))],
+    errors: distinctErrors(errors.values()).map(({ message }) => message),
     warnings: warnings.map(formatProblem),
   }
 

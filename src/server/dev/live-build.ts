@@ -2,8 +2,11 @@ import type { FastifyBaseLogger } from 'fastify'
 import { MANIFEST_VERSION } from '../../../helpers/manifest.ts'
 import { type Build, emptyBuild } from '../../api/build.ts'
 import type { ProjectOptions } from '../../api/commands.ts'
-import { AssetError, formatProblem, messageOf } from '../../base/errors.ts'
+import type { SourceFile } from '../../api/context.ts'
+import { AssetError, collecting, distinctErrors, formatProblem, messageOf } from '../../base/errors.ts'
+import { isSafeName } from '../../base/file-names.ts'
 import { LivePipeline } from '../../build/live.ts'
+import type { Pipeline } from '../../build/pipeline.ts'
 import type { Config } from '../../config/resolve.ts'
 import { writeDeclarations } from '../../release/declarations.ts'
 
@@ -19,6 +22,7 @@ export class LiveBuild {
   lookCost = 0
   readonly #pipeline: LivePipeline
   readonly #log: FastifyBaseLogger
+  #built: Pipeline | undefined
   #logged = new Set<string>()
   #running: Promise<void> = Promise.resolve()
   #waiting: Promise<void> | undefined
@@ -53,6 +57,16 @@ export class LiveBuild {
     return this.#waiting
   }
 
+  /** The config of the last build. */
+  get currentConfig(): Config {
+    return this.#built?.config ?? this.config
+  }
+
+  sourceNamed(name: string): SourceFile | undefined {
+    // The name comes from a request.
+    return isSafeName(name) && !/(^|\/)\./.test(name) ? collecting([], () => this.#built?.sourceNamed(name)) : undefined
+  }
+
   async close(): Promise<void> {
     this.#closed = true
     await this.#pipeline.close()
@@ -66,6 +80,7 @@ export class LiveBuild {
       const pipeline = await this.#pipeline.current(retry)
       const build = await pipeline.build()
       this.build = build
+      this.#built = pipeline
       this.#lookedAt = performance.now()
       if (build.errors.size === 0) {
         writeDeclarations(pipeline.config, build)
@@ -88,9 +103,9 @@ export class LiveBuild {
   }
 
   #report(): void {
-    const errors = [...this.build.errors.values()].map(({ message }) => message)
+    const errors = distinctErrors(this.build.errors.values()).map(({ message }) => message)
     const warnings = this.build.warnings.map(formatProblem)
-    for (const text of new Set(errors)) if (!this.#logged.has(text)) this.#log.error(text)
+    for (const text of errors) if (!this.#logged.has(text)) this.#log.error(text)
     for (const text of warnings) if (!this.#logged.has(text)) this.#log.warn(text)
     this.#logged = new Set([...errors, ...warnings])
   }

@@ -2,6 +2,7 @@ import { PassThrough } from 'node:stream'
 import type { FastifyInstance } from 'fastify'
 import type { Build } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
+import type { Problem } from '../../base/errors.ts'
 import { shipped } from '../../base/shipped.ts'
 import { QUIET_ROUTE } from '../http.ts'
 import type { LiveBuild } from './live-build.ts'
@@ -12,11 +13,13 @@ import { viewsStamp } from './views.ts'
 export class LiveReload {
   readonly #live: LiveBuild
   readonly #views: string[]
+  readonly #warnings: () => Problem[]
   readonly #listeners = new Map<PassThrough, string>()
   readonly #states = new WeakMap<Build, State>()
   #timer: NodeJS.Timeout | undefined
 
-  constructor(live: LiveBuild, views: string[]) {
+  constructor(live: LiveBuild, views: string[], warnings: () => Problem[]) {
+    this.#warnings = warnings
     this.#live = live
     this.#views = views
   }
@@ -25,7 +28,7 @@ export class LiveReload {
     const { build } = this.#live
     const state = this.#states.get(build) ?? stateOf(build)
     this.#states.set(build, state)
-    return { ...state, page: sha256(state.page + viewsStamp(this.#views)).slice(0, 16) }
+    return { ...state, warnings: this.#warnings(), page: sha256(state.page + viewsStamp(this.#views)).slice(0, 16) }
   }
 
   addRoutes(app: FastifyInstance, route: string): void {

@@ -1,7 +1,7 @@
 import { encodePath } from '../../../helpers/urls.ts'
 import type { Build } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
-import { codeFrame } from '../../base/errors.ts'
+import { codeFrame, distinctErrors } from '../../base/errors.ts'
 import { checksumOf } from './files.ts'
 
 /** The state that a page compares to find out whether it is up to date. */
@@ -11,6 +11,8 @@ export interface State {
   /** A checksum for each stylesheet, by its path below the prefix. */
   styles: Record<string, string>
   errors: { message: string; frame?: string; hint?: string }[]
+  /** About the URLs that pages have asked for. */
+  warnings: { message: string; hint?: string }[]
 }
 
 export function stateOf({ manifest, files, errors }: Build): State {
@@ -21,11 +23,11 @@ export function stateOf({ manifest, files, errors }: Build): State {
     for (const part of parts) styles[encodePath(part)] = checksumOf(files.get(part)).slice(0, 8)
     return parts
   })
-  const problems = new Map([...errors.values()].map(({ message, problem }) => [message, problem]))
   return {
     page: sha256(JSON.stringify(rest)),
     styles,
-    errors: [...problems.values()].map(({ message, location, hint }) => ({
+    warnings: [],
+    errors: distinctErrors(errors.values()).map(({ problem: { message, location, hint } }) => ({
       message,
       frame: location && codeFrame(location),
       hint,

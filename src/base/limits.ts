@@ -1,0 +1,15 @@
+// Each is far above what real projects have. Input past one would exhaust the memory, or crash a native parser.
+
+/** The size of a text source, with what it imports. */
+export const MAX_TEXT_SIZE = 64 * 1024 * 1024
+
+/** How deeply a stylesheet may nest brackets. */
+export const MAX_CSS_DEPTH = 200
+
+/** How many times one stylesheet may have files inlined into it, counting each repeat. */
+export const MAX_IMPORTS = 10_000
+
+export const TOO_MANY_IMPORTS = {
+  message: `its imports expand to more than ${MAX_IMPORTS.toLocaleString('en')} files`,
+  hint: 'A file is included again each time that it is imported. Import the shared ones once, from the entry.',
+}

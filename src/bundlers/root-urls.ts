@@ -1,0 +1,59 @@
+import type { SourceFile } from '../api/context.ts'
+import type { Location } from '../base/errors.ts'
+import type { Step } from '../cache/step.ts'
+import { whyPrivate } from '../files/private-files.ts'
+
+/** The decoded path of a URL, and its query and fragment as written. */
+export function splitUrl(url: string): { name: string; suffix: string } {
+  const cut = url.search(/[?#]|$/)
+  const path = url.slice(0, cut).replaceAll('\\', '/')
+  try {
+    return { name: decodeURIComponent(path), suffix: url.slice(cut) }
+  } catch {
+    // The percent sign is literal, as in `100%.png`.
+    return { name: path, suffix: url.slice(cut) }
+  }
+}
+
+export function isRootUrl(url: string): boolean {
+  return /^\/[^/\\]/.test(url)
+}
+
+/** The file that is served under exactly this name, unlike `find`, which also takes a package or a folder. */
+export function fileNamed(step: Step, name: string): SourceFile | undefined {
+  const file = step.find(name, { noIndex: true })
+  const names = file ? [file.name, step.project.spelling(file.path)] : []
+  return names.includes(name.normalize('NFC')) ? file : undefined
+}
+
+/**
+ * The name of the asset that a path from the site's root stands for. Returns undefined if the URL is to stay as written,
+ * and warns if production is then likely to answer 404.
+ */
+export function assetAtRootPath(step: Step, path: string, locate: () => Location): string | undefined {
+  const { prefix, rewriteRootUrls, paths } = step.project.config
+  const isBelowPrefix = path.startsWith(`${prefix}/`)
+  const name = path.slice(isBelowPrefix ? prefix.length + 1 : 1)
+  if (/(^|\/)(\.|$)/.test(name)) return undefined
+  const warn = (message: string, hint: string): undefined => void step.warn({ message, hint, location: locate() })
+  const file = fileNamed(step, name)
+  step.tracker.add({ kind: 'planned', name })
+  const isPlanned = step.compilation.isPlanned(name)
+
+  if (!isBelowPrefix) {
+    // Most such URLs are for files that the app serves itself.
+    if (!isPlanned && !step.find(`./${name}`, { first: paths, noIndex: true })) return undefined
+    if (!rewriteRootUrls) {
+      const hint = `Set "rewriteRootUrls: true" in the config to point such URLs at the assets, or write "${prefix}${path}".`
+      return warn(`"${path}" is left as written, although there is an asset "${name}"`, hint)
+    }
+  }
+  if (isPlanned) return name
+  const reason = file && whyPrivate(step.project, file)
+  if (reason)
+    return warn(`"${name}" is not published, because it looks like ${reason}`, 'To publish it, name it under "static".')
+  if (file) return name
+  // With `prefix: '/'` every URL of the app is below the prefix.
+  if (prefix === '') return undefined
+  return warn(`cannot find "${name}", so ${path} will answer 404`, step.compilation.explainMiss(name))
+}

@@ -1,0 +1,71 @@
+// Shorter spellings that every browser reads as the same thing. Each is padded with spaces to the length of the text that
+// it replaces, so source maps stay valid, and the printer then drops the spaces.
+
+import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
+import type { Span, TextEdit } from '../../base/text-edits.ts'
+import { blankOut } from '../comments.ts'
+
+const NUMERIC = new Set([TokenType.Number, TokenType.Percentage, TokenType.Dimension])
+// Scripts can read these values as text.
+const KEPT_AS_TEXT = /^(--|initial-value$|result$)/i
+
+// Elsewhere "white" may name a font or an animation, and Internet Explorer's filters need all six digits.
+const TAKES_COLORS = /(color|shadow)$|^(background|border|outline|fill$|stroke$)/i
+const SYNONYMS = new Map([
+  ['white', '#fff'],
+  ['black', '#000'],
+  ['#f00', 'red'],
+])
+
+/** Returns a stylesheet with the shorter spellings that its scan found, and without empty rules. */
+export function shorten(css: string, found: { shortenings: TextEdit[]; emptyRules: Span[] }): string {
+  return blankOut(overwrite(css, found.shortenings), found.emptyRules)
+}
+
+/** Applies edits that do not overlap and keep the length. */
+function overwrite(css: string, edits: TextEdit[]): string {
+  let result = ''
+  let offset = 0
+  for (const { start, end, text } of edits.toSorted((a, b) => a.start - b.start)) {
+    result += css.slice(offset, start) + text
+    offset = end
+  }
+  return result + css.slice(offset)
+}
+
+export function shortenDeclaration(css: string, tokens: CSSToken[], edits: TextEdit[]): void {
+  const [name, colon, value] = tokens
+  if (!name || !colon || !value) return
+  if (KEPT_AS_TEXT.test(name[1])) {
+    // Space before a value is no part of it, unless there is nothing else.
+    const hasSpace = value[2] === colon[3] + 2 && css[value[2] - 1] === ' ' && value[1] !== '!'
+    if (hasSpace) edits.push({ start: name[2], end: value[2], text: ` ${css.slice(name[2], colon[3] + 1)}` })
+    return
+  }
+  const takesColors = TAKES_COLORS.test(name[1])
+  for (const [index, [type, text, start, last]] of tokens.entries()) {
+    let shorter = text
+    if (NUMERIC.has(type)) shorter = text.replace(/^(-?)0\./, '$1.')
+    // In `element(#aabbcc)` it is an id.
+    else if (takesColors && !/(element|attr|env|paint)\($/i.test(tokens[index - 1]?.[1] ?? ''))
+      shorter = shortColor(text)
+    if (shorter !== text) edits.push({ start, end: last + 1, text: shorter.padEnd(text.length) })
+  }
+}
+
+function shortColor(text: string): string {
+  const short = text.replace(/^#([\da-f])\1([\da-f])\2([\da-f])\3$/i, '#$1$2$3')
+  return SYNONYMS.get(short) ?? short
+}
+
+/** The four oldest pseudo-elements may have one colon. */
+export function shortenSelectors(tokens: CSSToken[], edits: TextEdit[]): void {
+  for (const [index, [type, text, start, last]] of tokens.entries()) {
+    if (type !== TokenType.Ident || !/^(before|after|first-line|first-letter)$/.test(text)) continue
+    const hasTwoColons =
+      tokens[index - 1]?.[1] === ':' && tokens[index - 2]?.[1] === ':' && tokens[index - 2]?.[2] === start - 2
+    // Anywhere else, the padding would be a combinator.
+    const isLast = (tokens[index + 1]?.[0] ?? TokenType.Comma) === TokenType.Comma
+    if (hasTwoColons && isLast) edits.push({ start: start - 2, end: last + 1, text: `:${text} ` })
+  }
+}

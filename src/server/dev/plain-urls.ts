@@ -1,0 +1,118 @@
+import { posix } from 'node:path'
+import type { Build } from '../../api/build.ts'
+import { formatProblem, type Problem } from '../../base/errors.ts'
+import { isMedia } from '../../base/media-types.ts'
+import { packageOf } from '../../base/packages.ts'
+import { staticSetting } from '../../build/statics.ts'
+import type { LiveBuild } from './live-build.ts'
+
+const MOST_WARNINGS = 50
+
+/**
+ * Development serves assets under their plain names, and production only under fingerprinted ones. So a URL that no helper
+ * gave out and no built file holds was written by hand or put together at run time, and will be a 404 in production.
+ */
+export class PlainUrls {
+  readonly #live: LiveBuild
+  readonly #base: string
+  readonly #log: (text: string) => void
+  /** The assets that a helper was asked for, since the start: the app may keep a URL. */
+  readonly #given = new Set<string>()
+  readonly #indexes = new WeakMap<Build, Index>()
+  /** The files that were asked for and got a warning, each with its referer. */
+  readonly #requests = new Map<string, string | undefined>()
+  readonly #logged = new Set<string>()
+
+  /** `base` is the URL path of the assets. */
+  constructor(live: LiveBuild, base: string, log: (text: string) => void) {
+    this.#live = live
+    this.#base = base
+    this.#log = log
+  }
+
+  /** The warnings about the requests since the last page was sent, as far as they still hold. */
+  get warnings(): Problem[] {
+    return [...this.#requests].flatMap(([file, referer]) => this.#check(file, referer) ?? [])
+  }
+
+  /** The new page asks for its files again, unless it no longer needs them. */
+  startPage(): void {
+    this.#requests.clear()
+  }
+
+  noteGiven(name: string): void {
+    this.#given.add(name)
+  }
+
+  /** Notes a request for a file below the prefix, whether or not the build has it. */
+  noteRequest(file: string, referer: string | undefined): void {
+    if (this.#requests.size >= MOST_WARNINGS || referer?.includes(`${this.#base}/_inspect`)) return
+    const warning = this.#check(file, referer)
+    if (!warning) return
+    this.#requests.set(file, referer)
+    if (!this.#logged.has(file)) this.#log(formatProblem(warning))
+    this.#logged.add(file)
+  }
+
+  #check(file: string, referer: string | undefined): Problem | undefined {
+    const { manifest, files, skipped, unfingerprinted, origins } = this.#live.build
+    const { names, referrers } = this.#index()
+    const name = names.get(file)
+    if (name === undefined) return files.has(file) ? undefined : this.#unpublished(file, skipped.get(file))
+    const isRealUrl = manifest.assets[name]?.file === file
+    if (isRealUrl && (this.#given.has(name) || origins.get(name)?.kind === 'chunk')) return undefined
+    if (unfingerprinted.has(name)) return undefined
+    // Leaflet's stylesheet names its marker, and its script then asks for it too. Only the stylesheet's URL is rewritten.
+    const isFromPage =
+      referer !== undefined && URL.canParse(referer) && !new URL(referer).pathname.startsWith(`${this.#base}/`)
+    const types = referrers.get(file) ?? []
+    if (isRealUrl && types.some((type) => type !== 'text/css' || !isFromPage)) return undefined
+
+    const isBundle = origins.get(name)?.kind === 'bundle'
+    const keep = isBundle ? `give the bundle "fingerprint: false"` : this.#setting(name)
+    return {
+      message: `${this.#base}/${file} will be a 404 in production, where its name has a fingerprint`,
+      hint: `Get the URL from a helper, as in assets.path(${JSON.stringify(name)}), or import the file. If a library builds the URL, keep the plain name: ${keep}.`,
+    }
+  }
+
+  /** A library asks for a file of its own that nothing else refers to. */
+  #unpublished(name: string, reason: string | undefined): Problem | undefined {
+    if (!this.#live.sourceNamed(name) || name.endsWith('.map')) return undefined
+    return {
+      message: `${this.#base}/${name} is a 404, in production too, because ${reason ?? 'nothing publishes that file'}`,
+      hint: `To publish it under this name: ${this.#setting(name)}.`,
+    }
+  }
+
+  #setting(name: string): string {
+    // A library that builds one URL builds those of the neighbours too.
+    const isLibrary = packageOf(this.#live.sourceNamed(name)?.path ?? '') && isMedia(name)
+    const files = isLibrary ? `${posix.dirname(name)}/*${posix.extname(name)}` : name
+    return staticSetting(this.#live.currentConfig, `{ files: ${JSON.stringify(files)}, fingerprint: false }`)
+  }
+
+  #index(): Index {
+    const { build } = this.#live
+    const index = this.#indexes.get(build) ?? indexOf(build)
+    this.#indexes.set(build, index)
+    return index
+  }
+}
+
+interface Index {
+  /** The asset that each plain URL serves. */
+  names: Map<string, string>
+  /** The types of the assets that refer to each file. */
+  referrers: Map<string, string[]>
+}
+
+function indexOf({ manifest }: Build): Index {
+  const index: Index = { names: new Map(), referrers: new Map() }
+  for (const [name, { file, type, references = [] }] of Object.entries(manifest.assets)) {
+    index.names.set(name, name).set(file, name)
+    for (const other of references)
+      index.referrers.set(other, [...new Set([...(index.referrers.get(other) ?? []), type])])
+  }
+  return index
+}
