@@ -5,7 +5,7 @@ import { AssetError, type Location } from '../base/errors.ts'
 import { extensionOf, isClutter, isRelative } from '../base/file-names.ts'
 import { fixForMiss } from '../base/install-hints.ts'
 import { splitPackage } from '../base/packages.ts'
-import { packageEntries } from './package-entries.ts'
+import { exportedEntries, packageEntries } from './package-entries.ts'
 import type { Project } from './project.ts'
 
 export interface Search extends FindOptions {
@@ -158,14 +158,21 @@ export class LoadPath {
     return subpath ? this.#inFolder(folder, subpath, search) : this.#entryOf(folder, search.extension ?? '.js')
   }
 
-  /** Resolves a folder to its package entry, or else to its index file. */
+  /** Resolves a folder to its package entry, or else to its index file, or else to what its `exports` offer. */
   #entryOf(folder: string, extension: string): string | undefined {
-    for (const entry of packageEntries(this.#project, folder, extension)) {
-      const search = { extension, noIndex: true }
-      const path = this.#inFolder(folder, entry, search) ?? this.#inFolder(folder, `${entry}/index`, search)
-      if (path) return path
+    const firstOf = (entries: string[]): string | undefined => {
+      for (const entry of entries) {
+        const search = { extension, noIndex: true }
+        const path = this.#inFolder(folder, entry, search) ?? this.#inFolder(folder, `${entry}/index`, search)
+        if (path) return path
+      }
+      return undefined
     }
-    return this.choose(this.#index(folder).get(`index${extension}`) ?? [])
+    return (
+      firstOf(packageEntries(this.#project, folder, extension)) ??
+      this.choose(this.#index(folder).get(`index${extension}`) ?? []) ??
+      firstOf(exportedEntries(this.#project, folder, extension))
+    )
   }
 
   /** A folder's files by the last segment of their logical names. */

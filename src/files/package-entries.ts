@@ -1,5 +1,6 @@
 import { posix } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
+import { exported } from '../base/package-exports.ts'
 import type { Project } from './project.ts'
 
 /** Lists the browser entry files that a folder's package.json or bower.json declares, best first. */
@@ -9,6 +10,12 @@ export function packageEntries(project: Project, folder: string, extension: stri
   return [...own, main, project.packageJson(folder, 'bower.json').main, unpkg, jsdelivr]
     .flat()
     .filter((entry) => typeof entry === 'string')
+}
+
+/** The files that a package's `exports` offer to browsers as its entry. Newer packages declare nothing else. */
+export function exportedEntries(project: Project, folder: string, extension: string): string[] {
+  const own = extension === '.css' ? ['style', 'sass'] : ['umd', 'script', 'browser', 'import']
+  return exported(project.packageJson(folder).exports, '', [...own, 'default'])
 }
 
 /** The object form of `browser` maps files to their replacements in a browser. */

@@ -20,6 +20,20 @@ test.each(['module.exports = 1', 'export default 1'])(
   },
 )
 
+test('a package that has only "exports" is found, and an ES module there is named as the obstacle', async () => {
+  const files = { 'esm.js': 'export default 1', 'umd.js': UMD }
+  expect(await kit({ exports: { '.': { import: './esm.js', umd: './umd.js' } } }, files).run('app.js')).toEqual([
+    'main',
+  ])
+  expect(await kit({ exports: './esm.js' }, files).failure()).toMatch(/an ES module cannot be joined.*import 'kit'/s)
+})
+
+test("a package's use of process is answered with what to require, not with an edit to the package", async () => {
+  const failure = await kit({ main: 'main.js' }, { 'main.js': 'process.emitWarning("old")' }).failure()
+  expect(failure).toContain(`import 'kit'`)
+  expect(failure).not.toMatch(/NODE_ENV|window\.process/)
+})
+
 test('a main that runs in a browser is kept', async () => {
   const app = kit({ main: 'main.js', unpkg: 'dist/kit.js' }, { 'main.js': UMD, 'dist/kit.js': 'log("browser")' })
   expect(await app.run('app.js')).toEqual(['main'])
@@ -60,6 +74,12 @@ test.each([
   'var exports = {}; exports.a = 1',
   'window.module = {}; module.exports = 1',
   'exports = {}; exports.a = 1',
+  '(function () { var g = typeof global === "undefined" ? window : global; g.require = log })(); require("a")',
+  '(function () { var g = (function () { return this })(); g.require = log })(); require("a")',
+  '(function () { this.require = log }).call(this); require("a")',
+  '(function () { var S2 = {}; S2.require = log })(); require("a")',
+  '(function () { var module; module = {} })(); module.exports = 1',
+  'function Module() { this.exports = {} } exports.a = 1',
 ])('`%s` is refused if and only if it throws', async (code) => {
   const throws = (() => {
     try {
@@ -92,4 +112,11 @@ test.each([
   ['log(process.env.NODE_ENV)', { define: { 'process.env.NODE_ENV': 'production' } }],
 ])('`%s` builds with %j', async (code, config) => {
   expect((await project({ 'assets/app.js': code }, config).write()).warnings).toEqual([])
+})
+
+test("a loader in another bundle does not excuse a package's CommonJS file", async () => {
+  const app = kit({ main: 'main.js' }, { 'main.js': 'require("./core")' })
+  app.edit({ 'assets/loader.js': 'window.require = log' })
+  app.config = { bundles: { 'vendor.js': 'loader', 'app.js': 'app' } }
+  expect(await app.failure()).toContain('kit/main.js uses "require"')
 })

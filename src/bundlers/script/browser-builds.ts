@@ -6,8 +6,9 @@ import { isInside, withForwardSlashes } from '../../base/file-names.ts'
 import { packageOf } from '../../base/packages.ts'
 import { nestingFault } from '../../base/script-nesting.ts'
 import type { Step } from '../../cache/step.ts'
-import { packageEntries } from '../../files/package-entries.ts'
-import { definesGlobal, MENTIONS_NODE, nodeUses, startsAsUmd } from './node-uses.ts'
+import { exportedEntries, packageEntries } from '../../files/package-entries.ts'
+import { assignsGlobal } from './assigned-globals.ts'
+import { MENTIONS_NODE, nodeUses, startsAsUmd } from './node-uses.ts'
 import { declarations } from './scope.ts'
 
 /** For a name that stands for a whole package: the first of its entries that can run in a script tag. */
@@ -34,13 +35,22 @@ export async function classicAlternative(step: Step, path: string): Promise<stri
 
 function declaredEntries(step: Step, folder: string): SourceFile[] {
   const search = { first: [folder], extension: '.js', noIndex: true }
-  return packageEntries(step.project, folder, '.js').flatMap((entry) => step.find(`./${entry}`, search) ?? [])
+  const entries = [...packageEntries(step.project, folder, '.js'), ...exportedEntries(step.project, folder, '.js')]
+  return entries.flatMap((entry) => step.find(`./${entry}`, search) ?? [])
 }
 
 /** The files whose names suggest a build of the whole package for script tags, the plainest first. */
 function likelyBuilds({ project }: Step, { name, folder }: { name: string; folder: string }): SourceFile[] {
   const letters = (text: string): string => text.toLowerCase().replace(/\.?js$|[^a-z\d]/g, '')
-  const own = [name, ...name.split('/'), 'index', 'cdn', 'bundle', 'browser'].map(letters)
+  const own = [
+    name,
+    name.replace(/-(client|browser)$/, ''),
+    ...name.split('/'),
+    'index',
+    'cdn',
+    'bundle',
+    'browser',
+  ].map(letters)
   const isLikely = (subpath: string): boolean =>
     /^((dist|build|umd|browser|bundles?|lib|min)\/)*(js\/)?[^/]+\.js$/.test(subpath) &&
     !/\b(cjs|common|esm?|node|dev|development|debug)\b/.test(subpath) &&
@@ -70,6 +80,8 @@ async function runsInBrowser(step: Step, { path }: SourceFile): Promise<boolean>
     if (parsed.errors.length > 0 || parsed.module.hasModuleSyntax) return false
     if (!MENTIONS_NODE.test(text)) return true
     const declared = declarations(parsed.program.body).map(({ name }) => name)
-    return [...nodeUses(parsed.program).keys()].every((name) => declared.includes(name) || definesGlobal(text, name))
+    return [...nodeUses(parsed.program).keys()].every(
+      (name) => declared.includes(name) || assignsGlobal(parsed.program, name),
+    )
   })
 }

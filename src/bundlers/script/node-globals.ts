@@ -6,8 +6,9 @@ import type { PlannedBundle } from '../../config/bundles.ts'
 import { MemberResolver } from '../../graph/members.ts'
 import { withSource } from '../../source-maps/trace.ts'
 import { formatOf } from '../format.ts'
+import { assignsGlobal, mayAssign } from './assigned-globals.ts'
 import { browserEntry, classicAlternative } from './browser-builds.ts'
-import { definesGlobal } from './node-uses.ts'
+import { parseScript } from './parse.ts'
 import { prepareScript, type Script, scriptSettings } from './prepare.ts'
 
 /** Throws for the scripts that need a global of Node's, unless a script in this bundle or another provides it. */
@@ -18,14 +19,22 @@ export async function checkNodeGlobals(
   planned: PlannedBundle[],
 ): Promise<void> {
   const errors: AssetError[] = []
-  const provided = new Map<string, boolean>()
+  const provided = new Set<string>()
   for (const { code, nodeUses } of scripts) {
     for (const { name, location } of nodeUses) {
-      if (!provided.has(name))
-        provided.set(name, provides(scripts, name) || (await othersProvide(step, bundle, planned, name)))
-      if (provided.get(name)) continue
+      const isPackaged = step.project.isPackaged(step.project.pathOf(code.file))
+      // A loader in another bundle serves the app's own modules. It cannot load the files of a CommonJS package.
+      const others = isPackaged && name === 'require' ? [] : planned
+      if (provided.has(name) || (await provides(step, scripts, name))) {
+        provided.add(name)
+        continue
+      }
+      if (await othersProvide(step, bundle, others, name)) continue
       const alternative = await classicAlternative(step, step.project.pathOf(code.file))
-      const hint = [FIXES[name] ?? alternative, `If another script on the page defines it, write "window.${name}".`]
+      // Users cannot edit a package's file.
+      const hint = isPackaged
+        ? [alternative, ...(name === 'process' && code.code.includes('process.env.NODE_ENV') ? [FIXES.process] : [])]
+        : [FIXES[name] ?? alternative, `If another script on the page defines it, write "window.${name}".`]
       const message = `${code.file} uses "${name}", which browsers lack, so "${bundle.name}" would stop there`
       errors.push(new AssetError(message, { location: withSource(step.project, location), hint: hint.join('\n') }))
       break
@@ -39,10 +48,12 @@ const FIXES: Record<string, string> = {
   global: 'Write "globalThis", or put a file with "window.global = window" before it.',
 }
 
-function provides(scripts: Script[], name: string): boolean {
-  return scripts.some(
-    ({ code, globals }) => globals.some((global) => global.name === name) || definesGlobal(code.code, name),
-  )
+async function provides(step: Step, scripts: Script[], name: string): Promise<boolean> {
+  for (const { code, globals } of scripts) {
+    if (globals.some((global) => global.name === name)) return true
+    if (mayAssign(code.code, name) && assignsGlobal((await parseScript(step, code)).program, name)) return true
+  }
+  return false
 }
 
 /** A page may load a bundle with a module loader first, and then one that uses it. */
@@ -54,7 +65,7 @@ async function othersProvide(step: Step, own: PlannedBundle, planned: PlannedBun
     const scripts = await step.once(`scripts of ${other.name}`, (inner) => scriptsOf(inner, other))
     // That step's dependencies are not this one's.
     step.tracker.uncacheable = true
-    if (provides(scripts, name)) return true
+    if (await provides(step, scripts, name)) return true
   }
   return false
 }

@@ -124,10 +124,3 @@ export function mayNeedNode(text: string): boolean {
   const isTrusted = text.length > 20_000 && /\btypeof (exports|module|define)\b/.test(text)
   return !isTrusted && MENTIONS_NODE.test(text)
 }
-
-/** Whether a script may give the page this global, by an assignment. */
-export function definesGlobal(text: string, name: string): boolean {
-  // Minified loaders call the window by any name. For the others that would match `module.exports`.
-  const owner = name === 'require' ? '[\\w$]+' : '(?:window|self|globalThis|this|root|global)'
-  return new RegExp(`(?:(?<![\\w$.])${owner}\\.${name}|(?:^|[;{}])${name})\\s*(?:\\?\\?|\\|\\|)?=[^=>]`, 'm').test(text)
-}
