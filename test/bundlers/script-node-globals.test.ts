@@ -120,3 +120,21 @@ test("a loader in another bundle does not excuse a package's CommonJS file", asy
   app.config = { bundles: { 'vendor.js': 'loader', 'app.js': 'app' } }
   expect(await app.failure()).toContain('kit/main.js uses "require"')
 })
+
+const WHOLE = '(function () { typeof exports === "object" || log("whole") })()'
+
+test('a UMD main that lacks its own dependencies gives way to the build that the package names for script tags', async () => {
+  const manifest = { main: 'main.js', unpkg: 'whole.js' }
+  const files = { 'main.js': UMD, 'whole.js': WHOLE }
+  expect(await kit({ ...manifest, dependencies: { a: '1' } }, files).run('app.js')).toEqual(['whole'])
+  expect(await kit({ ...manifest, peerDependencies: { a: '1' } }, files).run('app.js')).toEqual(['main'])
+})
+
+test('where the package names no such build, a warning does, until a bundle holds the dependency', async () => {
+  const files = { 'main.js': UMD.replace('"a"', '"layout"'), 'dist/kit.pkgd.js': WHOLE }
+  const app = kit({ main: 'main.js', dependencies: { layout: '1' } }, files)
+  expect((await app.write()).warnings).toMatchObject([
+    { message: expect.stringContaining('needs "layout"'), hint: expect.stringContaining('"kit/dist/kit.pkgd.js"') },
+  ])
+  expect((await app.edit({ 'assets/layout-2.js': 'log(1)' }).write()).warnings).toEqual([])
+})

@@ -1,6 +1,7 @@
 // A package's `main` is often for Node. Many packages also ship a build for a script tag, which a classic bundle needs.
 
 import { basename, join } from 'node:path'
+import { isRecord } from '../../../helpers/manifest.ts'
 import type { SourceFile } from '../../api/context.ts'
 import { isInside, withForwardSlashes } from '../../base/file-names.ts'
 import { packageOf } from '../../base/packages.ts'
@@ -8,7 +9,7 @@ import { nestingFault } from '../../base/script-nesting.ts'
 import type { Step } from '../../cache/step.ts'
 import { exportedEntries, packageEntries } from '../../files/package-entries.ts'
 import { assignsGlobal } from './assigned-globals.ts'
-import { MENTIONS_NODE, nodeUses, startsAsUmd } from './node-uses.ts'
+import { MENTIONS_NODE, nodeUses, startsAsUmd, umdRequires } from './node-uses.ts'
 import { declarations } from './scope.ts'
 
 /** For a name that stands for a whole package: the first of its entries that can run in a script tag. */
@@ -18,8 +19,29 @@ export async function browserEntry(step: Step, name: string, file: SourceFile): 
     : undefined
   if (!folder || !isInside(file.path, folder)) return file
   const others = declaredEntries(step, folder).filter(({ path }) => path !== file.path)
-  if (others.length === 0 || (await runsInBrowser(step, file))) return file
-  return (await firstThatRuns(step, others)) ?? file
+  if (others.length === 0) return file
+  if (!(await runsInBrowser(step, file))) return (await firstThatRuns(step, others)) ?? file
+  if (unbundledDependencies(step, file.path).length === 0) return file
+  return (await firstThatRuns(step, selfContained(step, others))) ?? file
+}
+
+/** The dependencies that a package's UMD file expects on the page. Peers, like a plugin's jQuery, are the user's job. */
+export function unbundledDependencies({ project }: Step, path: string): string[] {
+  const folder = packageOf(path)?.folder
+  const dependencies = folder && project.packageJson(folder).dependencies
+  if (!isRecord(dependencies) || Object.keys(dependencies).length === 0) return []
+  return umdRequires(project.disk.bytes(path).toString()).filter((name) => name in dependencies)
+}
+
+/** The name of a build of this file's package that has its dependencies inside, if there is one. */
+export async function selfContainedBuild(step: Step, path: string): Promise<string | undefined> {
+  const home = packageOf(path)
+  const build = home && (await firstThatRuns(step, selfContained(step, likelyBuilds(step, home))))
+  return build && `${home.name}${withForwardSlashes(build.path.slice(home.folder.length))}`
+}
+
+function selfContained(step: Step, files: SourceFile[]): SourceFile[] {
+  return files.filter(({ path }) => unbundledDependencies(step, path).length === 0)
 }
 
 /** What to write in place of a file that a classic bundle cannot hold. */
@@ -42,20 +64,14 @@ function declaredEntries(step: Step, folder: string): SourceFile[] {
 /** The files whose names suggest a build of the whole package for script tags, the plainest first. */
 function likelyBuilds({ project }: Step, { name, folder }: { name: string; folder: string }): SourceFile[] {
   const letters = (text: string): string => text.toLowerCase().replace(/\.?js$|[^a-z\d]/g, '')
-  const own = [
-    name,
-    name.replace(/-(client|browser)$/, ''),
-    ...name.split('/'),
-    'index',
-    'cdn',
-    'bundle',
-    'browser',
-  ].map(letters)
+  const own = [name, name.replace(/-\w+$/, ''), ...name.split('/'), 'index', 'cdn', 'bundle', 'browser'].map(letters)
   const isLikely = (subpath: string): boolean =>
     /^((dist|build|umd|browser|bundles?|lib|min)\/)*(js\/)?[^/]+\.js$/.test(subpath) &&
     !/\b(cjs|common|esm?|node|dev|development|debug)\b/.test(subpath) &&
     own.includes(
-      letters(basename(subpath).replace(/[.-](umd|iife|global|browser|bundle|production|prod|min|full|all)\b/g, '')),
+      letters(
+        basename(subpath).replace(/[.-](umd|iife|global|browser|bundle|production|prod|min|full|all|pkgd)\b/g, ''),
+      ),
     )
   const subpaths = project
     .walk(folder, 3)

@@ -10,6 +10,7 @@ import type { Bundled } from '../bundled.ts'
 import { checkClashes } from './clashes.ts'
 import { checkNodeGlobals } from './node-globals.ts'
 import { prepareScript, type Script, scriptSettings, usesOfSingleExpression } from './prepare.ts'
+import { checkUmdDependencies } from './umd-dependencies.ts'
 
 // The first newline ends a line comment, the semicolon ends a statement, and the last lets a file start with `-->`.
 const BETWEEN_FILES = '\n;\n'
@@ -37,6 +38,7 @@ export async function bundleScripts(
   const analysed = await settleAll(withUses, errors)
   collecting(errors, () => checkClashes(step, analysed))
   await afterErrors(errors, checkNodeGlobals(step, bundle, scripts, planned))
+  await checkUmdDependencies(step, bundle, scripts, planned)
 
   const mixed = scripts.some(({ strict, blank }) => !strict && !blank)
   const parts = await allInOrder(

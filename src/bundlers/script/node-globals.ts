@@ -1,15 +1,12 @@
 import { AssetError, throwAll } from '../../base/errors.ts'
-import { extensionOf } from '../../base/file-names.ts'
-import { settleAll } from '../../base/lists.ts'
 import type { Step } from '../../cache/step.ts'
 import type { PlannedBundle } from '../../config/bundles.ts'
-import { MemberResolver } from '../../graph/members.ts'
 import { withSource } from '../../source-maps/trace.ts'
-import { formatOf } from '../format.ts'
 import { assignsGlobal, mayAssign } from './assigned-globals.ts'
-import { browserEntry, classicAlternative } from './browser-builds.ts'
+import { classicAlternative } from './browser-builds.ts'
+import { otherBundles } from './other-bundles.ts'
 import { parseScript } from './parse.ts'
-import { prepareScript, type Script, scriptSettings } from './prepare.ts'
+import type { Script } from './prepare.ts'
 
 /** Throws for the scripts that need a global of Node's, unless a script in this bundle or another provides it. */
 export async function checkNodeGlobals(
@@ -58,23 +55,6 @@ async function provides(step: Step, scripts: Script[], name: string): Promise<bo
 
 /** A page may load a bundle with a module loader first, and then one that uses it. */
 async function othersProvide(step: Step, own: PlannedBundle, planned: PlannedBundle[], name: string): Promise<boolean> {
-  for (const other of planned.filter((bundle) => bundle.name !== own.name && extensionOf(bundle.name) === '.js')) {
-    const format = await formatOf(step, other)
-    if (format === 'commonjs' && name === 'require') return true
-    if (format !== 'classic') continue
-    const scripts = await step.once(`scripts of ${other.name}`, (inner) => scriptsOf(inner, other))
-    // That step's dependencies are not this one's.
-    step.tracker.uncacheable = true
-    if (await provides(step, scripts, name)) return true
-  }
-  return false
-}
-
-async function scriptsOf(step: Step, planned: PlannedBundle): Promise<Script[]> {
-  const bundle = step.mode === 'development' ? { ...planned, minify: false as const } : planned
-  // The other bundle reports its own mistakes.
-  const resolver = new MemberResolver(step, bundle, (name, file) => browserEntry(step, name, file))
-  const [membership] = await settleAll([resolver.resolve()], [])
-  const settings = scriptSettings(step, bundle)
-  return settleAll(membership?.members.map((member) => prepareScript(step, member, bundle, settings)) ?? [], [])
+  const { classic, hasCommonJs } = await otherBundles(step, own, planned)
+  return (hasCommonJs && name === 'require') || provides(step, classic, name)
 }

@@ -124,3 +124,11 @@ export function mayNeedNode(text: string): boolean {
   const isTrusted = text.length > 20_000 && /\btypeof (exports|module|define)\b/.test(text)
   return !isTrusted && MENTIONS_NODE.test(text)
 }
+
+/** The packages that a UMD wrapper requires in Node. In a browser it expects earlier scripts to have loaded them. */
+export function umdRequires(text: string): string[] {
+  if (!startsAsUmd(text)) return []
+  const start = text.search(/\btypeof (exports|module|define)\b/)
+  const requires = text.slice(start, start + 800).matchAll(/\brequire\(\s*["']((?:@[\w.-]+\/)?\w[\w.-]*)/g)
+  return [...requires].flatMap(([, name]) => name ?? [])
+}
