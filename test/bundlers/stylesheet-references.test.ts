@@ -131,6 +131,17 @@ test("a URL from the root that names no asset is the app's own, and gets no warn
   expect((await project({ 'assets/app.css': 'a { top: url(/uploads/a.png) }' }).write()).warnings).toEqual([])
 })
 
+test('an import from the root that names a plain source file is inlined in its place', async () => {
+  const files = {
+    'assets/a.css': 'a { top: 0 }',
+    'assets/b.css': '@import url("/c.css");',
+    'assets/c.css': 'c { top: 0 }',
+  }
+  const app = project(files, { bundles: { 'all.css': ['a', 'b'] }, rewriteRootUrls: true })
+  expect((await app.write()).warnings).toEqual([])
+  expect(app.read('all.css')).toMatch(/^a\{top:0\}\s*c\{top:0\}\s*$/)
+})
+
 test('an import below the prefix gets the built bundle', async () => {
   const files = { 'assets/a.css': '@import "/assets/all.css";', 'assets/b.css': 'b { top: 0 }' }
   const app = project(files, { bundles: { 'a.css': 'a', 'all.css': 'b' } })

@@ -2,6 +2,7 @@ import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
 import { AssetError } from '../../base/errors.ts'
 import type { Step } from '../../cache/step.ts'
 import { withSource } from '../../source-maps/trace.ts'
+import { fileNamed } from '../root-urls.ts'
 import type { Conditions } from './conditions.ts'
 import type { Linker } from './link.ts'
 import { referenceAt } from './references.ts'
@@ -31,7 +32,9 @@ export async function readHeadRule(
     css,
     tokens.filter((token) => token[2] >= reference.end),
   )
-  const found = linker.resolve(reference, '.css')
+  const target = linker.resolve(reference, '.css')
+  const isFile = typeof target === 'string' && target.endsWith('.css') && !step.compilation.isPlanned(target)
+  const found = isFile ? fileNamed(step, target) : target
   if (typeof found === 'string') {
     // The browser was meant to load this asset, which may be a whole bundle. So it stays an import.
     return { kind: 'remote', url: await linker.urlOf(found), conditions, location }
