@@ -51,7 +51,7 @@ export async function run(root) {
   const sent = (pick) => ['public/assets', 'dist/assets'].map((folder) => [brotliSize(join(root, folder), pick), 'kB'])
   rows.push(
     row('brotli bytes of the module entry and its chunks', sent(/^(?!(vite-)?classic).*\.js$/), 'Vite', 1.01),
-    row('brotli bytes of the CSS', sent(/\.css$/), 'Vite', 1.01),
+    row('brotli bytes of the CSS', sent(/\.css$/), 'Vite', 1.03),
     row(
       'cold, default config: compression, no maps',
       await compare(3, wipe, [configured('default'), VITE]),

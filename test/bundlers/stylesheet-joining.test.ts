@@ -177,3 +177,12 @@ test("the printer's warning has its place in a Sass partial, after text that is 
     { message: expect.stringContaining('whitespace on both sides'), location: { file: 'assets/_part.scss', line: 3 } },
   ])
 })
+
+test.each([
+  ['.a { top: 0 } .b, .c { top: 0 } .d { top: 0 }', '.a,.b,.c,.d{top:0}'],
+  ['.a { top: 0 } .b { top: 1px } .c { top: 0 }', '.a{top:0}.b{top:1px}.c{top:0}'],
+  ['.a { top: 0 } .b:-moz-focusring { top: 0 }', '.a{top:0}.b:-moz-focusring{top:0}'],
+  ['@media print { .a { top: 0 } } .b { top: 0 }', '@media print{.a{top:0}}.b{top:0}'],
+])('only neighbouring classes share a block: %s', async (css, expected) => {
+  expect(await project({ 'assets/app.css': css }).build('app.css')).toBe(expected)
+})

@@ -4,7 +4,7 @@ import type { Span, TextEdit } from '../../base/text-edits.ts'
 import { isHack, isMalformed, mediaHacks } from './hacks.ts'
 import { type Nesting, NestingCheck } from './nesting.ts'
 import { type Reference, referenceAt } from './references.ts'
-import { shortenDeclaration, shortenSelectors } from './shorten.ts'
+import { canShareBlock, type PlainRule, shortenDeclaration, shortenSelectors } from './shorten.ts'
 
 /** A rule that is valid only at the top of a stylesheet, or that must stay in order with such rules. */
 export interface HeadRule extends Span {
@@ -24,6 +24,8 @@ export interface Scan {
   /** Edits for minifying, which keep the length. */
   shortenings: TextEdit[]
   emptyRules: Span[]
+  /** Blocks that the next rule repeats. */
+  repeats: Span[]
   nesting: Nesting
   /** Malformed declarations that are not deliberate hacks. `hacks` includes the edits that remove them. */
   mistakes: Span[]
@@ -46,7 +48,7 @@ const BOUNDARIES = new Set([TokenType.Semicolon, TokenType.OpenCurly, TokenType.
 export function scan(css: string): Scan {
   const nesting = new NestingCheck()
   const lists = { head: [], references: [], comments: [], hacks: [], blanks: [], shortenings: [], mistakes: [] }
-  const result: Scan = { ...lists, emptyRules: [], nesting: nesting.result, hasRules: false }
+  const result: Scan = { ...lists, emptyRules: [], repeats: [], nesting: nesting.result, hasRules: false }
   const open: CSSToken[] = []
   let statement: CSSToken[] = []
   // The number of open brackets that are rule blocks. The others are inside a value or a selector.
@@ -56,6 +58,8 @@ export function scan(css: string): Scan {
   let separatingComments: Span[] = []
   // The start of the style rule that was opened last, for as long as its block is empty.
   let emptySince: number | undefined
+  let opened: Omit<PlainRule, 'end'> | undefined
+  let previous: PlainRule | undefined
   let unclosedComment: number | undefined
   const fault = (message: string, token: CSSToken): void => {
     result.fault ??= { message, offset: token[2] }
@@ -87,8 +91,16 @@ export function scan(css: string): Scan {
     separatingComments = []
     if (emptySince !== undefined && !first && last[0] === TokenType.CloseCurly)
       result.emptyRules.push({ start: emptySince, end: last[3] + 1 })
+    else if (opened && last[0] === TokenType.CloseCurly) {
+      const rule = { ...opened, end: last[3] + 1 }
+      if (previous && canShareBlock(css, previous, rule))
+        result.repeats.push({ start: previous.block, end: previous.end })
+      previous = rule
+    }
     // After stray text the rule must stay, or that text would spoil the next one.
     emptySince = isRule && !keyword && strays.length === 0 ? first?.[2] : undefined
+    if (last[0] !== TokenType.Semicolon)
+      opened = emptySince === undefined ? undefined : { start: emptySince, block: last[2] }
     if (isRule) {
       strays = []
       nesting.open(statement)

@@ -18,8 +18,28 @@ const SYNONYMS = new Map([
 ])
 
 /** Returns a stylesheet with the shorter spellings that its scan found, and without empty rules. */
-export function shorten(css: string, found: { shortenings: TextEdit[]; emptyRules: Span[] }): string {
-  return blankOut(overwrite(css, found.shortenings), found.emptyRules)
+export function shorten(css: string, found: { shortenings: TextEdit[]; emptyRules: Span[]; repeats: Span[] }): string {
+  return blankOut(blankOut(overwrite(css, found.shortenings), found.emptyRules), found.repeats, ',')
+}
+
+/** A style rule whose block holds no other. `block` is the offset of its opening brace. */
+export interface PlainRule extends Span {
+  block: number
+}
+
+const CLASS_LIST = /^(\.[a-z_][\w-]*\s*(,\s*(?=\.)|$))+$/i
+
+/**
+ * Whether two neighbours can share one block, as the aliases of an icon do. One selector that a browser does not know
+ * would spoil the whole list, so they must be plain classes.
+ */
+export function canShareBlock(css: string, first: PlainRule, second: PlainRule): boolean {
+  if (first.end - first.block !== second.end - second.block) return false
+  const block = css.slice(first.block, first.end)
+  // A function may name a file, and `composes` needs a class to itself.
+  if (!css.startsWith(block, second.block) || /\(|composes/i.test(block)) return false
+  const isClassList = ({ start, block: end }: PlainRule): boolean => CLASS_LIST.test(css.slice(start, end))
+  return css.slice(first.end, second.start).trim() === '' && isClassList(first) && isClassList(second)
 }
 
 /** Applies edits that do not overlap and keep the length. */
