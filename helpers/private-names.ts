@@ -13,12 +13,14 @@ const SECRETS: [kind: string, pattern: RegExp][] = [
   ['a backup or log', /\.(orig|rej|bak|backup|old|save|swp|swo|tmp|log)(\.?\d+)?$/],
 ]
 
+export const UNCOMPILED = 'an uncompiled source'
+
 const SOURCES: [kind: string, pattern: RegExp][] = [
   [
     'a template',
     /\.(ejs|hbs|handlebars|hamlbars|mustache|njk|nunjucks|liquid|pug|jade|haml|hamlc|slim|twig|jinja2?|j2|jst|eco|dust|marko|edge|tpl|tmpl|php|phtml|jsp|aspx?|cshtml|razor)$/,
   ],
-  ['an uncompiled source', /\.(vue|svelte|astro|styl|pcss|postcss|sss|elm|cljs|purs|res|mdx|py|rb|go|rs|java|cs|sh)$/],
+  [UNCOMPILED, /\.(vue|svelte|astro|styl|pcss|postcss|sss|elm|cljs|purs|res|mdx|py|rb|go|rs|java|cs|sh)$/],
   [
     'a project file',
     /^(dockerfile|makefile|gemfile|procfile|(docker-)?compose\.ya?ml|package(-lock)?\.json|[jt]sconfig\.json|yarn\.lock|pnpm-lock\.yaml)$/,

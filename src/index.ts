@@ -6,7 +6,7 @@ import type {
   WriteOptions,
   WriteResult,
 } from './api/commands.ts'
-import type { UserConfig } from './api/config.ts'
+import type { ConfigFunction, UserConfig } from './api/config.ts'
 
 export type { Assets } from '../helpers/assets.ts'
 export type { UserConfig as Config } from './api/config.ts'
@@ -19,7 +19,9 @@ export { type FastifyAssetsOptions, fastifyAssets as default } from './server/pl
  * @example
  * export default defineConfig({ bundles: { 'app.js': ['jquery', 'app'] } })
  */
-export function defineConfig(config: UserConfig): UserConfig {
+export function defineConfig(config: UserConfig): UserConfig
+export function defineConfig(config: ConfigFunction): ConfigFunction
+export function defineConfig(config: UserConfig | ConfigFunction): UserConfig | ConfigFunction {
   return config
 }
 

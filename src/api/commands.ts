@@ -2,14 +2,14 @@
 
 import type { Problem } from '../base/errors.ts'
 import type { Origin } from './build.ts'
-import type { UserConfig } from './config.ts'
+import type { ConfigFunction, UserConfig } from './config.ts'
 
 /** Which project to work on. */
 export interface ProjectOptions {
   /** The project's folder. By default the nearest one, from the working directory up, with a config or package.json. */
   root?: string
   /** The path of a config file, relative to `root`, or the config itself. */
-  config?: string | UserConfig
+  config?: string | UserConfig | ConfigFunction
 }
 
 export interface Progress {

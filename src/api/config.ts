@@ -1,6 +1,7 @@
 import * as z from 'zod'
 import type { Host } from '../../helpers/urls.ts'
 import { parseSize } from '../base/units.ts'
+import type { Mode } from './build.ts'
 import type { Plugin } from './plugin.ts'
 
 const text = z.string().min(1, 'must not be empty')
@@ -50,6 +51,8 @@ const plugin = z.custom<Plugin>(
   'must be a plugin, an object with a name. Is a call missing, as in "rtl()"?',
 )
 
+const prefix = z.string().min(1, 'must not be empty, which would publish every secret')
+
 export const configSchema = z.strictObject({
   $schema: z.string().optional(),
   paths: list.optional(),
@@ -82,6 +85,9 @@ export const configSchema = z.strictObject({
     .optional(),
   delta: z.boolean().optional(),
   targets: list.optional(),
+  envPrefix: z
+    .union([prefix, z.array(prefix)], 'must be a prefix such as "PUBLIC_", or a list of them. None may be empty')
+    .optional(),
   define: z.record(text, z.unknown()).optional(),
   external: z.union([list, z.record(text, text)], 'must be a list of names, or names with their URLs').optional(),
   host: z.union([z.string(), z.custom<Exclude<Host, string>>(isFunction)], 'must be a string or a function').optional(),
@@ -103,8 +109,12 @@ export const configSchema = z.strictObject({
   less: z.record(z.string(), z.unknown()).optional(),
   data: z.record(z.string(), z.unknown()).optional(),
   plugins: z.array(plugin).optional(),
+  rolldown: z.strictObject({ plugins: z.array(z.unknown()).optional() }).optional(),
 })
 
 /** The content of `assets.config.*`. */
 export type UserConfig = z.infer<typeof configSchema>
 export type BundleOptions = z.infer<typeof bundleOptions>
+
+/** A config that depends on the mode. */
+export type ConfigFunction = (context: { mode: Mode }) => UserConfig | Promise<UserConfig>

@@ -51,8 +51,8 @@ export interface Context {
   find(name: string, options?: FindOptions): SourceFile | undefined
   /** The folder of an installed package, as seen from a file or from the project. */
   findPackage(name: string, from?: string): string | undefined
-  /** Imports a package of the project's, or fails with the command that installs it. */
-  load<T>(name: string): Promise<T>
+  /** Imports a package of the project's, or as seen from a file. Fails with the command that installs it. */
+  load<T>(name: string, from?: string): Promise<T>
   /** Imports a module of the project's, such as a tool's config, anew in each build. All that it loads and reads is tracked. */
   importModule<T>(path: string): Promise<T>
   /** Runs code from `load` or `importModule`, and tracks the files and environment variables that it reads by itself. */

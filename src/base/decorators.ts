@@ -1,19 +1,14 @@
 import type { ParserOptions } from 'rolldown/utils'
 
-export const DECORATORS = {
-  message: 'browsers cannot run decorators yet, and standard ones cannot be compiled',
-  hint: 'Write the file in TypeScript, and set "experimentalDecorators" in tsconfig.json.',
-}
-
-/** The offset of the first decorator in a script. */
-export async function findDecorator(code: string, lang: ParserOptions['lang']): Promise<number | undefined> {
+/** Whether a script has a decorator or an `accessor` field, which no browser runs yet. */
+export async function hasDecorators(code: string, lang: ParserOptions['lang']): Promise<boolean> {
   // This only spares most files the parser.
-  if (!/(^|[;{}]|export)[ \t]*@[\w$(]/m.test(code)) return undefined
+  if (!/(^|[;{}(=,:]|\*\/|\b(export|default|return))[ \t]*@[\w$(]|\baccessor[ \t]+[\w$#[]/m.test(code)) return false
   const { parse, Visitor } = await import('rolldown/utils')
-  let first: number | undefined
-  const Decorator = ({ start }: { start: number }): void => {
-    first ??= start
+  let found = false
+  const note = (): void => {
+    found = true
   }
-  new Visitor({ Decorator }).visit((await parse('file', code, { lang })).program)
-  return first
+  new Visitor({ Decorator: note, AccessorProperty: note }).visit((await parse('file', code, { lang })).program)
+  return found
 }

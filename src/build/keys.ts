@@ -21,7 +21,7 @@ export function baseKey(project: Project): string {
 
 /** The part of the key of every finished output. The plan and the plugins decide what goes into one. */
 export function outputsKey({ project, plugins, mode }: Compilation, plan: Plan): string {
-  const { file } = project.config
+  const { file, rolldownPlugins } = project.config
   // A warning may quote a line of the config.
   const text = file && project.disk.hash(file)
   const names = [
@@ -30,5 +30,5 @@ export function outputsKey({ project, plugins, mode }: Compilation, plan: Plan):
     ...[...plan.statics.keys()].map((path) => project.id(path)),
   ]
   const pluginKeys = plugins.all.map((plugin) => plugins.keyOf(plugin))
-  return digestValue([mode, text, names, pluginKeys])
+  return digestValue([mode, text, names, pluginKeys, rolldownPlugins.length])
 }

@@ -1,5 +1,6 @@
 import type { ProjectOptions } from '../api/commands.ts'
 import { ConfigCode } from '../cache/foreign/config-code.ts'
+import { withBrowserslist } from '../config/browserslist.ts'
 import { loadConfig } from '../config/load.ts'
 import type { Config } from '../config/resolve.ts'
 import { configStamp } from '../config/stamp.ts'
@@ -48,7 +49,10 @@ export class LivePipeline {
     const code = new ConfigCode()
     this.#code = code
     await this.close()
-    const config = this.#adjust(await loadConfig(this.#project, code.importConfig))
+    const loaded = await loadConfig(this.#project, this.#options.mode, code.importConfig)
+    const config = this.#adjust(
+      await withBrowserslist(loaded, this.#options.mode, (work) => code.watch(loaded.root, work)),
+    )
     this.#pipeline = new Pipeline(config, this.#options, code)
     return this.#pipeline
   }

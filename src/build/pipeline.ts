@@ -128,6 +128,10 @@ export class Pipeline {
       usedKeys: new Set(),
       hasAsset: (name) => isPlanned(plan, name) || sources.loadPath.find(name) !== undefined,
       isPlanned: (name) => isPlanned(plan, name) || plan.statics.has(sources.loadPath.find(name)?.path ?? ''),
+      planned: () =>
+        [...plan.bundles.keys(), ...plan.added.keys(), ...plan.statics.values(), ...plan.externals].map((asset) =>
+          referenceTo(sources, asset),
+        ),
       explainMiss: (name) => explainUnknownAsset(sources, plan, name),
       output: async (reference, waiter) =>
         buildAsset(compilation, plan, resolveAsset(sources, plan, reference), waiter),
@@ -153,8 +157,7 @@ export class Pipeline {
       for (const extra of result.extras ?? []) if (!plan.bundles.has(extra.name)) results.set(extra.name, extra)
       await Promise.all(result.uses.map(resolve).map(visit))
     }
-    const planned = [...plan.bundles.keys(), ...plan.added.keys(), ...plan.statics.values(), ...plan.externals]
-    const assets = planned.map((asset) => resolve(referenceTo(compilation, asset)))
+    const assets = compilation.planned().map(resolve)
     await Promise.all((only.length > 0 ? subsetOf(compilation, assets, only) : assets).map(visit))
     return results
   }

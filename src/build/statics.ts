@@ -1,4 +1,5 @@
 import { posix } from 'node:path'
+import { UNCOMPILED } from '../../helpers/private-names.ts'
 import type { SourceFile } from '../api/plugin.ts'
 import type { AssetError, Problem } from '../base/errors.ts'
 import { isInside } from '../base/file-names.ts'
@@ -59,6 +60,9 @@ export function planStatics(sources: Sources): StaticPlan {
     entries.filter(({ fingerprint }) => !fingerprint),
   ).files
   const reasons = [...skipped.values()]
+  // With plugins for the bundler, components are sources like any other.
+  const isUnexpected = ({ kind }: { kind: string }): boolean =>
+    kind !== UNCOMPILED || config.rolldownPlugins.length === 0
   return {
     statics,
     fixed: new Set(unmarked.map(({ path }) => path)),
@@ -68,7 +72,7 @@ export function planStatics(sources: Sources): StaticPlan {
       ),
       ...reasons.map(({ file, kind }) => [project.spelling(file.path), `it looks like ${kind}`] as const),
     ]),
-    warnings: [...warnings, ...rootWarning(config), ...skippedWarning(project, reasons)],
+    warnings: [...warnings, ...rootWarning(config), ...skippedWarning(project, reasons.filter(isUnexpected))],
     errors,
   }
 }

@@ -5,6 +5,9 @@ import type { BundleConfig } from '../config/bundles.ts'
 /** A built file's name below `outDir`, with a marker where its fingerprint goes. A fixed name has no marker. */
 export type OutputPattern = string
 
+/** A placeholder for the relative path from a chunk to `outDir`, which is unknown until modules are put in chunks. */
+export const OUT_DIR = '__ASSETS_OUT_DIR__/'
+
 // NUL cannot occur in a file name.
 const MARK = '\0'
 

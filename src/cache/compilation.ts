@@ -41,6 +41,8 @@ export interface Compilation extends Sources {
   hasAsset(name: string): boolean
   /** Whether the plan has an asset of that name, which is then published whatever refers to it. */
   isPlanned(name: string): boolean
+  /** The assets that the build starts from. */
+  planned(): AssetReference[]
   /** The likely fix for a name that leads nowhere. */
   explainMiss(name: string): string
   /** Builds an asset, once per build. It is published only if a published asset uses it. */

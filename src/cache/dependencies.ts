@@ -8,6 +8,7 @@ import type { Config } from '../config/resolve.ts'
 import { namesIn } from '../files/disk.ts'
 import type { Search } from '../files/load-path.ts'
 import type { Project } from '../files/project.ts'
+import { publicEnv } from '../files/public-env.ts'
 import { type AssetReference, type Compilation, hostOf, needsMaps } from './compilation.ts'
 import { PROCESS_ID } from './foreign/config-code.ts'
 import { packageFingerprint } from './foreign/loaded-packages.ts'
@@ -25,7 +26,7 @@ export type Dependency =
   | { kind: 'hasAsset' | 'planned' | 'url' | 'compiler'; name: string }
   | { kind: 'setting'; name: keyof Config }
   | ({ kind: 'read' } & Read)
-  | { kind: 'mode' | 'maps' | 'configCode' | 'process' }
+  | { kind: 'mode' | 'maps' | 'configCode' | 'process' | 'publicEnv' | 'plan' }
 
 /** What one of a plugin's `functions` returns. */
 export interface CallDependency {
@@ -92,6 +93,13 @@ export function currentValue(compilation: Compilation, dependency: Dependency): 
     }
     case 'configCode':
       return compilation.configCodeKey
+    case 'publicEnv': {
+      const variables = publicEnv(project, compilation.mode)
+      for (const name of Object.keys(variables)) compilation.env.set(name, process.env[name])
+      return digestValue(variables)
+    }
+    case 'plan':
+      return digestValue(compilation.planned())
     case 'process':
       return PROCESS_ID
     case 'maps':

@@ -135,7 +135,7 @@ export class Step implements Sources, Waiter {
 
   /** Builds another asset, which is then published with this step's. */
   async publish(reference: AssetReference): Promise<Output> {
-    const output = await this.#output(reference)
+    const output = await this.output(reference)
     this.tracker.trace.uses.push(reference)
     return output
   }
@@ -147,11 +147,12 @@ export class Step implements Sources, Waiter {
 
   /** The final bytes of another asset, which this does not publish. */
   async bytes(file: SourceFile | string): Promise<Buffer> {
-    const { entry, files } = await this.#output(referenceTo(this, file))
+    const { entry, files } = await this.output(referenceTo(this, file))
     return bytesOf(files.get(entry.file))
   }
 
-  async #output(reference: AssetReference): Promise<Output> {
+  /** Builds another asset, which this does not publish. */
+  async output(reference: AssetReference): Promise<Output> {
     const output = await unrecorded(() => this.compilation.output(reference, this))
     this.tracker.addAsset(reference, output)
     return output

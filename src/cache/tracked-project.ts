@@ -5,8 +5,8 @@ import { LoadPath } from '../files/load-path.ts'
 import { Project } from '../files/project.ts'
 import type { DependencyTracker } from './tracker.ts'
 
-// These are in every cache key already, or say only where the project is.
-const UNTRACKED_SETTINGS = new Set(['root', 'file', 'locate', 'paths', 'encoding'])
+// These are in every cache key already, say only where the project is, or are code, which counts when it is run.
+const UNTRACKED_SETTINGS = new Set(['root', 'file', 'locate', 'paths', 'encoding', 'rolldownPlugins'])
 
 /** A view of a project in which every look at the disk or the config becomes a dependency. */
 export function trackedSources(project: Project, tracker: DependencyTracker): Sources {

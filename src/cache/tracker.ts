@@ -103,7 +103,9 @@ function valueInBuild(compilation: Compilation, key: string, dependency: Depende
   const value = compilation.values.get(key) ?? currentValue(compilation, dependency)
   // The disk stays the same during a build, as it is seen through `Disk`. The environment and the plan may not.
   const mayChange =
-    dependency.kind === 'read' ? !isPath(dependency) : ['configCode', 'hasAsset', 'planned'].includes(dependency.kind)
+    dependency.kind === 'read'
+      ? !isPath(dependency)
+      : ['configCode', 'hasAsset', 'planned', 'plan'].includes(dependency.kind)
   if (!mayChange) compilation.values.set(key, value)
   return value
 }

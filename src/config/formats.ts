@@ -1,5 +1,6 @@
 import { extname } from 'node:path'
 import type { ParseError } from 'jsonc-parser'
+import type { Mode } from '../api/build.ts'
 import { AssetError, type Location, locationAt, messageOf } from '../base/errors.ts'
 import type { Exports } from './modules.ts'
 
@@ -8,10 +9,17 @@ export interface ConfigText {
   /** What messages call it. */
   file: string
   text: string
+  mode: Mode
 }
 
-/** Runs a config that is a script, and gives its exports. */
-export type ImportConfig = (config: ConfigText) => Promise<Exports>
+/** Runs a config that is a script, and gives its value. */
+export type ImportConfig = (config: ConfigText) => Promise<unknown>
+
+/** A script exports its config, or a function of the mode that returns it. */
+export async function configIn(exports: Exports, mode: Mode): Promise<unknown> {
+  const exported = await exports.default
+  return typeof exported === 'function' ? exported({ mode }) : exported
+}
 
 export async function parseConfig(config: ConfigText, importConfig: ImportConfig): Promise<unknown> {
   const extension = extname(config.path).toLowerCase()
@@ -89,7 +97,7 @@ async function parseYaml({ file, text }: ConfigText): Promise<unknown> {
 
 async function runScript(config: ConfigText, importConfig: ImportConfig): Promise<unknown> {
   try {
-    const value = await (await importConfig(config)).default
+    const value = await importConfig(config)
     if (value !== undefined) return value
   } catch (error) {
     const message = `cannot load ${config.file}: ${messageOf(error).split('\n')[0]?.trim()}`

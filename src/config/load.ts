@@ -1,10 +1,11 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
+import type { Mode } from '../api/build.ts'
 import type { ProjectOptions } from '../api/commands.ts'
-import type { UserConfig } from '../api/config.ts'
+import type { ConfigFunction, UserConfig } from '../api/config.ts'
 import { decode } from '../base/decode.ts'
 import { AssetError } from '../base/errors.ts'
-import { type ImportConfig, parseConfig } from './formats.ts'
+import { configIn, type ImportConfig, parseConfig } from './formats.ts'
 import { type Locate, locator } from './locate.ts'
 import { importAfresh } from './modules.ts'
 import { type Config, resolveConfig } from './resolve.ts'
@@ -15,11 +16,13 @@ const nowhere: Locate = () => undefined
 
 export async function loadConfig(
   options: ProjectOptions = {},
-  importConfig: ImportConfig = ({ path, text }) => importAfresh(path, text),
+  mode: Mode = 'production',
+  importConfig: ImportConfig = async ({ path, text, mode }) => configIn(await importAfresh(path, text), mode),
 ): Promise<Config> {
   const root = projectRoot(options)
-  if (typeof options.config === 'object') {
-    return resolveConfig(await validate(options.config, nowhere), root, undefined, nowhere)
+  if (isGivenInCode(options.config)) {
+    const given = typeof options.config === 'function' ? await options.config({ mode }) : options.config
+    return resolveConfig(await validate(given, nowhere), root, undefined, nowhere)
   }
   const path = findConfigFile(options)
   if (!path) return resolveConfig({}, root, undefined, nowhere)
@@ -27,12 +30,16 @@ export async function loadConfig(
   const file = relative(root, path).replaceAll('\\', '/')
   const text = decode(readFileSync(path), file)
   const locate = locator(file, text)
-  const config = await validate(await parseConfig({ path, file, text }, importConfig), locate)
+  const config = await validate(await parseConfig({ path, file, text, mode }, importConfig), locate)
   return resolveConfig(config, dirname(path), path, locate)
 }
 
+function isGivenInCode(config: ProjectOptions['config']): config is UserConfig | ConfigFunction {
+  return typeof config === 'object' || typeof config === 'function'
+}
+
 export function findConfigFile(options: ProjectOptions): string | undefined {
-  if (typeof options.config === 'object') return undefined
+  if (isGivenInCode(options.config)) return undefined
   const root = projectRoot(options)
   if (options.config !== undefined) {
     const path = resolve(root, options.config)

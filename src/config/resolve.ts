@@ -42,6 +42,8 @@ export interface Config {
   compress: Encoding[]
   delta: boolean
   targets: Targets
+  /** The environment variables that start with one of these are public. */
+  envPrefix: string[]
   /** Values are source text. */
   define: Record<string, string>
   /** What the import map says for each: a URL, an asset's name, or nothing. */
@@ -55,6 +57,8 @@ export interface Config {
   /** Values and functions for `.eta` sources. */
   data: Record<string, unknown>
   plugins: Plugin[]
+  /** As Rollup takes them: lists may nest, and hold promises and falsy values. */
+  rolldownPlugins: unknown[]
 }
 
 export function resolveConfig(user: UserConfig, root: string, file: string | undefined, locate: Locate): Config {
@@ -112,6 +116,7 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     compress: encodings,
     delta: encodings.length > 0 && user.delta !== false,
     targets: resolveTargets(user.targets === undefined ? undefined : toList(user.targets), locate),
+    envPrefix: toList(user.envPrefix ?? 'PUBLIC_'),
     define: Object.fromEntries(Object.entries(user.define ?? {}).map(([name, value]) => [name, asCode(value)])),
     external: isRecord(user.external)
       ? user.external
@@ -127,6 +132,7 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     less: user.less ?? {},
     data: user.data ?? {},
     plugins: user.plugins ?? [],
+    rolldownPlugins: user.rolldown?.plugins ?? [],
   }
 }
 

@@ -10,6 +10,8 @@ export interface Targets {
   es5: boolean
   /** All of them run ES2022. */
   modern: boolean
+  /** These are stand-ins for the project's browserslist config, which is not read yet. */
+  fromBrowserslist?: true
 }
 
 const WIDELY_AVAILABLE = ['chrome111', 'edge111', 'firefox114', 'safari16.4', 'ios16.4']
@@ -29,6 +31,7 @@ const BROWSERS_OF_EDITION: Record<string, string> = {
 }
 
 export function resolveTargets(written: string[] = WIDELY_AVAILABLE, locate: Locate): Targets {
+  if (written.join() === 'browserslist') return { ...resolveTargets(undefined, locate), fromBrowserslist: true }
   const names = written
     .flatMap((entry) => entry.split(','))
     .map((name) => name.toLowerCase().replace(/\s|>=/g, '').replace(/^es6$/, 'es2015'))
@@ -38,7 +41,7 @@ export function resolveTargets(written: string[] = WIDELY_AVAILABLE, locate: Loc
     if (!BROWSERS.includes(browser)) {
       throw new AssetError(`unknown target "${name}"`, {
         location: locate(['targets']),
-        hint: `Name an edition such as es2018, or a browser and version such as safari15.4 (${BROWSERS.join(', ')}).`,
+        hint: `Name an edition such as es2018, or a browser and version such as safari15.4 (${BROWSERS.join(', ')}). Or write "browserslist" alone.`,
       })
     }
     const version = Number(major) * 1000 + Number(minor)

@@ -86,16 +86,16 @@ export class Project {
     return this.#lines.get(path)?.[number - 1]
   }
 
-  /** The files below a folder, as paths relative to it, in bytewise order. */
-  walk(folder: string, depth = Infinity): { path: string; subpath: string }[] {
+  /** The files below a folder, as paths relative to it, in bytewise order. `exhaustive` adds dotfiles and `node_modules`. */
+  walk(folder: string, depth = Infinity, exhaustive = false): { path: string; subpath: string }[] {
     const { outDir, cacheDir } = this.config
     const found: { path: string; subpath: string }[] = []
     const visit = (current: string, prefix: string, ancestors: string[]): void => {
       for (const [name, { path, isFolder, isLink }] of this.disk.list(current)) {
-        if (isClutter(name)) continue
+        if (isClutter(name) && !exhaustive) continue
         if (!isFolder) found.push({ path, subpath: prefix + name })
         if (!isFolder || ancestors.length >= depth) continue
-        if (name === 'node_modules' || path === outDir || path === cacheDir) continue
+        if ((name === 'node_modules' && !exhaustive) || path === outDir || path === cacheDir) continue
         const real = isLink ? this.disk.realPath(path) : join(ancestors.at(-1) ?? current, name)
         // A link to a folder that holds it would never end.
         if (ancestors.some((ancestor) => ancestor === real || below(real, ancestor))) continue

@@ -9,7 +9,7 @@ import { splitPackage } from '../base/packages.ts'
 /** How a stylesheet language turns an import into a file. */
 export interface Dialect {
   /** Its field in a package.json, and its condition in `exports`. */
-  field: 'sass' | 'less'
+  field: 'sass' | 'less' | 'style'
   /** Matches the extension of a file in the language. */
   extension: RegExp
   /** Folders for this language alone, relative to the project. They come before the load path. */

@@ -1,5 +1,6 @@
+import { relative } from 'node:path'
 import type { Plugin } from '../api/plugin.ts'
-import { builtIn } from '../base/built-in.ts'
+import { builtIn, isBuiltIn } from '../base/built-in.ts'
 import { coffeescript } from './coffeescript.ts'
 import { erb } from './erb.ts'
 import { eta } from './eta.ts'
@@ -7,6 +8,7 @@ import { jst } from './jst.ts'
 import { less } from './less/index.ts'
 import { postcss } from './postcss.ts'
 import { type SassOptions, sass } from './sass/index.ts'
+import { tailwind } from './tailwind/index.ts'
 import { typescript } from './typescript.ts'
 
 interface Settings {
@@ -16,11 +18,13 @@ interface Settings {
   sass: SassOptions
   less: Record<string, unknown>
   data: Record<string, unknown>
+  plugins: Plugin[]
 }
 
 /** The built-in languages. Each loads its compiler only when a file needs it. */
 export function languages(config: Settings): Plugin[] {
   const { root, data, outDir, cacheDir } = config
+  const builtFolders = [outDir, cacheDir]
   return [
     typescript(),
     coffeescript(),
@@ -29,6 +33,13 @@ export function languages(config: Settings): Plugin[] {
     eta(data),
     erb(),
     jst(),
-    ...postcss(root, [outDir, cacheDir]),
+    ...(config.plugins.some(runsTailwind) ? [] : [tailwind(builtFolders.map((folder) => relative(root, folder)))]),
+    ...postcss(root, builtFolders),
   ].map(builtIn)
+}
+
+/** Whether a plugin that the user wrote hands stylesheets to Tailwind. */
+function runsTailwind(plugin: Plugin): boolean {
+  const hook = plugin.transformFile ?? plugin.transformBundle
+  return hook !== undefined && !isBuiltIn(plugin) && /tailwind/i.test(`${plugin.name} ${hook}`)
 }

@@ -46,7 +46,9 @@ export function checkExpansion(entry: Source, context: Context, dialect: Dialect
 
 function importsIn(code: string, { field }: Dialect): string[] {
   if (!code.includes('@import')) return []
-  const lists = [...code.matchAll(REPEATING_IMPORT[field])].flatMap((match) => match[1]?.split(',') ?? [])
+  const lists = [...code.matchAll(REPEATING_IMPORT[field === 'less' ? 'less' : 'sass'])].flatMap(
+    (match) => match[1]?.split(',') ?? [],
+  )
   return lists.map((name) => name.trim().replace(/^["']|["']$/g, '')).filter(Boolean)
 }
 

@@ -8,11 +8,13 @@ import { packageOf } from '../base/packages.ts'
 
 const PACKAGE = '@tailwindcss/postcss'
 
+export function isTailwind(plugin: Processor['plugins'][number]): boolean {
+  return 'postcssPlugin' in plugin && plugin.postcssPlugin === 'tailwindcss'
+}
+
 /** Makes Tailwind, if it is among the plugins, start from nothing and keep out of the folders that a build writes. */
 export function isolateTailwind(processor: Processor, builtFolders: string[], context: Context): void {
-  const index = processor.plugins.findIndex(
-    (plugin) => 'postcssPlugin' in plugin && plugin.postcssPlugin === 'tailwindcss',
-  )
+  const index = processor.plugins.findIndex(isTailwind)
   if (index < 0) return
   const folder = context.findPackage(PACKAGE)
   // `@source not` came with 4.1.

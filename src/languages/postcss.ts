@@ -4,7 +4,7 @@ import type { CssSyntaxError, Message, default as Postcss, ProcessOptions, Proce
 import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
 import { messageOf } from '../base/errors.ts'
 import { CONFIG_FILES, loadPostcssConfig } from './postcss-config.ts'
-import { isolateTailwind, trackTailwindSources } from './postcss-tailwind.ts'
+import { isolateTailwind, isTailwind, trackTailwindSources } from './postcss-tailwind.ts'
 
 /**
  * PostCSS on each compiled stylesheet; no plugin at all for a project without a config for it. `builtFolders` are those
@@ -13,30 +13,43 @@ import { isolateTailwind, trackTailwindSources } from './postcss-tailwind.ts'
 export function postcss(root: string, builtFolders: string[] = []): Plugin[] {
   if (!hasKey(join(root, 'package.json')) && !CONFIG_FILES.some((name) => existsSync(join(root, name)))) return []
   const instances = new Map<string, unknown>()
-
-  async function transformFile(source: Source, context: Context): Promise<Result | undefined> {
-    context.dependOn('package.json')
-    const file = hasKey(join(root, 'package.json')) ? 'package.json' : CONFIG_FILES.find(context.exists)
-    if (!file) return undefined
-    const { default: createProcessor } = await context.load<{ default: typeof Postcss }>('postcss')
-    const setUp = async (): Promise<{ processor: Processor; options: ProcessOptions }> => {
-      try {
-        const { plugins, options } = await loadPostcssConfig(file, context, instances)
-        return { processor: createProcessor(plugins), options }
-      } catch (error) {
-        return context.fail(`cannot load the PostCSS config: ${messageOf(error).split('\n')[0]}`, {
-          location: { file },
-          hint: 'Check that it runs, and that every plugin that it names is installed.',
-        })
-      }
-    }
-    return context.track(async () => {
-      const { processor, options } = await setUp()
+  const transformFile = (source: Source, context: Context): Promise<Result | undefined> =>
+    withProcessor(context, instances, (processor, options) => {
       isolateTailwind(processor, builtFolders, context)
       return run(processor, options, source, context)
     })
-  }
   return [{ name: 'postcss', cacheKey: 1, include: '**/*.css', buildStart: () => instances.clear(), transformFile }]
+}
+
+export async function postcssHasTailwind(context: Context): Promise<boolean> {
+  return Boolean(await withProcessor(context, new Map(), ({ plugins }) => plugins.some(isTailwind)))
+}
+
+/** Returns undefined if the project has no config. */
+async function withProcessor<T>(
+  context: Context,
+  instances: Map<string, unknown>,
+  work: (processor: Processor, options: ProcessOptions) => T | Promise<T>,
+): Promise<T | undefined> {
+  context.dependOn('package.json')
+  const file = hasKey(join(context.root, 'package.json')) ? 'package.json' : CONFIG_FILES.find(context.exists)
+  if (!file) return undefined
+  const { default: createProcessor } = await context.load<{ default: typeof Postcss }>('postcss')
+  const setUp = async (): Promise<{ processor: Processor; options: ProcessOptions }> => {
+    try {
+      const { plugins, options } = await loadPostcssConfig(file, context, instances)
+      return { processor: createProcessor(plugins), options }
+    } catch (error) {
+      return context.fail(`cannot load the PostCSS config: ${messageOf(error).split('\n')[0]}`, {
+        location: { file },
+        hint: 'Check that it runs, and that every plugin that it names is installed.',
+      })
+    }
+  }
+  return context.track(async () => {
+    const { processor, options } = await setUp()
+    return work(processor, options)
+  })
 }
 
 function hasKey(packageJson: string): boolean {

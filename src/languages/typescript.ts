@@ -1,5 +1,4 @@
 import type { Compiler, Plugin } from '../api/plugin.ts'
-import { DECORATORS, findDecorator } from '../base/decorators.ts'
 import { describeOxcError } from '../base/oxc-errors.ts'
 import { nestingFault } from '../base/script-nesting.ts'
 import { nearestTsconfig, readTsconfig } from '../base/tsconfig.ts'
@@ -16,9 +15,8 @@ function strip(lang: Lang): Compiler {
       if (fault) failAt(context, code, fault.offset, fault.message, fault.hint)
       const { transformSync } = await import('rolldown/utils')
       const tsconfig = nearestTsconfig(path, context.root, context)
-      const settings = tsconfig ? await readTsconfig(tsconfig, context) : undefined
-      const decorator = settings?.legacyDecorators ? undefined : await findDecorator(code, lang)
-      if (decorator !== undefined) failAt(context, code, decorator, DECORATORS.message, DECORATORS.hint)
+      // This makes the cache track the files that oxc reads by itself.
+      if (tsconfig) await readTsconfig(tsconfig, context)
       const { enums, namespaces } = await sharedNames(code, lang)
       // With a tsconfig, oxc drops an enum that this file does not use as a value. Another script may.
       const result = transformSync(path, code + enums.map((name) => `\n;void ${name}`).join(''), {

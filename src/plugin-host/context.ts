@@ -1,4 +1,4 @@
-import { resolve } from 'node:path'
+import { dirname, resolve } from 'node:path'
 import type { Input } from '../api/context.ts'
 import type { Context, Plugin } from '../api/plugin.ts'
 import { AssetError, type Location } from '../base/errors.ts'
@@ -71,9 +71,9 @@ export function createContext(
     },
     find: (name, options) => step.find(name, options),
     findPackage: (name, from) => step.findPackage(name, from),
-    load<T>(name: string) {
-      dependOnPackage(step, name)
-      return loadPackage<T>(name, root, code.file)
+    load<T>(name: string, from?: string) {
+      dependOnPackage(step, name, from && absolute(from))
+      return loadPackage<T>(name, from ? dirname(absolute(from)) : root, code.file)
     },
     importModule: <T>(path: string) => importProjectModule(step, foreignCode(), absolute(path)) as Promise<T>,
     track: (work) => runForeign(step, foreignCode(), work, project.pathOf(code.file)),

@@ -13,6 +13,8 @@ export interface Member {
   stamp?: string
   /** Its code has been through the compilers already. */
   compiled?: boolean
+  /** For a CSS Module: what its class names start with. */
+  scope?: string
 }
 
 /** A file as a member, with no directive obeyed. */

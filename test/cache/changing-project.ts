@@ -54,6 +54,17 @@ export function projectFor(choices) {
     'base/modules/shadowed.js': script('base-module'),
     ...when('shadow module', { 'theme/modules/shadowed.js': script('theme-module') }),
     ...when('shadow module first', { 'assets/modules/shadowed.js': script('first-module') }),
+    'assets/idioms.js': `import names from './modules/a.module.scss'; import css from './modules/style.scss?inline'
+      import image from './images/inline.svg?inline'; import Inline from './modules/pages/one.js?worker&inline'
+      import words from './modules/words.list'
+      log(names, css, image, Inline, words, import.meta.env, import.meta.glob(['./modules/pages/*', './tree/**/*.js'], { query: '?raw' }))`,
+    'assets/modules/a.module.scss': `.a { composes: b from "./b.module.css" } ${rule('css-module')}`,
+    'assets/modules/b.module.css': `.b { composes: c${n('rename class')} } .c${n('rename class')} { top: 0 }`,
+    'assets/modules/words.list': `list ${n('edit list')}`,
+    'data/list.txt': `suffix ${n('edit file read by rolldown plugin')}`,
+    '.env': `PUBLIC_FILE=${n('edit dotenv')}`,
+    ...when('add local dotenv', { '.env.local': 'PUBLIC_FILE=local' }),
+    'assets/sw.js': 'import urls from "assets:release"; log(urls)',
     'assets/modules/data.json': `[${n('edit json')}]`,
     'assets/modules/style.scss': rule('module-style'),
     'assets/modules/worker.js': `import './shared'; ${script('worker')}`,
@@ -149,6 +160,8 @@ export function projectFor(choices) {
 
   const settings = {
     paths: pick('set paths', ['assets', 'theme', 'base'], ['assets', 'base'], ['assets', 'base', 'theme']),
+    bundles: { '...': true, 'sw.js': { files: 'sw', format: 'iife', fingerprint: false } },
+    envPrefix: pick('set envPrefix', ['PUBLIC_', 'ASSETS_TEST_PUBLIC'], 'PUBLIC_'),
     define: { NAME: `name ${n('set define')}` },
     data: { word: `word ${n('set data')}` },
     minify: pick('set minify', true, false, 'terser'),
@@ -193,8 +206,14 @@ export function projectFor(choices) {
           ${pick('take over a name', '', `plan.remove('docs/note.txt'); plan.addBundle('docs/note.txt', { files: ['docs/other.txt'] })`)}
         },
       }
+      const lists = {
+        name: 'lists',
+        transform: (code, id) =>
+          id.endsWith('.list') ? 'export default ' + JSON.stringify([code, readFileSync(here('data/list.txt'), 'utf8'), imported]) : null,
+      }
       export default {
         ...${JSON.stringify(settings)},
+        rolldown: { plugins: [${pick('remove rolldown plugin', 'lists', '')}] },
         plugins: [
           strip(),
           ${pick('remove own hooks', 'mine', '{ ...mine, transformFile: undefined }')},
@@ -213,11 +232,11 @@ export function projectFor(choices) {
     'postcss.config.cjs': `const { readFileSync } = require('node:fs')
       const token = () => [require('./config/token.cjs'), readFileSync(__dirname + '/data/token.txt'), process.env.ASSETS_TEST_POSTCSS, ${n('edit postcss config')}]
       const tokens = { postcssPlugin: 'tokens', Declaration(rule) { if (rule.value === 'TOKEN') rule.value = token().join('') + 'px' } }
-      module.exports = { plugins: [require('@tailwindcss/postcss')({ base: __dirname }), tokens, require('postcss-mark')] }`,
+      module.exports = { plugins: [${pick('leave tailwind to us', `require('@tailwindcss/postcss')({ base: __dirname }),`, '')} tokens, require('postcss-mark')] }`,
     'config/token.cjs': `module.exports = ${n('edit postcss import') + 1}`,
     'data/token.txt': `${n('edit postcss data')}`,
   }
-  const variables = ['TEMPLATE', 'LOAD', 'HOOK', 'POSTCSS']
+  const variables = ['TEMPLATE', 'LOAD', 'HOOK', 'POSTCSS', 'PUBLIC']
   const env = Object.fromEntries(variables.map((name) => [`ASSETS_TEST_${name}`, String(n(`env ${name}`))]))
 
   const files = { ...scripts, ...modules, ...styles, ...statics, ...packages, ...linked, ...config }

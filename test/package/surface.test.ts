@@ -22,7 +22,7 @@ test('the public surface', async () => {
   const lines = []
   for (const [path, target] of Object.entries(JSON.parse(read('package.json')).exports)) {
     lines.push(`path ${path}`)
-    if (!target.types) continue
+    if (!target.types || !target.default) continue
     const types = [...read(target.types).matchAll(/^export (?:type )?\{([^}]*)\}/gm)].flatMap(([, list]) =>
       list.split(',').map((item) => item.trim().split(' ').at(-1)),
     )

@@ -1,34 +1,23 @@
-import { basename, dirname, resolve } from 'node:path'
-import {
-  type InputOptions,
-  type ModuleInfo,
-  type OutputChunk,
-  type OutputOptions,
-  type Plugin,
-  type ResolveIdResult,
-  rolldown,
-} from 'rolldown'
-import { and, exclude, importerId, id as moduleId, not } from 'rolldown/filter'
+import { dirname, resolve } from 'node:path'
+import { type InputOptions, type OutputOptions, type RolldownOutput, rolldown } from 'rolldown'
 import { AssetError } from '../../base/errors.ts'
-import { isRelative } from '../../base/file-names.ts'
 import { toList } from '../../base/lists.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import { nearestTsconfig } from '../../base/tsconfig.ts'
 import type { Step } from '../../cache/step.ts'
+import { adapter, type Run } from './adapter.ts'
 import { ChunkNames } from './chunk-names.ts'
-import { describeChunks } from './chunks.ts'
-import type { Chunk, GraphOptions, ModuleEntry } from './graph.ts'
+import { describeGraph } from './chunks.ts'
+import type { Graph, GraphOptions, ModuleEntry } from './graph.ts'
 import { inputOf, Loader } from './loader.ts'
+import { checkBuiltins } from './node-builtins.ts'
 import { Problems } from './problems.ts'
-import { resolveOwn, trackModules } from './resolve.ts'
-import { OUT_DIR, withoutMarks } from './urls.ts'
+import { trackModules } from './resolve.ts'
 
 type Entries = [ModuleEntry, ...ModuleEntry[]]
 
-const PACKAGE_FILE = /[\\/]node_modules[\\/].*\.([cm]?js|json)$/
-
 /** Bundles entries in one run, so that what they share exists once. */
-export async function bundleModules(step: Step, entries: Entries, options: GraphOptions): Promise<Chunk[]> {
+export async function bundleModules(step: Step, entries: Entries, options: GraphOptions): Promise<Graph> {
   const { config } = step.project
   if (config.targets.es5) {
     throw new AssetError(`the modules of "${entries[0].bundle.name}" cannot be bundled for ES5`, {
@@ -38,57 +27,66 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   }
   const loader = new Loader(step, entries)
   const problems = new Problems(step, loader)
+  const run: Run = { step, loader, problems, externals: externalsOf(step, entries, options), modules: new Map() }
   const names = new ChunkNames(step, options.patterns)
-  const modules = new Map<string, ModuleInfo>()
   const inputs = Object.fromEntries(entries.map((entry) => [entry.bundle.name, inputOf(entry)]))
-  const plugins = [...step.compilation.project.config.plugins, ...(entries[0].bundle.plugins ?? [])]
-  let output: OutputChunk[] = []
-  try {
-    const bundler = await rolldown({
-      ...inputOptions(step, entries, options),
-      input: inputs,
-      plugins: [
-        adapter(
-          step,
-          loader,
-          problems,
-          modules,
-          plugins.some((plugin) => plugin.transformFile),
-        ),
-      ],
-      onLog: (_level, log) => problems.log(log),
-    })
-    const generated = await bundler
-      .generate({
-        ...outputOptions(step, entries[0], options),
-        ...names.options(options.split, (id) => loader.styles.has(id)),
-      })
-      .finally(() => bundler.close())
-    output = generated.output.filter((file) => file.type === 'chunk')
-  } catch (error) {
-    problems.caught(error)
+  let output: RolldownOutput['output'][number][] = []
+
+  const generate = async (settings: InputOptions): Promise<void> => {
+    try {
+      const bundler = await rolldown(settings)
+      try {
+        const isSheet = (id: string): boolean => loader.sheets.byModule.has(id)
+        const generated = await bundler.generate({
+          ...outputOptions(step, entries[0], options),
+          ...names.options(options.split, isSheet),
+        })
+        output = generated.output
+      } finally {
+        await bundler.close()
+      }
+    } catch (error) {
+      problems.caught(error)
+    }
+    trackModules(step, [...run.modules.values()])
   }
+  const settings: InputOptions = {
+    ...inputOptions(run, entries),
+    input: inputs,
+    plugins: [adapter(run)],
+    onLog: (_level, log) => problems.log(log),
+  }
+  if (config.rolldownPlugins.length === 0) await generate(settings)
+  else await (await import('./plugins/run.ts')).withUserPlugins(run, settings, generate)
+  await checkBuiltins(step, run.modules, problems)
   problems.report()
-  trackModules(step, [...modules.values()])
-  return describeChunks(step, { output, modules, inputs, names, loader })
+  return describeGraph(run, { output, inputs, names })
 }
 
-function inputOptions(step: Step, entries: Entries, { mapped }: GraphOptions): InputOptions {
-  const { root, targets, define, external } = step.project.config
-  const externals = !mapped
-    ? []
-    : [...Object.keys(external), ...entries.flatMap(({ bundle }) => toList(bundle.external))]
+function externalsOf({ project }: Step, entries: Entries, { mapped }: GraphOptions): RegExp[] {
+  const names = [...Object.keys(project.config.external), ...entries.flatMap(({ bundle }) => toList(bundle.external))]
+  return [
+    ...(mapped ? names : []).map((name) => new RegExp(`^${escapeRegExp(name.replace(/\/$/, ''))}(/|$)`)),
+    /^(https?:)?\/\//,
+  ]
+}
+
+function inputOptions({ step, externals }: Run, entries: Entries): InputOptions {
+  const { root, targets, define } = step.project.config
+  // Packages that were written for Browserify or webpack count on these.
+  const nodeGlobals = {
+    global: 'globalThis',
+    'process.env': '(globalThis.process?.env ?? {})',
+    'process.env.NODE_ENV': JSON.stringify(step.mode),
+  }
   const files = entries.flatMap(({ members }) => members.map(({ file }) => file.path))
   return {
     cwd: root,
     platform: 'browser',
     resolve: { conditionNames: ['browser', 'module', step.mode] },
     tsconfig: files.some((path) => nearestTsconfig(path, root, step)),
-    external: [
-      ...externals.map((name) => new RegExp(`^${escapeRegExp(name.replace(/\/$/, ''))}(/|$)`)),
-      /^(https?:)?\/\//,
-    ],
-    transform: { target: targets.script, define: { 'process.env.NODE_ENV': JSON.stringify(step.mode), ...define } },
+    external: externals,
+    transform: { target: targets.script, define: { ...nodeGlobals, ...define } },
     // No chunk imports from an entry, whose name changes with every chunk that it leads to.
     preserveEntrySignatures: 'strict',
     // Bundled modules wait for each other's top-level `await`, as separate ones do only when they are wrapped.
@@ -114,54 +112,5 @@ function outputOptions(step: Step, { bundle }: ModuleEntry, { minify }: GraphOpt
     sourcemapExcludeSources: true,
     sourcemapIgnoreList: false,
     sourcemapPathTransform: (source, map) => step.project.id(resolve(dirname(map), source)),
-  }
-}
-
-/** Our load path, languages and assets, as a plugin of the bundler's. Its filters keep most package files native. */
-function adapter(
-  step: Step,
-  loader: Loader,
-  problems: Problems,
-  modules: Map<string, ModuleInfo>,
-  transformsPackages: boolean,
-): Plugin {
-  const resolved = new Map<string, Promise<ResolveIdResult>>()
-  return {
-    name: 'assets',
-    resolveId: {
-      filter: [exclude(and(importerId(/[\\/]node_modules[\\/]/), not(moduleId(/^\0/))))],
-      async handler(source, importer, { kind }) {
-        if (!importer) return source
-        const tsconfig = await loader.tsconfigOf(importer)
-        // The files of one folder get the same answer, except one that could be the answer itself.
-        const asker = basename(importer).startsWith(basename(source).split('.')[0] ?? '') ? importer : dirname(importer)
-        const key = [asker, source, kind].join('\0')
-        if (!resolved.has(key))
-          resolved.set(key, problems.guard(resolveOwn(step, this, { source, importer, kind, tsconfig })))
-        const found = await resolved.get(key)
-        if (found || kind !== 'import-statement' || !isRelative(source)) return found
-        // The bundler would give up on this module's other imports, and so hide the mistakes in them.
-        problems.missingImport(source, importer)
-        return { id: source, external: true }
-      },
-    },
-    load: (id) => problems.guard(transformsPackages || !PACKAGE_FILE.test(id) ? loader.load(id) : loader.checkOnly(id)),
-    transform: {
-      filter: { code: /import\s*(\.\s*meta\s*\.\s*(url|resolve|glob)|\(\s*(`\.[^`]*\$|["']\.[^"']*["']\s*\+))/ },
-      handler: (code, id) => problems.guard(loader.rewriteUrls(code, id)),
-    },
-    buildEnd() {
-      for (const id of this.getModuleIds()) {
-        const info = this.getModuleInfo(id)
-        if (info) modules.set(id, info)
-      }
-    },
-    renderChunk: {
-      filter: { code: OUT_DIR },
-      handler(code, { fileName }) {
-        const text = withoutMarks(code, fileName)
-        return { code: text.toString(), map: step.maps ? text.generateMap({ hires: 'boundary' }).toString() : null }
-      },
-    },
   }
 }

@@ -6,6 +6,7 @@ import { packageOf, withoutPackageLayout } from '../../base/packages.ts'
 import type { Step } from '../../cache/step.ts'
 import { fill, isFixed, type OutputPattern, outputPattern } from '../output-pattern.ts'
 import type { Chunk } from './graph.ts'
+import { isVirtual } from './ids.ts'
 
 type Named = Pick<Chunk, 'name' | 'pattern' | 'placeholder'>
 
@@ -27,9 +28,15 @@ export class ChunkNames {
       includeDependenciesRecursively: false,
       groups: [{ name: (id: string) => (isStyle(id) ? null : this.#group(id)), debugName: 'files' }],
     }
+    const idsOf = ({ facadeModuleId, moduleIds }: PreRenderedChunk): string[] => [facadeModuleId ?? '', ...moduleIds]
+    const nameChunk = (chunk: PreRenderedChunk): string =>
+      this.#register(`_chunks/${this.#stem(chunk)}.js`, idsOf(chunk))
     return {
-      entryFileNames: (chunk) => this.#register(chunk.name, chunk),
-      chunkFileNames: (chunk) => this.#register(`_chunks/${this.#stem(chunk)}.js`, chunk),
+      entryFileNames: (chunk) =>
+        chunk.name in this.#patterns ? this.#register(chunk.name, idsOf(chunk)) : nameChunk(chunk),
+      chunkFileNames: nameChunk,
+      assetFileNames: ({ names: [name = 'asset'], source }) =>
+        this.#register(this.#emittedName(name), [`\0${sha256(source)}`]),
       sanitizeFileName: (name) => name.replaceAll('\0', '_'),
       codeSplitting: split && (this.#step.mode === 'production' || apart),
     }
@@ -39,9 +46,22 @@ export class ChunkNames {
     return this.#byFile.get(fileName)
   }
 
+  /** A module's id in a form that is the same in every checkout. */
+  portable(id: string): string {
+    const { project } = this.#step
+    return isVirtual(id) ? id.replaceAll(project.config.root, '') : project.id(id)
+  }
+
+  /** An emitted file keeps its name, so that a template can ask for it, unless an asset has that name. */
+  #emittedName(wanted: string): string {
+    const name = cleanPath(wanted.replace(this.#step.project.config.root, ''))
+    this.#step.tracker.add({ kind: 'hasAsset', name })
+    return this.#step.compilation.hasAsset(name) ? `_chunks/${name}` : name
+  }
+
   /** In development each of the app's files is a chunk, and so is each package. */
   #group(id: string): string {
-    if (id.startsWith('\0')) return id.includes('rolldown') ? 'runtime' : id.slice(1)
+    if (isVirtual(id)) return id.includes('rolldown') ? 'runtime' : cleanPath(this.portable(id).replace('\0', ''))
     const { project } = this.#step
     return packageOf(id)?.name ?? project.file(id).name.replace(/\.js$/, '')
   }
@@ -49,14 +69,12 @@ export class ChunkNames {
   #stem({ name, facadeModuleId }: PreRenderedChunk): string {
     // Use the package's name, because most packages' entry files are called index.js.
     const stem = (this.#step.mode === 'production' && packageOf(facadeModuleId ?? '')?.name) || name
-    return posix.normalize(stem.replace(/[^\p{L}\p{N}_./@-]/gu, '_')).replace(/^(\.*\/)+/, '')
+    return cleanPath(stem)
   }
 
-  #register(wanted: string, { moduleIds, facadeModuleId }: PreRenderedChunk): string {
-    const { project, mode } = this.#step
-    const ids = [facadeModuleId ?? '', ...moduleIds].map((id) =>
-      /^(\0|$)/.test(id) ? id : withoutPackageLayout(project.id(id)),
-    )
+  #register(wanted: string, moduleIds: string[]): string {
+    const { mode } = this.#step
+    const ids = moduleIds.map((id) => withoutPackageLayout(this.portable(id)))
     let name = wanted
     for (let round = 0; this.#taken.has(name.toLowerCase()); round++) {
       name = withSuffix(wanted, `.${sha256(`${round} ${ids.sort().join()}`).slice(0, 4)}`)
@@ -68,4 +86,8 @@ export class ChunkNames {
     this.#byFile.set(fileName, { name, pattern, placeholder })
     return fileName
   }
+}
+
+function cleanPath(name: string): string {
+  return posix.normalize(name.replace(/[^\p{L}\p{N}_./@-]/gu, '_')).replace(/^(\.*\/)+/, '')
 }

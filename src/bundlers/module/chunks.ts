@@ -1,35 +1,51 @@
 import { isAbsolute, posix } from 'node:path'
-import type { ModuleInfo, OutputChunk } from 'rolldown'
+import type { ModuleInfo, OutputAsset, OutputChunk } from 'rolldown'
 import { parseSync } from 'rolldown/utils'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { OriginSource } from '../../api/build.ts'
-import type { Step } from '../../cache/step.ts'
+import type { Run } from './adapter.ts'
 import type { ChunkNames } from './chunk-names.ts'
-import type { Chunk } from './graph.ts'
-import type { Loader } from './loader.ts'
+import type { Chunk, Graph } from './graph.ts'
 
 interface Outcome {
-  output: OutputChunk[]
-  modules: Map<string, ModuleInfo>
+  output: (OutputChunk | OutputAsset)[]
   /** The module that each entry starts from, by the entry's name. */
   inputs: Record<string, string>
   names: ChunkNames
-  loader: Loader
 }
 
 /** Converts the bundler's output to plain data that can be cached. */
-export function describeChunks(step: Step, outcome: Outcome): Chunk[] {
-  const { output, modules, inputs, names, loader } = outcome
+export function describeGraph(run: Run, outcome: Outcome): Graph {
+  const { loader } = run
+  const { output, names } = outcome
+  const scripts = output.filter((file) => file.type === 'chunk')
+  const maps = new Set(scripts.map(({ fileName }) => `${fileName}.map`))
+  const emitted = output.flatMap((file) => {
+    if (file.type === 'chunk' || maps.has(file.fileName)) return []
+    // A plugin that chose the file's name wants it to stay.
+    const { name = file.fileName, pattern = file.fileName } = names.of(file.fileName) ?? {}
+    return { name, pattern, draftName: file.fileName, content: Buffer.from(file.source) }
+  })
+  const sheets = Object.fromEntries([...loader.sheets.byModule].map(([id, sheet]) => [names.portable(id), sheet]))
+  return { chunks: describeChunks(run, scripts, outcome), sheets, emitted }
+}
+
+function describeChunks({ step, modules, loader }: Run, output: OutputChunk[], { inputs, names }: Outcome): Chunk[] {
   const { project } = step
+  const sheets = loader.sheets.byModule
+  // The bundler does not count the chunks that a plugin emitted among those that others load.
+  const emitted = output.filter(({ isEntry, name }) => isEntry && !(name in inputs)).map(({ fileName }) => fileName)
   const lazy = new Set([...modules.values()].flatMap((module) => module.dynamicallyImportedIds))
   const namesOf = (files: string[]): string[] => files.flatMap((file) => names.of(file)?.name ?? [])
   const isSplit = output.some(({ dynamicImports }) => namesOf(dynamicImports).length > 0)
 
   const stylesOf = new Map(
     output.map(({ fileName, facadeModuleId, moduleIds, isEntry, name }) => {
-      const starts = isEntry ? [inputs[name] ?? ''] : [facadeModuleId ?? '', ...moduleIds].filter((id) => lazy.has(id))
-      const ids = loader.styles.size > 0 ? [...walk(starts, modules, !isSplit).keys()] : []
-      return [fileName, ids.filter((id) => loader.styles.has(id)).map((id) => project.id(id))]
+      const starts = isEntry
+        ? [inputs[name] ?? facadeModuleId ?? '']
+        : [facadeModuleId ?? '', ...moduleIds].filter((id) => lazy.has(id))
+      const ids = sheets.size > 0 ? [...walk(starts, modules, !isSplit).keys()] : []
+      return [fileName, ids.filter((id) => sheets.has(id)).map((id) => names.portable(id))]
     }),
   )
   const chunkOf = new Map(output.flatMap((chunk) => chunk.moduleIds.map((id) => [id, chunk])))
@@ -42,11 +58,17 @@ export function describeChunks(step: Step, outcome: Outcome): Chunk[] {
     return [{ file: project.id(id), size, via: via && isAbsolute(via) ? project.id(via) : undefined, part }]
   }
 
+  const isNamedBy = ({ code }: OutputChunk, file: string): boolean => code.includes(posix.basename(file))
+  const loads = (chunk: OutputChunk, file: string): boolean =>
+    isNamedBy(chunk, file) || (chunk.name in inputs && !output.some((other) => isNamedBy(other, file)))
+
   return output.map((chunk): Chunk => {
     const { fileName, code, map } = chunk
     const { name = fileName, pattern = fileName, placeholder } = names.of(fileName) ?? {}
     const sources = chunk.isEntry
-      ? [...walk([inputs[chunk.name] ?? ''], modules, true)].flatMap(([id, via]) => sourceOf(id, via))
+      ? [...walk([inputs[chunk.name] ?? chunk.facadeModuleId ?? ''], modules, true)].flatMap(([id, via]) =>
+          sourceOf(id, via),
+        )
       : chunk.moduleIds.flatMap((id) => sourceOf(id))
     const hasStyles = (file: string): boolean => Boolean(stylesOf.get(file)?.length)
     const calls = chunk.dynamicImports.some(hasStyles) ? parseSync('chunk.js', code).module.dynamicImports : []
@@ -72,10 +94,10 @@ export function describeChunks(step: Step, outcome: Outcome): Chunk[] {
           : undefined,
       },
       imports: namesOf(chunk.imports),
-      lazyImports: namesOf(chunk.dynamicImports),
+      lazyImports: namesOf([...chunk.dynamicImports, ...emitted.filter((file) => loads(chunk, file))]),
       styledImports,
       styles: stylesOf.get(fileName) ?? [],
-      assets: [...loader.assets].filter((file) => code.includes(encodePath(file))).sort(),
+      assets: [...loader.files.published].filter((file) => code.includes(encodePath(file))).sort(),
       sources,
     }
   })

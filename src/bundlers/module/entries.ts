@@ -59,7 +59,7 @@ async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Pro
   const patterns = Object.fromEntries(bundles.map((bundle) => [bundle.name, outputPattern(compilation.mode, bundle)]))
   const options: GraphOptions = { ...kind, patterns, minify: bundles.every(hasDefaultMinifier) }
 
-  const { targets, define, external, missing } = project.config
+  const { targets, define, external, missing, rolldownPlugins } = project.config
   const inputs = entries.map(({ bundle, members }) => [
     bundleKey(step, { ...bundle, files: [] }),
     members.map((member) => memberKey(step, member, bundle)),
@@ -70,16 +70,17 @@ async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Pro
     define,
     external,
     missing,
+    rolldownPlugins.length,
   ]
   const bundling = step.cached(['modules', inputs, options, settings, step.maps, compilation.mode], async (inner) => {
     const { bundleModules } = await import('./bundle.ts')
     return bundleModules(inner, entries as [ModuleEntry], options)
   })
-  const chunks = await afterErrors(
+  const graph = await afterErrors(
     bundles.flatMap((bundle) => misses.get(bundle) ?? []),
     bundling,
   )
-  return chunkOutputs(step, chunks, { bundles, linked, options })
+  return chunkOutputs(step, graph, { bundles, linked, options })
 }
 
 function mixedEntry({ name }: PlannedBundle, file = name): AssetError {

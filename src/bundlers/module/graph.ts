@@ -3,6 +3,7 @@ import type { BundleConfig } from '../../config/bundles.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
 import type { OutputPattern } from '../output-pattern.ts'
+import type { ImportedSheet } from './imported-sheets.ts'
 
 /** A bundle of modules. Its members are imported in order. */
 export interface ModuleEntry {
@@ -21,7 +22,22 @@ export interface GraphOptions {
   minify: boolean
 }
 
-/** One file of the bundler's output. */
+/** The bundler's output, as plain data that can be cached. */
+export interface Graph {
+  chunks: Chunk[]
+  /** By the ids in each chunk's `styles`. */
+  sheets: Record<string, ImportedSheet>
+  emitted: EmittedFile[]
+}
+
+/** A file that a plugin emitted. */
+export interface EmittedFile extends Pick<Chunk, 'name' | 'pattern'> {
+  /** What code calls it, until its content is final. */
+  draftName: string
+  content: Uint8Array
+}
+
+/** One script of the bundler's output. */
 export interface Chunk {
   /** The logical name. */
   name: string

@@ -1,22 +1,33 @@
+import { isUtf8 } from 'node:buffer'
 import type { SourceDescription } from 'rolldown'
 import type { SourceFile } from '../../api/plugin.ts'
-import { DECORATORS, findDecorator } from '../../base/decorators.ts'
+import { hasDecorators } from '../../base/decorators.ts'
 import { AssetError } from '../../base/errors.ts'
 import { extensionOf } from '../../base/file-names.ts'
 import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
+import { HELD_SIZE } from '../../files/disk.ts'
 import { compileMember, needsCompiling } from '../../plugin-host/code-hooks.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
 import { checkNesting } from '../../plugin-host/nesting.ts'
 import { type Code, mapOf } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
+import { lowerDecorators } from '../script/decorators.ts'
+import { scopeFor } from '../stylesheet/css-modules.ts'
+import { FileModules } from './file-modules.ts'
 import type { ModuleEntry } from './graph.ts'
-import { type Lang, rewriteReferences } from './references.ts'
+import { exporting, isVirtual, parseId } from './ids.ts'
+import { ENV, envMembers } from './import-meta.ts'
+import { ImportedSheets } from './imported-sheets.ts'
+import { BUILTIN, builtinStub } from './node-builtins.ts'
+import { listRelease } from './release-list.ts'
+import type { Lang } from './source-module.ts'
 import { type TsconfigOf, tsconfigs } from './tsconfigs.ts'
-import { createUrlResolver } from './url-resolver.ts'
-import { markedUrl, SCRIPT_URL } from './urls.ts'
+import { unsupportedImport } from './unsupported.ts'
+import { SCRIPT_URL } from './urls.ts'
 
 const ENTRY = '\0entry:'
+export const RELEASE = '\0assets:release'
 const LANGS: Record<string, Lang> = { '.ts': 'ts', '.mts': 'ts', '.cts': 'ts', '.tsx': 'tsx', '.jsx': 'jsx' }
 
 /** An entry of several files is a module that imports them all. */
@@ -26,48 +37,56 @@ export function inputOf({ bundle, members }: ModuleEntry): string {
 
 /** Gives the bundler each module's code, through our languages and plugins. */
 export class Loader {
-  /** The stylesheets among the modules. They are built apart. */
-  readonly styles = new Set<string>()
-  /** The built files that modules name. */
-  readonly assets = new Set<string>()
+  readonly files: FileModules
+  readonly sheets: ImportedSheets
   readonly tsconfigOf: TsconfigOf
+  /** The first entry's bundle, whose settings count for all. */
+  readonly bundle: BundleConfig
+  /** Each script as the bundler has it, with a map to its sources. */
+  readonly scripts = new Map<string, Code>()
+  /** The text of each file that was given to the bundler only so that a plugin can transform it. */
+  readonly offered = new Map<string, string>()
   readonly #step: Step
   readonly #entries: ModuleEntry[]
-  readonly #bundle: BundleConfig
   readonly #members: Map<string, Member>
-  readonly #loaded = new Map<string, { code: Code; lang: Lang }>()
 
   constructor(step: Step, entries: [ModuleEntry, ...ModuleEntry[]]) {
     this.#step = step
-    this.tsconfigOf = tsconfigs(step)
     this.#entries = entries
-    this.#bundle = entries[0].bundle
     this.#members = new Map(entries.flatMap(({ members }) => members.map((member) => [member.file.path, member])))
+    this.bundle = entries[0].bundle
+    this.tsconfigOf = tsconfigs(step)
+    this.files = new FileModules(step)
+    this.sheets = new ImportedSheets(step, this.bundle, this.files.published)
   }
 
   async load(id: string): Promise<SourceDescription | undefined> {
-    if (id === SCRIPT_URL)
-      return {
-        code: 'export default self.document ? document.currentScript.src || document.baseURI : location.href',
-        moduleSideEffects: false,
-      }
-    const entry = this.#entries.find(({ bundle }) => id === ENTRY + bundle.name)
-    if (entry) return { code: entry.members.map(({ file }) => `import ${JSON.stringify(file.path)}`).join('\n') }
-    if (id.startsWith('\0')) return undefined
+    if (isVirtual(id)) return this.#virtual(id)
+    const { project } = this.#step
+    const { path, query, flags } = this.#parse(id)
+    if (!project.disk.isFile(path)) return undefined
+    const file = project.file(path)
+    const isScript = ['.js', '.json', ''].includes(extensionOf(file.name))
+    if (isScript && (!query || (flags.size === 0 && project.isPackaged(path)))) return this.#script(id, file)
+    const mayBeClaimed = project.config.rolldownPlugins.length > 0 && flags.size === 0
+    if (!mayBeClaimed || project.disk.size(path) > HELD_SIZE) return this.loadAsset(id)
+    const isText = file.name.endsWith('.css') || isUtf8(project.disk.bytes(path))
+    this.offered.set(id, isText ? this.#step.read(path) : '')
+    return { code: this.offered.get(id) ?? '', moduleType: 'js' }
+  }
 
-    const { path, query } = splitQuery(id)
-    if (!this.#step.project.disk.isFile(path)) return undefined
-    const file = this.#step.project.file(path)
-    const extension = extensionOf(file.name)
-    if (query === 'raw') return asModule(JSON.stringify(this.#step.read(path)))
-    if (query === 'url' || !['.js', '.json', '.css', ''].includes(extension)) {
-      return asModule(
-        `/* @__PURE__ */ (() => new URL(${markedUrl(await this.#publish(file))}, import.meta.url).href)()`,
-      )
-    }
-    if (extension !== '.css') return this.#script(file)
-    this.styles.add(id)
-    return { code: 'export {}', moduleType: 'js', moduleSideEffects: 'no-treeshake' }
+  /** The module for a file that is no script, or that has a query. */
+  async loadAsset(id: string): Promise<SourceDescription> {
+    const { project } = this.#step
+    const { path, query, flags } = this.#parse(id)
+    const file = project.file(path)
+    const problem = flags.size === 0 && unsupportedImport(project, file, query)
+    if (problem) throw new AssetError(problem.message, problem)
+    if (!file.name.endsWith('.css') || flags.has('raw') || flags.has('url'))
+      return exporting(await this.files.valueOf(file, flags))
+    const sheet = { file: project.id(path) }
+    if (flags.has('inline')) return this.sheets.inline(sheet)
+    return this.sheets.link(id, flags.has('css-module') ? { ...sheet, scope: scopeFor(sheet.file) } : sheet)
   }
 
   /** For a package's file that the bundler will read by itself, which is faster. */
@@ -77,70 +96,52 @@ export class Loader {
     await checkNesting(project, { code: disk.bytes(path).toString('latin1'), file: project.id(path) }, 'module')
   }
 
-  async rewriteUrls(code: string, id: string): Promise<SourceDescription | undefined> {
-    if (id.startsWith('\0')) return undefined
-    const resolver = createUrlResolver(this.#step, {
-      path: id,
-      classic: this.#bundle.format === 'iife',
-      tracer: () => this.tracer(id),
-      publish: (file, classicWorker) => this.#publish(file, classicWorker),
-    })
-    const text = await rewriteReferences(code, this.#loaded.get(id)?.lang ?? 'js', resolver)
-    if (!text.hasChanged()) return undefined
-    return { code: text.toString(), map: this.#step.maps ? text.generateMap({ hires: 'boundary' }).toString() : null }
-  }
-
   tracer(id: string): Tracer {
     const { project } = this.#step
-    const { path } = splitQuery(id)
-    const code = this.#loaded.get(id)?.code
-    return new Tracer(
-      project,
-      code ?? { file: project.id(path), code: project.disk.isFile(path) ? project.text(path) : '' },
-    )
+    const { path } = this.#parse(id)
+    const isFile = !isVirtual(id) && project.disk.isFile(path)
+    const file = isVirtual(id) ? id.replace('\0', '') : project.id(path)
+    return new Tracer(project, this.scripts.get(id) ?? { file, code: isFile ? project.text(path) : '' })
   }
 
-  async #script(file: SourceFile): Promise<SourceDescription> {
+  /** A file's own name may hold a question mark. */
+  #parse(id: string): ReturnType<typeof parseId> {
+    const isWhole = id.includes('?') && !isVirtual(id) && this.#step.project.disk.isFile(id)
+    return isWhole ? { path: id, query: '', flags: new Set() } : parseId(id)
+  }
+
+  async #virtual(id: string): Promise<SourceDescription | undefined> {
+    if (id === SCRIPT_URL)
+      return exporting('self.document ? document.currentScript.src || document.baseURI : location.href')
+    if (id === ENV)
+      return exporting(`{${[...envMembers(this.#step)].map(([name, code]) => `${JSON.stringify(name)}:${code}`)}}`)
+    if (id.startsWith(BUILTIN)) return { code: builtinStub(id) }
+    if (id.startsWith(RELEASE))
+      return { code: await listRelease(this.#step, this.bundle, parseId(id).query), moduleType: 'js' }
+    const entry = this.#entries.find(({ bundle }) => id === ENTRY + bundle.name)
+    return entry && { code: entry.members.map(({ file }) => `import ${JSON.stringify(file.path)}`).join('\n') }
+  }
+
+  async #script(id: string, file: SourceFile): Promise<SourceDescription> {
     const step = this.#step
     const member = this.#members.get(file.path) ?? plainMember(step, file)
+    const isJson = extensionOf(file.name) === '.json'
     // The bundler strips types itself, which saves a pass and a source map.
-    const native = !needsCompiling(step, file, this.#bundle)
-    const code = native ? member.code : await compileMember(step, member, this.#bundle)
-    const lang = (native && LANGS[extensionOf(file.path)]) || 'js'
-    this.#loaded.set(file.path, { code, lang })
+    const native = !needsCompiling(step, file, this.bundle)
+    let code = native ? member.code : await compileMember(step, member, this.bundle)
+    let lang = (native && LANGS[extensionOf(file.path)]) || 'js'
     await checkNesting(step.project, code, 'module')
-    const compilesThem = lang.startsWith('ts') && (await this.tsconfigOf(file.path))?.legacyDecorators
-    const decorator = compilesThem || !file.name.endsWith('.js') ? undefined : await findDecorator(code.code, lang)
-    if (decorator !== undefined) {
-      throw new AssetError(DECORATORS.message, { ...DECORATORS, location: this.tracer(file.path).atOffset(decorator) })
+    const bundlerCompilesThem = lang.startsWith('ts') && (await this.tsconfigOf(file.path))?.legacyDecorators
+    if (!isJson && !bundlerCompilesThem && (await hasDecorators(code.code, lang))) {
+      code = await lowerDecorators(step, await compileMember(step, member, this.bundle))
+      lang = 'js'
     }
+    this.scripts.set(id, code)
     const map = step.maps && code.map ? mapOf(code) : undefined
     return {
       code: code.code,
-      moduleType: extensionOf(file.name) === '.json' ? 'json' : lang,
-      map: map && JSON.stringify({ ...map, sources: map.sources.map((id) => step.project.pathOf(id)) }),
+      moduleType: isJson ? 'json' : lang,
+      map: map && JSON.stringify({ ...map, sources: map.sources.map((source) => step.project.pathOf(source)) }),
     }
   }
-
-  async #publish(file: SourceFile, classicWorker = false): Promise<string> {
-    // A script that is named by URL runs apart from the page, so it is bundled with all that it imports.
-    const by = extensionOf(file.name) !== '.js' ? 'file' : classicWorker ? 'classic worker' : 'worker'
-    const { entry } = await this.#step.publish({ by, id: this.#step.project.id(file.path) })
-    this.assets.add(entry.file)
-    return entry.file
-  }
-}
-
-function asModule(value: string): SourceDescription {
-  return {
-    code: `export default ${value}`,
-    moduleType: 'js',
-    moduleSideEffects: false,
-    map: { mappings: '' },
-  }
-}
-
-export function splitQuery(id: string): { path: string; query?: string } {
-  const [, path = id, query] = /^(.*)\?(raw|url)$/s.exec(id) ?? []
-  return { path, query }
 }

@@ -1,16 +1,15 @@
+import { posix } from 'node:path'
 import { encodePath, relativeUrl } from '../../../helpers/urls.ts'
 import { sha256 } from '../../base/digest.ts'
 import { allInOrder } from '../../base/lists.ts'
 import type { AssetReference, Output } from '../../cache/compilation.ts'
-import { Step } from '../../cache/step.ts'
+import type { Step } from '../../cache/step.ts'
 import type { PlannedBundle } from '../../config/bundles.ts'
-import { plainMember } from '../../plugin-host/member.ts'
-import { finishBundle, minifiesLate } from '../finish.ts'
-import { type Draft, draftCode, fingerprintOf, nameDraft, outputOf } from '../naming.ts'
-import { flattened, outputPattern } from '../output-pattern.ts'
-import { bundleStylesheets } from '../stylesheet/bundle.ts'
-import { type Chunk, type GraphOptions, reachable } from './graph.ts'
-import { groupStyles, type SheetGroup, withStyleLoading } from './styles.ts'
+import { finishBundle } from '../finish.ts'
+import { type Draft, draftCode, fingerprintOf, nameDraft } from '../naming.ts'
+import { buildEmitted, buildSheet, withEmittedNames } from './companions.ts'
+import { type Chunk, type Graph, type GraphOptions, reachable } from './graph.ts'
+import { groupStyles, withStyleLoading } from './styles.ts'
 
 interface Setting {
   bundles: PlannedBundle[]
@@ -20,8 +19,9 @@ interface Setting {
 }
 
 /** Turns the bundler's chunks into named files. Gives each entry's output, which carries all that it leads to. */
-export async function chunkOutputs(step: Step, chunks: Chunk[], setting: Setting): Promise<Output[]> {
+export async function chunkOutputs(step: Step, graph: Graph, setting: Setting): Promise<Output[]> {
   const { compilation } = step
+  const { chunks } = graph
   const byName = new Map(chunks.map((chunk) => [chunk.name, chunk]))
   const chunk = (name: string): Chunk => byName.get(name) as Chunk
   const leadsTo = (name: string): string[] =>
@@ -34,10 +34,16 @@ export async function chunkOutputs(step: Step, chunks: Chunk[], setting: Setting
   const first = bundles[0] as PlannedBundle
 
   const folder = options.split ? '_chunks' : `_chunks/${first.name}`
-  const groups = [...groupStyles(step.project, chunks, folder, compilation.mode === 'production')]
+  const groups = [...groupStyles(step.project, graph, folder, compilation.mode === 'production')]
   const sheets = new Map(
-    await allInOrder(groups.map(async ([id, group]) => [id, await buildSheet(step, group, first)] as const)),
+    await allInOrder(
+      groups.map(async ([id, { name, ids }]) => {
+        const imported = ids.flatMap((other) => graph.sheets[other] ?? [])
+        return [id, await buildSheet(step, name, imported, first)] as const
+      }),
+    ),
   )
+  const emitted = await buildEmitted(step, graph.emitted, first)
   const sheetsOf = (name: string): Output[] => chunk(name).styles.flatMap((id) => sheets.get(id) ?? [])
   const lazySheetsOf = (name: string): Output[] => chunk(name).styledImports.flatMap(({ target }) => sheetsOf(target))
 
@@ -52,7 +58,7 @@ export async function chunkOutputs(step: Step, chunks: Chunk[], setting: Setting
       const bundle = owners.get(own.name) ?? first
       const whole = {
         name: own.name,
-        code: withStyleLoading(own, linksTo),
+        code: withEmittedNames(withStyleLoading(own, linksTo), emitted),
         unminified: !options.minify && bundle.minify !== false,
       }
       drafts.set(
@@ -72,7 +78,10 @@ export async function chunkOutputs(step: Step, chunks: Chunk[], setting: Setting
   for (const [name, { entry, files }] of named) {
     const { imports, lazyImports, assets, sources } = chunk(name)
     const others = [...imports, ...lazyImports].map((other) => named.get(other)?.entry.file ?? other)
-    const references = [...new Set([...others, ...assets, ...lazySheetsOf(name).map((sheet) => sheet.entry.file)])]
+    const isNamed = ({ entry: { file } }: Output): boolean =>
+      Boolean(drafts.get(name)?.text.includes(posix.basename(file)))
+    const companions = [...lazySheetsOf(name), ...[...emitted.values()].filter(isNamed)]
+    const references = [...new Set([...others, ...assets, ...companions.map((other) => other.entry.file)])]
     if (references.length > 0) entry.references = references.sort()
     outputs.set(name, {
       name,
@@ -91,6 +100,7 @@ export async function chunkOutputs(step: Step, chunks: Chunk[], setting: Setting
     const all = [name, ...leadsTo(name)]
     const extras = [
       ...new Set([...styles, ...all.flatMap((other) => [outputs.get(other) as Output, ...lazySheetsOf(other)])]),
+      ...emitted.values(),
     ]
     const eager = new Set([name, ...imports, ...styles.map((sheet) => sheet.name)])
     const lists = {
@@ -126,24 +136,4 @@ function fingerprint(
     const text = seeds.size > 0 ? draft.text.replace(/[\da-f]{16}(?=\.js["'`])/g, fill) : draft.text
     return [name, { ...draft, text, seed: seeds.get(placeholder ?? '') }]
   })
-}
-
-async function buildSheet(
-  shared: Step,
-  { name, ids }: SheetGroup,
-  { minify, meta, plugins }: PlannedBundle,
-): Promise<Output> {
-  // A step of its own keeps the stylesheet's references apart from the chunks'.
-  const step = new Step(shared.compilation)
-  shared.waitsFor.add(step)
-  const { project, compilation } = step
-  const members = ids.map((id) => plainMember(step, project.file(project.pathOf(id))))
-  const bundle = { name, files: [], minify, meta, plugins }
-  const unminified = minifiesLate(compilation, bundle)
-  const { whole } = await bundleStylesheets(step, members, unminified ? { ...bundle, minify: false } : bundle)
-  const finished = await finishBundle(step, bundle, { name, code: whole, unminified })
-  const draft = draftCode(step, outputPattern(compilation.mode, { name: flattened(name) }), finished)
-  shared.tracker.include(step.tracker)
-  const sources = members.map(({ file }) => ({ file: project.id(file.path), size: project.disk.size(file.path) }))
-  return outputOf(step, name, nameDraft(step, draft), { kind: 'chunk', sources })
 }

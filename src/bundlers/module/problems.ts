@@ -13,21 +13,35 @@ export class Problems {
   readonly #step: Step
   readonly #loader: Loader
   readonly #errors: AssetError[] = []
+  readonly #unplaced: { id: string; error: AssetError }[] = []
   readonly #warnings: Problem[] = []
+  /** An import of each module, by the module's id. */
+  readonly #imports = new Map<string, { source: string; importer: string }>()
 
   constructor(step: Step, loader: Loader) {
     this.#step = step
     this.#loader = loader
   }
 
-  /** Records an `AssetError` that a hook throws, before the bundler flattens it into text. */
-  async guard<T>(work: Promise<T>): Promise<T> {
+  /** Records an `AssetError` that a hook throws, before the bundler flattens it into text. `id` is the module at fault. */
+  async guard<T>(work: Promise<T>, id = ''): Promise<T> {
     try {
       return await work
     } catch (error) {
-      if (error instanceof AssetError) this.#errors.push(error)
+      if (error instanceof AssetError && !error.problem.location && id) this.#unplaced.push({ id, error })
+      else if (error instanceof AssetError) this.#errors.push(error)
       throw error
     }
+  }
+
+  add(error: AssetError): void {
+    this.#errors.push(error)
+  }
+
+  /** A module that cannot be loaded is reported at an import of it: the first, whichever was resolved first. */
+  noteImport(id: string, source: string, importer: string): void {
+    const known = this.#imports.get(id)
+    if (!known || importer < known.importer) this.#imports.set(id, { source, importer })
   }
 
   log(log: RolldownLog): void {
@@ -36,15 +50,32 @@ export class Problems {
     else if (log.id && !this.#step.project.isPackaged(log.id)) this.#warnings.push(this.#describe(log))
   }
 
+  warn(problem: Problem): void {
+    this.#warnings.push(problem)
+  }
+
   missingImport(source: string, importer: string): void {
-    const statement = new RegExp(`(?<=\\b(?:from|import)\\s*)["']${escapeRegExp(source)}["']`)
+    this.atImport(source, importer, {
+      message: `cannot find "${source}"`,
+      hint: explainImport(this.#step, source, importer),
+    })
+  }
+
+  atImport(source: string, importer: string, { message, hint }: Problem, level: 'error' | 'warning' = 'error'): void {
+    const written = escapeRegExp(source.replace(/\?css-module$/, ''))
+    const statement = new RegExp(`(?<=\\b(?:from|import|require)\\s*\\(?\\s*)["'\`]${written}["'\`]`)
     const location = this.#loader.tracer(importer).atMatch(statement)
-    const hint = explainImport(this.#step, source, importer)
-    this.#errors.push(new AssetError(`cannot find "${source}"`, { location, hint }))
+    if (level === 'error') this.#errors.push(new AssetError(message, { location, hint }))
+    else this.#warnings.push({ message, location, hint })
   }
 
   caught(thrown: unknown): void {
     const { errors = [] } = thrown as { errors?: RolldownLog[] }
+    for (const { id, error } of this.#unplaced) {
+      const place = this.#imports.get(id)
+      if (place) this.atImport(place.source, place.importer, error.problem)
+      else this.#errors.push(error)
+    }
     // What our own hooks threw was recorded by `guard`.
     const hasOwn = this.#errors.length > 0
     for (const log of errors)

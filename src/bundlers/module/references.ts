@@ -1,107 +1,75 @@
-import MagicString from 'magic-string'
+import { dirname, resolve } from 'node:path'
 import type { ESTree } from 'rolldown/utils'
+import { isUrl } from '../../../helpers/urls.ts'
 import { allInOrder } from '../../base/lists.ts'
-import { markedUrl, OUT_DIR, SCRIPT_URL } from './urls.ts'
+import { OUT_DIR } from '../output-pattern.ts'
+import { expand, isIgnored } from './computed-imports.ts'
+import { reportMissing } from './missing.ts'
+import type { SourceModule } from './source-module.ts'
+import { dottedName, textsOf } from './syntax.ts'
+import { markedUrl, onPageOrigin } from './urls.ts'
 
-export type Lang = 'js' | 'jsx' | 'ts' | 'tsx'
-
-/** Resolves the file names in one module's URLs and computed imports. */
-export interface UrlResolver {
-  /** The code will be a classic script, which has no `import.meta`. */
-  classic: boolean
-  /** Returns the built file for a name, or undefined to leave the name unchanged. */
-  publish(name: string, offset: number, classicWorker: boolean): Promise<string | undefined>
-  /** Lists the relative file names that match a computed name. `texts` are its literal parts. */
-  expand(texts: string[], offset: number): string[]
-  reject(message: string, hint: string, offset: number): void
-}
-
-/** Rewrites the file references that the bundler does not follow: URLs, and imports with computed names. */
-export async function rewriteReferences(code: string, lang: Lang, resolver: UrlResolver): Promise<MagicString> {
-  const { parse, Visitor } = await import('rolldown/utils')
-  const text = new MagicString(code)
+/** Points `new URL(…, import.meta.url)` and `import.meta.resolve(…)` at the built files. */
+export async function rewriteUrls(module: SourceModule): Promise<void> {
+  const { text } = module
   const urls: (ESTree.NewExpression | ESTree.CallExpression)[] = []
   const workers = new Map<ESTree.Node | undefined, ESTree.NewExpression>()
-  const own: ESTree.Node[] = []
-  new Visitor({
+  module.visit({
     NewExpression(node) {
-      const name = node.callee.type === 'Identifier' ? node.callee.name : ''
-      if (name === 'URL' && isMeta(node.arguments[1], 'url')) urls.push(node)
+      const name = dottedName(node.callee)
+      if (name === 'URL' && dottedName(node.arguments[1]) === 'import.meta.url') urls.push(node)
       if (name === 'Worker' || name === 'SharedWorker') workers.set(node.arguments[0], node)
     },
     CallExpression(node) {
-      if (isMeta(node.callee, 'resolve') && textsOf(node.arguments[0])[0]?.startsWith('.')) urls.push(node)
-      if (isMeta(node.callee, 'glob'))
-        resolver.reject('there is no import.meta.glob', 'Use import() with a template literal.', node.start)
+      const isResolve = dottedName(node.callee) === 'import.meta.resolve'
+      if (isResolve && textsOf(node.arguments[0])[0]?.startsWith('.')) urls.push(node)
     },
-    MemberExpression(node) {
-      if (isMeta(node, 'url')) own.push(node)
-    },
-    ImportExpression({ source, start, end }) {
-      const texts = textsOf(source)
-      const names = texts.length > 1 && texts[0]?.startsWith('.') ? resolver.expand(texts, source.start) : []
-      if (names.length === 0) return
-      const table = names.map((name) => `${JSON.stringify(name)}:()=>import(${JSON.stringify(name)})`)
-      // The replacement starts with an identifier, because a parenthesis could continue the previous line.
-      text.update(start, source.start, `Promise.resolve(`)
-      text.update(source.end, end, `).then(n=>({${table}}[n]??(()=>{throw new Error("Cannot find module "+n)}))())`)
-    },
-  }).visit((await parse('module', code, { lang, sourceType: 'module' })).program)
+  })
 
   const rewrite = async (url: (typeof urls)[number]): Promise<void> => {
+    const [argument] = url.arguments
+    if (!argument || isIgnored(text.original.slice(url.start, argument.start))) return
     const worker = workers.get(url)
-    const isClassic = worker !== undefined && !/["'`]module["'`]/.test(code.slice(url.end, worker.end))
-    const changed = await pointAtBuilt(text, url.arguments[0], resolver, isClassic)
-    if (changed && worker) text.prependRight(url.start, sameOrigin(isClassic)).appendLeft(url.end, ')')
+    const isClassic = worker !== undefined && !/["'`]module["'`]/.test(text.original.slice(url.end, worker.end))
+    const changed = await pointAtBuilt(module, argument, isClassic)
+    if (changed && worker) text.prependRight(url.start, `${onPageOrigin(isClassic)}(`).appendLeft(url.end, ')')
   }
   await allInOrder(urls.map(rewrite))
-  if (resolver.classic && own.length > 0) {
-    for (const { start, end } of own) text.update(start, end, '__scriptUrl')
-    text.prepend(`import __scriptUrl from ${JSON.stringify(SCRIPT_URL)};`)
-  }
-  return text
 }
 
-async function pointAtBuilt(
-  text: MagicString,
-  argument: ESTree.Node | undefined,
-  resolver: UrlResolver,
-  classicWorker: boolean,
-): Promise<boolean> {
-  if (!argument) return false
+async function pointAtBuilt(module: SourceModule, argument: ESTree.Node, classicWorker: boolean): Promise<boolean> {
+  const { step, path, text } = module
   const { start, end } = argument
+  const publish = async (written: string): Promise<string | undefined> => {
+    const name = decodeURI(written.replace(/%(?![\da-f]{2})/gi, '%25'))
+    const search = { from: path, noIndex: true }
+    const aliased = (): string[] => module.tsconfig?.aliases(name).filter((target) => step.exists(target)) ?? []
+    const file = step.find(`./${name}`, search) ?? step.find(aliased()[0] ?? name, search)
+    if (file) return module.publish(file, classicWorker)
+    reportMissing(module, `cannot find "${name}"`, step.loadPath.explainMiss(name, search), argument)
+    return undefined
+  }
+
   const texts = textsOf(argument)
+  const [first = ''] = texts
   if (texts.length > 1) {
+    if (!first.startsWith('.') && (!first.includes('/') || isUrl(first) || module.isPackaged)) return false
+    // Unlike an import, a URL needs no dot to start beside its module.
+    const dot = !first.startsWith('.') && step.list(besideModule(path, first), 1).length > 0 ? './' : ''
     const table: string[] = []
-    for (const name of texts[0]?.startsWith('.') ? resolver.expand(texts, start) : []) {
-      const file = await resolver.publish(name, start, classicWorker)
-      if (file) table.push(`${JSON.stringify(name)}:${markedUrl(file)}`)
+    for (const name of expand(module, [dot + first, ...texts.slice(1)], argument)) {
+      const file = await publish(name)
+      if (file) table.push(`${JSON.stringify(name.slice(dot.length))}:${markedUrl(file)}`)
     }
     if (table.length > 0) text.prependRight(start, `{${table}}[`).appendLeft(end, ']')
     return table.length > 0
   }
-  const [, name, suffix = ''] = /^(?![a-z][\w+.-]*:|\/)([^?#]*[^?#/.])([?#].*)?$/is.exec(texts[0] ?? '') ?? []
-  const file = name && !name.startsWith(OUT_DIR) && (await resolver.publish(name, start, classicWorker))
+  const [, name, suffix = ''] = /^(?![a-z][\w+.-]*:|\/)([^?#]*[^?#/.])([?#].*)?$/is.exec(first) ?? []
+  const file = name && !name.startsWith(OUT_DIR) && (await publish(name))
   if (file) text.update(start, end, markedUrl(file) + (suffix && `+${JSON.stringify(suffix)}`))
   return Boolean(file)
 }
 
-/** A worker's script must be on the page's origin, so a script on a CDN is loaded through a blob that imports it. */
-function sameOrigin(classic: boolean): string {
-  const load = classic ? '"importScripts("+JSON.stringify(u)+")"' : '"import"+JSON.stringify(u)'
-  return `(u=>u.origin===self.origin?u:URL.createObjectURL(new Blob([${load}],{type:"text/javascript"})))(`
-}
-
-function isMeta(node: ESTree.Node | undefined, name: string): boolean {
-  if (node?.type !== 'MemberExpression' || node.object.type !== 'MetaProperty') return false
-  return node.object.meta.name === 'import' && node.property.type === 'Identifier' && node.property.name === name
-}
-
-/** Returns the literal parts of a string expression. There is a computed part between each pair of them. */
-function textsOf(node: ESTree.Node | undefined): string[] {
-  if (node?.type === 'Literal' && typeof node.value === 'string') return [node.value]
-  if (node?.type === 'TemplateLiteral') return node.quasis.map(({ value }) => value.cooked ?? '')
-  if (node?.type !== 'BinaryExpression' || node.operator !== '+') return ['', '']
-  const [left, [first = '', ...rest]] = [textsOf(node.left), textsOf(node.right)]
-  return [...left.slice(0, -1), left.at(-1) + first, ...rest]
+function besideModule(path: string, start: string): string {
+  return resolve(dirname(path), dirname(`${start}file`))
 }

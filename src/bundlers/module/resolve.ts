@@ -6,24 +6,29 @@ import { toList } from '../../base/lists.ts'
 import { packageOf, splitPackage } from '../../base/packages.ts'
 import type { Tsconfig } from '../../base/tsconfig.ts'
 import type { Step } from '../../cache/step.ts'
-import { splitQuery } from './loader.ts'
+import { parseId } from './ids.ts'
 
-type Kind = NonNullable<Parameters<PluginContext['resolve']>[2]>['kind']
+export type ImportKind = NonNullable<Parameters<PluginContext['resolve']>[2]>['kind']
 
 /** An import in one of the app's files: beside it or on the load path, and else wherever the bundler finds it. */
 export async function resolveOwn(
   step: Step,
   bundler: PluginContext,
-  { source, importer, kind, tsconfig }: { source: string; importer: string; kind: Kind; tsconfig?: Tsconfig },
+  { source, importer, kind, tsconfig }: { source: string; importer: string; kind: ImportKind; tsconfig?: Tsconfig },
 ): Promise<ResolveIdResult> {
-  if (source.startsWith('\0') || importer.startsWith('\0')) return source
-  const { path: name, query } = splitQuery(source)
-  const suffix = query ? `?${query}` : ''
-  const own = isAbsolute(name) ? undefined : findOwn(step, name, importer, tsconfig)
+  if (isAbsolute(source) && step.exists(source)) return source
+  const isWhole = source.includes('?') && isRelative(source) && step.exists(join(dirname(importer), source))
+  const { path: name, query: suffix } = isWhole ? { path: source, query: '' } : parseId(source)
+  const own = isAbsolute(name) ? atRoot(step, name) : findOwn(step, name, importer, tsconfig)
   if (own) return own + suffix
   step.findPackage(splitPackage(name).packageName, importer)
   const resolved = await bundler.resolve(name, importer, { kind })
   return resolved && { ...resolved, id: resolved.id + suffix }
+}
+
+/** As in Vite, a path that is nowhere on the disk starts at the project's root. */
+function atRoot(step: Step, path: string): string | undefined {
+  return [path, join(step.project.config.root, path)].find((candidate) => step.exists(candidate))
 }
 
 /** For a package the bundler knows better: exports, conditions and side effects. */
@@ -48,8 +53,9 @@ function findOwn(step: Step, name: string, importer: string, tsconfig?: Tsconfig
 export function trackModules(step: Step, modules: ModuleInfo[]): void {
   const folders = new Set<string>()
   const packages = new Map<string, Set<string>>()
-  for (const { id, importedIds, dynamicallyImportedIds } of modules) {
-    if (!isAbsolute(id) || !step.exists(id)) continue
+  for (const { id: withQuery, importedIds, dynamicallyImportedIds } of modules) {
+    const id = isAbsolute(withQuery) && [withQuery, parseId(withQuery).path].find((path) => step.exists(path))
+    if (!id) continue
     step.dependOn(id)
     const home = packageOf(id)?.folder
     if (home) {
@@ -86,6 +92,6 @@ export function trackModules(step: Step, modules: ModuleInfo[]): void {
 export function explainImport({ loadPath }: Step, source: string, importer: string): string {
   if (isBuiltin(source)) return `"${source}" is part of Node, and browsers lack it. Import a browser package instead.`
   const extension = /\.(?!js$)\w+$/.test(source) ? undefined : '.js'
-  const hint = loadPath.explainMiss(splitQuery(source).path, { from: importer, extension })
+  const hint = loadPath.explainMiss(parseId(source).path, { from: importer, extension })
   return isRelative(source) ? hint : `${hint} To leave it to the import map, list it under "external".`
 }

@@ -3,7 +3,7 @@ import { sha256 } from '../../base/digest.ts'
 import { withoutPackageLayout } from '../../base/packages.ts'
 import type { Project } from '../../files/project.ts'
 import { type Code, edit } from '../../source-maps/code.ts'
-import type { Chunk } from './graph.ts'
+import type { Chunk, Graph } from './graph.ts'
 
 /** Imported stylesheets that are built as one file. */
 export interface SheetGroup {
@@ -15,7 +15,12 @@ export interface SheetGroup {
  * Groups the stylesheets that modules import. Two are joined only if they are always adjacent, so each ends up in one
  * file and every page gets them in import order. The result is keyed by the id of each group's first stylesheet.
  */
-export function groupStyles(project: Project, chunks: Chunk[], folder: string, join: boolean): Map<string, SheetGroup> {
+export function groupStyles(
+  project: Project,
+  { chunks, sheets }: Graph,
+  folder: string,
+  join: boolean,
+): Map<string, SheetGroup> {
   const after = new Map<string, string | undefined>()
   const before = new Map<string, string | undefined>()
   const note = (neighbours: typeof after, id: string, neighbour: string | undefined): void => {
@@ -36,7 +41,8 @@ export function groupStyles(project: Project, chunks: Chunk[], folder: string, j
     for (let next = after.get(first); join && next && before.get(next) === ids.at(-1); next = after.get(next))
       ids.push(next)
     for (const id of ids) placed.add(id)
-    const stem = `${folder}/${posix.basename(project.file(project.pathOf(ids.at(-1) ?? first)).name, '.css')}`
+    const last = project.file(project.pathOf(sheets[ids.at(-1) ?? first]?.file ?? first))
+    const stem = `${folder}/${posix.basename(last.name, '.css')}`
     const name = `${stem}${names.has(stem.toLowerCase()) ? `.${sha256(withoutPackageLayout(first)).slice(0, 6)}` : ''}.css`
     names.add(stem.toLowerCase())
     groups.set(first, { name, ids })

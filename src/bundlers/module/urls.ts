@@ -1,8 +1,6 @@
 import MagicString from 'magic-string'
 import { encodePath, relativeUrl } from '../../../helpers/urls.ts'
-
-/** A placeholder for the relative path from a chunk to `outDir`, which is unknown until modules are put in chunks. */
-export const OUT_DIR = '__ASSETS_OUT_DIR__/'
+import { OUT_DIR } from '../output-pattern.ts'
 
 /** The virtual module that replaces `import.meta.url` in a classic script. */
 export const SCRIPT_URL = '\0script-url'
@@ -13,4 +11,15 @@ export function markedUrl(file: string): string {
 
 export function withoutMarks(code: string, chunkFile: string): MagicString {
   return new MagicString(code).replaceAll(OUT_DIR, relativeUrl(chunkFile, ''))
+}
+
+/** Code for the absolute URL of a built file. */
+export function runtimeUrl(file: string): string {
+  return `/* @__PURE__ */ (() => new URL(${markedUrl(file)}, import.meta.url).href)()`
+}
+
+/** Code for a function of a URL. A worker's script must be on the page's origin, so one on a CDN is loaded by a blob. */
+export function onPageOrigin(classic: boolean): string {
+  const load = classic ? '"importScripts("+JSON.stringify(u)+")"' : '"import"+JSON.stringify(u)'
+  return `(u=>u.origin===self.origin?u:URL.createObjectURL(new Blob([${load}],{type:"text/javascript"})))`
 }

@@ -1,10 +1,12 @@
 import MagicString from 'magic-string'
 import type { ESTree } from 'rolldown/utils'
+import { hasDecorators } from '../../base/decorators.ts'
 import { AssetError, errorCode } from '../../base/errors.ts'
 import { describeOxcError } from '../../base/oxc-errors.ts'
 import type { Step } from '../../cache/step.ts'
 import { type Code, follow, rewritten } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
+import { lowerDecorators } from './decorators.ts'
 import { keepEs5 } from './es5.ts'
 import { HELPERS, helperRequiredBy, helperSource } from './helpers.ts'
 import { failOn, parseScript } from './parse.ts'
@@ -12,7 +14,8 @@ import { bindings, children, declarations, holdsStatements, isUseStrict } from '
 
 /** Lowers a classic script's syntax to the targets, and applies `define`. Declares no globals beyond `globals`. */
 export async function lower(step: Step, code: Code, globals: Set<string>): Promise<Code> {
-  const lowered = await transformIfNeeded(step, code)
+  const undecorated = (await hasDecorators(code.code, 'js')) ? await lowerDecorators(step, code) : code
+  const lowered = await transformIfNeeded(step, undecorated)
   const result = lowered === code && !code.code.includes(HELPERS) ? code : await hideTemporaries(step, lowered, globals)
   return step.project.config.targets.es5 ? keepEs5(step, result) : result
 }

@@ -17,10 +17,26 @@ type Uses = Map<string, number>
  * counts as a guard, as UMD's does, unless both of its branches have such a use.
  */
 export function nodeUses(program: ESTree.Program): Uses {
-  return certainUses([{ node: program }], new Set())
+  return certainUses([{ node: program }], new Set(), (node, scope) =>
+    node.type === 'Identifier' && NAMES.includes(node.name) && !holderOf(node.name, scope) ? node.name : undefined,
+  )
 }
 
-function certainUses(roots: Value[], entered: Set<Node>): Uses {
+/** The modules that a script requires on every path as it loads. */
+export function certainRequires(program: ESTree.Program): Uses {
+  return certainUses([{ node: program }], new Set(), (node) => {
+    const isRequire =
+      node.type === 'CallExpression' && node.callee.type === 'Identifier' && node.callee.name === 'require'
+    return isRequire ? keyOf(node.arguments[0], true) : undefined
+  })
+}
+
+/** `nameOf` says what a node uses, if anything. */
+function certainUses(
+  roots: Value[],
+  entered: Set<Node>,
+  nameOf: (node: Node, scope?: Scope) => string | undefined,
+): Uses {
   const uses: Uses = new Map()
   const use = (name: string, offset: number): void => void uses.set(name, Math.min(offset, uses.get(name) ?? offset))
   // Iterative, because generated code can chain thousands of operators.
@@ -29,11 +45,11 @@ function certainUses(roots: Value[], entered: Set<Node>): Uses {
     const { node } = next
     if (isFunction(node) || node.type === 'ClassBody' || isAmd(node)) continue
     const scope = scopeOf(node, next.scope)
-    if (node.type === 'Identifier' && NAMES.includes(node.name) && !holderOf(node.name, scope))
-      use(node.name, node.start)
+    const used = nameOf(node, scope)
+    if (used) use(used, node.start)
     if ((node.type === 'IfStatement' || node.type === 'ConditionalExpression') && node.alternate) {
-      const taken = certainUses([{ node: node.consequent, scope }], entered)
-      const other = taken.size > 0 ? certainUses([{ node: node.alternate, scope }], entered) : taken
+      const taken = certainUses([{ node: node.consequent, scope }], entered, nameOf)
+      const other = taken.size > 0 ? certainUses([{ node: node.alternate, scope }], entered, nameOf) : taken
       if (other.size > 0) for (const [name, offset] of taken) if (other.has(name)) use(name, offset)
     }
     const called = node.type === 'CallExpression' || node.type === 'NewExpression' ? calledBy(node, scope) : undefined

@@ -30,7 +30,7 @@ export async function buildAdded(step: Step, name: string, asset: PlannedAsset):
   return publishBytes(step, { name, pattern, content, checksum: sha256(content) }, asset.source?.path)
 }
 
-async function publishBytes(
+export async function publishBytes(
   step: Step,
   file: { name: string; pattern: OutputPattern; content: Content; checksum: string; seed?: string },
   source?: string,

@@ -12,7 +12,7 @@ import { asImport } from './conditions.ts'
 import { type Flat, inlineImports, isHead } from './imports.ts'
 import type { Sheet } from './sheet.ts'
 
-/** Joins stylesheets. `folder` is the output's folder, relative to `outDir`. */
+/** Joins stylesheets. `folder` is the output's folder, relative to `outDir`, or `OUT_DIR` if that is not known. */
 export async function bundleStylesheets(
   step: Step,
   members: Member[],
@@ -22,14 +22,17 @@ export async function bundleStylesheets(
   const { targets, missing } = step.project.config
 
   const prepare = (member: Member): Promise<Sheet> => {
-    const key = ['sheet', memberKey(step, member, bundle), folder, targets, missing, Boolean(bundle.minify), step.maps]
-    return step.cached(key, async (inner) => {
-      const [compiled, { prepareSheet }] = await Promise.all([
-        compileMember(inner, member, bundle),
-        import('./prepare.ts'),
-      ])
-      return prepareSheet(inner, { ...member, code: compiled }, bundle, folder)
-    })
+    const settings = [folder, targets, missing, Boolean(bundle.minify), step.maps]
+    return step.cached(
+      ['sheet', memberKey(step, member, bundle), member.compiled, member.scope, settings],
+      async (inner) => {
+        const [compiled, { prepareSheet }] = await Promise.all([
+          compileMember(inner, member, bundle),
+          import('./prepare.ts'),
+        ])
+        return prepareSheet(inner, { ...member, code: compiled }, bundle, folder)
+      },
+    )
   }
 
   const sheets = await allInOrder(

@@ -7,6 +7,7 @@ import type { TextEdit } from '../../base/text-edits.ts'
 import type { Step } from '../../cache/step.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
+import { OUT_DIR } from '../output-pattern.ts'
 import { assetAtRootPath, isRootUrl, splitUrl } from '../root-urls.ts'
 import { isExternal, type Reference } from './references.ts'
 
@@ -44,6 +45,7 @@ export class Linker {
   /** Publishes an asset, and returns its URL relative to the built stylesheet. */
   async urlOf(asset: SourceFile | string): Promise<string> {
     const { file } = await this.#step.asset(asset)
+    if (this.#folder === OUT_DIR) return OUT_DIR + encodePath(file)
     return encodePath(posix.relative(`/${this.#folder}`, `/${file}`))
   }
 

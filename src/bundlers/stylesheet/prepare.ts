@@ -5,6 +5,7 @@ import type { BundleConfig } from '../../config/bundles.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import { edit } from '../../source-maps/code.ts'
 import { adoptLinkedMap, blankOut, keepLicences, licences } from '../comments.ts'
+import { splitExports } from './css-modules.ts'
 import { readHeadRule } from './head.ts'
 import { Linker } from './link.ts'
 import { targetsWithout, warnOfNesting } from './lowering.ts'
@@ -15,7 +16,7 @@ import { shorten } from './shorten.ts'
 
 /** Links the references of one compiled stylesheet, and prints it for the targets. */
 export async function prepareSheet(step: Step, member: Member, bundle: BundleConfig, folder: string): Promise<Sheet> {
-  const compiled = member.code
+  const compiled = member.scope ? splitExports(step, member.code).code : member.code
   const scanned = scan(compiled.code)
   const { head, references, comments, hacks, mistakes, nesting, hasRules, fault } = scanned
   const linker = new Linker(step, compiled, folder)
@@ -50,7 +51,7 @@ export async function prepareSheet(step: Step, member: Member, bundle: BundleCon
   const text = blankOut(bundle.minify ? shorten(compiled.code, scanned) : compiled.code, scanned.blanks)
   const linked = edit(adoptLinkedMap(step, { ...compiled, code: text }, comments), edits)
   const body = keepLicences(
-    await print(step, linked, scanned, Boolean(bundle.minify)),
+    await print(step, linked, scanned, Boolean(bundle.minify), member.scope),
     licences(compiled.code, comments),
   )
   return {

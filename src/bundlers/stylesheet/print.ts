@@ -16,7 +16,7 @@ export const MAX_WARNINGS = 20
  * Prefixes, lowers and prints a stylesheet. esbuild's `minifySyntax` stays off: it merges longhands across logical
  * properties, rounds colours, unwraps `calc()` and rewrites custom properties. `shorten.ts` does the part that is exact.
  */
-export async function print(step: Step, code: Code, { nesting }: Scan, minify: boolean): Promise<Code> {
+export async function print(step: Step, code: Code, { nesting }: Scan, minify: boolean, scope?: string): Promise<Code> {
   const inputMap = step.maps ? inputMapOf(code) : undefined
   // The link goes first, where nothing that was left open can swallow it.
   const link = inputMap && Buffer.from(JSON.stringify({ ...inputMap, mappings: `;${inputMap.mappings}` }))
@@ -30,7 +30,8 @@ export async function print(step: Step, code: Code, { nesting }: Scan, minify: b
   }
 
   const { errors, warnings, text, map } = await transform(firstLine + code.code, {
-    loader: 'css',
+    // In a CSS Module, esbuild puts the file's name before each local name.
+    ...(scope ? { loader: 'local-css', sourcefile: `${scope}.css` } : { loader: 'css' }),
     target: step.project.config.targets.css,
     supported: featuresToKeep(code.code, nesting),
     minifyWhitespace: minify,

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { dirname, relative } from 'node:path'
 import { digestValue } from '../../base/digest.ts'
 import { scanModules } from '../../base/module-graph.ts'
-import type { ImportConfig } from '../../config/formats.ts'
+import { configIn, type ImportConfig } from '../../config/formats.ts'
 import type { Config } from '../../config/resolve.ts'
 import { Disk } from '../../files/disk.ts'
 import { runsConfigCode } from '../../files/plugin-set.ts'
@@ -20,9 +20,10 @@ export class ConfigCode {
   /** Its module graph as it was at the load. */
   readonly #disk = new Disk()
   #loaded: { code: ForeignCode; key: string } | undefined
+  #tool: ForeignCode | undefined
 
   /** Runs a config file for `loadConfig`, and records all that goes into it. */
-  readonly importConfig: ImportConfig = ({ path, text }) => {
+  readonly importConfig: ImportConfig = async ({ path, text, mode }) => {
     const root = dirname(path)
     const graph = scanModules(path, diskReader(this.#disk))
     const modules = graph.files.map((file) => [relative(root, file), this.#disk.hash(file)])
@@ -30,13 +31,23 @@ export class ConfigCode {
       noteLoading(root, specifier, from, this.#disk)
       return packageFingerprint(specifier, from, this.#disk)
     })
-    this.#loaded = { code: new ForeignCode(root, 'config'), key: digestValue([text, modules, packages]) }
-    return this.#loaded.code.import(graph, text)
+    const code = new ForeignCode(root, 'config')
+    this.#loaded = { code, key: digestValue([text, modules, packages]) }
+    const exports = await code.import(graph, text)
+    // The hooks that a function returns may have kept its argument.
+    if (typeof (await exports.default) === 'function') this.#loaded.key = digestValue([this.#loaded.key, mode])
+    return code.run(() => configIn(exports, mode))
+  }
+
+  /** Runs a tool that completes the config. A change to what it reads loads the config again. */
+  watch<T>(root: string, work: () => T): Promise<Awaited<T>> {
+    this.#tool ??= new ForeignCode(root, 'config tool')
+    return this.#tool.run(work)
   }
 
   /** Whether anything that went into the config has changed. It also works after a load that failed. */
   isStale(): boolean {
-    return this.#disk.changed() || Boolean(this.#loaded?.code.isStale())
+    return this.#disk.changed() || Boolean(this.#loaded?.code.isStale() || this.#tool?.isStale())
   }
 
   /** What the code has read, and a key that changes with the code. */
@@ -46,8 +57,11 @@ export class ConfigCode {
 }
 
 /** A config that is passed as an object has no text. Its code is known to be the same only while the objects are. */
-function keyOfObjects({ plugins }: Config): string {
-  const own = plugins.filter(runsConfigCode)
+function keyOfObjects({ plugins, rolldownPlugins }: Config): string {
+  const own: object[] = [
+    ...plugins.filter(runsConfigCode),
+    ...rolldownPlugins.filter((plugin) => plugin instanceof Object),
+  ]
   for (const plugin of own) if (!identities.has(plugin)) identities.set(plugin, randomUUID())
   return digestValue([PROCESS_ID, own.map((plugin) => identities.get(plugin))])
 }

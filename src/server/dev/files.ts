@@ -12,6 +12,8 @@ export function sendBuiltFile(request: FastifyRequest, reply: FastifyReply, file
     return reply.type(contentType(file.type)).header('cache-control', 'no-store').send(bytesOf(file).toString())
   const etag = `"${checksumOf(file).slice(0, 32)}"`
   reply.headers({ etag, 'cache-control': 'no-cache' })
+  // As in production, a script below the prefix may control the whole site.
+  if (file.type === 'text/javascript') reply.header('service-worker-allowed', '/')
   if (listsTag(request.headers['if-none-match'] ?? '', etag, true)) return reply.code(304).send()
   const { content } = file
   return reply

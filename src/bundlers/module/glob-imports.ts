@@ -1,0 +1,153 @@
+import { dirname, join, relative, resolve } from 'node:path'
+import picomatch from 'picomatch'
+import type { ESTree } from 'rolldown/utils'
+import { isRecord } from '../../../helpers/manifest.ts'
+import { didYouMean } from '../../../helpers/nearest.ts'
+import { bytewise } from '../../base/digest.ts'
+import { isRelative, withForwardSlashes } from '../../base/file-names.ts'
+import { asCssModule } from './ids.ts'
+import { foldersFor, isSweptUp } from './listing.ts'
+import type { SourceModule } from './source-module.ts'
+import { dottedName, literalValue, unwrap } from './syntax.ts'
+
+interface GlobOptions {
+  eager?: boolean
+  import?: string
+  query?: string | Record<string, string>
+  /** The older spelling of `query`. */
+  as?: string
+  base?: string
+  exhaustive?: boolean
+  caseSensitive?: boolean
+}
+
+const OPTION_TYPES: Record<string, string> = {
+  eager: 'boolean',
+  import: 'string',
+  query: 'string or object',
+  as: 'string',
+  base: 'string',
+  exhaustive: 'boolean',
+  caseSensitive: 'boolean',
+}
+
+/** Turns each `import.meta.glob()` into an object of imports, with the keys and the order that Vite gives. */
+export function rewriteGlobs(module: SourceModule): void {
+  const { text } = module
+  const keysOnly = new Set<ESTree.Node>()
+  module.visit({
+    CallExpression(node) {
+      const callee = dottedName(node.callee)
+      if (callee === 'Object.keys' && node.arguments[0]) keysOnly.add(unwrap(node.arguments[0]))
+      const call = callee === 'import.meta.glob' && readCall(module, node)
+      if (!call) return
+      const { patterns, options } = call
+      const entries = matchingFiles(module, patterns, options, node).map((path) => {
+        const value = keysOnly.has(node) ? '0' : importOf(module, path, options)
+        return `${JSON.stringify(keyOf(module, path, patterns, options))}:${value}`
+      })
+      const lineBreaks = text.original.slice(node.start, node.end).replace(/[^\n]/g, '')
+      text.update(node.start, node.end, `/* @__PURE__ */ Object.assign({${entries}${lineBreaks}})`)
+    },
+  })
+}
+
+function readCall(
+  { error }: SourceModule,
+  node: ESTree.CallExpression,
+): { patterns: string[]; options: GlobOptions } | undefined {
+  const [first, second] = node.arguments
+  const patterns = [literalValue(first)].flat()
+  const options = second ? literalValue(second) : {}
+  if (!patterns.every((pattern) => typeof pattern === 'string') || !isRecord(options)) {
+    const hint = `The files are listed during the build. Write a wider pattern, such as './pages/*.js', and pick from the result.`
+    return void error('the arguments of import.meta.glob must be written out, with no variable in them', hint, node)
+  }
+  for (const [key, value] of Object.entries(options)) {
+    const expected = OPTION_TYPES[key]
+    if (expected?.includes(typeof value)) continue
+    const known = Object.keys(OPTION_TYPES)
+    const hint = expected
+      ? `It must be a ${expected}.`
+      : didYouMean(key, known) || `The options are ${known.join(', ')}.`
+    return void error(
+      `import.meta.glob has ${expected ? 'a wrong value for' : 'no option'} "${key}"`,
+      hint,
+      second ?? node,
+    )
+  }
+  return { patterns, options }
+}
+
+function matchingFiles(module: SourceModule, patterns: string[], options: GlobOptions, node: ESTree.Node): string[] {
+  const { project } = module.step
+  const settings = { noextglob: true, nocase: options.caseSensitive === false }
+  const excluders = patterns
+    .filter((pattern) => pattern.startsWith('!'))
+    .map((pattern) => {
+      const { folders, glob } = splitPattern(module, pattern.slice(1), options)
+      const isMatch = picomatch([glob, `${glob}/**`], { ...settings, dot: true })
+      // This form holds anywhere, also outside the project.
+      if (pattern.startsWith('!**')) return (path: string) => isMatch(project.id(path).replace(/^(\.\.\/)+/, ''))
+      return (path: string) => folders.some((folder) => isMatch(withForwardSlashes(relative(folder, path))))
+    })
+  const found = patterns
+    .filter((pattern) => !pattern.startsWith('!'))
+    .flatMap((pattern) => {
+      const { folders, glob } = splitPattern(module, pattern, options)
+      const isMatch = picomatch(glob, { ...settings, dot: options.exhaustive })
+      const depth = glob.includes('**') ? Infinity : glob.split('/').length
+      const files = folders.flatMap((folder) =>
+        project.walk(folder, depth, options.exhaustive || /(^|\/)\./.test(glob)),
+      )
+      const paths = files
+        .filter(({ subpath, path }) => isMatch(subpath) && !isSweptUp(module, pattern, path))
+        .map(({ path }) => path)
+      if (folders.length === 0) {
+        module.error(
+          `cannot tell where "${pattern}" starts`,
+          'Start it with "./", or with "/" for the project\'s root.',
+          node,
+        )
+      } else if (paths.length === 0 && !folders.some((folder) => project.disk.entry(folder))) {
+        module.warn(`"${pattern}" matches no file`, `There is no folder ${project.id(folders[0] ?? '')}.`, node)
+      }
+      return paths
+    })
+  return [...new Set(found)]
+    .filter((path) => path !== module.path && !excluders.some((excludes) => excludes(path)))
+    .sort(bytewise)
+}
+
+/** Splits a pattern into the folders at which it starts, and the glob below them. */
+function splitPattern(
+  module: SourceModule,
+  pattern: string,
+  options: GlobOptions,
+): { folders: string[]; glob: string } {
+  const { root } = module.step.project.config
+  const start = /^[^*?{[\\]*\//.exec(pattern)?.[0] ?? ''
+  const glob = pattern.slice(start.length)
+  if (pattern.startsWith('/') || pattern.startsWith('**')) return { folders: [resolve(join(root, start))], glob }
+  if (isRelative(start)) return { folders: [resolve(baseOf(module, options), start)], glob }
+  return { folders: start ? foldersFor(module, start) : [], glob }
+}
+
+function baseOf({ step, path }: SourceModule, { base = '.' }: GlobOptions): string {
+  return join(base.startsWith('/') ? step.project.config.root : dirname(path), base)
+}
+
+function keyOf(module: SourceModule, path: string, patterns: string[], options: GlobOptions): string {
+  const fromRoot = !options.base && !patterns.every((pattern) => /^[.!]/.test(pattern))
+  const key = fromRoot ? module.step.project.id(path) : withForwardSlashes(relative(baseOf(module, options), path))
+  return (key.startsWith('../') ? key : `${fromRoot ? '/' : './'}${key}`).normalize('NFC')
+}
+
+function importOf(module: SourceModule, path: string, options: GlobOptions): string {
+  const { eager, as, query = as ?? '' } = options
+  const { import: binding = as === 'raw' || as === 'url' ? 'default' : '*' } = options
+  const search = String(typeof query === 'string' ? query : new URLSearchParams(query)).replace(/^\??(?=.)/, '?')
+  const specifier = asCssModule(`./${withForwardSlashes(relative(dirname(module.path), path))}${search}`)
+  if (eager) return module.addImport(binding, specifier)
+  return `()=>import(${JSON.stringify(specifier)})${binding === '*' ? '' : `.then(m=>m[${JSON.stringify(binding)}])`}`
+}

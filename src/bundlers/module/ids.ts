@@ -1,0 +1,42 @@
+// The bundler names a module by an id: a file's path, perhaps with a query, or any text that a plugin made up.
+
+import { isAbsolute } from 'node:path'
+
+const FLAGS = new Set(['raw', 'url', 'inline', 'no-inline', 'init', 'worker', 'sharedworker', 'css-module'])
+
+export interface ParsedId {
+  path: string
+  /** With its question mark, or empty. */
+  query: string
+  /** The parts of the query, if they are all ours. Any other query is for a plugin. */
+  flags: Set<string>
+}
+
+export function parseId(id: string): ParsedId {
+  const cut = id.search(/\?|$/)
+  const query = id.slice(cut)
+  const parts = query
+    .slice(1)
+    .split('&')
+    .map((part) => part.replace(/=(true)?$/, ''))
+  return { path: id.slice(0, cut), query, flags: new Set(parts.every((part) => FLAGS.has(part)) ? parts : []) }
+}
+
+export function isVirtual(id: string): boolean {
+  return !isAbsolute(id)
+}
+
+/** Marks an import whose value is used, so that a CSS Module gets its own class names. Otherwise it stays global. */
+export function asCssModule(specifier: string): string {
+  return /^[^?]*\.module\.(css|s[ac]ss|less)$/i.test(specifier) ? `${specifier}?css-module` : specifier
+}
+
+/** A module that exports one value, and that can be dropped if nothing uses it. */
+export function exporting(value: string): {
+  code: string
+  moduleType: 'js'
+  moduleSideEffects: false
+  map: { mappings: '' }
+} {
+  return { code: `export default ${value}`, moduleType: 'js', moduleSideEffects: false, map: { mappings: '' } }
+}

@@ -1,0 +1,34 @@
+// Many packages have a branch for Node that requires one of its modules. Only running that branch is an error.
+
+import type { ModuleInfo } from 'rolldown'
+import { parse } from 'rolldown/utils'
+import type { Step } from '../../cache/step.ts'
+import { certainRequires } from '../script/node-uses.ts'
+import type { Problems } from './problems.ts'
+
+export const BUILTIN = '\0node:'
+
+export function builtinStub(id: string): string {
+  const message = `"${id.slice(BUILTIN.length)}" is part of Node, and browsers lack it`
+  return `throw new Error(${JSON.stringify(message)})`
+}
+
+/** Reports the files that require such a module on every path. One that the app itself imports is sure to throw. */
+export async function checkBuiltins(
+  { project }: Step,
+  modules: Map<string, ModuleInfo>,
+  problems: Problems,
+): Promise<void> {
+  for (const { id, importedIds, importers } of modules.values()) {
+    const names = importedIds.filter((other) => other.startsWith(BUILTIN)).map((other) => other.slice(BUILTIN.length))
+    if (names.length === 0 || !project.disk.isFile(id)) continue
+    const { program } = await parse('script.js', project.text(id), { sourceType: 'unambiguous', preserveParens: false })
+    const certain = certainRequires(program)
+    const isImportedByApp = importers.some((importer) => !project.isPackaged(importer))
+    for (const name of names.filter((candidate) => certain.has(candidate))) {
+      const message = `${project.id(id)} requires "${name}" as it loads, which is part of Node`
+      const hint = "Import the package's browser build, or a package that is made for browsers."
+      problems.atImport(name, id, { message, hint }, isImportedByApp ? 'error' : 'warning')
+    }
+  }
+}

@@ -1,0 +1,118 @@
+// Two plugins of ours stand around the user's. They get CSS, as under Vite, and we take back what they leave or make.
+
+import { extname } from 'node:path'
+import { encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec'
+import type { Plugin, SourceDescription, TransformPluginContext } from 'rolldown'
+import { sha256 } from '../../../base/digest.ts'
+import { compileMember } from '../../../plugin-host/code-hooks.ts'
+import { plainMember } from '../../../plugin-host/member.ts'
+import { adoptMap, type Code, follow } from '../../../source-maps/code.ts'
+import { scopeFor } from '../../stylesheet/css-modules.ts'
+import type { Run } from '../adapter.ts'
+import { isVirtual, parseId } from '../ids.ts'
+
+export function handOver(run: Run): { before: Plugin; after: Plugin } {
+  const { step, loader, problems } = run
+  /** Each stylesheet as our languages left it. */
+  const compiled = new Map<string, Code>()
+
+  const compileSheet = async (
+    bundler: TransformPluginContext,
+    text: string,
+    id: string,
+  ): Promise<SourceDescription | undefined> => {
+    const path = sheetPath(run, id)
+    if (!path) return undefined
+    const file = step.project.file(path)
+    const isOnDisk = path === id && loader.offered.has(id)
+    const member = isOnDisk ? plainMember(step, file) : { file, code: withItsMap(run, bundler, text, id, path) }
+    const code = await compileMember(step, member, loader.bundle)
+    compiled.set(id, code)
+    return { code: code.code, map: null }
+  }
+
+  const takeBack = async (
+    bundler: TransformPluginContext,
+    text: string,
+    id: string,
+  ): Promise<SourceDescription | undefined> => {
+    const sheet = compiled.get(id)
+    const isUntouched = loader.offered.has(id) && text === (sheet?.code ?? loader.offered.get(id))
+    if (isUntouched) return loader.loadAsset(id)
+    // A plugin may well turn a stylesheet into a script, as for Lit.
+    if (sheet && !/^\s*(export\s|import\s*[{"'*\w])/m.test(text)) {
+      const { query } = parseId(id)
+      const imported = { file: sheet.file, code: followStatements(sheet, text) }
+      if (/[?&]inline\b/.test(query)) return loader.sheets.inline(imported)
+      return loader.sheets.link(
+        id,
+        /\.module\.\w+$/.test(query) ? { ...imported, scope: scopeFor(sheet.file) } : imported,
+      )
+    }
+    // From here on, errors are places in what the plugins made.
+    const isChanged = text !== loader.scripts.get(id)?.code && !isVirtual(id) && !step.project.isPackaged(id)
+    if (isChanged) loader.scripts.set(id, withItsMap(run, bundler, text, id, parseId(id).path))
+    return undefined
+  }
+
+  return {
+    before: {
+      name: 'assets:before',
+      transform: {
+        order: 'pre',
+        handler(text, id) {
+          return problems.guard(compileSheet(this, text, id))
+        },
+      },
+    },
+    after: {
+      name: 'assets:after',
+      transform(text, id) {
+        return problems.guard(takeBack(this, text, id), id)
+      },
+    },
+  }
+}
+
+/** If a module is a stylesheet: its file, or a made-up one in the same folder whose extension names its language. */
+function sheetPath({ step: { project } }: Run, id: string): string | undefined {
+  const { path, query, flags } = parseId(id)
+  if (flags.size > 0) return undefined
+  const extension = /[?&]lang(?:\.module)?(\.\w+)$/.exec(query)?.[1]?.replace(/\.(post|p)css/, '.css') ?? extname(path)
+  if (!project.languages.parse(`file${extension}`).name.endsWith('.css')) return undefined
+  if (isVirtual(id)) return project.pathOf(path.replaceAll(project.config.root, '').replace(/[^\w.-]/g, '_'))
+  return query ? `${path}.${sha256(query).slice(0, 4)}${extension}` : path
+}
+
+/** Some code, with the map of all that the plugins did to it. */
+function withItsMap(
+  { step: { project } }: Run,
+  bundler: TransformPluginContext,
+  code: string,
+  id: string,
+  path: string,
+): Code {
+  const file = project.id(path)
+  if (isVirtual(id)) return { code, file }
+  const { sources, names, mappings } = bundler.getCombinedSourcemap()
+  const real = sources.map((source) => parseId(source ?? id).path)
+  return {
+    code,
+    file,
+    map: mappings ? adoptMap(project, { version: 3, sources: real, names, mappings }, file) : undefined,
+  }
+}
+
+/** Plugins that scope selectors give no map, but keep the statements. So each is mapped to the one of the same number. */
+function followStatements(sheet: Code, text: string): Code {
+  const startsIn = (css: string): [line: number, column: number][] =>
+    css
+      .replace(/(?<=^|[{};])(\s*)\S/g, '$1\0')
+      .split('\n')
+      .flatMap((row, line) => [...row.matchAll(/\0/g)].map(({ index }): [number, number] => [line, index]))
+  const before = startsIn(sheet.code)
+  const lines: SourceMapSegment[][] = text.split('\n').map(() => [])
+  for (const [index, [line, column]] of startsIn(text).entries())
+    lines[line]?.push([column, 0, ...(before[index] ?? before.at(-1) ?? [0, 0])])
+  return follow(sheet, text, { mappings: encode(lines) })
+}

@@ -1,0 +1,66 @@
+import { resolve } from 'node:path'
+import type { Plugin } from 'rolldown'
+import { isRecord } from '../../../../helpers/manifest.ts'
+import { AssetError, type Problem, withStackOf } from '../../../base/errors.ts'
+import type { Run } from '../adapter.ts'
+import { problemOf } from './reports.ts'
+
+export const ROLLUP_HOOKS = [
+  ...['options', 'buildStart', 'resolveId', 'resolveDynamicImport', 'load', 'transform', 'moduleParsed', 'buildEnd'],
+  ...['outputOptions', 'renderStart', 'banner', 'footer', 'intro', 'outro', 'renderChunk', 'augmentChunkHash'],
+  ...['resolveFileUrl', 'generateBundle', 'writeBundle', 'renderError', 'closeBundle', 'onLog'],
+]
+
+type Hook = (this: object | undefined, ...args: unknown[]) => unknown
+
+/** Returns a copy of a plugin whose hooks are recorded, and whose errors, warnings and watched files reach us. */
+export function wrapHooks(run: Run, plugin: Plugin, inRecording: <T>(work: () => T) => T): Plugin {
+  const { step, problems } = run
+  if (plugin.writeBundle) {
+    const hint = 'Files reach the release through "this.emitFile". To act after a write, use a plugin with "buildEnd".'
+    step.warn({ message: `the writeBundle hook of plugin "${plugin.name}" never runs`, hint })
+  }
+  const wrap = (name: string, hook: Hook): Hook =>
+    function (...args) {
+      const id = args[['load', 'transform'].indexOf(name)] as string | undefined
+      const describe = (report: unknown, verb: string): Problem =>
+        problemOf(run, { plugin: plugin.name, verb, id }, report)
+      const fail = (thrown: unknown): never => {
+        const { message, ...details } = describe(thrown, ' failed')
+        problems.add(withStackOf(thrown, new AssetError(message, details, { cause: thrown })))
+        throw thrown
+      }
+      const context =
+        this &&
+        withMembers(this, {
+          addWatchFile: (path: string) => step.dependOn(resolve(step.project.config.root, path)),
+          warn(report: unknown) {
+            if (!id || !step.project.isPackaged(id))
+              problems.warn(describe(typeof report === 'function' ? report() : report, ''))
+          },
+        })
+      try {
+        const result = inRecording(() => hook.apply(context, args))
+        return result instanceof Promise ? result.catch(fail) : result
+      } catch (thrown) {
+        return fail(thrown)
+      }
+    }
+  const hooks = ROLLUP_HOOKS.flatMap((name): [string, unknown][] => {
+    const hook: unknown = Reflect.get(plugin, name)
+    if (typeof hook === 'function') return [[name, wrap(name, hook as Hook)]]
+    return isRecord(hook) ? [[name, { ...hook, handler: wrap(name, hook.handler as Hook) }]] : []
+  })
+  return { ...plugin, ...Object.fromEntries(hooks) }
+}
+
+/** The bundler's context has private state, so its own methods must still be called on the original. */
+function withMembers(context: object, members: Record<string, unknown>): object {
+  return new Proxy(context, {
+    get(target, name) {
+      if (typeof name === 'string' && Object.hasOwn(members, name)) return members[name]
+      const value: unknown = Reflect.get(target, name)
+      return typeof value === 'function' ? value.bind(target) : value
+    },
+  })
+}

@@ -1,0 +1,77 @@
+import MagicString from 'magic-string'
+import { parse, Visitor } from 'rolldown/utils'
+import { AssetError, throwAll } from '../../base/errors.ts'
+import type { Tracer } from '../../source-maps/trace.ts'
+import { rewriteComputedImports } from './computed-imports.ts'
+import { rewriteGlobs } from './glob-imports.ts'
+import { asCssModule } from './ids.ts'
+import { rewriteImportMeta } from './import-meta.ts'
+import { rewriteUrls } from './references.ts'
+import type { Lang, SourceModule } from './source-module.ts'
+import { dottedName, textsOf, unwrap } from './syntax.ts'
+
+type Surroundings = Pick<SourceModule, 'step' | 'path' | 'isClassic' | 'tsconfig' | 'isExternal' | 'publish'>
+
+/** Rewrites what the bundler does not understand by itself. */
+export async function rewriteModule(
+  code: string,
+  lang: Lang,
+  surroundings: Surroundings,
+  tracer: () => Tracer,
+): Promise<MagicString> {
+  const { step, path } = surroundings
+  const { program } = await parse('module', code, { lang, sourceType: 'module' })
+  const isPackaged = step.project.isPackaged(path)
+  const text = new MagicString(code)
+  const errors: AssetError[] = []
+  const imports: string[] = []
+  const module: SourceModule = {
+    ...surroundings,
+    isPackaged,
+    program,
+    text,
+    visit: (visitor) => new Visitor(visitor).visit(program),
+    addImport(binding, specifier) {
+      const name = `__import${imports.length}`
+      const clause = binding === '*' ? `* as ${name}` : `{${JSON.stringify(binding)} as ${name}}`
+      imports.push(`import ${clause} from ${JSON.stringify(specifier)};`)
+      return name
+    },
+    error(message, hint, { start, end }) {
+      if (!isPackaged) errors.push(new AssetError(message, { hint, location: tracer().atOffset(start, end - start) }))
+    },
+    warn(message, hint, { start, end }) {
+      if (!isPackaged) step.warn({ message, hint, location: tracer().atOffset(start, end - start) })
+    },
+  }
+  if (code.includes('.module.')) markCssModules(module)
+  if (code.includes('glob')) rewriteGlobs(module)
+  rewriteComputedImports(module)
+  rewriteImportMeta(module)
+  await rewriteUrls(module)
+  throwAll(errors)
+  // On the first line of code, so that no line moves.
+  if (imports.length > 0) text.prependLeft(program.hashbang ? program.hashbang.end + 1 : 0, imports.join(''))
+  return text
+}
+
+function markCssModules({ visit, text }: SourceModule): void {
+  const unused = new Set<unknown>()
+  const mark = (source: Parameters<typeof textsOf>[0] | null): void => {
+    const [specifier = '', computed] = textsOf(source ?? undefined)
+    if (source && computed === undefined && asCssModule(specifier) !== specifier)
+      text.update(source.start, source.end, JSON.stringify(asCssModule(specifier)))
+  }
+  visit({
+    ImportDeclaration: ({ specifiers, source }) => mark(specifiers.length > 0 ? source : undefined),
+    ExportNamedDeclaration: ({ source }) => mark(source),
+    ExportAllDeclaration: ({ source }) => mark(source),
+    ExpressionStatement({ expression }) {
+      const node = unwrap(expression)
+      unused.add(node.type === 'AwaitExpression' || node.type === 'UnaryExpression' ? node.argument : node)
+    },
+    ImportExpression: (node) => mark(unused.has(node) ? undefined : node.source),
+    CallExpression: (node) =>
+      mark(dottedName(node.callee) === 'require' && !unused.has(node) ? node.arguments[0] : undefined),
+  })
+}

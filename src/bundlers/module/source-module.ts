@@ -1,0 +1,30 @@
+import type MagicString from 'magic-string'
+import type { ESTree, VisitorObject } from 'rolldown/utils'
+import type { SourceFile } from '../../api/plugin.ts'
+import type { Tsconfig } from '../../base/tsconfig.ts'
+import type { Step } from '../../cache/step.ts'
+
+export type Lang = 'js' | 'jsx' | 'ts' | 'tsx'
+
+/** A parsed module, while the idioms in it that the bundler does not know are rewritten. */
+export interface SourceModule {
+  step: Step
+  /** Its file. For a module that a plugin made up, a file in the project's root. */
+  path: string
+  isPackaged: boolean
+  /** The code will be a classic script, which has no `import.meta`. */
+  isClassic: boolean
+  tsconfig: Tsconfig | undefined
+  /** Whether an import is left to the import map. */
+  isExternal(specifier: string): boolean
+  program: ESTree.Program
+  text: MagicString
+  visit(visitor: VisitorObject): void
+  /** Adds an import above all others. `binding` is what to write before `as`. Returns the local name. */
+  addImport(binding: string, specifier: string): string
+  /** Returns the built file. */
+  publish(file: SourceFile, classicWorker: boolean): Promise<string>
+  /** These two say nothing about a package, which may have such code in a branch that no browser takes. */
+  error(message: string, hint: string, node: ESTree.Node): void
+  warn(message: string, hint: string, node: ESTree.Node): void
+}

@@ -1,0 +1,52 @@
+import type Browserslist from 'browserslist'
+import type { Mode } from '../api/build.ts'
+import { AssetError, messageOf } from '../base/errors.ts'
+import { loadPackage } from '../base/packages.ts'
+import type { Config } from './resolve.ts'
+import { resolveTargets } from './targets.ts'
+
+/** Our name for each of Browserslist's browsers. The compilers know nothing of the others, such as Opera Mini. */
+const BROWSERS: Record<string, string> = {
+  chrome: 'chrome',
+  and_chr: 'chrome',
+  android: 'chrome',
+  edge: 'edge',
+  firefox: 'firefox',
+  and_ff: 'firefox',
+  safari: 'safari',
+  ios_saf: 'ios',
+  opera: 'opera',
+  ie: 'ie',
+  ie_mob: 'ie',
+}
+
+/** Fills in `targets: 'browserslist'`. Only a build needs that, so a production server need not have the package. */
+export async function withBrowserslist(
+  config: Config,
+  mode: Mode,
+  watch: (work: () => string[]) => Promise<string[]>,
+): Promise<Config> {
+  if (!config.targets.fromBrowserslist) return config
+  const { root, locate } = config
+  const fail = (message: string, hint: string): never => {
+    throw new AssetError(message, { location: locate(['targets']), hint })
+  }
+  const { default: browserslist } = await loadPackage<{ default: typeof Browserslist }>('browserslist', root)
+  const listed = await watch(() => {
+    browserslist.clearCaches()
+    const options = { path: root, env: process.env.BROWSERSLIST_ENV ?? mode }
+    try {
+      return browserslist.loadConfig(options) ? browserslist(undefined, options) : []
+    } catch (error) {
+      return fail(`cannot read the browserslist config: ${messageOf(error)}`, 'Run "npx browserslist" to check it.')
+    }
+  })
+  const names = listed.flatMap((entry) => {
+    // A range such as "ios_saf 15.2-15.3" starts at its first version.
+    const [, browser = '', version] = /^(\w+) (\d+(?:\.\d+)?)/.exec(entry) ?? []
+    return BROWSERS[browser] ? [BROWSERS[browser] + version] : []
+  })
+  if (names.length === 0)
+    fail('no browserslist config names a browser', 'Add a .browserslistrc, or a "browserslist" key to package.json.')
+  return { ...config, targets: resolveTargets(resolveTargets(names, locate).css, locate) }
+}
