@@ -16,6 +16,8 @@ const { output } = await build({
   input: Object.fromEntries([...ENTRIES, 'src/cli/main', 'src/api/config'].map((name) => [name, `${name}.ts`])),
   external: (id) => Object.keys(installed).some((name) => id === name || id.startsWith(`${name}/`)),
   platform: 'node',
+  // The plugins' entry loads magic-string late, although it then comes with the pipeline's chunk.
+  checks: { ineffectiveDynamicImport: false },
   transform: { target: 'node20.19' },
   output: {
     dir: 'dist',

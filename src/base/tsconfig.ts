@@ -15,6 +15,7 @@ export function nearestTsconfig(path: string, root: string, reader: Reader): str
 /** What the pipeline itself needs to know of a tsconfig. */
 export interface Tsconfig {
   legacyDecorators: boolean
+  allowsJs: boolean
   /** The places where an import may be, in order, as absolute paths. */
   aliases(specifier: string): string[]
 }
@@ -49,6 +50,7 @@ export async function readTsconfig(tsconfig: string, reader: Reader): Promise<Ts
     )
   return {
     legacyDecorators: decorators?.options.experimentalDecorators === true,
+    allowsJs: layers.some(({ options }) => options.allowJs === true || options.checkJs === true),
     aliases: (specifier) =>
       [...targetsFor(mapped?.options.paths, specifier), ...(baseUrl ? [specifier] : [])].map(place),
   }

@@ -5,7 +5,7 @@ import { CommanderError } from 'commander'
 import { AssetError, errorCode, stackFrames } from '../base/errors.ts'
 import { packageFolder } from '../base/shipped.ts'
 import { createProgram } from './program.ts'
-import { printError } from './terminal.ts'
+import { logToStandardError, printError } from './terminal.ts'
 
 // `assets list | head` closes the pipe early, which is no failure.
 process.stdout.on('error', (error) => {
@@ -13,7 +13,9 @@ process.stdout.on('error', (error) => {
 })
 
 try {
-  await createProgram().parseAsync()
+  await createProgram()
+    .hook('preAction', (_program, command) => (command.optsWithGlobals().json ? logToStandardError() : undefined))
+    .parseAsync()
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2

@@ -17,8 +17,13 @@ function paint(style: Style, text: string, stream: NodeJS.WriteStream = process.
 
 /** Prints a command's result: as JSON, as text, or not at all. */
 export function printResult({ json, quiet }: CommonFlags, result: unknown, text: () => string): void {
-  if (json) console.log(JSON.stringify(result, null, 2))
+  if (json) process.stdout.write(`${JSON.stringify(result, null, 2)}\n`)
   else if (!quiet) console.log(text())
+}
+
+/** Keeps standard output for the JSON. Plugins log there too, as daisyUI does its name. */
+export function logToStandardError(): void {
+  Object.assign(console, { log: console.error, info: console.error, debug: console.error })
 }
 
 export function printWarnings({ quiet }: CommonFlags, warnings: Problem[]): void {

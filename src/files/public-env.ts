@@ -1,5 +1,6 @@
 import { join } from 'node:path'
-import { parseEnv } from 'node:util'
+// Node's own parser drops the variable after a line of spaces.
+import { parse } from 'dotenv'
 import { expand } from 'dotenv-expand'
 import type { Mode } from '../api/build.ts'
 import { decode } from '../base/decode.ts'
@@ -11,7 +12,7 @@ import type { Project } from './project.ts'
 export function publicEnv(project: Project, mode: Mode): Record<string, string> {
   const { root, envPrefix } = project.config
   const paths = ['.env', '.env.local', `.env.${mode}`, `.env.${mode}.local`].map((name) => join(root, name))
-  const files = paths.filter((path) => project.disk.isFile(path)).map((path) => parseEnv(textOf(project, path)))
+  const files = paths.filter((path) => project.disk.isFile(path)).map((path) => parse(textOf(project, path)))
   const parsed: Record<string, string> = Object.assign({}, ...files)
   // It gets a copy, since it writes to the environment that it is given.
   expand({ parsed, processEnv: { ...process.env } as Record<string, string> })

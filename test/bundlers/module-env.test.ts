@@ -12,7 +12,7 @@ test('import.meta.env has the mode and the public variables, and each source win
   setEnv('PUBLIC_E', 'process')
   const app = moduleApp({
     '.env': 'PUBLIC_A=env\nPUBLIC_B=env\nHOST=h.test\nPUBLIC_URL="https://${HOST}/a b" # note',
-    '.env.local': 'PUBLIC_B=local\nPUBLIC_C=local',
+    '.env.local': 'PUBLIC_C=local\n  \nPUBLIC_B=local',
     '.env.production': 'PUBLIC_C=mode\nPUBLIC_D=mode',
     '.env.production.local': '\ufeffPUBLIC_D=mode local\r\nPUBLIC_E=file\r\n',
     '.env.development': 'PUBLIC_A=development',

@@ -216,3 +216,21 @@ describe("a service worker's list", () => {
     expect([...urls]).toEqual([`/assets/${app.file('app.js')}`, `/assets/${app.file('kit/k.svg')}`])
   })
 })
+
+describe('a path from the root', () => {
+  test('stands for its URL if the file is in public/', async () => {
+    const app = moduleApp({ 'assets/app.js': 'import logo from "/logo.svg"; log(logo)', 'public/logo.svg': '<svg/>' })
+    expect(await runModule(app)).toEqual(['/logo.svg'])
+    app.edit({ 'public/logo.svg': null })
+    expect(await app.failure()).toMatch(/cannot find "\/logo.svg".*app.js:1.*public\//s)
+  })
+
+  test("in a Vue template is reported at its line, with Vue's way to write a URL", async () => {
+    const app = project({
+      'assets.config.mjs': `import vue from 'unplugin-vue/rolldown'; export default { rolldown: { plugins: [vue()] } }`,
+      'assets/app.js': 'import A from "./lib/A.vue"; log(A)',
+      'assets/lib/A.vue': '<script setup>\nconst a = 1\n</script>\n<template><img src="/uploads/a.png"></template>',
+    }).install('vue', 'unplugin-vue')
+    expect(await app.failure()).toMatch(/A.vue:4:.*:src="'\/uploads\/a.png'"/s)
+  })
+})

@@ -193,3 +193,9 @@ test("a plugin that also has hooks of Vite's runs, with a warning", async () => 
     { message: expect.stringMatching(/Vite's own server.*configureServer/) },
   ])
 })
+
+test('a missing import keeps its line after a plugin has moved the code', async () => {
+  const shift = { name: 'shift', transform: (code) => `\n\n\n${code}` }
+  const app = moduleApp({ 'assets/app.js': 'log(1)\nimport "nowhere"' }, { rolldown: { plugins: [shift] } })
+  expect(await app.failure()).toContain('assets/app.js:2:8')
+})

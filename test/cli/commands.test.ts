@@ -82,3 +82,10 @@ test('help names the flags and gives examples', async () => {
     stdout: expect.stringMatching(/--keep.*Examples/s),
   })
 })
+
+test('with --json, what a plugin logs goes to standard error', async () => {
+  const app = project({ 'assets/app.js': '1', 'assets.config.mjs': 'console.log("banner"); export default {}' })
+  const { stdout, stderr } = await app.cli('write', '--json')
+  expect(JSON.parse(stdout).assets).toHaveLength(1)
+  expect(stderr).toBe('banner\n')
+})

@@ -101,6 +101,7 @@ test('the package passes publint, and holds only what users need', async () => {
   expect([...new Set(names.map((name) => name.split('/')[1]))].sort()).toEqual([
     'LICENSE',
     'README.md',
+    'client.d.ts',
     'dist',
     'package.json',
     'views',

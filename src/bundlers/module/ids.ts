@@ -2,6 +2,9 @@
 
 import { isAbsolute } from 'node:path'
 
+/** Starts the id of a module that exports the URL after it. */
+export const PUBLIC_URL = '\0public:'
+
 const FLAGS = new Set(['raw', 'url', 'inline', 'no-inline', 'init', 'worker', 'sharedworker', 'css-module'])
 
 export interface ParsedId {

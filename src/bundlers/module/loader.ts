@@ -16,7 +16,7 @@ import { lowerDecorators } from '../script/decorators.ts'
 import { scopeFor } from '../stylesheet/css-modules.ts'
 import { FileModules } from './file-modules.ts'
 import type { ModuleEntry } from './graph.ts'
-import { exporting, isVirtual, parseId } from './ids.ts'
+import { exporting, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
 import { ENV, envMembers } from './import-meta.ts'
 import { ImportedSheets } from './imported-sheets.ts'
 import { BUILTIN, builtinStub } from './node-builtins.ts'
@@ -97,11 +97,16 @@ export class Loader {
   }
 
   tracer(id: string): Tracer {
+    return new Tracer(this.#step.project, this.scripts.get(id) ?? this.asWritten(id))
+  }
+
+  /** A module's file, before any compiler or plugin. */
+  asWritten(id: string): Code {
     const { project } = this.#step
     const { path } = this.#parse(id)
     const isFile = !isVirtual(id) && project.disk.isFile(path)
     const file = isVirtual(id) ? id.replace('\0', '') : project.id(path)
-    return new Tracer(project, this.scripts.get(id) ?? { file, code: isFile ? project.text(path) : '' })
+    return { file, code: isFile ? project.text(path) : '' }
   }
 
   /** A file's own name may hold a question mark. */
@@ -115,6 +120,7 @@ export class Loader {
       return exporting('self.document ? document.currentScript.src || document.baseURI : location.href')
     if (id === ENV)
       return exporting(`{${[...envMembers(this.#step)].map(([name, code]) => `${JSON.stringify(name)}:${code}`)}}`)
+    if (id.startsWith(PUBLIC_URL)) return exporting(JSON.stringify(id.slice(PUBLIC_URL.length)))
     if (id.startsWith(BUILTIN)) return { code: builtinStub(id) }
     if (id.startsWith(RELEASE))
       return { code: await listRelease(this.#step, this.bundle, parseId(id).query), moduleType: 'js' }
@@ -126,8 +132,10 @@ export class Loader {
     const step = this.#step
     const member = this.#members.get(file.path) ?? plainMember(step, file)
     const isJson = extensionOf(file.name) === '.json'
+    // Without `allowJs`, the bundler would ignore the tsconfig's JSX settings for a .jsx file.
+    const missesTsconfig = extensionOf(file.path) === '.jsx' && (await this.tsconfigOf(file.path))?.allowsJs === false
     // The bundler strips types itself, which saves a pass and a source map.
-    const native = !needsCompiling(step, file, this.bundle)
+    const native = !missesTsconfig && !needsCompiling(step, file, this.bundle)
     let code = native ? member.code : await compileMember(step, member, this.bundle)
     let lang = (native && LANGS[extensionOf(file.path)]) || 'js'
     await checkNesting(step.project, code, 'module')

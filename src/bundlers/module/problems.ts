@@ -1,10 +1,11 @@
 import { stripVTControlCharacters } from 'node:util'
 import type { RolldownLog } from 'rolldown'
 import { bytewise } from '../../base/digest.ts'
-import { AssetError, type Problem, throwAll } from '../../base/errors.ts'
+import { AssetError, type Location, type Problem, throwAll } from '../../base/errors.ts'
 import { describeOxcError } from '../../base/oxc-errors.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import type { Step } from '../../cache/step.ts'
+import { Tracer } from '../../source-maps/trace.ts'
 import type { Loader } from './loader.ts'
 import { explainImport } from './resolve.ts'
 
@@ -91,6 +92,15 @@ export class Problems {
     for (const warning of this.#warnings.sort((a, b) => bytewise(place(a), place(b)))) this.#step.warn(warning)
   }
 
+  /** The bundler's position is in the code that the plugins returned, which may have no source map. */
+  #findInFile(id: string, specifier: string): Location | undefined {
+    const { project } = this.#step
+    if (project.config.rolldownPlugins.length === 0) return undefined
+    const quoted = new RegExp(`["'\`]${escapeRegExp(specifier)}["'\`#]`)
+    const location = new Tracer(project, this.#loader.asWritten(id)).atMatch(quoted)
+    return location.line ? location : undefined
+  }
+
   #fail(log: RolldownLog): void {
     const problem = this.#describe(log)
     this.#errors.push(new AssetError(problem.message, problem))
@@ -102,8 +112,10 @@ export class Problems {
     const source = code === 'UNRESOLVED_IMPORT' ? (log.exporter ?? /resolve '(.*)' in/.exec(text)?.[1]) : undefined
     const length = source && source.length + 2
     const location = id && loc ? this.#loader.tracer(id).at(loc.line, loc.column + 1, length || undefined) : undefined
-    if (source && id)
-      return { message: `cannot find "${source}"`, location, hint: explainImport(this.#step, source, id) }
+    if (source && id) {
+      const place = this.#findInFile(id, source) ?? location
+      return { message: `cannot find "${source}"`, location: place, hint: explainImport(this.#step, source, id) }
+    }
     const { message, hint } = describeOxcError(log, '')
     const helps = code === 'PARSE_ERROR' || text.includes('Help: ')
     return {

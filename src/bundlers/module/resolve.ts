@@ -1,12 +1,13 @@
 import { isBuiltin } from 'node:module'
 import { basename, dirname, isAbsolute, join } from 'node:path'
 import type { ModuleInfo, PluginContext, ResolveIdResult } from 'rolldown'
-import { isRelative } from '../../base/file-names.ts'
+import { isInside, isRelative } from '../../base/file-names.ts'
 import { toList } from '../../base/lists.ts'
+import { isMedia } from '../../base/media-types.ts'
 import { packageOf, splitPackage } from '../../base/packages.ts'
 import type { Tsconfig } from '../../base/tsconfig.ts'
 import type { Step } from '../../cache/step.ts'
-import { parseId } from './ids.ts'
+import { PUBLIC_URL, parseId } from './ids.ts'
 
 export type ImportKind = NonNullable<Parameters<PluginContext['resolve']>[2]>['kind']
 
@@ -21,6 +22,7 @@ export async function resolveOwn(
   const { path: name, query: suffix } = isWhole ? { path: source, query: '' } : parseId(source)
   const own = isAbsolute(name) ? atRoot(step, name) : findOwn(step, name, importer, tsconfig)
   if (own) return own + suffix
+  if (isPublicFile(step, name) && ['', '?url'].includes(suffix)) return PUBLIC_URL + name
   step.findPackage(splitPackage(name).packageName, importer)
   const resolved = await bundler.resolve(name, importer, { kind })
   return resolved && { ...resolved, id: resolved.id + suffix }
@@ -29,6 +31,13 @@ export async function resolveOwn(
 /** As in Vite, a path that is nowhere on the disk starts at the project's root. */
 function atRoot(step: Step, path: string): string | undefined {
   return [path, join(step.project.config.root, path)].find((candidate) => step.exists(candidate))
+}
+
+/** As in Vite, a file in `public/` stands for its URL. Code there is not built, so it cannot be imported. */
+function isPublicFile(step: Step, name: string): boolean {
+  const { root, outDir } = step.project.config
+  const path = join(root, 'public', name)
+  return name.startsWith('/') && !/\.([cm]?js|css|json)$/i.test(name) && !isInside(path, outDir) && step.exists(path)
 }
 
 /** For a package the bundler knows better: exports, conditions and side effects. */
@@ -91,6 +100,8 @@ export function trackModules(step: Step, modules: ModuleInfo[]): void {
 /** The likely fix for an import that leads nowhere. */
 export function explainImport({ loadPath }: Step, source: string, importer: string): string {
   if (isBuiltin(source)) return `"${source}" is part of Node, and browsers lack it. Import a browser package instead.`
+  if (source.startsWith('/') && isMedia(source))
+    return `It is neither in the project nor in public/. If a route serves it, write it as a string; in Vue, as :src="'${source}'".`
   const extension = /\.(?!js$)\w+$/.test(source) ? undefined : '.js'
   const hint = loadPath.explainMiss(parseId(source).path, { from: importer, extension })
   return isRelative(source) ? hint : `${hint} To leave it to the import map, list it under "external".`

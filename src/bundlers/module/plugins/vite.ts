@@ -9,14 +9,17 @@ const INSTEAD: [name: RegExp, hint: string][] = [
   [/^@tailwindcss\/vite/, 'Remove it: a stylesheet that imports Tailwind is compiled without a plugin.'],
   [/^vite:vue$/, 'Use "unplugin-vue/rolldown".'],
   [/^vite-plugin-svelte/, 'Use "rollup-plugin-svelte".'],
+  [/^vite-plugin-pwa/, 'Write a service worker that imports its URLs from "assets:release".'],
   [/^(vite:(react|preact)|preact:|prefresh)/, 'Remove it: JSX is compiled without a plugin, as tsconfig.json says.'],
 ]
 
+const MADE_FOR_BOTH = ['@mdx-js/rollup']
+
 /** Refuses a plugin that cannot work without Vite, and warns of one that may not. */
 export function checkForVite(step: Step, plugin: Plugin): void {
-  const hooks = VITE_HOOKS.filter((hook) => hook in plugin)
+  const hooks = VITE_HOOKS.filter((hook) => Reflect.get(plugin, hook))
   const isForServer = Reflect.get(plugin, 'apply') === 'serve'
-  if (hooks.length === 0 && !isForServer) return
+  if ((hooks.length === 0 && !isForServer) || MADE_FOR_BOTH.includes(plugin.name)) return
   const known = INSTEAD.find(([name]) => name.test(plugin.name))?.[1]
   const details = {
     location: step.project.config.locate(['rolldown', 'plugins']),
@@ -29,6 +32,7 @@ export function checkForVite(step: Step, plugin: Plugin): void {
     )
   step.warn({
     ...details,
+    hint: `${details.hint} If it works as it is, leave those hooks out: { ...plugin(), ${hooks.map((hook) => `${hook}: null`).join(', ')} }.`,
     message: `plugin "${plugin.name}" has hooks that need Vite's own server or config, and never run here: ${hooks.join(', ')}`,
   })
 }
