@@ -186,3 +186,13 @@ test.each([
 ])('only neighbouring classes share a block: %s', async (css, expected) => {
   expect(await project({ 'assets/app.css': css }).build('app.css')).toBe(expected)
 })
+
+test.each([
+  ['flex: 0 0 auto', 'flex:none'],
+  ['flex: 1 1 auto !important', 'flex:auto!important'],
+  ['flex: 0 1 auto', 'flex:0 1 auto'],
+  ['margin: 0 0 auto', 'margin:0 0 auto'],
+  ['--flex: 0 0 auto', '--flex:0 0 auto'],
+])('flex gets its keywords: %s', async (declaration, expected) => {
+  expect(await project({ 'assets/app.css': `a { ${declaration}; }` }).build('app.css')).toBe(`a{${expected}}`)
+})

@@ -12,7 +12,7 @@ const FAMILIES = [
   'animation: none 2s linear infinite|animation: 300ms k|animation-name: k|animation-timeline: auto|-webkit-animation-duration: 3s|transition: top 100ms|transition-behavior: allow-discrete|-webkit-transition: left 1s',
   'font-family: monospace, monospace|font-family: "serif"|font-family: "A  B", monospace|font: bold 1em/1.50 monospace|font-weight: normal|font-variant-numeric: tabular-nums|font-size: 1em|font-size-adjust: 0.5',
   'backdrop-filter: blur(8px)|-webkit-backdrop-filter: blur(4px)|user-select: none|-webkit-user-select: all|appearance: none|-webkit-appearance: auto|hyphens: auto|text-size-adjust: 100%|mask: none|mask-image: linear-gradient(red, blue)|-webkit-mask-size: 3px|mask-composite: exclude',
-  'display: -webkit-box|display: flex|display: block flex|display: grid|flex: 1|flex: 1 1 0|flex-basis: 0%|-webkit-box-flex: 2|gap: 1px|grid-gap: 2px|grid-area: 1 / 2|place-items: center|width: stretch|width: calc(100% / 3)|z-index: calc(3 / 2)|z-index: 2.0',
+  'display: -webkit-box|display: flex|display: block flex|display: grid|flex: 1|flex: 1 1 0|flex: 0 0 auto|flex: 1 1 auto|flex: 0 0 auto 1|flex-basis: 0%|-webkit-box-flex: 2|gap: 1px|grid-gap: 2px|grid-area: 1 / 2|place-items: center|width: stretch|width: calc(100% / 3)|z-index: calc(3 / 2)|z-index: 2.0',
   '--n: 0.50px|--n: 300ms|--n:  1px   2px|--n: ;|--n: #AABBCC|--n: calc(1px + 2px)|--n: { a: b }|--n: 1px/**/2px|--m: var(--n, 0.5)|outline-offset: var(--n, 1px)|all: unset|all: revert-layer',
   '*zoom: 1|_height: 1px|color: red\\9|top: 1px !ie|filter: alpha(opacity=50)|filter: blur(1px)|opacity: 0.50|text-decoration: underline dotted|text-decoration-thickness: 2px|outline: 1px/**/solid',
 ].map((family) => family.split('|'))

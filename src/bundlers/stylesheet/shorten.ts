@@ -16,6 +16,10 @@ const SYNONYMS = new Map([
   ['black', '#000'],
   ['#f00', 'red'],
 ])
+const FLEX_KEYWORDS = new Map([
+  ['0 0 auto', 'none'],
+  ['1 1 auto', 'auto'],
+])
 
 /** Returns a stylesheet with the shorter spellings that its scan found, and without empty rules. */
 export function shorten(css: string, found: { shortenings: TextEdit[]; emptyRules: Span[]; repeats: Span[] }): string {
@@ -62,6 +66,7 @@ export function shortenDeclaration(css: string, tokens: CSSToken[], edits: TextE
     if (hasSpace) edits.push({ start: name[2], end: value[2], text: ` ${css.slice(name[2], colon[3] + 1)}` })
     return
   }
+  if (name[1] === 'flex') shortenFlex(css, tokens.slice(2), edits)
   const takesColors = TAKES_COLORS.test(name[1])
   for (const [index, [type, text, start, last]] of tokens.entries()) {
     let shorter = text
@@ -71,6 +76,13 @@ export function shortenDeclaration(css: string, tokens: CSSToken[], edits: TextE
       shorter = shortColor(text)
     if (shorter !== text) edits.push({ start, end: last + 1, text: shorter.padEnd(text.length) })
   }
+}
+
+function shortenFlex(css: string, [grow, , basis, next]: CSSToken[], edits: TextEdit[]): void {
+  if (!grow || !basis || (next && next[1] !== '!')) return
+  const value = css.slice(grow[2], basis[3] + 1)
+  const keyword = FLEX_KEYWORDS.get(value)
+  if (keyword) edits.push({ start: grow[2], end: basis[3] + 1, text: keyword.padEnd(value.length) })
 }
 
 function shortColor(text: string): string {
