@@ -54,6 +54,27 @@ const CASES = [
   '.a{font-family:"\\31 0",\\31 a;content:"\\a\\"</style>"} .\\31 0,.a\\:b,#i{top:1px}',
 ]
 
+// Flattened, each would match other elements.
+const MUST_STAY_NESTED = [
+  '.a{& + &{:not(&){top:1px}}}',
+  '.a + .b{:where(& > code){top:1px}}',
+  '.a .c{div:has(&){top:1px}}',
+  '.a:has(p){body:has(&),p{:not(&){top:1px}}}',
+  '.c{:-webkit-any(&){top:1px}}',
+]
+
+test('a parent selector inside a function keeps its meaning, and a rule that stays nested gets a warning', async () => {
+  const sources = [...MUST_STAY_NESTED, '.a .c{:not(&){top:1px}}', '.c{div:has(&){top:1px}}']
+  const { page, built, warnings } = await build(sources, { targets: ['chrome100'] })
+  for (const [index, source] of sources.entries()) {
+    const { found } = await differences(page, { source, built: built[index], html: RANDOM_MARKUP })
+    expect(found, `${source} became ${built[index]}`).toEqual([])
+  }
+  expect(warnings.map(({ location, message }) => [location.file, message])).toEqual(
+    MUST_STAY_NESTED.map((_, index) => [`assets/${index}.css`, expect.stringContaining('nesting stays')]),
+  )
+})
+
 describe.each(SETTINGS)('with %s', (_name, config) => {
   test('stylesheets that minifiers get wrong keep their meaning, with no warning', async () => {
     const { page, built, warnings } = await build(CASES, config)

@@ -39,7 +39,23 @@ const SELECTORS = [
   '[dir=rtl]',
   ':nth-child(2n + 1)',
 ]
-const NESTED = ['&', '&.b', '.c', '> p', '& + &', '.a &', ':not(&)', 'p, #i', '&::before', '&:first-child', '&-large']
+const NESTED = [
+  '&',
+  '&.b',
+  '.c',
+  '> p',
+  '& + &',
+  '.a &',
+  ':not(&)',
+  'p, #i',
+  '&::before',
+  '&:first-child',
+  '&-large',
+  '+ .b',
+  ':where(& > p)',
+  'div:has(&)',
+  ':nth-child(1 of &)',
+]
 const CONDITIONS = [
   '@media (min-width: 500px)',
   '@media (width < 800px)',

@@ -22,6 +22,9 @@ interface Block {
   late?: Span
 }
 
+/** The functions in which esbuild replaces `&`. */
+const TAKES_SELECTORS = /^(is|where|not|has|nth-(last-)?child|global|local)\($/
+
 /** Follows a stylesheet's blocks as they are scanned. */
 export class NestingCheck {
   readonly result: Nesting = { orderGuards: [] }
@@ -79,11 +82,51 @@ export class NestingCheck {
     // Browsers drop `&-large`. They also drop a list with another vendor's selector, which `:is()` would forgive.
     const isInvalid = ampersands.some((index) => isJoinedName(prelude[index], prelude[index + 1]))
     if (isInvalid || (parents.length > 1 && parents.some(hasVendorPseudo))) this.result.cannotFlatten ??= offset
+    if (ampersands.some((index) => this.#isMisplaced(functionsAround(prelude, index))))
+      this.result.cannotFlatten ??= offset
     // `&` has the highest specificity in its list. Writing out each combination keeps that only if all are equal.
     const isUneven = new Set(parents.map(specificityOf)).size > 1
     const isArgument = parent.inList && ampersands.length > 0 && prelude.some(([type]) => type === TokenType.Function)
     if (isUneven || isArgument) this.result.needsIs ??= offset
   }
+
+  /** Whether esbuild would get a `&` wrong that stands inside these functions. */
+  #isMisplaced(functions: string[]): boolean {
+    if (functions.length === 0) return false
+    if (!functions.every((name) => TAKES_SELECTORS.test(name))) return true
+    const ancestors = [...new Set(this.#blocks.map(({ selectors }) => selectors))].filter((list) => list !== undefined)
+    const combinators = ancestors.flatMap((list, depth) =>
+      splitList(list).flatMap((selector) => combinatorsOf(selector, depth > 0)),
+    )
+    // It turns `.a > .b { :not(&) {} }` into `:not(.a .b)`.
+    if (!functions.includes('has(')) return combinators.some((combinator) => combinator !== ' ')
+    // `:has(.a .b)` would look for `.a` only inside the element, and `:has()` within `:has()` would void the rule.
+    return combinators.length > 0 || ancestors.flat().some(([, text]) => text.toLowerCase() === 'has(')
+  }
+}
+
+/** The functions that are open at a token, as in `not(`. */
+function functionsAround(tokens: CSSToken[], index: number): string[] {
+  const open: string[] = []
+  for (const [type, text] of tokens.slice(0, index)) {
+    if (type === TokenType.Function || type === TokenType.OpenParen) open.push(text.toLowerCase())
+    if (type === TokenType.CloseParen) open.pop()
+  }
+  return open
+}
+
+/** A selector's combinators outside of brackets. A space stands for the descendant one, which may be implied. */
+function combinatorsOf(selector: CSSToken[], isNested: boolean): string[] {
+  const found = isNested && !selector.some(([, text]) => text === '&') ? [' '] : []
+  let depth = 0
+  for (const [index, [type, text, start]] of selector.entries()) {
+    const previous = selector[index - 1]
+    if (depth === 0 && /^[>+~]$/.test(text)) found.push(text)
+    else if (depth === 0 && previous && start > previous[3] + 1) found.push(' ')
+    if (type === TokenType.Function || type === TokenType.OpenParen || type === TokenType.OpenSquare) depth++
+    if (type === TokenType.CloseParen || type === TokenType.CloseSquare) depth--
+  }
+  return found
 }
 
 function splitList(tokens: CSSToken[]): CSSToken[][] {
