@@ -54,12 +54,13 @@ const CASES = [
   '.a{font-family:"\\31 0",\\31 a;content:"\\a\\"</style>"} .\\31 0,.a\\:b,#i{top:1px}',
 ]
 
-// Flattened, each would match other elements.
+// Each has a `&` that esbuild cannot be trusted to replace.
 const MUST_STAY_NESTED = [
   '.a{& + &{:not(&){top:1px}}}',
   '.a + .b{:where(& > code){top:1px}}',
   '.a .c{div:has(&){top:1px}}',
   '.a:has(p){body:has(&),p{:not(&){top:1px}}}',
+  '.a:has(p){:not(&){div:has(&){top:1px}}}',
   '.c{:-webkit-any(&){top:1px}}',
 ]
 
