@@ -1,11 +1,11 @@
 // Builds the package into dist/, from scratch so that a deleted source leaves nothing behind.
 import { execFileSync } from 'node:child_process'
-import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { build } from 'rolldown'
 import { toJSONSchema } from 'zod'
 
-const ENTRIES = ['src/index', 'helpers/index', 'src/plugins/index']
+const ENTRIES = ['src/index', 'src/express', 'src/hono', 'helpers/index', 'src/plugins/index']
 const { dependencies, optionalDependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 // What users do not install is bundled: loading those small packages file by file would double a warm build's time.
 // So is zod, which they install only for the config's types.
@@ -71,8 +71,11 @@ function writeDeclarations() {
   })
   const needed = new Set(ENTRIES.map((name) => join(`${name}.d.ts`)))
   for (const name of needed) {
-    cpSync(join('dist/all', name), join('dist', name))
-    for (const [, path] of readFileSync(join('dist', name), 'utf8').matchAll(/['"](\.\.?\/[\w./-]+)\.[jt]s['"]/g)) {
+    const text = readFileSync(join('dist/all', name), 'utf8')
+    mkdirSync(dirname(join('dist', name)), { recursive: true })
+    // An app on Express imports `defineConfig` from the main entry, and has no Fastify.
+    writeFileSync(join('dist', name), text.replace(/^import type .* from 'fastify';$/gm, '// @ts-ignore\n$&'))
+    for (const [, path] of text.matchAll(/['"](\.\.?\/[\w./-]+)\.[jt]s['"]/g)) {
       needed.add(join(dirname(name), `${path}.d.ts`))
     }
   }

@@ -11,7 +11,7 @@ import type { ConfigFunction, UserConfig } from './api/config.ts'
 export type { Assets } from '../helpers/assets.ts'
 export type { UserConfig as Config } from './api/config.ts'
 export type { Context, Plugin } from './api/plugin.ts'
-export { type FastifyAssetsOptions, fastifyAssets as default } from './server/plugin.ts'
+export { type FastifyAssetsOptions, fastifyAssets as default } from './server/adapters/fastify/plugin.ts'
 
 /**
  * Gives a config its type.

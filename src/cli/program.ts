@@ -71,6 +71,7 @@ export function createProgram(): Command {
   command('serve', 'serve the development build without an app', ['serve', 'serve --port 4000'])
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--port <number>', 'the port to listen on', port, 3035)
+    .option('--allowed-hosts <names...>', 'further hosts that may see sources and errors')
     .action(async (flags) => (await import('./serve.ts')).run(flags))
 
   return program

@@ -1,50 +1,93 @@
-import { isIP } from 'node:net'
-import type { default as Fastify, FastifyInstance } from 'fastify'
+import { once } from 'node:events'
+import { createServer, type IncomingMessage } from 'node:http'
+import { type AddressInfo, isIPv6 } from 'node:net'
+import type { Nonces } from '../../helpers/tags.ts'
 import type { ProjectOptions } from '../api/commands.ts'
-import { loadPackage } from '../base/packages.ts'
-import { projectRoot } from '../config/load.ts'
-import { serveLive } from '../server/dev/index.ts'
+import { messageOf } from '../base/errors.ts'
+import { send } from '../server/adapters/node-response.ts'
+import { hostCheck, hostnameOf, isLocal } from '../server/dev/hosts.ts'
+import { developmentBackend } from '../server/dev/index.ts'
+import { LiveBuild } from '../server/dev/live-build.ts'
+import { type AssetResponse, errorResponse, hostOf, isHtml, NOT_FOUND, pathOf } from '../server/http.ts'
+import type { Logger } from '../server/options.ts'
+import { noncesOf } from '../server/policy.ts'
+import { AssetServer } from '../server/server.ts'
 
 export interface ServeOptions extends ProjectOptions {
   host: string
   port: number
+  /** Further hosts that may see sources and errors. */
+  allowedHosts?: string[]
   /** Called once for each build error and warning. */
   onProblem(level: 'error' | 'warning', text: string): void
 }
 
 /** Serves the development build, and nothing else. */
-export async function serve(options: ServeOptions): Promise<{ app: FastifyInstance; url: string }> {
-  const { default: fastify } = await loadPackage<{ default: typeof Fastify }>('fastify', projectRoot(options))
-  const write = (line: string): void => {
-    const { level, msg } = JSON.parse(line) as { level: number; msg: string }
-    options.onProblem(level >= 50 ? 'error' : 'warning', msg)
+export async function serve(options: ServeOptions): Promise<{ url: string; close(): Promise<void> }> {
+  const { root, config, host, port, onProblem } = options
+  const log: Logger = {
+    info() {},
+    warn: (text) => onProblem('warning', text),
+    error: (text) => onProblem('error', text),
   }
-  const app = fastify({ logger: { level: 'warn', stream: { write } }, forceCloseConnections: true, pluginTimeout: 0 })
-  const isPrivate = isLocal(options.host)
-  app.addHook('onRequest', async ({ headers, hostname }, reply) => {
+  const isAllowed = hostCheck({ allowedHosts: [host, ...(options.allowedHosts ?? [])] })
+  const isPrivate = isLocal(hostnameOf(host))
+  const live = new LiveBuild({ root, config }, log)
+  await live.start()
+  await live.refresh('page')
+  const assets = new AssetServer(developmentBackend({ live, isAllowed }, {}, log), {}, log)
+  const mount = assets.mountAt('')
+
+  async function respond(request: IncomingMessage): Promise<AssetResponse> {
     // Guards against DNS rebinding: any site could point its own host name at this address and read the sources.
-    if (isPrivate && !isLocal(hostname) && !isIP(hostname))
-      return reply.code(403).send('Ask for this server as localhost.')
-    const origin = URL.canParse(headers.origin ?? '') ? new URL(headers.origin ?? '').hostname : ''
-    if (isLocal(origin) || (!isPrivate && origin === hostname))
-      reply.header('access-control-allow-origin', headers.origin)
-    reply.header('vary', 'Origin')
+    if (isPrivate && !isAllowed(request)) return errorResponse(403, 'Ask for this server as localhost.')
+    const path = pathOf(request.url)
+    if (path === '/') return { status: 302, headers: { location: `${mount.path}/_inspect` } }
+    if (path !== `${mount.path}/manifest.json`) return (await assets.respondTo(mount, path, request)) ?? NOT_FOUND
+    await live.refresh('page')
+    const headers = { 'content-type': 'application/json; charset=utf-8' }
+    return { status: 200, headers, body: JSON.stringify(live.build.manifest) }
+  }
+
+  const server = createServer(async (request, response) => {
+    const answer = await respond(request).catch((error: unknown) => errorResponse(500, messageOf(error)))
+    response.setHeaders(new Map(Object.entries({ ...answer.headers, ...corsHeaders(request, isPrivate) })))
+    const nonces = (): Nonces => noncesOf(response, undefined)
+    const exchange = {
+      mount,
+      request,
+      route: undefined,
+      status: answer.status,
+      headers: response,
+      page: undefined,
+      nonces,
+    }
+    const { body } = answer
+    const isPage = typeof body === 'string' && isHtml(response)
+    send(response, { ...answer, body: isPage ? assets.pages.finishBody(exchange, body) : body })
   })
+  const close = async (): Promise<void> => {
+    server.close().closeAllConnections()
+    await assets.close()
+  }
   try {
-    const { live } = await serveLive(app, { root: options.root, config: options.config })
-    const { prefix } = live.config
-    app.get('/', (_request, reply) => reply.redirect(`${prefix}/_inspect`))
-    app.get(`${prefix}/manifest.json`, async () => {
-      await live.refresh('page')
-      return live.build.manifest
-    })
-    return { app, url: (await app.listen({ host: options.host, port: options.port })) + prefix }
+    await once(server.listen(port, host), 'listening')
   } catch (error) {
-    await app.close()
+    await close()
     throw error
   }
+  return { url: originOf(server.address() as AddressInfo) + mount.path, close }
 }
 
-function isLocal(hostname: string): boolean {
-  return /^(127(\.\d+){3}|\[?::1\]?|(.+\.)?localhost|.+\.test)$/.test(hostname)
+function corsHeaders(request: IncomingMessage, isPrivate: boolean): Record<string, string> {
+  const { origin = '' } = request.headers
+  const from = URL.canParse(origin) ? hostnameOf(new URL(origin).host) : ''
+  const mayRead = isLocal(from) || (!isPrivate && from === hostnameOf(hostOf(request)))
+  return { vary: 'Origin', ...(mayRead && { 'access-control-allow-origin': origin }) }
+}
+
+/** The address that stands for all interfaces is not one to visit. */
+function originOf({ address, port }: AddressInfo): string {
+  const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[address] ?? address
+  return `http://${isIPv6(host) ? `[${host}]` : host}:${port}`
 }

@@ -1,8 +1,88 @@
-import type { FastifyReply } from 'fastify'
+import type { IncomingHttpHeaders } from 'node:http'
+import type { Readable } from 'node:stream'
 
-/** The file may appear at any moment, so the 404 must not be cached. */
-export function notFound(reply: FastifyReply): FastifyReply {
-  return reply.code(404).header('cache-control', 'no-store').type('text/plain; charset=utf-8').send('Not found')
+/** What the server reads of a request. Node's and Fastify's requests are of this type as they are. */
+export interface AssetRequest {
+  method?: string
+  headers: IncomingHttpHeaders
+}
+
+/** What an adapter is to send. The adapter adds `Content-Length` for a string or a buffer. */
+export interface AssetResponse {
+  status: number
+  headers: Record<string, string>
+  body?: string | Buffer | Readable
+}
+
+/** The server answers without a promise whenever it can. `undefined` means that it has no such file. */
+export type Answer = AssetResponse | undefined | Promise<AssetResponse | undefined>
+
+/** The headers of a response that has not been sent yet. Node's response is of this type as it is. */
+export interface ResponseHeaders {
+  getHeader(name: string): unknown
+  setHeader(name: string, value: string): unknown
+  removeHeader(name: string): unknown
+}
+
+/** No cache may keep an error: a file that is missing now may appear at any moment. */
+export function errorResponse(status: number, text: string): AssetResponse {
+  return { status, headers: { 'cache-control': 'no-store', 'content-type': 'text/plain; charset=utf-8' }, body: text }
+}
+
+export const NOT_FOUND = errorResponse(404, 'Not found')
+
+const FILE_HEADERS = [
+  'accept-ranges',
+  'content-encoding',
+  'content-length',
+  'content-range',
+  'etag',
+  'last-modified',
+  'service-worker-allowed',
+  'use-as-dictionary',
+  'x-accel-redirect',
+  'x-sendfile',
+]
+
+/** For a file's response that the app has turned into an error, which would otherwise be cached as the file. */
+export function dropFileHeaders(headers: ResponseHeaders): void {
+  for (const name of FILE_HEADERS) headers.removeHeader(name)
+  headers.setHeader('cache-control', 'no-store')
+}
+
+/** For a file's response that sets a cookie, which a shared cache would otherwise hand to everyone. */
+export function makePrivate(headers: ResponseHeaders): void {
+  const caching = String(headers.getHeader('cache-control'))
+  if (caching.includes('public')) headers.setHeader('cache-control', caching.replace('public', 'private'))
+}
+
+export function isHtml(headers: ResponseHeaders): boolean {
+  return /^text\/html/i.test(String(headers.getHeader('content-type')))
+}
+
+export function isRead({ method }: AssetRequest): boolean {
+  return method === 'GET' || method === 'HEAD'
+}
+
+/** The host that the client asked for, with its port. */
+export function hostOf({ headers }: AssetRequest): string {
+  return String(headers.host ?? headers[':authority'] ?? '')
+}
+
+/** The path of a request's URL, still encoded. A client that talks to a proxy sends the origin too. */
+export function pathOf(url = '/'): string {
+  const query = url.indexOf('?')
+  const path = query < 0 ? url : url.slice(0, query)
+  return path.startsWith('/') ? path : path.replace(/^\w+:\/\/[^/]*/, '')
+}
+
+/** Returns undefined if the path is malformed. */
+export function decodePath(path: string): string | undefined {
+  try {
+    return path.includes('%') ? decodeURIComponent(path) : path
+  } catch {
+    return undefined
+  }
 }
 
 /** Whether an `If-None-Match` or `If-Match` list holds the tag. RFC 9110, section 8.8.3.2. */
@@ -12,9 +92,3 @@ export function listsTag(header: string, etag: string, weak: boolean): boolean {
     return tag === '*' || tag === etag || (weak && tag === `W/${etag}`)
   })
 }
-
-/** Tells @fastify/compress to leave a route alone, and API documentation tools to leave it out. */
-export const PLAIN_ROUTE = { compress: false, config: { compress: false }, schema: { hide: true } as object }
-
-/** For requests that an open page makes in the background, which would flood the log. */
-export const QUIET_ROUTE = { ...PLAIN_ROUTE, logLevel: 'silent' } as const

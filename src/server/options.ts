@@ -1,15 +1,21 @@
-import type { FastifyInstance } from 'fastify'
-import type { Catalog } from '../../helpers/catalog.ts'
-import { cleanPrefix, type Host, under } from '../../helpers/urls.ts'
+import type { Host } from '../../helpers/urls.ts'
 import type { Mode } from '../api/build.ts'
 import type { ProjectOptions } from '../api/commands.ts'
 
-/** The part of an Eta instance that the plugin touches. */
+/** The part of an Eta instance that the server touches. */
 export interface EtaLike {
   config: { functionHeader: string; varName: string; views?: string }
 }
 
-export interface FastifyAssetsOptions extends ProjectOptions {
+/** `console` and pino's loggers are of this type. */
+export interface Logger {
+  info(message: string): void
+  warn(message: string): void
+  error(message: string): void
+}
+
+/** The options that every framework's adapter takes. */
+export interface ServerOptions extends ProjectOptions {
   /** Default: `production` if `NODE_ENV` is `production`, otherwise `development`. */
   mode?: Mode
   /** The path of the manifest. With it, production reads no config. */
@@ -18,6 +24,8 @@ export interface FastifyAssetsOptions extends ProjectOptions {
   host?: Host
   /** `false` leaves serving in production to nginx or a CDN. */
   serve?: boolean
+  /** A folder, relative to `root`, whose files are served at `/` wherever the app has no route. */
+  public?: string
   /** The size of the in-memory file cache: bytes, or a size such as `'64 MB'`, the default. */
   memory?: number | string
   /** Lets Apache or lighttpd send the files, through `X-Sendfile`. */
@@ -26,37 +34,31 @@ export interface FastifyAssetsOptions extends ProjectOptions {
   xAccelRedirect?: string
   /** Adds a `Link` header for the scripts and stylesheets that a page used. */
   preload?: boolean
-  /** Sends those links as 103 Early Hints the next time the route is requested. */
-  earlyHints?: boolean
+  /** Sends those links as 103 Early Hints on the next visit to the route: over HTTP/2, or with `'http1'` over both. */
+  earlyHints?: boolean | 'http1'
   /** `warn` logs an unknown asset and writes its plain path, instead of throwing. */
   unknown?: 'error' | 'warn'
   /** `false` turns off live reload in development. */
   liveReload?: boolean
   /** The folders in which a change reloads the page. By default Eta's, else `views` and `templates`. */
   views?: string | string[]
+  /** Further hosts that may see development's sources and errors. `.example.com` includes subdomains; `true` is all. */
+  allowedHosts?: string | string[] | true
   /** Makes `assets` available as a variable in this Eta instance's templates. */
   eta?: EtaLike
-  /** Fastify's own option: the path below which the plugin is mounted. */
+  /** A path that goes before the config's `prefix`. */
   prefix?: string
 }
 
-/** Returns the current catalog, for the helpers. */
-export type CatalogSource = () => Catalog
-
-/** Returns where the files are served: `url` is the public path, and `route` is that path relative to `mount`. */
-export function mountPoint(
-  mount: string,
-  options: FastifyAssetsOptions,
-  prefix: string,
-): { url: string; route: string } {
-  const base = cleanPrefix(mount)
-  const url = under(base + cleanPrefix(options.prefix ?? ''), prefix)
-  return { url, route: url.slice(base.length) }
+/** The options of the middleware for Express and Hono. */
+export interface MiddlewareOptions extends ServerOptions {
+  /** Gets build errors and warnings. By default they go to standard error. */
+  logger?: Logger
 }
 
-export function unknownHandler(
-  app: FastifyInstance,
-  { unknown }: FastifyAssetsOptions,
-): ((error: Error) => void) | undefined {
-  return unknown === 'warn' ? ({ message }) => app.log.warn(message) : undefined
+/** Standard output belongs to the app. */
+export const STANDARD_ERROR: Logger = {
+  info: (message) => console.warn(message),
+  warn: (message) => console.warn(`warning: ${message}`),
+  error: (message) => console.error(`error: ${message}`),
 }

@@ -1,40 +1,52 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
-import type { Page, Preload } from '../../helpers/page.ts'
-import type { FastifyAssetsOptions } from './options.ts'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Preload } from '../../helpers/page.ts'
+import type { Exchange } from './backend.ts'
+import { LimitedMap } from './limited-map.ts'
+import type { Logger, ServerOptions } from './options.ts'
 
 /** Proxies reject a response whose headers exceed their buffer, which is 4 kB in nginx. */
 const MAX_HEADER_LENGTH = 2500
 
 /** Announces a page's scripts and stylesheets in a `Link` header, or in Early Hints before the page is rendered. */
-export function addPreloading(
-  app: FastifyInstance,
-  { preload, earlyHints }: FastifyAssetsOptions,
-  pageOf: (reply: FastifyReply) => Page | undefined,
-): void {
-  const remembered = new Map<string | undefined, string[]>()
-  const routeOf = (request: FastifyRequest): string | undefined => request.routeOptions.url
+export class Preloading {
+  readonly #options: ServerOptions
+  readonly #log: Logger
+  readonly #hints = new LimitedMap<string | undefined, string[]>(1000)
+  #hasExplained = false
 
-  app.addHook('onSend', (request, reply, payload, done) => {
-    const page = pageOf(reply)
-    if (page && String(reply.getHeader('content-type')).includes('html')) {
-      const used = page.preloads()
-      if (preload && used.length > 0)
-        reply.header('link', [reply.getHeader('link') ?? [], links(used)].flat().join(', '))
-      if (earlyHints && request.method === 'GET' && reply.statusCode === 200 && routeOf(request) !== undefined) {
-        // Drop the nonce: it is valid for one response only, and a 103 has no CSP that would require it.
-        remembered.set(routeOf(request), links(used.map((entry) => ({ ...entry, nonce: undefined }))))
-      }
+  constructor(options: ServerOptions, log: Logger) {
+    this.#options = options
+    this.#log = log
+  }
+
+  announce({ page, request, route, status, headers }: Exchange): void {
+    if (!page) return
+    const used = page.preloads()
+    if (this.#options.preload && used.length > 0 && page.isFirst('Link header'))
+      headers.setHeader('link', [headers.getHeader('link') ?? [], links(used)].flat().join(', '))
+    if (this.#options.earlyHints && request.method === 'GET' && status === 200 && route !== undefined) {
+      // Drop the nonce: it is valid for one response only, and a 103 has no CSP that would require it.
+      this.#hints.set(route, links(used.map((entry) => ({ ...entry, nonce: undefined }))))
     }
-    done(null, payload)
-  })
-  if (!earlyHints) return
-  app.addHook('onRequest', (request, reply, done) => {
-    const { 'sec-fetch-dest': destination = 'document' } = request.headers
-    const isPage = request.method === 'GET' && destination === 'document' && request.raw.httpVersion !== '1.0'
-    const link = isPage ? remembered.get(routeOf(request)) : undefined
-    if (link?.length) reply.raw.writeEarlyHints({ link })
-    done()
-  })
+  }
+
+  /** Only browsers know what to do with a 103. Other clients, and some proxies, take it for the final response. */
+  sendEarlyHints(request: IncomingMessage, response: ServerResponse, route: string | undefined): void {
+    const link = this.#hints.get(route)
+    if (!link?.length || !isNavigation(request) || request.httpVersion === '1.0') return
+    if (request.httpVersionMajor > 1 || this.#options.earlyHints === 'http1') response.writeEarlyHints({ link })
+    else if (!this.#hasExplained) {
+      this.#hasExplained = true
+      this.#log.warn(
+        `Early hints are not sent over HTTP/1.1, where they break pages behind some proxies, such as nginx before 1.29. If yours passes them on, set earlyHints: 'http1'.`,
+      )
+    }
+  }
+}
+
+function isNavigation({ method, headers }: IncomingMessage): boolean {
+  const destination = headers['sec-fetch-dest']
+  return method === 'GET' && (destination ? destination === 'document' : headers['sec-fetch-mode'] === 'navigate')
 }
 
 /** Each link repeats its tag's attributes, because a browser uses a preload only for an identical request. */

@@ -96,7 +96,7 @@ async function compareServers(server, judge, label) {
   const starting = serve({ root: judge.root, host: '127.0.0.1', port: 0, onProblem() {} })
   const [running, fresh] = await Promise.all([
     served(server.url),
-    starting.then(({ app, url }) => served(url).finally(() => app.close())),
+    starting.then(({ url, close }) => served(url).finally(close)),
   ])
   expect(running, label).toEqual(fresh)
 }

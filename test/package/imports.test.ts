@@ -54,8 +54,16 @@ test('imports run one way, types included', () => {
   expect(imports.filter(({ file, target }) => !isAllowed(layerOf(file), layerOf(target)))).toEqual([])
 })
 
-test('only the entry point lies directly in src/', () => {
-  expect(fastGlob.sync('src/*', { cwd: checkout })).toEqual(['src/index.ts'])
+test('only entry points lie directly in src/', () => {
+  expect(fastGlob.sync('src/*', { cwd: checkout })).toEqual(['src/express.ts', 'src/hono.ts', 'src/index.ts'])
+})
+
+test('only the adapters know a framework', () => {
+  const knowing = files.filter((file) =>
+    /(from |import\()'(fastify|express|hono|@fastify\/static)\b/.test(textOf(file)),
+  )
+  const folders = knowing.filter((file) => layerOf(file) === 'server').map((file) => posix.dirname(file))
+  expect([...new Set(folders)].sort()).toEqual(['src/server/adapters/fastify', 'src/server/adapters/hono'])
 })
 
 test('only the plugin host calls hooks', () => {

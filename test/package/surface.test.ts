@@ -38,7 +38,8 @@ test('the public surface', async () => {
     for (const flag of flags) lines.push(`command ${command.name()} ${flag}`)
   }
   for (const key of keysOf(JSON.parse(read('dist/schema.json')))) lines.push(`config ${key}`)
-  const [options] = /interface FastifyAssetsOptions.*?\n\}/s.exec(read('src/server/options.ts'))
-  for (const [, name] of options.matchAll(/^ {2}(\w+)\?:/gm)) lines.push(`option ${name}`)
+  const declared = read('src/server/options.ts') + read('src/server/adapters/fastify/plugin.ts')
+  for (const [options] of declared.matchAll(/interface \w+Options.*?\n\}/gs))
+    for (const [, name] of options.matchAll(/^ {2}(\w+)\?:/gm)) lines.push(`option ${name}`)
   await expect(`${[...new Set(lines)].sort().join('\n')}\n`).toMatchFileSnapshot('../fixtures/surface.txt')
 })

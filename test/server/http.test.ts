@@ -1,27 +1,21 @@
 import { hash } from 'node:crypto'
-import { readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs'
 import { brotliDecompressSync } from 'node:zlib'
-import compress from '@fastify/compress'
-import cookie from '@fastify/cookie'
-import helmet from '@fastify/helmet'
-import session from '@fastify/session'
-import fastifyStatic from '@fastify/static'
 import { describe, expect, test } from 'vitest'
-import { raw } from '../support/http.ts'
+import { SERVERS, startApp } from '../support/frameworks.ts'
 import { deployed, script } from '../support/releases.ts'
 
 const video = Buffer.alloc(5e6, 'abcdefghij')
 
-describe.each([false, true])('with http2: %s', (http2) => {
+const NAVIGATION = { 'sec-fetch-mode': 'navigate', 'sec-fetch-dest': 'document' }
+
+describe.each(SERVERS)('%s in production', (server) => {
   async function start(options = {}, files = {}, config?) {
     const app = deployed({ 'assets/app.js': script('x'.repeat(2000)), ...files }, config)
-    const { url, server } = await app.serve('production', {
-      fastify: { http2, forceCloseConnections: undefined },
-      ...options,
-    })
+    const started = await startApp(server, app, 'production', options)
     const ask = (name, headers?, method?) =>
-      raw(url, name.startsWith('/') ? name : `/assets/${app.file(name)}`, headers, { method, http2 })
-    return { app, ask, server }
+      started.ask(name.startsWith('/') ? name : `/assets/${app.file(name)}`, headers, method)
+    return { ...started, app, ask }
   }
 
   test('weights are honoured among the copies that exist', async () => {
@@ -72,6 +66,10 @@ describe.each([false, true])('with http2: %s', (http2) => {
       [{ 'if-match': `W/${etag}` }, 412, 0],
       [{ 'if-match': etag }, 200, bytes.length],
       [{ range: 'bytes=-5', 'if-range': etag }, 206, 5],
+      [{ range: 'bytes=-99999999' }, 206, bytes.length],
+      [{ range: 'bytes=0-99999999' }, 206, bytes.length],
+      [{ range: 'bytes=0-1,5-6' }, 200, bytes.length],
+      [{ range: 'bytes=-0' }, 416, 0],
       [{ range: 'bytes=0-4', 'if-range': '"old"' }, 200, bytes.length],
       [{ range: 'bytes=9999999-' }, 416, 0],
       [{ range: 'lines=1-2' }, 200, bytes.length],
@@ -103,14 +101,17 @@ describe.each([false, true])('with http2: %s', (http2) => {
       `${file}.br`,
       'app.js',
       '',
-      '../../assets/app.js',
-      '%2e%2e/x',
+      '..%2f..%2fassets%2fapp.js',
+      '%2e%2e%2fx',
       `${file}%00`,
       '__proto__',
     ]) {
       const { status, headers } = await ask(`/assets/${path}`)
       expect([path, status, headers['cache-control']]).toEqual([path, 404, 'no-store'])
     }
+    // @hono/node-server refuses encoded dots by itself.
+    expect((await ask('/assets/%2e%2e/x')).status).toBe(server.startsWith('Hono') ? 400 : 404)
+    expect((await ask('/assets/../../assets/app.js')).status).toBe(404)
     expect((await ask('/assets/%E0%A4%A')).status).toBe(400)
     expect((await ask('app.js')).status).toBe(200)
     await app.deploy(2)
@@ -119,54 +120,114 @@ describe.each([false, true])('with http2: %s', (http2) => {
     await expect.poll(async () => (await ask(`/assets/${file}`)).status).toBe(404)
   })
 
-  test("it lives beside compression, sessions, helmet and the app's own static files", async () => {
-    const { app, ask } = await start({
-      async before(server) {
-        await server.register(helmet)
-        await server.register(compress, { threshold: 1 })
-        await server.register(cookie)
-        await server.register(session, { secret: 's'.repeat(32), cookie: { secure: false } })
-        await server.register(fastifyStatic, { root: import.meta.dirname })
-      },
-    })
+  test("it lives beside compression, sessions, security headers and the app's own static files", async () => {
+    const { app, ask } = await start(
+      { before: ['security', 'compression', 'session'], after: ['static'] },
+      { 'public/own.txt': 'own' },
+      { sourceMaps: 'hidden' },
+    )
     const { headers, body } = await ask('app.js', { 'accept-encoding': 'gzip, br' })
     expect(brotliDecompressSync(body).toString()).toBe(app.read('app.js'))
     expect(headers).toMatchObject({
-      'set-cookie': [expect.stringContaining('sessionId')],
+      'set-cookie': [expect.stringMatching(/session|sid/)],
       'cache-control': 'private, max-age=31536000, immutable',
       'access-control-allow-origin': '*',
       'cross-origin-resource-policy': 'cross-origin',
     })
     expect((await ask('i/logo.png', { 'accept-encoding': 'gzip' })).headers['content-encoding']).toBeUndefined()
-    expect((await ask('/http.test.ts')).status).toBe(200)
+    const part = await ask('app.js', { range: 'bytes=0-1999', 'accept-encoding': 'gzip' })
+    expect(String(part.body)).toBe(app.read('app.js').slice(0, 2000))
+    expect((await ask('/own.txt')).status).toBe(200)
+    for (const folder of ['/assets/', '//assets/', '/x/../assets/', '/./assets/', '/assets%2f', '/%61ssets/']) {
+      for (const name of ['releases.json', `${app.file('app.js')}.map`])
+        expect((await ask(folder + name)).status, folder + name).toBeOneOf([403, 404])
+    }
   })
 
-  test('early hints follow the first visit to a route, without its nonce', async () => {
-    const before = (server) => server.register(helmet, { enableCSPNonces: true })
-    const { app, ask } = await start({
-      preload: true,
-      earlyHints: true,
-      before,
-      page: (assets) => assets.scriptTag('app'),
-    })
+  test.each(['app.js', 'v.mp4'])(
+    'when the app fails as %s goes out, the error is not cached as the file',
+    async (name) => {
+      const { ask } = await start({ before: ['failure'] }, { 'assets/v.mp4': video })
+      for (const asked of [{ 'accept-encoding': 'br' }, { 'accept-encoding': 'br' }, { range: 'bytes=0-1' }]) {
+        const { status, headers, body } = await ask(name, asked)
+        expect([status, headers['cache-control']]).toEqual([500, 'no-store'])
+        expect(String(body)).toContain('the session store is down')
+        for (const header of ['etag', 'content-encoding', 'content-range', 'use-as-dictionary'])
+          expect(headers).not.toHaveProperty(header)
+      }
+    },
+  )
+
+  test('a returning client gets a delta', async () => {
+    const noise = hash('sha512', 'a') + hash('sha512', 'b')
+    const { app, ask } = await start({}, { 'assets/app.js': script(noise) })
+    const dictionary = `:${Buffer.from(app.manifest().assets['app.js'].checksum, 'hex').toString('base64')}:`
+    await app.deploy(`${noise}y`)
+    const encodingFor = async (headers) =>
+      (await ask('app.js', { 'accept-encoding': 'br, dcz', ...headers })).headers['content-encoding']
+    expect(await encodingFor({ 'available-dictionary': dictionary })).toBe('dcz')
+    expect(await encodingFor({})).toBe('br')
+  })
+
+  test('early hints follow the first visit to a route, without its nonce, and go to navigations only', async () => {
+    const page = (assets) => assets.scriptTag('app')
+    const { app, ask } = await start({ preload: true, earlyHints: 'http1', before: ['security'], page })
     const { file, integrity } = app.manifest().assets['app.js']
     const link = `</assets/${file}>; rel=preload; as=script; integrity="${integrity}"`
-    const first = await ask('/')
+    const first = await ask('/', NAVIGATION)
     expect(first.hints).toEqual([])
-    expect(first.headers.link).toBe(`${link}; nonce="${/nonce="(\w+)"/.exec(first.body.toString())[1]}"`)
-    expect((await ask('/?again')).hints).toEqual([link])
-    expect((await ask('app.js')).hints).toEqual([])
+    expect(first.headers.link).toBe(`${link}; nonce="${/nonce="(.+?)"/.exec(first.body.toString())[1]}"`)
+    expect((await ask('/?again', NAVIGATION)).hints).toEqual([link])
+    expect((await ask('/')).hints).toEqual([])
+    expect((await ask('/', { 'sec-fetch-mode': 'cors', 'sec-fetch-dest': 'empty' })).hints).toEqual([])
+    expect((await ask('app.js', NAVIGATION)).hints).toEqual([])
+  })
+
+  test('earlyHints: true sends them over HTTP/2 only, and says so', async () => {
+    const { ask, warnings } = await start({ earlyHints: true, page: (assets) => assets.scriptTag('app') })
+    await ask('/', NAVIGATION)
+    await ask('/', NAVIGATION)
+    const isHttp2 = server.includes('HTTP/2')
+    expect((await ask('/', NAVIGATION)).hints).toHaveLength(isHttp2 ? 1 : 0)
+    expect(warnings()).toEqual(isHttp2 ? [] : [expect.stringContaining("earlyHints: 'http1'")])
+  })
+
+  test('a lost copy falls back, and a damaged file is never cached', async () => {
+    const { app, ask } = await start({}, { 'assets/v.mp4': video })
+    rmSync(app.out(`${app.file('app.js')}.br`))
+    writeFileSync(app.out(app.file('app.js')), 'damaged')
+    truncateSync(app.out(app.file('v.mp4')), 3e6)
+    const { headers } = await ask('app.js', { 'accept-encoding': 'br' })
+    expect([headers['cache-control'], headers['content-encoding']]).toEqual(['no-store', undefined])
+    expect((await ask('v.mp4')).headers['cache-control']).toBe('no-store')
+    await app.write()
+    expect((await ask('app.js')).body.toString()).toContain('padding')
+  })
+
+  test('a front server can be told to send the file', async () => {
+    const files = { 'assets/é b.txt': 'x' }
+    const first = await start({ xAccelRedirect: '/_files/' }, files)
+    const file = first.app.file('é b.txt')
+    const { headers, body } = await first.ask(encodeURI(`/assets/${file}`))
+    expect([headers['x-accel-redirect'], body.length]).toEqual([encodeURI(`/_files/${file}`), 0])
+    const { app, ask } = await start({ xSendfile: true }, files)
+    expect((await ask(encodeURI(`/assets/${file}`))).headers['x-sendfile']).toBe(encodeURI(app.out(file)))
+  })
+
+  test('serve: false leaves the files to others', async () => {
+    const { ask } = await start({ serve: false })
+    expect(String((await ask('app.js')).body)).toBe('no such page')
   })
 })
 
 test('HTTP/1.0 gets no early hints', async () => {
   const { url, get } = await deployed().serve('production', {
-    earlyHints: true,
+    earlyHints: 'http1',
     page: (assets) => assets.scriptTag('app'),
   })
   await get('/')
   const socket = (await import('node:net')).connect(Number(new URL(url).port), '127.0.0.1')
-  socket.write('GET / HTTP/1.0\r\n\r\n')
+  socket.write('GET / HTTP/1.0\r\nSec-Fetch-Dest: document\r\n\r\n')
   expect((await socket.toArray()).join('')).toMatch(/^HTTP\/1.1 200/)
 })
 
@@ -191,28 +252,4 @@ test('misses do not read the log again, and a damaged one changes nothing', asyn
   // Each reading of it warns.
   expect(warnings).toHaveLength(1)
   expect((await get(`/assets/${app.file('app.js')}`)).status).toBe(200)
-})
-
-test('a lost copy falls back, and a damaged file is never cached', async () => {
-  const app = deployed()
-  const { url } = await app.serve('production')
-  const path = `/assets/${app.file('app.js')}`
-  rmSync(app.out(`${app.file('app.js')}.br`))
-  writeFileSync(app.out(app.file('app.js')), 'damaged')
-  const { headers } = await raw(url, path, { 'accept-encoding': 'br' })
-  expect([headers['cache-control'], headers['content-encoding']]).toEqual(['no-store', undefined])
-  await app.write()
-  expect((await raw(url, path)).body.toString()).toContain('padding')
-})
-
-test('a front server can be told to send the file', async () => {
-  const app = deployed({ 'assets/é b.txt': 'x' })
-  const path = async (options) =>
-    raw((await app.serve('production', options)).url, encodeURI(`/assets/${app.file('é b.txt')}`))
-  const accelerated = await path({ xAccelRedirect: '/_files/' })
-  expect([accelerated.headers['x-accel-redirect'], accelerated.body.length]).toEqual([
-    encodeURI(`/_files/${app.file('é b.txt')}`),
-    0,
-  ])
-  expect((await path({ xSendfile: true })).headers['x-sendfile']).toBe(encodeURI(app.out(app.file('é b.txt'))))
 })

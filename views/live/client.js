@@ -23,11 +23,27 @@
     showWarnings(state.warnings)
     if (state.errors.length > 0) return
     shown ??= state
-    if (state.page !== shown.page) return location.reload()
+    if (state.page !== shown.page) return reload(state.page)
     for (const [file, checksum] of Object.entries(state.styles)) {
       if (shown.styles[file] !== checksum) swap(base + file, checksum)
     }
     shown = state
+  }
+
+  /** A page that comes from a cache or a service worker stays as old as it is, however often it is reloaded. */
+  function reload(wanted) {
+    const attempt = `${location.href} ${shown.page} ${wanted}`
+    try {
+      if (sessionStorage.getItem(base) === attempt && Date.now() - sessionStorage.getItem(`${base} at`) < 5000) {
+        shown = { ...shown, page: wanted }
+        return console.warn('This page is out of date, and reloading did not renew it. Does a cache hold it?')
+      }
+      sessionStorage.setItem(base, attempt)
+      sessionStorage.setItem(`${base} at`, Date.now())
+    } catch {
+      // A sandboxed frame has no storage.
+    }
+    location.reload()
   }
 
   /** The old sheet goes only once the new one applies, so nothing flashes. */

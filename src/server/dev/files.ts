@@ -1,24 +1,37 @@
 import { createReadStream } from 'node:fs'
-import type { FastifyReply, FastifyRequest } from 'fastify'
 import { type BuiltFile, bytesOf } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
 import { contentType } from '../../release/headers.ts'
-import { listsTag } from '../http.ts'
+import { conditionalResponse, headOf, rangeOf, unsatisfiable } from '../files/conditions.ts'
+import type { AssetRequest, AssetResponse } from '../http.ts'
 
 /** Names stay the same in development, so browsers revalidate, and get a 304 for unchanged files. */
-export function sendBuiltFile(request: FastifyRequest, reply: FastifyReply, file: BuiltFile): FastifyReply {
+export function builtFileResponse(request: AssetRequest, file: BuiltFile): AssetResponse {
+  const type = contentType(file.type)
   // HTML is sent as a string and never cached, so that the live-reload client is injected with the current state.
   if (file.type === 'text/html')
-    return reply.type(contentType(file.type)).header('cache-control', 'no-store').send(bytesOf(file).toString())
+    return { status: 200, headers: { 'content-type': type, 'cache-control': 'no-store' }, body: String(bytesOf(file)) }
+
   const etag = `"${checksumOf(file).slice(0, 32)}"`
-  reply.headers({ etag, 'cache-control': 'no-cache' })
+  const headers: Record<string, string> = {
+    etag,
+    'content-type': type,
+    'cache-control': 'no-cache',
+    'accept-ranges': 'bytes',
+  }
   // As in production, a script below the prefix may control the whole site.
-  if (file.type === 'text/javascript') reply.header('service-worker-allowed', '/')
-  if (listsTag(request.headers['if-none-match'] ?? '', etag, true)) return reply.code(304).send()
-  const { content } = file
-  return reply
-    .type(contentType(file.type))
-    .send(typeof content === 'object' && 'path' in content ? createReadStream(content.path) : bytesOf(file))
+  if (file.type === 'text/javascript') headers['service-worker-allowed'] = '/'
+  const content = typeof file.content === 'function' ? file.content() : file.content
+  const described = { headers, etag, size: Buffer.isBuffer(content) ? content.length : content.size }
+
+  const conditional = conditionalResponse(request.headers, described)
+  if (conditional) return conditional
+  const range = rangeOf(request, described)
+  if (range === 'unsatisfiable') return unsatisfiable(described)
+  const head = headOf(described, range)
+  if (request.method === 'HEAD') return head
+  if (!Buffer.isBuffer(content)) return { ...head, body: createReadStream(content.path, range) }
+  return { ...head, body: range ? content.subarray(range.start, range.end + 1) : content }
 }
 
 /** Lazy content is generated once, and then stored on the file along with its checksum. */

@@ -1,82 +1,117 @@
 import { resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { FastifyInstance } from 'fastify'
 import { Catalog } from '../../../helpers/catalog.ts'
 import { placeholderEntry } from '../../../helpers/manifest.ts'
 import { address, localPart } from '../../../helpers/urls.ts'
 import { bytesOf } from '../../api/build.ts'
 import { toList } from '../../base/lists.ts'
-import { type CatalogSource, type FastifyAssetsOptions, mountPoint, unknownHandler } from '../options.ts'
-import { isDocument, withClient } from './inject.ts'
+import { type Backend, type CatalogSource, type Development, unknownHandler } from '../backend.ts'
+import { hostOf } from '../http.ts'
+import type { Logger, ServerOptions } from '../options.ts'
+import { allowConnection } from '../policy.ts'
+import { asksForHtml, Freshness } from './freshness.ts'
+import { type HostCheck, hostCheck } from './hosts.ts'
+import { withClient } from './inject.ts'
 import { LiveBuild } from './live-build.ts'
 import { LiveReload } from './live-reload.ts'
-import { refreshBeforePages } from './pages.ts'
 import { PlainUrls } from './plain-urls.ts'
-import { addBuildRoutes } from './routes.ts'
+import { route } from './routes.ts'
 
-export async function startDevelopment(app: FastifyInstance, options: FastifyAssetsOptions): Promise<CatalogSource> {
-  return (await serveLive(app, options, true)).catalog
-}
-
-/** Only if the pages get their URLs from this process's helpers can it tell which URLs were written by hand. */
-export async function serveLive(
-  app: FastifyInstance,
-  options: FastifyAssetsOptions,
-  usesHelpers = false,
-): Promise<{ catalog: CatalogSource; live: LiveBuild }> {
-  const live = new LiveBuild(options, app.log)
-  app.addHook('onClose', () => live.close())
+/** Waits for the first build, so that the helpers work at start-up, but no longer than `patience` milliseconds. */
+export async function startDevelopment(options: ServerOptions, log: Logger, patience?: number): Promise<Backend> {
+  const isAllowed = hostCheck(options)
+  const live = new LiveBuild(options, log)
   await live.start()
-  await firstBuild(app, live)
-
-  const { config } = live
-  const { url, route } = mountPoint(app.prefix, options, config.prefix)
-  const host = localPart(options.host ?? config.host)
-  const base = address('', url, host).url.slice(0, -1)
-  const noteUse = refreshBeforePages(app, () => live.refresh('page'))
-  const plainUrls = usesHelpers ? new PlainUrls(live, base, (text) => app.log.warn(text)) : undefined
-  addBuildRoutes(app, live, route, base, plainUrls)
-
-  const views = toList(options.views ?? options.eta?.config.views ?? ['views', 'templates'])
-  const reload = new LiveReload(
-    live,
-    views.map((folder) => resolve(options.views || !options.eta ? config.root : '', folder)),
-    () => plainUrls?.warnings ?? [],
+  log.info(
+    'fastify-assets is in development mode: it builds on request, and serves sources and errors. On the web, set NODE_ENV=production.',
   )
-  const listens = options.liveReload !== false
-  reload.addRoutes(app, route)
-  app.addHook('onSend', (request, reply, payload, done) => {
-    const isPage = (listens || live.build.errors.size > 0 || plainUrls?.warnings.length) && isDocument(reply, payload)
-    if (!isPage) return done(null, payload)
-    // A page that does not listen can only show the warnings about the page before it.
-    const state = { ...reload.state(), ...(listens && { warnings: [] }) }
-    plainUrls?.startPage()
-    done(null, withClient(request, reply, payload, { base, state, listens }))
-  })
-
-  let current: Catalog | undefined
-  const catalog = (): Catalog => {
-    noteUse()
-    const { manifest, files, errors, skipped } = live.build
-    if (current?.manifest === manifest) return current
-    current = new Catalog(manifest, {
-      prefix: url,
-      host,
-      read: (file) => bytesOf(files.get(file)),
-      onUse: (name) => plainUrls?.noteGiven(name),
-      whySkipped: (name) => skipped.get(name),
-      onUnknown: unknownHandler(app, options),
-      // After a failed build, the page must still render so that it can show the error.
-      fallback: errors.size > 0 ? placeholderEntry : undefined,
-    })
-    return current
-  }
-  return { catalog, live }
+  const built = live.refresh('page')
+  await (patience ? Promise.race([built, sleep(patience, undefined, { ref: false })]) : built)
+  return developmentBackend({ live, isAllowed, plainUrls: new PlainUrls(live, (text) => log.warn(text)) }, options, log)
 }
 
-/** Waits for the first build so that `app.assets` works at startup, but stays within Fastify's plugin timeout. */
-async function firstBuild(app: FastifyInstance, live: LiveBuild): Promise<void> {
-  const limit = app.initialConfig.pluginTimeout
-  const built = live.refresh('page')
-  await (limit ? Promise.race([built, sleep(limit / 2, undefined, { ref: false })]) : built)
+interface Parts {
+  live: LiveBuild
+  isAllowed: HostCheck
+  /** Absent if the pages do not get their URLs from this process's helpers, since it then cannot tell plain ones. */
+  plainUrls?: PlainUrls
+}
+
+/** Serves a live build from memory. */
+export function developmentBackend(
+  { live, isAllowed, plainUrls }: Parts,
+  options: ServerOptions,
+  log: Logger,
+): Backend {
+  const { root, outDir, prefix } = live.config
+  const host = localPart(options.host ?? live.config.host)
+  /** A proxy's path may go before the one that the app sees. */
+  const publicPath = (path: string): string => address('', path, host).url.slice(0, -1)
+  const listens = options.liveReload !== false
+  const freshness = new Freshness(() => live.refresh('page'))
+  const reload = new LiveReload(live, isAllowed, () => plainUrls?.warnings ?? [])
+  const views = toList(options.views ?? options.eta?.config.views ?? ['views', 'templates'])
+  for (const folder of views) reload.views.add(resolve(options.views || !options.eta ? root : '', folder))
+
+  const development: Development = {
+    refresh: () => live.refresh('page'),
+    visit(request, pattern) {
+      if (asksForHtml(request)) {
+        // The browser's copy of the page may hold an old state, or no client.
+        delete request.headers['if-none-match']
+        delete request.headers['if-modified-since']
+      }
+      return freshness.visit(request, pattern)
+    },
+    finishHeaders({ mount, request, headers }) {
+      const url = `${hostOf(request)}${publicPath(mount.path)}/_live/events`
+      if (listens && /^[\w.:[\]-]+\/[\w./%~@-]+$/.test(url)) allowConnection(headers, url)
+    },
+    finishBody(exchange, html) {
+      if (!listens && live.build.errors.size === 0 && !plainUrls?.warnings.length) return html
+      // A page that does not listen can only show the warnings about the page before it.
+      const state = { ...reload.stateFor(exchange.request), ...(listens && { warnings: [] }) }
+      plainUrls?.startPage()
+      return withClient(exchange, html, { base: publicPath(exchange.mount.path), state, listens })
+    },
+    watchViews(folders) {
+      if (options.views === undefined) for (const folder of folders) reload.views.add(resolve(folder))
+    },
+    disconnect: () => reload.disconnect(),
+  }
+
+  function catalogAt(path: string): CatalogSource {
+    let current: Catalog | undefined
+    return () => {
+      freshness.noteHelperCall()
+      const { manifest, files, errors, skipped } = live.build
+      if (current?.manifest === manifest) return current
+      current = new Catalog(manifest, {
+        prefix: path,
+        host,
+        read: (file) => bytesOf(files.get(file)),
+        onUse: (name) => plainUrls?.noteGiven(name),
+        whySkipped: (name) => skipped.get(name),
+        onUnknown: unknownHandler(options, log),
+        // After a failed build, the page must still render so that it can show the error.
+        fallback: errors.size > 0 ? placeholderEntry : undefined,
+      })
+      return current
+    }
+  }
+
+  return {
+    root,
+    outDir,
+    prefix,
+    hasModules: true,
+    get hasExternals() {
+      return Object.keys(live.build.manifest.externals ?? {}).length > 0
+    },
+    catalogAt,
+    respond: (name, request, path) => route({ live, reload, plainUrls, isAllowed }, name, request, publicPath(path)),
+    publishes: () => false,
+    development,
+    close: () => live.close(),
+  }
 }

@@ -1,4 +1,3 @@
-import type { FastifyBaseLogger } from 'fastify'
 import { MANIFEST_VERSION } from '../../../helpers/manifest.ts'
 import { type Build, emptyBuild } from '../../api/build.ts'
 import type { ProjectOptions } from '../../api/commands.ts'
@@ -9,6 +8,7 @@ import { LivePipeline } from '../../build/live.ts'
 import type { Pipeline } from '../../build/pipeline.ts'
 import type { Config } from '../../config/resolve.ts'
 import { writeDeclarations } from '../../release/declarations.ts'
+import type { Logger } from '../options.ts'
 
 /** Who wants to know. A page must be fresh; the many files that follow it need not each look at the disk again. */
 type Asker = 'page' | 'file'
@@ -21,7 +21,7 @@ export class LiveBuild {
   /** How long the last look at the disk took, in milliseconds. */
   lookCost = 0
   readonly #pipeline: LivePipeline
-  readonly #log: FastifyBaseLogger
+  readonly #log: Logger
   #built: Pipeline | undefined
   #logged = new Set<string>()
   #running: Promise<void> = Promise.resolve()
@@ -30,7 +30,7 @@ export class LiveBuild {
   #retry = false
   #closed = false
 
-  constructor(project: ProjectOptions, log: FastifyBaseLogger) {
+  constructor(project: ProjectOptions, log: Logger) {
     this.#log = log
     this.#pipeline = new LivePipeline(project, { mode: 'development', watching: true }, (config) => {
       this.config ??= config

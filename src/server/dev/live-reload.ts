@@ -1,66 +1,79 @@
 import { PassThrough } from 'node:stream'
-import type { FastifyInstance } from 'fastify'
 import type { Build } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
 import type { Problem } from '../../base/errors.ts'
-import { shipped } from '../../base/shipped.ts'
-import { QUIET_ROUTE } from '../http.ts'
+import type { AssetRequest, AssetResponse } from '../http.ts'
+import type { HostCheck } from './hosts.ts'
 import type { LiveBuild } from './live-build.ts'
-import { type State, stateOf } from './state.ts'
+import { type State, stateOf, withoutDetails } from './state.ts'
 import { viewsStamp } from './views.ts'
+
+const EVENT_HEADERS = {
+  'content-type': 'text/event-stream',
+  'cache-control': 'no-store, no-transform',
+  'x-accel-buffering': 'no',
+  // Without one, ETag middleware would read the stream to its end before sending any of it.
+  etag: 'W/"live"',
+}
+
+interface Listener {
+  seesDetails: boolean
+  /** The state that it was last sent. */
+  known: string
+}
 
 /** Sends changes to open pages as server-sent events. Polls the disk only while a page is connected. */
 export class LiveReload {
+  /** The folders of the app's templates. */
+  readonly views = new Set<string>()
   readonly #live: LiveBuild
-  readonly #views: string[]
+  readonly #isAllowed: HostCheck
   readonly #warnings: () => Problem[]
-  readonly #listeners = new Map<PassThrough, string>()
+  readonly #listeners = new Map<PassThrough, Listener>()
   readonly #states = new WeakMap<Build, State>()
   #timer: NodeJS.Timeout | undefined
 
-  constructor(live: LiveBuild, views: string[], warnings: () => Problem[]) {
-    this.#warnings = warnings
+  constructor(live: LiveBuild, isAllowed: HostCheck, warnings: () => Problem[]) {
     this.#live = live
-    this.#views = views
+    this.#isAllowed = isAllowed
+    this.#warnings = warnings
   }
 
-  state(): State {
+  /** The current state, as far as the request's host may see it. */
+  stateFor(request: AssetRequest): State {
+    return this.#isAllowed(request) ? this.#state() : withoutDetails(this.#state())
+  }
+
+  connect(request: AssetRequest): AssetResponse {
+    if (request.method === 'HEAD') return { status: 200, headers: EVENT_HEADERS }
+    const stream = new PassThrough()
+    this.#listeners.set(stream, { seesDetails: this.#isAllowed(request), known: '' })
+    stream.on('close', () => this.#listeners.delete(stream)).write('retry: 500\n\n')
+    this.#timer ??= setTimeout(() => this.#poll()).unref()
+    return { status: 200, headers: EVENT_HEADERS, body: stream }
+  }
+
+  disconnect(): void {
+    // Destroy the streams, because ending them would leave their connections open and idle.
+    for (const stream of this.#listeners.keys()) stream.destroy()
+  }
+
+  #state(): State {
     const { build } = this.#live
     const state = this.#states.get(build) ?? stateOf(build)
     this.#states.set(build, state)
-    return { ...state, warnings: this.#warnings(), page: sha256(state.page + viewsStamp(this.#views)).slice(0, 16) }
-  }
-
-  addRoutes(app: FastifyInstance, route: string): void {
-    app.get(`${route}/_live/client.js`, QUIET_ROUTE, (_request, reply) =>
-      reply
-        .type('text/javascript; charset=utf-8')
-        .header('cache-control', 'no-cache')
-        .send(shipped('views/live/client.js')),
-    )
-    app.get(`${route}/_live/events`, { ...QUIET_ROUTE, exposeHeadRoute: false }, (_request, reply) => {
-      const stream = new PassThrough()
-      this.#listeners.set(stream, '')
-      stream.on('close', () => this.#listeners.delete(stream)).write('retry: 500\n\n')
-      this.#timer ??= setTimeout(() => this.#poll()).unref()
-      return reply
-        .type('text/event-stream')
-        .headers({ 'cache-control': 'no-store, no-transform', 'x-accel-buffering': 'no' })
-        .send(stream)
-    })
-    app.addHook('preClose', async () => {
-      // Destroy the streams, because ending them would leave their connections open and idle.
-      for (const stream of this.#listeners.keys()) stream.destroy()
-    })
+    const page = sha256(state.page + viewsStamp([...this.views])).slice(0, 16)
+    return { ...state, warnings: this.#warnings(), page }
   }
 
   async #poll(): Promise<void> {
     await this.#live.refresh('file')
     const started = performance.now()
-    const state = JSON.stringify(this.state())
-    for (const [stream, known] of this.#listeners) {
-      if (known !== state) stream.write(`data: ${state}\n\n`)
-      this.#listeners.set(stream, state)
+    const state = this.#state()
+    for (const [stream, listener] of this.#listeners) {
+      const data = JSON.stringify(listener.seesDetails ? state : withoutDetails(state))
+      if (listener.known !== data) stream.write(`data: ${data}\n\n`)
+      listener.known = data
     }
     const pause = Math.max(100, (this.#live.lookCost + performance.now() - started) * 10)
     this.#timer = this.#listeners.size > 0 ? setTimeout(() => this.#poll(), Math.min(pause, 2000)).unref() : undefined

@@ -8,31 +8,35 @@ import type { LiveBuild } from './live-build.ts'
 
 const MOST_WARNINGS = 50
 
+interface FileRequest {
+  file: string
+  /** The URL path of the assets. */
+  base: string
+  referer: string | undefined
+}
+
 /**
  * Development serves assets under their plain names, and production only under fingerprinted ones. So a URL that no helper
  * gave out and no built file holds was written by hand or put together at run time, and will be a 404 in production.
  */
 export class PlainUrls {
   readonly #live: LiveBuild
-  readonly #base: string
   readonly #log: (text: string) => void
   /** The assets that a helper was asked for, since the start: the app may keep a URL. */
   readonly #given = new Set<string>()
   readonly #indexes = new WeakMap<Build, Index>()
-  /** The files that were asked for and got a warning, each with its referer. */
-  readonly #requests = new Map<string, string | undefined>()
+  /** The requests that got a warning, by file. */
+  readonly #requests = new Map<string, FileRequest>()
   readonly #logged = new Set<string>()
 
-  /** `base` is the URL path of the assets. */
-  constructor(live: LiveBuild, base: string, log: (text: string) => void) {
+  constructor(live: LiveBuild, log: (text: string) => void) {
     this.#live = live
-    this.#base = base
     this.#log = log
   }
 
   /** The warnings about the requests since the last page was sent, as far as they still hold. */
   get warnings(): Problem[] {
-    return [...this.#requests].flatMap(([file, referer]) => this.#check(file, referer) ?? [])
+    return [...this.#requests.values()].flatMap((request) => this.#check(request) ?? [])
   }
 
   /** The new page asks for its files again, unless it no longer needs them. */
@@ -45,42 +49,43 @@ export class PlainUrls {
   }
 
   /** Notes a request for a file below the prefix, whether or not the build has it. */
-  noteRequest(file: string, referer: string | undefined): void {
-    if (this.#requests.size >= MOST_WARNINGS || referer?.includes(`${this.#base}/_inspect`)) return
-    const warning = this.#check(file, referer)
+  noteRequest(request: FileRequest): void {
+    const { file, base, referer } = request
+    if (this.#requests.size >= MOST_WARNINGS || referer?.includes(`${base}/_inspect`)) return
+    const warning = this.#check(request)
     if (!warning) return
-    this.#requests.set(file, referer)
+    this.#requests.set(file, request)
     if (!this.#logged.has(file)) this.#log(formatProblem(warning))
     this.#logged.add(file)
   }
 
-  #check(file: string, referer: string | undefined): Problem | undefined {
+  #check({ file, base, referer }: FileRequest): Problem | undefined {
     const { manifest, files, skipped, unfingerprinted, origins } = this.#live.build
     const { names, referrers } = this.#index()
     const name = names.get(file)
-    if (name === undefined) return files.has(file) ? undefined : this.#unpublished(file, skipped.get(file))
+    if (name === undefined) return files.has(file) ? undefined : this.#unpublished(file, base, skipped.get(file))
     const isRealUrl = manifest.assets[name]?.file === file
     if (isRealUrl && (this.#given.has(name) || origins.get(name)?.kind === 'chunk')) return undefined
     if (unfingerprinted.has(name)) return undefined
     // Leaflet's stylesheet names its marker, and its script then asks for it too. Only the stylesheet's URL is rewritten.
     const isFromPage =
-      referer !== undefined && URL.canParse(referer) && !new URL(referer).pathname.startsWith(`${this.#base}/`)
+      referer !== undefined && URL.canParse(referer) && !new URL(referer).pathname.startsWith(`${base}/`)
     const types = referrers.get(file) ?? []
     if (isRealUrl && types.some((type) => type !== 'text/css' || !isFromPage)) return undefined
 
     const isBundle = origins.get(name)?.kind === 'bundle'
     const keep = isBundle ? `give the bundle "fingerprint: false"` : this.#setting(name)
     return {
-      message: `${this.#base}/${file} will be a 404 in production, where its name has a fingerprint`,
+      message: `${base}/${file} will be a 404 in production, where its name has a fingerprint`,
       hint: `Get the URL from a helper, as in assets.path(${JSON.stringify(name)}), or import the file. If a library builds the URL, keep the plain name: ${keep}.`,
     }
   }
 
   /** A library asks for a file of its own that nothing else refers to. */
-  #unpublished(name: string, reason: string | undefined): Problem | undefined {
+  #unpublished(name: string, base: string, reason: string | undefined): Problem | undefined {
     if (!this.#live.sourceNamed(name) || name.endsWith('.map')) return undefined
     return {
-      message: `${this.#base}/${name} is a 404, in production too, because ${reason ?? 'nothing publishes that file'}`,
+      message: `${base}/${name} is a 404, in production too, because ${reason ?? 'nothing publishes that file'}`,
       hint: `To publish it under this name: ${this.#setting(name)}.`,
     }
   }

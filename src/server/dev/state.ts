@@ -3,6 +3,7 @@ import type { Build } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
 import { codeFrame, distinctErrors } from '../../base/errors.ts'
 import { checksumOf } from './files.ts'
+import { ALLOW_HOST } from './hosts.ts'
 
 /** The state that a page compares to find out whether it is up to date. */
 export interface State {
@@ -33,4 +34,10 @@ export function stateOf({ manifest, files, errors }: Build): State {
       hint,
     })),
   }
+}
+
+/** Errors and warnings quote sources and paths. */
+export function withoutDetails(state: State): State {
+  const error = { message: 'The details are in the server’s log.', hint: ALLOW_HOST }
+  return { ...state, errors: state.errors.length > 0 ? [error] : [], warnings: [] }
 }

@@ -1,11 +1,11 @@
 import { readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import type { FastifyBaseLogger } from 'fastify'
 import type { Manifest } from '../../../helpers/manifest.ts'
 import { messageOf } from '../../base/errors.ts'
 import { releaseOf } from '../../release/adopt.ts'
 import { Folder } from '../../release/folder.ts'
 import { type FileRecord, LOG_FILE, parseLog, type Release, releaseId } from '../../release/log.ts'
+import type { Logger } from '../options.ts'
 
 /** Requests for known files check the log for changes at most this often. */
 const CHECK_EVERY_MS = 10
@@ -16,13 +16,13 @@ export class KeptFiles {
   readonly #outDir: string
   readonly #logPath: string
   readonly #manifest: Manifest
-  readonly #logger: FastifyBaseLogger
+  readonly #logger: Logger
   /** The server's own release, if the log did not list it. */
   #unlisted: Release[] | undefined
   #stamp: string | undefined
   #checkedAt = -Infinity
 
-  constructor(outDir: string, manifest: Manifest, logger: FastifyBaseLogger) {
+  constructor(outDir: string, manifest: Manifest, logger: Logger) {
     this.#outDir = outDir
     this.#logPath = join(outDir, LOG_FILE)
     this.#manifest = manifest

@@ -1,11 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import Negotiator from 'negotiator'
-import { listsTag } from '../http.ts'
+import { LimitedMap } from '../limited-map.ts'
 import type { Representation, ServedFile } from './representations.ts'
 
 // Ordered by typical size, smallest first. The order breaks ties between equal q-values.
 const ENCODINGS = ['dcz', 'br', 'gzip', 'identity']
-const MAX_CACHED_HEADERS = 100
 
 /** An overload that is missing from negotiator's type declarations. */
 interface Preferring {
@@ -14,7 +13,7 @@ interface Preferring {
 
 /** Picks a representation for each request. Browsers send few distinct headers, so parsed ones are cached. */
 export class Negotiation {
-  readonly #ranked = new Map<string, string[]>()
+  readonly #ranked = new LimitedMap<string, string[]>(100)
 
   choose(file: ServedFile, headers: IncomingHttpHeaders): Representation {
     const encodings = this.#rank(headers['accept-encoding'] ?? '')
@@ -35,7 +34,6 @@ export class Negotiation {
       // Offer deltas only to clients that list `dcz` explicitly, since `*` does not prove support.
       const offered = /\bdcz\b/i.test(header) ? ENCODINGS : ENCODINGS.slice(1)
       ranked = (negotiator as Negotiator & Preferring).encodings(offered, { preferred: offered })
-      if (this.#ranked.size >= MAX_CACHED_HEADERS) this.#ranked.clear()
       this.#ranked.set(header, ranked)
     }
     return ranked
@@ -48,11 +46,4 @@ function deltaFor({ deltas }: ServedFile, headers: IncomingHttpHeaders): Represe
   const readable =
     site === 'same-origin' || mode === 'navigate' || mode === 'same-origin' || (mode === 'cors' && origin)
   return readable ? deltas.get(String(headers['available-dictionary'])) : undefined
-}
-
-/** RFC 9110, section 13.2.2. Files have no modification date here, so date conditions are ignored. */
-export function failedCondition(headers: IncomingHttpHeaders, etag: string): 304 | 412 | undefined {
-  const { 'if-match': match, 'if-none-match': noneMatch } = headers
-  if (match !== undefined && !listsTag(match, etag, false)) return 412
-  return noneMatch !== undefined && listsTag(noneMatch, etag, true) ? 304 : undefined
 }

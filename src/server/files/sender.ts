@@ -1,106 +1,84 @@
+import { open } from 'node:fs/promises'
 import { join } from 'node:path'
-import type { Readable } from 'node:stream'
-import type { FastifyReply, FastifyRequest } from 'fastify'
 import { cleanPrefix, encodePath } from '../../../helpers/urls.ts'
 import { AssetError, errorCode } from '../../base/errors.ts'
 import { parseSize } from '../../base/units.ts'
-import { notFound } from '../http.ts'
-import type { FastifyAssetsOptions } from '../options.ts'
+import type { Answer, AssetRequest, AssetResponse } from '../http.ts'
+import type { Logger, ServerOptions } from '../options.ts'
+import { type ByteRange, conditionalResponse, headOf, rangeOf, unsatisfiable } from './conditions.ts'
 import { Memory } from './memory.ts'
-import { failedCondition, Negotiation } from './negotiate.ts'
+import { Negotiation } from './negotiate.ts'
 import type { Representation, ServedFile } from './representations.ts'
-
-const ONLY_THE_BYTES = {
-  etag: false,
-  lastModified: false,
-  cacheControl: false,
-  contentType: false,
-  index: false,
-  dotfiles: 'allow',
-} as const
 
 /** Responds to a file request from memory, from disk, or by delegating to a reverse proxy. */
 export class Sender {
   readonly memory: Memory
   readonly #outDir: string
-  readonly #options: FastifyAssetsOptions
+  readonly #options: ServerOptions
+  readonly #log: Logger
   readonly #negotiation = new Negotiation()
 
-  constructor(outDir: string, options: FastifyAssetsOptions) {
+  constructor(outDir: string, options: ServerOptions, log: Logger) {
     const limit = parseSize(options.memory ?? '64 MB')
     if (limit === undefined) throw new AssetError(`"memory" must be a size such as "64 MB", not "${options.memory}"`)
     this.memory = new Memory(outDir, limit)
     this.#outDir = outDir
     this.#options = options
+    this.#log = log
   }
 
-  /** Returns a promise only if it has to wait for the disk. */
-  send(request: FastifyRequest, reply: FastifyReply, file: ServedFile, plain = false): Promise<unknown> | undefined {
-    const { headers, method } = request
-    const handOver = this.#handOver(file.identity.file)
-    const chosen = plain || handOver ? file.identity : this.#negotiation.choose(file, headers)
-    const status = failedCondition(headers, chosen.etag)
-    const range = method === 'GET' && (headers['if-range'] ?? chosen.etag) === chosen.etag ? headers.range : undefined
+  respond(request: AssetRequest, file: ServedFile): Answer {
+    const { identity } = file
+    const handOver = this.#handOver(identity.file)
+    if (handOver) {
+      const { 'use-as-dictionary': _, ...headers } = identity.headers
+      return conditionalResponse(request.headers, identity) ?? { status: 200, headers: { ...headers, ...handOver } }
+    }
+    const chosen = this.#negotiation.choose(file, request.headers)
+    const answer = this.#send(request, chosen)
+    if (chosen === identity || !(answer instanceof Promise)) return answer
+    // If a compressed copy or delta is missing, fall back to the uncompressed file.
+    return answer.then((response) => response ?? this.#send(request, identity))
+  }
 
-    if (status === 412) refuse(reply, 412)
-    else if (status)
-      reply.code(304).headers(chosen.headers).removeHeader('content-type').removeHeader('content-encoding').send()
-    else if (handOver) reply.headers(chosen.headers).headers(handOver).removeHeader('use-as-dictionary').send()
-    else if (chosen.body && range === undefined) {
+  /** Returns a promise only if it has to wait for the disk. That gives undefined if the file does not exist. */
+  #send(request: AssetRequest, chosen: Representation): Answer {
+    const conditional = conditionalResponse(request.headers, chosen)
+    if (conditional) return conditional
+    const range = rangeOf(request, chosen)
+    if (range === 'unsatisfiable') return unsatisfiable(chosen)
+    if (chosen.body && !range) {
       chosen.used = true
-      sendBody(request, reply.headers(chosen.headers), chosen.body)
-    } else {
-      const sending =
-        range === undefined && this.memory.takes(chosen)
-          ? this.#load(request, reply, chosen)
-          : this.#stream(request, reply, chosen, range)
-      return sending.then((sent) => {
-        if (sent) return reply
-        // If a compressed copy or delta is missing, fall back to the uncompressed file.
-        return chosen === file.identity ? notFound(reply) : (this.send(request, reply, file, true) ?? reply)
-      })
+      return whole(request, chosen.headers, chosen.body)
     }
-    return undefined
-  }
-
-  /** Returns false if the file does not exist. */
-  async #load(request: FastifyRequest, reply: FastifyReply, chosen: Representation): Promise<boolean> {
-    const loaded = await this.memory.load(chosen).catch((error: unknown) => {
+    const sending =
+      !range && this.memory.takes(chosen) ? this.#load(request, chosen) : this.#stream(request, chosen, range)
+    return sending.catch((error: unknown) => {
       if (errorCode(error) !== 'ENOENT') throw error
+      return undefined
     })
-    if (!loaded) return false
-    reply.headers(chosen.headers)
-    if (!loaded.intact) {
-      request.log.warn(`${chosen.file} does not match its checksum. Run "assets write" to repair it.`)
-      reply.header('cache-control', 'no-store')
-    }
-    sendBody(request, reply, loaded.body)
-    return true
   }
 
-  /** Streams with @fastify/send. Conditional headers are withheld, as they were already checked against our ETags. */
-  async #stream(
-    { method }: FastifyRequest,
-    reply: FastifyReply,
-    chosen: Representation,
-    range?: string,
-  ): Promise<boolean> {
-    const { default: send } = await import('@fastify/send')
-    const asked = { method, headers: { range } } as unknown as Readable
-    const { type, statusCode, headers, stream } = await send(asked, `/${encodePath(chosen.file)}`, {
-      ...ONLY_THE_BYTES,
-      root: this.#outDir,
-    })
-    if (statusCode >= 500) throw new Error(`cannot read ${chosen.file}`)
-    if (statusCode === 416) refuse(reply.header('content-range', `bytes */${chosen.size}`), 416)
-    else if (type !== 'file') return false
-    else
-      reply
-        .code(statusCode)
-        .headers(headers)
-        .headers(chosen.headers)
-        .send(method === 'HEAD' ? undefined : stream)
-    return true
+  async #load(request: AssetRequest, chosen: Representation): Promise<AssetResponse> {
+    const { body, intact } = await this.memory.load(chosen)
+    return whole(request, intact ? chosen.headers : this.#damaged(chosen), body)
+  }
+
+  async #stream({ method }: AssetRequest, chosen: Representation, range?: ByteRange): Promise<AssetResponse> {
+    const handle = await open(join(this.#outDir, chosen.file))
+    const { size } = await handle.stat()
+    // A file of this size is not hashed for each request, but one that is cut short shows in its length.
+    const head =
+      size === chosen.size ? headOf(chosen, range) : headOf({ ...chosen, size, headers: this.#damaged(chosen) })
+    if (method !== 'HEAD') return { ...head, body: handle.createReadStream(head.status === 206 ? range : {}) }
+    await handle.close()
+    return head
+  }
+
+  /** Returns headers with which no cache keeps the file. */
+  #damaged({ file, headers }: Representation): Record<string, string> {
+    this.#log.warn(`${file} does not match its checksum. Run "assets write" to repair it.`)
+    return { ...headers, 'cache-control': 'no-store' }
   }
 
   /** Returns the header that tells a reverse proxy to send the file itself, if one is configured. */
@@ -112,11 +90,7 @@ export class Sender {
   }
 }
 
-function sendBody({ method }: FastifyRequest, reply: FastifyReply, body: Buffer): void {
-  if (method === 'HEAD') reply.header('content-length', body.length).send()
-  else reply.send(body)
-}
-
-function refuse(reply: FastifyReply, status: number): void {
-  reply.code(status).header('cache-control', 'no-store').send()
+function whole({ method }: AssetRequest, headers: Record<string, string>, body: Buffer): AssetResponse {
+  if (method === 'HEAD') return { status: 200, headers: { ...headers, 'content-length': String(body.length) } }
+  return { status: 200, headers, body }
 }

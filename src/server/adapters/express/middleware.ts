@@ -1,0 +1,132 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Assets } from '../../../../helpers/assets.ts'
+import type { Nonces } from '../../../../helpers/tags.ts'
+import { toList } from '../../../base/lists.ts'
+import type { Mount } from '../../backend.ts'
+import { type AssetResponse, pathOf } from '../../http.ts'
+import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
+import { noncesOf } from '../../policy.ts'
+import { pageOf, responseHelpers } from '../../response-helpers.ts'
+import { type AssetServer, startServer } from '../../server.ts'
+import { endWithServer, send } from '../node-response.ts'
+import { insteadOfNotFound } from './not-found.ts'
+import { PageInterceptor } from './pages.ts'
+import { type ExpressApp, warnOfExposure } from './static.ts'
+
+declare global {
+  namespace Express {
+    interface Locals {
+      /** The asset helpers, with this response's CSP nonces. */
+      assets: Assets
+    }
+  }
+}
+
+export interface AssetsMiddleware {
+  (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void): void
+  /** The helpers for code outside a request. Under a mount path they need the `prefix` option. */
+  assets: Assets
+  /** Stops development's build and its plugins' programs. The end of the process does so too. */
+  close(): Promise<void>
+}
+
+/** One request on its way through the middleware. The optional members come from Express or Connect. */
+interface Call {
+  request: IncomingMessage & { app?: ExpressApp; baseUrl?: string; originalUrl?: string }
+  response: ServerResponse & { locals?: Record<string, unknown>; send?: (body: unknown) => unknown }
+  next(error?: unknown): void
+  mount: Mount
+  /** The URL's whole path. */
+  path: string
+}
+
+/**
+ * Serves a project's assets, and gives every response `locals.assets`. It works in Express, Connect and `node:http`.
+ *
+ * @example
+ * app.use(await assets({ public: 'public' }))
+ */
+export async function expressAssets(options: MiddlewareOptions = {}): Promise<AssetsMiddleware> {
+  if ('httpVersion' in options) throw new TypeError('Call the function, and wait for it: app.use(await assets())')
+  const { logger: log = STANDARD_ERROR } = options
+  const server = await startServer(options, { log })
+  let hasMetApp = false
+
+  function meet(app: ExpressApp, mount: Mount): void {
+    hasMetApp = true
+    server.development?.watchViews(toList(app.get('views') ?? []).map(String))
+    // The check relies on the insides of Express, and is no reason to fail a request.
+    warnOfExposure(app, { middleware, mount, outDir: server.outDir }, log).catch(() => {})
+  }
+
+  function middleware(request: Call['request'], response: Call['response'], next: Call['next']): void {
+    const base = baseOf(request)
+    const call = { request, response, next, mount: server.mountAt(base), path: base + pathOf(request.url) }
+    if (request.app && !hasMetApp) meet(request.app, call.mount)
+    const answer = server.respondTo(call.mount, call.path, request)
+    const handle = (found?: AssetResponse): void => (found ? respond(server, call, found) : passToApp(server, call))
+    if (answer instanceof Promise) answer.then(handle).catch(next)
+    else handle(answer)
+  }
+
+  return Object.assign(middleware, { assets: server.sharedHelpers(server.mountAt('')), close: () => server.close() })
+}
+
+/** Connect only cuts the mount path off the URL. */
+function baseOf({ baseUrl, originalUrl, url }: Call['request']): string {
+  if (baseUrl !== undefined || originalUrl === undefined) return baseUrl ?? ''
+  const [whole, rest] = [pathOf(originalUrl), pathOf(url)]
+  if (whole.endsWith(rest)) return whole.slice(0, -rest.length)
+  return rest === '/' ? whole : ''
+}
+
+function respond(server: AssetServer, call: Call, answer: AssetResponse): void {
+  // Development's own pages get the live-reload client.
+  if (server.development && typeof answer.body === 'string') addHelpers(server, call)
+  if (server.development) endWithServer(call.request, answer)
+  send(call.response, answer)
+}
+
+function passToApp(server: AssetServer, call: Call): void {
+  const { request, response, next, mount, path } = call
+  const { publicFolder, pages, development } = server
+  const file = publicFolder?.find(mount, path, request)
+  if (publicFolder && file) {
+    insteadOfNotFound(response, () => {
+      publicFolder
+        .respond(file, request)
+        .then((answer) => send(response, answer))
+        .catch((error: Error) => response.destroy(error))
+    })
+  }
+  addHelpers(server, call)
+  pages.preloading?.sendEarlyHints(request, response, path)
+
+  const visit = development?.visit(request, path)
+  if (visit) response.once('finish', () => visit.end(response.statusCode, response))
+  if (visit?.ready) visit.ready.then(() => next(), next)
+  else next()
+}
+
+function addHelpers({ pages }: AssetServer, { request, response, mount, path }: Call): void {
+  response.locals ??= {}
+  // helmet's documentation uses `cspNonce`.
+  const nonces = (): Nonces => noncesOf(response, response.locals?.cspNonce ?? response.locals?.nonce)
+  const interceptor = new PageInterceptor(response, pages, (headers) => {
+    return { mount, request, route: path, status: response.statusCode, headers, page: pageOf(helpers), nonces }
+  })
+  const helpers = responseHelpers(mount.catalog, () => {
+    if (pages.changesSome) interceptor.intercept()
+    return nonces()
+  })
+  response.locals.assets = helpers
+
+  if (!pages.changesAll) return
+  interceptor.intercept()
+  const { send: sendBody } = response
+  if (!sendBody) return
+  response.send = (...args) => {
+    interceptor.intercept()
+    return sendBody.apply(response, args)
+  }
+}

@@ -1,0 +1,39 @@
+import type { OutgoingHttpHeader, ServerResponse } from 'node:http'
+
+type Method = (...args: unknown[]) => unknown
+
+/**
+ * A middleware runs before the app's routes, and cannot ask whether one will match. So the request goes on, and if the
+ * app answers 404, that answer is dropped and `replace` gets the response as it was at this call.
+ */
+export function insteadOfNotFound(response: ServerResponse, replace: () => void): void {
+  const methods = response as unknown as Record<'writeHead' | 'write' | 'end' | 'on', Method>
+  // Compression middleware wraps `on` too.
+  const { writeHead, write, end, on } = methods
+  const headers = response.getHeaders()
+  const isDropped = (): boolean => response.statusCode === 404 && !response.headersSent
+
+  methods.writeHead = (...args) => {
+    response.statusCode = Number(args[0])
+    return isDropped() ? response : writeHead.apply(response, args)
+  }
+  methods.write = (...args) => {
+    if (!isDropped()) return write.apply(response, args)
+    callBack(args)
+    return true
+  }
+  methods.end = (...args) => {
+    if (!isDropped()) return end.apply(response, args)
+    Object.assign(response, { writeHead, write, end, on, statusMessage: '' })
+    for (const name of response.getHeaderNames()) response.removeHeader(name)
+    for (const [name, value] of Object.entries(headers)) response.setHeader(name, value as OutgoingHttpHeader)
+    callBack(args)
+    replace()
+    return response
+  }
+}
+
+function callBack(args: unknown[]): void {
+  const callback = args.at(-1)
+  if (typeof callback === 'function') process.nextTick(callback)
+}

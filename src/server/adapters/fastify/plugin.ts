@@ -1,0 +1,65 @@
+import type { FastifyInstance, FastifyPluginAsync, RouteShorthandOptions } from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
+import type { Assets } from '../../../../helpers/assets.ts'
+import { AssetError } from '../../../base/errors.ts'
+import type { ServerOptions } from '../../options.ts'
+import { startServer } from '../../server.ts'
+import { addToLocals } from './locals.ts'
+import { addPageHooks } from './pages.ts'
+import { addFileRoutes } from './routes.ts'
+import { guardOutDir, servePublicFolder } from './static.ts'
+
+export interface FastifyAssetsOptions extends ServerOptions {
+  /** Options for the routes that serve the files, such as `config`, `constraints` or `logLevel`. */
+  routeOptions?: RouteShorthandOptions
+}
+
+/** Inherited by `FastifyReply`, so that an app can still declare `locals` itself. */
+interface WithLocals {
+  /** What @fastify/view hands to every template. Whatever is assigned to it, it has this reply's helpers. */
+  get locals(): { assets: Assets; [name: string]: unknown }
+  set locals(locals: object | null)
+}
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    /** The asset helpers. In a template prefer `reply.locals.assets`, which carries the request's CSP nonces. */
+    assets: Assets
+  }
+  interface FastifyReply extends WithLocals {}
+}
+
+async function register(app: FastifyInstance, options: FastifyAssetsOptions): Promise<void> {
+  const place = app.prefix + (options.prefix ?? '')
+  if (/[:*]/.test(place)) {
+    throw new AssetError(`fastify-assets is registered under "${place}", but a file's URL cannot have a parameter`, {
+      hint: 'Register it in the parent, outside that prefix. The routes below the prefix still get the helpers.',
+    })
+  }
+  const server = await startServer({ ...options, prefix: place }, { log: app.log, patience: patienceOf(app) })
+  app.addHook('preClose', async () => server.development?.disconnect())
+  app.addHook('onClose', () => server.close())
+
+  const mount = server.mountAt(app.prefix)
+  app.decorate('assets', server.sharedHelpers(mount))
+  addPageHooks(app, server, mount, addToLocals(app, mount))
+  if (server.servesFiles) addFileRoutes(app, server, mount, options.routeOptions)
+  guardOutDir(app, server, mount)
+  if (server.publicFolder) await servePublicFolder(app, server.publicFolder, mount)
+}
+
+/** Fastify fails a plugin that takes too long to load. */
+function patienceOf({ initialConfig }: FastifyInstance): number {
+  return (initialConfig.pluginTimeout ?? 0) / 2
+}
+
+/**
+ * Serves a project's assets, and gives templates the helpers.
+ *
+ * @example
+ * await app.register(assets, { eta })
+ */
+export const fastifyAssets: FastifyPluginAsync<FastifyAssetsOptions> = fastifyPlugin(register, {
+  name: 'fastify-assets',
+  fastify: '5.x',
+})

@@ -1,0 +1,77 @@
+import { ReadStream, realpathSync } from 'node:fs'
+import { relative } from 'node:path'
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { isInside, withForwardSlashes } from '../../../base/file-names.ts'
+import { LOG_FILE } from '../../../release/log.ts'
+import type { Mount } from '../../backend.ts'
+import { withinSize } from '../../files/conditions.ts'
+import { dropFileHeaders, NOT_FOUND, pathOf } from '../../http.ts'
+import type { PublicFolder } from '../../public-folder.ts'
+import type { AssetServer } from '../../server.ts'
+import { headersOf, replyPrototype } from './reply.ts'
+
+type SendFile = (this: FastifyReply, name: string) => FastifyReply
+
+/**
+ * Sends public files with @fastify/static, in place of a 404. That needs no route, so it clashes with none of the
+ * app's, and each of those wins.
+ */
+export async function servePublicFolder(app: FastifyInstance, folder: PublicFolder, mount: Mount): Promise<void> {
+  const { default: fastifyStatic } = await import('@fastify/static')
+  // In a scope of its own, the `sendFile` decorator leaves the app's alone.
+  await app.register(async (scope) => {
+    await scope.register(fastifyStatic, { root: folder.path, serve: false, dotfiles: 'allow', suppressWarning: true })
+    const sendFile = replyPrototype(scope).sendFile as SendFile
+    rootOf(app).addHook('preHandler', (request, reply, done) => {
+      const file = request.is404 ? folder.find(mount, pathOf(request.url), request) : undefined
+      if (!file) return done()
+      const { headers } = request.raw
+      if (headers.range) headers.range = withinSize(headers.range, file.size)
+      sendFile.call(reply.code(200), `/${file.name}`)
+    })
+  })
+}
+
+/** The default `outDir` lies in `public/`, which many apps hand to a @fastify/static of their own, under any prefix. */
+export function guardOutDir(app: FastifyInstance, server: AssetServer, mount: Mount): void {
+  let hasWarned = false
+  rootOf(app).addHook('onSend', (request, reply, payload, done) => {
+    if (!(payload instanceof ReadStream) || !isPrivateFile(server, String(payload.path)) || !isStaticRoute(request))
+      return done(null, payload)
+    if (!hasWarned) app.log.warn(`Refused ${request.url}: @fastify/static may not send the log or a hidden source map.`)
+    hasWarned = true
+    payload.destroy()
+    dropFileHeaders(headersOf(reply))
+    reply.code(404).headers(NOT_FOUND.headers)
+    done(null, NOT_FOUND.body)
+  })
+
+  app.addHook('onReady', async () => {
+    if (!server.servesFiles || !app.hasRoute({ method: 'GET', url: `${mount.path}/${LOG_FILE}` })) return
+    app.log.warn(
+      `The app's @fastify/static has a route for each file in ${server.outDir}. It sends the assets in our place, without their compressed copies and cache headers, and would expose the release log (${LOG_FILE}) and hidden source maps. Use our "public" option instead, or leave that folder out with its "globIgnore".`,
+    )
+  })
+}
+
+function isPrivateFile(server: AssetServer, path: string): boolean {
+  if (!/\.(json|damaged|map)(\.br|\.gz)?$/i.test(path)) return false
+  try {
+    const [file, outDir] = [realpathSync.native(path), realpathSync.native(server.outDir)]
+    return isInside(file, outDir) && server.isPrivate(withForwardSlashes(relative(outDir, file)))
+  } catch {
+    // Nothing was written yet.
+    return false
+  }
+}
+
+/** A route that the app wrote itself may send any file, such as a hidden map to a signed-in developer. */
+function isStaticRoute({ routeOptions: { url, config, schema } }: FastifyRequest): boolean {
+  return 'rootPath' in config || (url?.endsWith('*') === true && schema !== undefined && 'hide' in schema)
+}
+
+/** A plugin's instance inherits from its parent's. Only the root's hooks run for every route, and for a 404. */
+function rootOf(app: FastifyInstance): FastifyInstance {
+  const parent = Object.getPrototypeOf(app)
+  return parent && 'addHook' in parent ? rootOf(parent) : app
+}

@@ -1,0 +1,51 @@
+import { isUtf8 } from 'node:buffer'
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { deflateSync, gzipSync, unzipSync } from 'node:zlib'
+
+type Rewrite = (html: string, response: Response) => string
+
+/** What Hono's `compress()` makes, if it comes after our middleware. */
+const COMPRESSORS: Record<string, (text: string) => Buffer> = { gzip: gzipSync, deflate: deflateSync }
+
+/** Returns a response with the rewritten text, or with the same body if that is streamed or is not UTF-8. */
+export async function rewriteBody(original: Response, rewrite: Rewrite): Promise<Response> {
+  const { body, status, statusText } = original
+  // The headers of a response that came from `fetch` cannot be changed.
+  const headers = new Headers(original.headers)
+  const respond = (content: ReadableStream | Buffer | null): Response =>
+    new Response(content, { status, statusText, headers })
+  const encoding = headers.get('content-encoding')
+  const compress = encoding ? COMPRESSORS[encoding] : (text: string) => Buffer.from(text)
+  if (!body || !compress || headers.has('transfer-encoding')) return respond(body)
+
+  const whole = encoding ? Buffer.from(await original.arrayBuffer()) : await readIfWhole(body)
+  if (!Buffer.isBuffer(whole)) return respond(whole)
+  const bytes = encoding ? decompress(whole) : whole
+  if (!bytes || !isUtf8(bytes)) return respond(whole)
+
+  const draft = respond(null)
+  const rewritten = compress(rewrite(String(bytes), draft))
+  draft.headers.set('content-length', String(rewritten.length))
+  return new Response(rewritten, draft)
+}
+
+/** `fetch` decompresses a body and leaves its `Content-Encoding` in place. */
+function decompress(bytes: Buffer): Buffer | undefined {
+  try {
+    return unzipSync(bytes)
+  } catch {
+    return undefined
+  }
+}
+
+/** Every body is a stream. One that was made from a string ends at once; any other is returned as a stream again. */
+async function readIfWhole(body: ReadableStream<Uint8Array>): Promise<Buffer | ReadableStream<Uint8Array>> {
+  const [ours, theirs] = body.tee()
+  const reader = ours.getReader()
+  const deadline = nextTurn()
+  const first = await Promise.race([reader.read(), deadline])
+  const second = first?.value && (await Promise.race([reader.read(), deadline]))
+  if (first?.value && second?.done) return Buffer.from(first.value)
+  reader.cancel().catch(() => {})
+  return theirs
+}

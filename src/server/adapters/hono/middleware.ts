@@ -1,0 +1,128 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { Readable } from 'node:stream'
+import type { Context, MiddlewareHandler, Next } from 'hono'
+import type { StatusCode } from 'hono/utils/http-status'
+import type { Assets } from '../../../../helpers/assets.ts'
+import type { Nonces } from '../../../../helpers/tags.ts'
+import type { Exchange, Mount } from '../../backend.ts'
+import { type AssetRequest, type AssetResponse, dropFileHeaders, isHtml, makePrivate, pathOf } from '../../http.ts'
+import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
+import { noncesOf } from '../../policy.ts'
+import { pageOf, responseHelpers } from '../../response-helpers.ts'
+import { type AssetServer, startServer } from '../../server.ts'
+import { endWithServer } from '../node-response.ts'
+import { rewriteBody } from './body.ts'
+import { beforeSending, headersOf, replaceResponse, requestOf } from './context.ts'
+
+declare module 'hono' {
+  interface ContextVariableMap {
+    /** The asset helpers, with this response's CSP nonce. */
+    assets: Assets
+  }
+}
+
+export interface AssetsMiddleware extends MiddlewareHandler {
+  /** The helpers for code outside a request. Under a mount path they need the `prefix` option. */
+  assets: Assets
+  /** Stops development's build and its plugins' programs. The end of the process does so too. */
+  close(): Promise<void>
+}
+
+/** One request on its way through the middleware. */
+interface Call {
+  context: Context
+  request: AssetRequest
+  mount: Mount
+  /** The URL's whole path. */
+  path: string
+  /** What @hono/node-server adds. It is absent in `app.request()`. */
+  node: { incoming?: IncomingMessage; outgoing?: ServerResponse }
+}
+
+const SHARED_WITH_ALL = ['access-control-allow-origin', 'cross-origin-resource-policy']
+
+/**
+ * Serves a project's assets, and gives every request `c.var.assets`.
+ *
+ * @example
+ * app.use(await assets({ public: 'public' }))
+ */
+export async function honoAssets(options: MiddlewareOptions = {}): Promise<AssetsMiddleware> {
+  if ('req' in options) throw new TypeError('Call the function, and wait for it: app.use(await assets())')
+  const server = await startServer(options, { log: options.logger ?? STANDARD_ERROR })
+
+  const middleware: MiddlewareHandler = async (context, next) => {
+    const path = pathOf(context.req.url)
+    const mount = server.mountAt(baseOf(context, path))
+    const call = { context, request: requestOf(context), mount, path, node: context.env ?? {} }
+    const answer = await server.respondTo(mount, path, call.request)
+    if (!answer) return passToApp(server, call, next)
+    if (server.development && call.node.incoming) endWithServer(call.node.incoming, answer)
+    send(context, answer)
+    // Development's own pages get the live-reload client.
+    if (server.development && typeof answer.body === 'string') await finishPage(server, call)
+  }
+  return Object.assign(middleware, { assets: server.sharedHelpers(server.mountAt('')), close: () => server.close() })
+}
+
+/** Returns the part of the path that the middleware's pattern, such as `/:lang/*`, has matched. */
+function baseOf({ req }: Context, path: string): string {
+  const pattern = req.routePath.replace(/\{.*?\}(?=\/|$)/g, '').replace(/\/?\*?$/, '')
+  return path.split('/', pattern.split('/').length).join('/')
+}
+
+async function passToApp(server: AssetServer, call: Call, next: Next): Promise<void> {
+  const { context, request, mount, path, node } = call
+  const { publicFolder, pages, development } = server
+  const helpers = responseHelpers(mount.catalog, () => noncesOfContext(context))
+  context.set('assets', helpers)
+  if (node.incoming && node.outgoing) pages.preloading?.sendEarlyHints(node.incoming, node.outgoing, path)
+  const visit = development?.visit(request, path)
+  await visit?.ready
+
+  await next()
+
+  const file = context.res.status === 404 ? publicFolder?.find(mount, path, request) : undefined
+  if (publicFolder && file) send(context, await publicFolder.respond(file, request))
+  else await finishPage(server, call, helpers)
+  visit?.end(context.res.status, headersOf(context.res))
+}
+
+function send(context: Context, { status, headers, body }: AssetResponse): void {
+  const isStream = body instanceof Readable
+  const length: Record<string, string> =
+    body === undefined || isStream ? {} : { 'content-length': String(Buffer.byteLength(body)) }
+  const content = (isStream ? Readable.toWeb(body) : (body ?? null)) as ReadableStream | string | null
+  replaceResponse(context, () => context.newResponse(content, status as StatusCode, { ...headers, ...length }))
+  if (status >= 400) return
+
+  let hasFailed = false
+  beforeSending(context, (response) => {
+    if (hasFailed) return
+    // Hono copies a response's headers to the error that replaces it.
+    hasFailed = response.status >= 400
+    if (hasFailed) return dropFileHeaders(headersOf(response))
+    if (response.headers.has('set-cookie')) makePrivate(headersOf(response))
+    // `secureHeaders` would keep the files from a site that has this app as its CDN's origin.
+    for (const name of SHARED_WITH_ALL) if (headers[name]) response.headers.set(name, headers[name])
+  })
+}
+
+async function finishPage({ pages }: AssetServer, call: Call, helpers?: Assets): Promise<void> {
+  const { context, request, mount, path } = call
+  const page = pageOf(helpers)
+  if (!(page ? pages.changesSome : pages.changesAll) || !isHtml(headersOf(context.res))) return
+  const exchangeFor = (response: Response): Exchange => {
+    const headers = headersOf(response)
+    const nonces = (): Nonces => noncesOf(headers, context.get('secureHeadersNonce'))
+    return { mount, request, route: path, status: response.status, headers, page, nonces }
+  }
+  const finished = await rewriteBody(context.res, (html, response) => pages.finishBody(exchangeFor(response), html))
+  replaceResponse(context, () => finished)
+  beforeSending(context, (response) => pages.finishHeaders(exchangeFor(response)))
+}
+
+/** Hono's own middleware writes its CSP only after the handler, and so tells the nonce in a variable. */
+function noncesOfContext(context: Context): Nonces {
+  return noncesOf(headersOf(context.res), context.get('secureHeadersNonce'))
+}

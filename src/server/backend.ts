@@ -1,0 +1,77 @@
+import type { Catalog } from '../../helpers/catalog.ts'
+import type { Page } from '../../helpers/page.ts'
+import type { Nonces } from '../../helpers/tags.ts'
+import type { Answer, AssetRequest, ResponseHeaders } from './http.ts'
+import type { Logger, ServerOptions } from './options.ts'
+
+/** Returns the current catalog, for the helpers. */
+export type CatalogSource = () => Catalog
+
+/** Where the files come from: a release on disk in production, a build in memory in development. */
+export interface Backend {
+  root: string
+  outDir: string
+  /** The config's prefix. */
+  prefix: string
+  /** Whether a page may have an import map that must be moved or added. */
+  hasModules: boolean
+  /** Whether every page needs an import map. */
+  hasExternals: boolean
+  /** Returns the catalog for files that are served below the URL path `path`. */
+  catalogAt(path: string): CatalogSource
+  /** Answers a request for `name`, which lies below the URL path `path`. */
+  respond(name: string, request: AssetRequest, path: string): Answer
+  /** Whether this file of `outDir` is meant for browsers. */
+  publishes(name: string): boolean
+  development?: Development
+  close(): Promise<void>
+}
+
+/** What development adds to the app's own requests. */
+export interface Development {
+  /** Brings the build up to date. */
+  refresh(): Promise<void>
+  /** Call as a request reaches the app. `route` is the same for requests that the same handler answers. */
+  visit(request: AssetRequest, route: string): Visit
+  /** Lets the page's CSP allow live reload. */
+  finishHeaders(exchange: Exchange): void
+  /** Adds the live-reload client to a whole page. */
+  finishBody(exchange: Exchange, html: string): string
+  /** Adds the folders of the framework's templates, unless the options name some. */
+  watchViews(folders: string[]): void
+  /** Ends the connections of open pages, which would keep the app from closing. */
+  disconnect(): void
+}
+
+export interface Visit {
+  /** The request's handler must wait for this. */
+  ready?: Promise<unknown>
+  /** Call when the response is complete. */
+  end(status: number, headers: ResponseHeaders): void
+}
+
+/** The server as it is seen at one place in the app. */
+export interface Mount {
+  /** The URL path at which the app has mounted the server. Empty at the root. */
+  base: string
+  /** The URL path of the files. */
+  path: string
+  catalog: CatalogSource
+}
+
+/** A request to the app, with the response that is about to be sent. */
+export interface Exchange {
+  mount: Mount
+  request: AssetRequest
+  /** The route's pattern where the framework tells it, else the request's path. */
+  route: string | undefined
+  status: number
+  headers: ResponseHeaders
+  /** What the response's helpers wrote, if they were used. */
+  page: Page | undefined
+  nonces(): Nonces
+}
+
+export function unknownHandler({ unknown }: ServerOptions, log: Logger): ((error: Error) => void) | undefined {
+  return unknown === 'warn' ? ({ message }) => log.warn(message) : undefined
+}

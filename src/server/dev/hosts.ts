@@ -1,0 +1,46 @@
+import { isIP } from 'node:net'
+import { AssetError } from '../../base/errors.ts'
+import { toList } from '../../base/lists.ts'
+import { type AssetRequest, hostOf } from '../http.ts'
+import type { ServerOptions } from '../options.ts'
+
+/** Whether a request may see sources and errors. */
+export type HostCheck = (request: AssetRequest) => boolean
+
+export const ALLOW_HOST = 'To see this from here, add the host to the "allowedHosts" option.'
+
+/**
+ * A public host name means that the app is on the web with a forgotten NODE_ENV, or that another site has pointed its
+ * own name at this machine (DNS rebinding). The check is no access control: any program can send any Host header.
+ */
+export function hostCheck({ allowedHosts = [] }: ServerOptions): HostCheck {
+  if (allowedHosts === true) return () => true
+  const allowed = toList(allowedHosts).map((host) => {
+    if (typeof host === 'string' && /^\.?[^\s/*.][^\s/*]*$/.test(host)) return hostnameOf(host)
+    throw new AssetError(`"allowedHosts" has ${JSON.stringify(host)}, which is not a host name`, {
+      hint: 'Write "dev.example.com", or ".example.com" to include all subdomains.',
+    })
+  })
+  const isAllowed = (hostname: string): boolean =>
+    isIP(hostname) !== 0 ||
+    isLocal(hostname) ||
+    allowed.some((name) => (name.startsWith('.') ? `.${hostname}`.endsWith(name) : hostname === name))
+  return (request) => hostsOf(request).map(hostnameOf).every(isAllowed)
+}
+
+export function isLocal(hostname: string): boolean {
+  return /^(127(\.\d+){3}|::1|(.+\.)?localhost|.+\.test)$/.test(hostname)
+}
+
+/** Removes the port, and the brackets of an IPv6 address. */
+export function hostnameOf(host: string): string {
+  const hostname = /^\[(.*)\](:\d*)?$/.exec(host)?.[1] ?? (isIP(host) ? host : host.replace(/\.?(:\d*)?$/, ''))
+  return hostname.toLowerCase()
+}
+
+/** A proxy may replace `Host` with the app's own address, and pass the public one on in another header. */
+function hostsOf(request: AssetRequest): string[] {
+  const { 'x-forwarded-host': forwardedHost = '', forwarded = '' } = request.headers
+  const listed = [...forwarded.matchAll(/\bhost="?([^";,]+)/gi)].map(([, host = '']) => host)
+  return [hostOf(request), ...(String(forwardedHost).match(/[^\s,]+/g) ?? []), ...listed]
+}

@@ -1,0 +1,52 @@
+import { importMapTag } from '../../helpers/import-map.ts'
+import type { Backend, Exchange } from './backend.ts'
+import type { Logger, ServerOptions } from './options.ts'
+import { Preloading } from './preload.ts'
+
+/** Puts the last touches to the app's HTML responses. */
+export class Pages {
+  readonly preloading: Preloading | undefined
+  /** Whether a page may need a change if it used its response's helpers. */
+  readonly changesSome: boolean
+  /** Whether it may need one even if it did not. */
+  readonly changesAll: boolean
+  readonly #backend: Backend
+
+  constructor(backend: Backend, options: ServerOptions, log: Logger) {
+    const preloads = !backend.development && (options.preload || options.earlyHints)
+    this.preloading = preloads ? new Preloading(options, log) : undefined
+    this.changesAll = backend.development !== undefined || backend.hasExternals
+    this.changesSome = this.changesAll || backend.hasModules || this.preloading !== undefined
+    this.#backend = backend
+  }
+
+  /** Call for every HTML response, streamed or not. A second call changes nothing. */
+  finishHeaders(exchange: Exchange): void {
+    this.preloading?.announce(exchange)
+    this.#backend.development?.finishHeaders(exchange)
+  }
+
+  /** Call for HTML that is sent in one piece. */
+  finishBody(exchange: Exchange, html: string): string {
+    const settled = exchange.page?.settle(html) ?? html
+    if (!this.changesAll || !/<(!doctype|html|head|body)[\s>]/i.test(settled)) return settled
+    const page = this.#backend.hasExternals ? withImportMap(exchange, settled) : settled
+    return this.#backend.development?.finishBody(exchange, page) ?? page
+  }
+}
+
+/**
+ * Turbo and htmx keep the first page's document, where a later page's import map comes too late or not at all. So a
+ * page needs the map even if it has no module itself.
+ */
+function withImportMap({ mount, nonces }: Exchange, html: string): string {
+  if (/<script[^>]+importmap/i.test(html)) return html
+  // Comments and inert elements are matched only to be skipped.
+  const marks = html.matchAll(
+    /<!--.*?-->|<(noscript|template|textarea|title)\b.*?<\/\1|(<script\b|<link[^>]+modulepreload)/gis,
+  )
+  for (const { index, 2: firstScript } of marks) {
+    if (firstScript) return `${html.slice(0, index)}${importMapTag(mount.catalog(), nonces())}\n${html.slice(index)}`
+  }
+  return html
+}

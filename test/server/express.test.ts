@@ -1,0 +1,123 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import express from 'express'
+import express4 from 'express4'
+import { Hono } from 'hono'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import expressAssets from '../../src/express.ts'
+import honoAssets from '../../src/hono.ts'
+import { urlsIn } from '../support/project.ts'
+import { deployed } from '../support/releases.ts'
+
+async function listen(handler) {
+  const server = createServer(handler).listen(0, '127.0.0.1')
+  onTestFinished(() => server.close().closeAllConnections())
+  await once(server, 'listening')
+  return (path) => fetch(`http://127.0.0.1:${server.address().port}${path}`)
+}
+
+describe.each([
+  ['Express 5', express],
+  ['Express 4', express4],
+])('%s', (_name, create) => {
+  test.each([
+    ['before ours', true, (app, ours, root) => app.use(create.static(`${root}/public`), ours)],
+    ['under a path', true, (app, ours, root) => app.use(ours).use('/static', create.static(`${root}/public`))],
+    ['over the project', true, (app, ours, root) => app.use(ours, create.static(root))],
+    ['after ours', false, (app, ours, root) => app.use(ours, create.static(`${root}/public`))],
+    ['over another folder', false, (app, ours, root) => app.use(create.static(`${root}/assets`), ours)],
+  ])('with express.static %s, a warning: %s', async (_place, isExposed, arrange) => {
+    const site = deployed()
+    await site.write()
+    const warnings = []
+    const logger = { ...console, warn: (text) => warnings.push(text) }
+    const ours = await expressAssets({ root: site.root, mode: 'production', logger })
+    const get = await listen(arrange(create(), ours, site.root))
+    const statuses = []
+    for (const folder of ['/none', '', '/static', '/public'])
+      statuses.push((await get(`${folder}/assets/releases.json`)).status)
+    expect(statuses.includes(200)).toBe(isExposed)
+    await expect.poll(() => warnings).toEqual(isExposed ? [expect.stringContaining('exposes the release log')] : [])
+  })
+
+  test("a public file takes the place of Express's own 404 page, and of its headers", async () => {
+    const site = deployed({ 'public/robots.txt': 'robots' })
+    const get = await listen(create().use(await expressAssets({ root: site.root, public: 'public', logger: quiet })))
+    const reply = await get('/robots.txt')
+    expect([reply.statusText, await reply.text()]).toEqual(['OK', 'robots'])
+    expect(reply.headers.get('content-security-policy')).toBeNull()
+  })
+
+  test("a change in the app's views folder changes the page's state", async () => {
+    const site = deployed({ 'src/pages/home.ejs': '<html>1' })
+    const app = create().set('views', site.path('src/pages'))
+    app
+      .use(await expressAssets({ root: site.root, logger: quiet }))
+      .get('/', (_request, response) => response.send('<html>'))
+    const get = await listen(app)
+    const first = await (await get('/')).text()
+    expect(await (await get('/')).text()).toBe(first)
+    site.edit({ 'src/pages/home.ejs': '<html>22' })
+    expect(await (await get('/')).text()).not.toBe(first)
+  })
+})
+
+const quiet = { ...console, info() {} }
+
+test.each(['development', 'production'])('it works in node:http in %s', async (mode) => {
+  const site = deployed()
+  await site.write()
+  const middleware = await expressAssets({ root: site.root, mode, logger: quiet })
+  const get = await listen((request, response) =>
+    middleware(request, response, () => {
+      response.writeHead(200, { 'Content-Type': 'text/html' })
+      response.end(`<!doctype html>${response.locals.assets.scriptTag('app')}`)
+    }),
+  )
+  const html = await (await get('/')).text()
+  expect(html.includes('_live/client.js')).toBe(mode === 'development')
+  expect(urlsIn(html)).toEqual([middleware.assets.path('app.js')])
+  expect(await (await get(urlsIn(html)[0])).text()).toContain('padding')
+})
+
+test("Hono's app.request() works without a server", async () => {
+  const site = deployed()
+  const app = new Hono().basePath('/shop').use(await honoAssets({ root: site.root, logger: quiet }))
+  app.get('/', (context) => context.html(`<html>${context.var.assets.scriptTag('app')}`))
+  const [url] = urlsIn(await (await app.request('/shop')).text())
+  expect([url, (await app.request(url)).status]).toEqual(['/shop/assets/app.js', 200])
+  expect((await app.request('/shop/assets/_inspect')).status).toBe(200)
+})
+
+test.each([
+  ['express', "require('express')().use(await require('fastify-assets/express')()).listen(0, '127.0.0.1')"],
+  [
+    'hono',
+    `require('@hono/node-server').serve({ port: 0, hostname: '127.0.0.1',
+      fetch: new (require('hono').Hono)().use(await require('fastify-assets/hono').default()).fetch })`,
+  ],
+])('on %s, server.close() alone ends the process, with a page open and a watcher running', async (_name, listening) => {
+  const site = deployed({
+    'assets/app.scss': 'a { top: 0 }',
+    'assets.config.mjs': `import { run } from 'fastify-assets/plugins'
+      export default { plugins: [run({ watch: [process.execPath, '-e', 'setInterval(() => {}, 1000)'] })] }`,
+    'server.cjs': `(async () => {
+      const server = ${listening}
+      server.on('listening', () => console.log(server.address().port))
+      process.on('SIGTERM', () => server.close())
+    })()`,
+  }).install('fastify-assets', 'express', 'hono', '@hono/node-server')
+  const child = spawn(process.execPath, ['server.cjs'], { cwd: site.root })
+  onTestFinished(() => void child.kill('SIGKILL'))
+  const [port] = await once(child.stdout, 'data')
+  const events = await fetch(`http://127.0.0.1:${Number(port)}/assets/_live/events`)
+  expect(events.headers.get('content-type')).toBe('text/event-stream')
+  child.kill()
+  expect(await once(child, 'exit')).toEqual([0, null])
+})
+
+test('passing the function itself as middleware says what to write', async () => {
+  const get = await listen(express().set('env', 'test').use(expressAssets))
+  expect(await (await get('/')).text()).toContain('app.use(await assets())')
+})
