@@ -16,25 +16,37 @@ export async function run(root) {
   const { outDir, assets } = await write({ root })
   const { file, br } = assets.find(({ name }) => name === 'app.js')
 
-  const [ours, plain, bare] = await compare(['ours', 'static', 'bare'], `/assets/${file}`, [outDir, file])
-  const [withPlugin, without] = await compare(['ours', 'bare'], '/api', [outDir, file])
+  const path = `/assets/${file}`
+  const rates = (framework, paths) => compare(framework, paths, [outDir, file])
+  const [ours, plain, bare] = await rates('fastify', { ours: path, static: path, bare: path })
+  const [withPlugin, without] = await rates('fastify', { ours: '/api', bare: '/api' })
+  // express.static does not negotiate, so it is asked for the brotli copy by name, and sends the same bytes.
+  const [inExpress, expressStatic] = await rates('express', { ours: path, static: `${path}.br` })
+  const [withMiddleware, withNone] = await rates('express', { ours: '/api', bare: '/api' })
   const work = `a ${Math.round(br / 1000)} kB brotli reply`
   report('Serving', [
-    [work, ours, '@fastify/static, `preCompressed`', plain, { least: 5 }],
-    [work, ours, 'a route that sends a held buffer', bare, { least: 0.85 }],
-    ["the app's own JSON route", withPlugin, 'the app without the plugin', without, { least: 0.97 }],
+    [`Fastify, ${work}`, ours, '@fastify/static, `preCompressed`', plain, { least: 5 }],
+    [`Fastify, ${work}`, ours, 'a route that sends a held buffer', bare, { least: 0.9 }],
+    ["Fastify, the app's own JSON route", withPlugin, 'the app without the plugin', without, { least: 0.97 }],
+    [`Express, ${work}`, inExpress, 'express.static', expressStatic, { least: 3 }],
+    ["Express, the app's own JSON route", withMiddleware, 'the app without the middleware', withNone],
   ])
 }
 
-/** A shared machine's speed drifts, so the servers take many short turns. Two processes of one program differ too. */
-async function compare(kinds, path, args) {
+/**
+ * `paths` has what each kind of server is asked for. A shared machine's speed drifts, so the servers take turns. Two
+ * processes of one program differ too, so they are started anew several times.
+ */
+async function compare(framework, paths, args) {
+  const kinds = Object.keys(paths)
   const rates = kinds.map(() => [])
-  for (let generation = 0; generation < 6; generation++) {
-    const servers = kinds.map((kind) => fork(new URL('server.js', import.meta.url), [kind, ...args]))
+  for (let generation = 0; generation < 4; generation++) {
+    const servers = kinds.map((kind) => fork(new URL('server.js', import.meta.url), [framework, kind, ...args]))
     try {
       const ports = (await Promise.all(servers.map((server) => once(server, 'message')))).flatMap(([port]) => port)
-      for (const port of ports) await load(port, path, { seconds: 1.5 })
-      const turns = await inTurn(20, { ...ports.map((port) => () => load(port, path, { seconds: 0.1 })) })
+      const loads = ports.map((port, index) => () => load(port, paths[kinds[index]]))
+      for (const warmUp of loads) await warmUp()
+      const turns = await inTurn(3, { ...loads })
       for (const [index, list] of rates.entries()) list.push(...turns[index])
     } finally {
       for (const server of servers) server.kill()

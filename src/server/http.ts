@@ -7,7 +7,7 @@ export interface AssetRequest {
   headers: IncomingHttpHeaders
 }
 
-/** What an adapter is to send. The adapter adds `Content-Length` for a string or a buffer. */
+/** What an adapter is to send. */
 export interface AssetResponse {
   status: number
   headers: Record<string, string>
@@ -30,6 +30,12 @@ export function errorResponse(status: number, text: string): AssetResponse {
 }
 
 export const NOT_FOUND = errorResponse(404, 'Not found')
+
+/** Returns a response's headers, with `Content-Length` unless its body is a stream. */
+export function withLength({ headers, body }: AssetResponse): Record<string, string> {
+  if ('content-length' in headers || !(typeof body === 'string' || Buffer.isBuffer(body))) return headers
+  return { ...headers, 'content-length': String(Buffer.byteLength(body)) }
+}
 
 const FILE_HEADERS = [
   'accept-ranges',

@@ -1,10 +1,10 @@
-import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { existsSync, readFileSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
 import { get } from 'node:http'
 import { join } from 'node:path'
 import { buffer } from 'node:stream/consumers'
-import { expect, onTestFinished, test, vi } from 'vitest'
+import { expect, test } from 'vitest'
+import { startNginx } from '../support/programs.ts'
 import { checkout } from '../support/project.ts'
 import { deployed, script } from '../support/releases.ts'
 
@@ -24,20 +24,17 @@ async function site(sourceMaps: unknown = 'hidden', configFor = async (_app) => 
   const app = deployed(files, { bundles, sourceMaps, manifests: { flat: true, sprockets: true } })
   await app.write()
 
-  const socketPath = app.path('nginx.sock')
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${kind};`)
-  const server = (await configFor(app)).replace('listen 80', `listen unix:${socketPath}`).replace('/srv/app', app.root)
-  app.edit({
-    'nginx.conf': `daemon off; master_process off; pid nginx.pid; events {}
-      http { access_log off; gzip on; gzip_types *; ${temporary.join(' ')} ${server} }`,
-  })
-  const nginx = spawn('nginx', ['-p', app.root, '-c', 'nginx.conf', '-e', 'stderr'], { stdio: 'inherit' })
-  await once(nginx, 'spawn')
-  onTestFinished(async () => void (nginx.kill() && (await once(nginx, 'exit'))))
-  await vi.waitUntil(() => existsSync(app.path('nginx.pid')) || nginx.exitCode !== null, 30_000)
+  const server = (await configFor(app)).replace('/srv/app', app.root)
+  const port = await startNginx(
+    app,
+    (at) => `gzip on; gzip_types *; ${server.replace('listen 80', `listen 127.0.0.1:${at}`)}`,
+  )
 
   const ask = async (name, headers = {}) => {
-    const [response] = await once(get({ socketPath, path: encodeURI(`/assets/${name}`), headers }), 'response')
+    const [response] = await once(
+      get({ host: '127.0.0.1', port, path: encodeURI(`/assets/${name}`), headers }),
+      'response',
+    )
     return { status: response.statusCode, ...response.headers, body: await buffer(response) }
   }
   return Object.assign(app, { ask })

@@ -50,12 +50,27 @@ const projectFiles = {
     const app = Fastify()
     await app.register(assets, { mode: 'production', config: defineConfig({ prefix: '/static', plugins: [rtl(), images()] }) })
     export const tag: string = app.assets.scriptTag('app', { defer: true })
+    app.get('/', (_request, reply) => {
+      reply.locals = { user: 'a' }
+      reply.locals.title = 'b'
+      // @ts-expect-error: there is no such helper
+      reply.locals.assets.scriptTags('app')
+      return reply.locals.assets.scriptTag('app')
+    })
     // @ts-expect-error: a name is a string
     app.assets.scriptTag(1)
     // @ts-expect-error: there is no such helper
     app.assets.scriptTags('app')
     // @ts-expect-error: a manifest is required
     createAssets()`,
+  'own-locals.ts': `
+    import Fastify from 'fastify'
+    import assets from 'fastify-assets'
+
+    declare module 'fastify' {
+      interface FastifyReply { locals: { user: string } }
+    }
+    Fastify().register(assets).get('/', (_request, reply) => reply.locals.user.trim())`,
 }
 
 let scratch: string
@@ -118,13 +133,8 @@ describe.each([
 
   beforeAll(async () => {
     project = await mkdtemp(join(scratch, 'mön projet '))
-    for (const [name, text] of Object.entries(projectFiles)) {
-      await mkdir(dirname(join(project, name)), { recursive: true })
-      await writeFile(join(project, name), text)
-    }
-    const { devDependencies } = JSON.parse(await readFile(join(checkout, 'package.json'), 'utf8'))
-    const others = ['fastify', '@types/node'].map((name) => `${name}@${devDependencies[name]}`)
-    await run(project, ...install(), ...others)
+    await writeFiles(project, projectFiles)
+    await run(project, ...install(), ...(await withVersions('fastify', '@types/node')))
   })
 
   test.each(['server.js', 'server.cjs'])('%s serves the project with no config and no prior command', async (file) => {
@@ -151,11 +161,66 @@ describe.each([
   })
 
   test('it is typed under strict TypeScript, with no optional peer installed', async () => {
-    const tsc = join(checkout, 'node_modules/typescript/bin/tsc')
-    const flags = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2023', '--types', 'node']
-    expect(await run(project, process.execPath, tsc, ...flags, 'typed.ts')).toBe('')
+    expect(await typeCheck(project, 'typed.ts')).toBe('')
+    expect(await typeCheck(project, '--skipLibCheck', 'own-locals.ts')).toBe('')
   })
 })
+
+test('an app on Express or Hono runs and is typed with no Fastify installed', async () => {
+  const project = await mkdtemp(join(scratch, 'express '))
+  const typed = `
+    import express from 'express'
+    import { defineConfig } from 'fastify-assets'
+    import forExpress from 'fastify-assets/express'
+    import forHono from 'fastify-assets/hono'
+    import { Hono } from 'hono'
+
+    express().use(await forExpress({ config: defineConfig({}), logger: console })).get('/', (_req, res) => {
+      // @ts-expect-error: there is no such helper
+      res.locals.assets.scriptTags('app')
+      res.send(res.locals.assets.scriptTag('app'))
+    })
+    new Hono().use(await forHono({ public: 'public' })).get('/', (c) => {
+      // @ts-expect-error: there is no such helper
+      c.var.assets.scriptTags('app')
+      return c.html(c.var.assets.scriptTag('app'))
+    })`
+  const server = `
+    import express from 'express'
+    import 'fastify-assets'
+    import assets from 'fastify-assets/express'
+
+    const server = express().use(await assets()).get('/', (req, res) => res.send(
+      '<!doctype html>' + res.locals.assets.stylesheetTag('app') + '<h1>plain</h1>' + res.locals.assets.scriptTag('app'),
+    )).listen(0, '127.0.0.1', () => console.log('http://127.0.0.1:' + server.address().port))`
+  await writeFiles(project, { ...projectFiles, 'typed.ts': typed, 'server.js': server })
+  await run(project, ...NPM, packed, ...(await withVersions('express', '@types/express', 'hono', '@types/node')))
+  expect(existsSync(join(project, 'node_modules/fastify'))).toBe(false)
+  expect(await typeCheck(project, 'typed.ts')).toBe('')
+
+  const assets = join(project, 'node_modules/.bin/assets')
+  await run(project, assets, 'write')
+  for (const mode of ['development', 'production'])
+    await expectWorkingPage(await startServer(project, mode, 'server.js'))
+  expect(await startServer(project, 'development', assets, 'serve', '--port', '0')).toContain('Serving the assets')
+})
+
+async function writeFiles(project, files) {
+  for (const [name, text] of Object.entries(files)) {
+    await mkdir(dirname(join(project, name)), { recursive: true })
+    await writeFile(join(project, name), text)
+  }
+}
+
+async function withVersions(...names) {
+  const { devDependencies } = JSON.parse(await readFile(join(checkout, 'package.json'), 'utf8'))
+  return names.map((name) => `${name}@${devDependencies[name]}`)
+}
+
+function typeCheck(project, ...args) {
+  const flags = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2023', '--types', 'node']
+  return run(project, process.execPath, join(checkout, 'node_modules/typescript/bin/tsc'), ...flags, ...args)
+}
 
 async function expectWorkingPage(url) {
   const { page, problems } = await visit(url)

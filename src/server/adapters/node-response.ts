@@ -1,21 +1,18 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http'
 import { pipeline, Readable } from 'node:stream'
-import { type AssetResponse, dropFileHeaders, makePrivate } from '../http.ts'
+import { type AssetResponse, dropFileHeaders, makePrivate, withLength } from '../http.ts'
 
 /** Writes one of the server's answers to Node's response. */
-export function send(response: ServerResponse, { status, headers, body }: AssetResponse): void {
-  response.statusCode = status
-  for (const name in headers) response.setHeader(name, headers[name] as string)
-  if (response.hasHeader('set-cookie')) makePrivate(response)
-  // Middleware that acts as the headers go out, as that for sessions and for compression does, wraps this method.
-  if (Object.hasOwn(response, 'writeHead')) withstandMiddleware(response)
+export function send(response: ServerResponse, answer: AssetResponse): void {
+  const { status, body } = answer
+  const headers = withLength(answer)
+  // Middleware that acts as the headers go out, as that for sessions and for compression does, wraps `writeHead`.
+  const isAlone = !Object.hasOwn(response, 'writeHead') && !response.hasHeader('set-cookie')
   try {
+    if (isAlone) response.writeHead(status, headers)
+    else setHeadersAmongOthers(response, status, headers)
     if (body instanceof Readable) stream(response, body)
-    else if (body === undefined) response.end()
-    else {
-      response.setHeader('content-length', Buffer.byteLength(body))
-      response.end(body)
-    }
+    else response.end(body)
   } catch (error) {
     if (body instanceof Readable) body.destroy()
     if (!response.headersSent) dropFileHeaders(response)
@@ -25,14 +22,17 @@ export function send(response: ServerResponse, { status, headers, body }: AssetR
 
 function stream(response: ServerResponse, body: Readable): void {
   // Sent now, so that a middleware's error reaches our caller, and is not thrown inside the stream.
-  response.writeHead(response.statusCode)
+  if (!response.headersSent) response.writeHead(response.statusCode)
   // A failure destroys both ends, which is all that can be done once the headers are out.
   pipeline(body, response, () => {})
 }
 
-function withstandMiddleware(response: ServerResponse): void {
+function setHeadersAmongOthers(response: ServerResponse, status: number, headers: Record<string, string>): void {
+  response.statusCode = status
+  for (const [name, value] of Object.entries(headers)) response.setHeader(name, value)
   // Compressing a range would make its positions wrong.
-  if (response.statusCode === 206) response.req.headers['accept-encoding'] = 'identity'
+  if (status === 206) response.req.headers['accept-encoding'] = 'identity'
+  if (response.hasHeader('set-cookie')) makePrivate(response)
   const { setHeader } = response
   response.setHeader = (name, value) => {
     if (name.toLowerCase() === 'set-cookie') makePrivate(response)

@@ -20,7 +20,7 @@ export function conditionalResponse(headers: IncomingHttpHeaders, file: Describe
   const { 'if-match': match, 'if-none-match': noneMatch } = headers
   if (match !== undefined && !listsTag(match, file.etag, false)) return { ...errorResponse(412, ''), body: undefined }
   if (noneMatch === undefined || !listsTag(noneMatch, file.etag, true)) return undefined
-  const { 'content-type': _type, 'content-encoding': _encoding, ...rest } = file.headers
+  const { 'content-type': _type, 'content-encoding': _encoding, 'content-length': _length, ...rest } = file.headers
   return { status: 304, headers: rest }
 }
 

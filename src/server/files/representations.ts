@@ -48,7 +48,12 @@ export function describeFile(name: string, record: FileRecord, others: Iterable<
       checksum,
       size,
       etag,
-      headers: { ...shared, etag, ...(encoding ? { 'content-encoding': encoding } : { 'accept-ranges': 'bytes' }) },
+      headers: {
+        ...shared,
+        etag,
+        'content-length': String(size),
+        ...(encoding ? { 'content-encoding': encoding } : { 'accept-ranges': 'bytes' }),
+      },
       body: undefined,
       used: false,
     }

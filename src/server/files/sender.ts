@@ -31,7 +31,7 @@ export class Sender {
     const { identity } = file
     const handOver = this.#handOver(identity.file)
     if (handOver) {
-      const { 'use-as-dictionary': _, ...headers } = identity.headers
+      const { 'use-as-dictionary': _match, 'content-length': _length, ...headers } = identity.headers
       return conditionalResponse(request.headers, identity) ?? { status: 200, headers: { ...headers, ...handOver } }
     }
     const chosen = this.#negotiation.choose(file, request.headers)
@@ -61,7 +61,7 @@ export class Sender {
 
   async #load(request: AssetRequest, chosen: Representation): Promise<AssetResponse> {
     const { body, intact } = await this.memory.load(chosen)
-    return whole(request, intact ? chosen.headers : this.#damaged(chosen), body)
+    return whole(request, intact ? chosen.headers : this.#damaged(chosen, body.length), body)
   }
 
   async #stream({ method }: AssetRequest, chosen: Representation, range?: ByteRange): Promise<AssetResponse> {
@@ -69,16 +69,16 @@ export class Sender {
     const { size } = await handle.stat()
     // A file of this size is not hashed for each request, but one that is cut short shows in its length.
     const head =
-      size === chosen.size ? headOf(chosen, range) : headOf({ ...chosen, size, headers: this.#damaged(chosen) })
+      size === chosen.size ? headOf(chosen, range) : headOf({ ...chosen, size, headers: this.#damaged(chosen, size) })
     if (method !== 'HEAD') return { ...head, body: handle.createReadStream(head.status === 206 ? range : {}) }
     await handle.close()
     return head
   }
 
   /** Returns headers with which no cache keeps the file. */
-  #damaged({ file, headers }: Representation): Record<string, string> {
+  #damaged({ file, headers }: Representation, size: number): Record<string, string> {
     this.#log.warn(`${file} does not match its checksum. Run "assets write" to repair it.`)
-    return { ...headers, 'cache-control': 'no-store' }
+    return { ...headers, 'cache-control': 'no-store', 'content-length': String(size) }
   }
 
   /** Returns the header that tells a reverse proxy to send the file itself, if one is configured. */
@@ -91,6 +91,5 @@ export class Sender {
 }
 
 function whole({ method }: AssetRequest, headers: Record<string, string>, body: Buffer): AssetResponse {
-  if (method === 'HEAD') return { status: 200, headers: { ...headers, 'content-length': String(body.length) } }
-  return { status: 200, headers, body }
+  return { status: 200, headers, body: method === 'HEAD' ? undefined : body }
 }

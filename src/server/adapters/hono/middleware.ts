@@ -5,7 +5,15 @@ import type { StatusCode } from 'hono/utils/http-status'
 import type { Assets } from '../../../../helpers/assets.ts'
 import type { Nonces } from '../../../../helpers/tags.ts'
 import type { Exchange, Mount } from '../../backend.ts'
-import { type AssetRequest, type AssetResponse, dropFileHeaders, isHtml, makePrivate, pathOf } from '../../http.ts'
+import {
+  type AssetRequest,
+  type AssetResponse,
+  dropFileHeaders,
+  isHtml,
+  makePrivate,
+  pathOf,
+  withLength,
+} from '../../http.ts'
 import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
 import { noncesOf } from '../../policy.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
@@ -88,12 +96,10 @@ async function passToApp(server: AssetServer, call: Call, next: Next): Promise<v
   visit?.end(context.res.status, headersOf(context.res))
 }
 
-function send(context: Context, { status, headers, body }: AssetResponse): void {
-  const isStream = body instanceof Readable
-  const length: Record<string, string> =
-    body === undefined || isStream ? {} : { 'content-length': String(Buffer.byteLength(body)) }
-  const content = (isStream ? Readable.toWeb(body) : (body ?? null)) as ReadableStream | string | null
-  replaceResponse(context, () => context.newResponse(content, status as StatusCode, { ...headers, ...length }))
+function send(context: Context, answer: AssetResponse): void {
+  const { status, headers, body } = answer
+  const content = (body instanceof Readable ? Readable.toWeb(body) : (body ?? null)) as ReadableStream | string | null
+  replaceResponse(context, () => context.newResponse(content, status as StatusCode, withLength(answer)))
   if (status >= 400) return
 
   let hasFailed = false

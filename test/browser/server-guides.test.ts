@@ -1,0 +1,64 @@
+// The code of the guides for Express, Hono and NestJS, as it stands in the docs.
+
+import { execFile, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { useBrowser } from '../support/browser.ts'
+import { filesOf } from '../support/guides.ts'
+import { checkout, project } from '../support/project.ts'
+
+const visit = useBrowser()
+const NEST = ['@nestjs/common', '@nestjs/core', '@types/node', 'ejs']
+// What "nest new" sets, as far as it matters here.
+const compilerOptions = { module: 'nodenext', target: 'es2023', types: ['node'], strict: true, skipLibCheck: true }
+const decorators = { experimentalDecorators: true, emitDecoratorMetadata: true, rootDir: 'src', outDir: 'dist' }
+const tsconfig = JSON.stringify({ compilerOptions: { ...compilerOptions, ...decorators }, include: ['src'] })
+
+async function start(app, mode, entry) {
+  const env = { ...process.env, NODE_ENV: mode, PORT: '0' }
+  const child = spawn(process.execPath, [entry], { cwd: app.root, env })
+  onTestFinished(() => void child.kill('SIGKILL'))
+  let output = ''
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk))
+  await expect.poll(() => output, { timeout: 60_000 }).toMatch(/^http:.*\n/m)
+  return { child, url: /^http:.*/m.exec(output)[0] }
+}
+
+describe.each(['development', 'production'])('in %s', (mode) => {
+  test.each([
+    ['express.md', undefined, ['express', 'ejs', 'helmet']],
+    ['express.md', undefined, ['express4 as express', 'ejs', 'helmet']],
+    ['express.md', 'Connect and node:http', []],
+    ['hono.md', undefined, ['hono', '@hono/node-server']],
+    ['nestjs.md', 'On Express', [...NEST, '@nestjs/platform-express']],
+    ['nestjs.md', 'On Fastify', [...NEST, '@nestjs/platform-fastify', '@fastify/view']],
+  ])('%s, %s, with %j', async (doc, heading, packages) => {
+    const app = project({ 'package.json': '{}', ...filesOf(doc), ...filesOf(doc, heading) })
+    app.install('fastify-assets', ...packages)
+    if (doc === 'nestjs.md') {
+      app.edit({ 'tsconfig.json': tsconfig })
+      const compiling = promisify(execFile)(process.execPath, [
+        join(checkout, 'node_modules/typescript/bin/tsc'),
+        '-p',
+        app.root,
+      ])
+      expect((await compiling.catch((failure) => failure)).stdout).toBe('')
+    }
+    if (mode === 'production') await app.write()
+    const { child, url } = await start(app, mode, doc === 'nestjs.md' ? 'dist/main.js' : 'server.mjs')
+
+    const { page, problems } = await visit(url)
+    const shown = () => page.locator('h1').evaluate((h1) => [h1.textContent, getComputedStyle(h1).color])
+    expect(await shown()).toEqual(['Hello from a script', 'rgb(103, 65, 217)'])
+    expect(await (await fetch(`${url}/robots.txt`)).text()).toBe('User-agent: *\n')
+    expect(problems).toEqual([])
+    if (mode === 'development') {
+      app.edit({ 'assets/app.scss': 'h1 { color: rgb(1, 2, 3) }' })
+      await expect.poll(shown, { timeout: 30_000 }).toContain('rgb(1, 2, 3)')
+    }
+    child.kill()
+    await once(child, 'exit')
+  })
+})
