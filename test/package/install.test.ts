@@ -193,15 +193,32 @@ test('an app on Express or Hono runs and is typed with no Fastify installed', as
     const server = express().use(await assets()).get('/', (req, res) => res.send(
       '<!doctype html>' + res.locals.assets.stylesheetTag('app') + '<h1>plain</h1>' + res.locals.assets.scriptTag('app'),
     )).listen(0, '127.0.0.1', () => console.log('http://127.0.0.1:' + server.address().port))`
-  await writeFiles(project, { ...projectFiles, 'typed.ts': typed, 'server.js': server })
-  await run(project, ...NPM, packed, ...(await withVersions('express', '@types/express', 'hono', '@types/node')))
+  // The other tests have Hono 4.
+  const hono = `
+    import { serve } from '@hono/node-server'
+    import assets from 'fastify-assets/hono'
+    import { Hono } from 'hono'
+
+    const app = new Hono().basePath('/shop').use(await assets()).get('/', (c) => c.html(
+      '<!doctype html>' + c.var.assets.stylesheetTag('app') + '<h1>plain</h1>' + c.var.assets.scriptTag('app'),
+    ))
+    serve({ fetch: app.fetch, port: 0, hostname: '127.0.0.1' }, ({ port }) => console.log('http://127.0.0.1:' + port + '/shop'))`
+  await writeFiles(project, { ...projectFiles, 'typed.ts': typed, 'server.js': server, 'hono.js': hono })
+  await run(
+    project,
+    ...NPM,
+    packed,
+    ...(await withVersions('express', '@types/express', '@hono/node-server', '@types/node')),
+    'hono@5',
+  )
   expect(existsSync(join(project, 'node_modules/fastify'))).toBe(false)
   expect(await typeCheck(project, 'typed.ts')).toBe('')
 
   const assets = join(project, 'node_modules/.bin/assets')
   await run(project, assets, 'write')
-  for (const mode of ['development', 'production'])
-    await expectWorkingPage(await startServer(project, mode, 'server.js'))
+  for (const mode of ['development', 'production']) {
+    for (const file of ['server.js', 'hono.js']) await expectWorkingPage(await startServer(project, mode, file))
+  }
   expect(await startServer(project, 'development', assets, 'serve', '--port', '0')).toContain('Serving the assets')
 })
 

@@ -23,6 +23,11 @@ describe.each([
 ])('%s', (_name, create) => {
   test.each([
     ['before ours', true, (app, ours, root) => app.use(create.static(`${root}/public`), ours)],
+    [
+      'before a wrapper of ours',
+      true,
+      (app, ours, root) => app.use(create.static(`${root}/public`), (...args) => ours(...args)),
+    ],
     ['under a path', true, (app, ours, root) => app.use(ours).use('/static', create.static(`${root}/public`))],
     ['over the project', true, (app, ours, root) => app.use(ours, create.static(root))],
     ['after ours', false, (app, ours, root) => app.use(ours, create.static(`${root}/public`))],
@@ -38,7 +43,7 @@ describe.each([
     for (const folder of ['/none', '', '/static', '/public'])
       statuses.push((await get(`${folder}/assets/releases.json`)).status)
     expect(statuses.includes(200)).toBe(isExposed)
-    await expect.poll(() => warnings).toEqual(isExposed ? [expect.stringContaining('exposes the release log')] : [])
+    await expect.poll(() => warnings).toEqual(isExposed ? [expect.stringContaining('may expose the release log')] : [])
   })
 
   test("a public file takes the place of Express's own 404 page, and of its headers", async () => {

@@ -32,11 +32,12 @@ export async function warnOfExposure(
 
   for (const [index, layer] of layers.entries()) {
     if (layer.name !== 'serveStatic') continue
-    const isBehindUs = index > position && !base && (layer.slash ?? layer.regexp?.fast_slash)
+    // Inside a router or a wrapper, our own position is unknown.
+    const isBehindUs = position >= 0 && index > position && !base && (layer.slash ?? layer.regexp?.fast_slash)
     for (const url of urls) {
       if ((isBehindUs && url === `${path}/${LOG_FILE}`) || !(await hasFile(layer, url))) continue
       return log.warn(
-        `express.static() covers ${ours.outDir}, and so exposes the release log (${LOG_FILE}) and hidden source maps. Use our "public" option instead, or add it after our middleware and without a path.`,
+        `express.static() covers ${ours.outDir}, and so may expose the release log (${LOG_FILE}) and hidden source maps. Use our "public" option instead, or add it after our middleware and without a path.`,
       )
     }
   }

@@ -8,6 +8,22 @@ export function requestOf({ req }: Context): AssetRequest {
   return { method: req.method, headers }
 }
 
+/** Returns the function that tells the pattern under which a middleware runs, such as `/:lang/*`. */
+export async function patternReader(): Promise<(context: Context) => string> {
+  // Early versions of Hono 4 lack this module, and Hono 5 lacks the property.
+  const helper = await import('hono/route').catch(() => undefined)
+  return (context) => context.req.routePath ?? helper?.routePath(context)
+}
+
+/** Returns the part of the path that the pattern has matched, up to its wildcard. */
+export function baseOf(pattern: string, path: string): string {
+  const segments = pattern
+    .replace(/\{.*?\}(?=\/|$)/g, '')
+    .replace(/\/?\*?$/, '')
+    .split('/')
+  return path.split('/', segments.length).join('/')
+}
+
 export function headersOf({ headers }: Response): ResponseHeaders {
   return {
     getHeader: (name) => headers.get(name) ?? undefined,

@@ -20,7 +20,7 @@ import { pageOf, responseHelpers } from '../../response-helpers.ts'
 import { type AssetServer, startServer } from '../../server.ts'
 import { endWithServer } from '../node-response.ts'
 import { rewriteBody } from './body.ts'
-import { beforeSending, headersOf, replaceResponse, requestOf } from './context.ts'
+import { baseOf, beforeSending, headersOf, patternReader, replaceResponse, requestOf } from './context.ts'
 
 declare module 'hono' {
   interface ContextVariableMap {
@@ -58,10 +58,11 @@ const SHARED_WITH_ALL = ['access-control-allow-origin', 'cross-origin-resource-p
 export async function honoAssets(options: MiddlewareOptions = {}): Promise<AssetsMiddleware> {
   if ('req' in options) throw new TypeError('Call the function, and wait for it: app.use(await assets())')
   const server = await startServer(options, { log: options.logger ?? STANDARD_ERROR })
+  const patternOf = await patternReader()
 
   const middleware: MiddlewareHandler = async (context, next) => {
     const path = pathOf(context.req.url)
-    const mount = server.mountAt(baseOf(context, path))
+    const mount = server.mountAt(baseOf(patternOf(context), path))
     const call = { context, request: requestOf(context), mount, path, node: context.env ?? {} }
     const answer = await server.respondTo(mount, path, call.request)
     if (!answer) return passToApp(server, call, next)
@@ -71,12 +72,6 @@ export async function honoAssets(options: MiddlewareOptions = {}): Promise<Asset
     if (server.development && typeof answer.body === 'string') await finishPage(server, call)
   }
   return Object.assign(middleware, { assets: server.sharedHelpers(server.mountAt('')), close: () => server.close() })
-}
-
-/** Returns the part of the path that the middleware's pattern, such as `/:lang/*`, has matched. */
-function baseOf({ req }: Context, path: string): string {
-  const pattern = req.routePath.replace(/\{.*?\}(?=\/|$)/g, '').replace(/\/?\*?$/, '')
-  return path.split('/', pattern.split('/').length).join('/')
 }
 
 async function passToApp(server: AssetServer, call: Call, next: Next): Promise<void> {
