@@ -40,7 +40,7 @@ export async function run(root) {
 async function compare(framework, paths, args) {
   const kinds = Object.keys(paths)
   const rates = kinds.map(() => [])
-  for (let generation = 0; generation < 4; generation++) {
+  for (let generation = 0; generation < 6; generation++) {
     const servers = kinds.map((kind) => fork(new URL('server.js', import.meta.url), [framework, kind, ...args]))
     try {
       const ports = (await Promise.all(servers.map((server) => once(server, 'message')))).flatMap(([port]) => port)
