@@ -6,5 +6,7 @@ type Helper = (name: string, attributes?: object) => string
 export function helperOf(name: keyof Assets, fromReply: unknown, given: Assets | undefined): Helper {
   const helper = (fromReply as Assets | undefined)?.[name] ?? given?.[name]
   if (typeof helper === 'function') return helper as Helper
-  throw new Error('The template has no "assets". Render it through @fastify/view, or pass the helpers to the adapter.')
+  throw new Error(
+    'The template has no "assets". Render it with the response’s locals, or pass the helpers to the adapter.',
+  )
 }

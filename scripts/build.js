@@ -1,9 +1,8 @@
 // Builds the package into dist/, from scratch so that a deleted source leaves nothing behind.
-import { execFileSync } from 'node:child_process'
-import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'rolldown'
 import { toJSONSchema } from 'zod'
+import { isInstalled, writeDeclarations, writeNotices } from './package-parts.js'
 
 const ENTRIES = ['src/index', 'src/express', 'src/hono', 'helpers/index', 'src/plugins/index']
 const { dependencies, optionalDependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
@@ -14,7 +13,7 @@ const { zod: _, ...installed } = { ...dependencies, ...optionalDependencies, ...
 rmSync('dist', { recursive: true, force: true })
 const { output } = await build({
   input: Object.fromEntries([...ENTRIES, 'src/cli/main', 'src/api/config'].map((name) => [name, `${name}.ts`])),
-  external: (id) => Object.keys(installed).some((name) => id === name || id.startsWith(`${name}/`)),
+  external: isInstalled(installed),
   platform: 'node',
   // The plugins' entry loads magic-string late, although it then comes with the pipeline's chunk.
   checks: { ineffectiveDynamicImport: false },
@@ -46,38 +45,10 @@ const { output } = await build({
   },
 })
 chmodSync('dist/src/cli/main.js', 0o755)
-writeNotices(output.flatMap((file) => file.moduleIds ?? []))
-writeDeclarations()
+writeNotices('dist', output)
+writeDeclarations('dist', ENTRIES)
 
 // Functions and plugins cannot be written in JSON or YAML, so the schema says nothing of them.
 const { configSchema } = await import('../dist/src/api/config.js')
 const schema = toJSONSchema(configSchema, { target: 'draft-7', io: 'input', unrepresentable: 'any' })
 writeFileSync('dist/schema.json', `${JSON.stringify({ title: 'fastify-assets config', ...schema }, null, 2)}\n`)
-
-function writeNotices(modules) {
-  const folders = new Set(modules.flatMap((id) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []))
-  const notices = [...folders].sort().map((folder) => {
-    const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
-    const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file))
-    return `${name} ${version}\n\n${readFileSync(join(folder, licence), 'utf8').trim()}\n`
-  })
-  writeFileSync('dist/NOTICES.txt', ['This folder includes code of these packages.\n', ...notices].join('\n---\n\n'))
-}
-
-/** Only those that the entries lead to. */
-function writeDeclarations() {
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--emitDeclarationOnly', '--outDir', 'dist/all'], {
-    stdio: 'inherit',
-  })
-  const needed = new Set(ENTRIES.map((name) => join(`${name}.d.ts`)))
-  for (const name of needed) {
-    const text = readFileSync(join('dist/all', name), 'utf8')
-    mkdirSync(dirname(join('dist', name)), { recursive: true })
-    // An app on Express imports `defineConfig` from the main entry, and has no Fastify.
-    writeFileSync(join('dist', name), text.replace(/^import type .* from 'fastify';$/gm, '// @ts-ignore\n$&'))
-    for (const [, path] of text.matchAll(/['"](\.\.?\/[\w./-]+)\.[jt]s['"]/g)) {
-      needed.add(join(dirname(name), `${path}.d.ts`))
-    }
-  }
-  rmSync('dist/all', { recursive: true })
-}

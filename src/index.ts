@@ -1,3 +1,4 @@
+import type { FastifyPluginAsync } from 'fastify'
 import type {
   CleanOptions,
   CleanResult,
@@ -7,11 +8,23 @@ import type {
   WriteResult,
 } from './api/commands.ts'
 import type { ConfigFunction, UserConfig } from './api/config.ts'
+import { asPlugin, type FastifyAssetsOptions, register } from './server/adapters/fastify/plugin.ts'
+import { startServer } from './server/start.ts'
 
 export type { Assets } from '../helpers/assets.ts'
 export type { UserConfig as Config } from './api/config.ts'
 export type { Context, Plugin } from './api/plugin.ts'
-export { type FastifyAssetsOptions, fastifyAssets as default } from './server/adapters/fastify/plugin.ts'
+export type { FastifyAssetsOptions }
+
+/**
+ * Serves a project's assets, and gives templates the helpers.
+ *
+ * @example
+ * await app.register(assets, { eta })
+ */
+const assets: FastifyPluginAsync<FastifyAssetsOptions> = asPlugin((app, options) => register(startServer, app, options))
+
+export default assets
 
 /**
  * Gives a config its type.

@@ -13,7 +13,7 @@ export interface ProjectOptions {
 }
 
 export interface Progress {
-  stage: 'waiting' | 'building' | 'compressing' | 'uploading'
+  stage: 'waiting' | 'fetching' | 'building' | 'compressing' | 'uploading'
   done: number
   total: number
   name: string
@@ -29,7 +29,23 @@ export interface BucketOptions {
   region?: string
 }
 
-export interface WriteOptions extends ProjectOptions, ProgressOptions {
+/** Where other releases are, and how to get at them. */
+export interface SourceOptions extends BucketOptions {
+  /** A folder, `s3://bucket/path`, or the URL of a running site's assets. */
+  from?: string
+  /** The secret for which a site shares its releases. By default `ASSETS_TOKEN`. */
+  token?: string
+  /** Sends the token over plain HTTP to any host, and not only to this machine. */
+  insecureHttp?: boolean
+}
+
+export interface WriteOptions
+  extends ProjectOptions,
+    ProgressOptions,
+    SourceOptions,
+    Pick<CleanOptions, 'keep' | 'age'> {
+  /** Makes it an error, instead of a warning, if `from` does not give all its releases. */
+  requireFrom?: boolean
   /** Assets, globs or groups. With any, only those are built, and the rest of the manifest stays. */
   names?: string[]
   /** `false` neither reads nor fills the cache. */
@@ -47,6 +63,8 @@ export interface WriteResult {
   /** How many steps ran, and how many came from the cache. */
   compiled: number
   cached: number
+  /** What `from` has brought in: the releases' ids, and the files that had to be fetched. */
+  imported?: { source: string; releases: string[]; files: number; bytes: number }
   warnings: Problem[]
 }
 
@@ -86,6 +104,7 @@ export interface CleanResult {
   spared: string[]
   /** How many cache entries went. */
   pruned: number
+  warnings?: Problem[]
 }
 
 export interface VerifyOptions extends ProjectOptions {

@@ -46,3 +46,8 @@ export function cleanName(name: string): string {
 export function withForwardSlashes(path: string): string {
   return sep === '/' ? path : path.replaceAll(sep, '/')
 }
+
+/** Gives the same text for names that macOS and Windows take for one file. */
+export function foldCase(name: string): string {
+  return name.normalize('NFC').toLowerCase()
+}

@@ -37,3 +37,15 @@ export async function settleAll<T>(work: Promise<T>[], errors: AssetError[]): Pr
     return []
   })
 }
+
+/** Works on up to `limit` items at once. After a failure it starts no more, waits for the running ones, and throws. */
+export async function inParallel<T>(items: T[], limit: number, work: (item: T) => Promise<unknown>): Promise<void> {
+  const failures: unknown[] = []
+  const queue = items.values()
+  const worker = async (): Promise<void> => {
+    for (const item of queue)
+      if (failures.length === 0) await work(item).catch((error: unknown) => failures.push(error))
+  }
+  await Promise.all(Array.from({ length: limit }, worker))
+  if (failures.length > 0) throw failures[0]
+}

@@ -11,6 +11,7 @@ export async function run(target: string | undefined, flags: CommonFlags & Clean
     flags,
     spared.map((name) => ({ message: `${printable(name)} stays`, hint })),
   )
+  printWarnings(flags, result.warnings ?? [])
   const what = `${count(retired.length, 'release')} (${count(removed.length, 'file')}, ${formatSize(bytes)})`
   const cache = pruned > 0 ? ` and ${count(pruned, 'cached step')}` : ''
   const summary = `${flags.dryRun ? 'Would remove' : 'Removed'} ${what}${cache}; ${kept.length} kept.`

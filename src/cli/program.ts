@@ -21,21 +21,28 @@ export function createProgram(): Command {
       .option('--quiet', 'print nothing but errors')
       .addHelpText('after', `\nExamples:\n${examples.map((example) => `  assets ${example}`).join('\n')}`)
 
-  command('write', 'build the assets, write them, then switch the manifest', [
-    'write',
-    'write admin.js',
-    'write --dry-run --json',
-  ])
-    .argument('[names...]', 'build only these assets, globs or groups, and keep the rest')
-    .option('--no-cache', 'compile everything, and leave the cache alone')
-    .option('--watch', 'write again after each change')
-    .option('--dry-run', 'build and report, but write nothing')
-    .action(async (names, flags) => (await import('./write.ts')).run({ ...flags, names }))
-
   const remote = (subject: Command): Command =>
     subject
       .option('--endpoint <url>', "another service that speaks S3's protocol, such as R2 or MinIO")
       .option('--region <name>', "the bucket's region (default: from the AWS configuration)")
+
+  const writing = command('write', 'build the assets, write them, then switch the manifest', [
+    'write',
+    'write admin.js',
+    'write --dry-run --json',
+    'write --from https://example.com/assets',
+  ])
+  remote(writing)
+    .argument('[names...]', 'build only these assets, globs or groups, and keep the rest')
+    .option('--no-cache', 'compile everything, and leave the cache alone')
+    .option('--watch', 'write again after each change')
+    .option('--dry-run', 'build and report, but write nothing')
+    .option('--from <source>', "first bring in the releases of a folder, s3://bucket/path or a site's asset URL")
+    .option('--keep <count>', 'releases to bring in besides the current one', wholeNumber, 2)
+    .option('--age <time>', 'also bring in those replaced less than this long ago', duration, '1h')
+    .option('--require-from', 'fail if the source does not give its releases, instead of warning')
+    .option('--insecure-http', 'send ASSETS_TOKEN over plain HTTP to any host')
+    .action(async (names, flags) => (await import('./write.ts')).run({ ...flags, names }))
 
   remote(command('clean', 'remove old releases', ['clean', 'clean --keep 5 --age 7d', 'clean s3://bucket/assets']))
     .argument('[target]', 's3://bucket/path, to clean that instead of outDir')

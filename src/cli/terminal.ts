@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import { styleText } from 'node:util'
 import { formatProblem, type Problem } from '../base/errors.ts'
 
@@ -71,7 +72,8 @@ export async function withProgress<T>(
 ): Promise<T> {
   const { stderr } = process
   if (flags.quiet) return work(() => {})
-  const sayWaiting = ({ name }: Step): void => console.error(`Waiting for another process to finish in ${name}`)
+  const sayWaiting = ({ name }: Step): void =>
+    console.error(`Waiting for another process to finish in ${name}. If none is running, delete ${join(name, '.lock')}`)
   if (!stderr.isTTY) return work((step) => step.stage === 'waiting' && sayWaiting(step))
   const draw = (text: string): void =>
     void stderr.write(`\r\x1b[K${printable(text).slice(0, (stderr.columns || 80) - 1)}`)

@@ -14,13 +14,15 @@ import {
   withProgress,
 } from './terminal.ts'
 
-type WriteFlags = CommonFlags & Pick<WriteOptions, 'cache' | 'dryRun' | 'names'> & { watch?: boolean }
+type WriteFlags = CommonFlags & Omit<WriteOptions, 'config'> & { watch?: boolean }
 
 export async function run(flags: WriteFlags): Promise<void> {
   const show = (result: WriteResult, rows = result.assets): void => {
     printWarnings(flags, result.warnings)
     printResult(flags, result, () =>
-      [rows.length > 0 && assetTable(rows), summary(result, flags)].filter(Boolean).join('\n\n'),
+      [rows.length > 0 && assetTable(rows), importSummary(result, flags), summary(result, flags)]
+        .filter(Boolean)
+        .join('\n\n'),
     )
   }
   if (!flags.watch) return show(await withProgress(flags, (onProgress) => write({ ...flags, onProgress })))
@@ -54,6 +56,14 @@ function assetTable(assets: WriteResult['assets']): string {
     asset.cached ? 'cached' : 'built',
   ])
   return table([['file', 'size', 'brotli', 'gzip', 'change', ''], ...rows], [1, 2, 3, 4])
+}
+
+function importSummary({ imported }: WriteResult, { dryRun }: WriteFlags): string | undefined {
+  if (!imported?.releases.length) return undefined
+  const what = `${count(imported.releases.length, 'release')} from ${imported.source}`
+  return dryRun
+    ? `Would bring in ${what}.`
+    : `Brought in ${what}: ${count(imported.files, 'file')}, ${formatSize(imported.bytes)}.`
 }
 
 function summary({ assets, outDir, release, changed }: WriteResult, { dryRun }: WriteFlags): string {

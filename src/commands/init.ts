@@ -8,7 +8,8 @@ import { decode } from '../base/decode.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
 import { isInside } from '../base/file-names.ts'
 import { packageFolder, shipped } from '../base/shipped.ts'
-import { findConfigFile, loadConfig } from '../config/load.ts'
+import { findConfigFile } from '../config/find.ts'
+import { loadConfig } from '../config/load.ts'
 
 export interface InitResult {
   created: string[]

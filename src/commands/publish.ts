@@ -1,13 +1,15 @@
 import { join } from 'node:path'
 import type { BucketOptions, ProgressOptions, ProjectOptions } from '../api/commands.ts'
-import { AssetError } from '../base/errors.ts'
+import { AssetError, type Problem } from '../base/errors.ts'
 import { loadConfig } from '../config/load.ts'
 import { releaseOf } from '../release/adopt.ts'
 import { Folder } from '../release/folder.ts'
-import { releaseId } from '../release/log.ts'
+import { releaseId, withoutHidden } from '../release/log.ts'
 import { MANIFEST_FILE, readManifest } from '../release/manifest-file.ts'
 import { Bucket } from '../release/s3/bucket.ts'
+import { addMissingCopies } from '../release/s3/copies.ts'
 import { publishRelease } from '../release/s3/releases.ts'
+import { conditionWarnings } from '../release/s3/remote-log.ts'
 import { verifyRelease } from '../release/verify.ts'
 import { reporter } from './progress.ts'
 
@@ -22,11 +24,12 @@ export interface PublishResult {
   changed: boolean
   uploaded: string[]
   bytes: number
+  warnings: Problem[]
 }
 
 /** Uploads the release that was last written. */
 export async function publish(target: string, options: PublishOptions): Promise<PublishResult> {
-  const { root, outDir } = await loadConfig(options)
+  const { root, outDir, compress } = await loadConfig(options)
   const folder = new Folder(outDir)
   const manifest = readManifest(join(outDir, MANIFEST_FILE))
   // An uploaded file is not uploaded again, so a damaged one must never reach the bucket.
@@ -35,17 +38,21 @@ export async function publish(target: string, options: PublishOptions): Promise<
   const id = releaseId(manifest)
   const { assets, files } =
     folder.readLog().releases.find((release) => release.id === id) ?? releaseOf(manifest, folder)
-  const shown = Object.fromEntries(Object.entries(files).filter(([, { hidden }]) => !hidden))
+  const release = withoutHidden({ id, assets, files })
+  const extra = await addMissingCopies(release, folder, compress)
 
   const bucket = await Bucket.open(target, root, options)
-  const settings = { dryRun: options.dryRun, onProgress: reporter(options, 'uploading') }
-  const { uploaded, changed } = await publishRelease(
-    bucket,
-    folder,
-    manifest,
-    { id, assets, files: shown },
-    settings,
-  ).finally(() => bucket.close())
+  const settings = { dryRun: options.dryRun, extra, onProgress: reporter(options, 'uploading') }
+  const { uploaded, changed } = await publishRelease(bucket, folder, manifest, release, settings).finally(() =>
+    bucket.close(),
+  )
   const bytes = [...uploaded.values()].reduce((sum, size) => sum + size, 0)
-  return { target: bucket.url, release: id, changed, uploaded: [...uploaded.keys()].sort(), bytes }
+  return {
+    target: bucket.url,
+    release: id,
+    changed,
+    uploaded: [...uploaded.keys()].sort(),
+    bytes,
+    warnings: conditionWarnings(bucket),
+  }
 }

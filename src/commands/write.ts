@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import type { Build } from '../api/build.ts'
 import type { WriteOptions, WriteResult, WrittenAsset } from '../api/commands.ts'
-import { AssetError } from '../base/errors.ts'
+import { AssetError, type Problem } from '../base/errors.ts'
 import { LivePipeline } from '../build/live.ts'
 import type { Pipeline } from '../build/pipeline.ts'
 import { Cache } from '../cache/store.ts'
@@ -11,13 +11,16 @@ import { addDeltas } from '../release/deltas.ts'
 import { Folder } from '../release/folder.ts'
 import { currentOf } from '../release/history.ts'
 import { withLock } from '../release/lock.ts'
-import { type FileRecord, isReserved, type Release } from '../release/log.ts'
+import { type FileRecord, isReserved, type Release, type ReleaseLog } from '../release/log.ts'
 import { otherManifests } from '../release/other-manifests.ts'
 import { prepareRelease } from '../release/prepare.ts'
 import { keepOtherAssets } from '../release/subset.ts'
 import { readStart, writeRelease } from '../release/write.ts'
 import { completeBuild } from './build.ts'
 import { reporter } from './progress.ts'
+
+/** From this many releases on, a write suggests cleaning. */
+const LONG_LOG = 25
 
 export function write(options: WriteOptions = {}): Promise<WriteResult> {
   const live = livePipeline(options)
@@ -51,7 +54,12 @@ export async function writeWith(live: LivePipeline, options: WriteOptions, reloa
 async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHeld?: () => void): Promise<WriteResult> {
   const { config } = pipeline
   const folder = new Folder(config.outDir)
-  const start = readStart(folder)
+  const local = readStart(folder)
+  // An empty value is what an unset variable gives in a build script.
+  const brought = options.from
+    ? await (await import('./import.ts')).bringIn(options.from, config.root, folder, local.log, options)
+    : undefined
+  const start = { ...local, log: brought?.log ?? local.log }
   const previous = currentOf(start.log)
   const partial = Boolean(options.names?.length)
   const build = await completeBuild(pipeline, options.names)
@@ -87,11 +95,19 @@ async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHe
   return {
     outDir: config.outDir,
     release: release.id,
-    changed: release.id !== previous?.id,
+    changed: release.id !== currentOf(local.log)?.id,
     assets: describeAssets(build, release, previous),
     ...build.steps,
-    warnings: [...start.warnings, ...build.warnings],
+    ...(brought && { imported: brought.imported }),
+    warnings: [...start.warnings, ...(brought?.warnings ?? []), ...build.warnings, ...suggestCleaning(start.log)],
   }
+}
+
+function suggestCleaning({ releases }: ReleaseLog): Problem[] {
+  if (releases.length < LONG_LOG) return []
+  const hint =
+    'Run "assets clean" after each deploy. Old releases take disk space, and slow down each start of the app.'
+  return [{ message: `the release log lists ${releases.length} releases`, hint, kind: 'long log' }]
 }
 
 function addOtherManifests({ manifest, files }: Build, config: Config): void {

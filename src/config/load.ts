@@ -1,17 +1,15 @@
-import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs'
-import { dirname, join, relative, resolve } from 'node:path'
+import { readFileSync } from 'node:fs'
+import { dirname, relative } from 'node:path'
 import type { Mode } from '../api/build.ts'
 import type { ProjectOptions } from '../api/commands.ts'
-import type { ConfigFunction, UserConfig } from '../api/config.ts'
+import type { UserConfig } from '../api/config.ts'
 import { decode } from '../base/decode.ts'
-import { AssetError } from '../base/errors.ts'
+import { findConfigFile, isGivenInCode, projectRoot } from './find.ts'
 import { configIn, type ImportConfig, parseConfig } from './formats.ts'
 import { type Locate, locator } from './locate.ts'
 import { importAfresh } from './modules.ts'
 import { type Config, resolveConfig } from './resolve.ts'
 
-// Notepad adds ".txt". Such a file gets an error, since it would otherwise be silently ignored.
-const CONFIG_NAME = /^assets\.config\.([cm]?[jt]s|jsonc?|ya?ml)(\.txt)?$/i
 const nowhere: Locate = () => undefined
 
 export async function loadConfig(
@@ -32,51 +30,6 @@ export async function loadConfig(
   const locate = locator(file, text)
   const config = await validate(await parseConfig({ path, file, text, mode }, importConfig), locate)
   return resolveConfig(config, dirname(path), path, locate)
-}
-
-function isGivenInCode(config: ProjectOptions['config']): config is UserConfig | ConfigFunction {
-  return typeof config === 'object' || typeof config === 'function'
-}
-
-export function findConfigFile(options: ProjectOptions): string | undefined {
-  if (isGivenInCode(options.config)) return undefined
-  const root = projectRoot(options)
-  if (options.config !== undefined) {
-    const path = resolve(root, options.config)
-    if (existsSync(path)) return path
-    throw new AssetError(`cannot find the config file ${options.config}`, { hint: `Looked in ${root}.` })
-  }
-  const found = configsIn(root)
-  if (found.length < 2) return found[0]
-  throw new AssetError(`more than one config: ${found.map((path) => relative(root, path)).join(' and ')}`, {
-    hint: 'Remove all but one, or choose with --config.',
-  })
-}
-
-export function projectRoot({ root, config }: ProjectOptions): string {
-  if (root !== undefined) {
-    if (!existsSync(root)) throw new AssetError(`cannot find the project folder ${root}`)
-    return realpathSync(root)
-  }
-  const start = process.cwd()
-  if (typeof config === 'string') return start
-  let withSources: string | undefined
-  for (let folder = start; ; folder = dirname(folder)) {
-    if (configsIn(folder).length > 0) return folder
-    if (existsSync(join(folder, 'package.json'))) return folder
-    if (existsSync(join(folder, 'assets'))) withSources ??= folder
-    if (folder === dirname(folder)) return withSources ?? start
-  }
-}
-
-function configsIn(folder: string): string[] {
-  try {
-    const names = readdirSync(folder).filter((name) => CONFIG_NAME.test(name))
-    return names.sort().map((name) => join(folder, name))
-  } catch {
-    // A folder above the project need not be readable.
-    return []
-  }
 }
 
 async function validate(value: unknown, locate: Locate): Promise<UserConfig> {

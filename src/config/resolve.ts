@@ -151,11 +151,12 @@ function asCode(value: unknown): string {
   return JSON.stringify(value) ?? 'undefined'
 }
 
-export function emptyManifest({ prefix, external }: Config): Manifest {
+export function emptyManifest({ prefix, host, external }: Config): Manifest {
   const mapped = Object.entries(external).filter(([, target]) => target)
   return {
     version: MANIFEST_VERSION,
     prefix,
+    ...(host && { host: typeof host === 'string' ? host : true }),
     assets: {},
     ...(mapped.length > 0 && { externals: Object.fromEntries(mapped) }),
   }

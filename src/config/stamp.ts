@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import type { ProjectOptions } from '../api/commands.ts'
 import { sha256 } from '../base/digest.ts'
 import { messageOf } from '../base/errors.ts'
-import { findConfigFile, projectRoot } from './load.ts'
+import { findConfigFile, projectRoot } from './find.ts'
 
 /** Changes when the config does, or when a PostCSS config comes or goes, which decides whether there is such a step. */
 export function configStamp(options: ProjectOptions): string {

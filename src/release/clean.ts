@@ -1,7 +1,8 @@
+import { foldCase } from '../base/file-names.ts'
 import { releaseOf } from './adopt.ts'
 import type { Folder } from './folder.ts'
 import { reconcile } from './history.ts'
-import { DAMAGED_LOG_FILE, LOG_FILE } from './log.ts'
+import { DAMAGED_LOG_FILE, LOG_FILE, storedFiles } from './log.ts'
 import { MANIFEST_FILE } from './manifest-file.ts'
 import { applyPolicy, type Policy, type Retention } from './retention.ts'
 
@@ -17,9 +18,13 @@ export function cleanFolder(folder: Folder, policy: Policy, dryRun = false): Cle
   const log = reconcile(folder.readLog(), folder.readManifest(), (manifest) => releaseOf(manifest, folder))
   const { kept, retired, files } = applyPolicy(log, policy, new Date())
   const cleaned: Cleaned = { kept, retired, removed: new Map(), spared: [] }
+  const needed = new Map(
+    kept.flatMap((release) => [...storedFiles(release).keys()]).map((name) => [foldCase(name), name]),
+  )
   for (const [name, contents] of files) {
     const size = folder.sizeOf(name)
-    if (size === undefined) continue
+    const twin = needed.get(foldCase(name))
+    if (size === undefined || (twin && folder.isSameFile(name, twin))) continue
     if (folder.owns(name) && contents.some((stored) => folder.holds(name, stored))) cleaned.removed.set(name, size)
     else cleaned.spared.push(name)
   }

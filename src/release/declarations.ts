@@ -1,5 +1,5 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
-import { dirname } from 'node:path'
+import { dirname, join } from 'node:path'
 import type { Build } from '../api/build.ts'
 import { bytewise } from '../base/digest.ts'
 import { AssetError } from '../base/errors.ts'
@@ -9,20 +9,23 @@ import { readIfThere } from './manifest-file.ts'
 const HEADER = '// Written by fastify-assets. Edits will be lost.'
 
 /** Writes the TypeScript declaration file that lists the build's asset names for the helpers. */
-export function writeDeclarations({ types, locate }: Config, { manifest }: Build): void {
+export function writeDeclarations({ root, types, locate }: Config, { manifest }: Build): void {
   if (!types) return
   const names = Object.keys(manifest.assets).filter((name) => !/^_(chunks|workers)\//.test(name))
-  const text = [
-    HEADER,
-    "import 'fastify-assets/helpers'",
-    '',
-    "declare module 'fastify-assets/helpers' {",
-    '  interface AssetNames {',
-    ...names.sort(bytewise).map((name) => `    ${JSON.stringify(name)}: true`),
-    '  }',
-    '}',
-    '',
-  ].join('\n')
+  const members = names.sort(bytewise).map((name) => `    ${JSON.stringify(name)}: true`)
+  const declarations = packagesOf(root).map((name) =>
+    [
+      `import '${name}/helpers'`,
+      '',
+      `declare module '${name}/helpers' {`,
+      '  interface AssetNames {',
+      ...members,
+      '  }',
+      '}',
+      '',
+    ].join('\n'),
+  )
+  const text = [HEADER, ...declarations].join('\n')
   const earlier = readIfThere(types)?.toString().replaceAll('\r\n', '\n')
   if (earlier?.trim() && !earlier.includes(HEADER)) {
     throw new AssetError(`${types} holds something else`, {
@@ -33,4 +36,10 @@ export function writeDeclarations({ types, locate }: Config, { manifest }: Build
   if (earlier === text) return
   mkdirSync(dirname(types), { recursive: true })
   writeFileSync(types, text)
+}
+
+/** Each package has its own copy of the helpers' types. */
+function packagesOf(root: string): string[] {
+  const usesRuntime = readIfThere(join(root, 'package.json'))?.includes('"fastify-assets-runtime"')
+  return usesRuntime ? ['fastify-assets', 'fastify-assets-runtime'] : ['fastify-assets']
 }

@@ -1,8 +1,19 @@
-import { copyFileSync, lstatSync, mkdirSync, realpathSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  copyFileSync,
+  lstatSync,
+  mkdirSync,
+  realpathSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
+import { writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
 import { digestFile, fileHolds, fileSize, stableJson } from '../base/digest.ts'
-import { AssetError } from '../base/errors.ts'
+import { AssetError, errorCode } from '../base/errors.ts'
 import { LOG_FILE, parseLog, type ReleaseLog, type Stored } from './log.ts'
 import { MANIFEST_FILE, parseManifest, readIfThere } from './manifest-file.ts'
 
@@ -47,6 +58,26 @@ export class Folder {
     return lstatSync(path).isFile() && realpathSync(path) === join(realpathSync(this.path), name)
   }
 
+  /** Whether a file of this name could be put here: no symlink and no other file is in its way. */
+  canTake(name: string): boolean {
+    const segments = name.split('/')
+    try {
+      return segments.every((_, index) => {
+        const stats = lstatSync(join(this.path, ...segments.slice(0, index + 1)), { throwIfNoEntry: false })
+        return !stats || (index < segments.length - 1 ? stats.isDirectory() : stats.isFile())
+      })
+    } catch {
+      // The name is too long for this disk.
+      return false
+    }
+  }
+
+  /** Whether two names lead to one file, as two spellings do on a disk that ignores case. */
+  isSameFile(name: string, other: string): boolean {
+    const [a, b] = [name, other].map((file) => statSync(join(this.path, file), { bigint: true, throwIfNoEntry: false }))
+    return a !== undefined && a.ino === b?.ino
+  }
+
   remove(name: string): void {
     if (this.sizeOf(name) === undefined || !this.owns(name)) return
     rmSync(join(this.path, name))
@@ -55,8 +86,7 @@ export class Folder {
 
   /** Writes content to a staging file, and returns a function that moves it into place. */
   stage(name: string, content: Content, checksum?: string): () => void {
-    const temporary = join(this.path, STAGING, String(this.#staged++))
-    mkdirSync(dirname(temporary), { recursive: true })
+    const temporary = this.#temporaryFile()
     if (Buffer.isBuffer(content)) writeFileSync(temporary, content, { flush: checksum === undefined })
     else {
       copyFileSync(content.path, temporary)
@@ -64,11 +94,14 @@ export class Folder {
         throw new AssetError(`${content.path} changed during the build`, { hint: 'Run "assets write" again.' })
       }
     }
-    return () => {
-      const path = join(this.path, name)
-      mkdirSync(dirname(path), { recursive: true })
-      renameSync(temporary, path)
-    }
+    return () => moveFile(temporary, join(this.path, name))
+  }
+
+  /** Like `stage`, for content that arrives in parts. */
+  async stageStream(name: string, chunks: AsyncIterable<Buffer>): Promise<() => void> {
+    const temporary = this.#temporaryFile()
+    await writeFile(temporary, chunks)
+    return () => moveFile(temporary, join(this.path, name))
   }
 
   /** Like `stage`, for the manifest and the log. A file that already has the same content is skipped. */
@@ -79,6 +112,28 @@ export class Folder {
 
   clearStaging(): void {
     rmSync(join(this.path, STAGING), { recursive: true, force: true })
+  }
+
+  #temporaryFile(): string {
+    mkdirSync(join(this.path, STAGING), { recursive: true })
+    return join(this.path, STAGING, String(this.#staged++))
+  }
+}
+
+/** On Windows a rename fails for as long as a virus scanner or a server has either file open, which is seldom long. */
+function moveFile(from: string, to: string): void {
+  mkdirSync(dirname(to), { recursive: true })
+  for (let pause = 10; ; pause *= 2) {
+    try {
+      renameSync(from, to)
+      return
+    } catch (error) {
+      const code = errorCode(error)
+      const isBusy = code === 'EPERM' || code === 'EBUSY' || (code === 'EACCES' && process.platform === 'win32')
+      if (!isBusy || pause > 3000) throw error
+      // A write's steps are synchronous, and this is how to sleep among them.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause)
+    }
   }
 }
 

@@ -24,6 +24,24 @@ function merge(earlier: FileRecord | undefined, record: FileRecord): FileRecord 
   return { ...earlier, dictionary: undefined, ...record, copies: union(earlier.copies, record.copies) }
 }
 
+/** Returns the log with releases from elsewhere. If it has a current release of its own, that stays current. */
+export function withImported(log: ReleaseLog, imported: Release[], now: Date): ReleaseLog {
+  const current = currentOf(log) ?? currentOf({ ...log, releases: imported })
+  const releases = new Map(imported.map((release) => [release.id, release]))
+  for (const own of log.releases) {
+    const other = releases.get(own.id)
+    const times = own.startedAt ? {} : { startedAt: other?.startedAt, replacedAt: other?.replacedAt }
+    releases.set(own.id, { ...own, ...times, files: { ...other?.files, ...own.files } })
+  }
+  const settled = [...releases.values()].map((release) => {
+    const isReplaced = release.startedAt && release.id !== current?.id
+    return isReplaced ? { ...release, replacedAt: release.replacedAt ?? now.toISOString() } : release
+  })
+  const endOf = ({ startedAt, replacedAt }: Release): number =>
+    startedAt ? Date.parse(replacedAt ?? '') || Number.MAX_VALUE : 0
+  return { ...log, releases: settled.sort((a, b) => endOf(a) - endOf(b)) }
+}
+
 /** Returns the log with `id` as the current release, and the previous one marked as replaced. */
 export function withCurrent(log: ReleaseLog, id: string, now: Date): ReleaseLog {
   const time = now.toISOString()

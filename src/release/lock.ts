@@ -70,7 +70,7 @@ function enter(ticket: string, machine: string): boolean {
     const path = join(lock, name)
     if (!owner || path === ticket) return false
     const isFresh = (): boolean => now - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) < STALE_AFTER_MS
-    const isAlive = owner === machine ? isRunning(Number(pid), start) : isFresh()
+    const isAlive = (owner === machine ? isRunning(Number(pid), start) : undefined) ?? isFresh()
     if (!isAlive) rmSync(path, { force: true })
     return isAlive
   })
@@ -84,13 +84,15 @@ function machineId(): string {
   return sha256([hostname(), boot, attempt(() => readlinkSync('/proc/self/ns/pid'))].join()).slice(0, 12)
 }
 
-function isRunning(pid: number, start: string | undefined): boolean {
+/** Returns undefined if a process has that id, but may be another one. Only the heartbeat can then tell. */
+function isRunning(pid: number, start: string | undefined): boolean | undefined {
   try {
     process.kill(pid, 0)
   } catch (error) {
-    return errorCode(error) === 'EPERM'
+    // Another user's process, of which /proc may show nothing.
+    return errorCode(error) === 'EPERM' ? undefined : false
   }
-  return !start || startOf(pid) === start
+  return start ? startOf(pid) === start : undefined
 }
 
 /** Returns a process's start time on Linux, which detects a reused pid. Returns undefined for a zombie. */

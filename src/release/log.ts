@@ -67,6 +67,11 @@ export function storedFiles({ files }: Pick<Release, 'files'>): Map<string, Stor
   return stored
 }
 
+/** Returns the release as far as others may see it. */
+export function withoutHidden(release: Release): Release {
+  return { ...release, files: Object.fromEntries(Object.entries(release.files).filter(([, { hidden }]) => !hidden)) }
+}
+
 export function deltaName(file: string, baseChecksum: string): string {
   return `${file}.${baseChecksum.slice(0, 16)}.dcz`
 }

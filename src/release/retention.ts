@@ -1,3 +1,6 @@
+import type { CleanOptions } from '../api/commands.ts'
+import { AssetError } from '../base/errors.ts'
+import { parseDuration } from '../base/units.ts'
 import { type Release, type ReleaseLog, type Stored, storedFiles } from './log.ts'
 
 export interface Policy {
@@ -15,6 +18,13 @@ export interface Retention {
   retired: Release[]
   /** The files that only retired releases use, each with every version that was written under its name. */
   files: Map<string, Stored[]>
+}
+
+export function policyOf({ keep = 2, age = '1h', all = false }: CleanOptions): Policy {
+  const milliseconds = parseDuration(age)
+  if (!Number.isInteger(keep) || keep < 0) throw new AssetError(`"keep" must be a whole number, not ${keep}`)
+  if (milliseconds === undefined) throw new AssetError(`"age" must be a time such as 30m, 1h or 7d, not "${age}"`)
+  return { keep, age: milliseconds, all }
 }
 
 /** Age is measured from when a release was replaced, because until then new pages still referred to its files. */

@@ -1,6 +1,7 @@
 import type { Host } from '../../helpers/urls.ts'
 import type { Mode } from '../api/build.ts'
-import type { ProjectOptions } from '../api/commands.ts'
+import type { ProjectOptions, SourceOptions } from '../api/commands.ts'
+import { AssetError } from '../base/errors.ts'
 
 /** The part of an Eta instance that the server touches. */
 export interface EtaLike {
@@ -15,7 +16,7 @@ export interface Logger {
 }
 
 /** The options that every framework's adapter takes. */
-export interface ServerOptions extends ProjectOptions {
+export interface ServerOptions extends ProjectOptions, SourceOptions {
   /** Default: `production` if `NODE_ENV` is `production`, otherwise `development`. */
   mode?: Mode
   /** The path of the manifest. With it, production reads no config. */
@@ -61,4 +62,11 @@ export const STANDARD_ERROR: Logger = {
   info: (message) => console.warn(message),
   warn: (message) => console.warn(`warning: ${message}`),
   error: (message) => console.error(`error: ${message}`),
+}
+
+export function modeOf({
+  mode = process.env.NODE_ENV === 'production' ? 'production' : 'development',
+}: ServerOptions): Mode {
+  if (mode === 'production' || mode === 'development') return mode
+  throw new AssetError(`"mode" must be "development" or "production", not "${mode}"`)
 }

@@ -1,31 +1,58 @@
 import { readFileSync } from 'node:fs'
-import { dirname, join, resolve } from 'node:path'
+import { dirname, join } from 'node:path'
 import { Catalog } from '../../helpers/catalog.ts'
+import type { Manifest } from '../../helpers/manifest.ts'
 import type { Host } from '../../helpers/urls.ts'
-import { MANIFEST_FILE, readManifest } from '../release/manifest-file.ts'
+import type { FileRecord } from '../release/log.ts'
+import { presentsToken, readToken } from '../release/sources/token.ts'
 import { type Backend, unknownHandler } from './backend.ts'
 import { KeptFiles } from './files/kept.ts'
+import type { RemoteFiles } from './files/remote.ts'
 import { describeFile, type ServedFile } from './files/representations.ts'
 import { Sender } from './files/sender.ts'
+import { Sharing } from './files/sharing.ts'
+import type { Answer, AssetRequest } from './http.ts'
 import type { Logger, ServerOptions } from './options.ts'
 
+/** A written release, and what the config says about serving it. */
+export interface Deployment {
+  root: string
+  manifestPath: string
+  manifest: Manifest
+  host?: Host
+}
+
+/** Between requests the log is looked at this often, so that a changed one has been read before it is needed. */
+const WATCH_EVERY_MS = 1000
+
 /** Serves the files of the kept releases. The helpers use the manifest as it was at the start. */
-export async function startProduction(options: ServerOptions, log: Logger): Promise<Backend> {
-  const { root, manifestPath, host } = await findManifest(options)
-  const manifest = readManifest(manifestPath)
+export async function startProduction(deployment: Deployment, options: ServerOptions, log: Logger): Promise<Backend> {
+  const { root, manifest, manifestPath } = deployment
   const outDir = dirname(manifestPath)
+  const token = readToken(options.token)
   const kept = new KeptFiles(outDir, manifest, log)
   const sender = new Sender(outDir, options, log)
-  const described = new Map<string, ServedFile>()
+  const sharing = new Sharing(kept)
+  const remote = options.from ? await openRemote(options.from, root, sender, options, log) : undefined
+  await kept.refresh()
+  const watcher = setInterval(() => kept.refresh(), WATCH_EVERY_MS).unref()
 
-  function find(name: string): ServedFile | undefined {
-    if (kept.refresh(!kept.records.has(name))) {
-      described.clear()
-      sender.memory.clear()
+  let known = kept.records
+  const described = new WeakMap<FileRecord, ServedFile>()
+
+  function send(name: string, request: AssetRequest): Answer {
+    // What is held may have been cleaned.
+    if (known !== kept.records) sender.memory.clear()
+    known = kept.records
+    const record = known.get(name)
+    if (!record) return remote?.respond(name, request)
+    let file = described.get(record)
+    if (!file) {
+      file = describeFile(name, record, known.keys())
+      described.set(record, file)
     }
-    const record = described.has(name) ? undefined : kept.records.get(name)
-    if (record) described.set(name, describeFile(name, record, kept.records.keys()))
-    return described.get(name)
+    const answer = sender.respond(request, file)
+    return remote && answer instanceof Promise ? answer.then((found) => found ?? remote.respond(name, request)) : answer
   }
 
   const hasModules = Object.values(manifest.assets).some(({ module }) => module)
@@ -38,27 +65,36 @@ export async function startProduction(options: ServerOptions, log: Logger): Prom
     catalogAt(prefix) {
       const catalog = new Catalog(manifest, {
         prefix,
-        host: options.host ?? host,
+        host: options.host ?? deployment.host,
         read: (file) => readFileSync(join(outDir, file)),
         onUnknown: unknownHandler(options, log),
       })
       return () => catalog
     },
     respond(name, request) {
-      const file = find(name)
-      return file && sender.respond(request, file)
+      if (token && presentsToken(request.headers.authorization, token)) return sharing.respond(name, request.method)
+      return kept.whenKnown(name)?.then(() => send(name, request)) ?? send(name, request)
     },
-    publishes: (name) => find(name) !== undefined,
-    close: async () => {},
+    publishes: (name) => kept.records.has(name),
+    async close() {
+      clearInterval(watcher)
+      remote?.close()
+    },
   }
 }
 
-async function findManifest(options: ServerOptions): Promise<{ root: string; manifestPath: string; host?: Host }> {
-  if (options.manifest !== undefined) {
-    const root = resolve(options.root ?? '')
-    return { root, manifestPath: resolve(root, options.manifest) }
-  }
-  const { loadConfig } = await import('../config/load.ts')
-  const { root, outDir, host } = await loadConfig(options)
-  return { root, manifestPath: join(outDir, MANIFEST_FILE), host }
+async function openRemote(
+  from: string,
+  root: string,
+  sender: Sender,
+  options: ServerOptions,
+  log: Logger,
+): Promise<RemoteFiles> {
+  const [{ openSource }, { RemoteFiles }] = await Promise.all([
+    import('../release/sources/open.ts'),
+    import('./files/remote.ts'),
+  ])
+  const source = await openSource(from, root, options)
+  if (source.obstacle) log.warn(`"from" will not work: ${source.obstacle}.`)
+  return new RemoteFiles(source, sender, log)
 }

@@ -15,7 +15,6 @@ import {
 import { LimitedMap } from './limited-map.ts'
 import type { EtaLike, Logger, ServerOptions } from './options.ts'
 import { Pages } from './pages.ts'
-import { startProduction } from './production.ts'
 import { PublicFolder } from './public-folder.ts'
 
 const FINGERPRINTED = /-[\da-f]{16}\.[^/]+$/
@@ -28,17 +27,12 @@ export interface Framework {
   patience?: number
 }
 
-export async function startServer(options: ServerOptions, framework: Framework): Promise<AssetServer> {
-  const { mode = process.env.NODE_ENV === 'production' ? 'production' : 'development' } = options
-  if (mode !== 'production' && mode !== 'development') {
-    throw new AssetError(`"mode" must be "development" or "production", not "${mode}"`)
-  }
-  const backend =
-    mode === 'production'
-      ? await startProduction(options, framework.log)
-      : await (await import('./dev/index.ts')).startDevelopment(options, framework.log, framework.patience)
+/** The two packages differ in this: one can build and read a config, and the other cannot. */
+export type Start = (options: ServerOptions, framework: Framework) => Promise<AssetServer>
+
+export async function serverOn(backend: Backend, options: ServerOptions, log: Logger): Promise<AssetServer> {
   try {
-    return new AssetServer(backend, options, framework.log)
+    return new AssetServer(backend, options, log)
   } catch (error) {
     await backend.close()
     throw error

@@ -88,7 +88,9 @@ async function compareWrites(app, judge, label) {
   }
   expect(cached.code, `${label}\n${cached.stderr}`).toBe(0)
   expect(written(app, judge), label).toEqual(written(judge, judge))
-  expect(JSON.parse(cached.stdout).warnings, label).toEqual(JSON.parse(JSON.stringify(uncached.warnings)))
+  // Only this folder has a history.
+  const warnings = JSON.parse(cached.stdout).warnings.filter(({ kind }) => kind !== 'long log')
+  expect(warnings, label).toEqual(JSON.parse(JSON.stringify(uncached.warnings)))
   return JSON.parse(cached.stdout).cached > 0 ? 'reused' : 'rebuilt'
 }
 

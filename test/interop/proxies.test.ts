@@ -1,7 +1,6 @@
 // Each framework behind real nginx as an HTTP/2 proxy, and behind real Varnish as a shared cache.
 
 import { execFileSync } from 'node:child_process'
-import { hash } from 'node:crypto'
 import { readFileSync, renameSync } from 'node:fs'
 import { brotliDecompressSync, gunzipSync } from 'node:zlib'
 import { describe, expect, onTestFinished, test } from 'vitest'
@@ -11,10 +10,9 @@ import { blocksOf } from '../support/guides.ts'
 import { raw } from '../support/http.ts'
 import { freePort, startNginx, startProgram } from '../support/programs.ts'
 import { project } from '../support/project.ts'
-import { deployed, script } from '../support/releases.ts'
+import { deployed, noisyScript } from '../support/releases.ts'
 
 const visit = useBrowser()
-const noise = Array.from({ length: 20 }, (_, index) => hash('sha512', String(index))).join('')
 const documented = blocksOf('serving.md', 'Behind a proxy or a cache')[0]
 
 /** The documented proxy, with TLS for a browser and without for Node's client. */
@@ -60,10 +58,10 @@ describe.each(FRAMEWORKS)('%s', (framework) => {
   describe.each(Object.keys(PROXIES))('behind %s', (proxy) => {
     /** Two releases, so that the script has a delta. */
     async function start(settings = {}) {
-      const app = deployed({ 'assets/app.js': script(noise) })
+      const app = deployed({ 'assets/app.js': noisyScript(1) })
       await app.write()
       const dictionary = `:${Buffer.from(app.manifest().assets['app.js'].checksum, 'hex').toString('base64')}:`
-      await app.deploy(`${noise}2`)
+      await app.edit({ 'assets/app.js': noisyScript(2) }).write()
       const origin = await startApp(framework, app, 'production', settings)
       const { url, http2 } = await PROXIES[proxy](app, origin.url)
       const ask = (headers = {}) => raw(url, `/assets/${app.file('app.js')}`, headers, { http2 })

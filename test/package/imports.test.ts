@@ -20,6 +20,7 @@ const LAYERS = [
   'build',
   'release',
   'server',
+  'runtime',
   'commands',
   'cli',
   'plugins',

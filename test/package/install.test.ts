@@ -1,16 +1,12 @@
-import { execFile, spawn } from 'node:child_process'
 import { existsSync } from 'node:fs'
-import { cp, mkdir, mkdtemp, readFile, rm, symlink, writeFile } from 'node:fs/promises'
-import { tmpdir } from 'node:os'
-import { dirname, join } from 'node:path'
-import { createInterface } from 'node:readline'
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { promisify } from 'node:util'
 import { publint } from 'publint'
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { beforeAll, describe, expect, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
+import { NPM, pnpm, run, startServer, typeCheck, usePackages, withVersions, writeFiles } from '../support/packages.ts'
 
-const checkout = join(import.meta.dirname, '../..')
 // Unlike file modes, this binds root too. It also forbids native add-ons and child processes, so no compiler can load.
 const permission = process.allowedNodeEnvironmentFlags.has('--permission')
   ? '--permission'
@@ -73,46 +69,13 @@ const projectFiles = {
     Fastify().register(assets).get('/', (_request, reply) => reply.locals.user.trim())`,
 }
 
-let scratch: string
-let repository: string
-let commit: string
-let packed: string
-
-// Packing runs `prepare`, which empties dist/. Other tests are using the checkout's, so this works on a copy.
-beforeAll(async () => {
-  scratch = await mkdtemp(join(tmpdir(), 'assets-install-'))
-  repository = join(scratch, 'repository')
-  const listed = await run(checkout, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard')
-  const files = listed.split('\0').filter((file) => file && existsSync(join(checkout, file)))
-  for (const file of files) await cp(join(checkout, file), join(repository, file))
-
-  const settings = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid', '-c', 'commit.gpgsign=false']
-  await run(repository, 'git', 'init')
-  await run(repository, 'git', 'add', '.')
-  await run(repository, 'git', ...settings, 'commit', '--message', 'Copy the working tree')
-  commit = (await run(repository, 'git', 'rev-parse', 'HEAD')).trim()
-  await symlink(join(checkout, 'node_modules'), join(repository, 'node_modules'), 'junction')
-  packed = join(
-    scratch,
-    (await run(repository, 'npm', 'pack', '--pack-destination', scratch)).trim().split('\n').at(-1),
-  )
-})
-afterAll(() => rm(scratch, { recursive: true, force: true }))
-
-const gitUrl = () => `git+${pathToFileURL(repository)}`
-const NPM = ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund']
-const pnpm = () => [
-  process.execPath,
-  join(checkout, 'node_modules/pnpm/bin/pnpm.cjs'),
-  'add',
-  '--store-dir',
-  join(scratch, 'store'),
-]
+const packages = usePackages('.')
+const gitUrl = () => `git+${pathToFileURL(packages.repository)}`
 
 test('the package passes publint, and holds only what users need', async () => {
-  const tarball = new Uint8Array(await readFile(packed)).buffer
+  const tarball = new Uint8Array(await readFile(packages.packed[0])).buffer
   expect((await publint({ pack: { tarball }, strict: true })).messages).toEqual([])
-  const names = (await run(scratch, 'tar', '-tzf', packed)).trim().split('\n')
+  const names = (await run(packages.scratch, 'tar', '-tzf', packages.packed[0])).trim().split('\n')
   expect([...new Set(names.map((name) => name.split('/')[1]))].sort()).toEqual([
     'LICENSE',
     'README.md',
@@ -124,15 +87,19 @@ test('the package passes publint, and holds only what users need', async () => {
 })
 
 describe.each([
-  ['npm', 'a packed file', () => [...NPM, packed]],
+  ['npm', 'a packed file', () => [...NPM, packages.packed[0]]],
   ['npm', 'a git URL', () => [...NPM, gitUrl()]],
-  ['pnpm', 'a packed file', () => [...pnpm(), packed]],
-  ['pnpm', 'a git URL', () => [...pnpm(), `--allow-build=fastify-assets@${gitUrl()}#${commit}`, gitUrl()]],
+  ['pnpm', 'a packed file', () => [...pnpm(packages.scratch), packages.packed[0]]],
+  [
+    'pnpm',
+    'a git URL',
+    () => [...pnpm(packages.scratch), `--allow-build=fastify-assets@${gitUrl()}#${packages.commit}`, gitUrl()],
+  ],
 ])('installed by %s from %s', (_manager, _source, install) => {
   let project: string
 
   beforeAll(async () => {
-    project = await mkdtemp(join(scratch, 'mön projet '))
+    project = await mkdtemp(join(packages.scratch, 'mön projet '))
     await writeFiles(project, projectFiles)
     await run(project, ...install(), ...(await withVersions('fastify', '@types/node')))
   })
@@ -167,7 +134,7 @@ describe.each([
 })
 
 test('an app on Express or Hono runs and is typed with no Fastify installed', async () => {
-  const project = await mkdtemp(join(scratch, 'express '))
+  const project = await mkdtemp(join(packages.scratch, 'express '))
   const typed = `
     import express from 'express'
     import { defineConfig } from 'fastify-assets'
@@ -222,44 +189,10 @@ test('an app on Express or Hono runs and is typed with no Fastify installed', as
   expect(await startServer(project, 'development', assets, 'serve', '--port', '0')).toContain('Serving the assets')
 })
 
-async function writeFiles(project, files) {
-  for (const [name, text] of Object.entries(files)) {
-    await mkdir(dirname(join(project, name)), { recursive: true })
-    await writeFile(join(project, name), text)
-  }
-}
-
-async function withVersions(...names) {
-  const { devDependencies } = JSON.parse(await readFile(join(checkout, 'package.json'), 'utf8'))
-  return names.map((name) => `${name}@${devDependencies[name]}`)
-}
-
-function typeCheck(project, ...args) {
-  const flags = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2023', '--types', 'node']
-  return run(project, process.execPath, join(checkout, 'node_modules/typescript/bin/tsc'), ...flags, ...args)
-}
-
 async function expectWorkingPage(url) {
   const { page, problems } = await visit(url)
   const heading = await page.locator('h1').evaluate((h1) => [h1.textContent, getComputedStyle(h1).color])
   expect(heading).toEqual(['scripted', 'rgb(1, 2, 3)'])
   expect(problems).toEqual([])
   return page
-}
-
-async function startServer(cwd, mode, ...args) {
-  const env = { ...process.env, NODE_ENV: mode }
-  const server = spawn(process.execPath, args, { cwd, env, stdio: ['ignore', 'pipe', 'inherit'] })
-  onTestFinished(() => void server.kill())
-  for await (const address of createInterface(server.stdout)) return address
-  throw new Error('The server stopped before it printed its address')
-}
-
-async function run(cwd, command, ...args) {
-  try {
-    return (await promisify(execFile)(command, args, { cwd })).stdout
-  } catch (error) {
-    // tsc reports on standard output, which the error's message leaves out.
-    throw new Error(`${error.message}\n${error.stdout}`)
-  }
 }

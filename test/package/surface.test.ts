@@ -29,6 +29,7 @@ test('the public surface', async () => {
     for (const name of [...Object.keys(await import(join(checkout, target.default))), ...types])
       lines.push(`export ${path} ${name}`)
   }
+  for (const path of Object.keys(JSON.parse(read('runtime/package.json')).exports)) lines.push(`runtime path ${path}`)
   for (const name of Object.keys(createAssets({ version: 1, prefix: '', assets: {} }))) lines.push(`helper ${name}`)
   for (const command of createProgram().commands) {
     const flags = [
@@ -38,7 +39,8 @@ test('the public surface', async () => {
     for (const flag of flags) lines.push(`command ${command.name()} ${flag}`)
   }
   for (const key of keysOf(JSON.parse(read('dist/schema.json')))) lines.push(`config ${key}`)
-  const declared = read('src/server/options.ts') + read('src/server/adapters/fastify/plugin.ts')
+  const [shared] = /interface BucketOptions.*?interface SourceOptions.*?\n\}/s.exec(read('src/api/commands.ts'))
+  const declared = shared + read('src/server/options.ts') + read('src/server/adapters/fastify/plugin.ts')
   for (const [options] of declared.matchAll(/interface \w+Options.*?\n\}/gs))
     for (const [, name] of options.matchAll(/^ {2}(\w+)\?:/gm)) lines.push(`option ${name}`)
   await expect(`${[...new Set(lines)].sort().join('\n')}\n`).toMatchFileSnapshot('../fixtures/surface.txt')

@@ -13,8 +13,9 @@ test('the log goes first, fixed names after the other files, and the manifest af
   await app.ship(1)
   const order = app.proxy.changes()
   expect(order.splice(1, 4).sort()).toEqual([...withCopies(app.file('app.js')), app.file('i/logo.png')])
-  expect(order).toEqual(['releases.json', 'sw.js', 'manifest.json', 'releases.json'])
-  expect(await app.bucket.names()).toEqual(app.tree())
+  expect(order.splice(1, 3).sort()).toEqual(withCopies('sw.js'))
+  expect(order).toEqual(['releases.json', 'manifest.json', 'releases.json'])
+  expect(await app.bucket.names()).toEqual([...app.tree(), 'sw.js.br', 'sw.js.gz'])
   expect(await app.bucket.text('manifest.json')).toBe(readFileSync(app.out('manifest.json'), 'utf8'))
 })
 
@@ -69,6 +70,9 @@ test('a fixed name follows its content at the same size, and loses its outdated 
   await app.ship(1)
   expect((await app.edit({ 'assets/sw.js': script('b') }).ship(1)).uploaded).toEqual(withCopies('sw.js'))
   await app.edit({ 'assets/sw.js': 'log(1)' }).ship(1)
+  expect(await app.bucket.text('sw.js.br')).toBe(app.read('sw.js'))
+  app.config = { ...worker, compress: false }
+  await app.edit({ 'assets/sw.js': 'log(2)' }).ship(1)
   expect(await app.bucket.names()).toEqual(app.tree())
   expect(await app.bucket.text('sw.js')).toBe(app.read('sw.js'))
 })
@@ -79,7 +83,7 @@ test('a fixed name is restored after an old manifest was put back by hand', asyn
   const old = await app.bucket.text('manifest.json')
   await app.edit({ 'assets/sw.js': 'log(2)' }).ship(1)
   await app.bucket.put('manifest.json', old)
-  expect((await app.edit({ 'assets/sw.js': 'log(1)' }).ship(1)).uploaded).toEqual(['sw.js'])
+  expect((await app.edit({ 'assets/sw.js': 'log(1)' }).ship(1)).uploaded).toEqual(withCopies('sw.js'))
 })
 
 test('a rollback uploads no file, and switches the manifest', async () => {
@@ -149,11 +153,51 @@ test('a log that another machine changed meanwhile is read again', async () => {
   expect(releases.map(({ id }) => id)).toEqual([first.release, 'rival', second.release])
 })
 
-test('a service without conditional writes gets plain ones', async () => {
+const isConditional = ({ headers }) => Boolean(headers['if-match'] || headers['if-none-match'])
+
+test.each([
+  ['501', true, (request) => isConditional(request) && 501],
+  ['400 NotImplemented', true, (request) => isConditional(request) && { status: 400, code: 'NotImplemented' }],
+  ['412 to any If-Match', true, ({ headers }) => headers['if-match'] && 412],
+  ['412 to a quoted If-Match', false, ({ headers }) => headers['if-match']?.includes('"') && 412],
+])(
+  'a store that answers %s is published to and cleaned; a warning: %s',
+  async (_answer, isUnconditional, intercept) => {
+    const app = await site()
+    app.proxy.intercept = intercept
+    await app.ship(1)
+    const { release, warnings } = await app.ship(2)
+    const expected = isUnconditional ? [{ message: expect.stringContaining('written unconditionally') }] : []
+    expect(warnings).toMatchObject(expected)
+    expect((await app.cleanBucket({ keep: 0, age: 0 })).warnings ?? []).toMatchObject(expected)
+    expect((await app.bucket.json('releases.json')).releases).toMatchObject([{ id: release }])
+  },
+)
+
+test("a clock that is an hour off is corrected by the store's", async () => {
   const app = await site()
-  app.proxy.intercept = ({ headers }) => (headers['if-match'] || headers['if-none-match']) && 501
-  const { release } = await app.ship(1)
-  expect((await app.bucket.json('releases.json')).releases).toMatchObject([{ id: release }])
+  const storeTime = () => Date.now() + 3_600_000
+  app.proxy.intercept = ({ headers }) => {
+    const signedAt = Date.parse(headers['x-amz-date'].replace(/(....)(..)(..T..)(..)/, '$1-$2-$3:$4:'))
+    const date = new Date(storeTime()).toUTCString()
+    if (Math.abs(signedAt - storeTime()) > 900_000)
+      return { status: 403, code: 'RequestTimeTooSkewed', headers: { date } }
+    // s3rver would check this against the real time.
+    for (const name of ['authorization', 'x-amz-date']) delete headers[name]
+    return undefined
+  }
+  expect(await app.ship(1)).toMatchObject({ changed: true })
+})
+
+test('every compressible file has both copies, however small, and clean removes them', async () => {
+  const app = await site({ 'assets/tiny.css': 'a{top:0}' })
+  await app.ship(1)
+  const tiny = app.file('tiny.css')
+  expect(app.tree()).not.toContain(`${tiny}.gz`)
+  for (const name of withCopies(tiny)) expect(await app.bucket.text(name)).toBe(app.read('tiny.css'))
+  expect((await app.publish()).uploaded).toEqual([])
+  await app.edit({ 'assets/tiny.css': null }).ship(1)
+  expect((await app.cleanBucket({ keep: 0, age: 0 })).removed).toEqual(withCopies(tiny))
 })
 
 test('a dry run reports what a real one uploads, with progress, and changes nothing', async () => {

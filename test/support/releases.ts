@@ -1,8 +1,15 @@
+import { hash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { clean, verify } from '../../src/index.ts'
 import { project } from './project.ts'
 
 export const script = (version) => `log(${JSON.stringify(`${'padding '.repeat(50)}${version}`)})`
+
+const noise = Array.from({ length: 20 }, (_, index) => hash('sha512', String(index))).join('')
+/** Hard to compress, so that a delta is the smallest way to send it. */
+export const noisyScript = (version) => script(`${noise} ${version}`)
+
+export const TOKEN = 'a-token-that-is-long-enough'
 
 /** A project with the commands that work on its releases. */
 export function deployed(files = {}, config?) {

@@ -85,7 +85,7 @@ async function createBucket(url) {
   }
 }
 
-/** Records requests. `intercept` may answer one with an error status, `'reset'` it, or `'cut'` its answer short. */
+/** Records requests. `intercept` may answer one with a status or `{ status, code, headers }`, `'reset'` it, or `'cut'` its answer short. */
 async function startProxy(origin) {
   const proxy = {
     endpoint: '',
@@ -104,6 +104,8 @@ async function startProxy(origin) {
     proxy.requests.push(seen)
     const fault = await proxy.intercept(seen)
     if (fault === 'reset') return response.destroy()
+    if (fault?.code)
+      return response.writeHead(fault.status, fault.headers).end(`<Error><Code>${fault.code}</Code></Error>`)
     if (typeof fault === 'number') {
       return response.writeHead(fault).end(`<Error><Code>Injected</Code><Message>status ${fault}</Message></Error>`)
     }

@@ -34,7 +34,7 @@ export function start({ argv: [name = '', ...args], root, env, scratch }: Launch
   const child = spawn(name, args, { cwd: root, env: { ...process.env, ...env, PATH }, detached: !isWindows })
   // Ignore EPIPE: a program may exit without reading its input.
   child.stdin.on('error', () => {})
-  const release = child.pid && !isWindows ? tether(child.pid, scratch) : undefined
+  const release = child.pid ? tether(child.pid, scratch) : undefined
   let isOver = false
   const ended = new Promise<string | undefined>((resolve) => {
     child.on('error', ({ code, message }: NodeJS.ErrnoException) =>
@@ -82,17 +82,27 @@ function signalGroup(pid: number, signal: NodeJS.Signals): void {
 
 /**
  * Ends a process group when this process dies. Signal handlers cannot catch SIGKILL, and one for Ctrl-C would change
- * how the app exits, so a small shell waits for our end of a pipe to close. Windows does this automatically.
+ * how the app exits, so a small shell waits for our end of a pipe to close.
  */
 function tether(group: number, scratch = ''): () => void {
-  const script = `read _; kill -s TERM -- "-$0" && sleep ${GRACE_SECONDS} && kill -s KILL -- "-$0"; [ -z "$1" ] || rm -rf -- "$1"`
-  const guard = spawn('/bin/sh', ['-c', script, String(group), scratch], {
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
-  })
+  const [program = '', ...args] = isWindows ? windowsGuard(group) : shellGuard(group, scratch)
+  const guard = spawn(program, args, { detached: true, windowsHide: true, stdio: ['pipe', 'ignore', 'ignore'] })
   // A container image without a shell runs without this safeguard.
   guard.on('error', () => {}).unref()
   return () => void (guard.pid && guard.kill('SIGKILL'))
+}
+
+function shellGuard(group: number, scratch: string): string[] {
+  const script = `read _; kill -s TERM -- "-$0" && sleep ${GRACE_SECONDS} && kill -s KILL -- "-$0"; [ -z "$1" ] || rm -rf -- "$1"`
+  return ['/bin/sh', '-c', script, String(group), scratch]
+}
+
+/** Windows ends the program itself along with us, but not its children. Those still name it as their parent. */
+function windowsGuard(pid: number): string[] {
+  const command = `Get-CimInstance Win32_Process -Filter 'ParentProcessId=${pid}' | ForEach-Object { taskkill /pid $_.ProcessId /t /f }`
+  const script = `process.stdin.resume().on('close', () =>
+    require('node:child_process').spawnSync('powershell', ['-NoProfile', '-Command', process.argv[1]], { windowsHide: true }))`
+  return [process.execPath, '-e', script, command]
 }
 
 /** Runs a program to completion. On failure, throws an error that includes the program's output. */

@@ -1,5 +1,6 @@
 import { createReadStream, type ReadStream } from 'node:fs'
 import { readFile } from 'node:fs/promises'
+import type { Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type * as Sdk from '@aws-sdk/client-s3'
 import type { BucketOptions } from '../../api/commands.ts'
@@ -17,12 +18,17 @@ export interface Listed {
   etag: string
 }
 
+/** How a write ended: `refused` is a 412, `busy` a conflict with a write under way, `unsupported` a store without conditions. */
+export type Outcome = 'written' | 'refused' | 'busy' | 'unsupported'
+
 const ATTEMPTS = 4
 const STREAMED_SIZE = 16 * 1024 * 1024
 
 /** A path in a bucket. Names are relative to it. */
 export class Bucket {
   readonly url: string
+  /** How the store wants a conditional write, as far as it has shown. */
+  conditions: 'quoted' | 'unquoted' | 'none' = 'quoted'
   readonly #sdk: typeof Sdk
   readonly #client: Sdk.S3Client
   readonly #bucket: string
@@ -92,8 +98,18 @@ export class Bucket {
     })
   }
 
-  /** Returns false if a precondition in `headers` failed. */
-  put(name: string, content: Buffer | { path: string; size: number }, headers: Headers): Promise<boolean> {
+  /** Makes one attempt, and leaves retries and time-outs to the caller. */
+  async stream(name: string, abortSignal: AbortSignal): Promise<Readable | undefined> {
+    try {
+      const { Body } = await this.#client.send(new this.#sdk.GetObjectCommand(this.#place(name)), { abortSignal })
+      return Body as Readable
+    } catch (error) {
+      if (error instanceof this.#sdk.NoSuchKey) return undefined
+      throw error
+    }
+  }
+
+  put(name: string, content: Buffer | { path: string; size: number }, headers: Headers): Promise<Outcome> {
     const body = async (): Promise<Buffer | ReadStream> => {
       if (Buffer.isBuffer(content)) return content
       return content.size > STREAMED_SIZE ? createReadStream(content.path) : readFile(content.path)
@@ -105,13 +121,12 @@ export class Bucket {
         await this.#client.send(
           new this.#sdk.PutObjectCommand({ ...this.#place(name), ...headers, ContentLength, Body }),
         )
-        return true
+        return 'written'
       } catch (error) {
-        const { IfMatch, IfNoneMatch, ...plain } = headers
-        const status = (IfMatch ?? IfNoneMatch) && statusOf(error)
-        if (status === 409 || status === 412) return false
-        // The service does not support conditional writes, so retry without the conditions.
-        if (status === 501) return this.put(name, content, plain)
+        const status = (headers.IfMatch ?? headers.IfNoneMatch) && statusOf(error)
+        if (status === 412) return 'refused'
+        if (status === 409) return 'busy'
+        if (status === 501 || (status === 400 && (error as Error).name === 'NotImplemented')) return 'unsupported'
         throw error
       } finally {
         if (!Buffer.isBuffer(Body)) Body.destroy()
@@ -157,14 +172,21 @@ function statusOf(error: unknown): number | undefined {
 }
 
 /** A gateway's error may have only a status, and a refused connection to a host with several addresses only a code. */
-function reasonOf(error: unknown): string {
+export function reasonOf(error: unknown): string {
   const status = statusOf(error)
   return `${messageOf(error) || errorCode(error)}${status ? ` (HTTP ${status})` : ''}`
 }
 
-function isRetryable(error: unknown): boolean {
+export function isRetryable(error: unknown): boolean {
   // S3 reports a stalled upload as a 400. A connection can also break after a 200 has begun.
   if (errorCode(error) || (error instanceof Error && /^(TimeoutError|RequestTimeout)$/.test(error.name))) return true
+  // The SDK has taken the store's time from this answer, and signs the next request with it.
+  if (isClockSkew(error)) return true
   const status = statusOf(error) ?? 0
   return status >= 500 || status === 429 || status === 408
+}
+
+function isClockSkew(error: unknown): boolean {
+  const { name, $metadata } = error as { name?: string; $metadata?: { clockSkewCorrected?: boolean } }
+  return name === 'RequestTimeTooSkewed' || $metadata?.clockSkewCorrected === true
 }

@@ -1,6 +1,8 @@
+import { hash } from 'node:crypto'
 import { join } from 'node:path'
 import type { Manifest } from '../../../helpers/manifest.ts'
 import { digestFile, stableJson } from '../../base/digest.ts'
+import { inParallel } from '../../base/lists.ts'
 import type { Cleaned } from '../clean.ts'
 import type { Folder } from '../folder.ts'
 import { cacheControl, contentType } from '../headers.ts'
@@ -16,6 +18,8 @@ const CONCURRENCY = 12
 
 export interface UploadOptions {
   dryRun?: boolean
+  /** The content of the files that are not in the folder. */
+  extra: Map<string, Buffer>
   onProgress?: (done: number, total: number, name: string) => void
 }
 
@@ -32,9 +36,9 @@ export async function publishRelease(
   // Compare fixed names by content: the log may be wrong after a failed publish or a restored manifest.
   const isThere = (name: string, size: number, fixed?: true): boolean => {
     const listed = listing.get(name)
-    return (
-      listed?.size === size && (!fixed || listed.etag === digestFile(join(folder.path, name), 'md5').toString('hex'))
-    )
+    const extra = options.extra.get(name)
+    const md5 = (): string => (extra ? hash('md5', extra) : digestFile(join(folder.path, name), 'md5').toString('hex'))
+    return listed?.size === size && (!fixed || listed.etag === md5())
   }
   const uploads = Object.entries(release.files)
     .flatMap(([name, record]) => {
@@ -64,14 +68,16 @@ export async function publishRelease(
   for (const isFixed of [false, true]) {
     await inParallel(
       uploads.filter(({ fixed = false }) => fixed === isFixed),
+      CONCURRENCY,
       async ({ name, size, headers }) => {
-        await bucket.put(name, { path: join(folder.path, name), size }, headers)
+        await bucket.put(name, options.extra.get(name) ?? { path: join(folder.path, name), size }, headers)
         options.onProgress?.(++done, uploads.length, name)
       },
     )
   }
   await inParallel(
     outdatedCopies(log, release).filter((name) => listing.has(name)),
+    CONCURRENCY,
     (name) => bucket.remove(name),
   )
   if (outcome.changed || !listing.has(MANIFEST_FILE))
@@ -95,21 +101,9 @@ export async function cleanBucket(bucket: Bucket, policy: Policy, dryRun = false
   if (dryRun || retired.length === 0) return cleaned
 
   if (policy.all) await bucket.remove(MANIFEST_FILE)
-  await inParallel([...cleaned.removed.keys()], (name) => bucket.remove(name))
+  await inParallel([...cleaned.removed.keys()], CONCURRENCY, (name) => bucket.remove(name))
   const gone = new Set(retired.map(({ id }) => id))
   if (policy.all) await bucket.remove(LOG_FILE)
   else await updateLog(bucket, (latest) => ({ ...latest, releases: latest.releases.filter(({ id }) => !gone.has(id)) }))
   return cleaned
-}
-
-/** After a failure, starts no more items, waits for the running ones, and then throws. */
-async function inParallel<T>(items: T[], work: (item: T) => Promise<unknown>): Promise<void> {
-  const failures: unknown[] = []
-  const queue = items.values()
-  const worker = async (): Promise<void> => {
-    for (const item of queue)
-      if (failures.length === 0) await work(item).catch((error: unknown) => failures.push(error))
-  }
-  await Promise.all(Array.from({ length: CONCURRENCY }, worker))
-  if (failures.length > 0) throw failures[0]
 }

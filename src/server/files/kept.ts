@@ -1,61 +1,83 @@
-import { readFileSync, statSync } from 'node:fs'
+import { statSync } from 'node:fs'
+import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Manifest } from '../../../helpers/manifest.ts'
-import { messageOf } from '../../base/errors.ts'
+import { errorCode, messageOf } from '../../base/errors.ts'
 import { releaseOf } from '../../release/adopt.ts'
 import { Folder } from '../../release/folder.ts'
-import { type FileRecord, LOG_FILE, parseLog, type Release, releaseId } from '../../release/log.ts'
+import { type FileRecord, LOG_FILE, type Release, releaseId } from '../../release/log.ts'
 import type { Logger } from '../options.ts'
+import { readForServing } from './log-reader.ts'
 
 /** Requests for known files check the log for changes at most this often. */
 const CHECK_EVERY_MS = 10
 
 /** The files of all kept releases. It tracks the log, so that a running server sees later writes and cleans. */
 export class KeptFiles {
+  /** Replaced by a new map whenever the log has changed. */
   records = new Map<string, FileRecord>()
+  /** The release whose tags this server writes. It is served even if the log no longer lists it. */
+  own: Release | undefined
+  readonly logPath: string
   readonly #outDir: string
-  readonly #logPath: string
   readonly #manifest: Manifest
   readonly #logger: Logger
-  /** The server's own release, if the log did not list it. */
-  #unlisted: Release[] | undefined
   #stamp: string | undefined
   #checkedAt = -Infinity
+  #reading: Promise<void> | undefined
 
   constructor(outDir: string, manifest: Manifest, logger: Logger) {
     this.#outDir = outDir
-    this.#logPath = join(outDir, LOG_FILE)
+    this.logPath = join(outDir, LOG_FILE)
     this.#manifest = manifest
     this.#logger = logger
   }
 
-  /** Rereads the log if it changed, and returns whether it did. `urgent` (an unknown file) skips the throttle. */
-  refresh(urgent: boolean): boolean {
-    const now = performance.now()
-    if (!urgent && now - this.#checkedAt < CHECK_EVERY_MS) return false
-    this.#checkedAt = now
-    const stats = statSync(this.#logPath, { throwIfNoEntry: false })
-    const stamp = `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`
-    if (stamp === this.#stamp) return false
-    this.#stamp = stamp
+  /** Returns a promise if a request for this file must wait for the log. One for a known fingerprint never does. */
+  whenKnown(name: string): Promise<void> | undefined {
+    const record = this.records.get(name)
+    if (!record || performance.now() - this.#checkedAt >= CHECK_EVERY_MS) this.refresh()
+    return record && !record.fixed ? undefined : this.#reading
+  }
 
+  /** Reads the log again if it has changed, and returns a promise while that is under way. */
+  refresh(): Promise<void> | undefined {
+    this.#checkedAt = performance.now()
+    if (!this.#reading && stampOf(this.logPath) !== this.#stamp) this.#reading = this.#catchUp()
+    return this.#reading
+  }
+
+  /** A write changes the log twice, so it may have changed again by the time that it has been read. */
+  async #catchUp(): Promise<void> {
+    do {
+      this.#stamp = stampOf(this.logPath)
+      await this.#read()
+    } while (stampOf(this.logPath) !== this.#stamp)
+    this.#reading = undefined
+  }
+
+  async #read(): Promise<void> {
+    const id = this.own?.id ?? releaseId(this.#manifest)
     let releases: Release[] = []
     try {
-      if (stats) releases = parseLog(readFileSync(this.#logPath), this.#logPath).releases
+      releases = (await readForServing(await readFile(this.logPath), this.logPath, id)).releases
     } catch (error) {
-      this.#logger.warn(messageOf(error))
-      if (this.#unlisted) return false
+      if (errorCode(error) !== 'ENOENT') this.#logger.warn(messageOf(error))
+      // Someone is replacing the log, or has damaged it. What it said before is still the best that is known.
+      if (this.own) return
     }
-    const id = releaseId(this.#manifest)
-    this.#unlisted ??= releases.some((release) => release.id === id)
-      ? []
-      : [releaseOf(this.#manifest, new Folder(this.#outDir))]
-    // The current release goes last, so its record wins for a file with a fixed name.
-    const rank = ({ startedAt, replacedAt }: Release): number => (startedAt ? (replacedAt ? 1 : 2) : 0)
-    const files = [...this.#unlisted, ...releases.toSorted((a, b) => rank(a) - rank(b))].flatMap((release) =>
-      Object.entries(release.files),
-    )
+    this.own =
+      releases.find((release) => release.id === id) ?? this.own ?? releaseOf(this.#manifest, new Folder(this.#outDir))
+    const files = [this.own, ...releases].flatMap((release) => Object.entries(release.files))
     this.records = new Map(files.filter(([, { hidden }]) => !hidden))
-    return true
+  }
+}
+
+function stampOf(path: string): string {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false })
+    return `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`
+  } catch (error) {
+    return messageOf(error)
   }
 }

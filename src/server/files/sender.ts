@@ -1,4 +1,4 @@
-import { open } from 'node:fs/promises'
+import { open, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { cleanPrefix, encodePath } from '../../../helpers/urls.ts'
 import { AssetError, errorCode } from '../../base/errors.ts'
@@ -6,7 +6,7 @@ import { parseSize } from '../../base/units.ts'
 import type { Answer, AssetRequest, AssetResponse } from '../http.ts'
 import type { Logger, ServerOptions } from '../options.ts'
 import { type ByteRange, conditionalResponse, headOf, rangeOf, unsatisfiable } from './conditions.ts'
-import { Memory } from './memory.ts'
+import { Memory, type Read } from './memory.ts'
 import { Negotiation } from './negotiate.ts'
 import type { Representation, ServedFile } from './representations.ts'
 
@@ -21,7 +21,7 @@ export class Sender {
   constructor(outDir: string, options: ServerOptions, log: Logger) {
     const limit = parseSize(options.memory ?? '64 MB')
     if (limit === undefined) throw new AssetError(`"memory" must be a size such as "64 MB", not "${options.memory}"`)
-    this.memory = new Memory(outDir, limit)
+    this.memory = new Memory(limit)
     this.#outDir = outDir
     this.#options = options
     this.#log = log
@@ -34,34 +34,53 @@ export class Sender {
       const { 'use-as-dictionary': _match, 'content-length': _length, ...headers } = identity.headers
       return conditionalResponse(request.headers, identity) ?? { status: 200, headers: { ...headers, ...handOver } }
     }
-    const chosen = this.#negotiation.choose(file, request.headers)
-    const answer = this.#send(request, chosen)
-    if (chosen === identity || !(answer instanceof Promise)) return answer
-    // If a compressed copy or delta is missing, fall back to the uncompressed file.
-    return answer.then((response) => response ?? this.#send(request, identity))
+    return this.#negotiate(request, file, undefined)
   }
 
-  /** Returns a promise only if it has to wait for the disk. That gives undefined if the file does not exist. */
-  #send(request: AssetRequest, chosen: Representation): Answer {
+  /** For a file that is not in `outDir`. */
+  respondWith(request: AssetRequest, file: ServedFile, read: Read): Answer {
+    return this.#negotiate(request, file, read)
+  }
+
+  #negotiate(request: AssetRequest, file: ServedFile, read: Read | undefined): Answer {
+    const chosen = this.#negotiation.choose(file, request.headers)
+    const answer = this.#send(request, chosen, read)
+    if (chosen === file.identity || !(answer instanceof Promise)) return answer
+    // If a compressed copy or delta is missing, fall back to the uncompressed file.
+    return answer.then((response) => response ?? this.#send(request, file.identity, read))
+  }
+
+  /** Returns a promise only if it has to wait for the file. That gives undefined if the file does not exist. */
+  #send(request: AssetRequest, chosen: Representation, read: Read | undefined): Answer {
     const conditional = conditionalResponse(request.headers, chosen)
     if (conditional) return conditional
     const range = rangeOf(request, chosen)
     if (range === 'unsatisfiable') return unsatisfiable(chosen)
-    if (chosen.body && !range) {
+    if (chosen.body) {
       chosen.used = true
-      return whole(request, chosen.headers, chosen.body)
+      return fromBuffer(request, chosen, chosen.body, range)
     }
-    const sending =
-      !range && this.memory.takes(chosen) ? this.#load(request, chosen) : this.#stream(request, chosen, range)
+    if (read) return this.#load(request, chosen, range, read)
+    const sending = this.memory.takes(chosen)
+      ? this.#load(request, chosen, range, ({ file }) => readFile(join(this.#outDir, file)))
+      : this.#stream(request, chosen, range)
     return sending.catch((error: unknown) => {
       if (errorCode(error) !== 'ENOENT') throw error
       return undefined
     })
   }
 
-  async #load(request: AssetRequest, chosen: Representation): Promise<AssetResponse> {
-    const { body, intact } = await this.memory.load(chosen)
-    return whole(request, intact ? chosen.headers : this.#damaged(chosen, body.length), body)
+  async #load(
+    request: AssetRequest,
+    chosen: Representation,
+    range: ByteRange | undefined,
+    read: Read,
+  ): Promise<AssetResponse | undefined> {
+    const loaded = await this.memory.load(chosen, read)
+    if (!loaded) return undefined
+    const { body, intact } = loaded
+    if (intact) return fromBuffer(request, chosen, body, range)
+    return fromBuffer(request, { ...chosen, headers: this.#damaged(chosen, body.length) }, body)
   }
 
   async #stream({ method }: AssetRequest, chosen: Representation, range?: ByteRange): Promise<AssetResponse> {
@@ -90,6 +109,7 @@ export class Sender {
   }
 }
 
-function whole({ method }: AssetRequest, headers: Record<string, string>, body: Buffer): AssetResponse {
-  return { status: 200, headers, body: method === 'HEAD' ? undefined : body }
+function fromBuffer({ method }: AssetRequest, file: Representation, body: Buffer, range?: ByteRange): AssetResponse {
+  if (range) return { ...headOf(file, range), body: body.subarray(range.start, range.end + 1) }
+  return { status: 200, headers: file.headers, body: method === 'HEAD' ? undefined : body }
 }

@@ -7,7 +7,7 @@ import { type AssetResponse, pathOf } from '../../http.ts'
 import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
 import { noncesOf } from '../../policy.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
-import { type AssetServer, startServer } from '../../server.ts'
+import type { AssetServer, Start } from '../../server.ts'
 import { endWithServer, send } from '../node-response.ts'
 import { insteadOfNotFound } from './not-found.ts'
 import { PageInterceptor } from './pages.ts'
@@ -40,16 +40,10 @@ interface Call {
   path: string
 }
 
-/**
- * Serves a project's assets, and gives every response `locals.assets`. It works in Express, Connect and `node:http`.
- *
- * @example
- * app.use(await assets({ public: 'public' }))
- */
-export async function expressAssets(options: MiddlewareOptions = {}): Promise<AssetsMiddleware> {
+export async function expressMiddleware(start: Start, options: MiddlewareOptions): Promise<AssetsMiddleware> {
   if ('httpVersion' in options) throw new TypeError('Call the function, and wait for it: app.use(await assets())')
   const { logger: log = STANDARD_ERROR } = options
-  const server = await startServer(options, { log })
+  const server = await start(options, { log })
   let hasMetApp = false
 
   function meet(app: ExpressApp, mount: Mount): void {

@@ -3,7 +3,7 @@ import fastifyPlugin from 'fastify-plugin'
 import type { Assets } from '../../../../helpers/assets.ts'
 import { AssetError } from '../../../base/errors.ts'
 import type { ServerOptions } from '../../options.ts'
-import { startServer } from '../../server.ts'
+import type { Start } from '../../server.ts'
 import { addToLocals } from './locals.ts'
 import { addPageHooks } from './pages.ts'
 import { addFileRoutes } from './routes.ts'
@@ -29,14 +29,14 @@ declare module 'fastify' {
   interface FastifyReply extends WithLocals {}
 }
 
-async function register(app: FastifyInstance, options: FastifyAssetsOptions): Promise<void> {
+export async function register(start: Start, app: FastifyInstance, options: FastifyAssetsOptions): Promise<void> {
   const place = app.prefix + (options.prefix ?? '')
   if (/[:*]/.test(place)) {
     throw new AssetError(`fastify-assets is registered under "${place}", but a file's URL cannot have a parameter`, {
       hint: 'Register it in the parent, outside that prefix. The routes below the prefix still get the helpers.',
     })
   }
-  const server = await startServer({ ...options, prefix: place }, { log: app.log, patience: patienceOf(app) })
+  const server = await start({ ...options, prefix: place }, { log: app.log, patience: patienceOf(app) })
   app.addHook('preClose', async () => server.development?.disconnect())
   app.addHook('onClose', () => server.close())
 
@@ -53,13 +53,6 @@ function patienceOf({ initialConfig }: FastifyInstance): number {
   return (initialConfig.pluginTimeout ?? 0) / 2
 }
 
-/**
- * Serves a project's assets, and gives templates the helpers.
- *
- * @example
- * await app.register(assets, { eta })
- */
-export const fastifyAssets: FastifyPluginAsync<FastifyAssetsOptions> = fastifyPlugin(register, {
-  name: 'fastify-assets',
-  fastify: '5.x',
-})
+export function asPlugin(plugin: FastifyPluginAsync<FastifyAssetsOptions>): FastifyPluginAsync<FastifyAssetsOptions> {
+  return fastifyPlugin(plugin, { name: 'fastify-assets', fastify: '5.x' })
+}

@@ -1,6 +1,7 @@
 import { ReadStream, realpathSync } from 'node:fs'
 import { relative } from 'node:path'
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { AssetError, errorCode } from '../../../base/errors.ts'
 import { isInside, withForwardSlashes } from '../../../base/file-names.ts'
 import { LOG_FILE } from '../../../release/log.ts'
 import type { Mount } from '../../backend.ts'
@@ -17,7 +18,10 @@ type SendFile = (this: FastifyReply, name: string) => FastifyReply
  * app's, and each of those wins.
  */
 export async function servePublicFolder(app: FastifyInstance, folder: PublicFolder, mount: Mount): Promise<void> {
-  const { default: fastifyStatic } = await import('@fastify/static')
+  const { default: fastifyStatic } = await import('@fastify/static').catch((error: unknown) => {
+    if (errorCode(error) !== 'ERR_MODULE_NOT_FOUND') throw error
+    throw new AssetError('the "public" option needs @fastify/static', { hint: 'Run "npm install @fastify/static".' })
+  })
   // In a scope of its own, the `sendFile` decorator leaves the app's alone.
   await app.register(async (scope) => {
     await scope.register(fastifyStatic, { root: folder.path, serve: false, dotfiles: 'allow', suppressWarning: true })

@@ -17,7 +17,7 @@ import {
 import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
 import { noncesOf } from '../../policy.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
-import { type AssetServer, startServer } from '../../server.ts'
+import type { AssetServer, Start } from '../../server.ts'
 import { endWithServer } from '../node-response.ts'
 import { rewriteBody } from './body.ts'
 import { baseOf, beforeSending, headersOf, patternReader, replaceResponse, requestOf } from './context.ts'
@@ -49,15 +49,9 @@ interface Call {
 
 const SHARED_WITH_ALL = ['access-control-allow-origin', 'cross-origin-resource-policy']
 
-/**
- * Serves a project's assets, and gives every request `c.var.assets`.
- *
- * @example
- * app.use(await assets({ public: 'public' }))
- */
-export async function honoAssets(options: MiddlewareOptions = {}): Promise<AssetsMiddleware> {
+export async function honoMiddleware(start: Start, options: MiddlewareOptions): Promise<AssetsMiddleware> {
   if ('req' in options) throw new TypeError('Call the function, and wait for it: app.use(await assets())')
-  const server = await startServer(options, { log: options.logger ?? STANDARD_ERROR })
+  const server = await start(options, { log: options.logger ?? STANDARD_ERROR })
   const patternOf = await patternReader()
 
   const middleware: MiddlewareHandler = async (context, next) => {
@@ -67,7 +61,7 @@ export async function honoAssets(options: MiddlewareOptions = {}): Promise<Asset
     const answer = await server.respondTo(mount, path, call.request)
     if (!answer) return passToApp(server, call, next)
     if (server.development && call.node.incoming) endWithServer(call.node.incoming, answer)
-    send(context, answer)
+    send(call, answer)
     // Development's own pages get the live-reload client.
     if (server.development && typeof answer.body === 'string') await finishPage(server, call)
   }
@@ -86,15 +80,17 @@ async function passToApp(server: AssetServer, call: Call, next: Next): Promise<v
   await next()
 
   const file = context.res.status === 404 ? publicFolder?.find(mount, path, request) : undefined
-  if (publicFolder && file) send(context, await publicFolder.respond(file, request))
+  if (publicFolder && file) send(call, await publicFolder.respond(file, request))
   else await finishPage(server, call, helpers)
   visit?.end(context.res.status, headersOf(context.res))
 }
 
-function send(context: Context, answer: AssetResponse): void {
+function send({ context, node }: Call, answer: AssetResponse): void {
   const { status, headers, body } = answer
   const content = (body instanceof Readable ? Readable.toWeb(body) : (body ?? null)) as ReadableStream | string | null
   replaceResponse(context, () => context.newResponse(content, status as StatusCode, withLength(answer)))
+  // If other middleware fails or replaces the body, nothing else would close the file.
+  if (body instanceof Readable) node.outgoing?.once('close', () => body.destroy())
   if (status >= 400) return
 
   let hasFailed = false

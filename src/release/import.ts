@@ -1,0 +1,174 @@
+import { AssetError, errorCode, type Problem } from '../base/errors.ts'
+import { inParallel } from '../base/lists.ts'
+import type { Folder } from './folder.ts'
+import { withImported } from './history.ts'
+import {
+  copiesOf,
+  deltaName,
+  type FileRecord,
+  LOG_FILE,
+  parseLog,
+  type Release,
+  type ReleaseLog,
+  type Stored,
+  SUFFIXES,
+  storedFiles,
+} from './log.ts'
+import { applyPolicy, type Policy } from './retention.ts'
+import { checkLimits, vetLog } from './sources/foreign-log.ts'
+import { fetchFile, fetchLog, reasonOf, type Source, WrongContent } from './sources/source.ts'
+
+const CONCURRENCY = 8
+
+export interface ImportOptions {
+  policy: Policy
+  /** Reads the source's log, and fetches nothing. */
+  dryRun?: boolean
+  onProgress?: (done: number, total: number, name: string) => void
+}
+
+export interface Imported {
+  /** The folder's log, with the imported releases. */
+  log: ReleaseLog
+  /** Their ids, oldest first. */
+  releases: string[]
+  /** The size of each file that was fetched. */
+  fetched: Map<string, number>
+  problems: Problem[]
+}
+
+/** Brings the releases that are worth keeping into the folder. A fault of the source is reported, and not thrown. */
+export async function importReleases(
+  source: Source,
+  folder: Folder,
+  log: ReleaseLog,
+  options: ImportOptions,
+): Promise<Imported> {
+  const nothing: Imported = { log, releases: [], fetched: new Map(), problems: [] }
+  let offered: Release[]
+  try {
+    offered = await keptReleases(source, options.policy)
+  } catch (error) {
+    const problem = error instanceof AssetError ? error.problem : undefined
+    const message = problem?.message ?? `cannot read ${source.url}${LOG_FILE}: ${reasonOf(error)}`
+    const hint = [problem?.hint, 'No earlier release was brought in, so pages that are open now may lose their files.']
+    return { ...nothing, problems: [{ message, hint: hint.filter(Boolean).join('\n') }] }
+  }
+  if (options.dryRun) return { ...nothing, releases: offered.map(({ id }) => id) }
+
+  folder.clearStaging()
+  try {
+    const { staged, present, failures } = await stageFiles(source, folder, log, offered, options)
+    const releases = offered
+      .map((release) => withFilesIn(present, release))
+      .filter(({ files }) => Object.keys(files).length > 0)
+    const merged = withImported(log, releases, new Date())
+    const listed = new Set(merged.releases.flatMap((release) => [...storedFiles(release).keys()]))
+    const fetched = [...staged].filter(([name]) => listed.has(name))
+    // As in a write, the log goes first, so that no file is ever untracked.
+    if (releases.length > 0) folder.stageJson(LOG_FILE, merged)()
+    for (const [, { move }] of fetched) move()
+    return {
+      log: merged,
+      releases: releases.map(({ id }) => id),
+      fetched: new Map(fetched.map(([name, { size }]) => [name, size])),
+      problems: failures.size > 0 ? [describeFailures(source, failures)] : [],
+    }
+  } finally {
+    folder.clearStaging()
+  }
+}
+
+async function keptReleases(source: Source, policy: Policy): Promise<Release[]> {
+  const bytes = await fetchLog(source)
+  const origin = source.url + LOG_FILE
+  if (!bytes) throw new AssetError(`there is no ${origin}`, { hint: source.hint })
+  const now = new Date()
+  let log: ReleaseLog
+  try {
+    log = parseLog(bytes, origin)
+  } catch (error) {
+    // Its own hint is about the local log.
+    throw new AssetError((error as AssetError).problem.message, { hint: source.hint })
+  }
+  const { kept } = applyPolicy(vetLog(log, now), policy, now)
+  if (kept.length === 0) throw new AssetError(`${origin} lists no release`, { hint: source.hint })
+  checkLimits(kept, origin)
+  return kept
+}
+
+interface Staging {
+  staged: Map<string, { size: number; move(): void }>
+  /** The checksum of each file that the folder has, or is about to get. */
+  present: Map<string, string>
+  /** Why a file could not be had. Copies and deltas are not listed, since pages work without them. */
+  failures: Map<string, string>
+}
+
+async function stageFiles(
+  source: Source,
+  folder: Folder,
+  log: ReleaseLog,
+  offered: Release[],
+  { onProgress }: ImportOptions,
+): Promise<Staging> {
+  const staging: Staging = { staged: new Map(), present: new Map(), failures: new Map() }
+  const ours = new Map(log.releases.flatMap((release) => [...storedFiles(release)]))
+  const records = new Map(offered.flatMap(({ files }) => Object.entries(files)))
+  const wanted: [string, Stored][] = []
+  for (const [name, stored] of storedFiles({ files: Object.fromEntries(records) })) {
+    // Another release never replaces a file, unless that is a damaged copy of the same one.
+    const isFree = ours.has(name) ? ours.get(name)?.checksum === stored.checksum : folder.sizeOf(name) === undefined
+    if (folder.holds(name, stored)) staging.present.set(name, stored.checksum)
+    else if (isFree && folder.canTake(name)) wanted.push([name, stored])
+  }
+
+  // Once the source has stopped answering, waiting for each further file would hold up the deploy.
+  let outage: string | undefined
+  let failed = 0
+  let done = 0
+  await inParallel(wanted, CONCURRENCY, async ([name, stored]) => {
+    let failure = outage ?? 'it is not there'
+    try {
+      const move = outage
+        ? undefined
+        : await fetchFile(source, name, stored, (chunks) => folder.stageStream(name, chunks))
+      if (move) {
+        staging.staged.set(name, { size: stored.size, move })
+        staging.present.set(name, stored.checksum)
+      }
+    } catch (error) {
+      if (errorCode(error) === 'ENOSPC') throw error
+      failure = reasonOf(error)
+      if (!(error instanceof WrongContent) && ++failed >= CONCURRENCY) outage = failure
+    }
+    // A fixed name is for the latest release alone, so an old page loses nothing with it.
+    if (!staging.present.has(name) && records.has(name) && !records.get(name)?.fixed)
+      staging.failures.set(name, failure)
+    onProgress?.(++done, wanted.length, name)
+  })
+  return staging
+}
+
+/** Returns the release with only those files, copies and deltas that are present. */
+function withFilesIn(present: Map<string, string>, release: Release): Release {
+  const has = (name: string, { checksum }: Stored): boolean => present.get(name) === checksum
+  const trim = (name: string, record: FileRecord): FileRecord => {
+    const copies = copiesOf(record).filter(([encoding, copy]) => has(name + SUFFIXES[encoding], copy))
+    const deltas = Object.entries(record.deltas ?? {}).filter(([base, delta]) => has(deltaName(name, base), delta))
+    const unlessEmpty = (entries: [string, Stored][]): Record<string, Stored> | undefined =>
+      entries.length > 0 ? Object.fromEntries(entries) : undefined
+    return { ...record, copies: unlessEmpty(copies), deltas: unlessEmpty(deltas) }
+  }
+  const files = Object.entries(release.files).filter(([name, record]) => has(name, record))
+  return { ...release, files: Object.fromEntries(files.map(([name, record]) => [name, trim(name, record)])) }
+}
+
+function describeFailures({ url }: Source, failures: Map<string, string>): Problem {
+  const lines = [...failures].sort().map(([name, reason]) => `${name}: ${reason}`)
+  const shown = lines.length > 5 ? [...lines.slice(0, 5), `and ${lines.length - 5} more`] : lines
+  return {
+    message: `${url} did not give ${lines.length === 1 ? 'a file' : `${lines.length} files`} of its releases`,
+    hint: [...shown, 'Pages that are open now may still ask for these.'].join('\n'),
+  }
+}

@@ -1,0 +1,17 @@
+import { type AssetsMiddleware, honoMiddleware } from '../server/adapters/hono/middleware.ts'
+import { type MiddlewareOptions, modeOf } from '../server/options.ts'
+import { developmentEntry } from './hand-over.ts'
+import { startRuntime } from './start.ts'
+
+export type { AssetsMiddleware, MiddlewareOptions }
+
+/**
+ * Serves a written release, and gives every request `c.var.assets`. In development it hands over to fastify-assets.
+ *
+ * @example
+ * app.use(await assets())
+ */
+export default async function assets(options: MiddlewareOptions = {}): Promise<AssetsMiddleware> {
+  if (modeOf(options) === 'production') return honoMiddleware(startRuntime, options)
+  return (await developmentEntry<typeof assets>('fastify-assets/hono', options))(options)
+}

@@ -1,0 +1,158 @@
+// Three instances behind real nginx that share no disk. Each release is built in an empty folder.
+
+import { hash } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { expect, test } from 'vitest'
+import { useBrowser } from '../support/browser.ts'
+import { FRAMEWORKS, startApp } from '../support/frameworks.ts'
+import { freePort, startNginx } from '../support/programs.ts'
+import { project } from '../support/project.ts'
+import { TOKEN } from '../support/releases.ts'
+import { useS3 } from '../support/s3.ts'
+
+const withBucket = useS3()
+const visit = useBrowser()
+
+const checkout = (version) =>
+  project({
+    'assets/app.js': `import $ from 'jquery'; window.app = [${version}, typeof $]; window.lazy = () => import('./l/lazy').then((chunk) => chunk.version)`,
+    'assets/l/lazy.js': `export const version = ${version}`,
+  }).install('jquery')
+
+/** Returns the site's URL, and the function that replaces its instances one by one. */
+async function cluster(optionsFor) {
+  // A new instance starts beside the one that it replaces, so each has two ports.
+  const ports = []
+  while (ports.length < 6) ports.push(await freePort())
+  const upstreams = ports.map((port) => `server 127.0.0.1:${port} max_fails=0;`).join(' ')
+  const port = await startNginx(
+    project({}),
+    (at) => `error_log /dev/null; upstream app { ${upstreams} }
+      server { listen 127.0.0.1:${at}; location / { proxy_pass http://app; proxy_http_version 1.1; } }`,
+  )
+  const url = `http://127.0.0.1:${port}`
+  const running = []
+  const replies = []
+  let round = 0
+
+  async function roll(app, pause = 0) {
+    round++
+    for (const [index, framework] of FRAMEWORKS.entries()) {
+      const settings = {
+        written: true,
+        port: ports[index * 2 + (round % 2)],
+        page: (assets) => assets.scriptTag('app'),
+      }
+      const instance = await startApp(framework, app, 'production', { ...settings, ...optionsFor(url) })
+      instance.listener.on('request', (request) => replies.push({ url: request.url, headers: request.headers }))
+      await running[index]?.close()
+      running[index] = instance
+      await sleep(pause)
+    }
+  }
+  return { url, roll, requests: replies }
+}
+
+/** Each client loads a page and its script, and up to two seconds later its lazy chunk. It checks their SRI hashes. */
+function startClients(url, count) {
+  const tally = { requests: 0, failed: [], releases: new Set(), phase: '' }
+  let isOver = false
+  async function load(path, integrity) {
+    const response = await fetch(url + path)
+    const actual = `sha384-${hash('sha384', Buffer.from(await response.arrayBuffer()), 'base64')}`
+    tally.requests++
+    if (actual !== integrity) tally.failed.push({ path, status: response.status, phase: tally.phase })
+  }
+  async function browse(client) {
+    while (!isOver) {
+      const html = await (await fetch(url)).text()
+      const [, script, integrity] = /<script type="module" src="(.*?)" integrity="(.*?)"/.exec(html)
+      const [chunk] = Object.entries(JSON.parse(/importmap">(.*?)</.exec(html)[1]).integrity).filter(([path]) =>
+        path.includes('lazy'),
+      )
+      tally.releases.add(script)
+      await load(script, integrity)
+      await sleep((client / count) * 2000)
+      await load(...chunk)
+    }
+  }
+  const clients = Promise.all(Array.from({ length: count }, (_, client) => browse(client)))
+  const stop = () => {
+    isOver = true
+    return clients
+  }
+  return { tally, stop }
+}
+
+/** Five deploys after the first, and then a rollback to the image before the last. */
+async function deployUnderLoad(site, build) {
+  const images = [await build(0)]
+  await site.roll(images[0])
+  const { tally, stop } = startClients(site.url, 12)
+  tally.phase = 'deploy'
+  for (let version = 1; version <= 5; version++) {
+    images.push(await build(version))
+    await site.roll(images.at(-1), 400)
+  }
+  tally.phase = 'rollback'
+  await site.roll(images.at(-2), 400)
+  await stop()
+  expect(tally.releases.size).toBe(6)
+  expect(tally.requests).toBeGreaterThan(500)
+  return tally
+}
+
+test('with a bucket as the source, no asset request fails', async () => {
+  const { target: from, proxy, publish } = await withBucket()
+  const source = { from, endpoint: proxy.endpoint }
+  const tally = await deployUnderLoad(await cluster(() => source), async (version) => {
+    const app = checkout(version)
+    await app.write({ ...source, requireFrom: version > 0 })
+    await publish({ root: app.root })
+    return app
+  })
+  console.warn(`With a bucket, ${tally.failed.length} of ${tally.requests} asset requests failed.`)
+  expect(tally.failed).toEqual([])
+})
+
+const fromItself = (url) => ({ from: `${url}/assets`, token: TOKEN })
+
+test('with the balanced address as the source, only the files of a withdrawn release can fail', async () => {
+  const site = await cluster(fromItself)
+  const images = []
+  const tally = await deployUnderLoad(site, async (version) => {
+    images.push(checkout(version))
+    await images[version].write({ ...fromItself(site.url), requireFrom: version > 0 })
+    return images[version]
+  })
+  console.warn(`With the balanced address, ${tally.failed.length} of ${tally.requests} asset requests failed.`)
+  // Once the last process of that release has gone, nobody has its files.
+  const withdrawn = Object.values(images[5].manifest().assets).map(({ file }) => `/assets/${file}`)
+  expect(tally.failed.filter(({ path, phase }) => phase !== 'rollback' || !withdrawn.includes(path))).toEqual([])
+})
+
+test('a tab from before a deploy loads its lazy chunk after it, and its next visit gets a delta', async () => {
+  const site = await cluster(fromItself)
+  const [first, second] = [checkout(1), checkout(2)]
+  await first.write()
+  await site.roll(first)
+  const { page, problems } = await visit(site.url)
+  // The browser stores a dictionary in the background. A probe tells when it offers it.
+  const probe = `/assets/app-${'0'.repeat(16)}.js`
+  const offered = async () => {
+    await page.evaluate((path) => fetch(path).then((response) => response.text()), probe)
+    return site.requests.findLast(({ url }) => url === probe).headers['available-dictionary']
+  }
+  await expect.poll(offered, { timeout: 30_000 }).toBeDefined()
+  problems.length = 0
+
+  await second.write({ ...fromItself(site.url), requireFrom: true })
+  await site.roll(second)
+  expect(await page.evaluate('lazy()')).toBe(1)
+
+  await page.goto(site.url)
+  const script = `performance.getEntriesByName(origin + "/assets/${second.file('app.js')}")[0]`
+  expect(await page.evaluate(`[app, ${script}.contentEncoding]`)).toEqual([[2, 'function'], 'dcz'])
+  expect(await page.evaluate(`${script}.encodedBodySize`)).toBeLessThan(500)
+  expect(problems).toEqual([])
+})
