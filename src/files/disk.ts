@@ -17,6 +17,8 @@ export type Listing = ReadonlyMap<string, Entry>
 interface FolderRecord {
   stamp: string | undefined
   listing: Listing
+  /** The names that were looked up, or `all` once the folder has been listed. */
+  asked: Set<string> | 'all'
 }
 
 interface FileRecord {
@@ -70,17 +72,17 @@ export class Disk {
 
   /** Empty for a folder that is not there. */
   list(folder: string): Listing {
-    let record = this.#folders.get(folder)
-    if (!record) {
-      record = { stamp: stampOf(stat(folder)), listing: readListing(folder) }
-      this.#folders.set(folder, record)
-    }
+    const record = this.#folder(folder)
+    record.asked = 'all'
     return record.listing
   }
 
   /** Goes by the listing, so case counts on every file system and the form of accents on none. */
   entry(path: string): Entry | undefined {
-    return this.list(dirname(path)).get(basename(path).normalize('NFC'))
+    const { listing, asked } = this.#folder(dirname(path))
+    const name = basename(path).normalize('NFC')
+    if (asked !== 'all') asked.add(name)
+    return listing.get(name)
   }
 
   isFile(path: string): boolean {
@@ -110,10 +112,19 @@ export class Disk {
       if (!stillHolds(path, record, same)) return true
     }
     for (const [path, record] of this.#folders) {
-      if (!stillHolds(path, record, () => namesIn(readListing(path)) === namesIn(record.listing))) return true
+      if (!stillHolds(path, record, () => givesSameAnswers(readListing(path), record))) return true
     }
     if ([...this.#kinds].some(([path, kind]) => kindOf(path) !== kind)) return true
     return [...this.#realPaths].some(([path, real]) => realPath(path) !== real)
+  }
+
+  #folder(path: string): FolderRecord {
+    let record = this.#folders.get(path)
+    if (!record) {
+      record = { stamp: stampOf(stat(path)), listing: readListing(path), asked: new Set() }
+      this.#folders.set(path, record)
+    }
+    return record
   }
 
   #file(path: string): FileRecord {
@@ -141,6 +152,12 @@ export function changedSince(path: string, time: number): boolean {
 
 function realPath(path: string): string {
   return stat(path) ? realpathSync.native(path) : ''
+}
+
+/** A log or a database that appears beside package.json is no reason for another build. */
+function givesSameAnswers(now: Listing, { listing, asked }: FolderRecord): boolean {
+  if (asked === 'all') return namesIn(now) === namesIn(listing)
+  return [...asked].every((name) => now.get(name)?.isFolder === listing.get(name)?.isFolder)
 }
 
 function stillHolds(path: string, record: { stamp: string | undefined }, sameContent: () => boolean): boolean {

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs'
 import { basename, dirname, resolve } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
 import type { UserConfig } from '../api/config.ts'
+import { decode } from '../base/decode.ts'
 import { AssetError } from '../base/errors.ts'
 import { findConfigFile, isGivenInCode, projectRoot } from '../config/find.ts'
 import { MANIFEST_FILE, readManifest } from '../release/manifest-file.ts'
@@ -52,7 +53,7 @@ function configFileOf(options: ServerOptions): string | undefined {
 
 /** A config may be a program, so its text can only show that a key is there. */
 function warnOfIgnoredKeys(file: string, { host }: Manifest, options: ServerOptions, log: Logger): void {
-  const text = readFileSync(file, 'utf8').replace(/^\s*(\/\/|#).*/gm, '')
+  const text = decode(readFileSync(file), basename(file)).replace(/^\s*(\/\/|#).*/gm, '')
   const lineWith = (key: string): string | undefined => new RegExp(`\\b${key}["']?\\s*[:,(}].*`).exec(text)?.[0]
   const warn = (key: string, outcome: string): void =>
     log.warn(`${basename(file)} sets "${key}", but fastify-assets-runtime reads no config. ${outcome}`)

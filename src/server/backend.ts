@@ -44,8 +44,8 @@ export interface Development {
 }
 
 export interface Visit {
-  /** The request's handler must wait for this. */
-  ready?: Promise<unknown>
+  /** The request's handler must wait for this. It tells whether the build is now up to date. */
+  ready?: Promise<boolean>
   /** Call when the response is complete. */
   end(status: number, headers: ResponseHeaders): void
 }

@@ -1,8 +1,9 @@
 // fastify-assets-runtime, packed and installed as the manual says.
 
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
+import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { mkdtemp, rm } from 'node:fs/promises'
 import { join } from 'node:path'
+import fastGlob from 'fast-glob'
 import { publint } from 'publint'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
@@ -125,14 +126,29 @@ describe.each(['npm', 'pnpm'])('installed by %s', (manager) => {
       project,
       ...(manager === 'npm'
         ? ['npm', 'prune', '--omit=dev']
-        : [...pnpm(packages.scratch).slice(0, 2), 'prune', '--prod']),
+        : [
+            ...pnpm(packages.scratch).slice(0, 2),
+            'prune',
+            '--prod',
+            '--config.confirmModulesPurge=false',
+            `--config.store-dir=${packages.scratch}/store`,
+          ]),
     )
-    expect(existsSync(join(project, 'node_modules/fastify-assets'))).toBe(false)
+    const left = readdirSync(join(project, manager === 'npm' ? 'node_modules' : 'node_modules/.pnpm'))
+    expect(left.filter((name) => /^(fastify-assets(@|$)|rolldown|esbuild|sass|terser)/.test(name))).toEqual([])
     for (const file of SERVERS) await expectWorkingPage(await startServer(project, 'production', file))
 
     const withPublic = JSON.stringify({ public: 'public', mode: 'production' })
     const url = await startServer(project, 'production', 'express.js', withPublic)
     expect(await (await fetch(`${url}/robots.txt`)).text()).toBe('robots')
+    // An optional peer stays once something else has installed it.
+    for (const found of fastGlob.sync('**/node_modules/@fastify/static', {
+      cwd: project,
+      dot: true,
+      onlyFiles: false,
+      followSymbolicLinks: false,
+    }))
+      await rm(join(project, found), { recursive: true })
     await expect(run(project, process.execPath, 'fastify.js', withPublic)).rejects.toThrow(
       'npm install @fastify/static',
     )

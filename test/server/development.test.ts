@@ -74,9 +74,10 @@ test("a first build that outlasts Fastify's time limit does not stop the app", a
   const { held, release } = gate()
   const app = project(tree, { plugins: [{ name: 'slow', transformFile: () => held }] })
   const { get } = await app.serve('development', { page, fastify: { pluginTimeout: 4000 } })
-  const reply = get('/', asBrowser)
-  release()
-  expect(await (await reply).text()).toContain('l/a.js')
+  const replies = [get('/', asBrowser), get('/')]
+  // Longer than a request waits for a later build if it may not be for a page.
+  setTimeout(release, 2500)
+  for (const reply of replies) expect(await (await reply).text()).toContain('l/a.js')
 })
 
 test('the app starts with a compile error, and serves nothing but the build', async () => {

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Visit } from '../backend.ts'
 import { type AssetRequest, isHtml } from '../http.ts'
 import { LimitedMap } from '../limited-map.ts'
+import type { LiveBuild } from './live-build.ts'
 
 /** How long a request that may or may not be for a page waits for a build. */
 const PATIENCE_MS = 2000
@@ -11,12 +12,12 @@ const PATIENCE_MS = 2000
  * request waits if it asks for HTML, or if its route has used a helper. A route that has succeeded without one does not.
  */
 export class Freshness {
-  readonly #refresh: () => Promise<void>
+  readonly #live: LiveBuild
   readonly #rendersPages = new LimitedMap<string, boolean>(5000)
   #helperCalls = 0
 
-  constructor(refresh: () => Promise<void>) {
-    this.#refresh = refresh
+  constructor(live: LiveBuild) {
+    this.#live = live
   }
 
   noteHelperCall(): void {
@@ -37,10 +38,12 @@ export class Freshness {
     }
   }
 
-  #wait(request: AssetRequest, rendersPages: boolean | undefined): Promise<unknown> | undefined {
-    if (rendersPages || asksForHtml(request)) return this.#refresh()
+  #wait(request: AssetRequest, rendersPages: boolean | undefined): Promise<boolean> | undefined {
+    const refreshed = (): Promise<boolean> => this.#live.refresh('page').then(() => true)
+    // Before the first build, a helper would know no asset at all.
+    if (rendersPages || asksForHtml(request) || !this.#live.hasBuilt) return refreshed()
     if (rendersPages === false) return undefined
-    return Promise.race([this.#refresh(), sleep(PATIENCE_MS, undefined, { ref: false })])
+    return Promise.race([refreshed(), sleep(PATIENCE_MS, false, { ref: false })])
   }
 }
 

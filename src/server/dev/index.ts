@@ -48,7 +48,7 @@ export function developmentBackend(
   /** A proxy's path may go before the one that the app sees. */
   const publicPath = (path: string): string => address('', path, host).url.slice(0, -1)
   const listens = options.liveReload !== false
-  const freshness = new Freshness(() => live.refresh('page'))
+  const freshness = new Freshness(live)
   const reload = new LiveReload(live, isAllowed, () => plainUrls?.warnings ?? [])
   const views = toList(options.views ?? options.eta?.config.views ?? ['views', 'templates'])
   for (const folder of views) reload.views.add(resolve(options.views || !options.eta ? root : '', folder))

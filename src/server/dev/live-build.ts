@@ -57,6 +57,10 @@ export class LiveBuild {
     return this.#waiting
   }
 
+  get hasBuilt(): boolean {
+    return this.#built !== undefined || this.build.errors.size > 0
+  }
+
   /** The config of the last build. */
   get currentConfig(): Config {
     return this.#built?.config ?? this.config

@@ -51,8 +51,7 @@ function refreshBeforePages(app: FastifyInstance, development: Development): voi
     if (isFileRoute(request)) return
     const visit = development.visit(request, request.routeOptions.url ?? '')
     reply.raw.once('finish', () => visit.end(reply.statusCode, headersOf(reply)))
-    if (visit.ready) await visit.ready
-    else refreshBeforeRendering(reply, development)
+    if (!(await visit.ready)) refreshBeforeRendering(reply, development)
   })
 }
 
