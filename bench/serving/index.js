@@ -18,7 +18,7 @@ export async function run(root) {
 
   const path = `/assets/${file}`
   const rates = (framework, paths) => compare(framework, paths, [outDir, file])
-  const [ours, plain, bare] = await rates('fastify', { ours: path, static: path, bare: path })
+  const [plain, ours, bare, alike] = await rates('fastify', { static: path, ours: path, bare: path, headers: path })
   const [withPlugin, without] = await rates('fastify', { ours: '/api', bare: '/api' })
   // express.static does not negotiate, so it is asked for the brotli copy by name, and sends the same bytes.
   const [inExpress, expressStatic] = await rates('express', { ours: path, static: `${path}.br` })
@@ -27,6 +27,7 @@ export async function run(root) {
   report('Serving', [
     [`Fastify, ${work}`, ours, '@fastify/static, `preCompressed`', plain, { least: 5 }],
     [`Fastify, ${work}`, ours, 'a route that sends a held buffer', bare, { least: 0.9 }],
+    [`Fastify, ${work}`, ours, 'that route, with all our headers', alike],
     ["Fastify, the app's own JSON route", withPlugin, 'the app without the plugin', without, { least: 0.97 }],
     [`Express, ${work}`, inExpress, 'express.static', expressStatic, { least: 3 }],
     ["Express, the app's own JSON route", withMiddleware, 'the app without the middleware', withNone],

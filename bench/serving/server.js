@@ -7,6 +7,14 @@ const [framework, kind, outDir, file] = process.argv.slice(2)
 const ours = { mode: 'production', manifest: join(outDir, 'manifest.json') }
 const forEver = { immutable: true, maxAge: '1y' }
 
+const OUR_OTHER_HEADERS = {
+  'access-control-allow-origin': '*',
+  'cross-origin-resource-policy': 'cross-origin',
+  vary: 'Accept-Encoding, Available-Dictionary',
+  'use-as-dictionary': 'match="app-:hash.js"',
+  etag: `"${'0'.repeat(32)}"`,
+}
+
 async function withFastify() {
   const app = (await import('fastify')).default()
   if (kind === 'ours') await app.register(import('fastify-assets'), ours)
@@ -19,6 +27,7 @@ async function withFastify() {
       'content-encoding': 'br',
       'cache-control': 'public, max-age=31536000, immutable',
     }
+    if (kind === 'headers') Object.assign(headers, OUR_OTHER_HEADERS)
     app.get(`/assets/${file}`, (_request, reply) => void reply.headers(headers).send(body))
   }
   app.get('/api', () => ({ hello: 'world' }))

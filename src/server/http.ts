@@ -82,6 +82,14 @@ export function pathOf(url = '/'): string {
   return path.startsWith('/') ? path : path.replace(/^\w+:\/\/[^/]*/, '')
 }
 
+/** A mount path with a parameter is the visitor's text, and goes into the URLs in tags and in inlined code. */
+export function escapePath(path: string): string {
+  return path.replace(
+    /["'`\\<>(){}$\s]/g,
+    (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`,
+  )
+}
+
 /** Returns undefined if the path is malformed. */
 export function decodePath(path: string): string | undefined {
   try {

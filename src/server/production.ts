@@ -34,7 +34,8 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
   const sender = new Sender(outDir, options, log)
   const sharing = new Sharing(kept)
   const remote = options.from ? await openRemote(options.from, root, sender, options, log) : undefined
-  await kept.refresh()
+  // Start-up does not wait for this. A request that comes sooner does.
+  void kept.refresh()
   const watcher = setInterval(() => kept.refresh(), WATCH_EVERY_MS).unref()
 
   let known = kept.records

@@ -1,11 +1,17 @@
 import { hash } from 'node:crypto'
-import { readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, readlinkSync, rmSync, truncateSync, writeFileSync } from 'node:fs'
 import { brotliDecompressSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
 import { SERVERS, startApp } from '../support/frameworks.ts'
 import { deployed, script } from '../support/releases.ts'
 
 const video = Buffer.alloc(5e6, 'abcdefghij')
+
+/** Linux lists a process's open files. */
+const openFiles = () =>
+  readdirSync('/proc/self/fd').flatMap((fd) =>
+    existsSync(`/proc/self/fd/${fd}`) ? readlinkSync(`/proc/self/fd/${fd}`) : [],
+  )
 
 const NAVIGATION = { 'sec-fetch-mode': 'navigate', 'sec-fetch-dest': 'document' }
 
@@ -147,7 +153,7 @@ describe.each(SERVERS)('%s in production', (server) => {
   test.each(['app.js', 'v.mp4'])(
     'when the app fails as %s goes out, the error is not cached as the file',
     async (name) => {
-      const { ask } = await start({ before: ['failure'] }, { 'assets/v.mp4': video })
+      const { app, ask } = await start({ before: ['failure'] }, { 'assets/v.mp4': video })
       for (const asked of [{ 'accept-encoding': 'br' }, { 'accept-encoding': 'br' }, { range: 'bytes=0-1' }]) {
         const { status, headers, body } = await ask(name, asked)
         expect([status, headers['cache-control']]).toEqual([500, 'no-store'])
@@ -155,6 +161,7 @@ describe.each(SERVERS)('%s in production', (server) => {
         for (const header of ['etag', 'content-encoding', 'content-range', 'use-as-dictionary'])
           expect(headers).not.toHaveProperty(header)
       }
+      await expect.poll(() => openFiles().filter((path) => path.startsWith(app.root))).toEqual([])
     },
   )
 

@@ -109,6 +109,15 @@ test.each(['Express', 'Hono'])('%s gives working URLs under a parameter', async 
   expect(await text('/x"><b>')).not.toContain('<b>')
 })
 
+test.each(['Express', 'Hono'])("%s keeps a parameter's text out of inlined code", async (server) => {
+  const app = project({ 'assets/app.css': 'a { background: url(a.png) }', 'assets/a.png': 'x' })
+  const page = (assets) => assets.inlineStyleTag('app')
+  const { ask, text } = await startApp(server, app, 'production', { page, mount: '/:lang' })
+  const html = await text("/x');}body{top:0")
+  expect(html).not.toContain("')")
+  expect((await ask(/url\("?(.*?)"?\)/.exec(html)[1])).status).toBe(200)
+})
+
 test.each([{ mount: '/:lang' }, { prefix: '/:lang' }])('Fastify refuses to start with %j', async (place) => {
   await expect(startApp('Fastify', project(files), 'production', place)).rejects.toThrow('Register it in the parent')
 })

@@ -3,7 +3,7 @@ import type { Assets } from '../../../../helpers/assets.ts'
 import type { Nonces } from '../../../../helpers/tags.ts'
 import { toList } from '../../../base/lists.ts'
 import type { Mount } from '../../backend.ts'
-import { type AssetResponse, pathOf } from '../../http.ts'
+import { type AssetResponse, escapePath, pathOf } from '../../http.ts'
 import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
 import { noncesOf } from '../../policy.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
@@ -58,7 +58,7 @@ export async function expressMiddleware(start: Start, options: MiddlewareOptions
       useDictionaryMode(request, 'url')
       useDictionaryMode(response, 'sendDate')
     }
-    const base = baseOf(request)
+    const base = escapePath(baseOf(request))
     const call = { request, response, next, mount: server.mountAt(base), path: base + pathOf(request.url) }
     if (!hasMetApp && request.app) meet(request.app, call.mount)
     const answer = server.respondTo(call.mount, call.path, request)

@@ -9,6 +9,7 @@ import {
   type AssetRequest,
   type AssetResponse,
   dropFileHeaders,
+  escapePath,
   isHtml,
   makePrivate,
   pathOf,
@@ -55,7 +56,7 @@ export async function honoMiddleware(start: Start, options: MiddlewareOptions): 
   const patternOf = await patternReader()
 
   const middleware: MiddlewareHandler = async (context, next) => {
-    const path = pathOf(context.req.url)
+    const path = escapePath(pathOf(context.req.url))
     const mount = server.mountAt(baseOf(patternOf(context), path))
     const call = { context, request: requestOf(context), mount, path, node: context.env ?? {} }
     const answer = await server.respondTo(mount, path, call.request)
