@@ -28,11 +28,12 @@ const { output } = await build({
         { name: 'helpers', test: /[\\/]helpers[\\/](?!index|handlebars|liquid|adapter)[\w-]+\.ts$/, priority: 1 },
         {
           name: 'base',
-          test: /src[\\/](base[\\/](errors|digest|decode|units|file-names|shipped)|api[\\/]build|release[\\/](log|folder|adopt|manifest-file|headers))\.ts$/,
+          test: /src[\\/](base[\\/](errors|digest|decode|units|file-names|lists|shipped)|api[\\/]build|release[\\/](log|history|folder|adopt|manifest-file|headers))\.ts$/,
         },
         // It tells its own stack frames from its callers' by their file.
         { name: 'recorder', test: /src[\\/]cache[\\/]foreign[\\/]recorder\.ts$/ },
         // Each takes along what it imports, unless an earlier one has it. Node loads imports one level at a time.
+        { name: 'server', test: /src[\\/]server[\\/](start|response-helpers|policy)\.ts$/ },
         { name: 'config', test: /src[\\/]config[\\/]load\.ts$/ },
         {
           name: 'release',
