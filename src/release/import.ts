@@ -115,12 +115,17 @@ async function stageFiles(
   const staging: Staging = { staged: new Map(), present: new Map(), failures: new Map() }
   const ours = new Map(log.releases.flatMap((release) => [...storedFiles(release)]))
   const records = new Map(offered.flatMap(({ files }) => Object.entries(files)))
+  const fail = (name: string, reason: string): void => {
+    // A fixed name is for the latest release alone, so an old page loses nothing with it.
+    if (records.has(name) && !records.get(name)?.fixed) staging.failures.set(name, reason)
+  }
   const wanted: [string, Stored][] = []
   for (const [name, stored] of storedFiles({ files: Object.fromEntries(records) })) {
     // Another release never replaces a file, unless that is a damaged copy of the same one.
     const isFree = ours.has(name) ? ours.get(name)?.checksum === stored.checksum : folder.sizeOf(name) === undefined
     if (folder.holds(name, stored)) staging.present.set(name, stored.checksum)
     else if (isFree && folder.canTake(name)) wanted.push([name, stored])
+    else fail(name, 'something else has its place in outDir')
   }
 
   // Once the source has stopped answering, waiting for each further file would hold up the deploy.
@@ -142,9 +147,7 @@ async function stageFiles(
       failure = reasonOf(error)
       if (!(error instanceof WrongContent) && ++failed >= CONCURRENCY) outage = failure
     }
-    // A fixed name is for the latest release alone, so an old page loses nothing with it.
-    if (!staging.present.has(name) && records.has(name) && !records.get(name)?.fixed)
-      staging.failures.set(name, failure)
+    if (!staging.present.has(name)) fail(name, failure)
     onProgress?.(++done, wanted.length, name)
   })
   return staging
@@ -168,7 +171,7 @@ function describeFailures({ url }: Source, failures: Map<string, string>): Probl
   const lines = [...failures].sort().map(([name, reason]) => `${name}: ${reason}`)
   const shown = lines.length > 5 ? [...lines.slice(0, 5), `and ${lines.length - 5} more`] : lines
   return {
-    message: `${url} did not give ${lines.length === 1 ? 'a file' : `${lines.length} files`} of its releases`,
+    message: `${lines.length === 1 ? 'a file' : `${lines.length} files`} of ${url} could not be brought in`,
     hint: [...shown, 'Pages that are open now may still ask for these.'].join('\n'),
   }
 }

@@ -53,7 +53,7 @@ const SOURCES = {
 test.each(Object.keys(SOURCES))(
   'from %s, an empty folder gets the old files and a delta, and nothing hidden',
   async (kind) => {
-    const old = checkout(1).edit({ 'assets/é 100%.txt': 'gone in version 2' })
+    const old = checkout(1).edit({ 'assets/é icon:100%.txt': 'gone in version 2' })
     const first = await old.write()
     const app = checkout(2)
     const steps = []
@@ -237,7 +237,6 @@ describe('a log from elsewhere', () => {
     'C:evil.txt',
     'MANIFEST.json',
     'manifest.json/evil.txt',
-    'manifest.json.',
     '.htaccess',
     '.lock/x',
     'a\nb',
@@ -253,7 +252,10 @@ describe('a log from elsewhere', () => {
     mkdirSync(app.path('outside'))
     symlinkSync(app.path('outside'), app.out('link'), 'junction')
     const names = ['link/evil.txt', 'mine.txt', app.file('app.js'), `${app.file('app.js')}/evil.txt`]
-    for (const name of names) expect((await importing({ [name]: record }, { app })).planted, name).toEqual([])
+    for (const name of names) {
+      const { planted, result } = await importing({ [name]: record }, { app })
+      expect([planted, messages(result)], name).toEqual([[], [expect.stringContaining('something else has its place')]])
+    }
   })
 
   test('cannot put a header in a type, or keep itself for ever', async () => {

@@ -57,7 +57,8 @@ function foldersOf(name: string): string[] {
 
 function isHarmless(name: string, record: FileRecord): boolean {
   // A dot file may configure a web server. On Windows, a colon or a final dot or space leads to another file.
-  const isPlain = !/(^|\/)\.|[\p{Cc}:]|[. ](\/|$)/u.test(name) && !isReserved(name.split('/')[0] ?? '')
+  const isAlias = process.platform === 'win32' && /:|[. ](\/|$)/.test(name)
+  const isPlain = !isAlias && !/(^|\/)\.|\p{Cc}/u.test(name) && !isReserved(name.split('/')[0] ?? '')
   const parts = [record, ...Object.values(record.copies ?? {}), ...Object.values(record.deltas ?? {})]
   return isPlain && name.length <= LONGEST_NAME && /^[\w.+-]+\/[\w.+-]+$/.test(record.type) && parts.every(isWellFormed)
 }
