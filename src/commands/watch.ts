@@ -12,7 +12,7 @@ export async function watch(
   await report(writeWith(live, options))
   while (!signal.aborted) {
     const started = performance.now()
-    if (live.isStale()) await report(writeWith(live, { ...options, from: undefined }))
+    if (live.isStale()) await report(writeWith(live, { ...options, from: undefined, requireFrom: false }))
     // Spend at most a tenth of the time checking for changes.
     else await sleep(Math.max(100, (performance.now() - started) * 10))
   }

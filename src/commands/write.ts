@@ -37,6 +37,8 @@ export function livePipeline(options: WriteOptions, watching = false): LivePipel
 }
 
 export async function writeWith(live: LivePipeline, options: WriteOptions, reloads = 2): Promise<WriteResult> {
+  if (options.requireFrom && !options.from)
+    throw new AssetError('--require-from needs a source', { hint: 'Give one with --from. Is its variable set?' })
   const pipeline = await live.current()
   if (options.dryRun) return buildAndWrite(pipeline, options)
   const { outDir } = pipeline.config

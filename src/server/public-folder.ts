@@ -9,6 +9,9 @@ import { withinSize } from './files/conditions.ts'
 import { type AssetRequest, type AssetResponse, decodePath, errorResponse, isRead } from './http.ts'
 import type { Logger } from './options.ts'
 
+/** An encoded letter, digit, dot, dash, underscore or slash. */
+const NEEDLESSLY_ENCODED = /%(2[d-f]|3\d|[46][1-9a-f]|[57][\da]|5f)/i
+
 export interface PublicFile {
   /** Relative to the folder. */
   name: string
@@ -40,6 +43,8 @@ export class PublicFolder {
   /** Returns the file for a request, if there is one. `encodedPath` is the URL's whole path. */
   find({ base }: Mount, encodedPath: string, request: AssetRequest): PublicFile | undefined {
     if (!isRead(request) || !encodedPath.startsWith(`${base}/`)) return undefined
+    // `/%61dmin%2Fx` would get past the app's check for `/admin/`.
+    if (NEEDLESSLY_ENCODED.test(encodedPath)) return undefined
     const name = decodePath(encodedPath.slice(base.length + 1))?.replace(/(^|\/)$/, '$1index.html')
     if (!name || !isSafeName(name) || /(^|\/)\./.test(name.replace(/^\.well-known\//, ''))) return undefined
     try {

@@ -13,7 +13,7 @@ import {
   NOT_FOUND,
 } from './http.ts'
 import { LimitedMap } from './limited-map.ts'
-import type { EtaLike, Logger, ServerOptions } from './options.ts'
+import { type EtaLike, type Logger, type ServerOptions, warnOfMisspellings } from './options.ts'
 import { Pages } from './pages.ts'
 import { PublicFolder } from './public-folder.ts'
 
@@ -31,6 +31,7 @@ export interface Framework {
 export type Start = (options: ServerOptions, framework: Framework) => Promise<AssetServer>
 
 export async function serverOn(backend: Backend, options: ServerOptions, log: Logger): Promise<AssetServer> {
+  warnOfMisspellings(options, log)
   try {
     return new AssetServer(backend, options, log)
   } catch (error) {

@@ -119,6 +119,11 @@ test("only missing files are fetched, and a failed build leaves outDir's own rel
   expect([app.read('sw.js'), (await app.verify()).faults]).toEqual([expect.stringContaining('ours'), []])
 })
 
+test('an empty source is none, and with requireFrom an error', async () => {
+  expect(await checkout(1).write({ from: '' })).not.toHaveProperty('imported')
+  await expect(checkout(1).write({ from: '', requireFrom: true })).rejects.toThrow('needs a source')
+})
+
 test('a dry run reads the log, and writes nothing', async () => {
   const old = checkout(1)
   const { release } = await old.write()

@@ -122,6 +122,18 @@ test("a hook that changes a file's status takes its cache headers away", async (
   ])
 })
 
+test.each([
+  ['/assets/:id', 1],
+  ['/assets/:id(^\\d+$)', 0],
+  ['/assets/list', 0],
+  ['/:page', 0],
+])('a route %s gets %d warnings that it hides the files', async (url, count) => {
+  const warnings = []
+  const logger = { level: 'warn', stream: { write: (line) => warnings.push(JSON.parse(line).msg) } }
+  await deployed().serve('production', { fastify: { logger }, before: (server) => void server.get(url, () => '') })
+  expect(warnings).toEqual(Array(count).fill(expect.stringContaining('another "prefix"')))
+})
+
 describe("the app's own @fastify/static over public/", () => {
   async function start(options, more = (_server, _app) => {}) {
     const app = deployed({}, { sourceMaps: 'hidden' })

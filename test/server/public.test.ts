@@ -59,7 +59,7 @@ describe.each(SERVERS)('%s', (server) => {
       '/..%2fsecret.txt',
       '/docs',
     ]
-    const odd = ['/robots.txt%00', '/robots.txt/x', `/${'x'.repeat(5000)}`]
+    const odd = ['/docs%2Findex.html', '/%64ocs/index.html', '/robots.txt%00', '/robots.txt/x', `/${'x'.repeat(5000)}`]
     for (const path of [...folders.flatMap((folder) => names.map((name) => folder + name)), ...others, ...odd])
       expect((await ask(path)).status, path).toBe(404)
   })

@@ -32,11 +32,32 @@ function setHeadersAmongOthers(response: ServerResponse, status: number, headers
   for (const [name, value] of Object.entries(headers)) response.setHeader(name, value)
   // Compressing a range would make its positions wrong.
   if (status === 206) response.req.headers['accept-encoding'] = 'identity'
-  if (response.hasHeader('set-cookie')) makePrivate(response)
-  const { setHeader } = response
+  keepCookiesPrivate(response)
+}
+
+/**
+ * Session middleware sets its cookie inside its wrapper of `writeHead`, and so after any wrapper of ours. The last moment
+ * is Node's own `_storeHeader`. HTTP/2 lacks that, and there each cookie passes through `setHeader`.
+ */
+export function keepCookiesPrivate(response: ServerResponse): void {
+  const { setHeader, _storeHeader: storeHeader } = response as ServerResponse & {
+    _storeHeader?: (...args: unknown[]) => void
+  }
+  const check = (): void => {
+    if (response.hasHeader('set-cookie')) makePrivate(response)
+  }
+  if (storeHeader) {
+    Reflect.set(response, '_storeHeader', (...args: unknown[]) => {
+      check()
+      storeHeader.apply(response, args)
+    })
+    return
+  }
+  check()
   response.setHeader = (name, value) => {
-    if (name.toLowerCase() === 'set-cookie') makePrivate(response)
-    return setHeader.call(response, name, value)
+    setHeader.call(response, name, value)
+    check()
+    return response
   }
 }
 

@@ -32,7 +32,13 @@ export interface AssetsMiddleware {
 
 /** One request on its way through the middleware. The optional members come from Express or Connect. */
 interface Call {
-  request: IncomingMessage & { app?: ExpressApp; baseUrl?: string; originalUrl?: string }
+  request: IncomingMessage & {
+    app?: ExpressApp
+    baseUrl?: string
+    originalUrl?: string
+    params?: object
+    route?: { stack: { handle: unknown }[] }
+  }
   response: ServerResponse & { locals?: Record<string, unknown>; send?: (body: unknown) => unknown }
   next(error?: unknown): void
   mount: Mount
@@ -46,8 +52,12 @@ export async function expressMiddleware(start: Start, options: MiddlewareOptions
   const server = await start(options, { log })
   let hasMetApp = false
 
-  function meet(app: ExpressApp, mount: Mount): void {
+  function meet(app: ExpressApp, { request, mount }: Call): void {
     hasMetApp = true
+    if (isMisplaced(request, middleware))
+      log.warn(
+        'On a single route or under a wildcard, fastify-assets cannot serve its files. Write app.use(await assets()).',
+      )
     server.development?.watchViews(toList(app.get('views') ?? []).map(String))
     // The check relies on the insides of Express, and is no reason to fail a request.
     warnOfExposure(app, { middleware, mount, outDir: server.outDir }, log).catch(() => {})
@@ -60,7 +70,7 @@ export async function expressMiddleware(start: Start, options: MiddlewareOptions
     }
     const base = escapePath(baseOf(request))
     const call = { request, response, next, mount: server.mountAt(base), path: base + pathOf(request.url) }
-    if (!hasMetApp && request.app) meet(request.app, call.mount)
+    if (!hasMetApp && request.app) meet(request.app, call)
     const answer = server.respondTo(call.mount, call.path, request)
     const handle = (found?: AssetResponse): void => (found ? respond(server, call, found) : passToApp(server, call))
     if (answer instanceof Promise) answer.then(handle).catch(next)
@@ -68,6 +78,12 @@ export async function expressMiddleware(start: Start, options: MiddlewareOptions
   }
 
   return Object.assign(middleware, { assets: server.sharedHelpers(server.mountAt('')), close: () => server.close() })
+}
+
+function isMisplaced({ route, params = {} }: Call['request'], middleware: unknown): boolean {
+  // A wildcard's parameter is a list in Express 5, and has a number in Express 4.
+  const hasWildcard = Object.values(params).some(Array.isArray) || '0' in params
+  return hasWildcard || (route?.stack.some(({ handle }) => handle === middleware) ?? false)
 }
 
 /** Connect only cuts the mount path off the URL. */

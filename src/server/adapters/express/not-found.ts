@@ -7,12 +7,19 @@ type Method = (...args: unknown[]) => unknown
  * app answers 404, that answer is dropped and `replace` gets the response as it was at this call.
  */
 export function insteadOfNotFound(response: ServerResponse, replace: () => void): void {
-  const methods = response as unknown as Record<'writeHead' | 'write' | 'end' | 'on', Method>
+  const methods = response as unknown as Record<'writeHead' | 'write' | 'end' | 'on' | 'setHeader', Method>
   // Compression middleware wraps `on` too.
-  const { writeHead, write, end, on } = methods
+  const { writeHead, write, end, on, setHeader } = methods
   const headers = response.getHeaders()
-  const isDropped = (): boolean => response.statusCode === 404 && !response.headersSent
+  // `res.status(404).sendFile()` answers a range request with a 206 or a 416 for the 404 page.
+  let wasNotFound = false
+  const isDropped = (): boolean =>
+    !response.headersSent && (response.statusCode === 404 || (wasNotFound && [206, 416].includes(response.statusCode)))
 
+  methods.setHeader = (...args) => {
+    wasNotFound ||= response.statusCode === 404
+    return setHeader.apply(response, args)
+  }
   methods.writeHead = (...args) => {
     response.statusCode = Number(args[0])
     return isDropped() ? response : writeHead.apply(response, args)
@@ -24,7 +31,7 @@ export function insteadOfNotFound(response: ServerResponse, replace: () => void)
   }
   methods.end = (...args) => {
     if (!isDropped()) return end.apply(response, args)
-    Object.assign(response, { writeHead, write, end, on, statusMessage: '' })
+    Object.assign(response, { writeHead, write, end, on, setHeader, statusMessage: '' })
     for (const name of response.getHeaderNames()) response.removeHeader(name)
     for (const [name, value] of Object.entries(headers)) response.setHeader(name, value as OutgoingHttpHeader)
     callBack(args)

@@ -1,10 +1,13 @@
 import { Readable } from 'node:stream'
 import type { FastifyInstance, FastifyReply } from 'fastify'
 import type { AssetResponse, ResponseHeaders } from '../../http.ts'
+import { keepCookiesPrivate } from '../node-response.ts'
 
 export function send(reply: FastifyReply, { status, headers, body }: AssetResponse): FastifyReply {
   // If a hook fails or replaces the body, nothing else would close the file.
   if (body instanceof Readable) reply.raw.once('close', () => body.destroy())
+  // Express middleware that runs inside Fastify.
+  if (Object.hasOwn(reply.raw, 'writeHead')) keepCookiesPrivate(reply.raw)
   return reply.code(status).headers(headers).send(body)
 }
 

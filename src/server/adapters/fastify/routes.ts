@@ -51,6 +51,14 @@ export function addFileRoutes(
       },
     })
   }
+
+  app.addHook('onReady', async () => {
+    const params = app.findRoute({ method: 'GET', url: `${mount.path}/app-0123456789abcdef.js` })?.params
+    if (!params || '*' in params) return
+    app.log.warn(
+      `A route with a parameter answers the URLs below ${mount.path}/ in place of the assets. Give the config another "prefix".`,
+    )
+  })
 }
 
 export function isFileRoute({ routeOptions }: FastifyRequest): boolean {

@@ -17,6 +17,7 @@ import {
 } from '../../http.ts'
 import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
 import { noncesOf } from '../../policy.ts'
+import type { PublicFile } from '../../public-folder.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
 import type { AssetServer, Start } from '../../server.ts'
 import { endWithServer } from '../node-response.ts'
@@ -78,9 +79,13 @@ async function passToApp(server: AssetServer, call: Call, next: Next): Promise<v
   const visit = development?.visit(request, path)
   await visit?.ready
 
-  await next()
-
-  const file = context.res.status === 404 ? publicFolder?.find(mount, path, request) : undefined
+  const findPublic = (status: unknown): PublicFile | undefined =>
+    status === 404 ? publicFolder?.find(mount, path, request) : undefined
+  const file = await next().then(
+    () => findPublic(context.res.status),
+    // A not-found handler may throw an `HTTPException`.
+    (error) => findPublic(error?.status) ?? Promise.reject(error),
+  )
   if (publicFolder && file) send(call, await publicFolder.respond(file, request))
   else await finishPage(server, call, helpers)
   visit?.end(context.res.status, headersOf(context.res))

@@ -1,9 +1,13 @@
+// What only the middleware for Express and Hono meets.
+
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createServer } from 'node:http'
+import cookieSession from 'cookie-session'
 import express from 'express'
 import express4 from 'express4'
 import { Hono } from 'hono'
+import { HTTPException } from 'hono/http-exception'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import expressAssets from '../../src/express.ts'
 import honoAssets from '../../src/hono.ts'
@@ -14,7 +18,7 @@ async function listen(handler) {
   const server = createServer(handler).listen(0, '127.0.0.1')
   onTestFinished(() => server.close().closeAllConnections())
   await once(server, 'listening')
-  return (path) => fetch(`http://127.0.0.1:${server.address().port}${path}`)
+  return (path, init?) => fetch(`http://127.0.0.1:${server.address().port}${path}`, init)
 }
 
 describe.each([
@@ -54,6 +58,44 @@ describe.each([
     expect(reply.headers.get('content-security-policy')).toBeNull()
   })
 
+  test('a cookie that cookie-session sets at the last moment makes a file private', async () => {
+    const site = deployed({ 'public/robots.txt': 'robots' })
+    await site.write()
+    const signIn = (request, _response, next) => next(void Object.assign(request.session, { user: 1 }))
+    const ours = await expressAssets({ root: site.root, mode: 'production', public: 'public' })
+    const get = await listen(create().use(cookieSession({ keys: ['key'] }), signIn, ours))
+    for (const path of [ours.assets.path('app.js'), '/robots.txt']) {
+      const { headers } = await get(path)
+      expect([headers.has('set-cookie'), headers.get('cache-control')]).toEqual([
+        true,
+        expect.stringMatching(/^private/),
+      ])
+    }
+  })
+
+  test('a range of a public file is not taken from a 404 page that is a file itself', async () => {
+    const site = deployed({ 'public/song.wav': 'abcdefghij', '404.html': 'no' })
+    const app = create()
+      .set('env', 'test')
+      .use(await expressAssets({ root: site.root, public: 'public', logger: quiet }))
+    const get = await listen(app.use((_request, response) => response.status(404).sendFile(site.path('404.html'))))
+    for (const [range, text] of [
+      ['0-', 'abcdefghij'],
+      ['5-6', 'fg'],
+    ])
+      expect(await (await get('/song.wav', { headers: { range: `bytes=${range}` } })).text()).toBe(text)
+  })
+
+  test.each([
+    ['on one route', (app, ours) => app.get('/a/b', ours)],
+    ['under a wildcard', (app, ours) => app.use(create === express ? '/*all' : '*', ours)],
+  ])('the middleware %s, where it cannot serve its files, gets a warning', async (_place, arrange) => {
+    const warnings = []
+    const logger = { ...quiet, warn: (text) => warnings.push(text) }
+    await (await listen(arrange(create(), await expressAssets({ root: deployed().root, logger }))))('/a/b')
+    expect(warnings).toEqual([expect.stringContaining('app.use(await assets())')])
+  })
+
   test("a change in the app's views folder changes the page's state", async () => {
     const site = deployed({ 'src/pages/home.ejs': '<html>1' })
     const app = create().set('views', site.path('src/pages'))
@@ -84,6 +126,35 @@ test.each(['development', 'production'])('it works in node:http in %s', async (m
   expect(html.includes('_live/client.js')).toBe(mode === 'development')
   expect(urlsIn(html)).toEqual([middleware.assets.path('app.js')])
   expect(await (await get(urlsIn(html)[0])).text()).toContain('padding')
+})
+
+test("under Hono's mount(), which hides the path, the host option gives working URLs", async () => {
+  const shop = new Hono().use(await honoAssets({ root: deployed().root, host: '/shop', logger: quiet }))
+  const app = new Hono().mount(
+    '/shop',
+    shop.get('/', (context) => context.text(context.var.assets.path('app.js'))).fetch,
+  )
+  expect((await app.request(await (await app.request('/shop')).text())).status).toBe(200)
+})
+
+test("a public file is sent when Hono's not-found handler throws", async () => {
+  const { root } = deployed({ 'public/robots.txt': 'robots' })
+  const app = new Hono().use(await honoAssets({ root, public: 'public', logger: quiet }), (_context, next) => next())
+  app.notFound(() => {
+    throw new HTTPException(404)
+  })
+  expect([await (await app.request('/robots.txt')).text(), (await app.request('/x')).status]).toEqual(['robots', 404])
+  const alone = new Hono().use(await honoAssets({ root, public: 'public', logger: quiet })).notFound(() => {
+    throw new HTTPException(404)
+  })
+  expect(await (await alone.request('/robots.txt')).text()).toBe('robots')
+})
+
+test('a misspelt option gets a warning', async () => {
+  const warnings = []
+  const logger = { ...quiet, warn: (text) => warnings.push(text) }
+  await expressAssets({ root: deployed().root, logger, livereload: false, form: 'x', unrelated: 1 })
+  expect(warnings).toEqual([expect.stringContaining('"liveReload"'), expect.stringContaining('"from"')])
 })
 
 test("Hono's app.request() works without a server", async () => {
