@@ -4,7 +4,7 @@ import { once } from 'node:events'
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { write } from 'fastify-assets'
-import { inTurn, median, report } from '../measure.js'
+import { inTurn, report } from '../measure.js'
 import { load } from './load.js'
 
 export async function run(root) {
@@ -35,7 +35,7 @@ export async function run(root) {
 }
 
 /**
- * `paths` has what each kind of server is asked for. A shared machine's speed drifts, so the servers take turns. Two
+ * `paths` has what each kind of server is asked for. A shared machine's speed drifts, so the servers take many short turns. Two
  * processes of one program differ too, so they are started anew several times.
  */
 async function compare(framework, paths, args) {
@@ -45,13 +45,14 @@ async function compare(framework, paths, args) {
     const servers = kinds.map((kind) => fork(new URL('server.js', import.meta.url), [framework, kind, ...args]))
     try {
       const ports = (await Promise.all(servers.map((server) => once(server, 'message')))).flatMap(([port]) => port)
-      const loads = ports.map((port, index) => () => load(port, paths[kinds[index]]))
-      for (const warmUp of loads) await warmUp()
-      const turns = await inTurn(3, { ...loads })
+      const loads = ports.map((port, index) => (milliseconds) => load(port, paths[kinds[index]], milliseconds))
+      for (const warmUp of loads) await warmUp(1500)
+      const turns = await inTurn(16, { ...loads.map((run) => () => run(170)) })
       for (const [index, list] of rates.entries()) list.push(...turns[index])
     } finally {
       for (const server of servers) server.kill()
     }
   }
-  return rates.map((list) => [median(list), 'req/s'])
+  // The machine has fast and slow spells, and a median would jump from one kind to the other.
+  return rates.map((list) => [list.reduce((sum, rate) => sum + rate) / list.length, 'req/s'])
 }
