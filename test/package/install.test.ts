@@ -174,7 +174,7 @@ test('an app on Express or Hono runs and is typed with no Fastify installed', as
   await run(
     project,
     ...NPM,
-    packed,
+    packages.packed[0],
     ...(await withVersions('express', '@types/express', '@hono/node-server', '@types/node')),
     'hono@5',
   )
