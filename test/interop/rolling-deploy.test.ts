@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
 import { FRAMEWORKS, startApp } from '../support/frameworks.ts'
-import { freePort, startNginx } from '../support/programs.ts'
+import { startNginx } from '../support/programs.ts'
 import { project } from '../support/project.ts'
 import { TOKEN } from '../support/releases.ts'
 import { useS3 } from '../support/s3.ts'
@@ -21,12 +21,12 @@ const checkout = (version) =>
 
 /** Returns the site's URL, and the function that replaces its instances one by one. */
 async function cluster(optionsFor) {
-  // A new instance starts beside the one that it replaces, so each has two ports.
-  const ports = []
-  while (ports.length < 6) ports.push(await freePort())
-  const upstreams = ports.map((port) => `server 127.0.0.1:${port} max_fails=0;`).join(' ')
+  // A new instance starts beside the one that it replaces, so each has two sockets. An idle port might go to another test.
+  const folder = project({})
+  const sockets = Array.from({ length: 6 }, (_, index) => folder.path(`${index}.sock`))
+  const upstreams = sockets.map((path) => `server unix:${path} max_fails=0;`).join(' ')
   const port = await startNginx(
-    project({}),
+    folder,
     (at) => `error_log /dev/null; upstream app { ${upstreams} }
       server { listen 127.0.0.1:${at}; location / { proxy_pass http://app; proxy_http_version 1.1; } }`,
   )
@@ -40,7 +40,7 @@ async function cluster(optionsFor) {
     for (const [index, framework] of FRAMEWORKS.entries()) {
       const settings = {
         written: true,
-        port: ports[index * 2 + (round % 2)],
+        port: sockets[index * 2 + (round % 2)],
         page: (assets) => assets.scriptTag('app'),
       }
       const instance = await startApp(framework, app, 'production', { ...settings, ...optionsFor(url) })
@@ -66,6 +66,7 @@ function startClients(url, count) {
   async function browse(client) {
     while (!isOver) {
       const html = await (await fetch(url)).text()
+      expect(html).toContain('importmap')
       const [, script, integrity] = /<script type="module" src="(.*?)" integrity="(.*?)"/.exec(html)
       const [chunk] = Object.entries(JSON.parse(/importmap">(.*?)</.exec(html)[1]).integrity).filter(([path]) =>
         path.includes('lazy'),

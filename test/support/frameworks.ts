@@ -92,7 +92,7 @@ export async function startApp(server, app, mode, settings = {}) {
     for (const socket of sockets) socket.destroy()
     await close()
   })
-  await once(listener.listen(port, '127.0.0.1'), 'listening')
+  await once(listener.listen(typeof port === 'string' ? { path: port } : { port, host: '127.0.0.1' }), 'listening')
   const url = `http://127.0.0.1:${listener.address().port}`
   const ask = (path, headers?, method?) => raw(url, path, headers, { method, http2 })
   const text = async (path, headers?) => String((await ask(path, headers)).body)
