@@ -25,10 +25,12 @@ async function cluster(optionsFor) {
   const folder = project({})
   const sockets = Array.from({ length: 6 }, (_, index) => folder.path(`${index}.sock`))
   const upstreams = sockets.map((path) => `server unix:${path} max_fails=0;`).join(' ')
+  // While Fastify closes, it answers every request with a 503. A 404 is never retried.
+  const retry = 'proxy_next_upstream error http_503;'
   const port = await startNginx(
     folder,
     (at) => `error_log /dev/null; upstream app { ${upstreams} }
-      server { listen 127.0.0.1:${at}; location / { proxy_pass http://app; proxy_http_version 1.1; } }`,
+      server { listen 127.0.0.1:${at}; location / { proxy_pass http://app; proxy_http_version 1.1; ${retry} } }`,
   )
   const url = `http://127.0.0.1:${port}`
   const running = []
