@@ -1,4 +1,6 @@
 // The reference app, with a config for each contender.
+import { execFileSync } from 'node:child_process'
+import { cpSync } from 'node:fs'
 import { classicScript, controller, numbered, writeFiles } from '../sources.js'
 
 export const LIBRARIES = [
@@ -9,6 +11,11 @@ export const LIBRARIES = [
   'd3/dist/d3',
   'leaflet/dist/leaflet-src',
 ]
+
+export function installPeers(root) {
+  cpSync(new URL('peers', import.meta.url), root, { recursive: true })
+  execFileSync('npm', ['ci', '--ignore-scripts', '--silent'], { cwd: root, stdio: 'inherit' })
+}
 
 /** `count` is how many own files each of the two scripts has. */
 export function writeApp(root, count) {

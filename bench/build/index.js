@@ -1,11 +1,11 @@
-import { execFileSync, spawnSync } from 'node:child_process'
-import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
+import { spawnSync } from 'node:child_process'
+import { appendFileSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { brotliCompressSync } from 'node:zlib'
 import { inTurn, median, report } from '../measure.js'
 import { command, peakMemory, timed } from '../process.js'
-import { writeApp } from './app.js'
+import { installPeers, writeApp } from './app.js'
 
 const OUTPUTS = ['public', 'dist', 'node_modules/.cache', 'node_modules/.vite-temp', 'sprockets-cache', 'sprockets-out']
 const OURS = [process.execPath, [command, 'write']]
@@ -16,8 +16,7 @@ const configured = (name) => [process.execPath, [command, 'write', '--config', `
 export async function run(root) {
   if (spawnSync('ruby', ['-e', 'require "sprockets"']).status !== 0)
     throw new Error('This needs Sprockets: apt-get install ruby-sprockets')
-  cpSync(new URL('peers', import.meta.url), root, { recursive: true })
-  execFileSync('npm', ['ci', '--ignore-scripts', '--silent'], { cwd: root, stdio: 'inherit' })
+  installPeers(root)
   writeApp(root, 200)
   // Files that changed within the last two seconds are read in full, which a real checkout's are not.
   await sleep(2000)
