@@ -60,7 +60,7 @@ export class Step implements Sources, Waiter {
   }
 
   /** Runs `work` as a step inside this one, unless the cache has a current result for the key. Results are plain data. */
-  async cached<T>(keyParts: unknown[], work: (step: Step) => Promise<T>): Promise<T> {
+  async cached<T>(keyParts: unknown[], work: Work<T>): Promise<T> {
     const key = digestValue([this.compilation.baseKey, keyParts])
     const result = await this.once(key, (step) => step.#restoreOrRun(key, work))
     this.tracker.trace.innerKeys.add(key)
@@ -69,14 +69,14 @@ export class Step implements Sources, Waiter {
     return result.value
   }
 
-  async #restoreOrRun<T>(key: string, work: (step: Step) => Promise<T>): Promise<StepResult<T>> {
+  async #restoreOrRun<T>(key: string, work: Work<T>): Promise<StepResult<T>> {
     const { compilation, tracker } = this
     const stored = compilation.cache.get<Stored<T>>(key)
     if (stored && (await isCurrent(compilation, stored.trace, this))) {
       compilation.steps.cached++
       return { ...stored, compiled: false, uncacheable: false }
     }
-    const value = await work(this)
+    const value = await work(this, stored)
     const { trace } = tracker
     const uncacheable = !this.isCacheable()
     compilation.steps.compiled++
@@ -167,5 +167,8 @@ export interface Stored<T> {
   value: T
   trace: Trace
 }
+
+/** `outdated` is an earlier result for the same key, whose dependencies have changed since. */
+type Work<T> = (step: Step, outdated?: Stored<T>) => Promise<T>
 
 type StepResult<T> = Stored<T> & Pick<DependencyTracker, 'compiled' | 'uncacheable'>

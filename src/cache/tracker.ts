@@ -72,6 +72,11 @@ export class DependencyTracker {
   }
 }
 
+/** The key in a trace of the dependency on a file's content. */
+export function contentKey(id: string): string {
+  return JSON.stringify({ kind: 'content', id } satisfies Dependency)
+}
+
 /** Whether every dependency in a stored trace still has the value that it had. */
 export async function isCurrent(compilation: Compilation, trace: Trace, waiter: Waiter): Promise<boolean> {
   try {

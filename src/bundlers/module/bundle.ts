@@ -14,7 +14,7 @@ import { checkBuiltins } from './node-builtins.ts'
 import { Problems } from './problems.ts'
 import { trackModules } from './resolve.ts'
 
-type Entries = [ModuleEntry, ...ModuleEntry[]]
+export type Entries = [ModuleEntry, ...ModuleEntry[]]
 
 /** Bundles entries in one run, so that what they share exists once. */
 export async function bundleModules(step: Step, entries: Entries, options: GraphOptions): Promise<Graph> {
@@ -63,11 +63,12 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   return describeGraph(run, { output, inputs, names })
 }
 
-function externalsOf({ project }: Step, entries: Entries, { mapped }: GraphOptions): RegExp[] {
+function externalsOf({ project }: Step, entries: Entries, { mapped, external }: GraphOptions): RegExp[] {
   const names = [...Object.keys(project.config.external), ...entries.flatMap(({ bundle }) => toList(bundle.external))]
   return [
     ...(mapped ? names : []).map((name) => new RegExp(`^${escapeRegExp(name.replace(/\/$/, ''))}(/|$)`)),
     /^(https?:)?\/\//,
+    ...toList(external),
   ]
 }
 

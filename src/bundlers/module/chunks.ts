@@ -6,6 +6,7 @@ import type { OriginSource } from '../../api/build.ts'
 import type { Run } from './adapter.ts'
 import type { ChunkNames } from './chunk-names.ts'
 import type { Chunk, Graph } from './graph.ts'
+import { describeOwnModules } from './own-modules.ts'
 
 interface Outcome {
   output: (OutputChunk | OutputAsset)[]
@@ -16,7 +17,7 @@ interface Outcome {
 
 /** Converts the bundler's output to plain data that can be cached. */
 export function describeGraph(run: Run, outcome: Outcome): Graph {
-  const { loader } = run
+  const { loader, step } = run
   const { output, names } = outcome
   const scripts = output.filter((file) => file.type === 'chunk')
   const maps = new Set(scripts.map(({ fileName }) => `${fileName}.map`))
@@ -27,7 +28,10 @@ export function describeGraph(run: Run, outcome: Outcome): Graph {
     return { name, pattern, draftName: file.fileName, content: Buffer.from(file.source) }
   })
   const sheets = Object.fromEntries([...loader.sheets.byModule].map(([id, sheet]) => [names.portable(id), sheet]))
-  return { chunks: describeChunks(run, scripts, outcome), sheets, emitted }
+  // The config's plugins may keep state across modules, and so must always see them all.
+  const canPatch = step.mode === 'development' && step.project.config.rolldownPlugins.length === 0
+  const ownModules = canPatch ? describeOwnModules(run, scripts, names) : undefined
+  return { chunks: describeChunks(run, scripts, outcome), sheets, emitted, ownModules }
 }
 
 function describeChunks({ step, modules, loader }: Run, output: OutputChunk[], { inputs, names }: Outcome): Chunk[] {

@@ -9,7 +9,7 @@ import { memberKey } from '../../plugin-host/code-hooks.ts'
 import { minifiesLate } from '../finish.ts'
 import { bundleKey, formatOf } from '../format.ts'
 import { outputPattern } from '../output-pattern.ts'
-import type { GraphOptions, ModuleEntry } from './graph.ts'
+import type { Graph, GraphOptions, ModuleEntry } from './graph.ts'
 import { chunkOutputs } from './outputs.ts'
 
 /** Builds an entry of ES modules. The planned ones are bundled together, so that they share their chunks. */
@@ -72,9 +72,12 @@ async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Pro
     missing,
     rolldownPlugins.length,
   ]
-  const bundling = step.cached(['modules', inputs, options, settings, step.maps, compilation.mode], async (inner) => {
-    const { bundleModules } = await import('./bundle.ts')
-    return bundleModules(inner, entries as [ModuleEntry], options)
+  const key = ['modules', inputs, options, settings, step.maps, compilation.mode]
+  const bundling = step.cached<Graph>(key, async (inner, outdated) => {
+    const all = entries as [ModuleEntry]
+    const mayPatch = outdated?.value.ownModules?.length
+    const patched = mayPatch && (await (await import('./patch.ts')).patchGraph(inner, outdated, all, options))
+    return patched || (await import('./bundle.ts')).bundleModules(inner, all, options)
   })
   const graph = await afterErrors(
     bundles.flatMap((bundle) => misses.get(bundle) ?? []),

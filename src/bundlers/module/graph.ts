@@ -9,6 +9,8 @@ import type { ImportedSheet } from './imported-sheets.ts'
 export interface ModuleEntry {
   bundle: BundleConfig
   members: Member[]
+  /** The entry's code, if it is to do more with its members than import them. */
+  source?: string
 }
 
 export interface GraphOptions {
@@ -20,6 +22,8 @@ export interface GraphOptions {
   patterns: Record<string, OutputPattern>
   /** Whether the bundler minifies. Otherwise that is left to a later step. */
   minify: boolean
+  /** Further imports to leave as they are. */
+  external?: RegExp
 }
 
 /** The bundler's output, as plain data that can be cached. */
@@ -28,6 +32,23 @@ export interface Graph {
   /** By the ids in each chunk's `styles`. */
   sheets: Record<string, ImportedSheet>
   emitted: EmittedFile[]
+  /** In development only. */
+  ownModules?: OwnModule[]
+}
+
+/** One of the app's modules, with all that is needed to render its chunk again after an edit. */
+export interface OwnModule {
+  id: string
+  /** The name of the chunk that holds it, and nothing else. */
+  chunk: string
+  /** Its file's text. */
+  text: string
+  /** The modules that it imports, in order. */
+  imports: string[]
+  exports: string[]
+  /** The exports that other modules use by name. */
+  usedExports: string[]
+  usedAs: 'names' | 'namespace' | 'lazy entry'
 }
 
 /** A file that a plugin emitted. */

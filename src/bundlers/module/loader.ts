@@ -31,8 +31,8 @@ export const RELEASE = '\0assets:release'
 const LANGS: Record<string, Lang> = { '.ts': 'ts', '.mts': 'ts', '.cts': 'ts', '.tsx': 'tsx', '.jsx': 'jsx' }
 
 /** An entry of several files is a module that imports them all. */
-export function inputOf({ bundle, members }: ModuleEntry): string {
-  return members.length === 1 && members[0] ? members[0].file.path : ENTRY + bundle.name
+export function inputOf({ bundle, members, source }: ModuleEntry): string {
+  return !source && members.length === 1 && members[0] ? members[0].file.path : ENTRY + bundle.name
 }
 
 /** Gives the bundler each module's code, through our languages and plugins. */
@@ -125,7 +125,8 @@ export class Loader {
     if (id.startsWith(RELEASE))
       return { code: await listRelease(this.#step, this.bundle, parseId(id).query), moduleType: 'js' }
     const entry = this.#entries.find(({ bundle }) => id === ENTRY + bundle.name)
-    return entry && { code: entry.members.map(({ file }) => `import ${JSON.stringify(file.path)}`).join('\n') }
+    const imports = entry?.members.map(({ file }) => `import ${JSON.stringify(file.path)}`)
+    return imports && { code: entry?.source ?? imports.join('\n') }
   }
 
   async #script(id: string, file: SourceFile): Promise<SourceDescription> {

@@ -127,6 +127,8 @@ function fingerprint(
   drafts: Map<string, Draft>,
   leadsTo: (name: string) => string[],
 ): [string, Draft][] {
+  if (chunks.every(({ placeholder }) => !placeholder))
+    return chunks.map(({ name }) => [name, { ...(drafts.get(name) as Draft), seed: undefined }])
   const own = new Map([...drafts].map(([name, { seed, text }]) => [name, seed ?? sha256(text)]))
   const seedOf = (name: string): string => sha256([name, ...leadsTo(name).sort()].map((other) => own.get(other)).join())
   const seeds = new Map(chunks.flatMap(({ name, placeholder }) => (placeholder ? [[placeholder, seedOf(name)]] : [])))

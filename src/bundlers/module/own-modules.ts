@@ -1,0 +1,46 @@
+import type { OutputChunk } from 'rolldown'
+import { escapeRegExp } from '../../base/patterns.ts'
+import type { Run } from './adapter.ts'
+import type { ChunkNames } from './chunk-names.ts'
+import type { OwnModule } from './graph.ts'
+import { parseId } from './ids.ts'
+
+/** Lists the app's ES modules whose chunk can be rendered again without the others. */
+export function describeOwnModules(
+  { step, loader, modules }: Run,
+  output: OutputChunk[],
+  names: ChunkNames,
+): OwnModule[] {
+  const { project } = step
+  // An import such as `./menu.js?raw` puts the file's text into another chunk too.
+  const withQuery = new Set([...modules.keys()].filter((id) => id.includes('?')).map((id) => parseId(id).path))
+
+  return output.flatMap((chunk): OwnModule | [] => {
+    const [id = '', other] = chunk.moduleIds
+    const info = modules.get(id)
+    const isAlone = other === undefined && !chunk.isEntry && !id.includes('?') && !withQuery.has(id)
+    if (!info || !isAlone || !loader.scripts.has(id) || project.isPackaged(id)) return []
+    const { inputFormat, exports, importedIds, dynamicallyImportedIds } = info
+    if (inputFormat !== 'es' || id.endsWith('.json') || exports.includes('*')) return []
+    return {
+      id: project.id(id),
+      chunk: names.of(chunk.fileName)?.name ?? chunk.fileName,
+      text: project.text(id),
+      imports: [...importedIds, ...dynamicallyImportedIds].map((imported) => names.portable(imported)),
+      exports: exports.toSorted(),
+      ...usesOf(chunk, id),
+    }
+  })
+}
+
+/** This is read off the chunk, and may be wrong. It then fails to give the same chunk again, which is checked. */
+function usesOf(chunk: OutputChunk, id: string): Pick<OwnModule, 'usedExports' | 'usedAs'> {
+  const { code, exports, isDynamicEntry, modules } = chunk
+  if (isDynamicEntry) return { usedAs: 'lazy entry', usedExports: exports.toSorted() }
+  const usedAs = exports.some((name) => name.endsWith('_exports')) ? 'namespace' : 'names'
+  // The chunk exports a default or a renamed export under its local name.
+  const isUsedOutside = (name: string): boolean =>
+    exports.includes(name) ||
+    (name === 'default' ? usedAs === 'names' : !new RegExp(`\\b${escapeRegExp(name)}\\b`).test(code))
+  return { usedAs, usedExports: (modules[id]?.renderedExports ?? []).filter(isUsedOutside).sort() }
+}
