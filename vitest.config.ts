@@ -3,6 +3,8 @@ import { defineConfig } from 'vitest/config'
 
 // Tests start real compilers, servers and browsers; the limit only stops one that hangs.
 const limits = { testTimeout: 120_000, hookTimeout: 300_000 }
+// Under Vitest's own value, "test", the server would leave pages alone.
+const env = { NODE_ENV: 'development' }
 
 export default defineConfig({
   test: {
@@ -17,10 +19,11 @@ export default defineConfig({
           include: ['test/**/*.test.ts'],
           exclude: ['test/interop/**'],
           globalSetup: 'test/support/install-chromium.ts',
+          env,
           ...limits,
         },
       },
-      { test: { name: 'interop', include: ['test/interop/**/*.test.ts'], ...limits } },
+      { test: { name: 'interop', include: ['test/interop/**/*.test.ts'], env, ...limits } },
     ],
   },
 })

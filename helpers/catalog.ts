@@ -22,6 +22,8 @@ export interface CatalogOptions extends AssetsOptions {
   content?: (name: string) => Content
   /** Why the build skipped a file, as far as its name does not tell. */
   whySkipped?: (name: string) => string | undefined
+  /** Returns a stamp of the content of a bundle's part, for its URL. */
+  versionOf?: (part: string) => string
   /** Called with the name of each asset that a helper is asked for. */
   onUse?: (name: string) => void
 }
@@ -126,7 +128,7 @@ export class Catalog {
 
   #describe(name: string, entry: ManifestEntry): CatalogItem {
     const link = this.#link(entry.file, entry.fixed ? undefined : entry.integrity)
-    const links = entry.parts?.map((part) => this.#link(part)) ?? [link]
+    const links = entry.parts?.map((part) => this.#partLink(part)) ?? [link]
     return { name, entry, path: address(entry.file, this.#prefix, this.#options.host).path, link, links, tags: {} }
   }
 
@@ -134,6 +136,12 @@ export class Catalog {
     const { path, url } = address(file, this.#prefix, this.#options.host)
     // A browser checks `integrity` across origins only on a CORS request.
     return { url, integrity, crossorigin: url === path ? undefined : 'anonymous' }
+  }
+
+  #partLink(part: string): Link {
+    const link = this.#link(part)
+    const version = this.#options.versionOf?.(part)
+    return version ? { ...link, url: `${link.url}?v=${version}` } : link
   }
 
   #handleUnknown(key: string): ManifestEntry {

@@ -46,7 +46,11 @@ const { output } = await build({
   },
 })
 chmodSync('dist/src/cli/main.js', 0o755)
-writeNotices('dist', output)
+const client = await build({
+  input: 'views/live/client.js',
+  output: { file: 'dist/live-client.js', format: 'iife', comments: false },
+})
+writeNotices('dist', [...output, ...client.output])
 writeDeclarations('dist', ENTRIES)
 
 // Functions and plugins cannot be written in JSON or YAML, so the schema says nothing of them.

@@ -34,7 +34,7 @@ export async function run(root) {
     writeFiles(root, { [`assets/${name(n)}`]: `${classicScript(n)}window.edit = ${edit}\n` })
     const part = (await text('/'))
       .match(/src="[^"]+/g)
-      .find((source) => source.endsWith(name(n)))
+      .find((source) => source.includes(name(n)))
       .slice(5)
     if (!(await text(part)).includes(`window.edit = ${edit}`)) throw new Error('The page was stale.')
     times.push(performance.now() - started)

@@ -66,6 +66,11 @@ export class Pipeline {
     return this.#repeatsBuild || envChanged || (this.#disk?.changed() ?? true)
   }
 
+  /** The folders that the last build looked at, each with a test for the names in it that mattered. */
+  folders(): [string, (name: string) => boolean][] {
+    return this.#disk?.folders() ?? []
+  }
+
   /**
    * An asset that fails is in the build's `errors`. Only a mistake that spoils all of them throws. With `only`, it builds
    * those assets or groups, and what they refer to.

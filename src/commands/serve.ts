@@ -35,7 +35,11 @@ export async function serve(options: ServeOptions): Promise<{ url: string; close
   const live = new LiveBuild({ root, config }, log)
   await live.start()
   await live.refresh('page')
-  const assets = new AssetServer(developmentBackend({ live, isAllowed }, {}, log), {}, log)
+  const assets = new AssetServer(
+    developmentBackend({ live, isAllowed, listens: 'reload' }, { liveReload: true }, log),
+    {},
+    log,
+  )
   const mount = assets.mountAt('')
 
   async function respond(request: IncomingMessage): Promise<AssetResponse> {

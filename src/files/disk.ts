@@ -118,6 +118,14 @@ export class Disk {
     return [...this.#realPaths].some(([path, real]) => realPath(path) !== real)
   }
 
+  /** The folders that were looked at, each with a test for the names that were asked for. */
+  folders(): [string, (name: string) => boolean][] {
+    return [...this.#folders].map(([path, { asked }]) => [
+      path,
+      (name) => asked === 'all' || asked.has(name.normalize('NFC')),
+    ])
+  }
+
   #folder(path: string): FolderRecord {
     let record = this.#folders.get(path)
     if (!record) {

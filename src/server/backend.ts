@@ -1,7 +1,8 @@
 import type { Catalog } from '../../helpers/catalog.ts'
 import type { Page } from '../../helpers/page.ts'
 import type { Nonces } from '../../helpers/tags.ts'
-import type { Answer, AssetRequest, ResponseHeaders } from './http.ts'
+import { stackFrames } from '../base/errors.ts'
+import type { Answer, AssetRequest, AssetResponse, ResponseHeaders } from './http.ts'
 import type { Logger, ServerOptions } from './options.ts'
 
 /** Returns the current catalog, for the helpers. */
@@ -37,6 +38,8 @@ export interface Development {
   finishHeaders(exchange: Exchange): void
   /** Adds the live-reload client to a whole page. */
   finishBody(exchange: Exchange, html: string): string
+  /** Returns the page to send in place of the framework's own reply to an error, if the request is for a page. */
+  errorPage(request: AssetRequest, failure: Failure): string | undefined
   /** Adds the folders of the framework's templates, unless the options name some. */
   watchViews(folders: string[]): void
   /** Ends the connections of open pages, which would keep the app from closing. */
@@ -45,9 +48,28 @@ export interface Development {
 
 export interface Visit {
   /** The request's handler must wait for this. It tells whether the build is now up to date. */
-  ready?: Promise<boolean>
+  ready: Promise<boolean>
+  /** If it is not, the handler must run inside this. */
+  runUnchecked<T>(handler: () => T): T
+  /** Returns what to send in place of the handler's response, if that was made from an old build. */
+  retry(): AssetResponse | undefined
   /** Call when the response is complete. */
   end(status: number, headers: ResponseHeaders): void
+}
+
+/** An error that the app has not handled. */
+export interface Failure {
+  /** The message, followed by the frames. */
+  stack: string
+  /** The name of the view that the route asked to render. */
+  view?: string
+}
+
+export function failureOf(error: unknown, view?: string): Failure {
+  if (!(error instanceof Error)) return { stack: String(error), view }
+  const { stack = '', message } = error
+  // An engine may have added the template's name to the message, after the stack was made.
+  return { stack: stack.includes(message) ? stack : [String(error), ...stackFrames(error)].join('\n'), view }
 }
 
 /** The server as it is seen at one place in the app. */

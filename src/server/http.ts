@@ -4,6 +4,7 @@ import type { Readable } from 'node:stream'
 /** What the server reads of a request. Node's and Fastify's requests are of this type as they are. */
 export interface AssetRequest {
   method?: string
+  url?: string
   headers: IncomingHttpHeaders
 }
 
@@ -80,6 +81,10 @@ export function pathOf(url = '/'): string {
   const query = url.indexOf('?')
   const path = query < 0 ? url : url.slice(0, query)
   return path.startsWith('/') ? path : path.replace(/^\w+:\/\/[^/]*/, '')
+}
+
+export function queryOf({ url = '' }: AssetRequest): URLSearchParams {
+  return new URLSearchParams(/\?.*/.exec(url)?.[0])
 }
 
 /** A mount path with a parameter is the visitor's text, and goes into the URLs in tags and in inlined code. */

@@ -40,8 +40,8 @@ export interface ServerOptions extends ProjectOptions, SourceOptions {
   earlyHints?: boolean | 'http1'
   /** `warn` logs an unknown asset and writes its plain path, instead of throwing. */
   unknown?: 'error' | 'warn'
-  /** `false` turns off live reload in development. */
-  liveReload?: boolean
+  /** `'morph'` merges a changed view into the open page. Default: `true`, and under `NODE_ENV=test` pages are left alone. */
+  liveReload?: boolean | 'morph'
   /** The folders in which a change reloads the page. By default Eta's, else `views` and `templates`. */
   views?: string | string[]
   /** Further hosts that may see development's sources and errors. `.example.com` includes subdomains; `true` is all. */

@@ -36,7 +36,11 @@ test('under a nonce CSP, a stylesheet is swapped in place, and a script or templ
     app.edit(sheet(size))
     await poll(page, margin).toBe(`${size}px`)
   }
-  await poll(page, '[...document.styleSheets].map((sheet) => sheet.href.includes("?"))').toEqual([true, false, false])
+  await poll(page, '[...document.styleSheets].map((sheet) => /\\?(?!v=)/.test(sheet.href))').toEqual([
+    true,
+    false,
+    false,
+  ])
   expect([await page.inputValue('input'), problems]).toEqual(['typed', []])
 
   app.edit({ 'assets/.app.js.tmp': 'window.version = 2' })

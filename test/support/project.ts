@@ -126,7 +126,8 @@ export function runScripts(scripts) {
   return { logged, window }
 }
 
-/** The URLs of the scripts and stylesheets in some HTML, but for the client of live reload. */
+/** The URLs of the scripts and stylesheets in some HTML, without development's versions and client. */
 export function urlsIn(html) {
-  return [...html.matchAll(/ (?:src|href)="(?!data:|[^"]*\/_live\/)([^"]+)"/g)].map((match) => match[1])
+  const urls = [...html.matchAll(/ (?:src|href)="(?!data:|[^"]*\/_live\/)([^"]+)"/g)].map((match) => match[1])
+  return urls.map((url) => url.replace(/\?v=[\da-f]{12}$/, ''))
 }

@@ -10,6 +10,10 @@ document.addEventListener('click', async ({ target }) => {
   setTimeout(() => notice.replaceChildren(), 2500)
 })
 
+document.getElementById('measure').addEventListener('click', () => {
+  if (!document.getElementById('sizes')) notice.textContent = 'Building for production…'
+})
+
 document.getElementById('filter').addEventListener('input', ({ target }) => {
   const wanted = target.value.trim().toLowerCase()
   for (const row of document.querySelectorAll('[data-name]'))

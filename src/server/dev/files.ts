@@ -1,11 +1,11 @@
 import { createReadStream } from 'node:fs'
 import { type BuiltFile, bytesOf } from '../../api/build.ts'
-import { sha256 } from '../../base/digest.ts'
 import { contentType } from '../../release/headers.ts'
 import { conditionalResponse, headOf, rangeOf, unsatisfiable } from '../files/conditions.ts'
 import type { AssetRequest, AssetResponse } from '../http.ts'
+import { asksForVersion, checksumOf } from './versions.ts'
 
-/** Names stay the same in development, so browsers revalidate, and get a 304 for unchanged files. */
+/** Names stay the same in development, so browsers must revalidate any URL that lacks the file's version. */
 export function builtFileResponse(request: AssetRequest, file: BuiltFile): AssetResponse {
   const type = contentType(file.type)
   // HTML is sent as a string and never cached, so that the live-reload client is injected with the current state.
@@ -16,7 +16,7 @@ export function builtFileResponse(request: AssetRequest, file: BuiltFile): Asset
   const headers: Record<string, string> = {
     etag,
     'content-type': type,
-    'cache-control': 'no-cache',
+    'cache-control': asksForVersion(request, file) ? 'private, max-age=31536000, immutable' : 'no-cache',
     'accept-ranges': 'bytes',
   }
   // As in production, a script below the prefix may control the whole site.
@@ -32,12 +32,4 @@ export function builtFileResponse(request: AssetRequest, file: BuiltFile): Asset
   if (request.method === 'HEAD') return head
   if (!Buffer.isBuffer(content)) return { ...head, body: createReadStream(content.path, range) }
   return { ...head, body: range ? content.subarray(range.start, range.end + 1) : content }
-}
-
-/** Lazy content is generated once, and then stored on the file along with its checksum. */
-export function checksumOf(file: BuiltFile | undefined): string {
-  if (!file) return ''
-  if (typeof file.content === 'function') file.content = file.content()
-  file.checksum ??= sha256(bytesOf(file))
-  return file.checksum
 }

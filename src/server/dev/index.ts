@@ -4,22 +4,24 @@ import { Catalog } from '../../../helpers/catalog.ts'
 import { placeholderEntry } from '../../../helpers/manifest.ts'
 import { address, localPart } from '../../../helpers/urls.ts'
 import { bytesOf } from '../../api/build.ts'
+import { AssetError } from '../../base/errors.ts'
 import { toList } from '../../base/lists.ts'
 import { type Backend, type CatalogSource, type Development, unknownHandler } from '../backend.ts'
-import { hostOf } from '../http.ts'
 import type { Logger, ServerOptions } from '../options.ts'
-import { allowConnection } from '../policy.ts'
 import { asksForHtml, Freshness } from './freshness.ts'
 import { type HostCheck, hostCheck } from './hosts.ts'
-import { withClient } from './inject.ts'
+import type { Client } from './inject.ts'
 import { LiveBuild } from './live-build.ts'
 import { LiveReload } from './live-reload.ts'
+import { LivePages } from './pages.ts'
 import { PlainUrls } from './plain-urls.ts'
 import { route } from './routes.ts'
+import { versionOf } from './versions.ts'
 
 /** Waits for the first build, so that the helpers work at start-up, but no longer than `patience` milliseconds. */
 export async function startDevelopment(options: ServerOptions, log: Logger, patience?: number): Promise<Backend> {
   const isAllowed = hostCheck(options)
+  const listens = listening(options)
   const live = new LiveBuild(options, log)
   await live.start()
   log.info(
@@ -27,19 +29,31 @@ export async function startDevelopment(options: ServerOptions, log: Logger, pati
   )
   const built = live.refresh('page')
   await (patience ? Promise.race([built, sleep(patience, undefined, { ref: false })]) : built)
-  return developmentBackend({ live, isAllowed, plainUrls: new PlainUrls(live, (text) => log.warn(text)) }, options, log)
+  return developmentBackend(
+    { live, isAllowed, listens, plainUrls: new PlainUrls(live, (text) => log.warn(text)) },
+    options,
+    log,
+  )
+}
+
+function listening({ liveReload = true }: ServerOptions): Client['listens'] {
+  if (typeof liveReload === 'string' && liveReload !== 'morph')
+    throw new AssetError(`"liveReload" must be true, false or "morph", not "${liveReload}"`)
+  if (liveReload === false) return undefined
+  return liveReload === 'morph' ? 'morph' : 'reload'
 }
 
 interface Parts {
   live: LiveBuild
   isAllowed: HostCheck
+  listens: Client['listens']
   /** Absent if the pages do not get their URLs from this process's helpers, since it then cannot tell plain ones. */
   plainUrls?: PlainUrls
 }
 
 /** Serves a live build from memory. */
 export function developmentBackend(
-  { live, isAllowed, plainUrls }: Parts,
+  { live, isAllowed, listens, plainUrls }: Parts,
   options: ServerOptions,
   log: Logger,
 ): Backend {
@@ -47,33 +61,27 @@ export function developmentBackend(
   const host = localPart(options.host ?? live.config.host)
   /** A proxy's path may go before the one that the app sees. */
   const publicPath = (path: string): string => address('', path, host).url.slice(0, -1)
-  const listens = options.liveReload !== false
+  const isQuiet = options.liveReload === undefined && process.env.NODE_ENV === 'test'
   const freshness = new Freshness(live)
   const reload = new LiveReload(live, isAllowed, () => plainUrls?.warnings ?? [])
   const views = toList(options.views ?? options.eta?.config.views ?? ['views', 'templates'])
   for (const folder of views) reload.views.add(resolve(options.views || !options.eta ? root : '', folder))
+  const context = { live, reload, plainUrls, isAllowed, isQuiet }
+  const pages = isQuiet ? undefined : new LivePages(context, listens, publicPath)
 
   const development: Development = {
     refresh: () => live.refresh('page'),
     visit(request, pattern) {
-      if (asksForHtml(request)) {
+      if (pages && asksForHtml(request)) {
         // The browser's copy of the page may hold an old state, or no client.
         delete request.headers['if-none-match']
         delete request.headers['if-modified-since']
       }
       return freshness.visit(request, pattern)
     },
-    finishHeaders({ mount, request, headers }) {
-      const url = `${hostOf(request)}${publicPath(mount.path)}/_live/events`
-      if (listens && /^[\w.:[\]-]+\/[\w./%~@-]+$/.test(url)) allowConnection(headers, url)
-    },
-    finishBody(exchange, html) {
-      if (!listens && live.build.errors.size === 0 && !plainUrls?.warnings.length) return html
-      // A page that does not listen can only show the warnings about the page before it.
-      const state = { ...reload.stateFor(exchange.request), ...(listens && { warnings: [] }) }
-      plainUrls?.startPage()
-      return withClient(exchange, html, { base: publicPath(exchange.mount.path), state, listens })
-    },
+    finishHeaders: (exchange) => pages?.finishHeaders(exchange),
+    finishBody: (exchange, html) => pages?.finishBody(exchange, html) ?? html,
+    errorPage: (request, failure) => pages?.errorPage(request, failure),
     watchViews(folders) {
       if (options.views === undefined) for (const folder of folders) reload.views.add(resolve(folder))
     },
@@ -90,6 +98,7 @@ export function developmentBackend(
         prefix: path,
         host,
         read: (file) => bytesOf(files.get(file)),
+        versionOf: isQuiet ? undefined : (part) => versionOf(files.get(part)),
         onUse: (name) => plainUrls?.noteGiven(name),
         whySkipped: (name) => skipped.get(name),
         onUnknown: unknownHandler(options, log),
@@ -109,7 +118,7 @@ export function developmentBackend(
       return Object.keys(live.build.manifest.externals ?? {}).length > 0
     },
     catalogAt,
-    respond: (name, request, path) => route({ live, reload, plainUrls, isAllowed }, name, request, publicPath(path)),
+    respond: (name, request, path) => route(context, name, request, publicPath(path)),
     publishes: () => false,
     development,
     close: () => live.close(),

@@ -1,18 +1,48 @@
-import { openTag } from '../../../helpers/attributes.ts'
+import { escapeHtml, openTag } from '../../../helpers/attributes.ts'
+import { sha256 } from '../../base/digest.ts'
 import type { Exchange } from '../backend.ts'
-import type { State } from './state.ts'
+import type { ShownError, State } from './state.ts'
 
-/** Injects the client script, which shows errors and, with `listens`, reloads. `base` is the assets' URL path. */
-export function withClient(
-  { headers, nonces }: Exchange,
-  html: string,
-  { base, state, listens }: { base: string; state: State; listens: boolean },
-): string {
+/** What a page's client is told. */
+export interface Client {
+  /** The URL path of the assets. */
+  base: string
+  state: State
+  /** How it follows changes. Without this it only shows errors. */
+  listens: 'reload' | 'morph' | undefined
+  /** Why the page could not be rendered. */
+  failure: ShownError | undefined
+}
+
+/** Injects the client script. */
+export function withClient({ headers, nonces, request }: Exchange, html: string, client: Client): string {
+  const { base, state, listens, failure } = client
   // These describe the page without its state. A 304 would leave the browser with an old state, and reloading for ever.
   headers.removeHeader('etag')
   headers.removeHeader('last-modified')
-  const data = { state: JSON.stringify(state), listens }
+  const data = {
+    state: JSON.stringify(state),
+    listens,
+    method: request.method,
+    failure: failure && JSON.stringify(failure),
+    code: listens === 'morph' ? codeStamp(html) : undefined,
+  }
   const tag = `${openTag('script', { src: `${base}/_live/client.js`, async: true, nonce: nonces().script, data })}</script>`
   const end = [...html.matchAll(/<\/body\s*>/gi)].at(-1)?.index ?? html.length
   return html.slice(0, end) + tag + html.slice(end)
+}
+
+/** The page behind the overlay. It also serves a client that runs no scripts. */
+export function errorPage({ message, frame, hint, stack = [] }: ShownError): string {
+  const text = [message, frame, hint, stack.map((call) => `at ${call}`).join('\n')].filter(Boolean).join('\n\n')
+  const head = '<meta charset="utf-8"><meta name="color-scheme" content="light dark"><title>Error</title>'
+  return `<!doctype html><html lang="en"><head>${head}</head><body><pre>${escapeHtml(text)}</pre></body></html>`
+}
+
+/** Changes with the page's scripts and with the styles before its body, which a morph would not renew. */
+function codeStamp(html: string): string {
+  const [head = ''] = html.split(/<body[\s>]/i, 1)
+  const styles = head.match(/<style\b.*?<\/style|<link\b[^>]*\bstylesheet\b[^>]*>/gis) ?? []
+  const tags = [...styles, ...(html.match(/<script\b.*?<\/script/gis) ?? [])]
+  return sha256(tags.join().replace(/\snonce=("[^"]*"|'[^']*'|[^\s>]+)|\?v=[\da-f]{12}/g, '')).slice(0, 16)
 }

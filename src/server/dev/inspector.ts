@@ -7,12 +7,20 @@ import { distinctErrors, formatProblem } from '../../base/errors.ts'
 import { packageOf, withoutPackageLayout } from '../../base/packages.ts'
 import { shipped } from '../../base/shipped.ts'
 import { formatSize } from '../../base/units.ts'
+import type { ProductionSizes } from './sizes.ts'
 
 const MAP_SIZE: [number, number] = [1000, 220]
 const LONGEST_CHAIN = 8
 
-/** Renders the inspector page. `base` is the URL path of the assets. */
-export function renderInspector({ manifest, origins, errors, warnings }: Build, base: string, nonce: string): string {
+interface PageOptions {
+  /** The URL path of the assets. */
+  base: string
+  nonce: string
+  sizes: ProductionSizes | undefined
+}
+
+export function renderInspector({ manifest, origins, errors, warnings }: Build, options: PageOptions): string {
+  const { base, nonce, sizes } = options
   const urlOf = (file: string): string => `${base}/${encodePath(file)}`
   const assets = Object.entries(manifest.assets).flatMap(([name, entry], index) => {
     const origin = origins.get(name)
@@ -51,7 +59,7 @@ export function renderInspector({ manifest, origins, errors, warnings }: Build, 
   }
 
   const eta = new Eta()
-  for (const part of ['bundle', 'copy']) eta.loadTemplate(`@${part}`, shipped(`views/inspector/${part}.eta`))
+  for (const part of ['bundle', 'copy', 'sizes']) eta.loadTemplate(`@${part}`, shipped(`views/inspector/${part}.eta`))
   const inlined = { style: shipped('views/inspector/style.css'), script: shipped('views/inspector/script.js') }
   return eta.renderString(shipped('views/inspector/page.eta'), {
     bundles,
@@ -59,6 +67,7 @@ export function renderInspector({ manifest, origins, errors, warnings }: Build, 
     files,
     ...problems,
     ...inlined,
+    sizes,
     nonce,
     formatSize,
   })

@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import { MANIFEST_VERSION } from '../../../helpers/manifest.ts'
 import { type Build, emptyBuild } from '../../api/build.ts'
 import type { ProjectOptions } from '../../api/commands.ts'
@@ -9,9 +10,11 @@ import type { Pipeline } from '../../build/pipeline.ts'
 import type { Config } from '../../config/resolve.ts'
 import { writeDeclarations } from '../../release/declarations.ts'
 import type { Logger } from '../options.ts'
+import type { ProductionSizes } from './sizes.ts'
+import type { NameFilter } from './watcher.ts'
 
-/** Who wants to know. A page must be fresh; the many files that follow it need not each look at the disk again. */
-type Asker = 'page' | 'file'
+/** Who wants to know. A page and a file event call for a look at the disk. The many files that follow a page need not. */
+type Asker = 'page' | 'event' | 'file' | 'versioned file'
 
 /** A development build that is brought up to date on request. Once it has started, nothing makes it throw. */
 export class LiveBuild {
@@ -21,6 +24,7 @@ export class LiveBuild {
   /** How long the last look at the disk took, in milliseconds. */
   lookCost = 0
   readonly #pipeline: LivePipeline
+  readonly #project: ProjectOptions
   readonly #log: Logger
   #built: Pipeline | undefined
   #logged = new Set<string>()
@@ -29,8 +33,11 @@ export class LiveBuild {
   #lookedAt = -Infinity
   #retry = false
   #closed = false
+  #isBuilding = false
+  #sizes: { build: Build; measured: Promise<ProductionSizes> } | undefined
 
   constructor(project: ProjectOptions, log: Logger) {
+    this.#project = project
     this.#log = log
     this.#pipeline = new LivePipeline(project, { mode: 'development', watching: true }, (config) => {
       this.config ??= config
@@ -45,8 +52,8 @@ export class LiveBuild {
 
   /** Resolves once the build reflects the files as they were at this call. A build under way may have read too soon. */
   refresh(asker: Asker): Promise<void> {
-    if (asker === 'file' && this.lookCost > 5 && performance.now() - this.#lookedAt < this.lookCost * 10)
-      return this.#running
+    const maySkip = asker === 'versioned file' || (asker === 'file' && this.lookCost > 5)
+    if (maySkip && performance.now() - this.#lookedAt < this.lookCost * 10) return this.#running
     // What failed may have needed something that is not tracked, so a reload always tries again.
     this.#retry ||= asker === 'page' && this.build.errors.size > 0
     this.#waiting ??= this.#running.then(() => {
@@ -55,6 +62,29 @@ export class LiveBuild {
       return this.#running
     })
     return this.#waiting
+  }
+
+  /** Whether the files have changed since `build` was made. */
+  isBehind(): boolean {
+    return this.#isBuilding || this.#isStale()
+  }
+
+  /** The app's folders that the last build looked at. */
+  ownFolders(): [string, NameFilter][] {
+    const configFile = this.currentConfig.file ?? ''
+    return (this.#built?.folders() ?? [])
+      .filter(([folder]) => !/[\\/]node_modules([\\/]|$)/.test(folder))
+      .map(([folder, wasAsked]) => [folder, (name) => wasAsked(name) || join(folder, name) === configFile])
+  }
+
+  /** Builds the sources for production too, in memory, unless that was done since they last changed. */
+  productionSizes(): Promise<ProductionSizes> {
+    const { build } = this
+    if (this.#sizes?.build !== build) {
+      const measured = import('./sizes.ts').then(({ measureProduction }) => measureProduction(this.#project))
+      this.#sizes = { build, measured }
+    }
+    return this.#sizes.measured
   }
 
   get hasBuilt(): boolean {
@@ -81,6 +111,7 @@ export class LiveBuild {
     this.#retry = false
     try {
       if (this.#closed || !(this.#isStale() || retry)) return
+      this.#isBuilding = true
       const pipeline = await this.#pipeline.current(retry)
       const build = await pipeline.build()
       this.build = build
@@ -95,6 +126,7 @@ export class LiveBuild {
         error instanceof AssetError ? error : new AssetError(messageOf(error), { hint: (error as Error).stack })
       this.build = { ...this.build, manifest: { ...this.build.manifest }, errors: new Map([['', failure]]) }
     }
+    this.#isBuilding = false
     this.#report()
   }
 

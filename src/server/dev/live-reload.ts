@@ -1,12 +1,15 @@
+import { dirname } from 'node:path'
 import { PassThrough } from 'node:stream'
 import type { Build } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
 import type { Problem } from '../../base/errors.ts'
+import { isClutter } from '../../base/file-names.ts'
 import type { AssetRequest, AssetResponse } from '../http.ts'
 import type { HostCheck } from './hosts.ts'
 import type { LiveBuild } from './live-build.ts'
-import { type State, stateOf, withoutDetails } from './state.ts'
-import { viewsStamp } from './views.ts'
+import { type BuildState, type State, stateOf, withoutDetails } from './state.ts'
+import { isServerCode, type ViewFile, viewFiles } from './views.ts'
+import { type NameFilter, Watcher } from './watcher.ts'
 
 const EVENT_HEADERS = {
   'content-type': 'text/event-stream',
@@ -16,22 +19,33 @@ const EVENT_HEADERS = {
   etag: 'W/"live"',
 }
 
+/** An editor saves in several steps, and may empty the file first. */
+const SAVE_MS = 8
+/** The time in which `node --watch` and its like end the process after an edit. */
+const RESTART_MS = 1200
+
 interface Listener {
   seesDetails: boolean
   /** The state that it was last sent. */
   known: string
 }
 
-/** Sends changes to open pages as server-sent events. Polls the disk only while a page is connected. */
+/** Sends changes to open pages as server-sent events. Looks at the disk only while a page is connected. */
 export class LiveReload {
-  /** The folders of the app's templates. */
+  /** The app's templates: folders, and single files. */
   readonly views = new Set<string>()
   readonly #live: LiveBuild
   readonly #isAllowed: HostCheck
   readonly #warnings: () => Problem[]
   readonly #listeners = new Map<PassThrough, Listener>()
-  readonly #states = new WeakMap<Build, State>()
+  readonly #states = new WeakMap<Build, BuildState>()
+  readonly #watcher = new Watcher(() => this.#hint())
+  readonly #started = Date.now()
   #timer: NodeJS.Timeout | undefined
+  #isPolling = false
+  #hasHint = false
+  /** The views that are modules, as the last poll saw them. */
+  #code: { stamp: string; changedAt: number } | undefined
 
   constructor(live: LiveBuild, isAllowed: HostCheck, warnings: () => Problem[]) {
     this.#live = live
@@ -41,7 +55,8 @@ export class LiveReload {
 
   /** The current state, as far as the request's host may see it. */
   stateFor(request: AssetRequest): State {
-    return this.#isAllowed(request) ? this.#state() : withoutDetails(this.#state())
+    const state = this.#state(viewFiles(this.views))
+    return this.#isAllowed(request) ? state : withoutDetails(state)
   }
 
   connect(request: AssetRequest): AssetResponse {
@@ -49,33 +64,69 @@ export class LiveReload {
     const stream = new PassThrough()
     this.#listeners.set(stream, { seesDetails: this.#isAllowed(request), known: '' })
     stream.on('close', () => this.#listeners.delete(stream)).write('retry: 500\n\n')
-    this.#timer ??= setTimeout(() => this.#poll()).unref()
+    if (!this.#isPolling && !this.#hasHint) this.#pollIn(0)
     return { status: 200, headers: EVENT_HEADERS, body: stream }
   }
 
   disconnect(): void {
     // Destroy the streams, because ending them would leave their connections open and idle.
     for (const stream of this.#listeners.keys()) stream.destroy()
+    this.#watcher.follow([])
   }
 
-  #state(): State {
-    const { build } = this.#live
-    const state = this.#states.get(build) ?? stateOf(build)
+  #state(views: ViewFile[]): State {
+    const { build, config } = this.#live
+    const state = this.#states.get(build) ?? stateOf(build, config.root)
     this.#states.set(build, state)
-    const page = sha256(state.page + viewsStamp([...this.views])).slice(0, 16)
-    return { ...state, warnings: this.#warnings(), page }
+    return { ...state, warnings: this.#warnings(), started: this.#started, views: stampOf(views) }
+  }
+
+  #hint(): void {
+    if (!this.#hasHint && !this.#isPolling) this.#pollIn(SAVE_MS)
+    this.#hasHint = true
+  }
+
+  #pollIn(delay: number): void {
+    clearTimeout(this.#timer)
+    this.#timer = setTimeout(() => this.#poll(), delay).unref()
   }
 
   async #poll(): Promise<void> {
-    await this.#live.refresh('file')
+    const asker = this.#hasHint ? 'event' : 'file'
+    this.#hasHint = false
+    if (this.#listeners.size === 0) return this.#watcher.follow([])
+    this.#isPolling = true
+    await this.#live.refresh(asker)
+    this.#isPolling = false
+
     const started = performance.now()
-    const state = this.#state()
+    const views = viewFiles(this.views)
+    if (!this.#expectsRestart(views)) this.#send(this.#state(views))
+    const pause = Math.max(100, (this.#live.lookCost + performance.now() - started) * 10)
+    if (this.#listeners.size > 0) this.#watcher.follow([...this.#live.ownFolders(), ...foldersOf(views)])
+    this.#pollIn(this.#hasHint ? SAVE_MS : Math.min(pause, 2000))
+  }
+
+  #send(state: State): void {
     for (const [stream, listener] of this.#listeners) {
       const data = JSON.stringify(listener.seesDetails ? state : withoutDetails(state))
       if (listener.known !== data) stream.write(`data: ${data}\n\n`)
       listener.known = data
     }
-    const pause = Math.max(100, (this.#live.lookCost + performance.now() - started) * 10)
-    this.#timer = this.#listeners.size > 0 ? setTimeout(() => this.#poll(), Math.min(pause, 2000)).unref() : undefined
   }
+
+  /** After an edit to a JSX view, a reload would get the old page, or meet the server as it goes down. */
+  #expectsRestart(views: ViewFile[]): boolean {
+    const stamp = stampOf(views.filter(({ path }) => isServerCode(path)))
+    if (stamp !== this.#code?.stamp) this.#code = { stamp, changedAt: this.#code ? performance.now() : -Infinity }
+    return performance.now() - this.#code.changedAt < RESTART_MS
+  }
+}
+
+function stampOf(views: ViewFile[]): string {
+  return sha256(views.map(({ stamp }) => stamp).join()).slice(0, 16)
+}
+
+function foldersOf(views: ViewFile[]): [string, NameFilter][] {
+  return views.map(({ path }) => [dirname(path), (name) => !isClutter(name) && !name.endsWith('.log')])
 }

@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto'
+import type { BuiltFile } from '../../api/build.ts'
 import { shipped } from '../../base/shipped.ts'
-import { type AssetRequest, type AssetResponse, errorResponse } from '../http.ts'
+import { type AssetRequest, type AssetResponse, errorResponse, queryOf } from '../http.ts'
 import { builtFileResponse } from './files.ts'
 import { ALLOW_HOST, type HostCheck } from './hosts.ts'
 import type { LiveBuild } from './live-build.ts'
 import type { LiveReload } from './live-reload.ts'
 import type { PlainUrls } from './plain-urls.ts'
+import { asksForVersion } from './versions.ts'
 
 const FORBIDDEN = errorResponse(403, `Development shows its sources only to local hosts. ${ALLOW_HOST}`)
 
@@ -14,20 +16,22 @@ export interface RouteContext {
   reload: LiveReload
   plainUrls: PlainUrls | undefined
   isAllowed: HostCheck
+  /** The app is under test: nothing is added to its pages, and nothing polls. */
+  isQuiet: boolean
 }
 
 /** Answers a request for `name`. `base` is the URL path of the assets. */
 export async function route(
-  { live, reload, plainUrls, isAllowed }: RouteContext,
+  { live, reload, plainUrls, isAllowed, isQuiet }: RouteContext,
   name: string,
   request: AssetRequest,
   base: string,
 ): Promise<AssetResponse | undefined> {
-  if (name === '_live/events') return reload.connect(request)
-  if (name === '_live/client.js') return clientScript()
-  if (name === '_inspect') return isAllowed(request) ? inspector(live, base) : FORBIDDEN
+  if (name === '_live/events') return isQuiet ? { status: 204, headers: {} } : reload.connect(request)
+  if (name === '_live/client.js') return builtFileResponse(request, clientScript(isQuiet))
+  if (name === '_inspect') return isAllowed(request) ? inspector(live, request, base) : FORBIDDEN
 
-  await live.refresh('file')
+  await live.refresh(asksForVersion(request, live.build.files.get(name)) ? 'versioned file' : 'file')
   const { files, manifest, errors } = live.build
   const error = errors.get(name) ?? errors.get(name.replaceAll('~', '/'))
   if (error) return errorResponse(500, isAllowed(request) ? error.message : `This does not build. ${ALLOW_HOST}`)
@@ -40,13 +44,13 @@ export async function route(
   return isSourceMap && !isAllowed(request) ? FORBIDDEN : builtFileResponse(request, file)
 }
 
-function clientScript(): AssetResponse {
-  const headers = { 'content-type': 'text/javascript; charset=utf-8', 'cache-control': 'no-cache' }
-  return { status: 200, headers, body: shipped('views/live/client.js') }
+function clientScript(isQuiet: boolean): BuiltFile {
+  return { type: 'text/javascript', content: Buffer.from(isQuiet ? '' : shipped('dist/live-client.js')) }
 }
 
-async function inspector(live: LiveBuild, base: string): Promise<AssetResponse> {
+async function inspector(live: LiveBuild, request: AssetRequest, base: string): Promise<AssetResponse> {
   const [{ renderInspector }] = await Promise.all([import('./inspector.ts'), live.refresh('page')])
+  const sizes = queryOf(request).has('sizes') ? await live.productionSizes() : undefined
   const nonce = randomBytes(16).toString('hex')
   const headers = {
     'content-type': 'text/html; charset=utf-8',
@@ -54,5 +58,5 @@ async function inspector(live: LiveBuild, base: string): Promise<AssetResponse> 
     'referrer-policy': 'same-origin',
     'content-security-policy': `default-src 'nonce-${nonce}'; img-src 'self' data:; connect-src 'self'`,
   }
-  return { status: 200, headers, body: renderInspector(live.build, base, nonce) }
+  return { status: 200, headers, body: renderInspector(live.build, { base, nonce, sizes }) }
 }

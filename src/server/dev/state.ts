@@ -1,36 +1,56 @@
+import { resolve } from 'node:path'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { Build } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
-import { codeFrame, distinctErrors } from '../../base/errors.ts'
-import { checksumOf } from './files.ts'
+import { distinctErrors } from '../../base/errors.ts'
+import { excerpt } from './excerpt.ts'
 import { ALLOW_HOST } from './hosts.ts'
+import { checksumOf } from './versions.ts'
 
-/** The state that a page compares to find out whether it is up to date. */
-export interface State {
-  /** A hash that changes whenever the page needs a full reload. */
+/** An error, as the overlay shows it. */
+export interface ShownError {
+  message: string
+  /** The file and line, and the lines around it. */
+  frame?: string
+  hint?: string
+  /** The app's own stack frames. */
+  stack?: string[]
+}
+
+export interface BuildState {
+  /** A hash that changes whenever the assets call for a full reload. */
   page: string
   /** A checksum for each stylesheet, by its path below the prefix. */
   styles: Record<string, string>
-  errors: { message: string; frame?: string; hint?: string }[]
+  errors: ShownError[]
+}
+
+/** The state that a page compares to find out whether it is up to date. */
+export interface State extends BuildState {
+  /** When the server started, in milliseconds since 1970. */
+  started: number
+  /** A hash that changes with any template. */
+  views: string
   /** About the URLs that pages have asked for. */
   warnings: { message: string; hint?: string }[]
 }
 
-export function stateOf({ manifest, files, errors }: Build): State {
+export const HIDDEN_ERROR: ShownError = { message: 'The details are in the server’s log.', hint: ALLOW_HOST }
+
+export function stateOf({ manifest, files, errors }: Build, root: string): BuildState {
   const styles: State['styles'] = {}
   const rest = Object.values(manifest.assets).map(({ file, type, checksum, parts = [] }) => {
     if (type !== 'text/css') return [file, checksum, parts]
     styles[encodePath(file)] = checksum.slice(0, 8)
     for (const part of parts) styles[encodePath(part)] = checksumOf(files.get(part)).slice(0, 8)
-    return parts
+    return [file, parts]
   })
   return {
-    page: sha256(JSON.stringify(rest)),
+    page: sha256(JSON.stringify(rest)).slice(0, 16),
     styles,
-    warnings: [],
     errors: distinctErrors(errors.values()).map(({ problem: { message, location, hint } }) => ({
       message,
-      frame: location && codeFrame(location),
+      frame: location && excerpt(location, resolve(root, location.file)),
       hint,
     })),
   }
@@ -38,6 +58,5 @@ export function stateOf({ manifest, files, errors }: Build): State {
 
 /** Errors and warnings quote sources and paths. */
 export function withoutDetails(state: State): State {
-  const error = { message: 'The details are in the server’s log.', hint: ALLOW_HOST }
-  return { ...state, errors: state.errors.length > 0 ? [error] : [], warnings: [] }
+  return { ...state, errors: state.errors.length > 0 ? [HIDDEN_ERROR] : [], warnings: [] }
 }

@@ -2,15 +2,16 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Assets } from '../../../../helpers/assets.ts'
 import type { Nonces } from '../../../../helpers/tags.ts'
 import { toList } from '../../../base/lists.ts'
-import type { Mount } from '../../backend.ts'
+import type { Mount, Visit } from '../../backend.ts'
 import { type AssetResponse, escapePath, pathOf } from '../../http.ts'
 import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
 import { noncesOf } from '../../policy.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
 import type { AssetServer, Start } from '../../server.ts'
 import { endWithServer, send } from '../node-response.ts'
-import { insteadOfNotFound } from './not-found.ts'
+import { failureReader } from './errors.ts'
 import { PageInterceptor } from './pages.ts'
+import { insteadOfNotFound, replaceIf } from './replace.ts'
 import { type ExpressApp, warnOfExposure } from './static.ts'
 
 declare global {
@@ -128,13 +129,19 @@ function passToApp(server: AssetServer, call: Call): void {
   addHelpers(server, call)
   pages.preloading?.sendEarlyHints(request, response, path)
 
-  const visit = development?.visit(request, path)
-  if (visit) response.once('finish', () => visit.end(response.statusCode, response))
-  if (visit?.ready) visit.ready.then(() => next(), next)
+  if (development) passWhenFresh(development.visit(request, path), call).catch(next)
   else next()
 }
 
-function addHelpers({ pages }: AssetServer, { request, response, mount, path }: Call): void {
+async function passWhenFresh(visit: Visit, { response, next }: Call): Promise<void> {
+  response.once('finish', () => visit.end(response.statusCode, response))
+  if (await visit.ready) return next()
+  const sendRetry = (): void => send(response, visit.retry() as AssetResponse)
+  replaceIf(response, () => visit.retry() !== undefined, sendRetry)
+  visit.runUnchecked(next)
+}
+
+function addHelpers({ pages, development }: AssetServer, { request, response, mount, path }: Call): void {
   response.locals ??= {}
   // helmet's documentation uses `cspNonce`.
   const nonces = (): Nonces => noncesOf(response, response.locals?.cspNonce ?? response.locals?.nonce)
@@ -149,6 +156,13 @@ function addHelpers({ pages }: AssetServer, { request, response, mount, path }: 
 
   if (!pages.changesAll) return
   interceptor.intercept()
+  if (development) {
+    const failureIn = failureReader(response)
+    interceptor.replacePages((html) => {
+      const failure = failureIn(html)
+      return failure && development.errorPage(request, failure)
+    })
+  }
   const { send: sendBody } = response
   if (!sendBody) return
   response.send = (...args) => {

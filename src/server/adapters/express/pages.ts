@@ -13,6 +13,7 @@ export class PageInterceptor {
   readonly #pages: Pages
   readonly #exchange: (headers: ResponseHeaders) => Exchange
   #ourEnd: unknown
+  #replace: ((html: string) => string | undefined) | undefined
   /** Part of the body has passed. */
   #hasBegun = false
   /** Whether the app itself has compressed the body. Middleware that is going to do so sets the header after us. */
@@ -39,6 +40,18 @@ export class PageInterceptor {
     this.#ourEnd = methods.end
   }
 
+  /** Lets `replace` give another page for any that is sent, including those of Express's own error handler. */
+  replacePages(replace: (html: string) => string | undefined): void {
+    const response = this.#response
+    const { setHeader } = response
+    this.#replace = replace
+    // That handler sets a CSP and calls `end`, which compression middleware may have wrapped by then.
+    response.setHeader = (name, value) => {
+      if (response.statusCode >= 400 && name === 'Content-Security-Policy') this.intercept()
+      return setHeader.call(response, name, value)
+    }
+  }
+
   #finishHeaders(): void {
     const response = this.#response
     if (!isHtml(response)) return
@@ -58,7 +71,7 @@ export class PageInterceptor {
     if (html === undefined || (response.headersSent && response.hasHeader('content-length'))) return args
 
     const headers = response.headersSent ? readOnly(response) : response
-    const finished = this.#pages.finishBody(this.#exchange(headers), html)
+    const finished = this.#pages.finishBody(this.#exchange(headers), this.#replace?.(html) ?? html)
     if (response.hasHeader('content-length')) response.setHeader('content-length', Buffer.byteLength(finished))
     return [finished, ...args.slice(1)]
   }

@@ -29,6 +29,11 @@ export async function rewriteBody(original: Response, rewrite: Rewrite): Promise
   return new Response(rewritten, draft)
 }
 
+export async function textOf(response: Response): Promise<string> {
+  const bytes = Buffer.from(await response.arrayBuffer())
+  return String(decompress(bytes) ?? bytes)
+}
+
 /** `fetch` decompresses a body and leaves its `Content-Encoding` in place. */
 function decompress(bytes: Buffer): Buffer | undefined {
   try {

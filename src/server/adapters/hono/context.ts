@@ -5,7 +5,7 @@ export function requestOf({ req }: Context): AssetRequest {
   const headers = Object.fromEntries(req.raw.headers)
   // Over HTTP/2, and in `app.request()`, only the URL has the host.
   headers.host ??= new URL(req.url).host
-  return { method: req.method, headers }
+  return { method: req.method, url: req.url, headers }
 }
 
 /** Returns the function that tells the pattern under which a middleware runs, such as `/:lang/*`. */

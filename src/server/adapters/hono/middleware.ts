@@ -4,7 +4,7 @@ import type { Context, MiddlewareHandler, Next } from 'hono'
 import type { StatusCode } from 'hono/utils/http-status'
 import type { Assets } from '../../../../helpers/assets.ts'
 import type { Nonces } from '../../../../helpers/tags.ts'
-import type { Exchange, Mount } from '../../backend.ts'
+import { type Development, type Exchange, failureOf, type Mount } from '../../backend.ts'
 import {
   type AssetRequest,
   type AssetResponse,
@@ -21,7 +21,7 @@ import type { PublicFile } from '../../public-folder.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
 import type { AssetServer, Start } from '../../server.ts'
 import { endWithServer } from '../node-response.ts'
-import { rewriteBody } from './body.ts'
+import { rewriteBody, textOf } from './body.ts'
 import { baseOf, beforeSending, headersOf, patternReader, replaceResponse, requestOf } from './context.ts'
 
 declare module 'hono' {
@@ -77,18 +77,35 @@ async function passToApp(server: AssetServer, call: Call, next: Next): Promise<v
   context.set('assets', helpers)
   if (node.incoming && node.outgoing) pages.preloading?.sendEarlyHints(node.incoming, node.outgoing, path)
   const visit = development?.visit(request, path)
-  await visit?.ready
+  const isUnchecked = visit && !(await visit.ready)
 
   const findPublic = (status: unknown): PublicFile | undefined =>
     status === 404 ? publicFolder?.find(mount, path, request) : undefined
-  const file = await next().then(
+  const file = await (isUnchecked ? visit.runUnchecked(next) : next()).then(
     () => findPublic(context.res.status),
     // A not-found handler may throw an `HTTPException`.
     (error) => findPublic(error?.status) ?? Promise.reject(error),
   )
-  if (publicFolder && file) send(call, await publicFolder.respond(file, request))
-  else await finishPage(server, call, helpers)
+  const answer = publicFolder && file ? await publicFolder.respond(file, request) : visit?.retry()
+  if (answer) send(call, answer)
+  else {
+    if (development && context.error) await showError(development, call)
+    await finishPage(server, call, helpers)
+  }
   visit?.end(context.res.status, headersOf(context.res))
+}
+
+/** Replaces Hono's own reply to an error, which is all that tells that the app has no `onError`. */
+async function showError(development: Development, { context, request }: Call): Promise<void> {
+  const { status, headers } = context.res
+  if (status !== 500 || !headers.get('content-type')?.startsWith('text/plain')) return
+  if ((await textOf(context.res.clone())) !== 'Internal Server Error') return
+  const page = development.errorPage(request, failureOf(context.error))
+  if (!page) return
+  const kept = new Headers(headers)
+  for (const name of ['content-encoding', 'content-length']) kept.delete(name)
+  kept.set('content-type', 'text/html; charset=utf-8')
+  replaceResponse(context, () => new Response(page, { status, headers: kept }))
 }
 
 function send({ context, node }: Call, answer: AssetResponse): void {

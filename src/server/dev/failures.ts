@@ -1,0 +1,80 @@
+// Finds where a route or a view failed. It goes by the error's text, which is all that Express hands on.
+
+import { isAbsolute, join, relative, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { stripVTControlCharacters } from 'node:util'
+import { fileSize } from '../../base/digest.ts'
+import { isInside } from '../../base/file-names.ts'
+import { packageFolder } from '../../base/shipped.ts'
+import type { Failure } from '../backend.ts'
+import { excerpt, linesOf } from './excerpt.ts'
+import type { ShownError } from './state.ts'
+import { type Position, positionInTemplate, withoutExcerpt } from './template-errors.ts'
+import { isServerCode } from './views.ts'
+
+/** The app, as far as it is needed to read an error. */
+export interface App {
+  root: string
+  /** The paths of its templates. */
+  views: string[]
+}
+
+interface Frame extends Position {
+  /** The function's name, if it has one. */
+  name?: string
+}
+
+/** Returns the error for the overlay, and the path of the file at fault. */
+export function describeFailure({ stack, view }: Failure, app: App): { error: ShownError; path?: string } {
+  const text = stripVTControlCharacters(stack)
+  const end = /^ +at .*[\d)]( \{)?$/m.exec(text)?.index ?? text.length
+  const message = text.slice(0, end).trim()
+  const lines = text.slice(end).split('\n')
+  const frames = lines.map(frameOf)
+  const isOwn = (frame: Frame | undefined): frame is Frame => frame !== undefined && isOwnFile(frame.path, app)
+  const ownFrames = frames.filter(isOwn)
+
+  // Engines compile a template to a function without a file, so its frame says "eval" or "<anonymous>".
+  const callees = ownFrames[0] ? lines.slice(0, frames.indexOf(ownFrames[0])) : lines
+  const isInTemplate = callees.some((line) => /\beval\b|<anonymous>:\d|[\\/](eta|ejs|handlebars)[\\/]/.test(line))
+  const templates = app.views.filter((path) => !isServerCode(path))
+  const isProjectFile = (path: string): boolean => isOwnFile(path, app) && !isServerCode(path)
+  // A function of the app's may have failed although a template called it.
+  const isThrownByApp = ownFrames[0] !== undefined && !isInTemplate && callees.length === 0
+  const position =
+    (!isThrownByApp && positionInTemplate(message, { templates, view, isInTemplate, isProjectFile })) || ownFrames[0]
+
+  const idOf = (path: string): string => relative(app.root, path).replaceAll('\\', '/')
+  const show = ({ name, path, line, column }: Frame): string =>
+    name ? `${name} (${idOf(path)}:${line}:${column})` : `${idOf(path)}:${line}:${column}`
+  const error = {
+    message: withoutExcerpt(message).replaceAll(join(app.root, '/'), ''),
+    frame: position && frameAt(position, idOf(position.path)),
+    stack: ownFrames.map(show),
+  }
+  return { error, path: position?.path }
+}
+
+/** If the engine does not tell the line, the start of the file is better than nothing. */
+function frameAt({ path, line, column }: Position, file: string): string {
+  if (line) return excerpt({ file, line, column }, path)
+  const rows = linesOf(path).slice(0, 20)
+  return [file, ...rows.map((text, index) => `  ${String(index + 1).padStart(2)} | ${text.slice(0, 120)}`)].join('\n')
+}
+
+function frameOf(text: string): Frame | undefined {
+  const [, name, place = '', line, column] =
+    /^ +at (?:async )?(?:(.*?) \()?(.+?):(\d+):(\d+)\)?( \{)?$/.exec(text) ?? []
+  const isUrl = place.startsWith('file:') && URL.canParse(place)
+  const path = isUrl ? fileURLToPath(place.replace(/\?.*/, '')) : place
+  return isAbsolute(path) ? { name, path: resolve(path), line: Number(line), column: Number(column) } : undefined
+}
+
+/** A message may quote a visitor's text, so it must not lead to just any file. */
+function isOwnFile(path: string, { root, views }: App): boolean {
+  if (views.includes(path)) return true
+  const isOurs = ['dist', 'src', 'helpers'].some((folder) => isInside(path, join(packageFolder(), folder)))
+  const isHidden = /[\\/](node_modules[\\/]|\.[^\\/]*$)/.test(path)
+  const isInProject = [root, process.cwd()].some((folder) => isInside(path, folder))
+  return isInProject && !isOurs && !isHidden && fileSize(path) !== undefined
+}

@@ -1,0 +1,68 @@
+import { resolve } from 'node:path'
+import { isInside } from '../../base/file-names.ts'
+import type { Exchange, Failure } from '../backend.ts'
+import { type AssetRequest, hostOf } from '../http.ts'
+import { allowConnection, allowInlineScript, allowScript } from '../policy.ts'
+import { describeFailure } from './failures.ts'
+import { asksForHtml } from './freshness.ts'
+import { type Client, errorPage, withClient } from './inject.ts'
+import type { RouteContext } from './routes.ts'
+import { HIDDEN_ERROR, type ShownError } from './state.ts'
+import { withChunkVersions } from './versions.ts'
+import { isServerCode, viewFiles } from './views.ts'
+
+/** What development adds to the app's pages: the client, the versions of chunks, and the page for an error. */
+export class LivePages {
+  readonly #context: RouteContext
+  readonly #listens: Client['listens']
+  readonly #publicPath: (path: string) => string
+  readonly #failures = new WeakMap<AssetRequest, ShownError>()
+  /** The hash of each page's import map, for a CSP that is set after the body. */
+  readonly #hashes = new WeakMap<AssetRequest, string>()
+
+  constructor(context: RouteContext, listens: Client['listens'], publicPath: (path: string) => string) {
+    this.#context = context
+    this.#listens = listens
+    this.#publicPath = publicPath
+  }
+
+  finishHeaders({ mount, request, headers, status }: Exchange): void {
+    const hash = this.#hashes.get(request)
+    if (hash) allowInlineScript(headers, hash)
+    const folder = `${hostOf(request)}${this.#publicPath(mount.path)}/_live`
+    if (!/^[\w.:[\]-]+\/[\w./%~@-]+$/.test(folder)) return
+    if (this.#listens) allowConnection(headers, `${folder}/events`)
+    // Express's error pages forbid all scripts.
+    if (this.#listens || status >= 500) allowScript(headers, `${folder}/client.js`)
+  }
+
+  finishBody(exchange: Exchange, original: string): string {
+    const { live, reload, plainUrls } = this.#context
+    const { request, mount } = exchange
+    const listens = this.#listens
+    const base = this.#publicPath(mount.path)
+    const failure = this.#failures.get(request)
+    const { html, hash } = failure
+      ? { html: original }
+      : withChunkVersions(exchange, original, { build: live.build, base })
+    if (hash) this.#hashes.set(request, hash)
+    if (!listens && !failure && live.build.errors.size === 0 && !plainUrls?.warnings.length) return html
+    // A page that does not listen can only show the warnings about the page before it.
+    const state = { ...reload.stateFor(request), ...(listens && { warnings: [] }) }
+    plainUrls?.startPage()
+    return withClient(exchange, html, { base, state, listens, failure })
+  }
+
+  errorPage(request: AssetRequest, failure: Failure): string | undefined {
+    if (!asksForHtml(request)) return undefined
+    const { live, reload, isAllowed } = this.#context
+    const views = viewFiles(reload.views).map(({ path }) => path)
+    const { error, path } = describeFailure(failure, { root: live.config.root, views })
+    // The page must recover when this template is fixed, wherever it lies.
+    if (path && !isServerCode(path) && ![...reload.views].some((view) => view === path || isInside(path, view)))
+      reload.views.add(resolve(path))
+    const shown = isAllowed(request) ? error : HIDDEN_ERROR
+    this.#failures.set(request, shown)
+    return errorPage(shown)
+  }
+}

@@ -1,0 +1,96 @@
+// A URL with the checksum of its file, `?v=…`, is cached for good, so a reload asks only for what has changed.
+
+import { hash } from 'node:crypto'
+import { openTag } from '../../../helpers/attributes.ts'
+import { isRecord } from '../../../helpers/manifest.ts'
+import { encodePath } from '../../../helpers/urls.ts'
+import { type Build, type BuiltFile, bytesOf } from '../../api/build.ts'
+import { sha256 } from '../../base/digest.ts'
+import type { Exchange } from '../backend.ts'
+import { type AssetRequest, queryOf } from '../http.ts'
+import { allowInlineScript, blocksInlineScript } from '../policy.ts'
+
+/** Comments and inert elements are matched only to be skipped. */
+const INERT = String.raw`<!--.*?-->|<(noscript|template|textarea|title)\b.*?<\/\1`
+const SCRIPTS = new RegExp(
+  String.raw`${INERT}|(<script\b[^>]*>)(.*?)<\/script|(<link[^>]+modulepreload|<\/head)`,
+  'gis',
+)
+
+/** Lazy content is generated once, and then stored on the file along with its checksum. */
+export function checksumOf(file: BuiltFile | undefined): string {
+  if (!file) return ''
+  if (typeof file.content === 'function') file.content = file.content()
+  file.checksum ??= sha256(bytesOf(file))
+  return file.checksum
+}
+
+export function versionOf(file: BuiltFile | undefined): string {
+  return checksumOf(file).slice(0, 12)
+}
+
+/** Whether the request names the content that the file has now. */
+export function asksForVersion(request: AssetRequest, file: BuiltFile | undefined): boolean {
+  const version = queryOf(request).get('v')
+  return Boolean(version) && version === versionOf(file)
+}
+
+/**
+ * Modules import each other by their plain URLs, so that an edit changes no importer. The page's import map leads each of
+ * those to its version. A page to which the map cannot be added works too, and asks about every chunk.
+ *
+ * Returns the page, and the hash that its CSP must allow, if any. `base` is the URL path of the assets.
+ */
+export function withChunkVersions(
+  { headers, nonces }: Exchange,
+  html: string,
+  { build, base }: { build: Build; base: string },
+): { html: string; hash?: string } {
+  const versions = chunkVersions(build, base)
+  if (versions.size === 0 || /<meta[^>]+content-security-policy/i.test(html)) return { html }
+  const marks = [...html.matchAll(SCRIPTS)].filter(([, inert, script, , other]) => !inert && (script ?? other))
+  const existing = marks.find(([, , tag = '']) => /\btype=["']?importmap\b/i.test(tag))
+  const [, , tag = openTag('script', { type: 'importmap', nonce: nonces().script }), oldJson = '{}'] = existing ?? []
+  const json = withImports(oldJson, versions)
+  const start = (existing ?? marks[0])?.index
+  if (json === undefined || start === undefined) return { html }
+
+  const hash = /\bnonce=/.test(tag) ? undefined : hashOf(json)
+  if (hash) {
+    // A map that production would need, and that the CSP blocks, must fail here too.
+    if (existing && blocksInlineScript(headers, hashOf(oldJson))) return { html }
+    allowInlineScript(headers, hash)
+    if (blocksInlineScript(headers, hash)) return { html }
+  }
+  const rest = existing ? html.slice(start + tag.length + oldJson.length) : `</script>${html.slice(start)}`
+  const preloading = rest.replace(/(?<=<link rel="modulepreload" href=")[^"]+/g, (url) => versions.get(url) ?? url)
+  return { html: html.slice(0, start) + tag + json + preloading, hash }
+}
+
+function chunkVersions({ manifest, files, origins }: Build, base: string): Map<string, string> {
+  const chunks = Object.entries(manifest.assets).filter(
+    ([name, { file }]) => origins.get(name)?.kind === 'chunk' && file.startsWith('_chunks/') && file.endsWith('.js'),
+  )
+  return new Map(
+    chunks.map(([, { file }]) => {
+      const url = `${base}/${encodePath(file)}`
+      return [url, `${url}?v=${versionOf(files.get(file))}`]
+    }),
+  )
+}
+
+/** Returns undefined if the text is no import map, which the browser then reports. */
+function withImports(json: string, imports: Map<string, string>): string | undefined {
+  try {
+    const map: unknown = JSON.parse(json)
+    if (!isRecord(map)) return undefined
+    const merged = { ...map, imports: Object.assign(Object.fromEntries(imports), map.imports) }
+    return JSON.stringify(merged).replaceAll('<', '\\u003c')
+  } catch {
+    return undefined
+  }
+}
+
+function hashOf(script: string): string {
+  return `'sha256-${hash('sha256', script.replace(/\r\n?/g, '\n'), 'base64')}'`
+}

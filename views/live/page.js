@@ -1,0 +1,129 @@
+import { fetchPage, morphInto } from './morph.js'
+import { Overlay } from './overlay.js'
+
+const DOWN = 'The server is not answering. This page reloads when it is back.'
+const POSTED = 'This page is out of date. It answers a form, so it is not reloaded for you.'
+
+/** Reads what the server wrote on the client's tag. A tag that was written by hand has none of it. */
+export function readTag({ dataset: { state, failure, listens, method = 'GET', code } }) {
+  return { state: state && JSON.parse(state), failure: failure && JSON.parse(failure), listens, method, code }
+}
+
+/** Keeps the open page up to date with the states that the server sends. */
+export class LivePage {
+  #base
+  #tag
+  #overlay = new Overlay()
+  /** The state that the page was rendered in, with the changes that were applied since. */
+  #shown
+  /** Why the last rendering of the page failed. */
+  #failure
+  /** The URL at which reloading would send a form again. */
+  #postedUrl
+  #isLeaving = false
+  #morphing = Promise.resolve()
+
+  constructor(base, tag) {
+    this.#base = base
+    this.#tag = tag
+    this.#failure = tag.failure
+    if (tag.method !== 'GET') this.#postedUrl = currentUrl()
+    if (!tag.state) return
+    // A page that was rendered during a build error lacks something.
+    this.#shown = tag.state.errors.length > 0 ? { ...tag.state, page: '' } : tag.state
+    this.#showProblems(tag.state)
+  }
+
+  /** Turbo and htmx swap in a new body, which has a tag of its own. */
+  navigate(tag) {
+    if (!tag.state) return
+    this.#tag = tag
+    this.#failure = tag.failure
+    this.update(tag.state)
+  }
+
+  update(state) {
+    if (state === 'down') return this.#overlay.showStatus(DOWN)
+    this.#overlay.showStatus('')
+    this.#showProblems(state)
+    if (state.errors.length > 0 || this.#isLeaving) return
+    this.#shown ??= state
+    const shown = this.#shown
+    const needsReload = state.started > shown.started || state.page !== shown.page
+    const hasNewViews = state.views !== shown.views
+
+    if (currentUrl() === this.#postedUrl) this.#overlay.showStatus(needsReload || hasNewViews ? POSTED : '')
+    else if (needsReload || (hasNewViews && (this.#tag.listens !== 'morph' || this.#tag.failure)))
+      return this.#reload(state)
+    else if (hasNewViews) this.#morphLater(state)
+
+    for (const [file, checksum] of Object.entries(state.styles)) {
+      if (shown.styles[file] !== checksum) swapStylesheet(this.#base + file, checksum)
+    }
+    this.#shown = { ...this.#shown, styles: state.styles }
+  }
+
+  #showProblems({ errors, warnings }) {
+    if (errors.length === 0 && this.#failure) this.#overlay.showErrors('The page does not render', [this.#failure])
+    else this.#overlay.showErrors('The assets do not build', errors)
+    this.#overlay.showWarnings(warnings)
+  }
+
+  #morphLater(state) {
+    this.#shown = { ...this.#shown, views: state.views }
+    // If the server has gone down, its restart reloads the page.
+    this.#morphing = this.#morphing.then(() => this.#morph(state)).catch((error) => console.warn(error))
+  }
+
+  async #morph(state) {
+    const url = currentUrl()
+    const next = await fetchPage()
+    if (url !== currentUrl()) return
+    const script = next?.querySelector('script[data-code][src$="/_live/client.js"]')
+    const tag = script && readTag(script)
+    if (!tag || (!tag.failure && tag.code !== this.#tag.code)) return this.#reload(state)
+    // A broken view leaves the page as it is under the overlay, so that nothing that was entered is lost.
+    this.#failure = tag.failure
+    this.#showProblems(tag.state)
+    if (!tag.failure) morphInto(next)
+  }
+
+  /** A page that comes from a cache or a service worker stays as old as it is, however often it is reloaded. */
+  #reload(wanted) {
+    const stamps = [this.#shown, wanted].flatMap(({ started, page, views }) => [started, page, views])
+    const attempt = `${location.href} ${stamps}`
+    const key = this.#base
+    try {
+      if (sessionStorage.getItem(key) === attempt && Date.now() - sessionStorage.getItem(`${key} at`) < 5000) {
+        this.#shown = { ...wanted, styles: this.#shown.styles }
+        return console.warn('This page is out of date, and reloading did not renew it. Does a cache hold it?')
+      }
+      sessionStorage.setItem(key, attempt)
+      sessionStorage.setItem(`${key} at`, Date.now())
+    } catch {
+      // A sandboxed frame has no storage.
+    }
+    // The reload gets the newest state, so later news would only start it again. The page may refuse to leave, though.
+    this.#isLeaving = true
+    setTimeout(() => {
+      this.#isLeaving = false
+    }, 1000)
+    location.reload()
+  }
+}
+
+function currentUrl() {
+  return location.href.split('#')[0]
+}
+
+/** The old sheet goes only once the new one applies, so nothing flashes. */
+function swapStylesheet(url, checksum) {
+  const links = [...document.querySelectorAll('link[rel~=stylesheet]')].filter(({ href }) => href.split('?')[0] === url)
+  const last = links.at(-1)
+  if (!last) return
+  const fresh = Object.assign(last.cloneNode(), { href: `${url}?${checksum}`, nonce: last.nonce })
+  fresh.onload = () => {
+    for (const link of links) link.remove()
+  }
+  last.after(fresh)
+}
