@@ -5,6 +5,8 @@ import type { Readable } from 'node:stream'
 export interface AssetRequest {
   method?: string
   url?: string
+  /** The URL before a mount path was cut off. */
+  originalUrl?: string
   headers: IncomingHttpHeaders
 }
 

@@ -29,10 +29,15 @@ export class Pages {
   /** Call for HTML that is sent in one piece. */
   finishBody(exchange: Exchange, html: string): string {
     const settled = exchange.page?.settle(html) ?? html
-    if (!this.changesAll || !/<(!doctype|html|head|body)[\s>]/i.test(settled)) return settled
+    if (!this.changesAll || !isWholePage(exchange, settled)) return settled
     const page = this.#backend.hasExternals ? withImportMap(exchange, settled) : settled
     return this.#backend.development?.finishBody(exchange, page) ?? page
   }
+}
+
+/** A view that is empty for the moment is still a page, if the browser is going to show it as one. */
+function isWholePage({ request }: Exchange, html: string): boolean {
+  return request.headers['sec-fetch-dest'] === 'document' || /<(!doctype|html|head|body)[\s>]/i.test(html)
 }
 
 /**

@@ -1,6 +1,16 @@
-import { request } from 'node:http'
+import { once } from 'node:events'
+import { createServer, request } from 'node:http'
 import { connect } from 'node:http2'
 import { buffer } from 'node:stream/consumers'
+import { onTestFinished } from 'vitest'
+
+/** Serves a request handler or a server on loopback until the test ends, and returns its origin. */
+export async function listen(app) {
+  const server = typeof app === 'function' ? createServer(app) : app
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => void server.close().closeAllConnections())
+  return `http://127.0.0.1:${server.address().port}`
+}
 
 /** One request, with the path and headers as given and the body as it was sent. `hints` are those of 103 replies. */
 export function raw(origin, path, headers = {}, { method = 'GET', http2 = false } = {}) {

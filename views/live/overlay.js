@@ -64,6 +64,8 @@ export class Overlay {
     const json = JSON.stringify(data)
     const old = this.#shown.get(tag)
     if (old?.json === json) return undefined
+    // Closing gives the focus back to the element that had it.
+    old?.host.shadowRoot?.querySelector('dialog')?.close()
     old?.host.remove()
     const host = element(tag)
     this.#shown.set(tag, { json, host })

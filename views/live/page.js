@@ -20,6 +20,7 @@ export class LivePage {
   #failure
   /** The URL at which reloading would send a form again. */
   #postedUrl
+  #isDown = false
   #isLeaving = false
   #morphing = Promise.resolve()
 
@@ -43,7 +44,8 @@ export class LivePage {
   }
 
   update(state) {
-    if (state === 'down') return this.#overlay.showStatus(DOWN)
+    this.#isDown = state === 'down'
+    if (this.#isDown) return this.#overlay.showStatus(DOWN)
     this.#overlay.showStatus('')
     this.#showProblems(state)
     if (state.errors.length > 0 || this.#isLeaving) return
@@ -71,8 +73,12 @@ export class LivePage {
 
   #morphLater(state) {
     this.#shown = { ...this.#shown, views: state.views }
-    // If the server has gone down, its restart reloads the page.
-    this.#morphing = this.#morphing.then(() => this.#morph(state)).catch((error) => console.warn(error))
+    this.#morphing = this.#morphing
+      .then(() => this.#morph(state))
+      .catch(() => {
+        // The CSP may forbid the request. But if the server has gone down, a reload would leave the browser's error page.
+        setTimeout(() => this.#isDown || this.#reload(state), 1000)
+      })
   }
 
   async #morph(state) {

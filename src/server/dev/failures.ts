@@ -34,15 +34,10 @@ export function describeFailure({ stack, view }: Failure, app: App): { error: Sh
   const isOwn = (frame: Frame | undefined): frame is Frame => frame !== undefined && isOwnFile(frame.path, app)
   const ownFrames = frames.filter(isOwn)
 
-  // Engines compile a template to a function without a file, so its frame says "eval" or "<anonymous>".
-  const callees = ownFrames[0] ? lines.slice(0, frames.indexOf(ownFrames[0])) : lines
-  const isInTemplate = callees.some((line) => /\beval\b|<anonymous>:\d|[\\/](eta|ejs|handlebars)[\\/]/.test(line))
+  const callees = lines.slice(0, ownFrames[0] && frames.indexOf(ownFrames[0])).join('\n')
   const templates = app.views.filter((path) => !isServerCode(path))
   const isProjectFile = (path: string): boolean => isOwnFile(path, app) && !isServerCode(path)
-  // A function of the app's may have failed although a template called it.
-  const isThrownByApp = ownFrames[0] !== undefined && !isInTemplate && callees.length === 0
-  const position =
-    (!isThrownByApp && positionInTemplate(message, { templates, view, isInTemplate, isProjectFile })) || ownFrames[0]
+  const position = positionInTemplate(message, { templates, view, callees, isProjectFile }) ?? ownFrames[0]
 
   const idOf = (path: string): string => relative(app.root, path).replaceAll('\\', '/')
   const show = ({ name, path, line, column }: Frame): string =>

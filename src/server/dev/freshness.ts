@@ -69,7 +69,8 @@ export function asksForHtml({ headers }: AssetRequest): boolean {
 }
 
 /** The URL is relative, since a proxy may have changed the path. */
-function redirectToSelf({ url = '/' }: AssetRequest): AssetResponse {
+function redirectToSelf(request: AssetRequest): AssetResponse {
+  const url = request.originalUrl ?? request.url ?? '/'
   const location = `./${pathOf(url).split('/').at(-1)}${/\?.*/.exec(url)?.[0] ?? ''}`
   return { status: 307, headers: { location, 'cache-control': 'no-store' }, body: '' }
 }

@@ -21,15 +21,20 @@ export function withClient({ headers, nonces, request }: Exchange, html: string,
   headers.removeHeader('etag')
   headers.removeHeader('last-modified')
   const data = {
-    state: JSON.stringify(state),
+    state: toJson(state),
     listens,
     method: request.method,
-    failure: failure && JSON.stringify(failure),
+    failure: failure && toJson(failure),
     code: listens === 'morph' ? codeStamp(html) : undefined,
   }
   const tag = `${openTag('script', { src: `${base}/_live/client.js`, async: true, nonce: nonces().script, data })}</script>`
   const end = [...html.matchAll(/<\/body\s*>/gi)].at(-1)?.index ?? html.length
   return html.slice(0, end) + tag + html.slice(end)
+}
+
+/** A browser ignores the nonce of a tag that has `<script` or `<link` in an attribute, as a quoted template may. */
+function toJson(value: object): string {
+  return JSON.stringify(value).replaceAll('<', '\\u003c')
 }
 
 /** The page behind the overlay. It also serves a client that runs no scripts. */

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import { isInside } from '../../base/file-names.ts'
 import type { Exchange, Failure } from '../backend.ts'
-import { type AssetRequest, hostOf } from '../http.ts'
+import { type AssetRequest, hostOf, pathOf } from '../http.ts'
 import { allowConnection, allowInlineScript, allowScript } from '../policy.ts'
 import { describeFailure } from './failures.ts'
 import { asksForHtml } from './freshness.ts'
@@ -10,6 +10,9 @@ import type { RouteContext } from './routes.ts'
 import { HIDDEN_ERROR, type ShownError } from './state.ts'
 import { withChunkVersions } from './versions.ts'
 import { isServerCode, viewFiles } from './views.ts'
+
+/** The host and the path are the visitor's text, and go into a header. */
+const PLAIN_URL = /^[\w.:[\]-]+\/[\w./%~@-]*$/
 
 /** What development adds to the app's pages: the client, the versions of chunks, and the page for an error. */
 export class LivePages {
@@ -30,8 +33,10 @@ export class LivePages {
     const hash = this.#hashes.get(request)
     if (hash) allowInlineScript(headers, hash)
     const folder = `${hostOf(request)}${this.#publicPath(mount.path)}/_live`
-    if (!/^[\w.:[\]-]+\/[\w./%~@-]+$/.test(folder)) return
+    const page = hostOf(request) + pathOf(request.originalUrl ?? request.url)
+    if (!PLAIN_URL.test(folder)) return
     if (this.#listens) allowConnection(headers, `${folder}/events`)
+    if (this.#listens === 'morph' && PLAIN_URL.test(page)) allowConnection(headers, page)
     // Express's error pages forbid all scripts.
     if (this.#listens || status >= 500) allowScript(headers, `${folder}/client.js`)
   }

@@ -1,7 +1,9 @@
 // Each view engine tells in its own words where a template failed, and some do not tell at all.
 
 import { resolve } from 'node:path'
+import { locationAt } from '../../base/errors.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
+import { compiledLine, lineOfBadCode } from './eta-lines.ts'
 import { linesOf } from './excerpt.ts'
 
 export interface Position {
@@ -15,22 +17,25 @@ interface Evidence {
   templates: string[]
   /** The name that the route asked to render. */
   view: string | undefined
-  /** Whether the stack shows that a template was running. */
-  isInTemplate: boolean
+  /** The stack's frames, up to the first of the app's own. */
+  callees: string
   isProjectFile(path: string): boolean
 }
 
 const PLACES = [
   // EJS, Pug, and Eta with `debug`
   /(?:^|: )(?<path>(?:\/|\w:\\).+?):(?<line>\d+)(?::(?<column>\d+))?$/gm,
-  // Nunjucks
-  /\((?<path>[^()\n]+)\) \[Line (?<line>\d+)(?:, Column (?<column>\d+))?\]/g,
+  // Nunjucks, whose errors at run time count from zero
+  /\((?<path>[^()\n]+)\) \[Line (?<line>\d+)(?:, Column (?<column>\d+))?\](?<countsFromZero>\s+\w*Error: )?/g,
   // Liquid
   /, file:(?<path>.+?), line:(?<line>\d+), col:(?<column>\d+)/g,
 ]
 
-/** Handlebars and Eta give a syntax error's line without its file. */
-const LINE = /\b(?:on|at) line (?<line>\d+)(?: col (?<column>\d+))?| - (?<mismatchLine>\d+):\d+$/m
+/** Engines compile a template to a function without a file. */
+const IN_TEMPLATE = /\beval\b|[\\/](eta|ejs|handlebars|liquidjs|nunjucks)[\\/]/
+
+/** Handlebars, Eta and Liquid give some errors' lines without their file. */
+const LINE = /(?:\bon|\bat|,) line[ :](?<line>\d+)(?:,? col[ :](?<column>\d+))?| - (?<mismatchLine>\d+):\d+$/m
 
 /** What a message quotes of the code at fault. */
 const QUOTES = [
@@ -43,17 +48,24 @@ const QUOTES = [
 
 /** Returns undefined unless the error comes from a template. */
 export function positionInTemplate(message: string, evidence: Evidence): Position | undefined {
-  const { templates, view, isInTemplate, isProjectFile } = evidence
+  const { templates, view, callees, isProjectFile } = evidence
   // An error passes through the templates that include its own, and each puts its name in front.
   for (const { groups = {} } of PLACES.flatMap((pattern) => [...message.matchAll(pattern)]).reverse()) {
     const path = resolve(groups.path ?? '')
-    if (isProjectFile(path)) return { path, line: Number(groups.line), column: Number(groups.column) || undefined }
+    const [line, column] = [groups.line, groups.column].map((text) => Number(text) + (groups.countsFromZero ? 1 : 0))
+    if (isProjectFile(path)) return { path, line, column: column || undefined }
   }
 
   const mentioned = templates.filter((path) => new RegExp(`${escapeRegExp(path)}(?![\\w.])`).test(message))
-  if (mentioned.length === 0 && !isInTemplate) return undefined
+  if (mentioned.length === 0 && !IN_TEMPLATE.test(callees)) return undefined
   const likely = mentioned.length > 0 ? mentioned : templates.filter((path) => isView(path, view))
-  const found = findQuote(message, likely, templates) ?? findLine(message, likely, templates)
+  const finders = [inEtaFunction(message, callees), withBadCode(message), withQuote(message), withLine(message, likely)]
+  const [found] = finders.flatMap((finder) => {
+    // The fault may be in a layout or a partial. Of those, only a single match counts.
+    const [first] = likely.flatMap((path) => finder(path) ?? [])
+    const all = first ? [first] : templates.flatMap((path) => finder(path) ?? [])
+    return all.length === 1 ? all : []
+  })
   return found ?? (likely[0] ? { path: likely[0] } : undefined)
 }
 
@@ -71,33 +83,55 @@ function isView(path: string, view: string | undefined): boolean {
   return name !== '' && new RegExp(`(^|/)${name}(\\.\\w+)?$`).test(path.replaceAll('\\', '/'))
 }
 
-/** Looks in the likely files first. Among the others, such as layouts and partials, only a single match counts. */
-function findQuote(message: string, likely: string[], templates: string[]): Position | undefined {
-  const quote = QUOTES.map((pattern) => pattern.exec(message)?.[1]).find(Boolean)
-  if (!quote) return undefined
-  // The word must stand in a tag, and not in the page's text.
-  const start = message.includes(`(reading '${quote}')`) ? '(?<=\\.)' : '(?<![\\w$])'
-  const pattern = new RegExp(`(?<=(<%|\\{[{%])((?!%>|[}%]\\})[^])*)${start}${escapeRegExp(quote)}(?![\\w$])`)
-  const search = (path: string): Position | [] => {
-    const text = linesOf(path).join('\n')
-    const index = text.includes(quote) ? text.search(pattern) : -1
-    const before = text.slice(0, index).split('\n')
-    return index < 0 ? [] : { path, line: before.length, column: (before.at(-1) ?? '').length + 1 }
+/** Tells where in one template the error is, if it fits that template. */
+type Finder = (path: string) => Position | undefined
+
+function inEtaFunction(message: string, callees: string): Finder {
+  const [, number, column] = /eval at compile \(.*[\\/]eta[\\/].*<anonymous>:(\d+):(\d+)/.exec(callees) ?? []
+  return (path) => {
+    const { code = '', line = 0 } = (number ? compiledLine(textOf(path), Number(number)) : undefined) ?? {}
+    const startsWord = /^\W\w/.test(` ${code}`.slice(Number(column) - 1))
+    return line > 0 && startsWord && code.includes(quoteIn(message) ?? '') ? { path, line } : undefined
   }
-  const [first] = likely.flatMap(search)
-  const all = first ? [first] : templates.flatMap(search)
-  return all.length === 1 ? all[0] : undefined
 }
 
-/** Both engines quote the line too, or its end, which tells the file. */
-function findLine(message: string, likely: string[], templates: string[]): Position | undefined {
-  const groups = LINE.exec(message)?.groups
-  if (!groups) return undefined
-  const line = Number(groups.line ?? groups.mismatchLine)
-  const isQuoted = (path: string): boolean => {
-    const text = linesOf(path)[line - 1]?.trim()
-    return Boolean(text && message.includes(text.slice(0, 15)))
+function withBadCode(message: string): Finder {
+  return (path) => {
+    const line = /Bad template syntax|while compiling ejs/.test(message) ? lineOfBadCode(textOf(path)) : undefined
+    return line ? { path, line } : undefined
   }
-  const path = [...likely, ...templates].find(isQuoted) ?? likely[0]
-  return path ? { path, line, column: Number(groups.column) || undefined } : undefined
+}
+
+function withQuote(message: string): Finder {
+  const quote = quoteIn(message)
+  if (!quote) return () => undefined
+  const start = message.includes(`(reading '${quote}')`) ? '(?<=\\.)' : '(?<![\\w$])'
+  const word = new RegExp(`${start}${escapeRegExp(quote)}(?![\\w$])`)
+  return (path) => {
+    const text = textOf(path)
+    // The word must stand in a tag, and not in the page's text.
+    const tag = [...text.matchAll(/<%.*?%>|\{[{%].*?[}%]\}/gs)].find(([code]) => word.test(code))
+    if (!tag) return undefined
+    const { line, column } = locationAt(path, text, tag.index + tag[0].search(word))
+    return { path, line, column }
+  }
+}
+
+/** The message quotes the line too, or the text before the fault, which tells the file. */
+function withLine(message: string, likely: string[]): Finder {
+  const groups = LINE.exec(message)?.groups
+  const line = Number(groups?.line ?? groups?.mismatchLine)
+  return (path) => {
+    const text = groups && linesOf(path)[line - 1]?.trim()
+    const fits = text && (message.includes(text.slice(0, 12)) || (likely.includes(path) && !groups?.column))
+    return fits ? { path, line, column: Number(groups?.column) || undefined } : undefined
+  }
+}
+
+function quoteIn(message: string): string | undefined {
+  return QUOTES.map((pattern) => pattern.exec(message)?.[1]).find(Boolean)
+}
+
+function textOf(path: string): string {
+  return linesOf(path).join('\n')
 }

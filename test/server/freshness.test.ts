@@ -1,0 +1,120 @@
+// Which requests wait for a build, what the browser may keep, and what an app's tests see.
+
+import { statSync } from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { formatSize } from '../../src/base/units.ts'
+import { FRAMEWORKS, startApp } from '../support/frameworks.ts'
+import { project } from '../support/project.ts'
+
+const AS_PAGE = { accept: 'text/html' }
+const TREE = { 'assets/app.js': '//= require_tree ./l', 'assets/l/a.js': 'log("a")', 'assets/l/b.js': 'log("b")' }
+const MODULES = {
+  'assets/app.js': 'import { a } from "./l/a"; import { b } from "./l/b"; log(a(), b())',
+  'assets/l/a.js': 'import { b } from "./b"; export const a = () => b()',
+  'assets/l/b.js': 'export const b = () => self.one',
+}
+const page = (helpers) => helpers.scriptTag('app')
+const importsIn = (html) => JSON.parse(/<script type="importmap"[^>]*>(.*?)<\/script>/.exec(html)[1]).imports
+
+describe.each([...FRAMEWORKS, 'Express 4'])('%s', (framework) => {
+  test('the first request for a fragment waits for a slow build', async () => {
+    const transformFile = ({ code }) => (code === 'slow()' ? sleep(2500, undefined) : undefined)
+    const app = project(TREE, { plugins: [{ name: 'slow', cacheKey: 1, transformFile }] })
+    const routes = { '/fragment': (helpers) => ({ body: page(helpers) }) }
+    const { text } = await startApp(framework, app, 'development', { routes })
+    app.edit({ 'assets/l/new.js': 'slow()' })
+    expect(await text('/fragment')).toContain('l/new.js')
+  })
+
+  test('a route that has only sent data is fresh too, once it uses a helper', async () => {
+    const app = project(TREE)
+    const json = { headers: { 'content-type': 'application/json' }, body: '{}' }
+    const routes = { '/items': (helpers, headers) => (headers['hx-request'] ? { body: page(helpers) } : json) }
+    const { url, text } = await startApp(framework, app, 'development', { routes, after: ['compression'] })
+    await text('/items')
+    app.edit({ 'assets/l/new.js': 'log(1)' })
+    const reply = await fetch(`${url}/items?sort=a%20b`, { headers: { 'hx-request': 'true' } })
+    expect(await reply.text()).toContain('l/new.js')
+    expect(reply.url).toBe(`${url}/items?sort=a%20b`)
+  })
+
+  test('such a route is not sent round again while nothing has changed', async () => {
+    const json = { headers: { 'content-type': 'application/json' }, body: '{}' }
+    const routes = { '/items': (helpers, headers) => (headers['hx-request'] ? { body: page(helpers) } : json) }
+    const { ask } = await startApp(framework, project(TREE), 'development', { routes })
+    await ask('/items')
+    expect((await ask('/items', { 'hx-request': 'true' })).status).toBe(200)
+  })
+
+  test("a part's URL is cached for good, and changes with that part alone", async () => {
+    const app = project(TREE)
+    const { ask, text } = await startApp(framework, app, 'development', { page })
+    const urls = async () => (await text('/', AS_PAGE)).match(/\/assets\/_app\/l\/[^"]+/g)
+    const [a, b] = await urls()
+    expect((await ask(b)).headers['cache-control']).toContain('immutable')
+    app.edit({ 'assets/l/b.js': 'log("B")' })
+    expect(await urls()).toEqual([a, expect.not.stringContaining(b)])
+    for (const url of [b, b.split('?')[0]]) {
+      const { headers, body } = await ask(url)
+      expect(headers['cache-control']).toBe('no-cache')
+      expect(String(body)).toContain('log("B")')
+    }
+  })
+
+  test("an edit changes one module's URL, and not its importers'", async () => {
+    const app = project(MODULES)
+    const { text } = await startApp(framework, app, 'development', { page })
+    const before = importsIn(await text('/', AS_PAGE))
+    app.edit({ 'assets/l/b.js': 'export const b = () => self.two' })
+    const after = importsIn(await text('/', AS_PAGE))
+    expect(Object.keys(after).filter((url) => after[url] !== before[url])).toEqual(['/assets/_chunks/l/b.js'])
+    expect(await text(after['/assets/_chunks/l/b.js'])).toContain('self.two')
+  })
+
+  test('under NODE_ENV=test a page is left as it is, unless liveReload is set', async () => {
+    vi.stubEnv('NODE_ENV', 'test')
+    onTestFinished(() => void vi.unstubAllEnvs())
+    const app = project({ ...TREE, 'assets/main.js': 'import "./m/a"', 'assets/m/a.js': 'log(1)' })
+    const rendered = []
+    const both = (helpers) => rendered[rendered.push(page(helpers) + helpers.scriptTag('main')) - 1]
+    const quiet = await startApp(framework, app, 'development', { page: both })
+    expect((await quiet.text('/', AS_PAGE)).replace(/^.*?href="data:,">/, '')).toBe(rendered[0])
+    expect(rendered[0]).not.toContain('?v=')
+    expect((await quiet.ask('/assets/_live/events')).status).toBe(204)
+
+    const live = await startApp(framework, app, 'development', { page, liveReload: true })
+    expect(await live.text('/', AS_PAGE)).toContain('/_live/client.js')
+  })
+})
+
+test("the versions go into the page's own import map, whose entries win", async () => {
+  const own = '<script type="importmap">{"imports":{"lib":"/lib.js","/assets/_chunks/l/a.js":"/mock.js"}}</script>'
+  const { text } = await project(MODULES).serve('development', { page: (helpers) => own + page(helpers) })
+  const html = await text('/')
+  expect(html.match(/type="importmap"/g)).toHaveLength(1)
+  expect(importsIn(html)).toMatchObject({
+    lib: '/lib.js',
+    '/assets/_chunks/l/a.js': '/mock.js',
+    '/assets/_chunks/l/b.js': expect.stringContaining('?v='),
+  })
+})
+
+test('a misspelt liveReload is an error', async () => {
+  await expect(project(TREE).serve('development', { liveReload: 'morf' })).rejects.toThrow('true, false or "morph"')
+})
+
+test('the inspector shows the sizes that a write gives, and writes nothing', async () => {
+  const body = Array.from({ length: 200 }, (_, n) => `function longName${n}(argument) { log(argument + ${n}) }`)
+  const app = project({ 'assets/app.js': body.join('\n') })
+  const { text } = await app.serve('development')
+  expect(await text('/assets/_inspect')).not.toContain('Brotli')
+  const row = /<td>app\.js<\/td>.*?<\/tr>/s.exec(await text('/assets/_inspect?sizes'))[0]
+  expect(app.tree('.').filter((name) => name.startsWith('public'))).toEqual([])
+
+  await app.write()
+  const written = ['', '.gz', '.br'].map(
+    (suffix) => statSync(app.path(`public/assets/${app.file('app.js')}${suffix}`)).size,
+  )
+  expect(row.match(/(?<="size">)[^<]+/g)).toEqual(written.map(formatSize))
+})
