@@ -1,7 +1,7 @@
 // What the builds of both packages share. Paths are relative to the checkout, and `dist` is a package's output folder.
 import { execFileSync } from 'node:child_process'
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { dirname, join, sep } from 'node:path'
 
 /** Returns the test for imports that stay imports: those of packages that users install. */
 export function isInstalled(packages) {
@@ -12,14 +12,23 @@ export function writeNotices(dist, output) {
   const modules = output.flatMap((file) => file.moduleIds ?? [])
   const folders = new Set(modules.flatMap((id) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []))
   const notices = [...folders].sort().map((folder) => {
-    const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
+    const { name, version, license, author = '' } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
     const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file))
-    return `${name} ${version}\n\n${readFileSync(join(folder, licence), 'utf8').trim()}\n`
+    const own = modules.filter((id) => id.startsWith(folder + sep))
+    const text = licence
+      ? readFileSync(join(folder, licence), 'utf8')
+      : [`Licence: ${license}. ${author.name ?? author}`, ...headersOf(own)].join('\n\n')
+    return `${name} ${version}\n\n${text.trim()}\n`
   })
   writeFileSync(
     join(dist, 'NOTICES.txt'),
     ['This folder includes code of these packages.\n', ...notices].join('\n---\n\n'),
   )
+}
+
+/** A package without a licence file has its notices at the top of its modules. */
+function headersOf(modules) {
+  return new Set(modules.flatMap((id) => /^\/\/ Copyright.*\n(\/\/.*\n)*/m.exec(readFileSync(id, 'utf8'))?.[0] ?? []))
 }
 
 /** Only those that the entries lead to. */

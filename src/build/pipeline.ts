@@ -1,8 +1,7 @@
 import type { Build, Mode } from '../api/build.ts'
 import type { Plugin, SourceFile } from '../api/plugin.ts'
 import { digestValue } from '../base/digest.ts'
-import { AssetError, messageOf } from '../base/errors.ts'
-import { type AssetReference, type Compilation, type Output, referenceTo } from '../cache/compilation.ts'
+import { type Compilation, referenceTo } from '../cache/compilation.ts'
 import { ConfigCode } from '../cache/foreign/config-code.ts'
 import type { ForeignCode } from '../cache/foreign/foreign-code.ts'
 import { Scheduler } from '../cache/scheduler.ts'
@@ -19,12 +18,12 @@ import { languages } from '../languages/index.ts'
 import { changePlan } from '../plugin-host/asset-hooks.ts'
 import { type SessionHooks, sessionHooks } from '../plugin-host/session-hooks.ts'
 import { assemble } from './assemble.ts'
-import { assetKey, buildAsset, explainUnknownAsset, isPlanned, type ResolvedAsset, resolveAsset } from './assets.ts'
+import { buildAsset, explainUnknownAsset, isPlanned, resolveAsset } from './assets.ts'
 import { baseKey, outputsKey } from './keys.ts'
 import { type Plan, planBuild } from './plan.ts'
 import { planView } from './plan-view.ts'
 import { replacedOnDisk, restartWarnings } from './restart.ts'
-import { subsetOf } from './subset.ts'
+import { buildAll, type Priority } from './schedule.ts'
 
 export interface PipelineOptions {
   mode: Mode
@@ -75,7 +74,7 @@ export class Pipeline {
    * An asset that fails is in the build's `errors`. Only a mistake that spoils all of them throws. With `only`, it builds
    * those assets or groups, and what they refer to.
    */
-  async build(only: string[] = []): Promise<Build> {
+  async build(only: string[] = [], priority?: Priority): Promise<Build> {
     await this.hooks.buildStart()
     const isFirst = !this.#disk
     const hashesKey = digestValue(['hashes', this.config.root, this.#options.mode])
@@ -90,7 +89,7 @@ export class Pipeline {
     const root = new Step(compilation)
     this.#cache.readOnly = replacedOnDisk(compilation).length > 0
     await changePlan(root, (plugin, shown) => planView(compilation, plan, plugin, shown))
-    const results = await this.#buildAll(root, plan, only)
+    const results = await buildAll(root, plan, { only, priority, onProgress: this.#options.onProgress })
     // A development server rebuilds too often to store the hashes each time.
     if (isFirst) this.#cache.set(hashesKey, this.#disk.hashes())
     // A subset does not show which entries the other assets use, so theirs stay listed.
@@ -143,34 +142,4 @@ export class Pipeline {
     }
     return compilation
   }
-
-  /** Builds what the plan names, side by side, and then whatever those turn out to use. */
-  async #buildAll(root: Step, plan: Plan, only: string[]): Promise<Map<string, Output | AssetError>> {
-    const { compilation } = root
-    const resolve = (reference: AssetReference): ResolvedAsset => resolveAsset(compilation, plan, reference)
-    const results = new Map<string, Output | AssetError>()
-    const started = new Set<string>()
-    let done = 0
-    const visit = async (asset: ResolvedAsset): Promise<void> => {
-      if (started.has(assetKey(asset))) return
-      started.add(assetKey(asset))
-      const { name } = asset
-      const result = await buildAsset(compilation, plan, asset, root).catch((error) => asAssetError(error, name))
-      results.set(name, result)
-      this.#options.onProgress?.(++done, started.size, name)
-      if (result instanceof AssetError) return
-      for (const extra of result.extras ?? []) if (!plan.bundles.has(extra.name)) results.set(extra.name, extra)
-      await Promise.all(result.uses.map(resolve).map(visit))
-    }
-    const assets = compilation.planned().map(resolve)
-    await Promise.all((only.length > 0 ? subsetOf(compilation, assets, only) : assets).map(visit))
-    return results
-  }
-}
-
-/** A file that cannot be read is the user's to fix. Anything else is our bug, and keeps its stack. */
-function asAssetError(error: unknown, name: string): AssetError {
-  if (error instanceof AssetError) return error
-  if (!(error instanceof Error && 'syscall' in error)) throw error
-  return new AssetError(`cannot build "${name}": ${messageOf(error)}`)
 }

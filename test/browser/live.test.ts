@@ -32,15 +32,13 @@ test('under a nonce CSP, a stylesheet is swapped in place, and a script or templ
   const app = site()
   const { page, problems } = await visit((await app.serve('development', options)).url)
   await page.fill('input', 'typed')
+  const sheets = '[...document.styleSheets].map((sheet) => sheet.href)'
+  const [first, ...others] = await page.evaluate(sheets)
   for (const size of [2, 3]) {
     app.edit(sheet(size))
     await poll(page, margin).toBe(`${size}px`)
   }
-  await poll(page, '[...document.styleSheets].map((sheet) => /\\?(?!v=)/.test(sheet.href))').toEqual([
-    true,
-    false,
-    false,
-  ])
+  await poll(page, sheets).toEqual([expect.not.stringContaining(first), ...others])
   expect([await page.inputValue('input'), problems]).toEqual(['typed', []])
 
   app.edit({ 'assets/.app.js.tmp': 'window.version = 2' })
@@ -57,6 +55,24 @@ test("a module's stylesheet is swapped too", async () => {
   await page.evaluate('window.stayed = true')
   app.edit(sheet(2))
   await poll(page, `[${margin}, window.stayed]`).toEqual(['2px', true])
+})
+
+test("the open page's stylesheet is swapped while that of another page is still being built", async () => {
+  let release = () => {}
+  const held = new Promise<void>((resolve) => (release = resolve))
+  const transformFile = ({ name, code }) => (name === 'admin.css' && code.includes('2px') ? held : undefined)
+  const app = project(
+    { 'assets/app.scss': '@use "l/b";', 'assets/admin.scss': '@use "l/b";', ...sheet(1) },
+    { plugins: [{ name: 'slow', cacheKey: 1, transformFile }] },
+  )
+  const { url, text } = await app.serve('development', { page: (assets) => assets.stylesheetTag('app') })
+  const { page } = await visit(url)
+  app.edit(sheet(3))
+  await poll(page, margin).toBe('3px')
+  app.edit(sheet(2))
+  await poll(page, margin).toBe('2px')
+  release()
+  expect(await text('/assets/admin.css')).toContain('2px')
 })
 
 test('an error shows as an overlay, is logged once, and clears when it is fixed', async () => {

@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { scan } from '../../src/bundlers/stylesheet/scan.ts'
-import { project } from '../support/project.ts'
+import { checkout, project } from '../support/project.ts'
 
 const PIECES = [
   ...'{}()[];:,"\'\\\n !*#\0é😀',
@@ -28,6 +30,62 @@ test('whatever the text, the ranges to rewrite lie within it and never overlap',
   }
   fc.assert(fc.property(stylesheet, check), { seed: 3, numRuns: 10_000 })
 })
+
+/** All that a scan finds, in the order of the text. */
+function findings(css, options) {
+  const found = scan(css, options)
+  return { ...found, shortenings: options.minify ? found.shortenings.toSorted((a, b) => a.start - b.start) : [] }
+}
+
+function expectSameAsThorough(css) {
+  for (const minify of [false, true])
+    expect(findings(css, { minify }), css.slice(0, 500)).toEqual(findings(css, { minify, thorough: true }))
+}
+
+test('skipping plain rules changes nothing that the scan finds', () => {
+  const plain = [
+    ...[
+      '.a{top:0}',
+      '.b{top:0}',
+      '.c, .d { top: 1px; }',
+      'a::before{top:0}',
+      '[a="b"]:not(.c){top:0}',
+      '@media print{',
+    ],
+    ...[
+      'i{--x: 1}',
+      'i{--x:  1}',
+      'i{--x: }',
+      'i{--x: !important}',
+      'i{color:#aabbcc}',
+      'i{top:0.5px}',
+      'i{top:10.5px}',
+    ],
+    ...[
+      'i{content:"\\f101"}',
+      'i{top:',
+      'i{top:0;',
+      'i{flex:0 0 auto}',
+      'i{top:var(--a, 1) !important}',
+      '&',
+      '@scope{',
+      '\r\n',
+    ],
+  ]
+  const mixed = fc.array(fc.oneof(fc.constantFrom(...plain), fc.constantFrom(...PIECES)), { maxLength: 8 })
+  fc.assert(
+    fc.property(mixed, (pieces) => expectSameAsThorough(pieces.join(''))),
+    { seed: 4, numRuns: Number(process.env.STEPS ?? 5000) },
+  )
+})
+
+test.each([
+  'bootstrap/dist/css/bootstrap.css',
+  'bootstrap3/dist/css/bootstrap.min.css',
+  '@fortawesome/fontawesome-free/css/all.css',
+  'bulma/css/bulma.css',
+  'leaflet/dist/leaflet.css',
+])('nor does it in %s', (name) => expectSameAsThorough(readFileSync(join(checkout, 'node_modules', name), 'utf8')))
 
 /** The built text, or the message of the error that a user would see. */
 const outcome = (app) =>

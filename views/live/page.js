@@ -59,8 +59,8 @@ export class LivePage {
       return this.#reload(state)
     else if (hasNewViews) this.#morphLater(state)
 
-    for (const [file, checksum] of Object.entries(state.styles)) {
-      if (shown.styles[file] !== checksum) swapStylesheet(this.#base + file, checksum)
+    for (const [file, version] of Object.entries(state.styles)) {
+      if (shown.styles[file] !== version) swapStylesheet(this.#base + file, version)
     }
     this.#shown = { ...this.#shown, styles: state.styles }
   }
@@ -123,11 +123,11 @@ function currentUrl() {
 }
 
 /** The old sheet goes only once the new one applies, so nothing flashes. */
-function swapStylesheet(url, checksum) {
+function swapStylesheet(url, version) {
   const links = [...document.querySelectorAll('link[rel~=stylesheet]')].filter(({ href }) => href.split('?')[0] === url)
   const last = links.at(-1)
   if (!last) return
-  const fresh = Object.assign(last.cloneNode(), { href: `${url}?${checksum}`, nonce: last.nonce })
+  const fresh = Object.assign(last.cloneNode(), { href: `${url}?v=${version}`, nonce: last.nonce })
   fresh.onload = () => {
     for (const link of links) link.remove()
   }

@@ -34,10 +34,10 @@ export function asSingleExpression(
   return { comments, hasMore: MARKED_COMMENT.test(body) }
 }
 
-/** Only a single statement is valid between `do` and `while`. The code is compiled but never run. */
+/** Only a single statement is valid between `do` and `while`. Of a function that is never called, V8 only checks the syntax. */
 function isOneStatement(text: string): boolean {
   try {
-    new Script(`do ${text}\nwhile(0)`)
+    new Script(`function unused() { do ${text}\nwhile(0) }`)
     return true
   } catch {
     return false

@@ -35,6 +35,11 @@ export class NestingCheck {
     return Boolean(this.#blocks.at(-1)?.isScope)
   }
 
+  /** Whether a style rule that starts here would be nested in another. */
+  get inStyleRule(): boolean {
+    return this.#blocks.at(-1)?.selectors !== undefined
+  }
+
   open(prelude: CSSToken[]): void {
     const parent = this.#blocks.at(-1)
     if (parent) {

@@ -17,7 +17,7 @@ import { shorten } from './shorten.ts'
 /** Links the references of one compiled stylesheet, and prints it for the targets. */
 export async function prepareSheet(step: Step, member: Member, bundle: BundleConfig, folder: string): Promise<Sheet> {
   const compiled = member.scope ? splitExports(step, member.code).code : member.code
-  const scanned = scan(compiled.code)
+  const scanned = scan(compiled.code, { minify: Boolean(bundle.minify) })
   const { head, references, comments, hacks, mistakes, nesting, hasRules, fault } = scanned
   const linker = new Linker(step, compiled, folder)
   // Users cannot fix a package's file. The printer recovers as a browser would, and closes anything left open.

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module'
 import type { Message, TransformFailure, TransformOptions } from 'esbuild'
 import type { SourceMap } from '../../api/plugin.ts'
 import { AssetError, type Location, throwAll } from '../../base/errors.ts'
@@ -58,7 +59,8 @@ async function transform(
   css: string,
   options: TransformOptions,
 ): Promise<{ errors: Message[]; warnings: Message[]; text: string; map?: SourceMap }> {
-  const esbuild = await import('esbuild')
+  // An import would first scan all its code for the names of its exports.
+  const esbuild: typeof import('esbuild') = createRequire(import.meta.url)('esbuild')
   try {
     const { code, map, warnings } = await esbuild.transform(css, options)
     return { errors: [], warnings, text: code, map: map ? (JSON.parse(map) as SourceMap) : undefined }
@@ -80,7 +82,7 @@ function isMistake({ location }: Message): boolean {
 
 /** Minifies a complete bundle whose parts have already been printed. */
 export async function minifySheet(step: Step, code: Code): Promise<Code> {
-  const scanned = scan(code.code)
+  const scanned = scan(code.code, { minify: true })
   const shortened = { ...code, code: blankOut(shorten(code.code, scanned), scanned.blanks) }
   const printed = await print(step, edit(shortened, scanned.hacks), scanned, true)
   return keepLicences(printed, licences(code.code, scanned.comments))

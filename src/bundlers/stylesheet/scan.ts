@@ -1,10 +1,12 @@
-import { type CSSToken, TokenType, tokenizer } from '@csstools/css-tokenizer'
+import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
 import { MAX_CSS_DEPTH } from '../../base/limits.ts'
 import type { Span, TextEdit } from '../../base/text-edits.ts'
 import { isHack, isMalformed, mediaHacks } from './hacks.ts'
 import { type Nesting, NestingCheck } from './nesting.ts'
+import { plainRuleAt } from './plain-rules.ts'
 import { type Reference, referenceAt } from './references.ts'
 import { canShareBlock, type PlainRule, shortenDeclaration, shortenSelectors } from './shorten.ts'
+import { BOUNDARIES, CLOSERS, isCustomProperty, separatesWords, tokensFrom } from './tokens.ts'
 
 /** A rule that is valid only at the top of a stylesheet, or that must stay in order with such rules. */
 export interface HeadRule extends Span {
@@ -35,17 +37,15 @@ export interface Scan {
   fault?: { message: string; offset: number; fatal?: boolean }
 }
 
-const CLOSERS = new Map<TokenType, TokenType>([
-  [TokenType.OpenCurly, TokenType.CloseCurly],
-  [TokenType.OpenSquare, TokenType.CloseSquare],
-  [TokenType.OpenParen, TokenType.CloseParen],
-  [TokenType.Function, TokenType.CloseParen],
-])
+export interface ScanOptions {
+  /** Whether to find the edits for minifying. */
+  minify?: boolean
+  /** Reads the tokens of plain rules too, which gives the same result more slowly. */
+  thorough?: boolean
+}
 
-const BOUNDARIES = new Set([TokenType.Semicolon, TokenType.OpenCurly, TokenType.CloseCurly])
-
-/** Scans a stylesheet's tokens in one pass, statement by statement. */
-export function scan(css: string): Scan {
+/** Scans a stylesheet in one pass, statement by statement. */
+export function scan(css: string, { minify = false, thorough = false }: ScanOptions = {}): Scan {
   const nesting = new NestingCheck()
   const lists = { head: [], references: [], comments: [], hacks: [], blanks: [], shortenings: [], mistakes: [] }
   const result: Scan = { ...lists, emptyRules: [], repeats: [], nesting: nesting.result, hasRules: false }
@@ -63,6 +63,26 @@ export function scan(css: string): Scan {
   let unclosedComment: number | undefined
   const fault = (message: string, token: CSSToken): void => {
     result.fault ??= { message, offset: token[2] }
+  }
+
+  const noteRule = (rule: PlainRule): void => {
+    if (previous && canShareBlock(css, previous, rule))
+      result.repeats.push({ start: previous.block, end: previous.end })
+    previous = rule
+  }
+
+  /** Returns the offset after the plain rules that start at this one. */
+  const skipPlainRules = (offset: number): number => {
+    if (thorough || nesting.inStyleRule || strays.length > 0 || open.length !== blocks || blocks > 10) return offset
+    const ruleAt = (start: number): PlainRule | undefined =>
+      plainRuleAt(css, start, minify ? result.shortenings : undefined)
+    let end = offset
+    for (let rule = ruleAt(end); rule; rule = ruleAt(end)) {
+      noteRule(rule)
+      result.hasRules = true
+      end = rule.end
+    }
+    return end
   }
 
   const finish = (last: CSSToken): void => {
@@ -91,12 +111,7 @@ export function scan(css: string): Scan {
     separatingComments = []
     if (emptySince !== undefined && !first && last[0] === TokenType.CloseCurly)
       result.emptyRules.push({ start: emptySince, end: last[3] + 1 })
-    else if (opened && last[0] === TokenType.CloseCurly) {
-      const rule = { ...opened, end: last[3] + 1 }
-      if (previous && canShareBlock(css, previous, rule))
-        result.repeats.push({ start: previous.block, end: previous.end })
-      previous = rule
-    }
+    else if (opened && last[0] === TokenType.CloseCurly) noteRule({ ...opened, end: last[3] + 1 })
     // After stray text the rule must stay, or that text would spoil the next one.
     emptySince = isRule && !keyword && strays.length === 0 ? first?.[2] : undefined
     if (last[0] !== TokenType.Semicolon)
@@ -108,10 +123,9 @@ export function scan(css: string): Scan {
     statement = []
   }
 
-  // Read one token at a time, because an array of all tokens would keep the garbage collector busy.
-  const tokens = tokenizer({ css })
+  let nextToken = tokensFrom(css, skipPlainRules(0))
   for (let isLast = false; !isLast; ) {
-    const token = tokens.nextToken()
+    const token = nextToken()
     isLast = token[0] === TokenType.EOF
     const [type, text, start, end] = token
     if (type === TokenType.Whitespace) continue
@@ -149,19 +163,13 @@ export function scan(css: string): Scan {
         fault: { message: `brackets are nested more than ${MAX_CSS_DEPTH} deep`, offset: start, fatal: true },
       }
     }
+    const resumed =
+      type !== TokenType.EOF && BOUNDARIES.has(type) && statement.length === 0 ? skipPlainRules(end + 1) : 0
+    if (resumed > end + 1) nextToken = tokensFrom(css, resumed)
   }
   if (unclosedComment !== undefined) strays.push({ start: unclosedComment, end: css.length })
   for (const span of strays) result.hacks.push({ ...span, text: '' })
   return result
-}
-
-function separatesWords(css: string, { start, end }: Span): boolean {
-  return /[^\s,:;(){}[\]]/.test(css[start - 1] ?? '') && /[^\s,:;){}[\]+]/.test(css[end] ?? '')
-}
-
-/** A custom property's value may contain a `{}` block. */
-function isCustomProperty([name, colon]: CSSToken[]): boolean {
-  return Boolean(name?.[1].startsWith('--')) && colon?.[0] === TokenType.Colon
 }
 
 function isHeadRule(keyword: string | undefined, inHead: boolean): keyword is HeadRule['kind'] {

@@ -63,7 +63,7 @@ export function shortenDeclaration(css: string, tokens: CSSToken[], edits: TextE
   if (KEPT_AS_TEXT.test(name[1])) {
     // Space before a value is no part of it, unless there is nothing else.
     const hasSpace = value[2] === colon[3] + 2 && css[value[2] - 1] === ' ' && value[1] !== '!'
-    if (hasSpace) edits.push({ start: name[2], end: value[2], text: ` ${css.slice(name[2], colon[3] + 1)}` })
+    if (hasSpace) edits.push(shortenCustomProperty(css.slice(name[2], colon[2]), name[2]))
     return
   }
   if (name[1] === 'flex') shortenFlex(css, tokens.slice(2), edits)
@@ -76,6 +76,17 @@ export function shortenDeclaration(css: string, tokens: CSSToken[], edits: TextE
       shorter = shortColor(text)
     if (shorter !== text) edits.push({ start, end: last + 1, text: shorter.padEnd(text.length) })
   }
+}
+
+/** Moves the space after the colon to before the name, where the printer drops it. */
+export function shortenCustomProperty(name: string, start: number): TextEdit {
+  return { start, end: start + name.length + 2, text: ` ${name}:` }
+}
+
+/** Whether `shortenDeclaration` could find more to do than `shortenCustomProperty` does. */
+export function mayShorten(name: string, value: string): boolean {
+  if (KEPT_AS_TEXT.test(name)) return !name.startsWith('--')
+  return name === 'flex' || /(?<!\d)0\./.test(value) || (/#|white|black/.test(value) && TAKES_COLORS.test(name))
 }
 
 function shortenFlex(css: string, [grow, , basis, next]: CSSToken[], edits: TextEdit[]): void {

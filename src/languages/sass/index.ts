@@ -9,6 +9,7 @@ import { sassDialect } from './dialect.ts'
 import { SassEngine } from './engine.ts'
 import { assetFunctions } from './functions.ts'
 import { SassImports } from './importer.ts'
+import { importsOnlyNeighbours } from './neighbours.ts'
 import { collectingLogger, explain, failedInPackage } from './problems.ts'
 
 export interface SassOptions {
@@ -26,6 +27,7 @@ export function sass({ implementation, silenceDeprecations, loadPaths }: SassOpt
     checkExpansion(source, context, sassDialect(context, loadPaths, true))
     const api = await engine.implementation(context)
     const imports = new SassImports(context, source.path, loadPaths)
+    const quietDeps = importsOnlyNeighbours(source, context, sassDialect(context, loadPaths))
     for (;;) {
       const warnings: Problem[] = []
       try {
@@ -37,8 +39,9 @@ export function sass({ implementation, silenceDeprecations, loadPaths }: SassOpt
           functions: assetFunctions(api, context),
           sourceMap: true,
           charset: false,
-          // Sass's own filters take the load path for a package, and let packages use up the app's share of warnings.
+          // Without this, packages would use up the app's share of warnings.
           verbose: true,
+          quietDeps,
           silenceDeprecations: silenceDeprecations as Sass.DeprecationOrId[],
           logger: collectingLogger(context, warnings),
         })
@@ -64,6 +67,13 @@ export function sass({ implementation, silenceDeprecations, loadPaths }: SassOpt
     name: 'sass',
     cacheKey: [chosen, silenceDeprecations, loadPaths],
     compilers: { '.scss': compiler('scss'), '.sass': compiler('indented') },
+    buildStart({ watching }) {
+      engine.staysRunning = watching
+    },
+    close() {
+      engine.staysRunning = false
+      engine.stop()
+    },
   }
 }
 

@@ -77,7 +77,9 @@ export function developmentBackend(
         delete request.headers['if-none-match']
         delete request.headers['if-modified-since']
       }
-      return freshness.visit(request, pattern)
+      const visit = freshness.visit(request, pattern)
+      if (asksForHtml(request)) void visit.ready.then(() => live.urgent.clear())
+      return visit
     },
     finishHeaders: (exchange) => pages?.finishHeaders(exchange),
     finishBody: (exchange, html) => pages?.finishBody(exchange, html) ?? html,
@@ -99,7 +101,10 @@ export function developmentBackend(
         host,
         read: (file) => bytesOf(files.get(file)),
         versionOf: isQuiet ? undefined : (part) => versionOf(files.get(part)),
-        onUse: (name) => plainUrls?.noteGiven(name),
+        onUse(name) {
+          plainUrls?.noteGiven(name)
+          if (name.endsWith('.css')) live.urgent.add(name)
+        },
         whySkipped: (name) => skipped.get(name),
         onUnknown: unknownHandler(options, log),
         // After a failed build, the page must still render so that it can show the error.

@@ -23,6 +23,12 @@ export class LiveBuild {
   config!: Config
   /** How long the last look at the disk took, in milliseconds. */
   lookCost = 0
+  /** The stylesheets of the page that was rendered last. A build starts with them. */
+  readonly urgent = new Set<string>()
+  /** The finished part of the build under way, once it has those. */
+  early: Build | undefined
+  /** Called when `early` is set. */
+  onEarly = (): void => {}
   readonly #pipeline: LivePipeline
   readonly #project: ProjectOptions
   readonly #log: Logger
@@ -113,7 +119,13 @@ export class LiveBuild {
       if (this.#closed || !(this.#isStale() || retry)) return
       this.#isBuilding = true
       const pipeline = await this.#pipeline.current(retry)
-      const build = await pipeline.build()
+      const build = await pipeline.build([], {
+        names: this.urgent,
+        onBuilt: (part) => {
+          this.early = part
+          this.onEarly()
+        },
+      })
       this.build = build
       this.#built = pipeline
       this.#lookedAt = performance.now()
@@ -127,6 +139,7 @@ export class LiveBuild {
       this.build = { ...this.build, manifest: { ...this.build.manifest }, errors: new Map([['', failure]]) }
     }
     this.#isBuilding = false
+    this.early = undefined
     this.#report()
   }
 

@@ -42,6 +42,7 @@ export class LiveReload {
   readonly #watcher = new Watcher(() => this.#hint())
   readonly #started = Date.now()
   #timer: NodeJS.Timeout | undefined
+  #lastSent: State | undefined
   #isPolling = false
   #hasHint = false
   /** The views that are modules, as the last poll saw them. */
@@ -51,6 +52,7 @@ export class LiveReload {
     this.#live = live
     this.#isAllowed = isAllowed
     this.#warnings = warnings
+    live.onEarly = () => this.#sendEarlyStyles()
   }
 
   /** The current state, as far as the request's host may see it. */
@@ -62,6 +64,8 @@ export class LiveReload {
   connect(request: AssetRequest): AssetResponse {
     if (request.method === 'HEAD') return { status: 200, headers: EVENT_HEADERS }
     const stream = new PassThrough()
+    // The new page may be newer than what the others were last told.
+    this.#lastSent = undefined
     this.#listeners.set(stream, { seesDetails: this.#isAllowed(request), known: '' })
     stream.on('close', () => this.#listeners.delete(stream)).write('retry: 500\n\n')
     if (!this.#isPolling && !this.#hasHint) this.#pollIn(0)
@@ -108,11 +112,20 @@ export class LiveReload {
   }
 
   #send(state: State): void {
+    this.#lastSent = state
     for (const [stream, listener] of this.#listeners) {
       const data = JSON.stringify(listener.seesDetails ? state : withoutDetails(state))
       if (listener.known !== data) stream.write(`data: ${data}\n\n`)
       listener.known = data
     }
+  }
+
+  /** Stylesheets are swapped one by one, so the open page need not wait for those of other pages. */
+  #sendEarlyStyles(): void {
+    const { early, config } = this.#live
+    const sent = this.#lastSent
+    if (!early || !sent || early.errors.size > 0) return
+    this.#send({ ...sent, styles: { ...sent.styles, ...stateOf(early, config.root).styles } })
   }
 
   /** After an edit to a JSX view, a reload would get the old page, or meet the server as it goes down. */

@@ -31,6 +31,8 @@ export async function route(
   if (name === '_live/client.js') return builtFileResponse(request, clientScript(isQuiet))
   if (name === '_inspect') return isAllowed(request) ? inspector(live, request, base) : FORBIDDEN
 
+  const early = live.early?.files.get(name)
+  if (early?.type === 'text/css' && asksForVersion(request, early)) return builtFileResponse(request, early)
   await live.refresh(asksForVersion(request, live.build.files.get(name)) ? 'versioned file' : 'file')
   const { files, manifest, errors } = live.build
   const error = errors.get(name) ?? errors.get(name.replaceAll('~', '/'))

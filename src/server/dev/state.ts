@@ -5,7 +5,7 @@ import { sha256 } from '../../base/digest.ts'
 import { distinctErrors } from '../../base/errors.ts'
 import { excerpt } from './excerpt.ts'
 import { ALLOW_HOST } from './hosts.ts'
-import { checksumOf } from './versions.ts'
+import { versionOf } from './versions.ts'
 
 /** An error, as the overlay shows it. */
 export interface ShownError {
@@ -20,7 +20,7 @@ export interface ShownError {
 export interface BuildState {
   /** A hash that changes whenever the assets call for a full reload. */
   page: string
-  /** A checksum for each stylesheet, by its path below the prefix. */
+  /** The version of each stylesheet, by its path below the prefix. */
   styles: Record<string, string>
   errors: ShownError[]
 }
@@ -41,8 +41,8 @@ export function stateOf({ manifest, files, errors }: Build, root: string): Build
   const styles: State['styles'] = {}
   const rest = Object.values(manifest.assets).map(({ file, type, checksum, parts = [] }) => {
     if (type !== 'text/css') return [file, checksum, parts]
-    styles[encodePath(file)] = checksum.slice(0, 8)
-    for (const part of parts) styles[encodePath(part)] = checksumOf(files.get(part)).slice(0, 8)
+    styles[encodePath(file)] = versionOf(files.get(file))
+    for (const part of parts) styles[encodePath(part)] = versionOf(files.get(part))
     return [file, parts]
   })
   return {

@@ -1,0 +1,66 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Build } from '../api/build.ts'
+import { AssetError, messageOf } from '../base/errors.ts'
+import type { AssetReference, Output } from '../cache/compilation.ts'
+import type { Step } from '../cache/step.ts'
+import { assemble } from './assemble.ts'
+import { assetKey, buildAsset, type ResolvedAsset, resolveAsset } from './assets.ts'
+import type { Plan } from './plan.ts'
+import { subsetOf } from './subset.ts'
+
+/** The assets to start with, because someone is waiting for them. */
+export interface Priority {
+  names: ReadonlySet<string>
+  /** Called when they are built, with the part of the build that is done by then, unless that is all of it. */
+  onBuilt(build: Build): void
+}
+
+/** Long enough for an urgent stylesheet to reach its compiler, which then works beside the main thread. */
+const HEAD_START_MS = 30
+
+interface Schedule {
+  /** If there are any, only these assets or groups are built. */
+  only: string[]
+  priority?: Priority
+  onProgress?: (done: number, total: number, name: string) => void
+}
+
+/** Builds what the plan names, side by side, and then whatever those turn out to use. */
+export async function buildAll(root: Step, plan: Plan, schedule: Schedule): Promise<Map<string, Output | AssetError>> {
+  const { compilation } = root
+  const { only, priority, onProgress } = schedule
+  const resolve = (reference: AssetReference): ResolvedAsset => resolveAsset(compilation, plan, reference)
+  const results = new Map<string, Output | AssetError>()
+  const started = new Set<string>()
+  let done = 0
+  const visit = async (asset: ResolvedAsset): Promise<void> => {
+    if (started.has(assetKey(asset))) return
+    started.add(assetKey(asset))
+    const { name } = asset
+    const result = await buildAsset(compilation, plan, asset, root).catch((error) => asAssetError(error, name))
+    results.set(name, result)
+    onProgress?.(++done, started.size, name)
+    if (result instanceof AssetError) return
+    for (const extra of result.extras ?? []) if (!plan.bundles.has(extra.name)) results.set(extra.name, extra)
+    await Promise.all(result.uses.map(resolve).map(visit))
+  }
+
+  const planned = compilation.planned().map(resolve)
+  const assets = only.length > 0 ? subsetOf(compilation, planned, only) : planned
+  const urgent = assets.filter(({ name }) => priority?.names.has(name))
+  const first = Promise.all(urgent.map(visit))
+  if (urgent.length > 0) await Promise.race([first, sleep(HEAD_START_MS)])
+  const report = async (): Promise<void> => {
+    await first
+    if (urgent.length > 0 && done < started.size) priority?.onBuilt(assemble(compilation, plan, results, []))
+  }
+  await Promise.all([...assets.map(visit), report()])
+  return results
+}
+
+/** A file that cannot be read is the user's to fix. Anything else is our bug, and keeps its stack. */
+function asAssetError(error: unknown, name: string): AssetError {
+  if (error instanceof AssetError) return error
+  if (!(error instanceof Error && 'syscall' in error)) throw error
+  return new AssetError(`cannot build "${name}": ${messageOf(error)}`)
+}
