@@ -15,17 +15,19 @@ export async function inTurn(rounds, contenders) {
   return results
 }
 
-/** Prints rows of `[work, ours, peer's name, theirs, target]` as a Markdown table. Figures are `[number, unit]`. */
+/** Prints rows of `[work, ours, peer's name, theirs, target]` as a Markdown table. Figures are `[number, unit]`. A target
+ * is the `least` or `most` ratio, or a `limit` for our own figure. */
 export function report(title, rows) {
   const show = ([value, unit]) =>
     `${Number(value.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 5 })} ${unit}`
   console.log(
     `\n## ${title}\n\n| Work | Ours | Peer | Theirs | Ratio | Target |\n| --- | --- | --- | --- | --- | --- |`,
   )
-  for (const [work, ours, peer, theirs, { least, most } = {}] of rows) {
+  for (const [work, ours, peer, theirs, { least, most, limit } = {}] of rows) {
     const ratio = ours[0] / theirs[0]
-    const outcome = ratio < least || ratio > most ? '**missed**' : 'met'
-    const target = least || most ? `${least ? `≥ ${least}` : `≤ ${most}`}: ${outcome}` : ''
+    const outcome = ratio < least || ratio > most || ours[0] > limit ? '**missed**' : 'met'
+    const bound = (least && `≥ ${least}`) ?? (most && `≤ ${most}`) ?? (limit && `≤ ${show([limit, ours[1]])}`)
+    const target = bound ? `${bound}: ${outcome}` : ''
     console.log(`| ${work} | ${show(ours)} | ${peer} | ${show(theirs)} | ${ratio.toPrecision(3)} | ${target} |`)
   }
 }

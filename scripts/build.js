@@ -37,7 +37,7 @@ const { output } = await build({
         { name: 'config', test: /src[\\/]config[\\/]load\.ts$/ },
         {
           name: 'release',
-          test: /src[\\/]release[\\/](write|prepare|lock|deltas|subset|other-manifests|declarations)\.ts$/,
+          test: /src[\\/]release[\\/](write|prepare|compressor|lock|deltas|subset|other-manifests|declarations)\.ts$/,
         },
         { name: 'pipeline', test: /src[\\/]build[\\/]live\.ts$/ },
       ],

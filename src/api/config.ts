@@ -53,6 +53,8 @@ const plugin = z.custom<Plugin>(
 
 const prefix = z.string().min(1, 'must not be empty, which would publish every secret')
 
+const LEVEL = 'must be a whole number from 1 to 11'
+
 export const configSchema = z.strictObject({
   $schema: z.string().optional(),
   paths: list.optional(),
@@ -83,6 +85,7 @@ export const configSchema = z.strictObject({
       'must be false, or a list of "br" and "gzip"',
     )
     .optional(),
+  brotliLevel: z.int(LEVEL).min(1, LEVEL).max(11, LEVEL).optional(),
   delta: z.boolean().optional(),
   targets: list.optional(),
   envPrefix: z

@@ -1,5 +1,5 @@
 import { createHash, hash } from 'node:crypto'
-import { closeSync, openSync, readSync, statSync } from 'node:fs'
+import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs'
 
 export function sha256(content: string | Uint8Array): string {
   return hash('sha256', content, 'hex')
@@ -8,9 +8,9 @@ export function sha256(content: string | Uint8Array): string {
 /** Hashes a file of any size in constant memory. */
 export function digestFile(path: string, algorithm: string): Buffer {
   const digest = createHash(algorithm)
-  const chunk = Buffer.allocUnsafe(256 * 1024)
   const descriptor = openSync(path, 'r')
   try {
+    const chunk = Buffer.allocUnsafe(Math.min(fstatSync(descriptor).size + 1024, 128 * 1024))
     for (let size = readSync(descriptor, chunk); size > 0; size = readSync(descriptor, chunk)) {
       digest.update(chunk.subarray(0, size))
     }

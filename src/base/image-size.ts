@@ -8,9 +8,13 @@ export function shownSize({ width, height }: Size, orientation = 1): Size {
   return orientation >= 5 ? { width: height, height: width } : { width, height }
 }
 
-/** Reads `shownSize` from an image's header. Returns undefined if the header is unknown or damaged. */
-export async function imageSize(bytes: Buffer): Promise<Size | undefined> {
+/**
+ * Reads `shownSize` from an image's header. Returns undefined if the header is unknown or damaged. The image is
+ * read only after the wait, or all of a build's images would be in memory at once.
+ */
+export async function imageSize(read: () => Buffer): Promise<Size | undefined> {
   const { imageMeta } = await import('image-meta')
+  const bytes = read()
   try {
     const header = imageMeta(bytes)
     return header.width > 0 && header.height > 0 ? shownSize(header, header.orientation) : undefined

@@ -23,7 +23,7 @@ import { baseKey, outputsKey } from './keys.ts'
 import { type Plan, planBuild } from './plan.ts'
 import { planView } from './plan-view.ts'
 import { replacedOnDisk, restartWarnings } from './restart.ts'
-import { buildAll, type Priority } from './schedule.ts'
+import { buildAll, type Schedule } from './schedule.ts'
 
 export interface PipelineOptions {
   mode: Mode
@@ -70,11 +70,8 @@ export class Pipeline {
     return this.#disk?.folders() ?? []
   }
 
-  /**
-   * An asset that fails is in the build's `errors`. Only a mistake that spoils all of them throws. With `only`, it builds
-   * those assets or groups, and what they refer to.
-   */
-  async build(only: string[] = [], priority?: Priority): Promise<Build> {
+  /** An asset that fails is in the build's `errors`. Only a mistake that spoils all of them throws. */
+  async build(schedule: Schedule = {}): Promise<Build> {
     await this.hooks.buildStart()
     const isFirst = !this.#disk
     const hashesKey = digestValue(['hashes', this.config.root, this.#options.mode])
@@ -89,11 +86,11 @@ export class Pipeline {
     const root = new Step(compilation)
     this.#cache.readOnly = replacedOnDisk(compilation).length > 0
     await changePlan(root, (plugin, shown) => planView(compilation, plan, plugin, shown))
-    const results = await buildAll(root, plan, { only, priority, onProgress: this.#options.onProgress })
+    const results = await buildAll(root, plan, { ...schedule, onProgress: this.#options.onProgress })
     // A development server rebuilds too often to store the hashes each time.
     if (isFirst) this.#cache.set(hashesKey, this.#disk.hashes())
     // A subset does not show which entries the other assets use, so theirs stay listed.
-    this.#cache.finish(compilation.mode, [hashesKey, ...compilation.usedKeys], only.length > 0)
+    this.#cache.finish(compilation.mode, [hashesKey, ...compilation.usedKeys], Boolean(schedule.only?.length))
     // Only once in a row, since a plugin may write a file that it then declares.
     this.#repeatsBuild = Boolean(compilation.sawRace) && !wasRepeated
     return assemble(compilation, plan, results, [

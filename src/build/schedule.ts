@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { Build } from '../api/build.ts'
+import type { Build, BuiltFile } from '../api/build.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
 import type { AssetReference, Output } from '../cache/compilation.ts'
 import type { Step } from '../cache/step.ts'
@@ -18,17 +18,19 @@ export interface Priority {
 /** Long enough for an urgent stylesheet to reach its compiler, which then works beside the main thread. */
 const HEAD_START_MS = 30
 
-interface Schedule {
-  /** If there are any, only these assets or groups are built. */
-  only: string[]
+export interface Schedule {
+  /** If there are any, only these assets or groups are built, and what they refer to. */
+  only?: string[]
   priority?: Priority
+  /** Called as soon as a file is final. */
+  onFile?: (file: BuiltFile) => void
   onProgress?: (done: number, total: number, name: string) => void
 }
 
 /** Builds what the plan names, side by side, and then whatever those turn out to use. */
 export async function buildAll(root: Step, plan: Plan, schedule: Schedule): Promise<Map<string, Output | AssetError>> {
   const { compilation } = root
-  const { only, priority, onProgress } = schedule
+  const { only = [], priority, onFile, onProgress } = schedule
   const resolve = (reference: AssetReference): ResolvedAsset => resolveAsset(compilation, plan, reference)
   const results = new Map<string, Output | AssetError>()
   const started = new Set<string>()
@@ -42,6 +44,7 @@ export async function buildAll(root: Step, plan: Plan, schedule: Schedule): Prom
     onProgress?.(++done, started.size, name)
     if (result instanceof AssetError) return
     for (const extra of result.extras ?? []) if (!plan.bundles.has(extra.name)) results.set(extra.name, extra)
+    for (const { files } of [result, ...(result.extras ?? [])]) for (const file of files.values()) onFile?.(file)
     await Promise.all(result.uses.map(resolve).map(visit))
   }
 

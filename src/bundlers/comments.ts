@@ -29,7 +29,8 @@ export function blankOut(text: string, spans: Span[], mark = ' '): string {
   let result = ''
   let offset = 0
   for (const { start, end } of spans.toSorted((a, b) => a.start - b.start)) {
-    result += text.slice(offset, start) + mark + text.slice(start + 1, end).replace(/./g, ' ')
+    result +=
+      text.slice(offset, start) + mark + text.slice(start + 1, end).replace(/.+/g, (line) => ' '.repeat(line.length))
     offset = end
   }
   return result + text.slice(offset)

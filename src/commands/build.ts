@@ -1,10 +1,11 @@
 import type { Build } from '../api/build.ts'
 import { throwAll } from '../base/errors.ts'
 import type { Pipeline } from '../build/pipeline.ts'
+import type { Schedule } from '../build/schedule.ts'
 
 /** Runs a build, and throws if any asset failed. */
-export async function completeBuild(pipeline: Pipeline, only?: string[]): Promise<Build> {
-  const build = await pipeline.build(only)
+export async function completeBuild(pipeline: Pipeline, schedule?: Schedule): Promise<Build> {
+  const build = await pipeline.build(schedule)
   throwAll(build.errors.values())
   return build
 }

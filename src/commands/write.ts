@@ -1,11 +1,12 @@
 import { join } from 'node:path'
-import type { Build } from '../api/build.ts'
+import type { Build, BuiltFile } from '../api/build.ts'
 import type { WriteOptions, WriteResult, WrittenAsset } from '../api/commands.ts'
 import { AssetError, type Problem } from '../base/errors.ts'
 import { LivePipeline } from '../build/live.ts'
 import type { Pipeline } from '../build/pipeline.ts'
 import { Cache } from '../cache/store.ts'
 import type { Config } from '../config/resolve.ts'
+import { Compressor } from '../release/compressor.ts'
 import { writeDeclarations } from '../release/declarations.ts'
 import { addDeltas } from '../release/deltas.ts'
 import { Folder } from '../release/folder.ts'
@@ -64,15 +65,16 @@ async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHe
   const start = { ...local, log: brought?.log ?? local.log }
   const previous = currentOf(start.log)
   const partial = Boolean(options.names?.length)
-  const build = await completeBuild(pipeline, options.names)
+  const cache = new Cache(options.cache === false ? undefined : config.cacheDir)
+  const compressor = new Compressor(config, cache)
+  const build = await buildAndCompress(pipeline, options, compressor, start.log)
   const before = partial && previous && folder.readManifest()
   const kept = before ? keepOtherAssets(build.manifest, folder, previous, before) : {}
   addOtherManifests(build, config)
 
-  const cache = new Cache(options.cache === false ? undefined : config.cacheDir)
   const onProgress = reporter(options, 'compressing')
   const prepared = await prepareRelease(build, folder, start.log, {
-    encodings: config.compress,
+    compressor,
     cache,
     onProgress,
     partial,
@@ -102,6 +104,25 @@ async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHe
     ...build.steps,
     ...(brought && { imported: brought.imported }),
     warnings: [...start.warnings, ...(brought?.warnings ?? []), ...build.warnings, ...suggestCleaning(start.log)],
+  }
+}
+
+/** Each new file starts being compressed as soon as it is final, beside the rest of the build. */
+async function buildAndCompress(
+  pipeline: Pipeline,
+  { names }: WriteOptions,
+  compressor: Compressor,
+  { releases }: ReleaseLog,
+): Promise<Build> {
+  const released = new Set(releases.flatMap(({ files }) => Object.values(files).map(({ checksum }) => checksum)))
+  const onFile = (file: BuiltFile): void => {
+    if (!released.has(file.checksum ?? '')) compressor.prepare(file)
+  }
+  try {
+    return await completeBuild(pipeline, { only: names, onFile })
+  } catch (error) {
+    compressor.cancel()
+    throw error
   }
 }
 

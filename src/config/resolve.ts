@@ -40,6 +40,7 @@ export interface Config {
   minify: Minify | false
   sourceMaps: boolean | 'hidden'
   compress: Encoding[]
+  brotliLevel: number
   delta: boolean
   targets: Targets
   /** The environment variables that start with one of these are public. */
@@ -114,6 +115,7 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     minify: resolveMinify(user.minify),
     sourceMaps: user.sourceMaps ?? false,
     compress: encodings,
+    brotliLevel: user.brotliLevel ?? 11,
     delta: encodings.length > 0 && user.delta !== false,
     targets: resolveTargets(user.targets === undefined ? undefined : toList(user.targets), locate),
     envPrefix: toList(user.envPrefix ?? 'PUBLIC_'),

@@ -37,6 +37,16 @@ export type Hashes = Map<string, FileRecord>
 /** Larger files are hashed and copied in pieces. */
 export const HELD_SIZE = 4 * 1024 * 1024
 
+/** Photos and fonts come by the hundred, and are seldom needed in memory. */
+const HELD_MEDIA_SIZE = 32 * 1024
+const BINARY_MEDIA =
+  /\.(a?png|jpe?g|gif|webp|avif|heic|jxl|tiff?|bmp|ico|woff2?|ttf|otf|eot|mp[34]|m4[av]|mov|webm|og[gv]|wav|flac|pdf|zip|glb)$/i
+
+/** Whether a file is left on disk, unless its bytes are asked for. */
+export function isStreamed(path: string, size: number): boolean {
+  return size > (BINARY_MEDIA.test(path) ? HELD_MEDIA_SIZE : HELD_SIZE)
+}
+
 /**
  * The file system as one build sees it. Each path is looked at once, so the build is consistent, and what was seen is
  * kept, so `changed` can tell without file events whether another build is due. It is synchronous because that is
@@ -101,7 +111,7 @@ export class Disk {
 
   hash(path: string): string {
     const record = this.#file(path)
-    record.hash ??= record.size > HELD_SIZE && !record.bytes ? hashOf(path) : sha256(this.bytes(path))
+    record.hash ??= isStreamed(path, record.size) && !record.bytes ? hashOf(path) : sha256(this.bytes(path))
     return record.hash
   }
 

@@ -3,7 +3,7 @@ import type { AddedAsset, Plan, Plugin, SourceFile } from '../api/plugin.ts'
 import { isBuiltIn } from '../base/built-in.ts'
 import { bytewise, digestValue, sha256 } from '../base/digest.ts'
 import { Step } from '../cache/step.ts'
-import { HELD_SIZE } from '../files/disk.ts'
+import { isStreamed } from '../files/disk.ts'
 import { callHook } from './call-hook.ts'
 import { subjectFor } from './context.ts'
 
@@ -54,7 +54,9 @@ export async function transformStatic(step: Step, file: SourceFile, given?: Buff
       (inner) => {
         const bytes =
           changed ??
-          (project.disk.size(file.path) > HELD_SIZE ? readFileSync(file.path) : project.disk.bytes(file.path))
+          (isStreamed(file.path, project.disk.size(file.path))
+            ? readFileSync(file.path)
+            : project.disk.bytes(file.path))
         const subject = subjectFor(project.id(file.path))
         return callHook(inner, plugin, subject, (context) => plugin.transformStatic?.({ ...file, bytes }, context))
       },

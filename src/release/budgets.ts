@@ -25,7 +25,7 @@ export async function checkBudgets(
     const sizes = copiesOf(record).map(([, { size }]) => size)
     // With compression off, assume that a proxy or CDN compresses instead.
     if (config.compress.length === 0 && typeof content === 'object' && isCompressible(record.type, record.size)) {
-      sizes.push((await compress(content, record.checksum, 'br', cache)).length)
+      sizes.push((await compress(content, record.checksum, 'br', cache, config.brotliLevel)).length)
     }
     return Math.min(record.size, ...sizes)
   }

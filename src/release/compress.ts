@@ -12,9 +12,10 @@ export function isCompressible(type: string, size: number): boolean {
   return COMPRESSIBLE.test(type) && size <= 64 * MB
 }
 
-export function compressionKey(checksum: string, encoding: Encoding): string {
+export function compressionKey(checksum: string, encoding: Encoding, brotliLevel: number): string {
   // Another version of the library gives other bytes.
-  return sha256(`${encoding} ${process.versions[encoding === 'br' ? 'brotli' : 'zlib']} ${checksum}`)
+  const method = encoding === 'br' ? `br ${brotliLevel} ${process.versions.brotli}` : `gzip ${process.versions.zlib}`
+  return sha256(`${method} ${checksum}`)
 }
 
 /** Compresses off the main thread, once per content. */
@@ -23,27 +24,38 @@ export async function compress(
   checksum: string,
   encoding: Encoding,
   cache: Cache,
+  brotliLevel: number = constants.BROTLI_MAX_QUALITY,
 ): Promise<Buffer> {
-  const key = compressionKey(checksum, encoding)
+  const key = compressionKey(checksum, encoding, brotliLevel)
   let packed = cache.get<Buffer>(key)
   if (!packed) {
     const bytes = Buffer.isBuffer(content) ? content : await readFile(content.path)
-    packed = await (encoding === 'br' ? brotli(bytes) : portableGzip(bytes))
+    packed = await (encoding === 'br' ? brotli(bytes, brotliLevel) : portableGzip(bytes))
     cache.set(key, packed)
   }
   return packed
 }
 
-function brotli(bytes: Buffer): Promise<Buffer> {
+/** zlib returns a slice of a larger buffer, which would stay in memory with it. */
+function ownCopy(packed: Buffer): Buffer {
+  return Buffer.from(packed)
+}
+
+function brotli(bytes: Buffer, level: number): Promise<Buffer> {
   // The best level takes about two seconds a megabyte.
-  const quality = bytes.length > 8 * MB ? 6 : constants.BROTLI_MAX_QUALITY
-  const params = { [constants.BROTLI_PARAM_QUALITY]: quality, [constants.BROTLI_PARAM_SIZE_HINT]: bytes.length }
-  return promisify(brotliCompress)(bytes, { params })
+  const quality = bytes.length > 8 * MB ? Math.min(level, 6) : level
+  const params = {
+    [constants.BROTLI_PARAM_QUALITY]: quality,
+    [constants.BROTLI_PARAM_SIZE_HINT]: bytes.length,
+    // A smaller window that still holds the whole file is quicker to set up.
+    [constants.BROTLI_PARAM_LGWIN]: bytes.length < 60_000 ? 16 : constants.BROTLI_DEFAULT_WINDOW,
+  }
+  return promisify(brotliCompress)(bytes, { params }).then(ownCopy)
 }
 
 async function portableGzip(bytes: Buffer): Promise<Buffer> {
   const packed = await promisify(gzip)(bytes, { level: constants.Z_BEST_COMPRESSION })
   // RFC 1952: this byte names the operating system. "Unknown" is the same on all.
   packed[9] = 255
-  return packed
+  return ownCopy(packed)
 }

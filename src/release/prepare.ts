@@ -1,9 +1,8 @@
 import type { Build, BuiltFile } from '../api/build.ts'
 import { sha256 } from '../base/digest.ts'
 import type { Cache } from '../cache/store.ts'
-import type { Encoding } from '../config/resolve.ts'
 import { filesByName } from './adopt.ts'
-import { compress, compressionKey, isCompressible } from './compress.ts'
+import type { Compressor } from './compressor.ts'
 import type { Content, Folder } from './folder.ts'
 import { type FileRecord, type Release, type ReleaseLog, releaseId, SUFFIXES } from './log.ts'
 
@@ -14,7 +13,7 @@ export interface Prepared {
 }
 
 export interface PrepareOptions {
-  encodings: Encoding[]
+  compressor: Compressor
   cache: Cache
   /** The build is a subset of the assets. */
   partial?: boolean
@@ -28,7 +27,7 @@ export async function prepareRelease(
   log: ReleaseLog,
   options: PrepareOptions,
 ): Promise<Prepared> {
-  const { encodings, cache, onProgress } = options
+  const { compressor, cache, onProgress } = options
   const known = new Map(log.releases.flatMap(({ files }) => Object.entries(files)))
   const missing: Prepared['missing'] = new Map()
   const cacheKeys: string[] = []
@@ -42,13 +41,12 @@ export async function prepareRelease(
     if (!file.inPlace && !folder.holds(name, record)) missing.set(name, { content, checksum })
 
     const earlier = known.get(name)
-    const wanted = isCompressible(type, size) && !hidden ? encodings : []
     await Promise.all(
-      wanted.map(async (encoding) => {
-        cacheKeys.push(compressionKey(checksum, encoding))
+      compressor.encodingsOf(file, size).map(async (encoding) => {
+        cacheKeys.push(compressor.keyOf(checksum, encoding))
         let copy = earlier?.checksum === checksum ? earlier.copies?.[encoding] : undefined
         if (!copy || !folder.holds(name + SUFFIXES[encoding], copy)) {
-          const packed = await compress(content, checksum, encoding, cache)
+          const packed = await compressor.compress(content, checksum, encoding)
           if (packed.length >= size) return
           copy = { checksum: sha256(packed), size: packed.length }
           if (!folder.holds(name + SUFFIXES[encoding], copy))

@@ -3,6 +3,7 @@ import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import { compileMember, memberKey } from '../../plugin-host/code-hooks.ts'
 import { plainMember } from '../../plugin-host/member.ts'
+import { outlineOf } from '../script/outline.ts'
 
 const EMPTY_EXPORT = /(^|[;}])[ \t]*export\s*\{\s*\}/m
 // What JSX compiles to in a file that has no import of its own.
@@ -15,9 +16,10 @@ export async function isModule(step: Step, file: SourceFile, bundle: BundleConfi
   if (!/\b(import|export|await)\b/.test(written) && !/\.[jt]sx$/i.test(file.path)) return false
   return step.cached(['is module', memberKey(step, member, bundle)], async (inner) => {
     const { code } = await compileMember(inner, member, bundle)
+    const outline = await outlineOf(code)
     const { parseSync } = await import('rolldown/utils')
     // At once: in the thread pool it would wait behind the minifier, and so would the whole module graph.
-    const { module } = parseSync('entry.js', code, { sourceType: 'unambiguous' })
+    const { module } = parseSync('entry.js', outline?.text ?? code, { sourceType: 'unambiguous' })
     const { staticImports, staticExports, importMetas, dynamicImports, hasModuleSyntax } = module
     if (staticImports.length + importMetas.length > 0 || staticExports.some(({ entries }) => entries.length))
       return true

@@ -9,7 +9,7 @@ import { withSource } from '../../source-maps/trace.ts'
 import type { Bundled } from '../bundled.ts'
 import { checkClashes } from './clashes.ts'
 import { checkNodeGlobals } from './node-globals.ts'
-import { prepareScript, type Script, scriptSettings, usesOfSingleExpression } from './prepare.ts'
+import { analyseUses, prepareScript, type Script, scriptSettings } from './prepare.ts'
 import { checkUmdDependencies } from './umd-dependencies.ts'
 
 // The first newline ends a line comment, the semicolon ends a statement, and the last lets a file start with `-->`.
@@ -30,9 +30,13 @@ export async function bundleScripts(
   )
   const scripts = prepared.map(({ script }) => script)
   const mentionsGlobal = mentionTest(scripts)
+  const mentionsOthers = (script: Script): boolean =>
+    script.globals.length > 0
+      ? mentionTest(scripts.filter((other) => other !== script))(script)
+      : mentionsGlobal(script)
   const withUses = prepared.map(async ({ member, script }) =>
-    script.isSingleExpression && mentionsGlobal(script)
-      ? { ...script, ...(await usesOfSingleExpression(step, member, bundle)) }
+    script.hasUnknownUses && mentionsOthers(script)
+      ? { ...script, ...(await analyseUses(step, member, bundle, script)) }
       : script,
   )
   const analysed = await settleAll(withUses, errors)

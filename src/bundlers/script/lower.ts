@@ -9,12 +9,18 @@ import { Tracer } from '../../source-maps/trace.ts'
 import { lowerDecorators } from './decorators.ts'
 import { keepEs5 } from './es5.ts'
 import { HELPERS, helperRequiredBy, helperSource } from './helpers.ts'
-import { failOn, parseScript } from './parse.ts'
+import { LARGE_SCRIPT } from './outline.ts'
+import { failOn, parseTopLevel } from './parse.ts'
 import { bindings, children, declarations, holdsStatements, isUseStrict } from './scope.ts'
+import { mayNeedLowering } from './single-expression.ts'
 
-/** Lowers a classic script's syntax to the targets, and applies `define`. Declares no globals beyond `globals`. */
-export async function lower(step: Step, code: Code, globals: Set<string>): Promise<Code> {
-  const undecorated = (await hasDecorators(code.code, 'js')) ? await lowerDecorators(step, code) : code
+/**
+ * Lowers a classic script's syntax to the targets, and applies `define`. Declares no globals beyond `globals`. A script that
+ * V8 has accepted, as an outlined one, has no decorators.
+ */
+export async function lower(step: Step, code: Code, globals: Set<string>, isOutlined = false): Promise<Code> {
+  if (isOutlined && !mayNeedLowering(code.code, step.project.config)) return code
+  const undecorated = !isOutlined && (await hasDecorators(code.code, 'js')) ? await lowerDecorators(step, code) : code
   const lowered = await transformIfNeeded(step, undecorated)
   const result = lowered === code && !code.code.includes(HELPERS) ? code : await hideTemporaries(step, lowered, globals)
   return step.project.config.targets.es5 ? keepEs5(step, result) : result
@@ -26,10 +32,10 @@ async function transformIfNeeded(step: Step, code: Code): Promise<Code> {
   const plain = { lang: 'js', sourceType: 'script', tsconfig: false } as const
   const options = { ...plain, target: targets.script, define }
   // Most files need no change. Those keep their original text, which avoids composing a source map.
-  const [before, after] = await Promise.all([
-    transform(code.file, code.code, plain),
-    transform(code.file, code.code, options),
-  ])
+  const reprinting = transform(code.file, code.code, plain)
+  // Two trees of a large script at once would take too much memory.
+  if (code.code.length > LARGE_SCRIPT) await reprinting
+  const [before, after] = await Promise.all([reprinting, transform(code.file, code.code, options)])
   const badDefine = after.errors.find((error) => errorCode(error) === 'INVALID_DEFINE_CONFIG')
   if (badDefine) {
     throw new AssetError(describeOxcError(badDefine, '').message, {
@@ -53,7 +59,7 @@ async function transformIfNeeded(step: Step, code: Code): Promise<Code> {
  * script in a block that declares them with `let`. The script's globals are declared outside and assigned inside.
  */
 async function hideTemporaries(step: Step, code: Code, globals: Set<string>): Promise<Code> {
-  const { program } = await parseScript(step, code)
+  const { program } = await parseTopLevel(step, code)
   const body = program.body.filter((node) => !('directive' in node && node.directive))
   const strict = program.body.some(isUseStrict)
   const [first] = body

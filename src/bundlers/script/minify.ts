@@ -9,7 +9,7 @@ import type { Step } from '../../cache/step.ts'
 import type { Minify } from '../../config/bundles.ts'
 import { type Code, follow, followComposed, inputMapOf } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
-import { failOn, parseScript } from './parse.ts'
+import { failOn, parseTopLevel } from './parse.ts'
 import { type Declared, declarations, isUseStrict } from './scope.ts'
 
 const WRITER = '__assignedByOtherScripts'
@@ -54,7 +54,7 @@ export async function minifyScript(
 }
 
 async function globalsOf(step: Step, code: Code): Promise<Declared[]> {
-  const { body } = (await parseScript(step, code)).program
+  const { body } = (await parseTopLevel(step, code)).program
   return declarations(body, body.some(isUseStrict))
 }
 

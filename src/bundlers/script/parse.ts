@@ -1,9 +1,11 @@
 import type { ParseResult } from 'rolldown/utils'
 import { AssetError } from '../../base/errors.ts'
 import { describeOxcError } from '../../base/oxc-errors.ts'
+import type { Span } from '../../base/text-edits.ts'
 import type { Step } from '../../cache/step.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
+import { outlineOf } from './outline.ts'
 
 export async function parseScript(step: Step, code: Code): Promise<ParseResult> {
   const { parse } = await import('rolldown/utils')
@@ -11,6 +13,21 @@ export async function parseScript(step: Step, code: Code): Promise<ParseResult> 
   const parsed = await parse(code.file, code.code, options)
   failOn(step, code, parsed.errors)
   return parsed
+}
+
+/** A script's top level. In an outline, functions and literals are empty. */
+export interface TopLevel extends Pick<ParseResult, 'program' | 'module'> {
+  comments: Span[]
+  isOutline: boolean
+}
+
+/** Like `parseScript`, for a caller that can do without the insides of a large script. */
+export async function parseTopLevel(step: Step, code: Code): Promise<TopLevel> {
+  const outline = await outlineOf(code.code)
+  // The tokenizer may have taken a division for a regular expression, and the outline then fails to parse.
+  const outlined = outline && (await parseScript(step, { ...code, code: outline.text }).catch(() => undefined))
+  const { program, module, comments } = outlined ?? (await parseScript(step, code))
+  return { program, module, comments: outlined ? outline.comments : comments, isOutline: outlined !== undefined }
 }
 
 export function failOn(step: Step, code: Code, [error]: Parameters<typeof describeOxcError>[0][]): void {

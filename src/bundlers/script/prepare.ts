@@ -1,4 +1,4 @@
-import type { ESTree, ParseResult } from 'rolldown/utils'
+import type { ESTree } from 'rolldown/utils'
 import { digestValue } from '../../base/digest.ts'
 import { AssetError, type Location } from '../../base/errors.ts'
 import type { Span } from '../../base/text-edits.ts'
@@ -15,7 +15,7 @@ import { helperRequiredBy, requireHelpers } from './helpers.ts'
 import { lower } from './lower.ts'
 import { minifyScript } from './minify.ts'
 import { MENTIONS_NODE, mayNeedNode, nodeUses } from './node-uses.ts'
-import { parseScript } from './parse.ts'
+import { parseScript, parseTopLevel, type TopLevel } from './parse.ts'
 import { type Declared, declarations, isUseStrict } from './scope.ts'
 import { asSingleExpression } from './single-expression.ts'
 import { globalUses, type Use } from './uses.ts'
@@ -23,8 +23,8 @@ import { globalUses, type Use } from './uses.ts'
 /** A classic script that is ready to be joined, with the facts needed to check that joining is safe. */
 export interface Script {
   code: Code
-  /** The script is a single expression, and its uses of globals were not analysed. */
-  isSingleExpression?: true
+  /** Its uses of globals were not analysed, because it is a single expression or very large. */
+  hasUnknownUses?: boolean
   /** The script contains only comments. */
   blank: boolean
   /** The location of its "use strict" directive. */
@@ -60,9 +60,9 @@ export function prepareScript(
     const expression = asSingleExpression(compiled.code, inner.project.config)
     const needsNoParser = expression && !mayNeedNode(compiled.code)
     if (needsNoParser) return prepareSingleExpression(inner, compiled, bundle, expression)
-    const parsed = await parseScript(inner, compiled)
+    const parsed = await parseTopLevel(inner, compiled)
     const tracer = new Tracer(inner.project, compiled)
-    const { program, comments } = parsed
+    const { program, comments, isOutline } = parsed
     const prologue = program.body.filter(isUseStrict)
     const dropped = [...(await emptyExports(inner, member, parsed, tracer, bundle)), ...(sloppy ? prologue : [])]
     const blank = program.body.length === dropped.length
@@ -75,7 +75,7 @@ export function prepareScript(
     const plain = compiled.code.replace(/^#!/, '//').replace(/^-->/, '// ')
     // A semicolon replaces each dropped statement, so that the statements around it do not merge.
     const linked = adoptLinkedMap(inner, { ...compiled, code: blankOut(plain, dropped, blank ? ' ' : ';') }, comments)
-    const lowered = await lower(inner, linked, names)
+    const lowered = await lower(inner, linked, names, isOutline)
     let code = lowered
     if (bundle.minify)
       code = await minifyScript(inner, code, bundle.minify, false, code === linked ? declared : undefined)
@@ -83,6 +83,7 @@ export function prepareScript(
 
     return {
       code: storable(inner, code),
+      hasUnknownUses: isOutline,
       blank,
       strict: strict && tracer.positionOf(strict.start, 12),
       globals: declared.map(({ name, kind, offset }) => ({
@@ -102,12 +103,12 @@ async function prepareSingleExpression(
   { minify }: BundleConfig,
   found: { comments: Span[]; hasMore: boolean },
 ): Promise<Script> {
-  const comments = found.hasMore ? (await parseScript(step, compiled)).comments : found.comments
+  const comments = found.hasMore ? (await parseTopLevel(step, compiled)).comments : found.comments
   const linked = adoptLinkedMap(step, compiled, comments)
   const minified = minify ? await minifyScript(step, linked, minify, false, []) : linked
   return {
     code: storable(step, keepLicences(minified, licences(compiled.code, comments))),
-    isSingleExpression: true,
+    hasUnknownUses: true,
     blank: false,
     globals: [],
     uses: [],
@@ -120,7 +121,7 @@ async function prepareSingleExpression(
 async function locatedNodeUses(step: Step, code: Code, program?: ESTree.Program): Promise<Script['nodeUses']> {
   if (!MENTIONS_NODE.test(code.code)) return []
   const tracer = new Tracer(step.project, code)
-  const uses = [...nodeUses(program ?? (await parseScript(step, code)).program)].sort(([, a], [, b]) => a - b)
+  const uses = [...nodeUses(program ?? (await parseTopLevel(step, code)).program)].sort(([, a], [, b]) => a - b)
   return uses.map(([name, offset]) => ({ name, location: tracer.positionOf(offset, name.length) }))
 }
 
@@ -129,11 +130,12 @@ function storable({ maps }: Step, code: Code): Code {
   return { code: code.code, file: code.file, map: map && { ...map, extent: extentOf(map.mappings) } }
 }
 
-/** Analyses a single-expression script's uses. Needed only if it mentions a global that another file declares. */
-export function usesOfSingleExpression(step: Step, member: Member, bundle: BundleConfig): Promise<Uses> {
+/** Analyses the uses of a script that `hasUnknownUses`. Needed only if it mentions a global that another file declares. */
+export function analyseUses(step: Step, member: Member, bundle: BundleConfig, { globals }: Script): Promise<Uses> {
   return step.cached(['uses', memberKey(step, member, bundle)], async (inner) => {
     const compiled = await compileMember(inner, member, bundle)
-    return locatedUses((await parseScript(inner, compiled)).program, new Tracer(inner.project, compiled), new Set())
+    const { program } = await parseScript(inner, compiled)
+    return locatedUses(program, new Tracer(inner.project, compiled), new Set(globals.map(({ name }) => name)))
   })
 }
 
@@ -150,7 +152,7 @@ function locatedUses(program: ESTree.Program, tracer: Tracer, declared: Set<stri
 async function emptyExports(
   step: Step,
   { file }: Member,
-  { program, module }: ParseResult,
+  { program, module }: TopLevel,
   tracer: Tracer,
   bundle: BundleConfig,
 ): Promise<Span[]> {

@@ -1,6 +1,6 @@
-import { Script } from 'node:vm'
 import type { Span } from '../../base/text-edits.ts'
 import type { Config } from '../../config/resolve.ts'
+import { isValidBody } from './outline.ts'
 
 // Whitespace, a comment or an empty statement.
 const LEADING = /\s+|;|(\/\/.*|\/\*[\s\S]*?\*\/)/y
@@ -14,10 +14,7 @@ const NEWEST_SYNTAX = /\busing\s+[\w$]+\s*(=|of\b)|\/(?!svg)[dgimsy]*v[dgimsy]*\
  * strict, so it needs no AST, which for a large file costs more than minifying. Returns the comments around the
  * expression and whether licence or source map comments may be inside it, or undefined if the script must be parsed.
  */
-export function asSingleExpression(
-  text: string,
-  { targets, define }: Config,
-): { comments: Span[]; hasMore: boolean } | undefined {
+export function asSingleExpression(text: string, config: Config): { comments: Span[]; hasMore: boolean } | undefined {
   const comments: Span[] = []
   const leading = new RegExp(LEADING)
   let start = 0
@@ -25,21 +22,17 @@ export function asSingleExpression(
     if (match[1]) comments.push({ start, end: leading.lastIndex })
     start = leading.lastIndex
   }
-  const isDefined = (key: string): boolean => text.includes(/[^.]*$/.exec(key)?.[0] ?? '')
-  if (!/[(!]/.test(text[start] ?? '') || !targets.modern || Object.keys(define).some(isDefined)) return undefined
+  if (!/[(!]/.test(text[start] ?? '')) return undefined
   const link = MAP_LINK.exec(text)
   const body = text.slice(start, link?.index)
-  if (NEWEST_SYNTAX.test(body) || !isOneStatement(body)) return undefined
+  // Only a single statement is valid between `do` and `while`.
+  if (mayNeedLowering(body, config) || !isValidBody(`do ${body}\nwhile(0)`)) return undefined
   if (link) comments.push({ start: link.index, end: link.index + link[0].length })
   return { comments, hasMore: MARKED_COMMENT.test(body) }
 }
 
-/** Only a single statement is valid between `do` and `while`. Of a function that is never called, V8 only checks the syntax. */
-function isOneStatement(text: string): boolean {
-  try {
-    new Script(`function unused() { do ${text}\nwhile(0) }`)
-    return true
-  } catch {
-    return false
-  }
+/** For a script that V8 accepts, a quick test for whether the targets or `define` could change it. */
+export function mayNeedLowering(text: string, { targets, define }: Config): boolean {
+  const isDefined = (key: string): boolean => text.includes(/[^.]*$/.exec(key)?.[0] ?? '')
+  return !targets.modern || Object.keys(define).some(isDefined) || NEWEST_SYNTAX.test(text)
 }

@@ -41,7 +41,7 @@ export async function publishBytes(
   const isImage = mediaType(name).startsWith('image/')
   const digests = await step.cached(['static', checksum, algorithm, isImage], async (): Promise<Digests> => {
     const size = Buffer.isBuffer(content) ? content.length : content.size
-    const dimensions = isImage && size <= LARGEST_MEASURED ? await imageSize(bytesOf({ type: '', content })) : {}
+    const dimensions = isImage && size <= LARGEST_MEASURED ? await imageSize(() => bytesOf({ type: '', content })) : {}
     if (Buffer.isBuffer(content)) return { ...digestsOf(step, content), ...dimensions }
     return {
       checksum,

@@ -31,7 +31,7 @@ export async function planVersions(plan: Plan, context: Context, declared: Recor
 
 async function measure({ path }: SourceFile, context: Context): Promise<Size> {
   const details = { location: { file: path }, hint: 'Export it again.' }
-  const size = await imageSize(context.readBytes(path))
+  const size = await imageSize(() => context.readBytes(path))
   return size ?? context.fail('this image is damaged: its size cannot be read', details)
 }
 

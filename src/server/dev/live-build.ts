@@ -119,13 +119,7 @@ export class LiveBuild {
       if (this.#closed || !(this.#isStale() || retry)) return
       this.#isBuilding = true
       const pipeline = await this.#pipeline.current(retry)
-      const build = await pipeline.build([], {
-        names: this.urgent,
-        onBuilt: (part) => {
-          this.early = part
-          this.onEarly()
-        },
-      })
+      const build = await pipeline.build({ priority: { names: this.urgent, onBuilt: (part) => this.#setEarly(part) } })
       this.build = build
       this.#built = pipeline
       this.#lookedAt = performance.now()
@@ -141,6 +135,11 @@ export class LiveBuild {
     this.#isBuilding = false
     this.early = undefined
     this.#report()
+  }
+
+  #setEarly(part: Build): void {
+    this.early = part
+    this.onEarly()
   }
 
   #isStale(): boolean {

@@ -3,7 +3,9 @@ import type { ProjectOptions } from '../../api/commands.ts'
 import { distinctErrors, messageOf } from '../../base/errors.ts'
 import { LivePipeline } from '../../build/live.ts'
 import { Cache } from '../../cache/store.ts'
-import { compress, isCompressible } from '../../release/compress.ts'
+import type { Config } from '../../config/resolve.ts'
+import { isCompressible } from '../../release/compress.ts'
+import { Compressor } from '../../release/compressor.ts'
 import { checksumOf } from './versions.ts'
 
 /** In bytes. A file that compression does not make smaller is sent as it is. */
@@ -26,7 +28,7 @@ export async function measureProduction(project: ProjectOptions): Promise<Produc
   const live = new LivePipeline(project, { mode: 'production' })
   try {
     const pipeline = await live.current()
-    return await sizesOf(await pipeline.build(), new Cache(pipeline.config.cacheDir))
+    return await sizesOf(await pipeline.build(), pipeline.config)
   } catch (error) {
     return { assets: [], errors: [messageOf(error)] }
   } finally {
@@ -34,11 +36,12 @@ export async function measureProduction(project: ProjectOptions): Promise<Produc
   }
 }
 
-async function sizesOf({ manifest, files, origins, errors }: Build, cache: Cache): Promise<ProductionSizes> {
+async function sizesOf({ manifest, files, origins, errors }: Build, config: Config): Promise<ProductionSizes> {
+  const compressor = new Compressor(config, new Cache(config.cacheDir))
   const known = new Map<string, Size>()
   // One by one, so that the app keeps most of Node's thread pool.
   for (const [name, { file, size }] of Object.entries(manifest.assets))
-    known.set(name, await sizeOf(files.get(file) as BuiltFile, size, cache))
+    known.set(name, await sizeOf(files.get(file) as BuiltFile, size, compressor))
   const total = (names: string[]): Size => {
     const sum = (kind: keyof Size): number => names.reduce((bytes, name) => bytes + (known.get(name)?.[kind] ?? 0), 0)
     return { minified: sum('minified'), gzip: sum('gzip'), brotli: sum('brotli') }
@@ -53,11 +56,11 @@ async function sizesOf({ manifest, files, origins, errors }: Build, cache: Cache
   return { assets, errors: distinctErrors(errors.values()).map(({ message }) => message) }
 }
 
-async function sizeOf(file: BuiltFile, size: number, cache: Cache): Promise<Size> {
+async function sizeOf(file: BuiltFile, size: number, compressor: Compressor): Promise<Size> {
   if (!isCompressible(file.type, size)) return { minified: size, gzip: size, brotli: size }
   const bytes = bytesOf(file)
   const packed = async (encoding: 'gzip' | 'br'): Promise<number> =>
-    Math.min(size, (await compress(bytes, checksumOf(file), encoding, cache)).length)
+    Math.min(size, (await compressor.compress(bytes, checksumOf(file), encoding)).length)
   const [gzip, brotli] = await Promise.all([packed('gzip'), packed('br')])
   return { minified: size, gzip, brotli }
 }
