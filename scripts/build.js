@@ -35,6 +35,7 @@ const { output } = await build({
         // Each takes along what it imports, unless an earlier one has it. Node loads imports one level at a time.
         { name: 'server', test: /src[\\/]server[\\/](start|response-helpers|policy)\.ts$/ },
         { name: 'config', test: /src[\\/]config[\\/]load\.ts$/ },
+        { name: 'last-write', test: /src[\\/]commands[\\/]write\.ts$/ },
         {
           name: 'release',
           test: /src[\\/]release[\\/](write|prepare|compressor|lock|deltas|subset|other-manifests|declarations)\.ts$/,

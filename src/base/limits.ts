@@ -10,6 +10,7 @@ export const MAX_CSS_DEPTH = 200
 export const MAX_IMPORTS = 10_000
 
 export const TOO_MANY_IMPORTS = {
-  message: `its imports expand to more than ${MAX_IMPORTS.toLocaleString('en')} files`,
+  // The first call of `toLocaleString` would add 20 ms to every start.
+  message: `its imports expand to more than ${MAX_IMPORTS / 1000},000 files`,
   hint: 'A file is included again each time that it is imported. Import the shared ones once, from the entry.',
 }

@@ -4,6 +4,8 @@ import { digestValue } from '../base/digest.ts'
 import { type Compilation, referenceTo } from '../cache/compilation.ts'
 import { ConfigCode } from '../cache/foreign/config-code.ts'
 import type { ForeignCode } from '../cache/foreign/foreign-code.ts'
+import { isPath } from '../cache/foreign/reads.ts'
+import type { Inputs } from '../cache/inputs.ts'
 import { Scheduler } from '../cache/scheduler.ts'
 import { Step } from '../cache/step.ts'
 import { Cache } from '../cache/store.ts'
@@ -12,7 +14,7 @@ import { Disk, type Hashes } from '../files/disk.ts'
 import type { Sources } from '../files/globs.ts'
 import { Languages } from '../files/languages.ts'
 import { LoadPath } from '../files/load-path.ts'
-import { PluginSet } from '../files/plugin-set.ts'
+import { PluginSet, runsConfigCode } from '../files/plugin-set.ts'
 import { Project } from '../files/project.ts'
 import { languages } from '../languages/index.ts'
 import { changePlan } from '../plugin-host/asset-hooks.ts'
@@ -43,13 +45,16 @@ export class Pipeline {
   readonly #languages: Languages
   readonly #cache: Cache
   readonly #configCode: { code: ForeignCode; key: string }
+  readonly #code: ConfigCode
   #disk: Disk | undefined
+  #compilation: Compilation | undefined
   #env: Compilation['env'] = new Map()
   #repeatsBuild = false
 
   /** `code` is what recorded the loading of the config, if it came from a file. */
   constructor(config: Config, options: PipelineOptions, code = new ConfigCode()) {
     this.#configCode = code.of(config)
+    this.#code = code
     this.config = config
     this.#options = options
     this.#plugins = [...languages(config), ...config.plugins]
@@ -63,6 +68,17 @@ export class Pipeline {
   isStale(): boolean {
     const envChanged = [...this.#env].some(([name, value]) => process.env[name] !== value)
     return this.#repeatsBuild || envChanged || (this.#disk?.changed() ?? true)
+  }
+
+  /** All that the last build read. Undefined if another could differ, or would do more, although those are the same. */
+  inputs(): Inputs | undefined {
+    const compilation = this.#compilation
+    if (!compilation || compilation.isUnrepeatable || compilation.sawRace || this.#cache.readOnly) return undefined
+    const { disk, codes } = this.#code.parts()
+    const foreign = [...codes, ...compilation.pluginCode.values()]
+    if (runsCodeInEachBuild(this.config) || !foreign.every((code) => code.isPure)) return undefined
+    const reads = foreign.flatMap((code) => code.reads().filter(isPath))
+    return { disks: [compilation.disk.records(), disk.records()], reads }
   }
 
   /** The folders that the last build looked at, each with a test for the names in it that mattered. */
@@ -83,6 +99,7 @@ export class Pipeline {
     this.#env = new Map()
     const plan = planBuild(sources)
     const compilation = this.#createCompilation(sources, this.#disk, plan)
+    this.#compilation = compilation
     const root = new Step(compilation)
     this.#cache.readOnly = replacedOnDisk(compilation).length > 0
     await changePlan(root, (plugin, shown) => planView(compilation, plan, plugin, shown))
@@ -139,4 +156,11 @@ export class Pipeline {
     }
     return compilation
   }
+}
+
+/** Such code is called outside of any cached step, or is there for its effects. */
+function runsCodeInEachBuild({ plugins, host }: Config): boolean {
+  const hasEffects = ({ buildStart, fileWritten, buildEnd, close }: Plugin): boolean =>
+    Boolean(buildStart ?? fileWritten ?? buildEnd ?? close)
+  return typeof host === 'function' || plugins.some((plugin) => hasEffects(plugin) || runsConfigCode(plugin))
 }

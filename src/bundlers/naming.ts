@@ -6,12 +6,12 @@ import type { BuiltFile, Origin } from '../api/build.ts'
 import { sha256 } from '../base/digest.ts'
 import { isCode } from '../base/file-names.ts'
 import { mediaType } from '../base/media-types.ts'
-import { withoutPackageLayout } from '../base/packages.ts'
 import type { Output } from '../cache/compilation.ts'
 import type { Step } from '../cache/step.ts'
 import type { Project } from '../files/project.ts'
-import { type Code, mapOf } from '../source-maps/code.ts'
+import type { Code } from '../source-maps/code.ts'
 import { fill, isFixed, type OutputPattern } from './output-pattern.ts'
+import { printMap } from './print-map.ts'
 
 export type Named = Pick<Output, 'entry' | 'files'>
 
@@ -66,7 +66,7 @@ export function draftCode(step: Step, pattern: OutputPattern, code: Code): Draft
   })
   if (mode === 'development') return linked(`${pattern}.map`, lazyMap(project, code))
 
-  const content = printMap(project, code)
+  const content = printMap(project, code, step)
   const file = { type: 'application/json', content, checksum: sha256(content), fixed: isFixed(pattern) || undefined }
   if (sourceMaps !== 'hidden') return linked(`${fill(pattern, fingerprintOf(step, file.checksum))}.map`, file)
   // Tools match a hidden map to its file by name, so the fingerprint must change when either of them does.
@@ -97,35 +97,6 @@ function linkToMap({ code }: Code, mapName: string): string {
 
 function lazyMap(project: Project, code: Code): BuiltFile {
   return { type: 'application/json', content: () => printMap(project, code), fixed: true }
-}
-
-function printMap(project: Project, code: Code): Buffer {
-  const { sources, sourcesContent, names, mappings } = mapOf(code)
-  const textOf = (id: string): string | null =>
-    project.disk.isFile(project.pathOf(id)) ? project.text(project.pathOf(id)) : null
-  const map = {
-    version: 3,
-    // A separate scheme keeps the sources apart from the built files in a debugger.
-    sourceRoot: 'source:///',
-    sources: sources.map((id) => withoutPackageLayout(id)),
-    names,
-  }
-  // Encode in pieces: in a single string, one character outside Latin-1 would double the memory used for all of it.
-  const texts = sources.flatMap((id, index) => [
-    index ? ',' : '',
-    JSON.stringify(sourcesContent?.[index] ?? textOf(id)),
-  ])
-  const head = JSON.stringify(map).slice(0, -1)
-  return bytesOfAll([head, ',"mappings":', JSON.stringify(mappings), ',"sourcesContent":[', ...texts, ']}'])
-}
-
-function bytesOfAll(texts: string[]): Buffer {
-  // Allocate for the worst case, since measuring takes another pass and untouched memory costs nothing.
-  const bytes = Buffer.allocUnsafe(3 * texts.reduce((sum, text) => sum + text.length, 0))
-  return bytes.subarray(
-    0,
-    texts.reduce((offset, text) => offset + bytes.write(text, offset), 0),
-  )
 }
 
 /** Creates the output for an asset, with the references and warnings that its step collected. */

@@ -18,6 +18,8 @@ export interface Compilation extends Sources {
   startedAt: number
   /** Set when a file changed while a tool may have been reading it. */
   sawRace?: boolean
+  /** Set when a result depends on something that only another build can check, or that nothing can. */
+  isUnrepeatable?: boolean
   /** The value of each dependency that has been looked at, by its JSON. */
   values: Map<string, string>
   /** The environment variables among those. */

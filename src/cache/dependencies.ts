@@ -5,10 +5,10 @@ import { AssetError } from '../base/errors.ts'
 import { splitPackage } from '../base/packages.ts'
 import { packageFolder } from '../base/shipped.ts'
 import type { Config } from '../config/resolve.ts'
-import { namesIn } from '../files/disk.ts'
 import type { Search } from '../files/load-path.ts'
 import type { Project } from '../files/project.ts'
 import { publicEnv } from '../files/public-env.ts'
+import { namesIn } from '../files/system.ts'
 import { type AssetReference, type Compilation, hostOf, needsMaps } from './compilation.ts'
 import { PROCESS_ID } from './foreign/config-code.ts'
 import { packageFingerprint } from './foreign/loaded-packages.ts'
@@ -101,6 +101,7 @@ export function currentValue(compilation: Compilation, dependency: Dependency): 
     case 'plan':
       return digestValue(compilation.planned())
     case 'process':
+      compilation.isUnrepeatable = true
       return PROCESS_ID
     case 'maps':
       return String(needsMaps(compilation))
@@ -113,6 +114,7 @@ export function currentValue(compilation: Compilation, dependency: Dependency): 
 export function callFunction(compilation: Compilation, { plugin, name, args }: CallDependency): Promise<unknown> {
   const called = compilation.plugins.withKey(plugin)?.functions?.[name]
   if (!called) throw new AssetError(`there is no "${name}" among its "functions"`)
+  compilation.isUnrepeatable = true
   // JSON has turned undefined into null.
   return compilation.configCode.run(() =>
     Reflect.apply(

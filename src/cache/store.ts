@@ -6,7 +6,7 @@ import { deserialize, serialize } from 'node:v8'
 // Distinguishes our entries from other files that are named by a hash.
 const MARK = Buffer.from('asst')
 const HEADER_SIZE = MARK.length + 20
-const RUNS = ['production', 'development', 'compression'] as const
+const RUNS = ['production', 'development', 'compression', 'write'] as const
 
 /** Values by key, one file each. Losing it costs only time, so any trouble with an entry counts as a miss. */
 export class Cache {

@@ -27,12 +27,21 @@ export class DependencyTracker {
   readonly trace: Trace = { dependencies: new Map(), uses: [], warnings: [], innerKeys: new Set() }
   /** Whether this step or one inside it had to run. */
   compiled = false
-  /** Whether it depends on something that cannot be tracked. */
-  uncacheable = false
   readonly #compilation: Compilation
+  #uncacheable = false
 
   constructor(compilation: Compilation) {
     this.#compilation = compilation
+  }
+
+  /** Whether it depends on something that cannot be tracked. */
+  get uncacheable(): boolean {
+    return this.#uncacheable
+  }
+
+  set uncacheable(value: boolean) {
+    this.#uncacheable = value
+    this.#compilation.isUnrepeatable ||= value
   }
 
   /** Returns the dependency's value. */

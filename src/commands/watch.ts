@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { WriteOptions, WriteResult } from '../api/commands.ts'
-import { livePipeline, writeWith } from './write.ts'
+import { livePipeline, writeWith } from './build-and-write.ts'
 
 /** Writes now and after each change, until aborted. `report` gets each write's promise, and must not reject. */
 export async function watch(

@@ -62,11 +62,13 @@ export interface Config {
   rolldownPlugins: unknown[]
 }
 
+export const DEFAULT_CACHE_DIR = 'node_modules/.cache/assets'
+
 export function resolveConfig(user: UserConfig, root: string, file: string | undefined, locate: Locate): Config {
   const folder = (path: string): string => resolve(root, path.replaceAll('\\', '/'))
   const paths = toList(user.paths ?? 'assets').map(folder)
   const outDir = folder(user.outDir ?? 'public/assets')
-  const cacheDir = folder(user.cacheDir ?? 'node_modules/.cache/assets')
+  const cacheDir = folder(user.cacheDir ?? DEFAULT_CACHE_DIR)
   for (const [key, path] of Object.entries({ outDir, cacheDir })) {
     if ([root, ...paths].some((source) => isInside(source, path))) {
       throw new AssetError(`"${key}" holds the sources`, {

@@ -1,17 +1,18 @@
-import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from 'node:fs'
-import { basename, dirname, sep } from 'node:path'
-import { digestFile, sha256 } from '../base/digest.ts'
-
-export interface Entry {
-  path: string
-  isFolder: boolean
-  isLink: boolean
-}
-
-export type Kind = 'file' | 'folder' | 'absent'
-
-/** A folder's entries, by their names in NFC. */
-export type Listing = ReadonlyMap<string, Entry>
+import { readFileSync, statSync } from 'node:fs'
+import { basename, dirname } from 'node:path'
+import { sha256 } from '../base/digest.ts'
+import {
+  type Entry,
+  hashOf,
+  type Kind,
+  kindOf,
+  type Listing,
+  namesIn,
+  readListing,
+  realPath,
+  stampOf,
+  stat,
+} from './system.ts'
 
 /** `stamp` is undefined if the last change is too recent for it to prove that the content is the same. */
 interface FolderRecord {
@@ -33,6 +34,14 @@ export type DiskView = Pick<Disk, 'list' | 'entry' | 'isFile' | 'size' | 'bytes'
 
 /** The hashes of files, each with the stamp that the file had. */
 export type Hashes = Map<string, FileRecord>
+
+/** All that a `Disk` has seen, without the files' bytes. */
+export interface DiskRecords {
+  files: Map<string, FileRecord>
+  folders: Map<string, FolderRecord>
+  kinds: Map<string, Kind>
+  realPaths: Map<string, string>
+}
 
 /** Larger files are hashed and copied in pieces. */
 export const HELD_SIZE = 4 * 1024 * 1024
@@ -62,6 +71,28 @@ export class Disk {
   /** A file whose stamp is still that in `earlier` is not read to be hashed. */
   constructor(earlier?: Disk | Hashes) {
     this.#earlier = earlier instanceof Disk ? earlier.#files : earlier
+  }
+
+  /** Gives the disk that has seen these, to ask whether they have `changed`. */
+  static from({ files, folders, kinds, realPaths }: DiskRecords): Disk {
+    const disk = new Disk()
+    for (const [path, record] of files) disk.#files.set(path, record)
+    for (const [path, record] of folders) disk.#folders.set(path, record)
+    for (const [path, kind] of kinds) disk.#kinds.set(path, kind)
+    for (const [path, real] of realPaths) disk.#realPaths.set(path, real)
+    return disk
+  }
+
+  records(): DiskRecords {
+    const files = [...this.#files].map(([path, { stamp, size, bytes, hash }]): [string, FileRecord] => [
+      path,
+      { stamp, size, hash: hash ?? (bytes && sha256(bytes)) },
+    ])
+    const folders = [...this.#folders].map(([path, { stamp, asked, listing }]): [string, FolderRecord] => {
+      const relevant = [...listing].filter(([name]) => asked === 'all' || asked.has(name))
+      return [path, { stamp, asked, listing: new Map(relevant) }]
+    })
+    return { files: new Map(files), folders: new Map(folders), kinds: this.#kinds, realPaths: this.#realPaths }
   }
 
   hashes(): Hashes {
@@ -118,7 +149,8 @@ export class Disk {
   /** Whether anything that was looked at is different now. */
   changed(): boolean {
     for (const [path, record] of this.#files) {
-      const same = (): boolean => (record.bytes || record.hash ? hashOf(path) === this.hash(path) : true)
+      const same = (): boolean =>
+        record.bytes || record.hash ? hashOf(path) === this.hash(path) : stat(path)?.size === record.size
       if (!stillHolds(path, record, same)) return true
     }
     for (const [path, record] of this.#folders) {
@@ -158,20 +190,6 @@ export class Disk {
   }
 }
 
-function kindOf(path: string): Kind {
-  const stats = stat(path)
-  return stats?.isFile() ? 'file' : stats?.isDirectory() ? 'folder' : 'absent'
-}
-
-/** Whether a file was changed or removed at or after a time. It asks the system, not a build's view. */
-export function changedSince(path: string, time: number): boolean {
-  return (stat(path)?.ctimeMs ?? Infinity) >= time
-}
-
-function realPath(path: string): string {
-  return stat(path) ? realpathSync.native(path) : ''
-}
-
 /** A log or a database that appears beside package.json is no reason for another build. */
 function givesSameAnswers(now: Listing, { listing, asked }: FolderRecord): boolean {
   if (asked === 'all') return namesIn(now) === namesIn(listing)
@@ -184,49 +202,4 @@ function stillHolds(path: string, record: { stamp: string | undefined }, sameCon
   if (!sameContent()) return false
   record.stamp = stamp
   return true
-}
-
-// The coarsest clock of a file system in use, FAT's.
-const CLOCK_STEP_MS = 2000
-
-/** The change time moves even when a tool puts the modification time back, but not twice within one clock step. */
-function stampOf(stats: Stats | undefined): string | undefined {
-  if (!stats) return 'absent'
-  if (Date.now() - stats.ctimeMs < CLOCK_STEP_MS) return undefined
-  return `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`
-}
-
-function stat(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false })
-  } catch {
-    // A symlink that points at itself, or a path through a file.
-    return undefined
-  }
-}
-
-function hashOf(path: string): string {
-  return stat(path)?.isFile() ? digestFile(path, 'sha256').toString('hex') : ''
-}
-
-function readListing(folder: string): Listing {
-  const listing = new Map<string, Entry>()
-  if (!stat(folder)?.isDirectory()) return listing
-  const base = folder.endsWith(sep) ? folder : folder + sep
-  for (const entry of readdirSync(folder, { withFileTypes: true })) {
-    const path = base + entry.name
-    const isLink = entry.isSymbolicLink()
-    const target = isLink ? stat(path) : entry
-    if (target?.isFile() || target?.isDirectory()) {
-      listing.set(entry.name.normalize('NFC'), { path, isFolder: target.isDirectory(), isLink })
-    }
-  }
-  return listing
-}
-
-export function namesIn(listing: Listing): string {
-  return [...listing]
-    .map(([name, { isFolder }]) => (isFolder ? `${name}/` : name))
-    .sort()
-    .join('\n')
 }

@@ -79,7 +79,8 @@ export async function readRequirements(
   const obeyed: Directive[] = []
   const id = project.id(file.path)
   const written = new Tracer(project, { code: text, file: id })
-  for (const directive of parseDirectives(text, extensionOf(file.name) === '.css')) {
+  // A late directive only gets a warning, and a package gets none.
+  for (const directive of parseDirectives(text, extensionOf(file.name) === '.css', !project.isPackaged(file.path))) {
     const { name, args, start, end, late } = directive
     const locate = (): Location => written.atOffset(start, end - start)
     const warn = (message: string, hint: string): void => {

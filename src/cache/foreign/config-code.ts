@@ -50,6 +50,11 @@ export class ConfigCode {
     return this.#disk.changed() || Boolean(this.#loaded?.code.isStale() || this.#tool?.isStale())
   }
 
+  /** The config's modules, and the code that ran while it was loaded. */
+  parts(): { disk: Disk; codes: ForeignCode[] } {
+    return { disk: this.#disk, codes: [this.#loaded?.code, this.#tool].filter((code) => code !== undefined) }
+  }
+
   /** What the code has read, and a key that changes with the code. */
   of(config: Config): { code: ForeignCode; key: string } {
     return this.#loaded ?? { code: new ForeignCode(config.root, 'config'), key: keyOfObjects(config) }

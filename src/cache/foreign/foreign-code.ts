@@ -51,6 +51,11 @@ export class ForeignCode {
     return this.#repeatable && !this.#packages.escaped
   }
 
+  /** Whether running it again would do nothing but give the same results. */
+  get isPure(): boolean {
+    return this.trackable && this.#written.size === 0
+  }
+
   reads(): SeenRead[] {
     return [...new Map([...this.#packages.reads, ...this.#reads]).values()]
   }

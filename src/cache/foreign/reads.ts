@@ -1,7 +1,8 @@
 import { dirname, join, relative } from 'node:path'
 import { digestValue, sha256 } from '../../base/digest.ts'
 import type { Reader } from '../../base/reader.ts'
-import { type Disk, namesIn } from '../../files/disk.ts'
+import type { Disk } from '../../files/disk.ts'
+import { namesIn } from '../../files/system.ts'
 
 /** One thing that foreign code read. `name` is a path, or the name of an environment variable. */
 export interface Read {

@@ -1,0 +1,186 @@
+import { join } from 'node:path'
+import type { Build, BuiltFile } from '../api/build.ts'
+import type { WriteOptions, WriteResult, WrittenAsset } from '../api/commands.ts'
+import { AssetError, type Problem } from '../base/errors.ts'
+import { LivePipeline } from '../build/live.ts'
+import type { Pipeline } from '../build/pipeline.ts'
+import { Cache } from '../cache/store.ts'
+import type { Config } from '../config/resolve.ts'
+import { Compressor } from '../release/compressor.ts'
+import { writeDeclarations } from '../release/declarations.ts'
+import { addDeltas } from '../release/deltas.ts'
+import { Folder } from '../release/folder.ts'
+import { currentOf } from '../release/history.ts'
+import { withLock } from '../release/lock.ts'
+import { type FileRecord, isReserved, type Release, type ReleaseLog } from '../release/log.ts'
+import { otherManifests } from '../release/other-manifests.ts'
+import { prepareRelease } from '../release/prepare.ts'
+import { keepOtherAssets } from '../release/subset.ts'
+import { readStart, writeRelease } from '../release/write.ts'
+import { completeBuild } from './build.ts'
+import type { LastWrite } from './last-write.ts'
+import { reporter } from './progress.ts'
+
+/** From this many releases on, a write suggests cleaning. */
+const LONG_LOG = 25
+
+export function livePipeline(options: WriteOptions, watching = false): LivePipeline {
+  return new LivePipeline(options, {
+    mode: 'production',
+    watching,
+    cache: options.cache,
+    onProgress: reporter(options, 'building'),
+  })
+}
+
+export async function writeWith(
+  live: LivePipeline,
+  options: WriteOptions,
+  lastWrite?: LastWrite,
+  reloads = 2,
+): Promise<WriteResult> {
+  if (options.requireFrom && !options.from)
+    throw new AssetError('--require-from needs a source', { hint: 'Give one with --from. Is its variable set?' })
+  const pipeline = await live.current()
+  if (options.dryRun) return (await buildAndWrite(pipeline, options)).result
+  const writeAndRecord = async (assertHeld: () => void): Promise<WriteResult> => {
+    const { result, release, lastingWarnings } = await buildAndWrite(pipeline, options, assertHeld)
+    lastWrite?.record(pipeline.config, pipeline.inputs(), release, { ...result, warnings: lastingWarnings })
+    return result
+  }
+  const { outDir } = pipeline.config
+  // Lock before building. Otherwise a slow build of older sources could overwrite a newer release.
+  const result = await withLock(
+    outDir,
+    async (assertHeld) =>
+      reloads === 0 || (await live.current()) === pipeline ? writeAndRecord(assertHeld) : undefined,
+    () => reporter(options, 'waiting')(0, 0, outDir),
+  )
+  // The config changed during the wait. The limit is for a config that reads something that never stops changing.
+  return result ?? writeWith(live, options, undefined, reloads - 1)
+}
+
+interface Written {
+  result: WriteResult
+  release: Release
+  /** The warnings that the next write would give too. */
+  lastingWarnings: Problem[]
+}
+
+async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHeld?: () => void): Promise<Written> {
+  const { config } = pipeline
+  const folder = new Folder(config.outDir)
+  const local = readStart(folder)
+  // An empty value is what an unset variable gives in a build script.
+  const brought = options.from
+    ? await (await import('./import.ts')).bringIn(options.from, config.root, folder, local.log, options)
+    : undefined
+  const start = { ...local, log: brought?.log ?? local.log }
+  const previous = currentOf(start.log)
+  const partial = Boolean(options.names?.length)
+  const cache = new Cache(options.cache === false ? undefined : config.cacheDir)
+  const compressor = new Compressor(config, cache)
+  const build = await buildAndCompress(pipeline, options, compressor, start.log)
+  const before = partial && previous && folder.readManifest()
+  const kept = before ? keepOtherAssets(build.manifest, folder, previous, before) : {}
+  addOtherManifests(build, config)
+
+  const onProgress = reporter(options, 'compressing')
+  const prepared = await prepareRelease(build, folder, start.log, {
+    compressor,
+    cache,
+    onProgress,
+    partial,
+  })
+  const { release } = prepared
+  release.files = { ...kept, ...release.files }
+  if (Object.keys(config.budgets).length > 0) {
+    await (await import('../release/budgets.ts')).checkBudgets(config, build, release, cache, partial)
+  }
+  if (config.delta) await addDeltas(build, folder, start.log, prepared)
+  assertHeld?.()
+  if (!options.dryRun) {
+    writeDeclarations(config, build)
+    writeRelease(folder, start, build.manifest, prepared)
+    for (const name of prepared.missing.keys()) {
+      await pipeline.hooks.fileWritten({ name, path: join(folder.path, name) })
+    }
+  }
+  const outDir = options.dryRun ? undefined : config.outDir
+  await pipeline.hooks.buildEnd({ manifest: build.manifest, outDir })
+
+  const result = {
+    outDir: config.outDir,
+    release: release.id,
+    changed: release.id !== currentOf(local.log)?.id,
+    assets: describeAssets(build, release, previous),
+    ...build.steps,
+    ...(brought && { imported: brought.imported }),
+    warnings: [
+      ...start.warnings,
+      ...(brought?.warnings ?? []),
+      ...build.warnings,
+      ...suggestCleaning(start.log.releases),
+    ],
+  }
+  const logged = [...start.log.releases.filter(({ id }) => id !== release.id), release]
+  return { result, release, lastingWarnings: [...build.warnings, ...suggestCleaning(logged)] }
+}
+
+/** Each new file starts being compressed as soon as it is final, beside the rest of the build. */
+async function buildAndCompress(
+  pipeline: Pipeline,
+  { names }: WriteOptions,
+  compressor: Compressor,
+  { releases }: ReleaseLog,
+): Promise<Build> {
+  const released = new Set(releases.flatMap(({ files }) => Object.values(files).map(({ checksum }) => checksum)))
+  const onFile = (file: BuiltFile): void => {
+    if (!released.has(file.checksum ?? '')) compressor.prepare(file)
+  }
+  try {
+    return await completeBuild(pipeline, { only: names, onFile })
+  } catch (error) {
+    compressor.cancel()
+    throw error
+  }
+}
+
+function suggestCleaning(releases: Release[]): Problem[] {
+  if (releases.length < LONG_LOG) return []
+  const hint =
+    'Run "assets clean" after each deploy. Old releases take disk space, and slow down each start of the app.'
+  return [{ message: `the release log lists ${releases.length} releases`, hint, kind: 'long log' }]
+}
+
+function addOtherManifests({ manifest, files }: Build, config: Config): void {
+  const others = otherManifests(manifest, config.manifests)
+  const clash =
+    others.find(([name]) => files.has(name))?.[0] ?? [...files.keys(), ...others.map(([name]) => name)].find(isReserved)
+  if (clash)
+    throw new AssetError(`the name "${clash}" is taken in outDir`, {
+      hint: 'Rename that file, or let it have a fingerprint.',
+    })
+  for (const [name, file] of others) files.set(name, file)
+}
+
+function describeAssets({ manifest, origins }: Build, release: Release, previous?: Release): WrittenAsset[] {
+  return [...origins].map(([name, { kind, cached }]) => {
+    const { file = '', size = 0 } = manifest.assets[name] ?? {}
+    const record = release.files[file]
+    const { br, gzip } = record?.copies ?? {}
+    const change = growth(previous?.files[previous.assets[name] ?? ''], record)
+    return { name, file, kind, size, br: br?.size, gzip: gzip?.size, change, cached }
+  })
+}
+
+/** Returns the change in size, in the best encoding that both versions have. */
+function growth(before?: FileRecord, after?: FileRecord): number | undefined {
+  const pairs = [
+    [before?.copies?.br, after?.copies?.br],
+    [before?.copies?.gzip, after?.copies?.gzip],
+    [before, after],
+  ]
+  const [from, to] = pairs.find((pair) => pair.every(Boolean)) ?? []
+  return from && to && to.size - from.size
+}

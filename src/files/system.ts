@@ -1,0 +1,75 @@
+// What the file system says right now. A build asks through `Disk`, which remembers the answers.
+
+import { readdirSync, realpathSync, type Stats, statSync } from 'node:fs'
+import { sep } from 'node:path'
+import { digestFile } from '../base/digest.ts'
+
+export interface Entry {
+  path: string
+  isFolder: boolean
+  isLink: boolean
+}
+
+export type Kind = 'file' | 'folder' | 'absent'
+
+/** A folder's entries, by their names in NFC. */
+export type Listing = ReadonlyMap<string, Entry>
+
+export function kindOf(path: string): Kind {
+  const stats = stat(path)
+  return stats?.isFile() ? 'file' : stats?.isDirectory() ? 'folder' : 'absent'
+}
+
+/** Whether a file was changed or removed at or after a time. It asks the system, not a build's view. */
+export function changedSince(path: string, time: number): boolean {
+  return (stat(path)?.ctimeMs ?? Infinity) >= time
+}
+
+export function realPath(path: string): string {
+  return stat(path) ? realpathSync.native(path) : ''
+}
+
+// The coarsest clock of a file system in use, FAT's.
+const CLOCK_STEP_MS = 2000
+
+/** The change time moves even when a tool puts the modification time back, but not twice within one clock step. */
+export function stampOf(stats: Stats | undefined): string | undefined {
+  if (!stats) return 'absent'
+  if (Date.now() - stats.ctimeMs < CLOCK_STEP_MS) return undefined
+  return `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`
+}
+
+export function stat(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false })
+  } catch {
+    // A symlink that points at itself, or a path through a file.
+    return undefined
+  }
+}
+
+export function readListing(folder: string): Listing {
+  const listing = new Map<string, Entry>()
+  if (!stat(folder)?.isDirectory()) return listing
+  const base = folder.endsWith(sep) ? folder : folder + sep
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const path = base + entry.name
+    const isLink = entry.isSymbolicLink()
+    const target = isLink ? stat(path) : entry
+    if (target?.isFile() || target?.isDirectory()) {
+      listing.set(entry.name.normalize('NFC'), { path, isFolder: target.isDirectory(), isLink })
+    }
+  }
+  return listing
+}
+
+export function hashOf(path: string): string {
+  return stat(path)?.isFile() ? digestFile(path, 'sha256').toString('hex') : ''
+}
+
+export function namesIn(listing: Listing): string {
+  return [...listing]
+    .map(([name, { isFolder }]) => (isFolder ? `${name}/` : name))
+    .sort()
+    .join('\n')
+}
