@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process'
 import { cpSync } from 'node:fs'
 import { classicScript, controller, numbered, writeFiles } from '../sources.js'
+import { compressingConfig } from '../vite-config.js'
 
 export const LIBRARIES = [
   'jquery/dist/jquery',
@@ -11,6 +12,11 @@ export const LIBRARIES = [
   'd3/dist/d3',
   'leaflet/dist/leaflet-src',
 ]
+
+const VITE_ENTRIES = ['vite-classic.js', 'assets/main.ts', 'assets/theme.scss', 'assets/vendor.css']
+// Its package says that d3 has no side effects, so Vite would leave it out.
+const KEEP_D3 =
+  "{ name: 'keep', transform: { filter: { id: /d3.js$/ }, handler: () => ({ moduleSideEffects: true }) } }"
 
 export function installPeers(root) {
   cpSync(new URL('peers', import.meta.url), root, { recursive: true })
@@ -60,12 +66,12 @@ export function show(canvas: HTMLCanvasElement): void {
     sourcemap: true,
     assetsInlineLimit: 0,
     reportCompressedSize: false,
-    rolldownOptions: { input: ['vite-classic.js', 'assets/main.ts', 'assets/theme.scss', 'assets/vendor.css'] },
+    rolldownOptions: { input: ${JSON.stringify(VITE_ENTRIES)} },
   },
-  // Its package says that d3 has no side effects, so Vite would leave it out.
-  plugins: [{ name: 'keep', transform: { filter: { id: /d3.js$/ }, handler: () => ({ moduleSideEffects: true }) } }],
+  plugins: [${KEEP_D3}],
 }
 `,
+    'compressing.config.js': compressingConfig(VITE_ENTRIES, KEEP_D3),
     'sprockets.rb': `require 'open3'
 require 'sprockets'
 

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process'
-import { appendFileSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
+import { appendFileSync, readdirSync, readFileSync, rmSync, statSync, utimesSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { brotliCompressSync } from 'node:zlib'
@@ -10,6 +10,7 @@ import { installPeers, writeApp } from './app.js'
 const OUTPUTS = ['public', 'dist', 'node_modules/.cache', 'node_modules/.vite-temp', 'sprockets-cache', 'sprockets-out']
 const OURS = [process.execPath, [command, 'write']]
 const VITE = [process.execPath, ['node_modules/vite/bin/vite.js', 'build']]
+const VITE_COMPRESSING = [process.execPath, [...VITE[1], '--config', 'compressing.config.js']]
 const SPROCKETS = ['ruby', ['sprockets.rb']]
 const configured = (name) => [process.execPath, [command, 'write', '--config', `${name}.config.mjs`]]
 
@@ -26,6 +27,17 @@ export async function run(root) {
     for (const folder of OUTPUTS) rmSync(join(root, folder), { recursive: true, force: true })
   }
   const edit = () => appendFileSync(join(root, 'assets/lists/list7.js'), `window.edit = ${edits++};\n`)
+  const buildCold = () => {
+    wipe()
+    timed(...OURS, { cwd: root })
+  }
+  // A checkout and an install give every file a new change time, which is all that the cache can tell of them.
+  const checkOut = () => {
+    buildCold()
+    rmSync(join(root, 'public'), { recursive: true })
+    const now = new Date()
+    for (const name of readdirSync(root, { recursive: true })) utimesSync(join(root, name), now, now)
+  }
   const compare = async (rounds, prepare, contenders, measure = timed) => {
     if (prepare !== wipe) for (const contender of contenders) timed(...contender, { cwd: root })
     const turn = (contender) => () => {
@@ -41,8 +53,9 @@ export async function run(root) {
   const memory = await compare(3, wipe, [OURS, VITE], peakMemory)
   const rows = [
     row('cold build', cold, 'Vite', 0.7),
-    row('one classic file edited', await compare(7, edit, [OURS, VITE]), 'Vite', 0.25),
-    row('nothing changed', await compare(7, undefined, [OURS, VITE]), 'Vite', 0.15),
+    row('one classic file edited', await compare(7, edit, [OURS, VITE]), 'Vite', 0.2),
+    row('nothing changed, directly after the cold build', await compare(7, buildCold, [OURS, VITE]), 'Vite', 0.1),
+    row('as in CI: new files, the cache, no outDir', await compare(5, checkOut, [OURS, VITE]), 'Vite', 0.2),
     row('peak memory, cold', memory, 'Vite', 1),
   ]
   wipe()
@@ -53,8 +66,9 @@ export async function run(root) {
     row('brotli bytes of the CSS', sent(/\.css$/), 'Vite', 1.03),
     row(
       'cold, default config: compression, no maps',
-      await compare(3, wipe, [configured('default'), VITE]),
-      'Vite as above',
+      await compare(5, wipe, [configured('default'), VITE_COMPRESSING]),
+      'Vite with vite-plugin-compression2',
+      0.8,
     ),
   )
   wipe()

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { chromium } from 'playwright-core'
 import { installPeers, writeApp } from '../build/app.js'
 import { inTurn, median, report } from '../measure.js'
-import { SERVERS, startServer, writePages } from './servers.js'
+import { freePort, SERVERS, startServer, writePages } from './servers.js'
 
 const CACHES = ['node_modules/.cache', 'node_modules/.vite']
 // Without these, Chromium calls its vendor's servers at every start.
@@ -45,12 +45,13 @@ export async function compare(browser, roots) {
       for (const folder of CACHES) rmSync(join(roots[name], folder), { recursive: true, force: true })
       return start(name)
     }),
-    await row('restart with a warm cache', 0.45, 7, start),
+    await row("restart with the server's cache warm, and the browser's empty", 0.45, 7, start),
   ]
   const sites = {}
   try {
     for (const [name, root] of Object.entries(roots)) sites[name] = await openSite(browser, name, root)
     rows.push(
+      await row('restart with both caches warm', 0.45, 7, (name) => restart(sites[name])),
       await row('edit one module of 200', 0.8, 15, (name, round) => editModule(sites[name], round)),
       await row('edit the Sass entry', 1, 9, (name, round) => editSass(sites[name], round)),
     )
@@ -60,20 +61,33 @@ export async function compare(browser, roots) {
   return rows
 }
 
-/** `time` is from the start of the process until a browser with an empty cache has run the entry, with its styles. */
+/** Starts a server, and opens its page in a browser with an empty cache. */
 async function openSite(browser, name, root) {
-  const page = await browser.newPage()
-  await sleep(REST_MS)
-  const started = performance.now()
-  const server = await startServer(name, root)
-  const close = () => page.close().finally(server.stop)
+  const site = { name, root, page: await browser.newPage(), port: await freePort() }
+  site.close = () => site.page.close().finally(() => site.server?.stop())
   try {
-    await Promise.all([logged(page, 'ready #6741d9'), page.goto(server.url)])
+    site.time = await timeStart(site)
   } catch (error) {
-    await close()
+    await site.close()
     throw error
   }
-  return { page, root, close, time: performance.now() - started }
+  return site
+}
+
+/** The time from the start of the process until the browser has run the entry, with its styles. */
+async function timeStart(site) {
+  await sleep(REST_MS)
+  const started = performance.now()
+  site.server = await startServer(site.name, site.root, site.port)
+  await Promise.all([logged(site.page, 'ready #6741d9'), site.page.goto(`http://127.0.0.1:${site.port}/`)])
+  return performance.now() - started
+}
+
+/** The page is left meanwhile, so that the time does not depend on how often each client tries to reconnect. */
+async function restart(site) {
+  await site.page.goto('about:blank')
+  await site.server.stop()
+  return timeStart(site)
 }
 
 function editModule({ page, root }, round) {

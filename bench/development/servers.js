@@ -27,8 +27,7 @@ export function writePages(root) {
 }
 
 /** Resolves as soon as the server says that it listens. */
-export async function startServer(name, root) {
-  const port = await freePort()
+export async function startServer(name, root, port) {
   const child = spawn(process.execPath, SERVERS[name](String(port)), {
     cwd: root,
     stdio: ['ignore', 'pipe', 'inherit'],
@@ -39,7 +38,6 @@ export async function startServer(name, root) {
     exited.then(() => reject(new Error(`The server of ${name} did not start.`)))
   })
   return {
-    url: `http://127.0.0.1:${port}/`,
     async stop() {
       child.kill()
       await exited
@@ -47,7 +45,7 @@ export async function startServer(name, root) {
   }
 }
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1')
   await once(server, 'listening')
   const { port } = server.address()

@@ -1,29 +1,14 @@
 // Projects that are large in one way each. The same call always gives the same bytes.
 import { createCipheriv } from 'node:crypto'
 import { classicScript, numbered, writeFiles } from '../sources.js'
+import { compressingConfig } from '../vite-config.js'
 
 const MB = 1024 * 1024
-
-/** Vite's config for an entry, with both compressions at our levels. */
-export function viteConfig(input, more = '') {
-  return `import { constants } from 'node:zlib'
-import { compression, defineAlgorithm } from 'vite-plugin-compression2'
-
-const brotli = defineAlgorithm('brotliCompress', { params: { [constants.BROTLI_PARAM_QUALITY]: 11 } })
-export default {
-  logLevel: 'error',
-  publicDir: false,
-  css: { preprocessorOptions: { scss: { quietDeps: true } } },
-  build: { manifest: true, assetsInlineLimit: 0, reportCompressedSize: false, rolldownOptions: { input: ${JSON.stringify(input)} } },
-  plugins: [compression({ include: /\\.(js|css|svg|ttf)$/, algorithms: [defineAlgorithm('gzip', { level: 9 }), brotli] }), ${more}],
-}
-`
-}
 
 /** Vite publishes only what a module imports. */
 const importingAll = (glob) => ({
   'vite-entry.js': `console.log(import.meta.glob('${glob}', { eager: true, query: '?url' }))`,
-  'vite.config.js': viteConfig(['vite-entry.js']),
+  'vite.config.js': compressingConfig(['vite-entry.js']),
 })
 
 export function writeIcons(root) {
@@ -48,5 +33,5 @@ export function writePhotos(root) {
 export function writeScript(root, megabytes) {
   const parts = []
   for (let size = 0; size < megabytes * MB - 2000; size += parts.at(-1).length) parts.push(classicScript(parts.length))
-  writeFiles(root, { 'assets/app.js': parts.join(''), 'vite.config.js': viteConfig(['assets/app.js']) })
+  writeFiles(root, { 'assets/app.js': parts.join(''), 'vite.config.js': compressingConfig(['assets/app.js']) })
 }

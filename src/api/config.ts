@@ -85,7 +85,7 @@ export const configSchema = z.strictObject({
       'must be false, or a list of "br" and "gzip"',
     )
     .optional(),
-  brotliLevel: z.int(LEVEL).min(1, LEVEL).max(11, LEVEL).optional(),
+  brotliLevel: z.number().multipleOf(1, LEVEL).min(1, LEVEL).max(11, LEVEL).optional(),
   delta: z.boolean().optional(),
   targets: list.optional(),
   envPrefix: z

@@ -89,6 +89,21 @@ describe.each(['sass-embedded', 'sass'])('with %s', (implementation) => {
     ])
   })
 
+  test("a neighbour's deprecations show although Sass is told to skip those of packages", async () => {
+    const darken = 'a { color: darken(red, 1%) }'
+    const app = site({
+      'assets/app.scss': '@use "kit";\n@use "l/index";',
+      'assets/l/_index.scss': '@use "deep/own";',
+      'assets/l/deep/_own.scss': darken,
+      'node_modules/kit/_index.scss': darken,
+    })
+    const { warnings } = await app.write()
+    expect(warnings.map(({ location }) => location.file)).toEqual([
+      'assets/l/deep/_own.scss',
+      'assets/l/deep/_own.scss',
+    ])
+  })
+
   test('an edited partial, and a new one that shadows it, are rebuilt', async () => {
     const files = { 'assets/app.scss': '@use "x";', 'lib/_x.scss': 'a { top: 1px }' }
     const app = site(files, { paths: ['assets', 'lib'] })

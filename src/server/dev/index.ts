@@ -16,7 +16,7 @@ import { LiveReload } from './live-reload.ts'
 import { LivePages } from './pages.ts'
 import { PlainUrls } from './plain-urls.ts'
 import { route } from './routes.ts'
-import { versionOf } from './versions.ts'
+import { Versioning, versionOf } from './versions.ts'
 
 /** Waits for the first build, so that the helpers work at start-up, but no longer than `patience` milliseconds. */
 export async function startDevelopment(options: ServerOptions, log: Logger, patience?: number): Promise<Backend> {
@@ -66,12 +66,14 @@ export function developmentBackend(
   const reload = new LiveReload(live, isAllowed, () => plainUrls?.warnings ?? [])
   const views = toList(options.views ?? options.eta?.config.views ?? ['views', 'templates'])
   for (const folder of views) reload.views.add(resolve(options.views || !options.eta ? root : '', folder))
-  const context = { live, reload, plainUrls, isAllowed, isQuiet }
+  const versioning = new Versioning(!isQuiet)
+  const context = { live, reload, plainUrls, isAllowed, versioning, isQuiet }
   const pages = isQuiet ? undefined : new LivePages(context, listens, publicPath)
 
   const development: Development = {
     refresh: () => live.refresh('page'),
     visit(request, pattern) {
+      versioning.noteRequest(request)
       if (pages && asksForHtml(request)) {
         // The browser's copy of the page may hold an old state, or no client.
         delete request.headers['if-none-match']
@@ -92,15 +94,17 @@ export function developmentBackend(
 
   function catalogAt(path: string): CatalogSource {
     let current: Catalog | undefined
+    let hasVersions = versioning.isOn
     return () => {
       freshness.noteHelperCall()
       const { manifest, files, errors, skipped } = live.build
-      if (current?.manifest === manifest) return current
+      if (current?.manifest === manifest && hasVersions === versioning.isOn) return current
+      hasVersions = versioning.isOn
       current = new Catalog(manifest, {
         prefix: path,
         host,
         read: (file) => bytesOf(files.get(file)),
-        versionOf: isQuiet ? undefined : (part) => versionOf(files.get(part)),
+        versionOf: hasVersions ? (part) => versionOf(files.get(part)) : undefined,
         onUse(name) {
           plainUrls?.noteGiven(name)
           if (name.endsWith('.css')) live.urgent.add(name)

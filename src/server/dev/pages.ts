@@ -42,14 +42,15 @@ export class LivePages {
   }
 
   finishBody(exchange: Exchange, original: string): string {
-    const { live, reload, plainUrls } = this.#context
+    const { live, reload, plainUrls, versioning } = this.#context
     const { request, mount } = exchange
     const listens = this.#listens
     const base = this.#publicPath(mount.path)
     const failure = this.#failures.get(request)
-    const { html, hash } = failure
-      ? { html: original }
-      : withChunkVersions(exchange, original, { build: live.build, base })
+    const { html, hash } =
+      failure || !versioning.isOn
+        ? { html: original }
+        : withChunkVersions(exchange, original, { build: live.build, base })
     if (hash) this.#hashes.set(request, hash)
     if (!listens && !failure && live.build.errors.size === 0 && !plainUrls?.warnings.length) return html
     // A page that does not listen can only show the warnings about the page before it.

@@ -7,7 +7,7 @@ import { ALLOW_HOST, type HostCheck } from './hosts.ts'
 import type { LiveBuild } from './live-build.ts'
 import type { LiveReload } from './live-reload.ts'
 import type { PlainUrls } from './plain-urls.ts'
-import { asksForVersion } from './versions.ts'
+import { asksForVersion, type Versioning } from './versions.ts'
 
 const FORBIDDEN = errorResponse(403, `Development shows its sources only to local hosts. ${ALLOW_HOST}`)
 
@@ -16,17 +16,19 @@ export interface RouteContext {
   reload: LiveReload
   plainUrls: PlainUrls | undefined
   isAllowed: HostCheck
+  versioning: Versioning
   /** The app is under test: nothing is added to its pages, and nothing polls. */
   isQuiet: boolean
 }
 
 /** Answers a request for `name`. `base` is the URL path of the assets. */
 export async function route(
-  { live, reload, plainUrls, isAllowed, isQuiet }: RouteContext,
+  { live, reload, plainUrls, isAllowed, versioning, isQuiet }: RouteContext,
   name: string,
   request: AssetRequest,
   base: string,
 ): Promise<AssetResponse | undefined> {
+  versioning.noteRequest(request)
   if (name === '_live/events') return isQuiet ? { status: 204, headers: {} } : reload.connect(request)
   if (name === '_live/client.js') return builtFileResponse(request, clientScript(isQuiet))
   if (name === '_inspect') return isAllowed(request) ? inspector(live, request, base) : FORBIDDEN

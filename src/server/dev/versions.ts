@@ -29,6 +29,20 @@ export function versionOf(file: BuiltFile | undefined): string {
   return checksumOf(file).slice(0, 12)
 }
 
+/** Decides whether pages get versions. */
+export class Versioning {
+  isOn: boolean
+
+  constructor(isOn: boolean) {
+    this.isOn = isOn
+  }
+
+  /** A service worker keeps files under the plain URLs that it knows, and would miss the versions. */
+  noteRequest({ headers }: AssetRequest): void {
+    if (headers['service-worker'] === 'script') this.isOn = false
+  }
+}
+
 /** Whether the request names the content that the file has now. */
 export function asksForVersion(request: AssetRequest, file: BuiltFile | undefined): boolean {
   const version = queryOf(request).get('v')

@@ -1,0 +1,141 @@
+// A write that changes nothing is answered from one list. A build with no cache is the judge of when that is wrong.
+
+import { existsSync, readFileSync, rmSync, statSync, utimesSync } from 'node:fs'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { Pipeline } from '../../src/build/pipeline.ts'
+import { project } from '../support/project.ts'
+
+const FILES = {
+  'assets.config.mjs': `import { readFileSync } from 'node:fs'
+import { salt } from './salt.mjs'
+const version = readFileSync(new URL('VERSION', import.meta.url), 'utf8')
+export default { salt: salt + version + process.env.RELEASE, sourceMaps: true, types: 'assets.d.ts' }`,
+  'salt.mjs': 'export const salt = "a"',
+  VERSION: '1',
+  'assets/app.js': `//= require_tree ./l\nlog(${JSON.stringify('long enough to compress '.repeat(20))})`,
+  'assets/l/a.js': 'log("a")',
+  'assets/main.ts': 'import { name } from "kit"; log(name, import.meta.env.PUBLIC_NAME)',
+  'assets/app.scss': '@use "s/part";\n@warn "mind the gap";',
+  'assets/s/_part.scss': 'a { background: url("../dot.svg") }',
+  'assets/dot.svg': '<svg/>',
+  'node_modules/kit/index.js': 'export const name = "kit"',
+}
+
+/** Returns the function that writes, and tells whether that took a build. */
+function writing(app) {
+  const build = vi.spyOn(Pipeline.prototype, 'build')
+  onTestFinished(() => {
+    build.mockRestore()
+    vi.unstubAllEnvs()
+  })
+  return async (options?) => {
+    build.mockClear()
+    const result = await app.write(options)
+    return { result, hasBuilt: build.mock.calls.length > 0 }
+  }
+}
+
+test('the second write needs no build, and returns what a build would', async () => {
+  const app = project(FILES)
+  const write = writing(app)
+  await write()
+  const { result, hasBuilt } = await write()
+  expect(hasBuilt).toBe(false)
+  expect(result.warnings).toHaveLength(1)
+  vi.stubEnv('UNRELATED', '1')
+  const built = await write()
+  expect(built.hasBuilt).toBe(true)
+  expect(result).toEqual({ ...built.result, cached: expect.any(Number) })
+})
+
+const hiddenEdit = (app) => {
+  const { atime, mtime } = statSync(app.path('assets/l/a.js'))
+  app.edit({ 'assets/l/a.js': 'log("A")' })
+  utimesSync(app.path('assets/l/a.js'), atime, mtime)
+}
+
+test.each([
+  ['an edit that keeps the size and the time', hiddenEdit],
+  ['a new file in a required folder', (app) => app.edit({ 'assets/l/b.js': 'log("b")' })],
+  ['a new entry', (app) => app.edit({ 'assets/admin.js': 'log("admin")' })],
+  ['a new image', (app) => app.edit({ 'assets/i/new.svg': '<svg></svg>' })],
+  ['a deleted file', (app) => app.edit({ 'assets/l/a.js': null })],
+  ['a Sass partial', (app) => app.edit({ 'assets/s/_part.scss': 'a { top: 0 }' })],
+  ['an image that a stylesheet names', (app) => app.edit({ 'assets/dot.svg': '<svg id="a"/>' })],
+  ["a package's file", (app) => app.edit({ 'node_modules/kit/index.js': 'export const name = "new"' })],
+  ['a file that takes over an import', (app) => app.edit({ 'assets/kit/index.js': 'export const name = "own"' })],
+  ['a new .env', (app) => app.edit({ '.env': 'PUBLIC_NAME=file' })],
+  [
+    'a new tsconfig',
+    (app) =>
+      app.edit({
+        'tsconfig.json': '{"compilerOptions":{"paths":{"kit":["./salt.mjs"]}}}',
+        'salt.mjs': 'export const salt = "a", name = 1',
+      }),
+  ],
+  ['the config', (app) => app.edit({ 'assets.config.mjs': 'export default { salt: "b" }' })],
+  ['a module that the config imports', (app) => app.edit({ 'salt.mjs': 'export const salt = "b"' })],
+  ['a file that the config reads', (app) => app.edit({ VERSION: '2' })],
+  ['a variable that the config reads', () => vi.stubEnv('RELEASE', '2')],
+  ['a new public variable', () => vi.stubEnv('PUBLIC_NAME', 'shell')],
+])('%s is noticed', async (_name, change) => {
+  const app = project(FILES)
+  const write = writing(app)
+  await write()
+  expect((await write()).hasBuilt).toBe(false)
+  change(app)
+  const { result } = await write()
+  expect(result.changed).toBe(true)
+  expect((await app.write({ cache: false, dryRun: true })).release).toBe(result.release)
+})
+
+test.each([
+  ['a file', (app) => `public/assets/${app.file('app.js')}`],
+  ['a compressed copy', (app) => `public/assets/${app.file('app.js')}.br`],
+  ['a source map', (app) => `public/assets/${app.manifest().assets['app.js'].map}`],
+  ['the manifest', () => 'public/assets/manifest.json'],
+  ['the declarations', () => 'assets.d.ts'],
+])('damage to %s is repaired', async (_name, nameIn) => {
+  const app = project(FILES)
+  await app.write()
+  const name = nameIn(app)
+  const whole = readFileSync(app.path(name))
+  for (const damaged of [null, Buffer.concat([whole.subarray(0, -2), Buffer.from('##')])]) {
+    await app.edit({ [name]: damaged }).write()
+    expect(readFileSync(app.path(name))).toEqual(whole)
+  }
+})
+
+test.each([
+  ['asks for the time', 'export default { salt: Date.now() > 0 ? "a" : "b" }'],
+  ['has a host function', 'export default { host: () => "https://cdn.example.com" }'],
+  ['has a hook of its own', 'export default { plugins: [{ name: "done", buildEnd() {} }] }'],
+  [
+    'writes a file',
+    'import fs from "node:fs"; fs.writeFileSync(new URL("made.txt", import.meta.url), ""); export default {}',
+  ],
+])('a config that %s always runs', async (_name, config) => {
+  const write = writing(project({ 'assets.config.mjs': config, 'assets/app.js': 'log(1)' }))
+  await write()
+  expect((await write()).hasBuilt).toBe(true)
+})
+
+test('a cache of its own leaves nothing in the default one', async () => {
+  const app = project({ 'assets.config.json': '{ "cacheDir": "tmp" }', 'assets/app.js': 'log(1)' })
+  await app.write()
+  expect(existsSync(app.path('node_modules'))).toBe(false)
+})
+
+test('without outDir, as in CI, the cache has the finished files', async () => {
+  const app = project(FILES)
+  await app.write()
+  const read = () =>
+    app.tree().flatMap((name) => (name === 'releases.json' ? [] : readFileSync(app.path(`public/assets/${name}`))))
+  const before = read()
+  rmSync(app.path('public'), { recursive: true })
+  const finishing = vi.spyOn(await import('../../src/bundlers/print-map.ts'), 'printMap')
+  onTestFinished(() => finishing.mockRestore())
+  expect((await app.write()).compiled).toBe(0)
+  expect(finishing).not.toHaveBeenCalled()
+  expect(read()).toEqual(before)
+})
