@@ -26,6 +26,7 @@ const RENAMED_REQUIRE = /(?<!\brequire\s*=\s*(?:\w+\.)?)\bcreateRequire\(/
 const UNREPEATABLE = new RegExp(
   [
     /\bDate\.now\b|\bDate\(\s*\)|\bnew Date\b(?!\s*\()|\bTemporal\.Now\b|\bperformance\.now\b|\.(mtime|ctime|birthtime)/,
+    /\bDateTimeFormat\b[\s\S]*\.format(ToParts)?\(\s*\)/,
     /\bMath\.random\b|\b(randomUUID|randomBytes|randomInt|getRandomValues)\b/,
     /\bprocess\.(pid|hrtime|uptime|platform|arch|version)|\bfetch\(/,
     /["'](node:)?(os|worker_threads|sqlite)["']/,

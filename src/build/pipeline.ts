@@ -76,7 +76,8 @@ export class Pipeline {
     if (!compilation || compilation.isUnrepeatable || compilation.sawRace || this.#cache.readOnly) return undefined
     const { disk, codes } = this.#code.parts()
     const foreign = [...codes, ...compilation.pluginCode.values()]
-    if (runsCodeInEachBuild(this.config) || !foreign.every((code) => code.isPure)) return undefined
+    if (this.#code.usesOtherPackages || runsCodeInEachBuild(this.config)) return undefined
+    if (!foreign.every((code) => code.isPure)) return undefined
     const reads = foreign.flatMap((code) => code.reads().filter(isPath))
     return { disks: [compilation.disk.records(), disk.records()], reads }
   }

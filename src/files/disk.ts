@@ -20,6 +20,8 @@ interface FolderRecord {
   listing: Listing
   /** The names that were looked up, or `all` once the folder has been listed. */
   asked: Set<string> | 'all'
+  /** Its target may appear without any change to the folder. */
+  hasBrokenLink?: boolean
 }
 
 interface FileRecord {
@@ -88,9 +90,9 @@ export class Disk {
       path,
       { stamp, size, hash: hash ?? (bytes && sha256(bytes)) },
     ])
-    const folders = [...this.#folders].map(([path, { stamp, asked, listing }]): [string, FolderRecord] => {
-      const relevant = [...listing].filter(([name]) => asked === 'all' || asked.has(name))
-      return [path, { stamp, asked, listing: new Map(relevant) }]
+    const folders = [...this.#folders].map(([path, record]): [string, FolderRecord] => {
+      const relevant = [...record.listing].filter(([name]) => record.asked === 'all' || record.asked.has(name))
+      return [path, { ...record, listing: new Map(relevant) }]
     })
     return { files: new Map(files), folders: new Map(folders), kinds: this.#kinds, realPaths: this.#realPaths }
   }
@@ -154,7 +156,8 @@ export class Disk {
       if (!stillHolds(path, record, same)) return true
     }
     for (const [path, record] of this.#folders) {
-      if (!stillHolds(path, record, () => givesSameAnswers(readListing(path), record))) return true
+      const same = (): boolean => givesSameAnswers(readListing(path), record)
+      if (!(record.hasBrokenLink ? same() : stillHolds(path, record, same))) return true
     }
     if ([...this.#kinds].some(([path, kind]) => kindOf(path) !== kind)) return true
     return [...this.#realPaths].some(([path, real]) => realPath(path) !== real)
@@ -171,7 +174,12 @@ export class Disk {
   #folder(path: string): FolderRecord {
     let record = this.#folders.get(path)
     if (!record) {
-      record = { stamp: stampOf(stat(path)), listing: readListing(path), asked: new Set() }
+      let hasBrokenLink = false
+      const stamp = stampOf(stat(path))
+      const listing = readListing(path, () => {
+        hasBrokenLink = true
+      })
+      record = { stamp, listing, asked: new Set(), hasBrokenLink }
       this.#folders.set(path, record)
     }
     return record

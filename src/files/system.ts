@@ -48,7 +48,8 @@ export function stat(path: string): Stats | undefined {
   }
 }
 
-export function readListing(folder: string): Listing {
+/** `onBrokenLink` is called for a symlink that leads nowhere. */
+export function readListing(folder: string, onBrokenLink?: () => void): Listing {
   const listing = new Map<string, Entry>()
   if (!stat(folder)?.isDirectory()) return listing
   const base = folder.endsWith(sep) ? folder : folder + sep
@@ -56,6 +57,7 @@ export function readListing(folder: string): Listing {
     const path = base + entry.name
     const isLink = entry.isSymbolicLink()
     const target = isLink ? stat(path) : entry
+    if (!target) onBrokenLink?.()
     if (target?.isFile() || target?.isDirectory()) {
       listing.set(entry.name.normalize('NFC'), { path, isFolder: target.isDirectory(), isLink })
     }

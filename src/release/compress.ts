@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises'
 import { promisify } from 'node:util'
 import { brotliCompress, constants, gzip } from 'node:zlib'
 import { sha256 } from '../base/digest.ts'
+import { AssetError } from '../base/errors.ts'
 import type { Cache } from '../cache/store.ts'
 import type { Encoding } from '../config/resolve.ts'
 
@@ -29,11 +30,18 @@ export async function compress(
   const key = compressionKey(checksum, encoding, brotliLevel)
   let packed = cache.get<Buffer>(key)
   if (!packed) {
-    const bytes = Buffer.isBuffer(content) ? content : await readFile(content.path)
+    const bytes = Buffer.isBuffer(content) ? content : await readUnchanged(content.path, checksum)
     packed = await (encoding === 'br' ? brotli(bytes, brotliLevel) : portableGzip(bytes))
     cache.set(key, packed)
   }
   return packed
+}
+
+/** Other bytes would be stored, and later published, under this checksum. */
+async function readUnchanged(path: string, checksum: string): Promise<Buffer> {
+  const bytes = await readFile(path)
+  if (sha256(bytes) === checksum) return bytes
+  throw new AssetError(`${path} changed during the build`, { hint: 'Run the command again.' })
 }
 
 /** zlib returns a slice of a larger buffer, which would stay in memory with it. */

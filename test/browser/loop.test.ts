@@ -192,13 +192,65 @@ test('every build error is listed, with the lines around it', async () => {
   ])
 })
 
+async function startTurbo(liveReload) {
+  const app = project({ 'assets/app.js': 'import "@hotwired/turbo"', 'views/a': '1', ...sheet(1) }).install(
+    '@hotwired/turbo',
+  )
+  const layout = (assets, body) =>
+    `<!doctype html><html><head>${assets.stylesheetTag('app')}${assets.scriptTag('app')}</head><body>${body}</body></html>`
+  const before = (server) => {
+    server.addContentTypeParser('application/x-www-form-urlencoded', async () => ({}))
+    for (const [name, other] of [
+      ['one', 'two'],
+      ['two', 'one'],
+    ]) {
+      server.all(`/${name}`, ({ method }, reply) => {
+        const body = `<h1>${method} ${name}</h1><a href="/${other}">Next</a><form method="post"><button>Send</button></form>`
+        return reply
+          .code(method === 'POST' ? 422 : 200)
+          .type('text/html')
+          .send(layout(reply.locals.assets, body))
+      })
+    }
+  }
+  const { url } = await app.serve('development', { before, liveReload })
+  return { app, ...(await visit(`${url}/one`)) }
+}
+
+test.each([true, 'morph'])("Turbo's history brings no old stylesheet back (%s)", async (liveReload) => {
+  const { app, page } = await startTurbo(liveReload)
+  const links = 'document.querySelectorAll("link[rel=stylesheet]").length'
+  app.edit(sheet(2))
+  await poll(page, margin).toBe('2px')
+  await page.click('a')
+  await poll(page, `[${heading}, ${margin}, ${links}]`).toEqual(['GET two', '2px', 1])
+  app.edit(sheet(3))
+  await poll(page, margin).toBe('3px')
+  const rerun = page.waitForEvent('response', (response) => response.url().endsWith('client.js'))
+  await page.goBack()
+  await rerun
+  await page.waitForTimeout(300)
+  await poll(page, `[${heading}, ${margin}, ${links}]`).toEqual(['GET one', '3px', 1])
+})
+
+test('the answer to a form that Turbo sent is not replaced', async () => {
+  const { app, page } = await startTurbo('morph')
+  const rerun = page.waitForEvent('response', (response) => response.url().endsWith('client.js'))
+  await page.click('button')
+  await rerun
+  await page.waitForTimeout(300)
+  app.edit({ 'views/a': '2' })
+  expect(await page.innerText('assets-status output')).toContain('answers a form')
+  expect(await page.evaluate(heading)).toBe('POST one')
+})
+
 test('a morph gives new styles the nonce of the open page', async () => {
   const app = project({ 'assets/app.css': 'p { top: 0 }', 'assets/box.css': 'body { margin: 7px }', 'views/a': '1' })
   let extra = (_assets) => ''
   const page = (assets) => `${assets.stylesheetTag('app')}<body>${extra(assets)}</body>`
   const { url } = await startApp('Fastify', app, 'development', { page, before: ['security'], liveReload: 'morph' })
   const { page: tab, problems } = await visit(url)
-  await tab.evaluate('window.stayed = true')
+  await tab.evaluate('document.addEventListener("assets:morph", () => (window.stayed = true))')
   extra = (assets) => assets.inlineStyleTag('box')
   app.edit({ 'views/a': '2' })
   await poll(tab, `[${margin}, window.stayed]`).toEqual(['7px', true])

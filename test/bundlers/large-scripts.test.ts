@@ -44,6 +44,8 @@ test.each([
   ],
   ['a licence inside a function', { big: 'log(1); (function () { /*! (c) Someone */ })()' }, /"licence":true/],
   ['a syntax error inside a function', { big: 'function f() { let = = 1 }' }, /big.js:1/],
+  ['a block after a call', { big: 'log(0)\n{ var twice = 1 }', z: 'let twice' }, /declared in both/],
+  ['a global of Node', { big: 'var lib = { fs: require("fs") }' }, /browsers lack/],
   ['an export', { big: 'export const a = 1' }, /cannot be joined/],
   [
     'brackets in texts',

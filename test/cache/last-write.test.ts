@@ -1,6 +1,7 @@
 // A write that changes nothing is answered from one list. A build with no cache is the judge of when that is wrong.
 
-import { existsSync, readFileSync, rmSync, statSync, utimesSync } from 'node:fs'
+import { existsSync, readFileSync, rmSync, statSync, symlinkSync, utimesSync } from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { Pipeline } from '../../src/build/pipeline.ts'
 import { project } from '../support/project.ts'
@@ -108,6 +109,8 @@ test.each([
 
 test.each([
   ['asks for the time', 'export default { salt: Date.now() > 0 ? "a" : "b" }'],
+  ['formats the date', 'export default { define: { DAY: new Intl.DateTimeFormat("en").format() } }'],
+  ['imports a package', 'import { now } from "clock"; export default { salt: now() > 0 ? "a" : "b" }'],
   ['has a host function', 'export default { host: () => "https://cdn.example.com" }'],
   ['has a hook of its own', 'export default { plugins: [{ name: "done", buildEnd() {} }] }'],
   [
@@ -115,10 +118,39 @@ test.each([
     'import fs from "node:fs"; fs.writeFileSync(new URL("made.txt", import.meta.url), ""); export default {}',
   ],
 ])('a config that %s always runs', async (_name, config) => {
-  const write = writing(project({ 'assets.config.mjs': config, 'assets/app.js': 'log(1)' }))
+  const write = writing(
+    project({
+      'assets.config.mjs': config,
+      'assets/app.js': 'log(1)',
+      'node_modules/clock/index.js': 'exports.now = Date.now',
+    }),
+  )
   await write()
   expect((await write()).hasBuilt).toBe(true)
 })
+
+test('a link whose target appears is noticed', async () => {
+  const app = project(FILES)
+  symlinkSync('../../made/b.js', app.path('assets/l/b.js'))
+  // Until a folder is that old, it is listed again anyway.
+  await sleep(2100)
+  await app.write()
+  expect(await app.edit({ 'made/b.js': 'log("made")' }).build('app.js')).toContain('made')
+})
+
+test.each(['readlinkSync', 'realpathSync', 'realpathSync.native'])(
+  'so is a link that the config reads with %s',
+  async (read) => {
+    const config = `import fs from 'node:fs'\nexport default { define: { AT: fs.${read}(new URL('now', import.meta.url)) } }`
+    const app = project({ 'assets.config.mjs': config, 'assets/app.js': 'log(AT)', 'first/a': '', 'second/a': '' })
+    for (const target of ['first', 'second']) {
+      rmSync(app.path('now'), { force: true })
+      symlinkSync(target, app.path('now'))
+      await app.cli('write')
+      expect(app.read('app.js')).toContain(target)
+    }
+  },
+)
 
 test('a cache of its own leaves nothing in the default one', async () => {
   const app = project({ 'assets.config.json': '{ "cacheDir": "tmp" }', 'assets/app.js': 'log(1)' })

@@ -49,3 +49,18 @@ test('a file is compressed while another is still being built', async () => {
   app.config = { plugins: [{ name: 'slow', transformFile }] }
   expect((await app.write()).changed).toBe(true)
 })
+
+test('a font that changes after it was hashed is not compressed under the old checksum', async () => {
+  const [first, second] = ['a', 'b'].map((letter) => letter.repeat(40_000))
+  const app = project({ 'assets/f.ttf': first })
+  const compress = () =>
+    new Compressor({ compress: ['br'], brotliLevel: 1 }, new Cache(app.path('cache'))).compress(
+      { path: app.path('assets/f.ttf'), size: first.length },
+      sha256(first),
+      'br',
+    )
+  app.edit({ 'assets/f.ttf': second })
+  await expect(compress()).rejects.toThrow('changed during the build')
+  app.edit({ 'assets/f.ttf': first })
+  expect(String(brotliDecompressSync(await compress()))).toBe(first)
+})

@@ -54,6 +54,13 @@ const BROKEN_VIEWS = [
   ['ejs', 'a missing value', { page: '<p>\n<%= site.name %>\n<%= user.name %> BAD\n</p>' }],
   ['ejs', 'bad JavaScript', { page: '<%# a note %>\n<%- site.name %>\n<%= site..name %> BAD\n<%= 1 %>' }],
   ['ejs', 'a partial', { page: '<p>\n<%- include("part") %>', part: '<i>\n<b>\n<%= nope %> BAD' }],
+  [
+    'ejs',
+    'an open tag in a partial',
+    { page: '<p>\n<%- include("part") %>', part: '<%= 1 %>\n<b>\n<%= site.name BAD' },
+  ],
+  ['ejs', 'bad JavaScript in a partial', { page: '<p>\n<%- include("part") %>', part: '<i>\n<b>\n<%= 1 + %> BAD' }],
+  ['pug', 'an open bracket at the end', { page: 'p\np(title="BAD" a= site\n' }],
   ['pug', 'a missing value', { page: 'p\n  b= site.name\n  i(title="BAD")= user.name' }],
   ['pug', 'bad syntax', { page: 'p\n  b= site.name\n  i(title="BAD")= site..name\np' }],
   ['nunjucks', 'bad syntax', { page: '<p>\n{{ site.name }}\n{% fi site %} BAD\n</p>' }],

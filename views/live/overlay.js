@@ -18,7 +18,7 @@ const STYLES = `
   section + section { margin-top: 20px; border-top: 1px solid #343845 }
   mark { display: inline-block; min-width: 100%; background: #ff6b6b26; color: #fff }
   ol { margin: 12px 0 0; padding: 0; list-style: none; color: #a9adbb; font: 13px/1.6 ui-monospace, monospace; overflow-wrap: anywhere }
-  output { position: fixed; bottom: 12px; left: 12px; z-index: 2147483647; padding: 5px 12px; border-radius: 14px;
+  output { position: fixed; inset: auto auto 12px 12px; margin: 0; border: 0; z-index: 2147483647; padding: 5px 12px; border-radius: 14px;
     background: #1b1d24dd; color: #e8e9ee; font: 12px/1.5 system-ui, sans-serif; pointer-events: none }`
 
 export class Overlay {
@@ -56,7 +56,11 @@ export class Overlay {
 
   /** An empty text removes it. */
   showStatus(text) {
-    this.#show('assets-status', text, () => element('output', text))
+    const output = this.#show('assets-status', text, () =>
+      Object.assign(element('output', text), { popover: 'manual' }),
+    )
+    // A popover lies above an open dialog's backdrop.
+    output?.showPopover?.()
   }
 
   /** Returns the content if it is new. A shadow root keeps the page's styles out. */

@@ -16,6 +16,10 @@ export class LivePage {
   #overlay = new Overlay()
   /** The state that the page was rendered in, with the changes that were applied since. */
   #shown
+  /** The state that the server sent last. */
+  #heard
+  /** The stylesheets that have changed since the document was loaded. */
+  #swapped = new Set()
   /** Why the last rendering of the page failed. */
   #failure
   /** The URL at which reloading would send a form again. */
@@ -40,13 +44,24 @@ export class LivePage {
     if (!tag.state) return
     this.#tag = tag
     this.#failure = tag.failure
-    this.update(tag.state)
+    this.#postedUrl = tag.method === 'GET' ? undefined : currentUrl()
+    // The body may be an old copy from the library's history, so its state is not the server's.
+    if (this.#heard) this.#shown = { ...this.#shown, views: tag.state.views }
+    this.#apply(this.#heard ?? tag.state)
+    // The library has also put back the links that the server wrote, or those of that copy.
+    for (const file of this.#swapped) swapStylesheet(this.#base + file, this.#shown.styles[file])
   }
 
+  /** Takes a state from the server, or `'down'`. */
   update(state) {
     this.#isDown = state === 'down'
     if (this.#isDown) return this.#overlay.showStatus(DOWN)
-    this.#overlay.showStatus('')
+    this.#heard = state
+    this.#apply(state)
+  }
+
+  #apply(state) {
+    this.#overlay.showStatus(this.#isDown ? DOWN : '')
     this.#showProblems(state)
     if (state.errors.length > 0 || this.#isLeaving) return
     this.#shown ??= state
@@ -60,7 +75,9 @@ export class LivePage {
     else if (hasNewViews) this.#morphLater(state)
 
     for (const [file, version] of Object.entries(state.styles)) {
-      if (shown.styles[file] !== version) swapStylesheet(this.#base + file, version)
+      if (shown.styles[file] === version) continue
+      this.#swapped.add(file)
+      swapStylesheet(this.#base + file, version)
     }
     this.#shown = { ...this.#shown, styles: state.styles }
   }
@@ -91,7 +108,10 @@ export class LivePage {
     // A broken view leaves the page as it is under the overlay, so that nothing that was entered is lost.
     this.#failure = tag.failure
     this.#showProblems(tag.state)
-    if (!tag.failure) morphInto(next)
+    if (tag.failure) return
+    morphInto(next)
+    window.htmx?.process(document.body)
+    document.dispatchEvent(new Event('assets:morph'))
   }
 
   /** A page that comes from a cache or a service worker stays as old as it is, however often it is reloaded. */
@@ -126,7 +146,7 @@ function currentUrl() {
 function swapStylesheet(url, version) {
   const links = [...document.querySelectorAll('link[rel~=stylesheet]')].filter(({ href }) => href.split('?')[0] === url)
   const last = links.at(-1)
-  if (!last) return
+  if (!last || (links.length === 1 && last.href === `${url}?v=${version}`)) return
   const fresh = Object.assign(last.cloneNode(), { href: `${url}?v=${version}`, nonce: last.nonce })
   fresh.onload = () => {
     for (const link of links) link.remove()

@@ -3,13 +3,12 @@ import { type InputOptions, type OutputOptions, type RolldownOutput, rolldown } 
 import { AssetError } from '../../base/errors.ts'
 import { toList } from '../../base/lists.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
-import { nearestTsconfig } from '../../base/tsconfig.ts'
 import type { Step } from '../../cache/step.ts'
 import { adapter, type Run } from './adapter.ts'
 import { ChunkNames } from './chunk-names.ts'
 import { describeGraph } from './chunks.ts'
 import type { Graph, GraphOptions, ModuleEntry } from './graph.ts'
-import { inputOf, Loader } from './loader.ts'
+import { Loader } from './loader.ts'
 import { checkBuiltins } from './node-builtins.ts'
 import { Problems } from './problems.ts'
 import { trackModules } from './resolve.ts'
@@ -25,11 +24,11 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
       hint: 'Raise "targets" to es2015 or later.',
     })
   }
-  const loader = new Loader(step, entries)
+  const loader = new Loader(step, entries, options.trial)
   const problems = new Problems(step, loader)
   const run: Run = { step, loader, problems, externals: externalsOf(step, entries, options), modules: new Map() }
   const names = new ChunkNames(step, options.patterns)
-  const inputs = Object.fromEntries(entries.map((entry) => [entry.bundle.name, inputOf(entry)]))
+  const inputs = loader.inputs()
   let output: RolldownOutput['output'][number][] = []
 
   const generate = async (settings: InputOptions): Promise<void> => {
@@ -51,7 +50,7 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
     trackModules(step, [...run.modules.values()])
   }
   const settings: InputOptions = {
-    ...inputOptions(run, entries),
+    ...inputOptions(run),
     input: inputs,
     plugins: [adapter(run)],
     onLog: (_level, log) => problems.log(log),
@@ -63,16 +62,16 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   return describeGraph(run, { output, inputs, names })
 }
 
-function externalsOf({ project }: Step, entries: Entries, { mapped, external }: GraphOptions): RegExp[] {
+function externalsOf({ project }: Step, entries: Entries, { mapped, trial }: GraphOptions): RegExp[] {
   const names = [...Object.keys(project.config.external), ...entries.flatMap(({ bundle }) => toList(bundle.external))]
   return [
     ...(mapped ? names : []).map((name) => new RegExp(`^${escapeRegExp(name.replace(/\/$/, ''))}(/|$)`)),
     /^(https?:)?\/\//,
-    ...toList(external),
+    ...toList(trial?.external),
   ]
 }
 
-function inputOptions({ step, externals }: Run, entries: Entries): InputOptions {
+function inputOptions({ step, loader, externals }: Run): InputOptions {
   const { root, targets, define } = step.project.config
   // Packages that were written for Browserify or webpack count on these.
   const nodeGlobals = {
@@ -80,18 +79,19 @@ function inputOptions({ step, externals }: Run, entries: Entries): InputOptions 
     'process.env': '(globalThis.process?.env ?? {})',
     'process.env.NODE_ENV': JSON.stringify(step.mode),
   }
-  const files = entries.flatMap(({ members }) => members.map(({ file }) => file.path))
   return {
     cwd: root,
     platform: 'browser',
     resolve: { conditionNames: ['browser', 'module', step.mode] },
-    tsconfig: files.some((path) => nearestTsconfig(path, root, step)),
+    tsconfig: loader.bundlerReadsTsconfigs,
     external: externals,
     transform: { target: targets.script, define: { ...nodeGlobals, ...define } },
     // No chunk imports from an entry, whose name changes with every chunk that it leads to.
     preserveEntrySignatures: 'strict',
     // Bundled modules wait for each other's top-level `await`, as separate ones do only when they are wrapped.
     experimental: { onDemandWrapping: step.mode === 'production', attachDebugInfo: 'none', lazyBarrel: true },
+    // Whether a value is constant depends on the whole graph, so no chunk could be rendered again alone.
+    optimization: step.mode === 'development' ? { inlineConst: false } : undefined,
     checks: { pluginTimings: false },
   }
 }

@@ -9,8 +9,6 @@ import type { ImportedSheet } from './imported-sheets.ts'
 export interface ModuleEntry {
   bundle: BundleConfig
   members: Member[]
-  /** The entry's code, if it is to do more with its members than import them. */
-  source?: string
 }
 
 export interface GraphOptions {
@@ -22,6 +20,15 @@ export interface GraphOptions {
   patterns: Record<string, OutputPattern>
   /** Whether the bundler minifies. Otherwise that is left to a later step. */
   minify: boolean
+  trial?: TrialOptions
+}
+
+/** Bundles one module with the entries' settings, but without the entries. */
+export interface TrialOptions {
+  /** The module, with the text to use in place of its file's. */
+  member: Member
+  /** The code of the entries that stand in for the real ones, by name. */
+  importers: Record<string, string>
   /** Further imports to leave as they are. */
   external?: RegExp
 }

@@ -4,6 +4,7 @@ import type { SourceFile } from '../../api/plugin.ts'
 import { hasDecorators } from '../../base/decorators.ts'
 import { AssetError } from '../../base/errors.ts'
 import { extensionOf } from '../../base/file-names.ts'
+import { nearestTsconfig } from '../../base/tsconfig.ts'
 import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import { HELD_SIZE } from '../../files/disk.ts'
@@ -15,7 +16,7 @@ import { Tracer } from '../../source-maps/trace.ts'
 import { lowerDecorators } from '../script/decorators.ts'
 import { scopeFor } from '../stylesheet/css-modules.ts'
 import { FileModules } from './file-modules.ts'
-import type { ModuleEntry } from './graph.ts'
+import type { ModuleEntry, TrialOptions } from './graph.ts'
 import { exporting, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
 import { ENV, envMembers } from './import-meta.ts'
 import { ImportedSheets } from './imported-sheets.ts'
@@ -30,11 +31,6 @@ const ENTRY = '\0entry:'
 export const RELEASE = '\0assets:release'
 const LANGS: Record<string, Lang> = { '.ts': 'ts', '.mts': 'ts', '.cts': 'ts', '.tsx': 'tsx', '.jsx': 'jsx' }
 
-/** An entry of several files is a module that imports them all. */
-export function inputOf({ bundle, members, source }: ModuleEntry): string {
-  return !source && members.length === 1 && members[0] ? members[0].file.path : ENTRY + bundle.name
-}
-
 /** Gives the bundler each module's code, through our languages and plugins. */
 export class Loader {
   readonly files: FileModules
@@ -42,22 +38,38 @@ export class Loader {
   readonly tsconfigOf: TsconfigOf
   /** The first entry's bundle, whose settings count for all. */
   readonly bundle: BundleConfig
+  /** Left to itself, it would look for them above the project too. */
+  readonly bundlerReadsTsconfigs: boolean
   /** Each script as the bundler has it, with a map to its sources. */
   readonly scripts = new Map<string, Code>()
   /** The text of each file that was given to the bundler only so that a plugin can transform it. */
   readonly offered = new Map<string, string>()
   readonly #step: Step
   readonly #entries: ModuleEntry[]
+  readonly #trial: TrialOptions | undefined
   readonly #members: Map<string, Member>
 
-  constructor(step: Step, entries: [ModuleEntry, ...ModuleEntry[]]) {
+  constructor(step: Step, entries: [ModuleEntry, ...ModuleEntry[]], trial?: TrialOptions) {
     this.#step = step
     this.#entries = entries
     this.#members = new Map(entries.flatMap(({ members }) => members.map((member) => [member.file.path, member])))
+    this.bundlerReadsTsconfigs = [...this.#members.keys()].some((path) =>
+      nearestTsconfig(path, step.project.config.root, step),
+    )
+    this.#trial = trial
+    if (trial) this.#members.set(trial.member.file.path, trial.member)
     this.bundle = entries[0].bundle
     this.tsconfigOf = tsconfigs(step)
     this.files = new FileModules(step)
     this.sheets = new ImportedSheets(step, this.bundle, this.files.published)
+  }
+
+  /** The module that each entry starts from, by the entry's name. An entry of several files is one that imports them all. */
+  inputs(): Record<string, string> {
+    if (this.#trial) return Object.fromEntries(Object.keys(this.#trial.importers).map((name) => [name, ENTRY + name]))
+    const inputOf = ({ bundle, members }: ModuleEntry): string =>
+      members.length === 1 && members[0] ? members[0].file.path : ENTRY + bundle.name
+    return Object.fromEntries(this.#entries.map((entry) => [entry.bundle.name, inputOf(entry)]))
   }
 
   async load(id: string): Promise<SourceDescription | undefined> {
@@ -124,17 +136,20 @@ export class Loader {
     if (id.startsWith(BUILTIN)) return { code: builtinStub(id) }
     if (id.startsWith(RELEASE))
       return { code: await listRelease(this.#step, this.bundle, parseId(id).query), moduleType: 'js' }
+    const standIn = id.startsWith(ENTRY) && this.#trial?.importers[id.slice(ENTRY.length)]
+    if (standIn) return { code: standIn }
     const entry = this.#entries.find(({ bundle }) => id === ENTRY + bundle.name)
-    const imports = entry?.members.map(({ file }) => `import ${JSON.stringify(file.path)}`)
-    return imports && { code: entry?.source ?? imports.join('\n') }
+    return entry && { code: entry.members.map(({ file }) => `import ${JSON.stringify(file.path)}`).join('\n') }
   }
 
   async #script(id: string, file: SourceFile): Promise<SourceDescription> {
     const step = this.#step
     const member = this.#members.get(file.path) ?? plainMember(step, file)
     const isJson = extensionOf(file.name) === '.json'
+    const tsconfig = extensionOf(file.path) in LANGS ? await this.tsconfigOf(file.path) : undefined
     // Without `allowJs`, the bundler would ignore the tsconfig's JSX settings for a .jsx file.
-    const missesTsconfig = extensionOf(file.path) === '.jsx' && (await this.tsconfigOf(file.path))?.allowsJs === false
+    const missesTsconfig =
+      tsconfig && (!this.bundlerReadsTsconfigs || (extensionOf(file.path) === '.jsx' && !tsconfig.allowsJs))
     // The bundler strips types itself, which saves a pass and a source map.
     const native = !missesTsconfig && !needsCompiling(step, file, this.bundle)
     let code = native ? member.code : await compileMember(step, member, this.bundle)

@@ -8,7 +8,6 @@ import { AssetError } from '../../base/errors.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import type { Step, Stored } from '../../cache/step.ts'
 import { contentKey, isCurrent, type Trace } from '../../cache/tracker.ts'
-import type { Member } from '../../plugin-host/member.ts'
 import { bundleModules, type Entries } from './bundle.ts'
 import { type Chunk, type Graph, type GraphOptions, type OwnModule, reachable } from './graph.ts'
 
@@ -90,32 +89,26 @@ interface Setting {
 }
 
 /**
- * `with imports` shows what the module takes from others. `alone` shows what importers could take from it: a constant is
- * copied to them, and a call of an empty function is dropped, so that an export may matter although it is not used.
+ * `with imports` shows what the module takes from others. `alone` shows what importers could make of it: a call of an
+ * empty function is dropped, so an export may matter although it is not used.
  */
 function runTrial(setting: Setting, code: string, kind: 'with imports' | 'alone'): Promise<Trial | undefined> {
   const { step, edited, entries, options } = setting
   const { project } = step.compilation
   const file = project.file(project.pathOf(edited.id))
-  const members: Member[] = [{ file, code: { code, file: edited.id } }]
   const from = JSON.stringify(file.path)
   const sources = kind === 'alone' ? [usingAll(edited, from)] : [usingSame(edited, from), `import ${from}`]
-  const { bundle } = entries[0]
-  const external = entries.flatMap((entry) => entry.bundle.external ?? [])
-  const standIns = sources.map((source, index) => ({
-    bundle: { ...bundle, name: `_importer${index}.js`, external },
-    members,
-    source,
-  }))
+  const importers = Object.fromEntries(sources.map((source, index) => [`_importer${index}.js`, source]))
+  const external = kind === 'alone' ? new RegExp(`^(?!\\x00|${escapeRegExp(file.path)}$)`) : undefined
   const trialOptions: GraphOptions = {
     ...options,
-    patterns: Object.fromEntries(standIns.map(({ bundle: { name } }) => [name, name])),
-    external: kind === 'alone' ? new RegExp(`^(?!\\x00|${escapeRegExp(file.path)}$)`) : undefined,
+    patterns: Object.fromEntries(Object.keys(importers).map((name) => [name, name])),
+    trial: { member: { file, code: { code, file: edited.id } }, importers, external },
   }
 
   return step.once(`trial ${kind} ${edited.id} ${code}`, async (inner) => {
     try {
-      const { chunks, sheets, ownModules } = await bundleModules(inner, standIns as Entries, trialOptions)
+      const { chunks, sheets, ownModules } = await bundleModules(inner, entries, trialOptions)
       const own = ownModules?.find(({ id }) => id === edited.id)
       const chunk = chunks.find(({ name }) => name === own?.chunk)
       const others = chunks.filter((other) => other !== chunk).map(({ name, code }) => [name, code.code])
@@ -141,7 +134,7 @@ function usingSame({ usedExports, usedAs }: OwnModule, from: string): string {
 /** An entry that uses each export in every way that the bundler may optimize. */
 function usingAll({ exports }: OwnModule, from: string): string {
   const uses = exports.map((name) => `it[${JSON.stringify(name)}]`)
-  const statements = uses.map((use) => `${use}(); new ${use}(); if (${use} === self.value) self.use(${use});`)
+  const statements = uses.map((use) => `${use}(); new ${use}(); self.use(${use});`)
   return `import * as it from ${from}; ${statements.join('\n')}`
 }
 

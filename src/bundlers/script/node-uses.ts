@@ -4,7 +4,7 @@ import { bodiesOf, holderOf, isFunction, keyOf, type Scope, scopeOf, type Value 
 
 type Node = ESTree.Node
 
-const NAMES = ['module', 'exports', 'require', 'process', 'global']
+export const NODE_GLOBALS = ['module', 'exports', 'require', 'process', 'global']
 
 /** A quick test for whether `nodeUses` could find anything. */
 export const MENTIONS_NODE = /(?<![\w$.])(module\s*[.[&)]|exports\b|require\s*\(|process\s*[.[]|global\s*[.[),])/
@@ -18,7 +18,9 @@ type Uses = Map<string, number>
  */
 export function nodeUses(program: ESTree.Program): Uses {
   return certainUses([{ node: program }], new Set(), (node, scope) =>
-    node.type === 'Identifier' && NAMES.includes(node.name) && !holderOf(node.name, scope) ? node.name : undefined,
+    node.type === 'Identifier' && NODE_GLOBALS.includes(node.name) && !holderOf(node.name, scope)
+      ? node.name
+      : undefined,
   )
 }
 

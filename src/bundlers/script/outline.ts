@@ -5,6 +5,7 @@ import { Script } from 'node:vm'
 import type { Token } from 'js-tokens'
 import type { Span } from '../../base/text-edits.ts'
 import { blankOut } from '../comments.ts'
+import { mayNeedNode, NODE_GLOBALS } from './node-uses.ts'
 
 /** Larger than any library that is written by hand. */
 export const LARGE_SCRIPT = 4 * 1024 * 1024
@@ -19,7 +20,10 @@ export interface Outline {
 export async function outlineOf(code: string): Promise<Outline | undefined> {
   if (code.length < LARGE_SCRIPT || !isValidBody(code.replace(/^#!/, '//'))) return undefined
   const { default: tokenize } = await import('js-tokens')
-  const { contents, comments } = findContents(tokenize(code))
+  const { contents, comments } = findContents(
+    tokenize(code),
+    mayNeedNode(code) ? ['import', ...NODE_GLOBALS] : ['import'],
+  )
   return { text: blankOut(code, contents), comments }
 }
 
@@ -36,44 +40,61 @@ export function isValidBody(text: string): boolean {
 interface Bracket {
   /** The offset after it. */
   start: number
-  kind: 'function' | 'data' | 'condition' | 'other'
+  kind: 'function' | 'data' | 'parameters' | 'condition' | 'other'
   /** How many contents had been found when it opened. */
   found: number
 }
 
 const STATEMENT_HEADS = /^(if|for|while|with|switch|catch|await)$/
 
-/** Finds the contents of the outermost functions and literals, except those with `import`, which may make a module. */
-function findContents(tokens: Iterable<Token>): { contents: Span[]; comments: Span[] } {
+/** What came before a bracket. */
+interface Before {
+  /** The last two tokens, the latest first. */
+  tokens: [string, string]
+  /** The bracket that was closed last. */
+  closed?: Bracket
+  hasLineBreak: boolean
+}
+
+/** Finds the contents of the outermost functions and literals, except those with a name that later checks look for. */
+function findContents(tokens: Iterable<Token>, keptNames: string[]): { contents: Span[]; comments: Span[] } {
   const contents: Span[] = []
   const comments: Span[] = []
   const open: Bracket[] = []
-  let closed: Bracket | undefined
-  let previous = ''
-  let lastImport = -1
+  const before: Before = { tokens: ['', ''], hasLineBreak: false }
+  let lastKept = -1
   let end = 0
   for (const { type, value } of tokens) {
     const start = end
     end += value.length
     if (type.endsWith('Comment')) comments.push({ start, end })
-    if (/Comment|WhiteSpace|LineTerminator/.test(type)) continue
-    if (type === 'IdentifierName' && value === 'import') lastImport = start
-    if (type === 'Punctuator' && '([{'.includes(value))
-      open.push({ start: end, kind: kindOf(value, previous, closed), found: contents.length })
-    else if (type === 'Punctuator' && ')]}'.includes(value)) {
-      closed = open.pop()
-      const canEmpty = closed?.kind === 'function' || closed?.kind === 'data'
-      if (closed && canEmpty && lastImport < closed.start && closed.start < start)
-        contents.splice(closed.found, Infinity, { start: closed.start, end: start })
+    if (type.endsWith('Comment') || type === 'WhiteSpace' || type === 'LineTerminatorSequence') {
+      before.hasLineBreak ||= type !== 'WhiteSpace'
+      continue
     }
-    previous = value
+    if (type === 'IdentifierName' && keptNames.includes(value)) lastKept = start
+    if (type === 'Punctuator' && '([{'.includes(value))
+      open.push({ start: end, kind: kindOf(value, before), found: contents.length })
+    else if (type === 'Punctuator' && ')]}'.includes(value)) {
+      const closed = open.pop()
+      const canEmpty = closed?.kind === 'function' || closed?.kind === 'data'
+      if (closed && canEmpty && lastKept < closed.start && closed.start < start)
+        contents.splice(closed.found, Infinity, { start: closed.start, end: start })
+      before.closed = closed
+    }
+    before.tokens = [value, before.tokens[0]]
+    before.hasLineBreak = false
   }
   return { contents, comments }
 }
 
 /** A block must stay, since a `var` in it is global. So must the pattern of a declaration, which never follows `=` or `(`. */
-function kindOf(bracket: string, previous: string, closed: Bracket | undefined): Bracket['kind'] {
-  if (bracket === '(') return STATEMENT_HEADS.test(previous) ? 'condition' : 'other'
-  if (bracket === '{' && (previous === '=>' || (previous === ')' && closed?.kind !== 'condition'))) return 'function'
+function kindOf(bracket: string, { tokens, closed, hasLineBreak }: Before): Bracket['kind'] {
+  const [previous] = tokens
+  if (bracket === '(')
+    return STATEMENT_HEADS.test(previous) ? 'condition' : tokens.includes('function') ? 'parameters' : 'other'
+  // After a call and a line break, a brace starts a block. On the same line it starts a method's body.
+  const endsHead = closed?.kind === 'parameters' || (closed?.kind === 'other' && !hasLineBreak)
+  if (bracket === '{' && (previous === '=>' || (previous === ')' && endsHead))) return 'function'
   return previous === '=' || previous === '(' ? 'data' : 'other'
 }

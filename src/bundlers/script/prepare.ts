@@ -125,9 +125,11 @@ async function locatedNodeUses(step: Step, code: Code, program?: ESTree.Program)
   return uses.map(([name, offset]) => ({ name, location: tracer.positionOf(offset, name.length) }))
 }
 
-function storable({ maps }: Step, code: Code): Code {
+function storable({ maps, compilation }: Step, code: Code): Code {
   const map = maps ? code.map : undefined
-  return { code: code.code, file: code.file, map: map && { ...map, extent: extentOf(map.mappings) } }
+  // The extent only makes joining faster, and development seldom joins the maps.
+  const extent = map && compilation.mode === 'production' ? extentOf(map.mappings) : undefined
+  return { code: code.code, file: code.file, map: map && { ...map, extent } }
 }
 
 /** Analyses the uses of a script that `hasUnknownUses`. Needed only if it mentions a global that another file declares. */

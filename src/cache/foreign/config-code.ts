@@ -17,6 +17,8 @@ const identities = new WeakMap<object, string>()
 
 /** The code in a config: its plugins, and the functions among its options. */
 export class ConfigCode {
+  /** A package may ask for the time without our seeing it, and so give the config other values on each load. */
+  usesOtherPackages = false
   /** Its module graph as it was at the load. */
   readonly #disk = new Disk()
   #loaded: { code: ForeignCode; key: string } | undefined
@@ -31,6 +33,7 @@ export class ConfigCode {
       noteLoading(root, specifier, from, this.#disk)
       return packageFingerprint(specifier, from, this.#disk)
     })
+    this.usesOtherPackages = graph.packages.some(({ specifier }) => !/^fastify-assets(\/|$)/.test(specifier))
     const code = new ForeignCode(root, 'config')
     this.#loaded = { code, key: digestValue([text, modules, packages]) }
     const exports = await code.import(graph, text)

@@ -117,7 +117,9 @@ export class ForeignCode {
 
   #remember({ what, name }: Read, byOwnModule: boolean): void {
     // Packages call `stat` to find files. The project's own code may well want a file's size.
-    const read: Read = { what: what !== 'stat' ? what : byOwnModule ? 'file' : 'exists', name }
+    // They also resolve the links of each file that they find, which differ from one package manager to the next.
+    const isLookup = (what === 'stat' || what === 'link') && !byOwnModule
+    const read: Read = { what: isLookup ? 'exists' : what === 'stat' ? 'file' : what, name }
     const seen = { ...read, value: valueOfRead(read, new Disk(), this.#root) }
     const key = keyOf({ what, name })
     this.#reads.set(key, seen)

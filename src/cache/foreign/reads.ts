@@ -6,7 +6,7 @@ import { namesIn } from '../../files/system.ts'
 
 /** One thing that foreign code read. `name` is a path, or the name of an environment variable. */
 export interface Read {
-  what: 'file' | 'stat' | 'exists' | 'folder' | 'env' | 'envNames' | 'cwd'
+  what: 'file' | 'stat' | 'exists' | 'folder' | 'link' | 'env' | 'envNames' | 'cwd'
   name: string
 }
 
@@ -21,6 +21,7 @@ export function valueOfRead({ what, name }: Read, disk: Disk, root: string): str
   if (what === 'cwd') return relative(root, process.cwd())
   const kind = disk.kindOf(name)
   try {
+    if (what === 'link' && kind !== 'absent') return relative(root, disk.realPath(name))
     if (what === 'file' && kind === 'file') return disk.hash(name)
     return what === 'folder' && kind === 'folder' ? sha256(namesIn(disk.list(name))) : kind
   } catch {

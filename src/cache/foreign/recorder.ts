@@ -65,6 +65,8 @@ const FILE_FUNCTIONS: Record<string, Read['what'] | 'write'> = {
   access: 'exists',
   stat: 'stat',
   lstat: 'stat',
+  readlink: 'link',
+  realpath: 'link',
   readdir: 'folder',
   opendir: 'folder',
   writeFile: 'write',
@@ -96,6 +98,7 @@ function wrapNode(): () => void {
       const opensForWriting = name === 'open' && typeof args[1] === 'string' && !args[1].startsWith('r')
       reportFile(listener, opensForWriting ? 'write' : what, args)
     }
+    if (name === 'realpath') for (const owner of [fs.realpath, fs.realpathSync]) wrap(owner, 'native', onCall)
     wrap(fs, name, onCall)
     wrap(fs, `${name}Sync`, onCall)
     wrap(fs.promises, name, onCall)

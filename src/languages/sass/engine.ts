@@ -55,9 +55,11 @@ export class SassEngine {
     const compiler = await this.#compiler?.catch(() => undefined)
     if (this.#users > 0) return
     const child = this.staysRunning && compiler ? holdProcess(compiler, false) : undefined
-    if (child?.exitCode !== null || child.killed) return this.stop()
+    if (child?.exitCode !== null || child.signalCode !== null || child.killed) return this.stop()
     if (this.#watched === child) return
     this.#watched = child
+    // If it has just died, a write fails before the exit is known. That exit then fails the compile.
+    child.stdin?.on('error', () => {})
     child.once('exit', () => this.#watched === child && this.stop())
   }
 

@@ -52,8 +52,10 @@ export function describeFailure({ stack, view }: Failure, app: App): { error: Sh
 
 /** If the engine does not tell the line, the start of the file is better than nothing. */
 function frameAt({ path, line, column }: Position, file: string): string {
-  if (line) return excerpt({ file, line, column }, path)
-  const rows = linesOf(path).slice(0, 20)
+  const lines = linesOf(path)
+  // An engine may blame the end of the file for a bracket that is never closed.
+  if (line) return excerpt(line > lines.length ? { file, line: lines.length } : { file, line, column }, path)
+  const rows = lines.slice(0, 20)
   return [file, ...rows.map((text, index) => `  ${String(index + 1).padStart(2)} | ${text.slice(0, 120)}`)].join('\n')
 }
 

@@ -1,3 +1,4 @@
+import type { ManifestEntry } from '../../../helpers/manifest.ts'
 import { type Build, type BuiltFile, bytesOf } from '../../api/build.ts'
 import type { ProjectOptions } from '../../api/commands.ts'
 import { distinctErrors, messageOf } from '../../base/errors.ts'
@@ -46,13 +47,13 @@ async function sizesOf({ manifest, files, origins, errors }: Build, config: Conf
     const sum = (kind: keyof Size): number => names.reduce((bytes, name) => bytes + (known.get(name)?.[kind] ?? 0), 0)
     return { minified: sum('minified'), gzip: sum('gzip'), brotli: sum('brotli') }
   }
-  const assets = Object.entries(manifest.assets)
-    .filter(([name]) => origins.get(name)?.kind !== 'chunk')
-    .map(([name, { imports = [], styles = [], lazy }]) => ({
-      name,
-      eager: total([name, ...imports, ...styles]),
-      lazy: lazy && total(lazy),
-    }))
+  const ofKind = (kind: string): [string, ManifestEntry][] =>
+    Object.entries(manifest.assets).filter(([name]) => origins.get(name)?.kind === kind)
+  const assets = [...ofKind('bundle'), ...ofKind('static')].map(([name, { imports = [], styles = [], lazy }]) => ({
+    name,
+    eager: total([name, ...imports, ...styles]),
+    lazy: lazy && total(lazy),
+  }))
   return { assets, errors: distinctErrors(errors.values()).map(({ message }) => message) }
 }
 

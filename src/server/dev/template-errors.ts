@@ -49,6 +49,10 @@ const QUOTES = [
 /** Returns undefined unless the error comes from a template. */
 export function positionInTemplate(message: string, evidence: Evidence): Position | undefined {
   const { templates, view, callees, isProjectFile } = evidence
+  // EJS reports a partial that does not compile at the line that includes it.
+  const uncompiled = inUncompiledEjs(message, templates)
+  if (uncompiled) return uncompiled
+
   // An error passes through the templates that include its own, and each puts its name in front.
   for (const { groups = {} } of PLACES.flatMap((pattern) => [...message.matchAll(pattern)]).reverse()) {
     const path = resolve(groups.path ?? '')
@@ -93,6 +97,18 @@ function inEtaFunction(message: string, callees: string): Finder {
     const startsWord = /^\W\w/.test(` ${code}`.slice(Number(column) - 1))
     return line > 0 && startsWord && code.includes(quoteIn(message) ?? '') ? { path, line } : undefined
   }
+}
+
+function inUncompiledEjs(message: string, templates: string[]): Position | undefined {
+  const named = templates.find((path) => message.includes(`${path} while compiling ejs`))
+  if (named) return withBadCode(message)(named) ?? { path: named }
+  if (!message.includes('Could not find matching close tag')) return undefined
+  const found = templates.flatMap((path) => {
+    const text = textOf(path)
+    const unclosed = [...text.matchAll(/<%(?!%)(?:.*?(%>|(?=<%)|$))/gs)].find(([, end]) => end !== '%>')
+    return unclosed ? { path, line: locationAt(path, text, unclosed.index).line } : []
+  })
+  return found.length === 1 ? found[0] : undefined
 }
 
 function withBadCode(message: string): Finder {

@@ -1,6 +1,9 @@
 import { isUtf8 } from 'node:buffer'
+import type { ServerResponse } from 'node:http'
+import { PassThrough, Readable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { deflateSync, gzipSync, unzipSync } from 'node:zlib'
+import type { AssetResponse } from '../../http.ts'
 
 type Rewrite = (html: string, response: Response) => string
 
@@ -27,6 +30,16 @@ export async function rewriteBody(original: Response, rewrite: Rewrite): Promise
   const rewritten = compress(rewrite(String(bytes), draft))
   draft.headers.set('content-length', String(rewritten.length))
   return new Response(rewritten, draft)
+}
+
+/** A stream of events is destroyed to end its connection, which Hono's server would log as an error. */
+export function webStreamOf({ headers }: AssetResponse, body: Readable, outgoing?: ServerResponse): unknown {
+  if (headers['content-type'] !== 'text/event-stream') return Readable.toWeb(body)
+  const events = new PassThrough()
+  body.on('data', (event) => events.write(event))
+  body.once('close', () => (outgoing ? outgoing.destroy() : events.end()))
+  events.once('close', () => body.destroy())
+  return Readable.toWeb(events)
 }
 
 export async function textOf(response: Response): Promise<string> {

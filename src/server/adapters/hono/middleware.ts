@@ -21,7 +21,7 @@ import type { PublicFile } from '../../public-folder.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
 import type { AssetServer, Start } from '../../server.ts'
 import { endWithServer } from '../node-response.ts'
-import { rewriteBody, textOf } from './body.ts'
+import { rewriteBody, textOf, webStreamOf } from './body.ts'
 import { baseOf, beforeSending, headersOf, patternReader, replaceResponse, requestOf } from './context.ts'
 
 declare module 'hono' {
@@ -110,7 +110,10 @@ async function showError(development: Development, { context, request }: Call): 
 
 function send({ context, node }: Call, answer: AssetResponse): void {
   const { status, headers, body } = answer
-  const content = (body instanceof Readable ? Readable.toWeb(body) : (body ?? null)) as ReadableStream | string | null
+  const content = (body instanceof Readable ? webStreamOf(answer, body, node.outgoing) : (body ?? null)) as
+    | ReadableStream
+    | string
+    | null
   replaceResponse(context, () => context.newResponse(content, status as StatusCode, withLength(answer)))
   // If other middleware fails or replaces the body, nothing else would close the file.
   if (body instanceof Readable) node.outgoing?.once('close', () => body.destroy())
