@@ -39,7 +39,9 @@ const SIGNS = Array.from({ length: 128 }, (_, code) => {
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.){0,2000}"|'(?:[^'\\\n]|\\.){0,2000}'|\/\/.{0,2000}|\/\*[\s\S]{0,9000}?\*\//y
 const ELSE = /\s*else\b/y
 const NEXT_STATEMENT = /\s*(?!else\b)[\w/]/y
-const PREFIX_WORDS = /(?:\b(?:new|typeof|void|delete|await|yield|do)\s+){20}/
+const PREFIX_WORDS = /(?:\s+(?:new|typeof|void|delete|await|yield|do)\b){19}/y
+// Where two of those words meet. It is rare, and many times faster to search for.
+const TWO_PREFIX_WORDS = /(?:ew|of|id|te|it|ld|do)\s+(?:new|typ|voi|del|awa|yie|do\s)/g
 
 function isAt(pattern: RegExp, code: string, index: number): boolean {
   pattern.lastIndex = index
@@ -65,7 +67,7 @@ function looksDeep(code: string): boolean {
     else chain++
     if (outer.length > MAX_BRACKETS || chain > MAX_CHAIN.module.nested) return true
   }
-  return PREFIX_WORDS.test(code)
+  return [...code.matchAll(TWO_PREFIX_WORDS)].some(({ index }) => isAt(PREFIX_WORDS, code, index + 2))
 }
 
 const FLAT_OPERATOR = /^(\+|\||&&|\|\|)$/

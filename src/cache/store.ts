@@ -1,11 +1,22 @@
-import { hash } from 'node:crypto'
-import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  closeSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmdirSync,
+  rmSync,
+  writevSync,
+} from 'node:fs'
 import { join } from 'node:path'
 import { deserialize, serialize } from 'node:v8'
+import { crc32 } from 'node:zlib'
 
 // Distinguishes our entries from other files that are named by a hash.
 const MARK = Buffer.from('asst')
-const HEADER_SIZE = MARK.length + 20
+const HEADER_SIZE = MARK.length + 8
 const RUNS = ['production', 'development', 'compression', 'write'] as const
 
 /** Values by key, one file each. Losing it costs only time, so any trouble with an entry counts as a miss. */
@@ -32,14 +43,14 @@ export class Cache {
     this.#current.set(key, value)
     if (!onDisk || !this.#folder || this.readOnly) return
     const body = serialize(value)
-    this.#write(key, Buffer.concat([header(body), body]))
+    this.#write(key, [header(body), body])
   }
 
   /** Frees the values that this run did not use, and lists `keys` as in use for `assets clean`. `adds` keeps the old list. */
   finish(run: (typeof RUNS)[number], keys: Iterable<string>, adds = false): void {
     const list = join(this.#folder ?? '', `${run}.used`)
     const earlier = adds && this.#folder && existsSync(list) ? readFileSync(list, 'utf8').split('\n') : []
-    this.#write(`${run}.used`, [...new Set([...earlier, ...keys])].join('\n'))
+    this.#write(`${run}.used`, [Buffer.from([...new Set([...earlier, ...keys])].join('\n'))])
     this.#previous = this.#current
     this.#current = new Map()
     this.#folderMade = false
@@ -57,19 +68,29 @@ export class Cache {
     }
   }
 
-  #write(name: string, content: Buffer | string): void {
+  #write(name: string, pieces: Buffer[]): void {
     if (!this.#folder) return
     try {
       if (!this.#folderMade) mkdirSync(this.#folder, { recursive: true })
       this.#folderMade = true
-      writeFileSync(join(this.#folder, name), content)
+      const descriptor = openSync(join(this.#folder, name), 'w')
+      try {
+        writevSync(descriptor, pieces)
+      } finally {
+        closeSync(descriptor)
+      }
     } catch {
       // A read-only or full disk makes the next build slower, not this one wrong.
     }
   }
 }
 
-const header = (body: Buffer): Buffer => Buffer.concat([MARK, hash('sha1', body, 'buffer')])
+function header(body: Buffer): Buffer {
+  const bytes = Buffer.concat([MARK], HEADER_SIZE)
+  bytes.writeUInt32BE(crc32(body), MARK.length)
+  bytes.writeUInt32BE(body.length % 2 ** 32, MARK.length + 4)
+  return bytes
+}
 
 /** Removes the entries that the last builds did not use, or all. Returns how many. */
 export function pruneCache(folder: string, { all, dryRun }: { all: boolean; dryRun?: boolean }): number {

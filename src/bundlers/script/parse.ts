@@ -26,8 +26,16 @@ export async function parseTopLevel(step: Step, code: Code): Promise<TopLevel> {
   const outline = await outlineOf(code.code)
   // The tokenizer may have taken a division for a regular expression, and the outline then fails to parse.
   const outlined = outline && (await parseScript(step, { ...code, code: outline.text }).catch(() => undefined))
-  const { program, module, comments } = outlined ?? (await parseScript(step, code))
-  return { program, module, comments: outlined ? outline.comments : comments, isOutline: outlined !== undefined }
+  const parsed = outlined ?? (await parseScript(step, code))
+  return {
+    // The tree is made when it is first asked for, which takes longer than the parse.
+    get program() {
+      return parsed.program
+    },
+    module: parsed.module,
+    comments: outlined ? outline.comments : parsed.comments,
+    isOutline: outlined !== undefined,
+  }
 }
 
 export function failOn(step: Step, code: Code, [error]: Parameters<typeof describeOxcError>[0][]): void {

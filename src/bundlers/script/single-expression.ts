@@ -4,7 +4,7 @@ import { isValidBody } from './outline.ts'
 
 // Whitespace, a comment or an empty statement.
 const LEADING = /\s+|;|(\/\/.*|\/\*[\s\S]*?\*\/)/y
-const MAP_LINK = /(?<=\n)\/\/[#@] sourceMappingURL=[^\s"'`*]*(?=\s*$)/
+const MAP_LINK = /^\/\/[#@] sourceMappingURL=[^\s"'`*]*$/
 const MARKED_COMMENT = /\/[/*]!|@license|@preserve|(?<!["'])\/[/*][#@] source(Mapping)?URL=/
 // Syntax that may need lowering, or that only some Node versions parse. A false positive only costs time.
 const NEWEST_SYNTAX = /\busing\s+[\w$]+\s*(=|of\b)|\/(?!svg)[dgimsy]*v[dgimsy]*\s*[.,;)\n]|\(\?[ims-]+:|@oxc-project/
@@ -23,11 +23,13 @@ export function asSingleExpression(text: string, config: Config): { comments: Sp
     start = leading.lastIndex
   }
   if (!/[(!]/.test(text[start] ?? '')) return undefined
-  const link = MAP_LINK.exec(text)
-  const body = text.slice(start, link?.index)
+  const end = text.trimEnd().length
+  const lastLine = text.lastIndexOf('\n', end - 1) + 1
+  const link = lastLine > start && MAP_LINK.test(text.slice(lastLine, end)) ? { start: lastLine, end } : undefined
+  const body = text.slice(start, link?.start)
   // Only a single statement is valid between `do` and `while`.
   if (mayNeedLowering(body, config) || !isValidBody(`do ${body}\nwhile(0)`)) return undefined
-  if (link) comments.push({ start: link.index, end: link.index + link[0].length })
+  if (link) comments.push(link)
   return { comments, hasMore: MARKED_COMMENT.test(body) }
 }
 

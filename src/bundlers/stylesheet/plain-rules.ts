@@ -14,7 +14,7 @@ function withParentheses(atom: string): string {
 }
 
 const SPACE = String.raw`[ \t\n]*`
-const SELECTOR_ATOM = String.raw`[\w \t\n.,:#*>+~-]|\\[:/.%]|\[[\w-]+(?:[\^$*~|]?=(?:[\w-]+|"[\w -]*"))?\]`
+const SELECTOR_ATOM = String.raw`[\w \t\n.,:#%*>+~-]|\\[:/.%]|\[[\w-]+(?:[\^$*~|]?=(?:[\w-]+|"[\w -]*"))?\]`
 const VALUE_ATOM = String.raw`[\w \t\n#%.,+*-]|/(?!\*)|"(?:[^"\\\n\r\f]|\\[\da-f]){0,500}"`
 const SELECTOR = new RegExp(String.raw`${SPACE}((?![ \t\n-])${withParentheses(SELECTOR_ATOM)}{1,5000})\{`, 'y')
 const DECLARATION = new RegExp(
