@@ -47,7 +47,8 @@ export class Pipeline {
   readonly #configCode: { code: ForeignCode; key: string }
   readonly #code: ConfigCode
   #disk: Disk | undefined
-  #compilation: Compilation | undefined
+  /** What `inputs` needs of the last build. All of it would keep every step in memory. */
+  #lastBuild: Pick<Compilation, 'disk' | 'pluginCode' | 'isUnrepeatable' | 'sawRace'> | undefined
   #env: Compilation['env'] = new Map()
   #repeatsBuild = false
 
@@ -72,14 +73,14 @@ export class Pipeline {
 
   /** All that the last build read. Undefined if another could differ, or would do more, although those are the same. */
   inputs(): Inputs | undefined {
-    const compilation = this.#compilation
-    if (!compilation || compilation.isUnrepeatable || compilation.sawRace || this.#cache.readOnly) return undefined
+    const last = this.#lastBuild
+    if (!last || last.isUnrepeatable || last.sawRace || this.#cache.readOnly) return undefined
     const { disk, codes } = this.#code.parts()
-    const foreign = [...codes, ...compilation.pluginCode.values()]
+    const foreign = [...codes, ...last.pluginCode.values()]
     if (this.#code.usesOtherPackages || runsCodeInEachBuild(this.config)) return undefined
     if (!foreign.every((code) => code.isPure)) return undefined
     const reads = foreign.flatMap((code) => code.reads().filter(isPath))
-    return { disks: [compilation.disk.records(), disk.records()], reads }
+    return { disks: [last.disk.records(), disk.records()], reads }
   }
 
   /** The folders that the last build looked at, each with a test for the names in it that mattered. */
@@ -100,7 +101,7 @@ export class Pipeline {
     this.#env = new Map()
     const plan = planBuild(sources)
     const compilation = this.#createCompilation(sources, this.#disk, plan)
-    this.#compilation = compilation
+    this.#lastBuild = undefined
     const root = new Step(compilation)
     this.#cache.readOnly = replacedOnDisk(compilation).length > 0
     await changePlan(root, (plugin, shown) => planView(compilation, plan, plugin, shown))
@@ -111,6 +112,8 @@ export class Pipeline {
     this.#cache.finish(compilation.mode, [hashesKey, ...compilation.usedKeys], Boolean(schedule.only?.length))
     // Only once in a row, since a plugin may write a file that it then declares.
     this.#repeatsBuild = Boolean(compilation.sawRace) && !wasRepeated
+    const { disk, pluginCode, isUnrepeatable, sawRace } = compilation
+    this.#lastBuild = { disk, pluginCode, isUnrepeatable, sawRace }
     return assemble(compilation, plan, results, [
       ...restartWarnings(compilation),
       ...plan.warnings,
