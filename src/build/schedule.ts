@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Build, BuiltFile } from '../api/build.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
+import { inParallel } from '../base/lists.ts'
 import type { AssetReference, Output } from '../cache/compilation.ts'
 import type { Step } from '../cache/step.ts'
 import { assemble } from './assemble.ts'
@@ -18,6 +19,9 @@ export interface Priority {
 /** Long enough for an urgent stylesheet to reach its compiler, which then works beside the main thread. */
 const HEAD_START_MS = 30
 
+/** More than enough to keep every compiler busy. Thousands of icons at once would only take memory. */
+const ASSETS_AT_ONCE = 200
+
 export interface Schedule {
   /** If there are any, only these assets or groups are built, and what they refer to. */
   only?: string[]
@@ -33,31 +37,33 @@ export async function buildAll(root: Step, plan: Plan, schedule: Schedule): Prom
   const { only = [], priority, onFile, onProgress } = schedule
   const resolve = (reference: AssetReference): ResolvedAsset => resolveAsset(compilation, plan, reference)
   const results = new Map<string, Output | AssetError>()
+  const planned = compilation.planned().map(resolve)
+  const assets = only.length > 0 ? subsetOf(compilation, planned, only) : planned
+  const known = new Set(assets.map(assetKey))
   const started = new Set<string>()
   let done = 0
   const visit = async (asset: ResolvedAsset): Promise<void> => {
     if (started.has(assetKey(asset))) return
     started.add(assetKey(asset))
+    known.add(assetKey(asset))
     const { name } = asset
     const result = await buildAsset(compilation, plan, asset, root).catch((error) => asAssetError(error, name))
     results.set(name, result)
-    onProgress?.(++done, started.size, name)
+    onProgress?.(++done, known.size, name)
     if (result instanceof AssetError) return
     for (const extra of result.extras ?? []) if (!plan.bundles.has(extra.name)) results.set(extra.name, extra)
     for (const { files } of [result, ...(result.extras ?? [])]) for (const file of files.values()) onFile?.(file)
     await Promise.all(result.uses.map(resolve).map(visit))
   }
 
-  const planned = compilation.planned().map(resolve)
-  const assets = only.length > 0 ? subsetOf(compilation, planned, only) : planned
   const urgent = assets.filter(({ name }) => priority?.names.has(name))
   const first = Promise.all(urgent.map(visit))
   if (urgent.length > 0) await Promise.race([first, sleep(HEAD_START_MS)])
   const report = async (): Promise<void> => {
     await first
-    if (urgent.length > 0 && done < started.size) priority?.onBuilt(assemble(compilation, plan, results, []))
+    if (urgent.length > 0 && done < known.size) priority?.onBuilt(assemble(compilation, plan, results, []))
   }
-  await Promise.all([...assets.map(visit), report()])
+  await Promise.all([inParallel(assets, ASSETS_AT_ONCE, visit), report()])
   return results
 }
 

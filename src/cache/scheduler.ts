@@ -8,6 +8,8 @@ export interface Waiter {
   readonly waitsFor: Set<Waiter>
 }
 
+const ENDED: Waiter = { waitsFor: new Set() }
+
 /** Runs each step once per build, and turns what would be a deadlock into an error. */
 export class Scheduler {
   readonly #started = new Map<string, { step: Waiter; result: Promise<unknown> }>()
@@ -41,14 +43,21 @@ export class Scheduler {
       }
     } else {
       // The work starts only after it is registered, in case it asks for itself.
-      started = { step, result: Promise.resolve().then(work) }
-      this.#started.set(key, started)
+      const entry = { step, result: Promise.resolve().then(work) }
+      started = entry
+      this.#started.set(key, entry)
+      // A step that has ended is in no cycle, and thousands of them take a lot of memory.
+      const release = (): void => {
+        entry.step = ENDED
+      }
+      entry.result.then(release, release)
     }
-    waiter.waitsFor.add(started.step)
+    const awaited = started.step
+    waiter.waitsFor.add(awaited)
     try {
       return (await started.result) as T
     } finally {
-      waiter.waitsFor.delete(started.step)
+      waiter.waitsFor.delete(awaited)
     }
   }
 }
