@@ -177,6 +177,7 @@ test.each([
 test("a clock that is an hour off is corrected by the store's", async () => {
   const app = await site()
   const storeTime = () => Date.now() + 3_600_000
+  app.proxy.now = storeTime
   app.proxy.intercept = ({ headers }) => {
     const signedAt = Date.parse(headers['x-amz-date'].replace(/(....)(..)(..T..)(..)/, '$1-$2-$3:$4:'))
     const date = new Date(storeTime()).toUTCString()

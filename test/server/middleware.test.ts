@@ -3,6 +3,7 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createServer } from 'node:http'
+import { connect as connectTo } from 'node:net'
 import cookieSession from 'cookie-session'
 import express from 'express'
 import express4 from 'express4'
@@ -11,7 +12,8 @@ import { HTTPException } from 'hono/http-exception'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import expressAssets from '../../src/express.ts'
 import honoAssets from '../../src/hono.ts'
-import { urlsIn } from '../support/project.ts'
+import { startApp } from '../support/frameworks.ts'
+import { project, urlsIn } from '../support/project.ts'
 import { deployed } from '../support/releases.ts'
 
 async function listen(handler) {
@@ -196,4 +198,17 @@ test.each([
 test('passing the function itself as middleware says what to write', async () => {
   const get = await listen(express().set('env', 'test').use(expressAssets))
   expect(await (await get('/')).text()).toContain('app.use(await assets())')
+})
+
+test.each(['Express', 'Hono'])('%s closes although a page connects again over a spare socket', async (framework) => {
+  const { ask, listener } = await startApp(framework, project({ 'assets/app.js': 'log(1)' }), 'development')
+  await ask('/assets/_live/client.js')
+  const accepted = once(listener, 'connection')
+  const spare = connectTo(listener.address().port, '127.0.0.1').on('error', () => {})
+  spare.resume().write('GET /assets/_live/events HTTP/1.1\r\n')
+  const [socket] = await accepted
+  await expect.poll(() => socket.bytesRead).toBeGreaterThan(0)
+  const closed = new Promise((resolve) => listener.close(resolve))
+  spare.write('Host: localhost\r\n\r\n')
+  expect(await closed).toBeUndefined()
 })

@@ -92,6 +92,8 @@ async function startProxy(origin) {
     requests: [] as { method; name; query; headers }[],
     intercept: (_request): unknown => undefined,
     pageSize: 1000,
+    /** The time that the store gives in its answers. */
+    now: () => Date.now(),
     /** The names that were written or deleted since the last call, in order. */
     changes: () => proxy.requests.splice(0).flatMap(({ method, name }) => (method === 'GET' ? [] : name)),
   }
@@ -112,7 +114,7 @@ async function startProxy(origin) {
     if (url.searchParams.has('list-type')) url.searchParams.set('max-keys', String(proxy.pageSize))
     const [answer] = await once(request(url, { method, headers, agent: false }).end(body), 'response')
     const bytes = await buffer(answer)
-    response.writeHead(answer.statusCode, answer.headers)
+    response.writeHead(answer.statusCode, { ...answer.headers, date: new Date(proxy.now()).toUTCString() })
     return fault === 'cut' ? response.write(bytes.subarray(0, 5), () => response.destroy()) : response.end(bytes)
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')

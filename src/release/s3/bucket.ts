@@ -148,10 +148,14 @@ export class Bucket {
 
   async #retry<T>(verb: string, name: string, work: () => Promise<T>): Promise<T> {
     for (let attempt = 1; ; attempt++) {
+      const clockOffset = this.#client.config.systemClockOffset
       try {
         return await work()
       } catch (error) {
-        if (!isRetryable(error) || attempt === ATTEMPTS) {
+        // A request that ran beside this one has corrected the clock, so the SDK does not mark this error.
+        const wasSkewed =
+          statusOf(error) === 403 && Math.abs(this.#client.config.systemClockOffset - clockOffset) > 60_000
+        if (!(wasSkewed || isRetryable(error)) || attempt === ATTEMPTS) {
           throw new AssetError(`cannot ${verb} ${this.url}${name}: ${reasonOf(error)}`, {
             hint: 'Check the bucket, --endpoint, --region and the credentials, then run the command again.',
           })

@@ -61,10 +61,16 @@ export function keepCookiesPrivate(response: ServerResponse): void {
   }
 }
 
+/** Tells a server that has closed from one that is handed its connections, and never listens. */
+const hasListened = new WeakSet<Server>()
+
 /** A server does not close while a response is open, and has no event for the call to `close`. */
 export function endWithServer({ socket }: IncomingMessage, { headers, body }: AssetResponse): void {
   const { server } = socket as { server?: Server }
-  if (!server?.listening || headers['content-type'] !== 'text/event-stream' || !(body instanceof Readable)) return
+  if (server?.listening) hasListened.add(server)
+  // After `close`, a page may connect again over a socket that is still open.
+  if (!server || !hasListened.has(server)) return
+  if (headers['content-type'] !== 'text/event-stream' || !(body instanceof Readable)) return
   const timer = setInterval(() => server.listening || body.destroy(), 100).unref()
   body.once('close', () => clearInterval(timer))
 }
