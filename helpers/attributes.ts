@@ -14,6 +14,11 @@ export function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => ENTITIES[character] ?? character)
 }
 
+/** JSON without a `<`, which could end the script element that holds it. */
+export function jsonForHtml(value: object): string {
+  return JSON.stringify(value).replaceAll('<', '\\u003c')
+}
+
 /** An opening tag. Later sets of attributes override earlier ones. */
 export function openTag(element: string, ...sets: (Attributes | undefined)[]): string {
   const attributes: Attributes = Object.assign({}, ...sets)

@@ -1,4 +1,4 @@
-import { openTag } from './attributes.ts'
+import { jsonForHtml, openTag } from './attributes.ts'
 import type { Catalog } from './catalog.ts'
 import { sha256 } from './sha256.ts'
 import type { Nonces } from './tags.ts'
@@ -20,7 +20,7 @@ function importMapJson(catalog: Catalog, { imports }: ImportMapOptions = {}): st
       imports: Object.fromEntries(Object.entries(targets).map(([name, target]) => [name, urlOf(target)])),
       integrity: Object.fromEntries(links.map(({ url, integrity }) => [url, integrity])),
     }
-    return JSON.stringify(map).replaceAll('<', '\\u003c')
+    return jsonForHtml(map)
   }
   return imports ? make() : catalog.remember('import map', make)
 }

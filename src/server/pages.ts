@@ -3,6 +3,10 @@ import type { Backend, Exchange } from './backend.ts'
 import type { Logger, ServerOptions } from './options.ts'
 import { Preloading } from './preload.ts'
 
+/** A pattern for comments and inert elements, which a search for scripts matches only to skip them. It has one group. */
+export const INERT = String.raw`<!--.*?-->|<(noscript|template|textarea|title)\b.*?<\/\1`
+const SCRIPT_STARTS = new RegExp(String.raw`${INERT}|(<script\b|<link[^>]+modulepreload)`, 'gis')
+
 /** Puts the last touches to the app's HTML responses. */
 export class Pages {
   readonly preloading: Preloading | undefined
@@ -46,11 +50,7 @@ function isWholePage({ request }: Exchange, html: string): boolean {
  */
 function withImportMap({ mount, nonces }: Exchange, html: string): string {
   if (/<script[^>]+importmap/i.test(html)) return html
-  // Comments and inert elements are matched only to be skipped.
-  const marks = html.matchAll(
-    /<!--.*?-->|<(noscript|template|textarea|title)\b.*?<\/\1|(<script\b|<link[^>]+modulepreload)/gis,
-  )
-  for (const { index, 2: firstScript } of marks) {
+  for (const { index, 2: firstScript } of html.matchAll(SCRIPT_STARTS)) {
     if (firstScript) return `${html.slice(0, index)}${importMapTag(mount.catalog(), nonces())}\n${html.slice(index)}`
   }
   return html

@@ -1,4 +1,4 @@
-import { escapeHtml, openTag } from '../../../helpers/attributes.ts'
+import { escapeHtml, jsonForHtml, openTag } from '../../../helpers/attributes.ts'
 import { sha256 } from '../../base/digest.ts'
 import type { Exchange } from '../backend.ts'
 import type { ShownError, State } from './state.ts'
@@ -20,21 +20,17 @@ export function withClient({ headers, nonces, request }: Exchange, html: string,
   // These describe the page without its state. A 304 would leave the browser with an old state, and reloading for ever.
   headers.removeHeader('etag')
   headers.removeHeader('last-modified')
+  // A browser ignores the nonce of a tag that has `<script` or `<link` in an attribute, as a quoted template may.
   const data = {
-    state: toJson(state),
+    state: jsonForHtml(state),
     listens,
     method: request.method,
-    failure: failure && toJson(failure),
+    failure: failure && jsonForHtml(failure),
     code: listens === 'morph' ? codeStamp(html) : undefined,
   }
   const tag = `${openTag('script', { src: `${base}/_live/client.js`, async: true, nonce: nonces().script, data })}</script>`
   const end = [...html.matchAll(/<\/body\s*>/gi)].at(-1)?.index ?? html.length
   return html.slice(0, end) + tag + html.slice(end)
-}
-
-/** A browser ignores the nonce of a tag that has `<script` or `<link` in an attribute, as a quoted template may. */
-function toJson(value: object): string {
-  return JSON.stringify(value).replaceAll('<', '\\u003c')
 }
 
 /** The page behind the overlay. It also serves a client that runs no scripts. */

@@ -1,17 +1,16 @@
 // A URL with the checksum of its file, `?v=…`, is cached for good, so a reload asks only for what has changed.
 
 import { hash } from 'node:crypto'
-import { openTag } from '../../../helpers/attributes.ts'
+import { jsonForHtml, openTag } from '../../../helpers/attributes.ts'
 import { isRecord } from '../../../helpers/manifest.ts'
 import { encodePath } from '../../../helpers/urls.ts'
 import { type Build, type BuiltFile, bytesOf } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
 import type { Exchange } from '../backend.ts'
 import { type AssetRequest, queryOf } from '../http.ts'
+import { INERT } from '../pages.ts'
 import { allowInlineScript, blocksInlineScript } from '../policy.ts'
 
-/** Comments and inert elements are matched only to be skipped. */
-const INERT = String.raw`<!--.*?-->|<(noscript|template|textarea|title)\b.*?<\/\1`
 const SCRIPTS = new RegExp(
   String.raw`${INERT}|(<script\b[^>]*>)(.*?)<\/script|(<link[^>]+modulepreload|<\/head)`,
   'gis',
@@ -99,7 +98,7 @@ function withImports(json: string, imports: Map<string, string>): string | undef
     const map: unknown = JSON.parse(json)
     if (!isRecord(map)) return undefined
     const merged = { ...map, imports: Object.assign(Object.fromEntries(imports), map.imports) }
-    return JSON.stringify(merged).replaceAll('<', '\\u003c')
+    return jsonForHtml(merged)
   } catch {
     return undefined
   }
