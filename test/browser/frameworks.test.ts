@@ -59,6 +59,7 @@ describe.each(FRAMEWORKS)('%s', (framework) => {
 
     app.edit({ 'assets/classic.js': '//= require jquery/dist/jquery\nwindow.version = 2' })
     await poll(page, 'version').toBe(2)
+    await page.waitForLoadState('load')
     // This swap shows that the new page has heard from the server, and has stayed.
     app.edit({ 'assets/app.scss': 'body { margin: 3px }' })
     await poll(page, margin).toBe('3px')

@@ -76,6 +76,7 @@ async function start(framework, live = '') {
   page.on('load', () => seen.loads++)
   /** A swapped stylesheet shows that the page has heard all that came before. */
   const settle = async () => {
+    await page.waitForLoadState('load')
     app.edit(sheet(++seen.margin))
     await poll(page, margin).toBe(`${seen.margin}px`)
   }
