@@ -1,8 +1,9 @@
 import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 
-// Tests start real compilers, servers and browsers; the limit only stops one that hangs.
-const limits = { testTimeout: 120_000, hookTimeout: 300_000 }
+// Tests start real compilers, servers and browsers; the limit only stops one that hangs. The longest compares all of
+// Bulma's computed styles, which can take over two minutes while other tests share the cores.
+const limits = { testTimeout: 600_000, hookTimeout: 600_000 }
 // Under Vitest's own value, "test", the server would leave pages alone.
 const env = { NODE_ENV: 'development' }
 
