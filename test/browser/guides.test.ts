@@ -22,7 +22,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
   }
 
   test('Tailwind', async () => {
-    const { page, problems } = await open(filesOf('tailwind.md'), ['tailwindcss', '@tailwindcss/cli'])
+    const { page, problems } = await open(filesOf('guides/tailwind.md'), ['tailwindcss', '@tailwindcss/cli'])
     expect(await styleOf(page, 'h1', 'color')).toBe(BRAND)
     expect(problems).toEqual([])
   })
@@ -32,7 +32,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     ['Svelte', ['svelte', 'rollup-plugin-svelte'], BRAND],
     ['Preact', ['preact'], 'rgb(0, 0, 0)'],
   ])('%s', async (heading, packages, color) => {
-    const files = { ...filesOf('components.md'), ...filesOf('components.md', heading) }
+    const files = { ...filesOf('guides/components.md'), ...filesOf('guides/components.md', heading) }
     const { page, problems } = await open(files, packages)
     await page.click('#counter button')
     await expect.poll(() => page.textContent('#counter')).toMatch(/^ ?4$/)
@@ -42,13 +42,13 @@ describe.each(['development', 'production'])('in %s', (mode) => {
 
   test('Lit', async () => {
     const view = "<%~ assets.scriptTag('app') %><click-counter></click-counter>"
-    const { page } = await open(filesOf('modules.md', 'Decorators'), ['lit'], view)
+    const { page } = await open(filesOf('reference/modules.md', 'Decorators'), ['lit'], view)
     await page.click('button')
     await expect.poll(() => page.textContent('button')).toBe('1')
   })
 
   test('CSS Modules', async () => {
-    const { page } = await open(filesOf('css-modules.md'))
+    const { page } = await open(filesOf('reference/modules.md', 'CSS Modules'))
     expect(await page.textContent('button')).toBe('8px')
     expect(await styleOf(page, 'button', 'padding')).toBe('8px')
     expect(await styleOf(page, 'button', 'color')).toBe('rgb(102, 51, 153)')
@@ -56,7 +56,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
 
   test('a folder of controllers', async () => {
     const files = {
-      ...filesOf('vite-idioms.md', 'Import a folder'),
+      ...filesOf('reference/modules.md', 'Import a folder'),
       'assets/controllers/admin/date_picker_controller.ts': `import { Controller } from '@hotwired/stimulus'
         export default class extends Controller { connect() { this.element.textContent = 'connected' } }`,
     }
@@ -66,11 +66,11 @@ describe.each(['development', 'production'])('in %s', (mode) => {
   })
 
   test('computed names, variables and queries', async () => {
-    const variables = filesOf('vite-idioms.md', 'Environment variables')
+    const variables = filesOf('reference/modules.md', 'Environment variables')
     const code = [
-      filesOf('vite-idioms.md', 'Queries')['assets/app.js'],
+      filesOf('reference/modules.md', 'Queries')['assets/app.js'],
       variables['assets/app.js'],
-      blocksOf('vite-idioms.md', 'Computed names')[0],
+      blocksOf('reference/modules.md', 'Computed names')[0],
     ]
     const files = {
       '.env': variables['.env'],
@@ -86,7 +86,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
   })
 
   test('a service worker caches the page and the release', async () => {
-    const { page } = await open(filesOf('offline.md'))
+    const { page } = await open(filesOf('guides/offline.md'))
     const cached = await page.evaluate(async () => {
       await navigator.serviceWorker.ready
       const [name] = await caches.keys()

@@ -28,16 +28,16 @@ async function start(app, mode, entry) {
 
 describe.each(['development', 'production'])('in %s', (mode) => {
   test.each([
-    ['express.md', undefined, ['express', 'ejs', 'helmet']],
-    ['express.md', undefined, ['express4 as express', 'ejs', 'helmet']],
-    ['express.md', 'Connect and node:http', []],
-    ['hono.md', undefined, ['hono', '@hono/node-server']],
-    ['nestjs.md', 'On Express', [...NEST, '@nestjs/platform-express']],
-    ['nestjs.md', 'On Fastify', [...NEST, '@nestjs/platform-fastify', '@fastify/view']],
+    ['guides/express.md', undefined, ['express', 'ejs', 'helmet']],
+    ['guides/express.md', undefined, ['express4 as express', 'ejs', 'helmet']],
+    ['guides/express.md', 'Connect and node:http', []],
+    ['guides/hono.md', undefined, ['hono', '@hono/node-server']],
+    ['guides/nestjs.md', 'On Express', [...NEST, '@nestjs/platform-express']],
+    ['guides/nestjs.md', 'On Fastify', [...NEST, '@nestjs/platform-fastify', '@fastify/view']],
   ])('%s, %s, with %j', async (doc, heading, packages) => {
     const app = project({ 'package.json': '{}', ...filesOf(doc), ...filesOf(doc, heading) })
     app.install('fastify-assets', ...packages)
-    if (doc === 'nestjs.md') {
+    if (doc === 'guides/nestjs.md') {
       app.edit({ 'tsconfig.json': tsconfig })
       const compiling = promisify(execFile)(process.execPath, [
         join(checkout, 'node_modules/typescript/bin/tsc'),
@@ -47,7 +47,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
       expect((await compiling.catch((failure) => failure)).stdout).toBe('')
     }
     if (mode === 'production') await app.write()
-    const { child, url } = await start(app, mode, doc === 'nestjs.md' ? 'dist/main.js' : 'server.mjs')
+    const { child, url } = await start(app, mode, doc === 'guides/nestjs.md' ? 'dist/main.js' : 'server.mjs')
 
     const { page, problems } = await visit(url)
     const shown = () => page.locator('h1').evaluate((h1) => [h1.textContent, getComputedStyle(h1).color])

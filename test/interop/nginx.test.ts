@@ -9,7 +9,7 @@ import { checkout } from '../support/project.ts'
 import { deployed, script } from '../support/releases.ts'
 
 const configIn = (page) => /```nginx\n(.*?)```/s.exec(readFileSync(join(checkout, 'docs', page), 'utf8'))?.[1] ?? ''
-const documented = configIn('deploy.md')
+const documented = configIn('guides/deploying.md')
 const FOREVER = 'public, max-age=31536000, immutable'
 
 /** Writes a site, and serves it with the documented config. */
@@ -107,7 +107,7 @@ test('without the line for maps, a linked map is served', async () => {
 test('behind X-Accel-Redirect, nginx sends what the plugin allows', async () => {
   const app = await site('hidden', async (written) => {
     const { url } = await written.serve('production', { xAccelRedirect: '/_assets' })
-    return `server { listen 80; location / { proxy_pass ${url}; } ${configIn('serving.md')} }`
+    return `server { listen 80; location / { proxy_pass ${url}; } ${configIn('reference/server.md')} }`
   })
   const file = app.file('i/é b.svg')
   expect(await app.ask(file, { 'accept-encoding': 'gzip, br' })).toMatchObject({

@@ -13,7 +13,7 @@ import { project } from '../support/project.ts'
 import { deployed, noisyScript } from '../support/releases.ts'
 
 const visit = useBrowser()
-const documented = blocksOf('serving.md', 'Behind a proxy or a cache')[0]
+const documented = blocksOf('reference/server.md', 'Behind a proxy or a cache')[0]
 
 /** The documented proxy, with TLS for a browser and without for Node's client. */
 async function nginx(app, upstream, { tls = false } = {}) {

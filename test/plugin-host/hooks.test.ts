@@ -11,7 +11,7 @@ const tree = {
 const plugin = (hooks) => ({ plugins: [{ name: 'mine', cacheKey: 1, ...hooks }] })
 
 test("the manual's plugin is under 20 lines, and runs", async () => {
-  const [, config] = /```js\n(.*?)```/s.exec(readFileSync(join(checkout, 'docs/plugins/writing.md'), 'utf8'))
+  const [, config] = /```js\n(.*?)```/s.exec(readFileSync(join(checkout, 'docs/reference/plugins/writing.md'), 'utf8'))
   expect(config.trim().split('\n').length).toBeLessThan(20)
   const app = project({
     'assets.config.mjs': config,

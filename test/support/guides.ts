@@ -2,9 +2,10 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { checkout } from './project.ts'
 
-/** The code blocks of one section of a doc. Without `heading`, those before the first section. */
+/** The code blocks from a heading of a page in docs/ to the next heading. Without `heading`, those below the title. */
 export function blocksOf(doc, heading?) {
-  const sections = readFileSync(join(checkout, 'docs', doc), 'utf8').split(/^## /m)
+  const text = readFileSync(join(checkout, 'docs', doc), 'utf8')
+  const sections = text.split(/^#{2,} /m)
   const section = heading ? sections.find((text) => text.startsWith(`${heading}\n`)) : sections[0]
   if (section === undefined) throw new Error(`${doc} has no section "${heading}"`)
   return [...section.matchAll(/^```\w+\n(.*?)^```/gms)].map(([, code]) => code)
