@@ -1,8 +1,12 @@
-import { init } from '../commands/init.ts'
+import { init } from '../commands/init/index.ts'
+import type { Stack } from '../commands/init/stack.ts'
 import { type CommonFlags, printResult } from './terminal.ts'
 
-export async function run(flags: CommonFlags): Promise<void> {
-  const result = await init(flags)
+export async function run(flags: CommonFlags & Partial<Stack>): Promise<void> {
+  const isInteractive = process.stdin.isTTY && process.stdout.isTTY && !flags.json && !flags.quiet && !process.env.CI
+  const choose = async (defaults: Stack): Promise<Stack> =>
+    (await import('./questions.ts')).askForStack(flags, defaults)
+  const result = await init({ ...flags, choose: isInteractive ? choose : undefined })
   const changes = [
     ...result.created.map((name) => `created ${name}`),
     ...result.updated.map((name) => `updated ${name}`),

@@ -1,6 +1,7 @@
-import { Command, InvalidArgumentError } from 'commander'
+import { Command, InvalidArgumentError, Option } from 'commander'
 import { shipped } from '../base/shipped.ts'
 import { parseDuration } from '../base/units.ts'
+import { SCRIPTS, SERVERS, STYLES } from '../commands/init/stack.ts'
 
 /** The commands and their flags. Each command's code loads only when it runs. */
 export function createProgram(): Command {
@@ -37,6 +38,7 @@ export function createProgram(): Command {
     .option('--no-cache', 'compile everything, and leave the cache alone')
     .option('--watch', 'write again after each change')
     .option('--dry-run', 'build and report, but write nothing')
+    .addOption(new Option('--if-missing', 'do nothing if outDir has a manifest already').conflicts('watch'))
     .option('--from <source>', "first bring in the releases of a folder, s3://bucket/path or a site's asset URL")
     .option('--keep <count>', 'releases to bring in besides the current one', wholeNumber, 2)
     .option('--age <time>', 'also bring in those replaced less than this long ago', duration, '1h')
@@ -71,9 +73,14 @@ export function createProgram(): Command {
     .option('--template <text>', 'print this for each source, with {path}, {file} and {name} filled in')
     .action(async (name, flags) => (await import('./list.ts')).run(name, flags))
 
-  command('init', 'add a config and starter assets; in an empty folder, a whole app', ['init']).action(async (flags) =>
-    (await import('./init.ts')).run(flags),
-  )
+  command('init', 'make a whole app in an empty folder, or set up the assets of an existing one', [
+    'init',
+    'init --server express --css tailwind --js htmx',
+  ])
+    .addOption(new Option('--server <name>', 'the framework').choices(Object.keys(SERVERS)))
+    .addOption(new Option('--css <name>', 'the stylesheets').choices(Object.keys(STYLES)))
+    .addOption(new Option('--js <name>', 'the scripts').choices(Object.keys(SCRIPTS)))
+    .action(async (flags) => (await import('./init.ts')).run(flags))
 
   command('serve', 'serve the development build without an app', ['serve', 'serve --port 4000'])
     .option('--host <address>', 'the address to listen on', '127.0.0.1')

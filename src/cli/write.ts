@@ -14,9 +14,10 @@ import {
   withProgress,
 } from './terminal.ts'
 
-type WriteFlags = CommonFlags & Omit<WriteOptions, 'config'> & { watch?: boolean }
+type WriteFlags = CommonFlags & Omit<WriteOptions, 'config'> & { watch?: boolean; ifMissing?: boolean }
 
 export async function run(flags: WriteFlags): Promise<void> {
+  if (flags.ifMissing && (await (await import('../commands/verify.ts')).hasManifest(flags))) return
   const show = (result: WriteResult, rows = result.assets): void => {
     printWarnings(flags, result.warnings)
     printResult(flags, result, () =>

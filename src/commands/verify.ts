@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import type { VerifyOptions, VerifyResult } from '../api/commands.ts'
+import type { ProjectOptions, VerifyOptions, VerifyResult } from '../api/commands.ts'
 import { toList } from '../base/lists.ts'
 import { loadConfig } from '../config/load.ts'
 import { Folder } from '../release/folder.ts'
@@ -13,4 +14,8 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
   const { checked, faults } = verifyRelease(new Folder(outDir), manifest)
   faults.push(...verifyViews(root, toList(options.views), manifest, encoding))
   return { ok: faults.length === 0, checked, faults }
+}
+
+export async function hasManifest(options: ProjectOptions): Promise<boolean> {
+  return existsSync(join((await loadConfig(options)).outDir, MANIFEST_FILE))
 }

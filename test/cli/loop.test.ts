@@ -3,9 +3,9 @@ import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import Ajv from 'ajv'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { raw } from '../support/http.ts'
-import { checkout, command, project, urlsIn } from '../support/project.ts'
+import { checkout, command, project } from '../support/project.ts'
 
 /** Starts a program that keeps running. */
 function start(app, args, env = {}) {
@@ -22,45 +22,7 @@ function start(app, args, env = {}) {
   const stop = async () => child.kill('SIGINT') && (await once(child, 'exit'))[0]
   return { until, stop }
 }
-const text = (app, name) => readFileSync(app.path(name), 'utf8')
-
-describe('init', () => {
-  test('makes an app that runs in both modes in an empty folder', async () => {
-    const app = project({})
-    expect((await app.cli('init')).stdout).toContain('npm install && npm run dev')
-    expect(Object.keys(JSON.parse(text(app, 'package.json')).dependencies)).toEqual([
-      '@fastify/view',
-      'eta',
-      'fastify',
-      'fastify-assets',
-    ])
-    await app.install('fastify-assets', 'fastify', '@fastify/view', 'eta').cli('write')
-    for (const flags of [[], ['--production']]) {
-      const url = await start(app, ['server.mjs', ...flags], { PORT: '0' }).until(/http:\S+/)
-      const [sheet] = urlsIn(await (await fetch(url)).text())
-      expect(await (await fetch(url + sheet)).text()).toContain('#2563eb')
-    }
-  })
-
-  test('adds to a project, and overwrites nothing', async () => {
-    const app = project({
-      'src/server.js': '',
-      'assets/app.ts': 'mine',
-      '.gitignore': '/node_modules\r\n.env',
-      'package.json':
-        '{\r\n\t"scripts": {\r\n\t\t"assets:write": "mine"\r\n\t},\r\n\t"devDependencies": { "fastify-assets": "1" }\r\n}\r\n',
-    })
-    const { created, updated, next } = JSON.parse((await app.cli('init', '--json')).stdout)
-    expect([created, updated]).toEqual([
-      ['assets.config.mjs', 'assets/app.scss'],
-      ['.gitignore', 'package.json'],
-    ])
-    expect(next).toContain('app.register(assets)')
-    expect(text(app, '.gitignore')).toBe('/node_modules\r\n.env\r\npublic/assets/\r\n')
-    expect(text(app, 'package.json')).toContain('"mine",\r\n\t\t"assets:clean": "assets clean"\r\n\t},')
-    expect((await app.cli('init')).stdout).toContain('Nothing was missing')
-  })
-})
+const _text = (app, name) => readFileSync(app.path(name), 'utf8')
 
 test('serve answers on loopback, to local pages only, and ends on Ctrl-C', async () => {
   const app = project({ 'assets/app.js': 'log(1)' })

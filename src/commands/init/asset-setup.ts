@@ -1,0 +1,123 @@
+// Decides on a project's config and starter assets, and on the bundles that its layout needs.
+
+import { existsSync, readdirSync } from 'node:fs'
+import { join, posix } from 'node:path'
+import { isPartial } from '../../base/file-names.ts'
+import { findConfigFile } from '../../config/find.ts'
+import { loadConfig } from '../../config/load.ts'
+import { compiledName, type ExistingAssets } from './existing-assets.ts'
+import { SCRIPTS, STYLES, type Stack } from './stack.ts'
+import type { Survey } from './survey.ts'
+import { type Files, renderPart } from './templates.ts'
+
+export interface AssetSetup {
+  files: Files
+  /** What the starter assets import. */
+  packages: Record<string, string>
+  outDir: string
+  prefix: string
+  /** The bundles for the layout's tags, without their extensions. */
+  stylesheets: string[]
+  scripts: string[]
+  /** The load path, if init has worked it out from the project's folders. */
+  foundPaths?: string[]
+  /** The flags that had no effect, because the project has such assets already. */
+  unusedFlags: string[]
+  /** For the views of a new app. */
+  classes: Record<string, string>
+  fragments: string[]
+  favicon?: string
+}
+
+interface Request {
+  stack: Stack
+  isNew: boolean
+  existing: ExistingAssets | undefined
+  asked: Partial<Stack> & { config?: string }
+}
+
+const DEFAULT_OUTPUT = { outDir: 'public/assets', prefix: '/assets' }
+/** The files that serve only a new app's home page. */
+const DEMO = /^(views|assets\/lib)\//
+
+export async function setUpAssets(survey: Survey, request: Request): Promise<AssetSetup> {
+  const { root } = survey
+  const options = { root, config: request.asked.config }
+  if ((existsSync(root) || options.config !== undefined) && findConfigFile(options)) {
+    const config = await loadConfig(options)
+    const named = config.bundles.map(({ name }) => name).filter((name) => !name.includes(':'))
+    const bundles = [...named, ...(config.keepsDefaults.bundles ? defaultBundles(config.paths[0]) : [])]
+    return { ...withoutStarter(survey, request, bundles), outDir: config.outDir, prefix: config.prefix }
+  }
+  const custom = request.existing
+  const output = freeOutput(survey)
+  const setup = custom
+    ? { ...withoutStarter(survey, request, Object.keys(custom.bundles)), foundPaths: custom.paths }
+    : withStarter(survey, request)
+  const config = renderPart('config', { ...custom, output: output === DEFAULT_OUTPUT ? undefined : output })
+  return { ...setup, files: { ...config, ...setup.files }, outDir: join(root, output.outDir), prefix: output.prefix }
+}
+
+type Assets = Omit<AssetSetup, 'outDir' | 'prefix'>
+
+function withoutStarter(survey: Survey, { stack, asked }: Request, bundles: string[]): Assets {
+  return {
+    files: {},
+    packages: {},
+    stylesheets: forLayout(survey, bundles, '.css'),
+    scripts: forLayout(survey, bundles, '.js'),
+    unusedFlags: (['css', 'js'] as const).filter((flag) => asked[flag]),
+    classes: STYLES[stack.css].classes,
+    fragments: [],
+  }
+}
+
+/** Adds app.js and app.css to assets/, each unless the folder has a bundle of that type. */
+function withStarter(survey: Survey, request: Request): Assets {
+  const { stack, isNew } = request
+  const setup = withoutStarter(survey, request, defaultBundles(join(survey.root, 'assets')))
+  const needsStylesheet = setup.stylesheets.length === 0
+  const data = { isNew, classes: setup.classes, imports: (needsStylesheet && STYLES[stack.css].imports) || [] }
+  const add = (flag: 'css' | 'js', packages: Record<string, string>): void => {
+    const files = Object.entries(renderPart(`${flag}/${stack[flag]}`, data))
+    Object.assign(setup.files, Object.fromEntries(files.filter(([name]) => isNew || !DEMO.test(name))))
+    Object.assign(setup.packages, packages)
+    setup.unusedFlags = setup.unusedFlags.filter((unused) => unused !== flag)
+  }
+  if (setup.scripts.length === 0) {
+    add('js', SCRIPTS[stack.js].packages)
+    setup.scripts = ['app']
+    setup.fragments = SCRIPTS[stack.js].fragments ?? []
+  }
+  if (needsStylesheet) {
+    add('css', STYLES[stack.css].packages)
+    setup.stylesheets = ['app']
+  }
+  if (!isNew) return setup
+  return { ...setup, files: { ...setup.files, ...renderPart('favicon', data) }, favicon: 'images/favicon.svg' }
+}
+
+function defaultBundles(folder: string | undefined): string[] {
+  const files = folder && existsSync(folder) ? readdirSync(folder).sort() : []
+  return files.flatMap((file) => (isPartial(file) || /\.d\.ts$/.test(file) ? [] : (compiledName(file) ?? [])))
+}
+
+/** The server answers for all of `prefix`, and git ignores `outDir`. So the default will not do if the app has files there. */
+function freeOutput(survey: Survey): typeof DEFAULT_OUTPUT {
+  const isTaken = survey.below('public/assets').length > 0 && !survey.has('public/assets/releases.json')
+  return isTaken ? { outDir: 'public/built', prefix: '/built' } : DEFAULT_OUTPUT
+}
+
+/** The bundles that the views name today, in their order. Failing that, those with a usual name for the main one, or all. */
+function forLayout(survey: Survey, bundles: string[], extension: string): string[] {
+  const names = bundles.filter((name) => name.endsWith(extension))
+  const text = survey
+    .views()
+    .map((view) => survey.read(view))
+    .join('\n')
+  const position = (name: string): number => text.indexOf(`/${name}`)
+  const mentioned = names.filter((name) => position(name) >= 0).sort((a, b) => position(a) - position(b))
+  const usual = names.filter((name) => /^(app|application|main|index|styles?)\./.test(posix.basename(name)))
+  const chosen = [mentioned, usual, names].find((list) => list.length > 0) ?? []
+  return [...new Set(chosen)].map((name) => name.slice(0, -extension.length))
+}

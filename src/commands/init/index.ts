@@ -1,0 +1,119 @@
+import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs'
+import { dirname, join, relative, resolve } from 'node:path'
+import { AssetError } from '../../base/errors.ts'
+import { isInside, withForwardSlashes } from '../../base/file-names.ts'
+import { type AssetSetup, setUpAssets } from './asset-setup.ts'
+import { dockerFiles } from './docker.ts'
+import { findApp } from './existing-app.ts'
+import { findAssets } from './existing-assets.ts'
+import { addToGitignore } from './gitignore.ts'
+import { forExistingApp, forNewApp } from './instructions.ts'
+import { findOrigin, type Origin } from './origin.ts'
+import { type PackageEntries, PackageJson } from './package-json.ts'
+import { detectManager, pnpmSettings } from './package-manager.ts'
+import { SERVERS, type Stack, stackOf } from './stack.ts'
+import { Survey } from './survey.ts'
+import { type Files, renderPart } from './templates.ts'
+
+export interface InitOptions extends Partial<Stack> {
+  root?: string
+  config?: string
+  /** Is called for a new app, before anything is written. It gets the defaults, and returns what the user chose. */
+  choose?: (defaults: Stack) => Promise<Stack>
+}
+
+export interface InitResult {
+  created: string[]
+  updated: string[]
+  /** What is left for the user to do. */
+  next: string
+}
+
+/** What init adds to a project. */
+interface Additions {
+  files: Files
+  entries: PackageEntries
+}
+
+const ASSET_SCRIPTS = { 'assets:write': 'assets write', 'assets:clean': 'assets clean' }
+
+/** Adds what a project lacks, or a complete app if the folder has no code. Never replaces a file. */
+export async function init(options: InitOptions): Promise<InitResult> {
+  const root = resolve(options.root ?? '')
+  checkFolder('', options.root ?? '.')
+  const packageJson = new PackageJson(root)
+  const survey = new Survey(root)
+  const existing = findAssets(survey)
+  const isNew = !existing && survey.serverScripts().length === 0
+  const defaults = stackOf(options, isNew ? packageJson.dependencies : [])
+  const stack = (isNew && (await options.choose?.(defaults))) || defaults
+
+  const origin = findOrigin(root, packageJson)
+  const manager = detectManager(root, packageJson)
+  const assets = await setUpAssets(survey, { stack, isNew, existing, asked: options })
+  const outDir = isInside(assets.outDir, root) ? withForwardSlashes(relative(root, assets.outDir)) : undefined
+  const pnpm = manager === 'pnpm' ? pnpmSettings(root, origin) : undefined
+  const { files, entries } = isNew ? newApp(stack, assets, origin) : besideApp(assets, origin)
+  if (isNew) Object.assign(files, dockerFiles({ origin, manager, outDir }))
+
+  const needed = Object.keys({ ...entries.dependencies, ...entries.devDependencies })
+  const needsInstall = needed.some((name) => !existsSync(join(root, 'node_modules', name)))
+  const situation = { assets, manager, needsInstall, origin, pnpmLines: pnpm?.linesToAdd }
+  const next = isNew
+    ? forNewApp(situation, withForwardSlashes(relative('', root)))
+    : forExistingApp(situation, findApp(survey, packageJson, options.server))
+
+  const result: InitResult = { created: createMissing(root, { ...files, ...pnpm?.files }), updated: [], next }
+  const update = (name: string, edit: () => boolean): void => {
+    const list = existsSync(join(root, name)) ? result.updated : result.created
+    if (edit()) list.push(name)
+  }
+  update('.gitignore', () => addToGitignore(root, outDir ? ['node_modules', outDir] : ['node_modules']))
+  update('package.json', () => packageJson.add(entries))
+  return result
+}
+
+function newApp(stack: Stack, assets: AssetSetup, origin: Origin): Additions {
+  const data = { ...assets, isNew: true }
+  const scripts = {
+    dev: 'node --watch server.mjs',
+    build: 'assets write',
+    prestart: 'assets write --if-missing',
+    start: 'node server.mjs --production',
+    test: 'node --test',
+    ...ASSET_SCRIPTS,
+  }
+  return {
+    files: { ...assets.files, ...renderPart('app', data), ...renderPart(`server/${stack.server}`, data) },
+    entries: {
+      scripts,
+      dependencies: { ...SERVERS[stack.server].packages, 'fastify-assets': origin.specifier },
+      devDependencies: assets.packages,
+    },
+  }
+}
+
+function besideApp(assets: AssetSetup, origin: Origin): Additions {
+  const dependencies = { 'fastify-assets': origin.specifier }
+  return { files: assets.files, entries: { scripts: ASSET_SCRIPTS, dependencies, devDependencies: assets.packages } }
+}
+
+/** Returns the names of the files that it wrote. */
+function createMissing(root: string, files: Files): string[] {
+  const missing = Object.entries(files).filter(([name]) => !existsSync(join(root, name)))
+  for (const [name] of missing) checkFolder(root, dirname(name))
+  for (const [name, text] of missing) {
+    mkdirSync(dirname(join(root, name)), { recursive: true })
+    writeFileSync(join(root, name), text, { flag: 'wx' })
+  }
+  return missing.map(([name]) => name).sort()
+}
+
+/** Finds a file that is in a folder's way before anything is written. */
+function checkFolder(root: string, folder: string): void {
+  if (folder !== dirname(folder)) checkFolder(root, dirname(folder))
+  if (!statSync(resolve(root, folder), { throwIfNoEntry: false })?.isFile()) return
+  throw new AssetError(`${folder} is a file, and init needs a folder there`, {
+    hint: 'Rename it, or choose another --root.',
+  })
+}

@@ -1,0 +1,128 @@
+// What init prints for the user to do next. Paragraphs are prose, and indented blocks are lines to copy.
+
+import type { AssetSetup } from './asset-setup.ts'
+import type { ExistingApp } from './existing-app.ts'
+import type { Origin } from './origin.ts'
+import type { Manager } from './package-manager.ts'
+import { literal, shellWord } from './templates.ts'
+
+export interface Situation {
+  assets: AssetSetup
+  origin: Origin
+  manager: Manager
+  needsInstall: boolean
+  /** What the project's pnpm-workspace.yaml lacks. */
+  pnpmLines: string[] | undefined
+}
+
+type Paragraph = string | false | undefined
+type Helper = 'stylesheetTag' | 'scriptTag'
+
+const RESPONSE_HELPERS = { fastify: 'reply.locals.assets', express: 'res.locals.assets', hono: 'c.var.assets' }
+
+/** `folder` is the app's, relative to the working directory. */
+export function forNewApp(situation: Situation, folder: string): string {
+  const { manager, needsInstall } = situation
+  const commands = [folder && `cd ${shellWord(folder)}`, needsInstall && `${manager} install`, `${manager} run dev`]
+  return text([
+    ...notes(situation),
+    'Start the app:',
+    block([commands.filter(Boolean).join(' && ')]),
+    `For production, "${manager} run build" writes a release, and "${manager} start" serves it.`,
+  ])
+}
+
+export function forExistingApp(situation: Situation, app: ExistingApp): string {
+  const { manager, needsInstall, assets } = situation
+  const isTemplate = app.engine !== undefined && app.engine !== 'jsx'
+  const line = app.line ? `, in line ${app.line}` : ''
+  const layout = app.layout ?? 'your layout'
+  return text([
+    ...notes(situation),
+    needsInstall && `Run "${manager} install".`,
+    app.isGuess &&
+      'No Fastify, Express or Hono app was found, so these lines are for Fastify. --server chooses another.',
+    `At the top of ${app.file ?? "the server's file"}, add:`,
+    block(imports(app)),
+    app.isPlugin ? `Above the first plugin${line}, add:` : `Below the statement that creates the app${line}, add:`,
+    block([
+      ...registration(app),
+      ...(app.engine === 'handlebars' ? [`addToHandlebars(${app.engineInstance ?? 'Handlebars'})`] : []),
+    ]),
+    app.engine === 'liquid' && 'Below the statement that creates the Liquid engine, add:',
+    app.engine === 'liquid' && block([`addToLiquid(${app.engineInstance ?? 'liquid'})`]),
+    assets.foundPaths ? `In ${layout} and the other views, replace each file's tag:` : `In the head of ${layout}, add:`,
+    block([
+      ...assets.stylesheets.map((name) => tag(app, 'stylesheetTag', name, false)),
+      // A script that takes the place of another must run at the same moment.
+      ...assets.scripts.map((name) => tag(app, 'scriptTag', name, !assets.foundPaths)),
+    ]),
+    app.framework === 'hono' &&
+      (isTemplate
+        ? 'Pass "assets: c.var.assets" to each template.'
+        : 'Import "raw" from hono/html, and pass "c" to the layout.'),
+    `To deploy, run "${manager} run assets:write", then start with NODE_ENV=production.`,
+  ])
+}
+
+function notes({ assets, origin, pnpmLines }: Situation): Paragraph[] {
+  const outside =
+    origin.kind === 'file'
+      ? `package.json depends on ${origin.path}, outside this folder. Other machines need that file too.`
+      : `package.json links to the folder ${origin.path}, which Docker and other machines lack.\n` +
+        'To deploy, run "npm pack" there, and install that file instead.'
+  return [
+    assets.foundPaths && `The config takes the assets from ${assets.foundPaths.join(', ')}.`,
+    ...assets.unusedFlags.map((flag) => `--${flag} added no file, since the project has such assets already.`),
+    origin.isOutsideProject && outside,
+    pnpmLines && `Add this to pnpm-workspace.yaml:\n\n${block(pnpmLines)}`,
+  ]
+}
+
+function imports({ framework, usesImport, engine, engineInstance, handlebarsPackage }: ExistingApp): string[] {
+  const load = (names: string, from: string): string =>
+    usesImport ? `import ${names} from '${from}'` : `const ${names} = require('${from}')`
+  const entry = framework === 'fastify' ? 'fastify-assets' : `fastify-assets/${framework}`
+  const lines = [load(framework === 'hono' && !usesImport ? '{ default: assets }' : 'assets', entry)]
+  if (engine === 'liquid') lines.push(load('{ addToLiquid }', 'fastify-assets/helpers'))
+  if (engine === 'handlebars') lines.push(load('{ addToHandlebars }', 'fastify-assets/helpers'))
+  if (engine === 'handlebars' && !engineInstance) lines.push(load('Handlebars', handlebarsPackage))
+  return lines
+}
+
+/** Where the code cannot wait for the middleware, requests do. */
+function registration({ framework, variable, canAwait, views }: ExistingApp): string[] {
+  const options = views ? `{ views: ${literal(views)} }` : ''
+  if (framework === 'fastify')
+    return [`${canAwait ? 'await ' : ''}${variable}.register(assets${options && `, ${options}`})`]
+  if (canAwait) return [`${variable}.use(await assets(${options}))`]
+  const waiting = {
+    express: '(req, res, next) => assetsReady.then((middleware) => middleware(req, res, next)).catch(next)',
+    hono: 'async (c, next) => (await assetsReady)(c, next)',
+  }
+  return [`const assetsReady = assets(${options})`, `${variable}.use(${waiting[framework]})`]
+}
+
+function tag({ engine, framework }: ExistingApp, helper: Helper, bundle: string, isDeferred: boolean): string {
+  const name = literal(bundle)
+  const call = `${helper}(${name}${isDeferred ? ', { defer: true }' : ''})`
+  const inCode = framework === 'hono' ? `raw(c.var.assets.${call})` : `${RESPONSE_HELPERS[framework]}.${call}`
+  if (engine === undefined) return `\${${inCode}}`
+  return {
+    eta: `<%~ it.assets.${call} %>`,
+    ejs: `<%- assets.${call} %>`,
+    pug: `!= assets.${call}`,
+    nunjucks: `{{ assets.${call} | safe }}`,
+    handlebars: `{{${helper} ${name}${isDeferred ? ' defer=true' : ''}}}`,
+    liquid: `{% ${helper === 'scriptTag' ? 'js' : 'css'} ${name}${isDeferred ? ', defer: true' : ''} %}`,
+    jsx: `{${inCode}}`,
+  }[engine]
+}
+
+function block(lines: string[]): string {
+  return lines.map((line) => `  ${line}`).join('\n')
+}
+
+function text(paragraphs: Paragraph[]): string {
+  return paragraphs.filter(Boolean).join('\n\n')
+}

@@ -1,0 +1,83 @@
+import { existsSync, readFileSync, statSync } from 'node:fs'
+import { join } from 'node:path'
+import fastGlob from 'fast-glob'
+import { decode } from '../../base/decode.ts'
+import { AssetError } from '../../base/errors.ts'
+
+/** The folders that by convention hold code for the browser. */
+export const CLIENT_FOLDERS = [
+  'assets',
+  'app/assets',
+  'app/javascript',
+  'src/client',
+  'src/assets',
+  'client',
+  'frontend',
+]
+export const PUBLIC_FOLDERS = ['public', 'src/public', 'static']
+
+const NOT_THE_APP = ['**/node_modules', '**/bower_components', 'dist', 'build', 'coverage', 'tmp']
+const VIEW = /\.(eta|ejs|pug|jade|njk|nunjucks|hbs|handlebars|liquid|html|[jt]sx)$/
+/** In HTML, and in Pug. */
+const HEAD = /<head[\s>]|^\s*head\b/m
+const SCRIPT = /\.([cm]?[jt]s|[jt]sx|coffee)$/
+/** A larger file is generated or a vendor's, and tells nothing about the app. */
+const LARGEST_READ = 200_000
+
+/** A project's files as init finds them. Paths are relative to the project, with forward slashes. */
+export class Survey {
+  readonly root: string
+  /** The nearest to the root come first. */
+  readonly files: string[]
+
+  constructor(root: string) {
+    this.root = root
+    const options = { cwd: root, deep: 6, ignore: NOT_THE_APP, followSymbolicLinks: false, suppressErrors: true }
+    const depth = (path: string): number => path.split('/').length
+    this.files = fastGlob.sync('**', options).sort()
+    this.files.sort((a, b) => depth(a) - depth(b))
+  }
+
+  serverScripts(): string[] {
+    return this.#serverFiles().filter((file) => SCRIPT.test(file) && !/^[\w.-]+\.config\.\w+$/.test(file))
+  }
+
+  /** The templates, with the layout first: the one that holds the page's head, or is named for that, or best both. */
+  views(): string[] {
+    const rank = (file: string): number =>
+      (HEAD.test(this.read(file)) ? 2 : 0) + (/layout|base|head/i.test(file) ? 1 : 0)
+    const views = this.#serverFiles().filter((file) => VIEW.test(file) && !/^(tests?|docs?)\//.test(file))
+    const ranked = views.map((file) => ({ file, rank: rank(file) })).sort((a, b) => b.rank - a.rank)
+    return ranked.map(({ file }) => file)
+  }
+
+  /** The files below a folder, at any depth. */
+  below(folder: string): string[] {
+    return this.files.filter((file) => isBelow(file, folder))
+  }
+
+  has(path: string): boolean {
+    return existsSync(join(this.root, path))
+  }
+
+  /** A file's text, or nothing for one that is very large or no text. */
+  read(file: string): string {
+    const path = join(this.root, file)
+    if (statSync(path).size > LARGEST_READ) return ''
+    try {
+      return decode(readFileSync(path), file, 'windows-1252')
+    } catch (error) {
+      if (error instanceof AssetError) return ''
+      throw error
+    }
+  }
+
+  #serverFiles(): string[] {
+    const browsers = [...CLIENT_FOLDERS, ...PUBLIC_FOLDERS, 'lib/assets', 'vendor']
+    return this.files.filter((file) => !browsers.some((folder) => isBelow(file, folder)))
+  }
+}
+
+function isBelow(file: string, folder: string): boolean {
+  return file.startsWith(`${folder}/`)
+}

@@ -1,0 +1,230 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { existsSync, readFileSync } from 'node:fs'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { startApp } from '../support/apps.ts'
+import { command, project, urlsIn } from '../support/project.ts'
+
+const text = (app, name) => readFileSync(app.path(name), 'utf8')
+const packageOf = (app) => JSON.parse(text(app, 'package.json'))
+const init = async (app, ...flags) => JSON.parse((await app.cli('init', '--json', ...flags)).stdout)
+const configOf = async (app) => (await import(app.path('assets.config.mjs'))).default
+
+describe('in an empty folder', () => {
+  test('it makes an app that runs in both modes', async () => {
+    const app = project({})
+    expect((await app.cli('init')).stdout).toContain('npm install && npm run dev')
+    expect(Object.keys(packageOf(app).dependencies)).toEqual(['@fastify/view', 'eta', 'fastify', 'fastify-assets'])
+    await app.install('fastify-assets', 'fastify', '@fastify/view', 'eta').cli('write')
+    for (const flags of [[], ['--production']]) {
+      const { url } = await startApp(app.root, [process.execPath, 'server.mjs', ...flags])
+      const sheet = urlsIn(await (await fetch(url)).text()).find((address) => address.endsWith('.css'))
+      expect(await (await fetch(url + sheet)).text()).toContain('#2563eb')
+    }
+    expect(await init(app)).toMatchObject({ created: [], updated: [] })
+  })
+
+  test('a package.json and its packages count as nothing, and give the defaults', async () => {
+    const app = project({
+      'package.json': JSON.stringify({
+        type: 'commonjs',
+        scripts: { test: 'echo "Error: no test specified" && exit 1', dev: 'mine' },
+        dependencies: { express: '4', 'fastify-assets': 'file:a.tgz', 'htmx.org': '2' },
+      }),
+      'node_modules/express/index.js': '',
+      'eslint.config.js': '',
+    })
+    await init(app)
+    expect(text(app, 'app.mjs')).toContain('fastify-assets/express')
+    expect(text(app, 'assets/app.js')).toContain('htmx.org')
+    expect(packageOf(app).scripts).toMatchObject({ test: 'node --test', dev: 'mine', build: 'assets write' })
+    expect(packageOf(app).dependencies).toMatchObject({ express: '4', 'fastify-assets': 'file:a.tgz' })
+  })
+
+  test.each([
+    ['assets/', { 'assets/site.ts': 'log(1)', 'assets/site.css': 'a { top: 0 }' }],
+    ['a config', { 'lib.css': 'a{top:0}', 'assets.config.json': '{ "bundles": { "site.css": "./lib.css" } }' }],
+  ])('the layout uses the bundles that %s has already', async (_name, files) => {
+    const app = project(files)
+    expect((await init(app, '--css', 'tailwind')).next).toContain('--css added no file')
+    app.install('fastify-assets', 'fastify', '@fastify/view', 'eta')
+    const { url } = await startApp(app.root, [process.execPath, 'server.mjs'])
+    expect(urlsIn(await (await fetch(url)).text())).toContainEqual(expect.stringMatching(/site.*\.css$/))
+  })
+
+  test('--root makes the folder, and the command to go there is quoted', async () => {
+    const app = project({})
+    expect((await init(app, '--root', "it's new")).next).toContain(`cd 'it'\\''s new' && npm install`)
+    expect(existsSync(app.path("it's new/server.mjs"))).toBe(true)
+  })
+
+  test.each([
+    [{}, ['--css', 'less'], 2, 'sass, tailwind, bootstrap'],
+    [{ 'package.json': '{ "a": }' }, [], 1, 'package.json is not valid'],
+    [{ 'package.json': '{ "scripts": [] }' }, [], 1, '"scripts" must be an object'],
+    [{ a: '' }, ['--root', 'a'], 1, 'is a file'],
+    [{ views: '' }, [], 1, 'views is a file'],
+  ])('%j with %j is refused, and nothing is written', async (files, flags, code, message) => {
+    const app = project(files)
+    expect(await app.cli('init', ...flags)).toMatchObject({ code, stderr: expect.stringContaining(message) })
+    expect(app.tree('.')).toEqual(Object.keys(files))
+  })
+})
+
+describe('on a terminal', () => {
+  /** Runs init under `script`, which gives it a terminal, and types each answer when its question shows. */
+  async function answer(app, flags, answers) {
+    const env = { ...process.env, CI: '', NODE: process.execPath, COMMAND: command }
+    const line = `stty columns 100 rows 40; "$NODE" "$COMMAND" init ${flags}`
+    const child = spawn('script', ['--quiet', '--return', '--command', line, '/dev/null'], { cwd: app.root, env })
+    onTestFinished(() => void child.kill())
+    const closed = once(child, 'close')
+    let output = ''
+    child.stdout.on('data', (chunk) => (output += chunk))
+    for (const [question, keys] of Object.entries(answers)) {
+      await expect.poll(() => output, { timeout: 60_000 }).toContain(question)
+      child.stdin.write(keys)
+    }
+    return { code: (await closed)[0], output }
+  }
+
+  test('it asks for what no flag has chosen', async () => {
+    const app = project({})
+    const down = '\x1b[B'
+    const { code, output } = await answer(app, '--css bootstrap', {
+      'Which server?': `${down}${down}\r`,
+      'Which scripts?': '\r',
+    })
+    expect(code).toBe(0)
+    expect(output).not.toContain('Which stylesheets?')
+    expect(Object.keys(packageOf(app).dependencies)).toContain('hono')
+    expect(Object.keys(packageOf(app).devDependencies)).toEqual(['@popperjs/core', 'bootstrap'])
+  })
+
+  test('Ctrl-C leaves the folder empty', async () => {
+    const app = project({})
+    expect((await answer(app, '', { 'Which server?': '\x03' })).code).toBe(1)
+    expect(app.tree('.')).toEqual([])
+  })
+})
+
+describe('in an existing app', () => {
+  test('it adds what is missing, and overwrites nothing', async () => {
+    const app = project({
+      'src/server.js': '',
+      'assets/app.ts': 'mine',
+      '.gitignore': '/node_modules\r\n.env',
+      'package.json':
+        '{\r\n\t"scripts": {\r\n\t\t"assets:write": "mine"\r\n\t},\r\n\t"devDependencies": { "fastify-assets": "1" }\r\n}\r\n',
+    })
+    const { created, updated, next } = await init(app)
+    expect([created, updated]).toEqual([
+      ['assets.config.mjs', 'assets/app.scss'],
+      ['.gitignore', 'package.json'],
+    ])
+    expect(next).toContain('app.register(assets)')
+    expect(text(app, '.gitignore')).toBe('/node_modules\r\n.env\r\npublic/assets/\r\n')
+    expect(text(app, 'package.json')).toContain('"mine",\r\n\t\t"assets:clean": "assets clean"\r\n\t},')
+    expect((await app.cli('init')).stdout).toContain('Nothing was missing')
+  })
+
+  test.each([
+    [
+      'a Rails-style tree',
+      {
+        'app/assets/config/manifest.js': '//= link_tree ../images',
+        'app/assets/javascripts/application.js': '//= require vendored\n//= require_tree .',
+        'app/assets/javascripts/cart.js': 'log(1)',
+        'app/assets/stylesheets/application.css.scss': '@use "base";',
+        'app/assets/stylesheets/base.scss': 'a { background: image-url("dot.svg") }',
+        'app/assets/images/dot.svg': '<svg/>',
+        'vendor/assets/javascripts/vendored.js': 'log(0)',
+      },
+      ['application.css', 'application.js', 'dot.svg'],
+    ],
+    [
+      "connect-assets' folders",
+      { 'assets/js/site.js': '//= require menu', 'assets/js/menu.js': 'log(1)', 'assets/css/site.css': 'a{top:0}' },
+      ['site.css', 'site.js'],
+    ],
+    [
+      'public/js, but no upload',
+      {
+        "public/js/it's.js": 'log(1)',
+        'public/css/site.css': 'a { background: url(/images/dot.svg) }',
+        'public/images/dot.svg': '<svg/>',
+        'public/uploads/passport.png': '',
+      },
+      ['css/site.css', 'images/dot.svg', "js/it's.js"],
+    ],
+    [
+      'src/client, and not what was built from it',
+      {
+        'src/client/main.ts': 'import "./main.css"; import { a } from "./util.js"; log(a)',
+        'src/client/admin.ts': 'import { a } from "./util"; log(a)',
+        'src/client/util.ts': 'export const a = 1',
+        'src/client/util.test.ts': 'import "node:test"',
+        'src/client/env.d.ts': '',
+        'src/client/main.css': 'a{top:0}',
+        'public/js/bundle.js': 'log(1)',
+      },
+      ['admin.js', 'main.js'],
+    ],
+    [
+      'a source, and not what was compiled from it',
+      { 'public/stylesheets/style.scss': 'a { b { top: 0 } }', 'public/stylesheets/style.css': 'old { top: 0 }' },
+      ['stylesheets/style.css'],
+    ],
+  ])('the config builds %s', async (_name, files, names) => {
+    const app = project({ 'server.js': '', ...files })
+    expect((await init(app)).created).toEqual(['assets.config.mjs', '.gitignore', 'package.json'])
+    expect((await app.write()).warnings).toEqual([])
+    expect(Object.keys(app.manifest().assets).filter((name) => !name.startsWith('_'))).toEqual(names)
+    for (const name of names) expect(app.read(name)).not.toContain('old{')
+  })
+
+  test("the app's own public/assets is neither hidden nor ignored", async () => {
+    const app = project({ 'server.js': '', 'public/assets/logo.png': '' })
+    await init(app)
+    expect(await configOf(app)).toEqual({ outDir: 'public/built', prefix: '/built' })
+    expect(text(app, '.gitignore')).toBe('node_modules/\npublic/built/\n')
+  })
+
+  test('the tags are those of the files that the views load, in their order', async () => {
+    const app = project({
+      'server.js': '',
+      'views/layout.ejs': '<head><script src="/js/b.js"></script></head>',
+      'views/footer.ejs': '<script src="/js/a.js?v=2"></script>',
+      ...Object.fromEntries(['a', 'b', 'unused'].map((name) => [`public/js/${name}.js`, ''])),
+    })
+    expect((await init(app)).next.match(/scriptTag\(.*\)/g)).toEqual(["scriptTag('js/b')", "scriptTag('js/a')"])
+  })
+
+  test('the flags choose the starter assets, and bring their packages', async () => {
+    const app = project({ 'server.js': '' })
+    const { created } = await init(app, '--css', 'tailwind', '--js', 'stimulus')
+    expect(created.filter((name) => name.includes('/'))).toEqual([
+      'assets/app.css',
+      'assets/app.js',
+      'assets/controllers/counter_controller.js',
+    ])
+    app.install(...Object.keys(packageOf(app).devDependencies))
+    expect((await app.write()).warnings).toEqual([])
+  })
+
+  test("a pnpm workspace's settings are printed, and not hidden by a second file", async () => {
+    const app = project({ 'pnpm-workspace.yaml': 'packages: [apps/*]', 'apps/web/server.js': '' })
+    const { next, created } = await init(app, '--root', 'apps/web')
+    expect(next).toContain('Add this to pnpm-workspace.yaml:\n\n  allowBuilds:')
+    expect(next).toContain('Run "pnpm install"')
+    expect(created).not.toContain('pnpm-workspace.yaml')
+  })
+})
+
+test('write --if-missing writes only the first time', async () => {
+  const app = project({ 'assets/app.js': 'log(1)' })
+  await app.cli('write', '--if-missing')
+  app.edit({ 'assets/app.js': 'log(2)' })
+  expect(await app.cli('write', '--if-missing')).toEqual({ code: 0, stdout: '', stderr: '' })
+  expect(app.read('app.js')).toBe('log(1);')
+})
