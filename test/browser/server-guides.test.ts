@@ -1,4 +1,4 @@
-// The code of the guides for Express, Hono and NestJS, as it stands in the docs.
+// The code of the guides for Fastify, Express, Hono and NestJS, as it stands in the docs.
 
 import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
@@ -28,6 +28,7 @@ async function start(app, mode, entry) {
 
 describe.each(['development', 'production'])('in %s', (mode) => {
   test.each([
+    ['guides/fastify.md', undefined, ['fastify', '@fastify/view', 'eta']],
     ['guides/express.md', undefined, ['express', 'ejs', 'helmet']],
     ['guides/express.md', undefined, ['express4 as express', 'ejs', 'helmet']],
     ['guides/express.md', 'Connect and node:http', []],

@@ -77,6 +77,7 @@ test('the package passes publint, and holds only what users need', async () => {
   expect((await publint({ pack: { tarball }, strict: true })).messages).toEqual([])
   const names = (await run(packages.scratch, 'tar', '-tzf', packages.packed[0])).trim().split('\n')
   expect([...new Set(names.map((name) => name.split('/')[1]))].sort()).toEqual([
+    'CHANGELOG.md',
     'LICENSE',
     'README.md',
     'client.d.ts',

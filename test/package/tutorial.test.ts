@@ -1,0 +1,120 @@
+// The tutorial as it stands in the docs, from the packed file, with real installs.
+
+import { copyFileSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs'
+import { basename, delimiter, join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { expect, test } from 'vitest'
+import { startApp } from '../support/apps.ts'
+import { useBrowser } from '../support/browser.ts'
+import { blocksOf, filesOf } from '../support/guides.ts'
+import { run, usePackages, writeFiles } from '../support/packages.ts'
+import { checkout } from '../support/project.ts'
+
+const TUTORIAL = 'start/tutorial.md'
+const packages = usePackages('.')
+const visit = useBrowser()
+
+/** Runs a script as a terminal would, with the checkout's pnpm, whose store goes in the scratch folder. */
+function terminal(cwd, script) {
+  const settings = [
+    `PATH=${join(checkout, 'node_modules/.bin')}${delimiter}${process.env.PATH}`,
+    `XDG_CACHE_HOME=${join(packages.scratch, 'cache')}`,
+    `npm_config_store_dir=${join(packages.scratch, 'store')}`,
+    'npm_config_prefer_offline=true',
+    'npm_config_audit=false',
+  ]
+  const command = ['env', ...settings, 'bash', '-ec', script]
+  return { run: () => run(cwd, ...command), start: (env?) => startApp(cwd, command, env) }
+}
+
+test('the README starts as the tutorial does', () => {
+  expect(readFileSync(join(checkout, 'README.md'), 'utf8')).toContain(blocksOf(TUTORIAL, 'Make the app')[0])
+})
+
+test.each([
+  { manager: 'npm', section: 'Make the app', flags: '', sheet: 'app.scss', server: 'Fastify' },
+  {
+    manager: 'pnpm',
+    section: 'With pnpm',
+    flags: '--server hono --css tailwind --js htmx',
+    sheet: 'app.css',
+    server: 'Hono',
+  },
+])('with $manager and $server', async ({ manager, section, flags, sheet, server }) => {
+  const blocks = (heading) =>
+    blocksOf(TUTORIAL, heading).map((code) =>
+      manager === 'npm' ? code : code.replace(/\bnpx\b/g, 'pnpm exec').replace(/\bnpm\b/g, 'pnpm'),
+    )
+  const downloads = mkdtempSync(join(packages.scratch, 'my downloads '))
+  const site = join(downloads, 'my-site')
+  const edit = (name, change) => writeFileSync(join(site, name), change(readFileSync(join(site, name), 'utf8')))
+  const packed = basename(packages.packed[0])
+  copyFileSync(packages.packed[0], join(downloads, packed))
+
+  const development = await terminal(downloads, blocks(section)[0].replace(' init', ` init ${flags}`)).start()
+  expect(JSON.parse(readFileSync(join(site, 'package.json'), 'utf8')).dependencies['fastify-assets']).toBe(
+    `file:vendor/${packed}`,
+  )
+  expect(readFileSync(join(site, 'Dockerfile'), 'utf8')).toMatch(
+    new RegExp(`COPY vendor/${packed} .*\nRUN ${manager} `),
+  )
+  const { page: home } = await visit(development.url)
+  edit(`assets/${sheet}`, (text) => text + blocks('Change a style')[0])
+  await home.waitForFunction(() => getComputedStyle(document.querySelector('h1')).textTransform === 'uppercase')
+  await home.close()
+
+  const [install, , , routes] = blocks('Add a page')
+  await terminal(site, install).run()
+  await writeFiles(site, filesOf(TUTORIAL, 'Add a page'))
+  const route = routes.split('\n').find((line) => line.endsWith(server))
+  edit('app.mjs', (text) => text.replace(/app\.get\('\/',.*/, `$&\n${route}`))
+  // On a free port, the restarted server has a new address.
+  const restarted = () => /Restarting.*Listening on (\S+)\n/s.exec(development.output())?.[1]
+  await expect.poll(restarted, { timeout: 120_000 }).toBeDefined()
+  await celebrate(await visit(`${restarted()}/party`))
+  await development.stop()
+
+  const first = await terminal(site, blocks('Make a release')[0]).start()
+  const opened = await visit(`${first.url}/party`)
+  const oldScript = await opened.page.getAttribute('main script[src]', 'src')
+  expect(oldScript).toMatch(/party-[\da-f]{16}\.js$/)
+
+  const [build, start] = blocks('Deploy a change')
+  expect(await terminal(site, build.replace('http://127.0.0.1:3000', first.url)).run()).toContain(
+    'Brought in 1 release',
+  )
+  await first.stop('SIGKILL')
+  await terminal(join(downloads, 'my-site-2'), start).start({ PORT: new URL(first.url).port })
+  await celebrate(opened)
+  expect((await fetch(first.url + oldScript)).status).toBe(200)
+  await opened.page.reload()
+  expect(await opened.page.getAttribute('main script[src]', 'src')).not.toBe(oldScript)
+})
+
+async function celebrate({ page, problems }) {
+  await page.click('#celebrate')
+  await page.waitForSelector('canvas', { state: 'attached' })
+  expect(problems).toEqual([])
+}
+
+test.each([
+  [
+    'a file outside the folder',
+    () => packages.packed[0],
+    () => `file:../${basename(packages.packed[0])}`,
+    '--build-context packed=.. ',
+  ],
+  [
+    'a git URL',
+    () => `git+${pathToFileURL(packages.repository)}`,
+    () => `git+${pathToFileURL(packages.repository)}`,
+    'FROM node:22 AS build',
+  ],
+])('run from %s, init depends on the same', async (_name, source, specifier, inDockerfile) => {
+  const folder = mkdtempSync(join(packages.scratch, 'empty '))
+  await run(folder, 'npx', '--yes', '--prefer-offline', '--package', source(), 'fastify-assets', 'init')
+  expect(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).dependencies['fastify-assets']).toBe(
+    specifier(),
+  )
+  expect(readFileSync(join(folder, 'Dockerfile'), 'utf8')).toContain(inDockerfile)
+})
