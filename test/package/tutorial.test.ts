@@ -1,9 +1,10 @@
 // The tutorial as it stands in the docs, from the packed file, with real installs.
 
-import { copyFileSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs'
-import { basename, delimiter, join } from 'node:path'
+import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { basename, delimiter, dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { expect, test } from 'vitest'
+import fastGlob from 'fast-glob'
+import { afterAll, expect, test } from 'vitest'
 import { startApp } from '../support/apps.ts'
 import { useBrowser } from '../support/browser.ts'
 import { blocksOf, filesOf } from '../support/guides.ts'
@@ -14,6 +15,14 @@ const TUTORIAL = 'start/tutorial.md'
 const packages = usePackages('.')
 const visit = useBrowser()
 
+// npx keeps each package that it has run.
+afterAll(async () => {
+  const cwd = join((await run(checkout, 'npm', 'config', 'get', 'cache')).trim(), '_npx')
+  for (const file of fastGlob.sync('*/package.json', { cwd, absolute: true })) {
+    if (readFileSync(file, 'utf8').includes(basename(packages.scratch))) rmSync(dirname(file), { recursive: true })
+  }
+})
+
 /** Runs a script as a terminal would, with the checkout's pnpm, whose store goes in the scratch folder. */
 function terminal(cwd, script) {
   const settings = [
@@ -22,6 +31,7 @@ function terminal(cwd, script) {
     `npm_config_store_dir=${join(packages.scratch, 'store')}`,
     'npm_config_prefer_offline=true',
     'npm_config_audit=false',
+    'npm_config_yes=true',
   ]
   const command = ['env', ...settings, 'bash', '-ec', script]
   return { run: () => run(cwd, ...command), start: (env?) => startApp(cwd, command, env) }

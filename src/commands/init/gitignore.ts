@@ -10,7 +10,7 @@ export function addToGitignore(root: string, folders: string[]): boolean {
   const known = text.split('\n').map((line) => line.trim().replace(/^\/|\/$/g, ''))
   const lines = folders.filter((folder) => !known.includes(folder)).map((folder) => `${folder}/`)
   if (lines.length === 0) return false
-  const endsLine = text === '' || text.endsWith('\n')
+  const endsLine = text === '' || bytes.at(-1) === 0x0a
   appendFileSync(path, [...(endsLine ? [] : ['']), ...lines, ''].join(bytes.includes('\r\n') ? '\r\n' : '\n'))
   return true
 }

@@ -45,7 +45,7 @@ export class Survey {
   /** The templates, with the layout first: the one that holds the page's head, or is named for that, or best both. */
   views(): string[] {
     const rank = (file: string): number =>
-      (HEAD.test(this.read(file)) ? 2 : 0) + (/layout|base|head/i.test(file) ? 1 : 0)
+      (HEAD.test(this.read(file)) ? 2 : 0) + (/layout|\b(base|head)\./i.test(file) ? 1 : 0)
     const views = this.#serverFiles().filter((file) => VIEW.test(file) && !/^(tests?|docs?)\//.test(file))
     const ranked = views.map((file) => ({ file, rank: rank(file) })).sort((a, b) => b.rank - a.rank)
     return ranked.map(({ file }) => file)
