@@ -1,5 +1,7 @@
+import { join } from 'node:path'
 import type { SourceFile } from '../api/context.ts'
 import type { Location } from '../base/errors.ts'
+import { isInside } from '../base/file-names.ts'
 import type { Step } from '../cache/step.ts'
 import { whyPrivate } from '../files/private-files.ts'
 
@@ -42,7 +44,12 @@ export function assetAtRootPath(step: Step, path: string, locate: () => Location
 
   if (!isBelowPrefix) {
     // Most such URLs are for files that the app serves itself.
-    if (!isPlanned && !step.find(`./${name}`, { first: paths, noIndex: true })) return undefined
+    if (!isPlanned && !step.find(`./${name}`, { first: paths, noIndex: true })) {
+      const asset = assetAtProjectPath(step, name)
+      if (!asset) return undefined
+      const hint = `To use the asset "${asset}", write "${prefix}/${asset}".`
+      return warn(`"${path}" is left as written, although it is the path of a source file`, hint)
+    }
     if (!rewriteRootUrls) {
       const hint = `Set "rewriteRootUrls: true" in the config to point such URLs at the assets, or write "${prefix}${path}".`
       return warn(`"${path}" is left as written, although there is an asset "${name}"`, hint)
@@ -56,4 +63,11 @@ export function assetAtRootPath(step: Step, path: string, locate: () => Location
   // With `prefix: '/'` every URL of the app is below the prefix.
   if (prefix === '') return undefined
   return warn(`cannot find "${name}", so ${path} will answer 404`, step.compilation.explainMiss(name))
+}
+
+/** Vite starts such a URL at the project's root, as in `/src/logo.svg`. Returns that file's name on the load path. */
+function assetAtProjectPath(step: Step, name: string): string | undefined {
+  const { root, paths } = step.project.config
+  const path = join(root, name)
+  return paths.some((folder) => isInside(path, folder)) && step.exists(path) ? step.project.file(path).name : undefined
 }

@@ -127,6 +127,13 @@ test.each([
   expect(app.read('app.css')).toBe(`a{top:url(${url})}`)
 })
 
+test("a source file's path from the project's root stays, with a warning that gives the asset's URL", async () => {
+  const app = project({ 'src/images/a.png': '', 'src/app.css': 'a { top: url(/src/images/a.png) }' }, { paths: 'src' })
+  const { warnings } = await app.write()
+  expect(warnings).toMatchObject([{ hint: expect.stringContaining('write "/assets/images/a.png"') }])
+  expect(app.read('app.css')).toBe('a{top:url(/src/images/a.png)}')
+})
+
 test("a URL from the root that names no asset is the app's own, and gets no warning", async () => {
   expect((await project({ 'assets/app.css': 'a { top: url(/uploads/a.png) }' }).write()).warnings).toEqual([])
 })
