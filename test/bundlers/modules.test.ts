@@ -126,6 +126,7 @@ describe('errors', () => {
     ['import "./lib/utl"', /cannot find ".\/lib\/utl".*app.ts:2:8.*"\.\/lib\/util"/s],
     ['import("node:fs"); export {}', /app.ts:2:8.*part of Node/s],
     ['import "fs"', /app.ts:2:8.*part of Node/s],
+    ['import "vite/modulepreload-polyfill"', /app.ts:2:8.*Remove this import/s],
     ['import { b } from "./lib/util"; log(b)', /"b" is not exported.*app.ts:2:10/s],
     ['import("./nowhere/" + name)', /"\.\/nowhere\/\*" matches no file.*app.ts:2:8/s],
     ['log(import.meta.glob("./lib/" + name))', /must be written out.*app.ts:2:5/s],

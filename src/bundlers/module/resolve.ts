@@ -100,6 +100,8 @@ export function trackModules(step: Step, modules: ModuleInfo[]): void {
 /** The likely fix for an import that leads nowhere. */
 export function explainImport({ loadPath }: Step, source: string, importer: string): string {
   if (isBuiltin(source)) return `"${source}" is part of Node, and browsers lack it. Import a browser package instead.`
+  if (source === 'vite/modulepreload-polyfill')
+    return 'Remove this import: only Vite has it, and modules load without it.'
   if (source.startsWith('/') && isMedia(source))
     return `It is neither in the project nor in public/. If a route serves it, write it as a string; in Vue, as :src="'${source}'".`
   const extension = /\.(?!js$)\w+$/.test(source) ? undefined : '.js'
