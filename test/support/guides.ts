@@ -1,5 +1,8 @@
+import { spawn } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { Eta } from 'eta'
+import { onTestFinished } from 'vitest'
 import { checkout } from './project.ts'
 
 /** The code blocks from a heading of a page in docs/ to the next heading. Without `heading`, those below the title. */
@@ -18,3 +21,38 @@ export function filesOf(doc, heading?) {
   )
   return Object.fromEntries(named.filter(Boolean).map(([, name, code]) => [name, code]))
 }
+
+/** Runs a guide's server as its reader would, and returns the URL that it prints. */
+export async function startServer(folder, mode, entry = 'server.mjs') {
+  const child = spawn(process.execPath, [entry], { cwd: folder, env: { ...process.env, NODE_ENV: mode, PORT: '0' } })
+  onTestFinished(() => void child.kill('SIGKILL'))
+  let output = ''
+  return new Promise<string>((resolve, reject) => {
+    const read = (chunk) => {
+      output += chunk
+      const [, url] = /^(http:.*)\n/m.exec(output) ?? []
+      if (url) resolve(url)
+    }
+    child.stdout.on('data', read)
+    child.stderr.on('data', read)
+    child.on('close', () => reject(new Error(`${entry} has stopped:\n${output}`)))
+  })
+}
+
+/** Serves a project whose page is its `views/home.eta`. */
+export function serveView(app, mode, options = {}) {
+  const view = readFileSync(app.path('views/home.eta'), 'utf8')
+  return app.serve(mode, { page: (assets) => new Eta({ useWith: true }).renderString(view, { assets }), ...options })
+}
+
+export const styleOf = (page, selector, property) =>
+  page.locator(selector).evaluate((element, name) => getComputedStyle(element).getPropertyValue(name), property)
+
+/** The width of an image's file. Rejects if it does not load. */
+export const loadedWidth = (page, selector) =>
+  page.locator(selector).evaluate((image) => image.decode().then(() => image.naturalWidth))
+
+/** The colour in the guides' stylesheets. */
+export const BRAND = 'rgb(103, 65, 217)'
+export const LOGO =
+  '<svg xmlns="http://www.w3.org/2000/svg" width="24" height="24"><!-- a note --><path d="M0 0h9v9z"/></svg>'
