@@ -124,3 +124,16 @@ test("rev-manifest.json has gulp's names", async () => {
     'js/app.js': app.file('js/app.js'),
   })
 })
+
+test('Stylus is compiled, and again after an edit to an imported file', async () => {
+  const app = project({
+    ...filesOf('guides/from-connect-assets.md', 'Stylus'),
+    'assets/js/app.js': '',
+    'assets/img/logo.svg': LOGO,
+    'assets/css/parts/sizes.styl': 'gap = 1px',
+    'assets/css/site.css.styl': '@import "parts/sizes"\na\n  top gap\n  background url("logo.svg")',
+  }).install('fastify-assets', '.bin')
+  expect(await app.build('site.css')).toBe(`a{top:1px;background:url(${app.file('logo.svg')})}`)
+  app.edit({ 'assets/css/parts/sizes.styl': 'gap = 2px' })
+  expect(await app.build('site.css')).toContain('top:2px')
+})
