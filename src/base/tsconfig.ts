@@ -1,13 +1,27 @@
-import { dirname, join, resolve } from 'node:path'
+import { dirname, join, resolve, sep } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
+import { isInside } from './file-names.ts'
 import { splitPackage } from './packages.ts'
 import type { Reader } from './reader.ts'
 
-/** Only within the project: a tsconfig.json above it would make the output depend on where it is checked out. */
+/**
+ * Looks only within the project, or for a workspace's package beside it, within that package. A tsconfig.json further up
+ * would make the output depend on where the project is checked out.
+ */
 export function nearestTsconfig(path: string, root: string, reader: Reader): string | undefined {
-  for (let folder = dirname(path); folder.startsWith(root); folder = dirname(folder)) {
+  const top = isInside(path, root) ? root : workspacePackageOf(path, root, reader)
+  if (top === undefined) return undefined
+  for (let folder = dirname(path); isInside(folder, top); folder = dirname(folder)) {
     if (reader.exists(join(folder, 'tsconfig.json'))) return join(folder, 'tsconfig.json')
-    if (folder === root) break
+    if (folder === dirname(folder)) break
+  }
+  return undefined
+}
+
+function workspacePackageOf(path: string, root: string, reader: Reader): string | undefined {
+  if (path.split(sep).includes('node_modules')) return undefined
+  for (let folder = dirname(path); !isInside(root, folder) && folder !== dirname(folder); folder = dirname(folder)) {
+    if (reader.exists(join(folder, 'package.json'))) return folder
   }
   return undefined
 }
