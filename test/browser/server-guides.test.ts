@@ -1,10 +1,10 @@
 // The code of the guides for Fastify, Express, Hono and NestJS, as it stands in the docs.
 
-import { execFile, spawn } from 'node:child_process'
-import { once } from 'node:events'
+import { execFile } from 'node:child_process'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
+import { launch } from '../support/apps.ts'
 import { useBrowser } from '../support/browser.ts'
 import { filesOf } from '../support/guides.ts'
 import { checkout, project } from '../support/project.ts'
@@ -15,16 +15,6 @@ const NEST = ['@nestjs/common', '@nestjs/core', '@types/node', 'ejs']
 const compilerOptions = { module: 'nodenext', target: 'es2023', types: ['node'], strict: true, skipLibCheck: true }
 const decorators = { experimentalDecorators: true, emitDecoratorMetadata: true, rootDir: 'src', outDir: 'dist' }
 const tsconfig = JSON.stringify({ compilerOptions: { ...compilerOptions, ...decorators }, include: ['src'] })
-
-async function start(app, mode, entry) {
-  const env = { ...process.env, NODE_ENV: mode, PORT: '0' }
-  const child = spawn(process.execPath, [entry], { cwd: app.root, env })
-  onTestFinished(() => void child.kill('SIGKILL'))
-  let output = ''
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk))
-  await expect.poll(() => output, { timeout: 60_000 }).toMatch(/^http:.*\n/m)
-  return { child, url: /^http:.*/m.exec(output)[0] }
-}
 
 describe.each(['development', 'production'])('in %s', (mode) => {
   test.each([
@@ -48,7 +38,8 @@ describe.each(['development', 'production'])('in %s', (mode) => {
       expect((await compiling.catch((failure) => failure)).stdout).toBe('')
     }
     if (mode === 'production') await app.write()
-    const { child, url } = await start(app, mode, doc === 'guides/nestjs.md' ? 'dist/main.js' : 'server.mjs')
+    const entry = doc === 'guides/nestjs.md' ? 'dist/main.js' : 'server.mjs'
+    const { url, stop } = await launch(app.root, [process.execPath, entry], { NODE_ENV: mode })
 
     const { page, problems } = await visit(url)
     const shown = () => page.locator('h1').evaluate((h1) => [h1.textContent, getComputedStyle(h1).color])
@@ -59,7 +50,6 @@ describe.each(['development', 'production'])('in %s', (mode) => {
       app.edit({ 'assets/app.scss': 'h1 { color: rgb(1, 2, 3) }' })
       await expect.poll(shown, { timeout: 30_000 }).toContain('rgb(1, 2, 3)')
     }
-    child.kill()
-    await once(child, 'exit')
+    await stop()
   })
 })

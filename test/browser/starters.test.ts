@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { startApp } from '../support/apps.ts'
+import { launch } from '../support/apps.ts'
 import { useBrowser } from '../support/browser.ts'
 import { run } from '../support/packages.ts'
 import { checkout, project } from '../support/project.ts'
@@ -49,7 +49,7 @@ test.each([
   const { dependencies, devDependencies } = JSON.parse(read('package.json'))
   app.install(...Object.keys({ ...dependencies, ...devDependencies }))
 
-  const development = await startApp(app.root, ['npm', 'run', 'dev'])
+  const development = await launch(app.root, ['npm', 'run', 'dev'])
   const page = await expectWorkingPage(development.url, stack)
   const sheet = stack.css === 'tailwind' ? 'assets/app.css' : 'assets/app.scss'
   app.edit({ [sheet]: read(sheet).replace('#2563eb', '#010203') })
@@ -61,7 +61,7 @@ test.each([
   app.edit({ [sheet]: read(sheet).replace('#010203', '#2563eb') })
 
   expect(await app.cli('write')).toMatchObject({ code: 0, stderr: '' })
-  const production = await startApp(app.root, [process.execPath, 'server.mjs', '--production'])
+  const production = await launch(app.root, [process.execPath, 'server.mjs', '--production'])
   const released = await expectWorkingPage(production.url, stack)
   expect(await released.getAttribute('script[src]', 'integrity')).toBe(app.manifest().assets['app.js'].integrity)
   await released.context().close()

@@ -2,7 +2,7 @@
 
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { startApp } from '../support/apps.ts'
+import { launch } from '../support/apps.ts'
 import { project, urlsIn } from '../support/project.ts'
 
 const LISTEN = {
@@ -131,7 +131,7 @@ test.each(Object.entries(APPS))('%s', async (_name, { packages, type, files, ent
   await app.install('fastify-assets', ...packages).write()
 
   for (const NODE_ENV of ['development', 'production']) {
-    const { url } = await startApp(app.root, [process.execPath, entry ?? file], { NODE_ENV })
+    const { url } = await launch(app.root, [process.execPath, entry ?? file], { NODE_ENV })
     const html = await (await fetch(url)).text()
     const bodies = await Promise.all(urlsIn(html).map(async (address) => (await fetch(url + address)).text()))
     expect(bodies, html).toEqual([expect.stringContaining('.sheet'), expect.stringContaining('script')])

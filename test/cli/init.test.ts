@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync, readFileSync } from 'node:fs'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { startApp } from '../support/apps.ts'
+import { launch } from '../support/apps.ts'
 import { command, project, urlsIn } from '../support/project.ts'
 
 const text = (app, name) => readFileSync(app.path(name), 'utf8')
@@ -17,7 +17,7 @@ describe('in an empty folder', () => {
     expect(Object.keys(packageOf(app).dependencies)).toEqual(['@fastify/view', 'eta', 'fastify', 'fastify-assets'])
     await app.install('fastify-assets', 'fastify', '@fastify/view', 'eta').cli('write')
     for (const flags of [[], ['--production']]) {
-      const { url } = await startApp(app.root, [process.execPath, 'server.mjs', ...flags])
+      const { url } = await launch(app.root, [process.execPath, 'server.mjs', ...flags])
       const sheet = urlsIn(await (await fetch(url)).text()).find((address) => address.endsWith('.css'))
       expect(await (await fetch(url + sheet)).text()).toContain('#2563eb')
     }
@@ -48,7 +48,7 @@ describe('in an empty folder', () => {
     const app = project(files)
     expect((await init(app, '--css', 'tailwind')).next).toContain('--css added no file')
     app.install('fastify-assets', 'fastify', '@fastify/view', 'eta')
-    const { url } = await startApp(app.root, [process.execPath, 'server.mjs'])
+    const { url } = await launch(app.root, [process.execPath, 'server.mjs'])
     expect(urlsIn(await (await fetch(url)).text())).toContainEqual(expect.stringMatching(/site.*\.css$/))
   })
 

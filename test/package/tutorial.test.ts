@@ -5,7 +5,7 @@ import { basename, delimiter, dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import fastGlob from 'fast-glob'
 import { afterAll, expect, test } from 'vitest'
-import { startApp } from '../support/apps.ts'
+import { launch } from '../support/apps.ts'
 import { useBrowser } from '../support/browser.ts'
 import { blocksOf, filesOf } from '../support/guides.ts'
 import { run, usePackages, writeFiles } from '../support/packages.ts'
@@ -34,7 +34,7 @@ function terminal(cwd, script) {
     'npm_config_yes=true',
   ]
   const command = ['env', ...settings, 'bash', '-ec', script]
-  return { run: () => run(cwd, ...command), start: (env?) => startApp(cwd, command, env) }
+  return { run: () => run(cwd, ...command), start: (env?) => launch(cwd, command, env) }
 }
 
 test('the README starts as the tutorial does', () => {

@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { expect, onTestFinished } from 'vitest'
 
 /** Runs a command that starts an app on a free port, and waits until it prints its address. It ends with the test. */
-export async function startApp(cwd, [command, ...args], env = {}) {
+export async function launch(cwd, [command, ...args], env = {}) {
   // A group of its own, since npm and "node --watch" leave the app to a child.
   const child = spawn(command, args, { cwd, env: { ...process.env, PORT: '0', ...env }, detached: true })
   const closed = once(child, 'close')
@@ -17,7 +17,7 @@ export async function startApp(cwd, [command, ...args], env = {}) {
   }
   onTestFinished(async () => void (await stop('SIGKILL')))
 
-  const address = /(http:\/\/127\.0\.0\.1:\d+)\s/
+  const address = /(http:\/\/(?:127\.0\.0\.1|localhost|\[::1\]):\d+)\s/
   await expect.poll(() => !isRunning || address.test(output), { timeout: 120_000 }).toBe(true)
   if (!isRunning) throw new Error(`The app stopped:\n${output}`)
   return { url: address.exec(output)[1], stop, output: () => output }

@@ -1,8 +1,7 @@
-import { spawn } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Eta } from 'eta'
-import { onTestFinished } from 'vitest'
+import { launch } from './apps.ts'
 import { checkout } from './project.ts'
 
 /** The code blocks from a heading of a page in docs/ to the next heading. Without `heading`, those below the title. */
@@ -24,19 +23,7 @@ export function filesOf(doc, heading?) {
 
 /** Runs a guide's server as its reader would, and returns the URL that it prints. */
 export async function startServer(folder, mode, entry = 'server.mjs') {
-  const child = spawn(process.execPath, [entry], { cwd: folder, env: { ...process.env, NODE_ENV: mode, PORT: '0' } })
-  onTestFinished(() => void child.kill('SIGKILL'))
-  let output = ''
-  return new Promise<string>((resolve, reject) => {
-    const read = (chunk) => {
-      output += chunk
-      const [, url] = /^(http:.*)\n/m.exec(output) ?? []
-      if (url) resolve(url)
-    }
-    child.stdout.on('data', read)
-    child.stderr.on('data', read)
-    child.on('close', () => reject(new Error(`${entry} has stopped:\n${output}`)))
-  })
+  return (await launch(folder, [process.execPath, entry], { NODE_ENV: mode })).url
 }
 
 /** Serves a project whose page is its `views/home.eta`. */
