@@ -234,6 +234,37 @@ test.each([true, 'morph'])("Turbo's history brings no old stylesheet back (%s)",
   await poll(page, `[${heading}, ${margin}, ${links}]`).toEqual(['GET one', '3px', 1])
 })
 
+async function startTrackedTurbo(headers) {
+  const app = project({ 'assets/app.js': 'import "@hotwired/turbo"', ...sheet(1) }).install('@hotwired/turbo')
+  const tracked = { data: { turboTrack: 'reload' } }
+  const before = (server) =>
+    void server.get('/page/:number', ({ id, params: { number } }, reply) => {
+      const { assets } = reply.type('text/html').headers(headers(id)).locals
+      const head = assets.stylesheetTag('app', tracked) + assets.scriptTag('app', tracked)
+      return `<!doctype html><head>${head}</head><body><h1>${number}</h1><a href="${Number(number) + 1}">Next</a></body>`
+    })
+  const { url } = await app.serve('development', { before, liveReload: true })
+  const opened = await visit(`${url}/page/1`)
+  await opened.page.evaluate('window.stayed = true')
+  return { app, ...opened }
+}
+
+test('the client runs in each body that Turbo swaps in, under a CSP of nonces alone', async () => {
+  const { page, problems } = await startTrackedTurbo((id) => ({
+    'content-security-policy': `script-src 'nonce-${id}'`,
+  }))
+  await page.evaluate(() => {
+    window.outcomes = []
+    for (const type of ['load', 'error'])
+      document.addEventListener(type, ({ target }) => target.src?.endsWith('client.js') && outcomes.push(type), true)
+  })
+  await page.click('a')
+  await poll(page, 'outcomes').toEqual(['load'])
+  await page.goBack()
+  await poll(page, 'outcomes').toEqual(['load', 'load'])
+  expect(problems).toEqual([])
+})
+
 test('the answer to a form that Turbo sent is not replaced', async () => {
   const { app, page } = await startTurbo('morph')
   const rerun = page.waitForEvent('response', (response) => response.url().endsWith('client.js'))

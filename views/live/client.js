@@ -13,4 +13,14 @@ else {
   const page = new LivePage(base, tag)
   window[key] = page
   if (!tag.state || tag.listens) listen(base, (state) => page.update(state))
+  if (script.nonce) lendNonceToLaterTags(script)
+}
+
+/** The open page's CSP still applies to a body that Turbo swaps in, and does not know the nonce of that body's tag. */
+function lendNonceToLaterTags({ nonce, src }) {
+  document.addEventListener('turbo:before-render', ({ detail }) => {
+    for (const later of detail.newBody.querySelectorAll('script[data-state]')) {
+      if (new URL(later.getAttribute('src'), location.href).href === src) later.setAttribute('nonce', nonce)
+    }
+  })
 }
