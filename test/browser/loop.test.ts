@@ -265,6 +265,20 @@ test('the client runs in each body that Turbo swaps in, under a CSP of nonces al
   expect(problems).toEqual([])
 })
 
+test('swapping a stylesheet that Turbo tracks does not turn the next visit into a full load', async () => {
+  const { app, page } = await startTrackedTurbo(() => ({}))
+  const state = `[${heading}, ${margin}, window.stayed]`
+  app.edit(sheet(2))
+  await poll(page, state).toEqual(['1', '2px', true])
+  await page.click('a')
+  await poll(page, state).toEqual(['2', '2px', true])
+  // The browser's default shows only if both earlier sheets have stopped applying.
+  app.edit({ [Object.keys(sheet(1))[0]]: 'p { top: 0 }' })
+  await poll(page, state).toEqual(['2', '8px', true])
+  await page.goBack()
+  await poll(page, state).toEqual(['1', '8px', true])
+})
+
 test('the answer to a form that Turbo sent is not replaced', async () => {
   const { app, page } = await startTurbo('morph')
   const rerun = page.waitForEvent('response', (response) => response.url().endsWith('client.js'))

@@ -146,10 +146,20 @@ function currentUrl() {
 function swapStylesheet(url, version) {
   const links = [...document.querySelectorAll('link[rel~=stylesheet]')].filter(({ href }) => href.split('?')[0] === url)
   const last = links.at(-1)
-  if (!last || (links.length === 1 && last.href === `${url}?v=${version}`)) return
+  const applied = links.filter((link) => !link.sheet?.disabled)
+  if (!last || (applied.length === 1 && applied[0].href === `${url}?v=${version}`)) return
   const fresh = Object.assign(last.cloneNode(), { href: `${url}?v=${version}`, nonce: last.nonce })
+  if (isTracked(fresh)) delete fresh.dataset.turboTrack
   fresh.onload = () => {
-    for (const link of links) link.remove()
+    for (const link of links) {
+      if (!isTracked(link)) link.remove()
+      else if (link.sheet) link.sheet.disabled = true
+    }
   }
   last.after(fresh)
+}
+
+/** Turbo loads the next page in full unless it has the same tracked tags, so these must stay as the server wrote them. */
+function isTracked(link) {
+  return link.dataset.turboTrack === 'reload'
 }
