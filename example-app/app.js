@@ -14,15 +14,18 @@ export async function buildApp({ logger = false, mode = 'development', ...assetO
 
   await app.register(helmet, securityOptions(assetOptions.host))
   await app.register(view, { engine: { eta }, root: views, production: mode === 'production' })
-  await app.register(assets, { root: import.meta.dirname, eta, mode, ...assetOptions })
+  await app.register(assets, { root: import.meta.dirname, eta, mode, public: 'public', ...assetOptions })
 
-  app.addHook('preHandler', async (request, reply) => {
+  app.addHook('onRequest', async (request, reply) => {
     reply.locals.url = request.url
+    reply.locals.styleNonce = reply.cspNonce.style
   })
   app.setNotFoundHandler((_request, reply) => showError(reply, 404))
   app.setErrorHandler((error, request, reply) => {
+    const status = error.statusCode >= 400 ? error.statusCode : 500
+    if (status >= 500 && mode === 'development') throw error // fastify-assets shows it, with the line at fault.
     request.log.error(error)
-    return showError(reply, error.statusCode >= 400 ? error.statusCode : 500)
+    return showError(reply, status)
   })
   await app.register(routes)
   return app
@@ -41,6 +44,7 @@ function securityOptions(host) {
       directives: {
         fontSrc: origins,
         imgSrc: [...origins, 'data:'], // Bootstrap draws its controls with data URIs.
+        manifestSrc: origins,
         upgradeInsecureRequests: null, // It would break the site over plain HTTP.
       },
     },

@@ -5,12 +5,17 @@ import { images, rtl } from 'fastify-assets/plugins'
 export default defineConfig({
   bundles: {
     'app.js': 'app.js',
-    'darkness.js': 'darkness.ts',
+    'main.js': 'main.ts',
     'app.css': 'app.scss',
   },
   sourceMaps: true,
   plugins: [
     rtl({ bundles: 'app.css' }),
-    images({ versions: { 'images/dunes.jpg': { widths: [480, 800, 1200], formats: ['avif', 'webp'] } } }),
+    images({
+      versions: {
+        'images/dunes.jpg': { widths: [480, 800, 1200], formats: ['avif', 'webp'] },
+        'images/icon.png': { widths: [192] },
+      },
+    }),
   ],
 })

@@ -25,6 +25,6 @@ export async function routes(app) {
 
   app.get('/darkness', (request, reply) => {
     const place = places.find(({ slug }) => slug === request.query.place) ?? places[2]
-    return reply.viewAsync('pages/darkness', { places, place, nights: darkHours(place), nonce: reply.cspNonce.style })
+    return reply.viewAsync('pages/darkness', { places, place, nights: darkHours(place) })
   })
 }

@@ -12,6 +12,7 @@ import { buildApp } from '../../example-app/app.js'
 import exampleConfig from '../../example-app/assets.config.mjs'
 import { constellations } from '../../example-app/constellations.js'
 import { useBrowser } from '../support/browser.ts'
+import { project } from '../support/project.ts'
 
 const root = join(import.meta.dirname, '../../example-app')
 const pages = [
@@ -49,6 +50,82 @@ const styleOf = (page, selector, property) =>
     .first()
     .evaluate((element, name) => getComputedStyle(element).getPropertyValue(name), property)
 
+const poll = (page, expression) =>
+  expect.poll(() => page.evaluate(expression).catch(() => 'navigating'), { timeout: 30_000 })
+
+/** Opens a page, and marks its window, so that `stayed` can tell Turbo's visits from full loads. */
+async function open(url, options?) {
+  const opened = await visit(url, options)
+  await opened.page.evaluate('window.marked = true')
+  return opened
+}
+
+const stayed = (page) => page.evaluate('window.marked === true')
+
+/** Runs `action`, and waits until Turbo has shown the next page. */
+async function withTurbo(page, action) {
+  await page.evaluate(() => {
+    window.arrived = false
+    const arrive = () => (window.arrived = true)
+    document.addEventListener('turbo:load', arrive, { once: true })
+  })
+  await action()
+  await poll(page, 'window.arrived !== false').toBe(true)
+  expect(await stayed(page), `${page.url()} came without a full load`).toBe(true)
+}
+
+/** Leaves out the requests that a full load cuts off, such as live reload's connection. */
+const unaborted = (problems) => problems.filter((text) => !text.endsWith('net::ERR_ABORTED'))
+/** Also leaves out an error page's own status. */
+const besides = (status, problems) =>
+  unaborted(problems).filter((text) => !text.match(`^${status}: |status of ${status}`))
+
+const link = (page, name) => page.getByRole('link', { name, exact: true })
+const follow = (page, name) => withTurbo(page, () => link(page, name).click())
+const goBack = (page) => withTurbo(page, () => page.evaluate('history.back()'))
+
+/** Adds a link to the page, since the site has none to its error pages, and clicks it. */
+async function clickLinkTo(page, href, parent = 'main') {
+  await page.locator(parent).evaluate((element, href) => {
+    element.append(Object.assign(document.createElement('a'), { href, textContent: 'Added link' }))
+  }, href)
+  await link(page, 'Added link').click()
+}
+
+// A canvas from Turbo's cache has its size, but no pixels.
+const chartIsDrawn = `(() => {
+  const canvas = document.querySelector('canvas[height="352"]')
+  return Boolean(canvas?.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean))
+})()`
+
+/** A copy of the example that a test may edit. */
+async function copyOfExample() {
+  const copy = project({ 'package.json': '{ "type": "module" }' })
+  await cp(root, copy.root, {
+    recursive: true,
+    filter: (path) => !/example-app.(node_modules|public.assets)$/.test(path),
+  })
+  copy.install('fastify-assets', 'fastify', '@fastify/view', '@fastify/helmet', 'eta', 'rtlcss', 'sharp', 'svgo')
+  copy.install('bootstrap', 'bootstrap-icons', 'jquery', '@hotwired/stimulus', '@hotwired/turbo', 'chart.js')
+  const { buildApp: buildCopy } = await import(copy.path('app.js'))
+  return {
+    write: copy.write,
+    async replace(name, before, after) {
+      copy.edit({ [name]: (await readFile(copy.path(name), 'utf8')).replace(before, after) })
+    },
+    async serve(mode, port = 0) {
+      const app = await buildCopy({ mode })
+      const stop = () => {
+        const closing = app.close()
+        app.server.closeAllConnections()
+        return closing
+      }
+      onTestFinished(stop)
+      return { stop, origin: await app.listen({ port, host: '127.0.0.1' }) }
+    },
+  }
+}
+
 async function expectCharts(origin) {
   const { page, problems } = await visit(`${origin}/darkness`)
   const drawn = (place) => page.waitForSelector(`.card:has-text("${place}") canvas[height="352"]`)
@@ -83,7 +160,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     const { page, response } = await visit(origin)
     expect(response.headers()['content-security-policy']).toMatch(/script-src 'nonce-\w+'(;|$)/)
     const sources = await page.locator('script[defer]').evaluateAll((tags) => tags.map((tag) => tag.src))
-    const parts = ['jquery', 'bootstrap.bundle', 'jquery.filter-list', 'moon', 'red-light', 'app']
+    const parts = ['jquery', 'bootstrap.bundle', 'jquery.filter-list', 'app']
     const expected = mode === 'production' ? [/\/assets\/app-[0-9a-f]{16}\.js$/] : parts
     expect(sources).toEqual(expected.map((name) => expect.stringMatching(name)))
   })
@@ -152,7 +229,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
 
   test('the TypeScript finds a new moon on the day of a solar eclipse, and a full one on a lunar', async () => {
     const { page, problems } = await visit(`${origin}/moon`)
-    await page.locator('#moon-shadow[d]').waitFor({ state: 'attached' })
+    await page.locator('.moon path[d]').waitFor({ state: 'attached' })
     await page.getByLabel('Date').fill('2024-04-08')
     expect(await page.locator('h1').innerText()).toBe('New moon')
     await page.getByLabel('Date').fill('2025-03-14')
@@ -172,11 +249,171 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375)
   })
 
-  test.each([
+  test('Turbo visits every English page and comes back, with no full load and no tag twice', async () => {
+    const { page, problems } = await open(origin)
+    const tags = () => page.locator('head script, link[rel=stylesheet][data-turbo-track]').count()
+    const before = await tags()
+    for (const name of ['Constellations', 'Orion', 'Moon', 'Darkness', 'Overhead']) await follow(page, name)
+    for (const title of ['Darkness', 'Moon', 'Orion', 'Constellations']) {
+      await goBack(page)
+      expect(await page.title()).toBe(`${title} · Overhead`)
+    }
+    expect(await tags()).toBe(before)
+    expect(problems).toEqual([])
+  })
+
+  test('each language has its own direction and stylesheet, after links, Back and Forward', async () => {
+    const state = `[
+      location.pathname,
+      document.documentElement.lang,
+      document.dir,
+      getComputedStyle(document.querySelector('.bi-eye')).marginRight,
+      document.querySelectorAll('link[rel=stylesheet]').length,
+      document.readyState,
+    ]`
+    const english = (path) => [path, 'en', 'ltr', '4px', 1, 'complete']
+    const arabic = ['/ar', 'ar', 'rtl', '0px', 1, 'complete']
+    const { page, problems } = await open(origin)
+    await follow(page, 'Moon')
+    await link(page, 'العربية').click()
+    await poll(page, state).toEqual(arabic)
+    await link(page, 'الكوكبات').click()
+    await poll(page, state).toEqual(english('/constellations'))
+    for (const [step, expected] of [
+      [-1, arabic],
+      [-1, english('/moon')],
+      [-1, english('/')],
+      [2, arabic],
+    ]) {
+      await page.evaluate(`history.go(${step})`)
+      await poll(page, state).toEqual(expected)
+    }
+    expect(unaborted(problems)).toEqual([])
+  })
+
+  test('the moon steps by one day after a visit, and from the same date after Back', async () => {
+    const { page, problems } = await open(origin)
+    await follow(page, 'Moon')
+    await page.getByLabel('Date').fill('2024-04-07')
+    await page.getByLabel('Next day').click()
+    expect(await page.locator('h1').innerText()).toBe('New moon')
+    await follow(page, 'Overhead')
+    await goBack(page)
+    await page.getByLabel('Next day').click()
+    expect(await page.getByLabel('Date').inputValue()).toBe('2024-04-09')
+    expect(problems).toEqual([])
+  })
+
+  test('the filter has one handler after a visit, and keeps its season after Back', async () => {
+    const { page, problems } = await open(origin)
+    const shown = () => page.locator('#charts h3:visible').allInnerTexts()
+    await follow(page, 'Constellations')
+    await page.getByRole('button', { name: 'summer' }).click()
+    await follow(page, 'Cygnus')
+    await goBack(page)
+    expect(await shown()).toEqual(['Cygnus', 'Scorpius'])
+    await page.getByRole('button', { name: 'All year' }).click()
+    expect(await shown()).toHaveLength(constellations.length)
+    expect(await page.evaluate('jQuery._data($("[data-controller=filter]")[0], "events").click.length')).toBe(1)
+    expect(problems).toEqual([])
+  })
+
+  test('red light and its button agree after visits and Back, and each click switches it once', async () => {
+    const { page, problems } = await open(origin)
+    const state = `[document.documentElement.matches('.red-light'), document.querySelector('#red-light').ariaPressed]`
+    await follow(page, 'Moon')
+    await page.click('#red-light')
+    await follow(page, 'Constellations')
+    expect(await page.evaluate(state)).toEqual([true, 'true'])
+    await page.click('#red-light')
+    await goBack(page)
+    expect(await page.evaluate(state)).toEqual([false, 'false'])
+    await page.click('#red-light')
+    expect(await page.evaluate(state)).toEqual([true, 'true'])
+    expect(problems).toEqual([])
+  })
+
+  test('on a phone, the menu opens after a visit, and is closed after Back', async () => {
+    const { page, problems } = await open(origin, { viewport: { width: 375, height: 700 } })
+    const menu = page.getByRole('button', { name: 'Menu' })
+    const openMenu = () => menu.click().then(() => page.waitForSelector('.collapse.show'))
+    for (const name of ['Moon', 'Constellations']) {
+      await openMenu()
+      await follow(page, name)
+    }
+    await goBack(page)
+    expect(await page.isVisible('#menu')).toBe(false)
+    expect(await menu.getAttribute('aria-expanded')).toBe('false')
+    await openMenu()
+    expect(problems).toEqual([])
+  })
+
+  test('the chart is fetched only on the visit to its page, and is drawn again after Back', async () => {
+    const { page, problems } = await open(origin)
+    const fetched = 'performance.getEntriesByType("resource").some(({ name }) => name.includes("night-chart"))'
+    expect(await page.evaluate(fetched)).toBe(false)
+    await follow(page, 'Darkness')
+    await poll(page, chartIsDrawn).toBe(true)
+    await follow(page, 'Moon')
+    await goBack(page)
+    await poll(page, chartIsDrawn).toBe(true)
+    expect(problems).toEqual([])
+  })
+
+  test('the web manifest names icons of the sizes that it states', async () => {
+    const { page, problems } = await visit(`${origin}/constellations/orion`)
+    const { url, errors, data } = await (await page.context().newCDPSession(page)).send('Page.getAppManifest')
+    expect(errors).toEqual([])
+    const { icons } = JSON.parse(data)
+    expect(icons).toHaveLength(3)
+    for (const { src, sizes } of icons) {
+      expect(/-[0-9a-f]{16}\./.test(src)).toBe(mode === 'production')
+      const { format, width, height } = await sharp(await (await fetch(new URL(src, url))).arrayBuffer()).metadata()
+      expect(format === 'svg' ? 'any' : `${width}x${height}`).toBe(sizes)
+    }
+    expect(problems).toEqual([])
+  })
+
+  test('robots.txt comes from the public folder', async () => {
+    const { response } = await visit(`${origin}/robots.txt`)
+    expect(await response.text()).toBe(await readFile(join(root, 'public/robots.txt'), 'utf8'))
+  })
+
+  const errorPages = [
     ['/nowhere', 404],
     ['/constellations/nowhere', 404],
-    ['/broken', 500],
-  ])('%s gets the styled %i page', async (path, status) => {
+    ...(mode === 'production' ? [['/broken', 500]] : []),
+  ]
+
+  describe.each(['main', 'turbo-frame'])('from a link in <%s>', (parent) => {
+    test.each(errorPages)('%s gets a %i page that has its styles and scripts', async (path, status) => {
+      const { page, problems } = await open(`${origin}/darkness`)
+      await poll(page, chartIsDrawn).toBe(true)
+      await clickLinkTo(page, path, parent)
+      await poll(page, '[document.querySelector(".eyebrow").textContent, document.readyState]').toEqual([
+        `Error ${status}`,
+        'complete',
+      ])
+      expect(page.url()).toBe(origin + path)
+      expect(await styleOf(page, '.btn-primary', 'background-color')).toBe(gold)
+      await page.click('#red-light')
+      await page.waitForSelector('html.red-light')
+      await page.evaluate('history.back()')
+      await poll(page, chartIsDrawn).toBe(true)
+      expect(besides(status, problems)).toEqual([])
+    })
+  })
+
+  if (mode === 'development') {
+    test("a link to a route that throws shows the overlay in place of the site's error page", async () => {
+      const { page, problems } = await open(origin)
+      await clickLinkTo(page, '/broken')
+      expect(await page.innerText('assets-error h2')).toContain('a detail for the log only')
+      expect(besides(500, problems)).toEqual([])
+    })
+  }
+
+  test.each(errorPages)('%s gets the styled %i page', async (path, status) => {
     const { page, problems } = await visit(origin + path)
     expect(await page.locator('.eyebrow').textContent()).toBe(`Error ${status}`)
     expect(await page.content()).not.toContain('for the log only')
@@ -184,6 +421,42 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     expect(await page.evaluate(() => typeof jQuery)).toBe('function')
     expect(problems).toEqual([`${status}: ${origin}${path}`, expect.stringContaining(`status of ${status}`)])
   })
+})
+
+test('after a deploy, the next visit loads the new release in full', async () => {
+  const copy = await copyOfExample()
+  await copy.write()
+  const { origin, stop } = await copy.serve('production')
+  const { page, problems } = await open(origin)
+  await follow(page, 'Moon')
+
+  await copy.replace('assets/modules/moon.ts', 'Full moon', 'Whole moon')
+  await copy.write()
+  await stop()
+  await copy.serve('production', Number(new URL(origin).port))
+  await Promise.all([page.waitForEvent('load'), link(page, 'Constellations').click()])
+  expect(await stayed(page)).toBe(false)
+  await link(page, 'Moon').click()
+  await page.getByLabel('Date').fill('2025-03-14')
+  expect(await page.locator('h1').innerText()).toBe('Whole moon')
+  expect(problems).toEqual([])
+})
+
+test('after a Turbo visit, a stylesheet is swapped, visits go on, and an edited view shows', async () => {
+  const copy = await copyOfExample()
+  const { page, problems } = await open((await copy.serve('development')).origin)
+  const casing = 'getComputedStyle(document.querySelector(".eyebrow")).textTransform'
+  await follow(page, 'Moon')
+  await copy.replace('assets/styles/_page.scss', 'text-transform: uppercase;', '')
+  await poll(page, casing).toBe('none')
+  await follow(page, 'Constellations')
+  expect(await page.evaluate(casing)).toBe('none')
+  await goBack(page)
+  expect(await page.evaluate(casing)).toBe('none')
+
+  await copy.replace('views/pages/moon.eta', 'Plan a dark night', 'Edited')
+  await poll(page, 'document.querySelector(".eyebrow").textContent').toBe('Edited')
+  expect(unaborted(problems)).toEqual([])
 })
 
 test('the site and its lazy chart work with a second origin as CDN', async () => {
@@ -196,6 +469,8 @@ test('the site and its lazy chart work with a second origin as CDN', async () =>
   await page.evaluate(() => document.fonts.ready)
   expect(await page.locator('script[defer]').getAttribute('src')).toContain(`${cdn.origin}/assets/`)
   expect(await page.evaluate(() => typeof jQuery)).toBe('function')
+  const manifest = await (await page.context().newCDPSession(page)).send('Page.getAppManifest')
+  expect(manifest.data).toContain('Overhead')
   expect(problems).toEqual([])
   await expectCharts(site.origin)
 })

@@ -62,6 +62,17 @@ describe.each(['Firefox', 'WebKit'])('%s', (name) => {
       },
     )
 
+    test('Turbo visits a page whose lazy chunk has a stylesheet, and comes back', async () => {
+      const click = (href) => tab.evaluate(`document.querySelector('.nav-link[href="${href}"]').click()`)
+      await tab.goto(`${site.origin}/moon`)
+      await tab.evaluate('window.stayed = true')
+      await click('/darkness')
+      await poll('[document.querySelector("canvas")?.style.height, problems]').toEqual(['352px', []])
+      await tab.evaluate('history.back()')
+      await poll('document.title').toBe('Moon · Overhead')
+      expect(await tab.evaluate('[stayed, problems]')).toEqual([true, []])
+    })
+
     test('a lazy chunk draws the chart, and again once Turbo has swapped the frame', async () => {
       const drawn = (place) =>
         poll(

@@ -1,5 +1,5 @@
 import { Controller } from '@hotwired/stimulus'
-import type { Night } from './night-chart'
+import type { Night } from '../modules/night-chart'
 
 export default class extends Controller {
   static targets = ['canvas']
@@ -10,7 +10,7 @@ export default class extends Controller {
 
   async connect(): Promise<void> {
     // The charting library and its stylesheet are fetched here, and not with the page.
-    const { drawNights } = await import('./night-chart')
+    const { drawNights } = await import('../modules/night-chart')
     if (this.element.isConnected) this.#chart = drawNights(this.canvasTarget, this.listValue)
   }
 

@@ -1,0 +1,2 @@
+// The types of import.meta.glob, and of imports such as a stylesheet's.
+import 'fastify-assets/client'
