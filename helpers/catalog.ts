@@ -164,6 +164,15 @@ export class Catalog {
     // `scriptTag('app.ts')` asks for `app.ts.js`, so suggest the name without the source's extension.
     const plain = key.replace(/\.[^./]+(\.[^./]+)$/, '$1')
     const fix = this.#entry(plain) ? `Did you mean "${plain}"?` : didYouMean(key, Object.keys(this.manifest.assets))
-    return new Error(`Unknown asset "${key}". ${fix || 'Add it to "bundles" or "static"; "assets list" shows all.'}`)
+    return new Error(`Unknown asset "${key}". ${fix || howToPublish(key)}`)
   }
+}
+
+/** Without "...", the key would replace the assets that there are by default. */
+function howToPublish(name: string): string {
+  const quoted = JSON.stringify(name)
+  const setting = /\.(js|css)$/.test(name)
+    ? `bundles: { "...": true, ${quoted}: ${quoted} }`
+    : `static: ["...", ${quoted}]`
+  return `"npx assets list" shows all. If the file exists, add it in the config: ${setting}`
 }

@@ -17,7 +17,13 @@ import {
 type WriteFlags = CommonFlags & Omit<WriteOptions, 'config'> & { watch?: boolean; ifMissing?: boolean }
 
 export async function run(flags: WriteFlags): Promise<void> {
-  if (flags.ifMissing && (await (await import('../commands/verify.ts')).hasManifest(flags))) return
+  if (flags.ifMissing && (await (await import('../commands/verify.ts')).hasManifest(flags))) {
+    return printResult(
+      flags,
+      { changed: false },
+      () => 'A release exists, so nothing was built. After an edit, build again.',
+    )
+  }
   const show = (result: WriteResult, rows = result.assets): void => {
     printWarnings(flags, result.warnings)
     printResult(flags, result, () =>

@@ -67,7 +67,9 @@ test.each([
   await released.context().close()
   expect(await production.stop()).toBe(0)
 
-  expect(await run(app.root, 'npm', 'test')).toContain('pass 1')
+  const report = await run(app.root, 'npm', 'test')
+  expect(report).toContain('pass 1')
+  expect(report).not.toContain('development mode')
   app.edit({ 'assets/lib/typed.ts': "import icon from '../images/favicon.svg'\nexport const url: string = icon" })
   expect(await run(app.root, process.execPath, join(checkout, 'node_modules/typescript/bin/tsc'))).toBe('')
 })

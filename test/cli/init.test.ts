@@ -21,7 +21,21 @@ describe('in an empty folder', () => {
       const sheet = urlsIn(await (await fetch(url)).text()).find((address) => address.endsWith('.css'))
       expect(await (await fetch(url + sheet)).text()).toContain('#2563eb')
     }
-    expect(await init(app)).toMatchObject({ created: [], updated: [] })
+    const again = await init(app)
+    expect(again).toMatchObject({ created: [], updated: [] })
+    expect(again.next).not.toContain('add:')
+  })
+
+  test('the app says in a line why it cannot start', async () => {
+    const app = project({})
+    await init(app)
+    app.install('fastify-assets', 'fastify', '@fastify/view', 'eta')
+    const start = (env) => launch(app.root, [process.execPath, 'server.mjs'], env)
+    await expect(start({ NODE_ENV: 'production' })).rejects.toThrow(
+      /:\nthere is no manifest.*\s+Run "npx assets write" first.\n$/,
+    )
+    const { port } = new URL((await start({})).url)
+    await expect(start({ PORT: port })).rejects.toThrow(`Port ${port} is in use`)
   })
 
   test('a package.json and its packages count as nothing, and give the defaults', async () => {
@@ -197,7 +211,12 @@ describe('in an existing app', () => {
       'views/footer.ejs': '<script src="/js/a.js?v=2"></script>',
       ...Object.fromEntries(['a', 'b', 'unused'].map((name) => [`public/js/${name}.js`, ''])),
     })
-    expect((await init(app)).next.match(/scriptTag\(.*\)/g)).toEqual(["scriptTag('js/b')", "scriptTag('js/a')"])
+    app.edit({ 'public/a/upload.png': '', 'public/images/logo.png': '' })
+    expect((await init(app)).next.match(/\w+Tag\(.*\)/g)).toEqual([
+      "scriptTag('js/b')",
+      "scriptTag('js/a')",
+      "imageTag('images/logo.png')",
+    ])
   })
 
   test('the flags choose the starter assets, and bring their packages', async () => {
@@ -225,6 +244,9 @@ test('write --if-missing writes only the first time', async () => {
   const app = project({ 'assets/app.js': 'log(1)' })
   await app.cli('write', '--if-missing')
   app.edit({ 'assets/app.js': 'log(2)' })
-  expect(await app.cli('write', '--if-missing')).toEqual({ code: 0, stdout: '', stderr: '' })
+  expect(await app.cli('write', '--if-missing')).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('nothing was built'),
+  })
   expect(app.read('app.js')).toBe('log(1);')
 })

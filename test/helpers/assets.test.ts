@@ -99,6 +99,8 @@ test.each([
   [() => assets.scriptTag('ap'), 'Unknown asset "ap.js". Did you mean "app.js"?'],
   [() => assets.scriptTag('app.ts'), 'Did you mean "app.js"?'],
   [() => assets.path('images/icon.svg'), 'Did you mean "icon.svg"?'],
+  [() => assets.scriptTag('pages/about'), 'bundles: { "...": true, "pages/about.js": "pages/about.js" }'],
+  [() => assets.path('data/towns.csv'), 'static: ["...", "data/towns.csv"]'],
   [() => assets.path('constructor'), 'Unknown asset "constructor"'],
   [() => assets.path(undefined), 'must be a string'],
   [() => createAssets({ ...manifest, version: 2 }), 'Upgrade fastify-assets'],

@@ -31,7 +31,6 @@ function terminal(cwd, script) {
     `npm_config_store_dir=${join(packages.scratch, 'store')}`,
     'npm_config_prefer_offline=true',
     'npm_config_audit=false',
-    'npm_config_yes=true',
   ]
   const command = ['env', ...settings, 'bash', '-ec', script]
   return { run: () => run(cwd, ...command), start: (env?) => launch(cwd, command, env) }
@@ -61,7 +60,9 @@ test.each([
   const packed = basename(packages.packed[0])
   copyFileSync(packages.packed[0], join(downloads, packed))
 
-  const development = await terminal(downloads, blocks(section)[0].replace(' init', ` init ${flags}`)).start()
+  // --yes is the reader's answer when npx asks to install the packed file.
+  const setUp = blocks(section)[0].replace(' init', ` init ${flags}`).replace('npx --package', 'npx --yes --package')
+  const development = await terminal(downloads, setUp).start()
   expect(JSON.parse(readFileSync(join(site, 'package.json'), 'utf8')).dependencies['fastify-assets']).toBe(
     `file:vendor/${packed}`,
   )
@@ -127,4 +128,5 @@ test.each([
     specifier(),
   )
   expect(readFileSync(join(folder, 'Dockerfile'), 'utf8')).toContain(inDockerfile)
+  expect(readFileSync(join(folder, 'pnpm-workspace.yaml'), 'utf8')).toContain('esbuild: false')
 })

@@ -23,6 +23,11 @@ async function listen(handler) {
   return (path, init?) => fetch(`http://127.0.0.1:${server.address().port}${path}`, init)
 }
 
+const wrapped = (middleware) =>
+  function fastifyAssets(request, response, next) {
+    middleware(request, response, next)
+  }
+
 describe.each([
   ['Express 5', express],
   ['Express 4', express4],
@@ -37,6 +42,8 @@ describe.each([
     ['under a path', true, (app, ours, root) => app.use(ours).use('/static', create.static(`${root}/public`))],
     ['over the project', true, (app, ours, root) => app.use(ours, create.static(root))],
     ['after ours', false, (app, ours, root) => app.use(ours, create.static(`${root}/public`))],
+    ['after our named wrapper', false, (app, ours, root) => app.use(wrapped(ours), create.static(`${root}/public`))],
+    ['before our named wrapper', true, (app, ours, root) => app.use(create.static(`${root}/public`), wrapped(ours))],
     ['over another folder', false, (app, ours, root) => app.use(create.static(`${root}/assets`), ours)],
   ])('with express.static %s, a warning: %s', async (_place, isExposed, arrange) => {
     const site = deployed()

@@ -21,6 +21,8 @@ export interface AssetSetup {
   scripts: string[]
   /** The load path, if init has worked it out from the project's folders. */
   foundPaths?: string[]
+  /** The logical name of one of the images there, as an example. */
+  image?: string
   /** The flags that had no effect, because the project has such assets already. */
   unusedFlags: string[]
   /** For the views of a new app. */
@@ -52,7 +54,11 @@ export async function setUpAssets(survey: Survey, request: Request): Promise<Ass
   const custom = request.existing
   const output = freeOutput(survey)
   const setup = custom
-    ? { ...withoutStarter(survey, request, Object.keys(custom.bundles)), foundPaths: custom.paths }
+    ? {
+        ...withoutStarter(survey, request, Object.keys(custom.bundles)),
+        foundPaths: custom.paths,
+        image: anImage(survey, custom),
+      }
     : withStarter(survey, request)
   const config = renderPart('config', { ...custom, output: output === DEFAULT_OUTPUT ? undefined : output })
   return { ...setup, files: { ...config, ...setup.files }, outDir: join(root, output.outDir), prefix: output.prefix }
@@ -95,6 +101,12 @@ function withStarter(survey: Survey, request: Request): Assets {
   }
   if (!isNew) return setup
   return { ...setup, files: { ...setup.files, ...renderPart('favicon', data) }, favicon: 'images/favicon.svg' }
+}
+
+function anImage(survey: Survey, { paths, static: published }: ExistingAssets): string | undefined {
+  const names = paths.flatMap((path) => survey.below(path).map((file) => posix.relative(path, file)))
+  const isPublished = (name: string): boolean => published?.includes(`${name.split('/')[0]}/**`) ?? true
+  return names.find((name) => /\.(png|jpe?g|svg|webp)$/i.test(name) && isPublished(name))
 }
 
 function defaultBundles(folder: string | undefined): string[] {

@@ -12,7 +12,8 @@ export interface ExistingApp {
   framework: Stack['server']
   /** Neither the code nor package.json names a framework that has an adapter. */
   isGuess: boolean
-  isNest: boolean
+  /** The server's code imports fastify-assets already. */
+  isRegistered: boolean
   /** The file that creates the app, the line where it does, and the variable that holds it. */
   file: string | undefined
   line: number | undefined
@@ -53,6 +54,7 @@ const ENGINES = {
   jsx: { packages: [], extensions: ['.jsx', '.tsx'] },
 }
 
+const OUR_IMPORT = /(from|require\()\s*['"]fastify-assets(-runtime)?(\/express|\/hono)?['"]/
 const LIQUID = /(\w+) *= *new Liquid\b/
 const HANDLEBARS = /(\w+) *(?:from|= *require\() *['"](?:handlebars|hbs|express-hbs)['"]/
 
@@ -74,7 +76,7 @@ export function findApp(survey: Survey, packageJson: PackageJson, asked: Stack['
   return {
     framework: framework ?? 'fastify',
     isGuess: framework === undefined,
-    isNest,
+    isRegistered: survey.serverScripts().some((script) => OUR_IMPORT.test(survey.read(script))),
     file,
     line: created && before.split('\n').length,
     variable,

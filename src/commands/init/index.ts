@@ -52,7 +52,8 @@ export async function init(options: InitOptions): Promise<InitResult> {
   const manager = detectManager(root, packageJson)
   const assets = await setUpAssets(survey, { stack, isNew, existing, asked: options })
   const outDir = isInside(assets.outDir, root) ? withForwardSlashes(relative(root, assets.outDir)) : undefined
-  const pnpm = manager === 'pnpm' ? pnpmSettings(root, origin) : undefined
+  // Whoever starts a new app through npx may still install it with pnpm.
+  const pnpm = isNew || manager === 'pnpm' ? pnpmSettings(root, origin) : undefined
   const { files, entries } = isNew ? newApp(stack, assets, origin) : besideApp(assets, origin)
   if (isNew) Object.assign(files, dockerFiles({ origin, manager, outDir }))
 

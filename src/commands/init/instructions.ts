@@ -16,8 +16,9 @@ export interface Situation {
 }
 
 type Paragraph = string | false | undefined
-type Helper = 'stylesheetTag' | 'scriptTag'
+type Helper = keyof typeof LIQUID_TAGS
 
+const LIQUID_TAGS = { stylesheetTag: 'css', scriptTag: 'js', imageTag: 'img' }
 const RESPONSE_HELPERS = { fastify: 'reply.locals.assets', express: 'res.locals.assets', hono: 'c.var.assets' }
 
 /** `folder` is the app's, relative to the working directory. */
@@ -34,35 +35,49 @@ export function forNewApp(situation: Situation, folder: string): string {
 
 export function forExistingApp(situation: Situation, app: ExistingApp): string {
   const { manager, needsInstall, assets } = situation
-  const isTemplate = app.engine !== undefined && app.engine !== 'jsx'
-  const line = app.line ? `, in line ${app.line}` : ''
-  const layout = app.layout ?? 'your layout'
+  const isSetUp = app.isRegistered && Object.keys(assets.files).length === 0
   return text([
     ...notes(situation),
     needsInstall && `Run "${manager} install".`,
+    ...(app.isRegistered ? ['The server uses fastify-assets already.'] : serverSteps(app)),
+    ...(isSetUp ? [] : viewSteps(app, assets)),
+    'To develop, start the app as usual; the assets need no build step.\n' +
+      `To deploy, run "${manager} run assets:write", then start with NODE_ENV=production.`,
+  ])
+}
+
+function serverSteps(app: ExistingApp): Paragraph[] {
+  const { engine, engineInstance } = app
+  const line = app.line ? `, in line ${app.line}` : ''
+  const adapter = engine === 'handlebars' ? [`addToHandlebars(${engineInstance ?? 'Handlebars'})`] : []
+  return [
     app.isGuess &&
       'No Fastify, Express or Hono app was found, so these lines are for Fastify. --server chooses another.',
     `At the top of ${app.file ?? "the server's file"}, add:`,
     block(imports(app)),
     app.isPlugin ? `Above the first plugin${line}, add:` : `Below the statement that creates the app${line}, add:`,
-    block([
-      ...registration(app),
-      ...(app.engine === 'handlebars' ? [`addToHandlebars(${app.engineInstance ?? 'Handlebars'})`] : []),
-    ]),
-    app.engine === 'liquid' && 'Below the statement that creates the Liquid engine, add:',
-    app.engine === 'liquid' && block([`addToLiquid(${app.engineInstance ?? 'liquid'})`]),
+    block([...registration(app), ...adapter]),
+    engine === 'liquid' && 'Below the statement that creates the Liquid engine, add:',
+    engine === 'liquid' && block([`addToLiquid(${engineInstance ?? 'liquid'})`]),
+  ]
+}
+
+function viewSteps(app: ExistingApp, assets: AssetSetup): Paragraph[] {
+  const layout = app.layout ?? 'your layout'
+  const isTemplate = app.engine !== undefined && app.engine !== 'jsx'
+  const onHono = isTemplate
+    ? 'Pass "assets: c.var.assets" to each template.'
+    : 'Import "raw" from hono/html, and pass "c" to the layout.'
+  return [
     assets.foundPaths ? `In ${layout} and the other views, replace each file's tag:` : `In the head of ${layout}, add:`,
     block([
       ...assets.stylesheets.map((name) => tag(app, 'stylesheetTag', name, false)),
       // A script that takes the place of another must run at the same moment.
       ...assets.scripts.map((name) => tag(app, 'scriptTag', name, !assets.foundPaths)),
     ]),
-    app.framework === 'hono' &&
-      (isTemplate
-        ? 'Pass "assets: c.var.assets" to each template.'
-        : 'Import "raw" from hono/html, and pass "c" to the layout.'),
-    `To deploy, run "${manager} run assets:write", then start with NODE_ENV=production.`,
-  ])
+    assets.image && `For an image with a fingerprint, write ${tag(app, 'imageTag', assets.image, false)}`,
+    app.framework === 'hono' && onHono,
+  ]
 }
 
 function notes({ assets, origin, pnpmLines }: Situation): Paragraph[] {
@@ -96,11 +111,14 @@ function registration({ framework, variable, canAwait, views }: ExistingApp): st
   if (framework === 'fastify')
     return [`${canAwait ? 'await ' : ''}${variable}.register(assets${options && `, ${options}`})`]
   if (canAwait) return [`${variable}.use(await assets(${options}))`]
-  const waiting = {
-    express: '(req, res, next) => assetsReady.then((middleware) => middleware(req, res, next)).catch(next)',
-    hono: 'async (c, next) => (await assetsReady)(c, next)',
-  }
-  return [`const assetsReady = assets(${options})`, `${variable}.use(${waiting[framework]})`]
+  const start = `const assetsReady = assets(${options})`
+  if (framework === 'hono') return [start, `${variable}.use(async (c, next) => (await assetsReady)(c, next))`]
+  return [
+    start,
+    `${variable}.use(function fastifyAssets(req, res, next) {`,
+    '  assetsReady.then((middleware) => middleware(req, res, next)).catch(next)',
+    '})',
+  ]
 }
 
 function tag({ engine, framework }: ExistingApp, helper: Helper, bundle: string, isDeferred: boolean): string {
@@ -114,7 +132,7 @@ function tag({ engine, framework }: ExistingApp, helper: Helper, bundle: string,
     pug: `!= assets.${call}`,
     nunjucks: `{{ assets.${call} | safe }}`,
     handlebars: `{{${helper} ${name}${isDeferred ? ' defer=true' : ''}}}`,
-    liquid: `{% ${helper === 'scriptTag' ? 'js' : 'css'} ${name}${isDeferred ? ', defer: true' : ''} %}`,
+    liquid: `{% ${LIQUID_TAGS[helper]} ${name}${isDeferred ? ', defer: true' : ''} %}`,
     jsx: `{${inCode}}`,
   }[engine]
 }

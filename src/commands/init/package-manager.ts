@@ -8,14 +8,15 @@ import type { Files } from './templates.ts'
 export type Manager = 'npm' | 'pnpm' | 'yarn' | 'bun'
 
 const MARKERS: Record<Manager, string[]> = {
-  pnpm: ['pnpm-lock.yaml', 'pnpm-workspace.yaml'],
+  pnpm: ['pnpm-lock.yaml'],
   npm: ['package-lock.json'],
   yarn: ['yarn.lock'],
   bun: ['bun.lock', 'bun.lockb'],
 }
+const PNPM_ONLY = '# For pnpm 10 and later. With any other package manager, this file can go.'
 const MANAGERS = Object.keys(MARKERS) as Manager[]
 
-/** The project's own choice counts first, then the one that started this command, then a workspace's. */
+/** The project's own choice counts first, then that of a workspace above it, then the one that started this command. */
 export function detectManager(root: string, project: PackageJson): Manager {
   const named = (text: unknown): Manager | undefined => MANAGERS.find((name) => String(text).startsWith(name))
   const usedIn = (folder: string): Manager | undefined =>
@@ -23,7 +24,7 @@ export function detectManager(root: string, project: PackageJson): Manager {
   return (
     named(project.fields.packageManager) ??
     usedIn(root) ??
-    (findPnpmSettings(root) ? 'pnpm' : undefined) ??
+    (findPnpmSettings(dirname(root)) ? 'pnpm' : undefined) ??
     named(process.env.npm_config_user_agent) ??
     'npm'
   )
@@ -38,7 +39,7 @@ export function pnpmSettings(root: string, origin: Origin): { files?: Files; lin
   const lines = ['allowBuilds:', '  esbuild: false', "  '@parcel/watcher': false"]
   if (origin.kind === 'git') lines.push(`  ${JSON.stringify(gitBuildName(origin))}: true`)
   const existing = findPnpmSettings(root)
-  if (!existing) return { files: { 'pnpm-workspace.yaml': `${lines.join('\n')}\n` } }
+  if (!existing) return { files: { 'pnpm-workspace.yaml': [PNPM_ONLY, ...lines, ''].join('\n') } }
   return readFileSync(existing, 'utf8').includes('esbuild') ? {} : { linesToAdd: lines }
 }
 

@@ -18,15 +18,16 @@ import { PlainUrls } from './plain-urls.ts'
 import { route } from './routes.ts'
 import { Versioning, versionOf } from './versions.ts'
 
+const MODE_NOTICE =
+  'fastify-assets is in development mode: it builds on request, and serves sources and errors. On the web, set NODE_ENV=production.'
+
 /** Waits for the first build, so that the helpers work at start-up, but no longer than `patience` milliseconds. */
 export async function startDevelopment(options: ServerOptions, log: Logger, patience?: number): Promise<Backend> {
   const isAllowed = hostCheck(options)
   const listens = listening(options)
   const live = new LiveBuild(options, log)
   await live.start()
-  log.info(
-    'fastify-assets is in development mode: it builds on request, and serves sources and errors. On the web, set NODE_ENV=production.',
-  )
+  if (process.env.NODE_ENV !== 'test') log.info(MODE_NOTICE)
   const built = live.refresh('page')
   await (patience ? Promise.race([built, sleep(patience, undefined, { ref: false })]) : built)
   return developmentBackend(

@@ -18,6 +18,9 @@ export interface ExpressApp {
   router?: { stack: Layer[] }
 }
 
+/** An app in CommonJS cannot await the middleware. The manual and init give the function that waits for it this name. */
+const WRAPPER_NAME = 'fastifyAssets'
+
 /** Most Express apps have `express.static('public')`, and the default `outDir` lies in that folder. */
 export async function warnOfExposure(
   app: ExpressApp,
@@ -25,14 +28,14 @@ export async function warnOfExposure(
   log: Logger,
 ): Promise<void> {
   const layers = (app._router ?? app.router)?.stack ?? []
-  const position = layers.findIndex(({ handle }) => handle === ours.middleware)
+  const position = layers.findIndex(({ handle, name }) => handle === ours.middleware || name === WRAPPER_NAME)
   const { base, path } = ours.mount
   const segments = [...ours.outDir.split(sep).map(encodeURIComponent), LOG_FILE]
   const urls = segments.map((_, index) => `/${segments.slice(index).join('/')}`)
 
   for (const [index, layer] of layers.entries()) {
     if (layer.name !== 'serveStatic') continue
-    // Inside a router or a wrapper, our own position is unknown.
+    // Inside a router or another wrapper, our own position is unknown.
     const isBehindUs = position >= 0 && index > position && !base && (layer.slash ?? layer.regexp?.fast_slash)
     for (const url of urls) {
       if ((isBehindUs && url === `${path}/${LOG_FILE}`) || !(await hasFile(layer, url))) continue
