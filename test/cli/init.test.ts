@@ -219,6 +219,37 @@ describe('in an existing app', () => {
     ])
   })
 
+  test.each([
+    [
+      'NestJS on Fastify',
+      { '@nestjs/core': '11', '@nestjs/platform-fastify': '11' },
+      {
+        'src/main.ts':
+          "import 'a'\nasync function start() {\n  const app = await NestFactory.create<App>(AppModule)\n}",
+      },
+      ['top of src/main.ts', "import assets from 'fastify-assets'\n", 'in line 3', 'await app.register(assets)'],
+    ],
+    [
+      'Hono with JSX, and not its file of routes',
+      { hono: '4' },
+      {
+        'routes/a.ts': 'const posts = new Hono()',
+        'src/web/index.tsx': "import 'a'\nexport const site = new Hono<Env>()",
+        'src/web/layout.tsx': 'export const Layout = () => <html><head></head></html>',
+      },
+      ['site.use(', 'head of src/web/layout.tsx', "{raw(c.var.assets.stylesheetTag('app'))}"],
+    ],
+    [
+      'a framework with no adapter',
+      { koa: '3' },
+      { 'index.js': 'new Koa()' },
+      ['No Fastify, Express or Hono app was found'],
+    ],
+  ])('it recognises %s', async (_name, dependencies, files, lines) => {
+    const { next } = await init(project({ ...files, 'package.json': JSON.stringify({ dependencies }) }))
+    for (const line of lines) expect(next).toContain(line)
+  })
+
   test('the flags choose the starter assets, and bring their packages', async () => {
     const app = project({ 'server.js': '' })
     const { created } = await init(app, '--css', 'tailwind', '--js', 'stimulus')
