@@ -11,7 +11,9 @@ export class DamagedFile extends AssetError {}
 export function readManifest(path: string): Manifest {
   const bytes = readIfThere(path)
   if (bytes) return parseManifest(bytes, path)
-  throw new AssetError(`there is no manifest at ${path}`, { hint: 'Run "npx assets write" first.' })
+  throw new AssetError(`there is no manifest at ${path}`, {
+    hint: 'Run "assets write" first, as in "npx assets write".',
+  })
 }
 
 /** `origin` names the file in error messages. */

@@ -26,7 +26,7 @@ async function findDeployment(options: ServerOptions, log: Logger): Promise<Depl
       : resolve(options.root ?? '', options.manifest)
   if (!existsSync(manifestPath)) {
     throw new AssetError(`there is no manifest at ${manifestPath}`, {
-      hint: 'Run "npx assets write" first. fastify-assets-runtime reads no config, so if that has another "outDir", pass the "manifest" option.',
+      hint: 'Run "assets write" first, as in "npx assets write". fastify-assets-runtime reads no config, so if that has another "outDir", pass the "manifest" option.',
     })
   }
   const manifest = readManifest(manifestPath)

@@ -32,7 +32,7 @@ describe('in an empty folder', () => {
     app.install('fastify-assets', 'fastify', '@fastify/view', 'eta')
     const start = (env) => launch(app.root, [process.execPath, 'server.mjs'], env)
     await expect(start({ NODE_ENV: 'production' })).rejects.toThrow(
-      /:\nthere is no manifest.*\s+Run "npx assets write" first.\n$/,
+      /:\nthere is no manifest.*\s+Run .*"npx assets write"\.\n$/,
     )
     const { port } = new URL((await start({})).url)
     await expect(start({ PORT: port })).rejects.toThrow(`Port ${port} is in use`)

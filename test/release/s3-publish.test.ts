@@ -213,7 +213,7 @@ test('a dry run reports what a real one uploads, with progress, and changes noth
 
 test('nothing is sent without a whole local release', async () => {
   const app = await site()
-  await expect(app.publish()).rejects.toThrow('Run "npx assets write" first')
+  await expect(app.publish()).rejects.toThrow('Run "assets write" first')
   await app.write()
   app.edit({ [`public/assets/${app.file('i/logo.png')}`]: 'gif' })
   await expect(app.publish()).rejects.toThrow(/logo-\w+\.png does not match its checksum/)
