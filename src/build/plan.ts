@@ -1,6 +1,6 @@
 import { isUrl } from '../../helpers/urls.ts'
 import type { SourceFile } from '../api/plugin.ts'
-import { AssetError } from '../base/errors.ts'
+import { AssetError, type Location, type Problem } from '../base/errors.ts'
 import { extensionOf, isCode, isPartial, withSuffix } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
 import type { BundleConfig, PlannedBundle } from '../config/bundles.ts'
@@ -21,7 +21,8 @@ export interface Plan extends StaticPlan {
 export function planBuild(sources: Sources): Plan {
   const { config } = sources.project
   checkLoadPath(sources.project)
-  const configured = config.bundles.flatMap((bundle) => withCaptures(sources, bundle)).flatMap(withVariants)
+  const warnings: Problem[] = []
+  const configured = config.bundles.flatMap((bundle) => withCaptures(sources, bundle, warnings)).flatMap(withVariants)
   const staticPlan = planStatics(sources)
 
   const bundles = new Map<string, PlannedBundle>()
@@ -29,7 +30,7 @@ export function planBuild(sources: Sources): Plan {
     if (!bundles.has(bundle.name) || config.bundles.includes(bundle)) bundles.set(bundle.name, bundle)
   }
   const externals = Object.values(config.external).filter((target) => target && !isUrl(target))
-  return { ...staticPlan, bundles, added: new Map(), externals }
+  return { ...staticPlan, warnings: [...warnings, ...staticPlan.warnings], bundles, added: new Map(), externals }
 }
 
 /** The bundle that one file makes on its own, with all that it requires. */
@@ -61,19 +62,24 @@ function defaultBundles({ project, loadPath }: Sources, { statics }: StaticPlan)
 }
 
 /** `pages/:page.js` makes one bundle for each value that `:page` takes in its files. */
-function withCaptures(sources: Sources, bundle: BundleConfig): BundleConfig[] {
+function withCaptures(sources: Sources, bundle: BundleConfig, warnings: Problem[]): BundleConfig[] {
   const names = [...bundle.name.matchAll(CAPTURE)].map((match) => match[1] ?? '')
   if (names.length === 0) return [bundle]
   const patterns = bundle.files.filter(
     ({ pattern }) => !pattern.startsWith('!') && names.every((name) => pattern.includes(`:${name}`)),
   )
+  const locate = (): Location | undefined => sources.project.config.locate(['bundles', bundle.name])
   if (patterns.length === 0) {
     throw new AssetError(`no pattern of bundle "${bundle.name}" captures :${names.join(' and :')}`, {
-      location: sources.project.config.locate(['bundles', bundle.name]),
+      location: locate(),
       hint: `Write it in the files too, as in "pages/:${names[0]}/**".`,
     })
   }
-  const found = patterns.flatMap(({ pattern }) => captures(sources, pattern, extensionOf(bundle.name)))
+  const found = patterns.flatMap(({ pattern }) => {
+    const matches = captures(sources, pattern, extensionOf(bundle.name))
+    if (matches.length === 0) warnings.push({ message: `"${pattern}" matches no file`, location: locate() })
+    return matches
+  })
   return found.map((values) => {
     const fill = (text: string): string => text.replace(CAPTURE, (whole, name: string) => values[name] ?? whole)
     const files = bundle.files.map((file) => ({

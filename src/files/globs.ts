@@ -2,8 +2,9 @@ import { dirname, isAbsolute, parse } from 'node:path'
 import picomatch from 'picomatch'
 import type { SourceFile } from '../api/plugin.ts'
 import { bytewise } from '../base/digest.ts'
-import { extensionOf, isRelative } from '../base/file-names.ts'
+import { extensionOf, isPartial, isRelative } from '../base/file-names.ts'
 import { splitPackage } from '../base/packages.ts'
+import { isSassPartial } from './languages.ts'
 import type { LoadPath } from './load-path.ts'
 import type { Project } from './project.ts'
 
@@ -97,7 +98,10 @@ export function filter(project: Project, patterns: string[]): (file: SourceFile)
     (wanted.length === 0 || wanted.some((matches) => matches(file))) && !unwanted.some((matches) => matches(file))
 }
 
-/** For a pattern such as `pages/:page/**`, returns the value of `:page` in each matching file. */
+/**
+ * For a pattern such as `pages/:page/**`, returns the value of `:page` in each matching file. The name of a Sass partial is
+ * no value, since it would make a bundle of the partial.
+ */
 export function captures(sources: Sources, pattern: string, extension: string): Record<string, string>[] {
   const full = belowFolders(pattern.replace(/\/$/, '/**'))
   const marked = picomatch.makeRe(full.replace(CAPTURE, 'CAPTURE_$1_END')).source
@@ -110,7 +114,8 @@ export function captures(sources: Sources, pattern: string, extension: string): 
   const depth = wildcard.replace(/^\.\//, '').split('/').length
   return [wildcard, `${wildcard}/**`]
     .flatMap((variant) => glob(sources, variant, extension))
-    .flatMap(({ name, path }) => {
+    .flatMap((file) => {
+      const { name, path } = file
       const id = sources.project.id(path)
       const bare = (spelling: string): string => spelling.slice(0, -extension.length)
       const whole = [name, sources.project.languages.parse(id).name]
@@ -120,6 +125,7 @@ export function captures(sources: Sources, pattern: string, extension: string): 
         .map((spelling) => expression.exec(spelling)?.groups)
         .filter((groups) => groups !== undefined)
         .slice(0, 1)
+        .filter((groups) => !(isSassPartial(file) && Object.values(groups).some(isPartial)))
     })
 }
 

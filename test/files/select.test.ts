@@ -164,6 +164,19 @@ describe('captures', () => {
     expect(await bundlesOf(patterns)).toEqual(bundles)
   })
 
+  test('a Sass partial is no bundle of its own', async () => {
+    const app = project(
+      { 'assets/pages/home.scss': '$gap: 1px; @import "card";', 'assets/pages/_card.scss': 'a { top: $gap }' },
+      { bundles: { ':page.css': 'pages/:page.css' } },
+    )
+    expect((await app.write()).assets.map(({ name }) => name)).toEqual(['home.css'])
+  })
+
+  test('a capture that matches no file is a warning', async () => {
+    const app = project(files, { bundles: { 'p/:page.js': 'pagse/:page/**' } })
+    expect((await app.write()).warnings).toMatchObject([{ message: '"pagse/:page/**" matches no file' }])
+  })
+
   test('a name may hold two captures', async () => {
     const bundles = await bundlesOf(':site/:page/*', scripts('assets/x/y/a.js'), ':site-:page.js')
     expect(bundles).toEqual({ 'x-y.js': ['x/y/a.js'] })
