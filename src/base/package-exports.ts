@@ -7,7 +7,7 @@ export function exported(exports: unknown, subpath: string, conditions: string[]
     if (isRecord(value)) return conditions.flatMap((condition) => targets(value[condition]))
     return typeof value === 'string' ? [value] : []
   }
-  const table = isRecord(exports) && Object.keys(exports)[0]?.startsWith('.') ? exports : { '.': exports }
+  const table = bySubpath(exports)
   const wanted = subpath ? ['', '.scss', '.sass', '.less', '.css'].map((ending) => `./${subpath}${ending}`) : ['.']
   const exact = wanted.flatMap((key) => targets(table[key]))
   const patterns = Object.keys(table)
@@ -20,4 +20,9 @@ export function exported(exports: unknown, subpath: string, conditions: string[]
     return middle ? targets(table[pattern]).map((target) => target.split('*').join(middle)) : []
   })
   return [...exact, ...matched]
+}
+
+/** Spells out the short forms of `exports`, which give the main file alone. */
+export function bySubpath(exports: unknown): Record<string, unknown> {
+  return isRecord(exports) && Object.keys(exports)[0]?.startsWith('.') ? exports : { '.': exports }
 }

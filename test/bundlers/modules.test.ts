@@ -144,6 +144,29 @@ describe('errors', () => {
     })
     expect(await app.failure()).toMatch(message)
   })
+
+  test.each([
+    ['kit/dist/kit.css', /"kit" does not export "\.\/dist\/kit.css".*app.js:1:8.*Import "kit\/style" instead/s],
+    ['kit/dist/main.js', /app.js:1:8.*Import "kit" instead/s],
+    ['kit/dist/private.js', /app.js:1:8.*offers browsers "kit", "kit\/style", "kit\/icons\/\*"\./s],
+    ['kit/server', /does not export "\.\/server" to browsers.*offers browsers "kit", /s],
+  ])('an import of %s, which the package does not export, names what it does', async (source, message) => {
+    const exports = {
+      '.': { import: './dist/main.js' },
+      './style': './dist/kit.css',
+      './icons/*': './dist/icons/*.js',
+      './server': { node: './dist/private.js' },
+      './package.json': './package.json',
+    }
+    const app = project({
+      'assets/app.js': `import "${source}"`,
+      'node_modules/kit/package.json': JSON.stringify({ exports }),
+      'node_modules/kit/dist/main.js': '',
+      'node_modules/kit/dist/private.js': '',
+      'node_modules/kit/dist/kit.css': '',
+    })
+    expect(await app.failure()).toMatch(message)
+  })
 })
 
 describe('names and the cache', () => {

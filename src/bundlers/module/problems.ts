@@ -7,7 +7,7 @@ import { escapeRegExp } from '../../base/patterns.ts'
 import type { Step } from '../../cache/step.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import type { Loader } from './loader.ts'
-import { explainImport } from './resolve.ts'
+import { explainExports, explainImport } from './resolve.ts'
 
 /** Collects the bundler's errors and warnings, rewords them, and maps their locations to the user's sources. */
 export class Problems {
@@ -116,6 +116,9 @@ export class Problems {
       const place = this.#findInFile(id, source) ?? location
       return { message: `cannot find "${source}"`, location: place, hint: explainImport(this.#step, source, id) }
     }
+    const isRefused = code === 'RESOLVE_ERROR' && text.includes('not defined by exports')
+    const refusal = isRefused && id && log.exporter && explainExports(this.#step, log.exporter, id)
+    if (refusal) return { ...refusal, location }
     const { message, hint } = describeOxcError(log, '')
     const helps = code === 'PARSE_ERROR' || text.includes('Help: ')
     return {

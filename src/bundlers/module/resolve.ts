@@ -1,9 +1,11 @@
 import { isBuiltin } from 'node:module'
-import { basename, dirname, isAbsolute, join } from 'node:path'
+import { basename, dirname, isAbsolute, join, posix } from 'node:path'
 import type { ModuleInfo, PluginContext, ResolveIdResult } from 'rolldown'
+import type { Problem } from '../../base/errors.ts'
 import { isInside, isRelative } from '../../base/file-names.ts'
 import { toList } from '../../base/lists.ts'
 import { isMedia } from '../../base/media-types.ts'
+import { bySubpath, exported } from '../../base/package-exports.ts'
 import { packageOf, splitPackage } from '../../base/packages.ts'
 import type { Tsconfig } from '../../base/tsconfig.ts'
 import type { Step } from '../../cache/step.ts'
@@ -107,4 +109,26 @@ export function explainImport({ loadPath }: Step, source: string, importer: stri
   const extension = /\.(?!js$)\w+$/.test(source) ? undefined : '.js'
   const hint = loadPath.explainMiss(parseId(source).path, { from: importer, extension })
   return isRelative(source) ? hint : `${hint} To leave it to the import map, list it under "external".`
+}
+
+const LISTED_EXPORTS = 8
+
+/** Explains an import of an installed package that has `exports`. Returns undefined for any other import. */
+export function explainExports(step: Step, source: string, importer: string): Problem | undefined {
+  const { packageName, subpath } = splitPackage(parseId(source).path)
+  const folder = isRelative(source) ? undefined : step.findPackage(packageName, importer)
+  const exports = folder && step.project.packageJson(folder).exports
+  if (!exports) return undefined
+  const conditions = ['browser', 'module', step.mode, 'import', 'default']
+  const offers = Object.keys(bySubpath(exports))
+    .map((key) => ({ name: `"${posix.join(packageName, key)}"`, files: exported(exports, key.slice(2), conditions) }))
+    .filter(({ files }) => files.some((file) => file !== './package.json'))
+  const wanted = subpath ? `./${subpath}` : '.'
+  const message = `the package "${packageName}" does not export "${wanted}" to browsers`
+  const sameFile = offers.find(({ files }) => files.includes(wanted))
+  if (sameFile) return { message, hint: `Import ${sameFile.name} instead, which is that file.` }
+  if (offers.length === 0) return { message, hint: 'It exports nothing to them. Import a browser package instead.' }
+  const names = offers.slice(0, LISTED_EXPORTS).map(({ name }) => name)
+  const more = offers.length > names.length ? `, and more under "exports" in its package.json` : ''
+  return { message, hint: `It offers browsers ${names.join(', ')}${more}.` }
 }
