@@ -1,6 +1,5 @@
-import { isRecord } from '../../helpers/manifest.ts'
 import { isRelative } from './file-names.ts'
-import { splitPackage } from './packages.ts'
+import { listsPackage, splitPackage } from './packages.ts'
 
 /** What Rails apps require from gems, with the name that gives the same code from npm. */
 const FROM_GEMS: Record<string, string> = {
@@ -41,8 +40,7 @@ interface Miss {
 export function fixForMiss({ name, kind, manifest, similar }: Miss): string {
   if (isRelative(name)) return similar
   const { packageName, subpath } = splitPackage(name)
-  const { dependencies, devDependencies } = manifest
-  if ([dependencies, devDependencies].some((list) => isRecord(list) && Object.hasOwn(list, packageName))) {
+  if (listsPackage(manifest, packageName)) {
     return `package.json lists "${packageName}", but it is not installed. Run "npm install".`
   }
   const stem = name.replace(/(\.min)?\.js$/, '')

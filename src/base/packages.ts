@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { isRecord } from '../../helpers/manifest.ts'
 import { AssetError, errorCode } from './errors.ts'
 
 /** Imports the project's copy of a package, or else the copy that this package can reach. */
@@ -27,6 +28,11 @@ export function splitPackage(name: string): { packageName: string; subpath: stri
   const segments = name.split('/')
   const length = name.startsWith('@') ? 2 : 1
   return { packageName: segments.slice(0, length).join('/'), subpath: segments.slice(length).join('/') }
+}
+
+/** Whether a package.json has a package among its dependencies, for production or development. */
+export function listsPackage({ dependencies, devDependencies }: Record<string, unknown>, name: string): boolean {
+  return [dependencies, devDependencies].some((list) => isRecord(list) && Object.hasOwn(list, name))
 }
 
 /** The installed package that a path is in, if any. */

@@ -106,7 +106,7 @@ function findInPackage(context: Context, dialect: Dialect, name: string, from: s
   return undefined
 }
 
-function packageJson(context: Context, file: string): Record<string, unknown> {
+export function packageJson(context: Context, file: string): Record<string, unknown> {
   if (!context.exists(file)) return {}
   const text = context.read(file)
   try {

@@ -1,5 +1,9 @@
+import { join } from 'node:path'
 import type { Context, Plugin, Source } from '../api/plugin.ts'
+import { locationAt } from '../base/errors.ts'
+import { listsPackage } from '../base/packages.ts'
 import { compileTemplate } from './eta.ts'
+import { packageJson } from './imports.ts'
 import { splitTags } from './template-tags.ts'
 
 // ES5, so that it needs no lowering for any target.
@@ -31,8 +35,18 @@ async function fromEta({ name, code }: Source, context: Context): Promise<string
 }
 
 /** As in Sprockets and Underscore, `<%-` escapes and `<%=` does not. Node's EJS has them the other way round. */
-function fromEjs({ name, code }: Source, context: Context): string {
-  const statements = splitTags(code, context).map(({ mark, text }) => {
+function fromEjs({ name, path, code }: Source, context: Context): string {
+  const pieces = splitTags(code, context)
+  const unescaped = pieces.find(({ mark }) => mark === '=')
+  if (unescaped && usesNodeEjs(context)) {
+    const { line, column } = locationAt('', code, unescaped.offset)
+    context.warn({
+      message: `"<%=" does not escape HTML in a .jst.ejs file, though it does in this project's EJS`,
+      location: { file: path, line, column, length: 3 },
+      hint: 'Write <%- value %> to escape a value, and <% print(html) %> for HTML that you trust.',
+    })
+  }
+  const statements = pieces.map(({ mark, text }) => {
     // Lines stay where they were, for errors and source maps.
     const lines = text.replace(/[^\n]/g, '')
     if (mark === 'text') return `__out += ${JSON.stringify(text)};${lines}`
@@ -40,6 +54,11 @@ function fromEjs({ name, code }: Source, context: Context): string {
   })
   const print = 'var obj = it; function print() { __out += Array.prototype.join.call(arguments, "") }'
   return register(name, `${print} with (it) { ${statements.join('')} }`)
+}
+
+function usesNodeEjs(context: Context): boolean {
+  const manifest = packageJson(context, join(context.root, 'package.json'))
+  return ['ejs', 'mincer', 'connect-assets'].some((name) => listsPackage(manifest, name))
 }
 
 /** Code to run or, when `escaped` is given, a value to write. */

@@ -144,6 +144,23 @@ describe('client templates', () => {
     expect(JST['t/old']({ on: false })).toBe('off')
   })
 
+  test("an unescaped <%= is a warning once the project has Node's EJS, where it escapes", async () => {
+    const app = project({
+      'package.json': '{}',
+      'assets/app.js': '//= require_tree ./t',
+      'assets/t/row.jst.ejs': '<li>\n<%= name %><%= note %></li>',
+      'assets/t/adapted.jst.ejs': '<%- name %><% print(name) %>',
+    })
+    expect((await app.write()).warnings).toEqual([])
+
+    app.edit({ 'package.json': '{ "dependencies": { "ejs": "^3.1.0" } }' })
+    expect((await app.write()).warnings).toMatchObject([
+      { message: expect.stringContaining('does not escape'), location: { file: 'assets/t/row.jst.ejs', line: 2 } },
+    ])
+    const { JST } = runScripts([app.read('app.js')]).window
+    expect(JST['t/adapted']({ name: '<b>' })).toBe('&#60;b&#62;<b>')
+  })
+
   test.each(['eta', 'ejs'])('bad code in a .jst.%s has its line', async (kind) => {
     expect(await project({ [`assets/t.jst.${kind}`]: 'a\n<% let 1 %>' }).failure()).toContain(`t.jst.${kind}:2`)
   })
