@@ -1,4 +1,11 @@
-import { type Browser, type BrowserContextOptions, chromium, type Page, type Response } from 'playwright-core'
+import {
+  type Browser,
+  type BrowserContextOptions,
+  chromium,
+  type Page,
+  type Request,
+  type Response,
+} from 'playwright-core'
 import { afterAll, afterEach, beforeAll } from 'vitest'
 import { findChromium } from './install-chromium.ts'
 
@@ -49,7 +56,9 @@ export function useBrowser(): (url: string, options?: BrowserContextOptions) => 
 
 function collectProblems(page: Page): string[] {
   const problems: string[] = []
-  page.on('requestfailed', (request) => problems.push(`failed: ${request.url()} ${request.failure()?.errorText}`))
+  page.on('requestfailed', (request) => {
+    if (!isCancelledIcon(request)) problems.push(`failed: ${request.url()} ${request.failure()?.errorText}`)
+  })
   page.on('response', (response) => {
     if (response.status() >= 400) problems.push(`${response.status()}: ${response.url()}`)
   })
@@ -65,4 +74,11 @@ function collectProblems(page: Page): string[] {
 // The browser asks for this file on its own when a page names no icon, so its absence is no fault of the page.
 function isUnaskedFavicon(url: string): boolean {
   return URL.canParse(url) && new URL(url).pathname === '/favicon.ico'
+}
+
+// The browser fetches the tab's icon after `load` and after each `pushState`, and cancels that if the page is left first.
+// An <img> of the same file has another type, and an icon that is missing or blocked fails in another way.
+function isCancelledIcon(request: Request): boolean {
+  const isIcon = request.resourceType() === 'other' && request.url().includes('/favicon')
+  return isIcon && request.failure()?.errorText === 'net::ERR_ABORTED'
 }
