@@ -84,6 +84,13 @@ const link = (page, name) => page.getByRole('link', { name, exact: true })
 const follow = (page, name) => withTurbo(page, () => link(page, name).click())
 const goBack = (page) => withTurbo(page, () => page.evaluate('history.back()'))
 
+/** A step in the history that may load another document, which can be there before the old one has answered. */
+async function goInFull(page, step) {
+  await page.evaluate(`history.go(${step})`).catch((error) => {
+    if (!error.message.includes('Execution context was destroyed')) throw error
+  })
+}
+
 /** Adds a link to the page, since the site has none to its error pages, and clicks it. */
 async function clickLinkTo(page, href, parent = 'main') {
   await page.locator(parent).evaluate((element, href) => {
@@ -285,7 +292,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
       [-1, english('/')],
       [2, arabic],
     ]) {
-      await page.evaluate(`history.go(${step})`)
+      await goInFull(page, step)
       await poll(page, state).toEqual(expected)
     }
     expect(unaborted(problems)).toEqual([])
@@ -398,7 +405,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
       expect(await styleOf(page, '.btn-primary', 'background-color')).toBe(gold)
       await page.click('#red-light')
       await page.waitForSelector('html.red-light')
-      await page.evaluate('history.back()')
+      await goInFull(page, -1)
       await poll(page, chartIsDrawn).toBe(true)
       expect(besides(status, problems)).toEqual([])
     })
