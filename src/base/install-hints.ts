@@ -1,5 +1,5 @@
 import { isRelative } from './file-names.ts'
-import { listsPackage, splitPackage } from './packages.ts'
+import { dependencyNames, splitPackage } from './packages.ts'
 
 /** What Rails apps require from gems, with the name that gives the same code from npm. */
 const FROM_GEMS: Record<string, string> = {
@@ -40,7 +40,7 @@ interface Miss {
 export function fixForMiss({ name, kind, manifest, similar }: Miss): string {
   if (isRelative(name)) return similar
   const { packageName, subpath } = splitPackage(name)
-  if (listsPackage(manifest, packageName)) {
+  if (dependencyNames(manifest).includes(packageName)) {
     return `package.json lists "${packageName}", but it is not installed. Run "npm install".`
   }
   const stem = name.replace(/(\.min)?\.js$/, '')

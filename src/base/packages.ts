@@ -30,9 +30,9 @@ export function splitPackage(name: string): { packageName: string; subpath: stri
   return { packageName: segments.slice(0, length).join('/'), subpath: segments.slice(length).join('/') }
 }
 
-/** Whether a package.json has a package among its dependencies, for production or development. */
-export function listsPackage({ dependencies, devDependencies }: Record<string, unknown>, name: string): boolean {
-  return [dependencies, devDependencies].some((list) => isRecord(list) && Object.hasOwn(list, name))
+/** The packages that a package.json depends on, for production or development. */
+export function dependencyNames({ dependencies, devDependencies }: Record<string, unknown>): string[] {
+  return [dependencies, devDependencies].filter(isRecord).flatMap(Object.keys)
 }
 
 /** The installed package that a path is in, if any. */

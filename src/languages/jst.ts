@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import type { Context, Plugin, Source } from '../api/plugin.ts'
 import { locationAt } from '../base/errors.ts'
-import { listsPackage } from '../base/packages.ts'
+import { dependencyNames } from '../base/packages.ts'
 import { compileTemplate } from './eta.ts'
 import { packageJson } from './imports.ts'
 import { splitTags } from './template-tags.ts'
@@ -57,8 +57,8 @@ function fromEjs({ name, path, code }: Source, context: Context): string {
 }
 
 function usesNodeEjs(context: Context): boolean {
-  const manifest = packageJson(context, join(context.root, 'package.json'))
-  return ['ejs', 'mincer', 'connect-assets'].some((name) => listsPackage(manifest, name))
+  const listed = dependencyNames(packageJson(context, join(context.root, 'package.json')))
+  return ['ejs', 'mincer', 'connect-assets'].some((name) => listed.includes(name))
 }
 
 /** Code to run or, when `escaped` is given, a value to write. */

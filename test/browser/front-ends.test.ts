@@ -2,11 +2,10 @@
 
 import { describe, expect, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
+import { styleOf } from '../support/guides.ts'
 import { project } from '../support/project.ts'
 
 const visit = useBrowser()
-const styleOf = (page, selector, property) =>
-  page.locator(selector).evaluate((element, name) => getComputedStyle(element).getPropertyValue(name), property)
 const html = (body) => (_request, reply) => reply.type('text/html').send(body)
 
 describe.each(['development', 'production'])('in %s', (mode) => {

@@ -3,13 +3,10 @@
 import { Eta } from 'eta'
 import { describe, expect, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
-import { blocksOf, filesOf } from '../support/guides.ts'
+import { BRAND, blocksOf, filesOf, styleOf } from '../support/guides.ts'
 import { project } from '../support/project.ts'
 
 const visit = useBrowser()
-const styleOf = (page, selector, property) =>
-  page.locator(selector).evaluate((element, name) => getComputedStyle(element).getPropertyValue(name), property)
-const BRAND = 'rgb(103, 65, 217)'
 
 describe.each(['development', 'production'])('in %s', (mode) => {
   async function open(files, packages = [], view = "<body><%~ assets.scriptTag('app') %>") {

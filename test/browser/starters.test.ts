@@ -5,13 +5,12 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { launch } from '../support/apps.ts'
 import { useBrowser } from '../support/browser.ts'
+import { styleOf } from '../support/guides.ts'
 import { run } from '../support/packages.ts'
 import { checkout, project } from '../support/project.ts'
 
 const visit = useBrowser()
 const ACCENT = 'rgb(37, 99, 235)'
-const styleOf = (page, selector, name) =>
-  page.locator(selector).evaluate((element, name) => getComputedStyle(element).getPropertyValue(name), name)
 
 async function expectWorkingPage(url, { css, js }) {
   const { page, problems } = await visit(url)

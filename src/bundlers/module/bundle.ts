@@ -11,7 +11,7 @@ import type { Graph, GraphOptions, ModuleEntry } from './graph.ts'
 import { Loader } from './loader.ts'
 import { checkBuiltins } from './node-builtins.ts'
 import { Problems } from './problems.ts'
-import { trackModules } from './resolve.ts'
+import { exportConditions, trackModules } from './resolve.ts'
 
 export type Entries = [ModuleEntry, ...ModuleEntry[]]
 
@@ -82,7 +82,7 @@ function inputOptions({ step, loader, externals }: Run): InputOptions {
   return {
     cwd: root,
     platform: 'browser',
-    resolve: { conditionNames: ['browser', 'module', step.mode] },
+    resolve: { conditionNames: exportConditions(step) },
     tsconfig: loader.bundlerReadsTsconfigs,
     external: externals,
     transform: { target: targets.script, define: { ...nodeGlobals, ...define } },

@@ -13,6 +13,11 @@ import { PUBLIC_URL, parseId } from './ids.ts'
 
 export type ImportKind = NonNullable<Parameters<PluginContext['resolve']>[2]>['kind']
 
+/** Besides `import` or `require` and `default`, which the bundler adds. */
+export function exportConditions({ mode }: Step): string[] {
+  return ['browser', 'module', mode]
+}
+
 /** An import in one of the app's files: beside it or on the load path, and else wherever the bundler finds it. */
 export async function resolveOwn(
   step: Step,
@@ -119,7 +124,7 @@ export function explainExports(step: Step, source: string, importer: string): Pr
   const folder = isRelative(source) ? undefined : step.findPackage(packageName, importer)
   const exports = folder && step.project.packageJson(folder).exports
   if (!exports) return undefined
-  const conditions = ['browser', 'module', step.mode, 'import', 'default']
+  const conditions = [...exportConditions(step), 'import', 'default']
   const offers = Object.keys(bySubpath(exports))
     .map((key) => ({ name: `"${posix.join(packageName, key)}"`, files: exported(exports, key.slice(2), conditions) }))
     .filter(({ files }) => files.some((file) => file !== './package.json'))

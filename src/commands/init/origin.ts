@@ -26,8 +26,9 @@ export function findOrigin(root: string, project: PackageJson): Origin {
   if (declared !== undefined) return { ...originOf(declared, root, root), specifier: declared }
   const installer = installingFolder()
   const specifier = installer && new PackageJson(installer).specifierOf(NAME)
-  if (installer && specifier && /^(file:|link:|https?:)/.test(specifier)) return originOf(specifier, installer, root)
-  if (specifier && GIT.test(specifier)) return { specifier, kind: 'git' }
+  if (installer && specifier && (/^(file|link|https?):/.test(specifier) || GIT.test(specifier))) {
+    return originOf(specifier, installer, root)
+  }
   return originOf(`file:${packageFolder()}`, root, root)
 }
 

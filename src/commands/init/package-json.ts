@@ -1,9 +1,11 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { applyEdits, modify } from 'jsonc-parser'
 import { isRecord } from '../../../helpers/manifest.ts'
 import { decode } from '../../base/decode.ts'
 import { AssetError, messageOf } from '../../base/errors.ts'
+import { dependencyNames } from '../../base/packages.ts'
+import { readIfThere } from '../../release/manifest-file.ts'
 
 type Section = 'scripts' | 'dependencies' | 'devDependencies'
 export type PackageEntries = Record<Section, Record<string, string>>
@@ -19,15 +21,16 @@ export class PackageJson {
 
   constructor(folder: string) {
     this.#path = join(folder, 'package.json')
-    const bytes = existsSync(this.#path) ? readFileSync(this.#path) : Buffer.from(EMPTY)
-    this.fields = parse(decode(bytes, 'package.json'))
+    const bytes = readIfThere(this.#path) ?? Buffer.from(EMPTY)
+    const decoded = decode(bytes, 'package.json')
+    this.fields = parse(decoded)
     // npm reads no UTF-16, which PowerShell's ">" writes, so such a file is saved as UTF-8.
-    this.#text = bytes.includes(0) ? decode(bytes, 'package.json') : bytes.toString()
+    this.#text = bytes.includes(0) ? decoded : bytes.toString()
   }
 
   /** The names of all packages that it depends on, for development too. */
   get dependencies(): string[] {
-    return Object.keys({ ...this.#section('dependencies'), ...this.#section('devDependencies') })
+    return dependencyNames(this.fields)
   }
 
   specifierOf(name: string): string | undefined {
