@@ -137,3 +137,29 @@ test.each(Object.entries(APPS))('%s', async (_name, { packages, type, files, ent
     expect(bodies, html).toEqual([expect.stringContaining('.sheet'), expect.stringContaining('script')])
   }
 })
+
+const withViews = Object.entries(APPS).filter(([, { files }]) =>
+  Object.keys(files).some((name) => !/\.[cm]?js$/.test(name)),
+)
+
+test.each(withViews)(
+  '%s: the new tags keep what the old ones said',
+  async (_name, { packages, type, files, entry }) => {
+    const dependencies = Object.fromEntries(packages.map((name) => [name, '*']))
+    const app = project({
+      ...files,
+      'package.json': JSON.stringify({ type, dependencies }),
+      'old/tags.html': `<link rel="stylesheet" href="/css/wide.css" media="(min-width: 40em)">
+      <script defer src="/js/late.js"></script><script type=module src="/js/own-scope.js"></script>`,
+      ...Object.fromEntries(['css/wide.css', 'js/late.js', 'js/own-scope.js'].map((name) => [`public/${name}`, ''])),
+    })
+    const file = follow(app, (await app.cli('init')).stdout)
+    await app.install('fastify-assets', ...packages).write()
+
+    const { url } = await launch(app.root, [process.execPath, entry ?? file], { NODE_ENV: 'production' })
+    const html = await (await fetch(url)).text()
+    expect(html).toMatch(/<link [^>]*wide-[^>]* media="\(min-width: 40em\)"/)
+    expect(html).toMatch(/<script [^>]*late-[^>]* defer/)
+    expect(html).toMatch(/<script (?=[^>]*own-scope-)[^>]*type="module"/)
+  },
+)

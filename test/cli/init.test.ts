@@ -220,6 +220,17 @@ describe('in an existing app', () => {
   })
 
   test.each([
+    ['layout.pug', "head\n  link(rel='stylesheet', href='/css/a.css', media='print')", "('css/a', { media: 'print' })"],
+    ['layout.pug', "head\n  script(\n    src='/js/b.js'\n    async\n  )", "('js/b', { async: true })"],
+    ['layout.ejs', '<head><script nonce="<%= n %>" src="/js/b.js" DEFER="defer">', "('js/b', { defer: true })"],
+    ['layout.ejs', '<head><script defer src="/x.js"></script><script src="/js/b.js" title="defer">', "('js/b')"],
+    ['layout.ejs', `<head><link href="/css/a.css" media="print" onload="this.media='all'">`, "('css/a')"],
+  ])('a tag in %s is replaced by one that means the same: %s', async (name, view, call) => {
+    const app = project({ 'server.js': '', [`views/${name}`]: view, 'public/css/a.css': '', 'public/js/b.js': '' })
+    expect((await init(app)).next).toContain(`Tag${call}`)
+  })
+
+  test.each([
     [
       'NestJS on Fastify',
       { '@nestjs/core': '11', '@nestjs/platform-fastify': '11' },

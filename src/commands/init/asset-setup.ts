@@ -6,6 +6,7 @@ import { isPartial } from '../../base/file-names.ts'
 import { findConfigFile } from '../../config/find.ts'
 import { loadConfig } from '../../config/load.ts'
 import { compiledName, type ExistingAssets } from './existing-assets.ts'
+import { loadingAttributes, type TagAttributes } from './existing-tags.ts'
 import { SCRIPTS, STYLES, type Stack } from './stack.ts'
 import type { Survey } from './survey.ts'
 import { type Files, renderPart } from './templates.ts'
@@ -19,6 +20,8 @@ export interface AssetSetup {
   /** The bundles for the layout's tags, without their extensions. */
   stylesheets: string[]
   scripts: string[]
+  /** What the views' tags say today of each bundle, by its whole name. */
+  attributes: Record<string, TagAttributes>
   /** The load path, if init has worked it out from the project's folders. */
   foundPaths?: string[]
   /** The logical name of one of the images there, as an example. */
@@ -67,11 +70,16 @@ export async function setUpAssets(survey: Survey, request: Request): Promise<Ass
 type Assets = Omit<AssetSetup, 'outDir' | 'prefix'>
 
 function withoutStarter(survey: Survey, { stack, asked }: Request, bundles: string[]): Assets {
+  const views = survey
+    .views()
+    .map((view) => survey.read(view))
+    .join('\n')
   return {
     files: {},
     packages: {},
-    stylesheets: forLayout(survey, bundles, '.css'),
-    scripts: forLayout(survey, bundles, '.js'),
+    stylesheets: forLayout(views, bundles, '.css'),
+    scripts: forLayout(views, bundles, '.js'),
+    attributes: Object.fromEntries(bundles.map((name) => [name, loadingAttributes(views, name)])),
     unusedFlags: (['css', 'js'] as const).filter((flag) => asked[flag]),
     classes: STYLES[stack.css].classes,
     fragments: [],
@@ -121,13 +129,9 @@ function freeOutput(survey: Survey): typeof DEFAULT_OUTPUT {
 }
 
 /** The bundles that the views name today, in their order. Failing that, those with a usual name for the main one, or all. */
-function forLayout(survey: Survey, bundles: string[], extension: string): string[] {
+function forLayout(views: string, bundles: string[], extension: string): string[] {
   const names = bundles.filter((name) => name.endsWith(extension))
-  const text = survey
-    .views()
-    .map((view) => survey.read(view))
-    .join('\n')
-  const position = (name: string): number => text.indexOf(`/${name}`)
+  const position = (name: string): number => views.indexOf(`/${name}`)
   const mentioned = names.filter((name) => position(name) >= 0).sort((a, b) => position(a) - position(b))
   const usual = names.filter((name) => /^(app|application|main|index|styles?)\./.test(posix.basename(name)))
   const chosen = [mentioned, usual, names].find((list) => list.length > 0) ?? []

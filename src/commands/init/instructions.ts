@@ -2,6 +2,7 @@
 
 import type { AssetSetup } from './asset-setup.ts'
 import type { ExistingApp } from './existing-app.ts'
+import type { TagAttributes } from './existing-tags.ts'
 import type { Origin } from './origin.ts'
 import type { Manager } from './package-manager.ts'
 import { literal, shellWord } from './templates.ts'
@@ -68,14 +69,17 @@ function viewSteps(app: ExistingApp, assets: AssetSetup): Paragraph[] {
   const onHono = isTemplate
     ? 'Pass "assets: c.var.assets" to each template.'
     : 'Import "raw" from hono/html, and pass "c" to the layout.'
+  // A script that takes the place of another must run at the same moment.
+  const forScript = (name: string): TagAttributes | undefined =>
+    assets.foundPaths ? assets.attributes[`${name}.js`] : { defer: true }
   return [
     assets.foundPaths ? `In ${layout} and the other views, replace each file's tag:` : `In the head of ${layout}, add:`,
     block([
-      ...assets.stylesheets.map((name) => tag(app, 'stylesheetTag', name, false)),
-      // A script that takes the place of another must run at the same moment.
-      ...assets.scripts.map((name) => tag(app, 'scriptTag', name, !assets.foundPaths)),
+      ...assets.stylesheets.map((name) => tag(app, 'stylesheetTag', name, assets.attributes[`${name}.css`])),
+      ...assets.scripts.map((name) => tag(app, 'scriptTag', name, forScript(name))),
     ]),
-    assets.image && `For an image with a fingerprint, write ${tag(app, 'imageTag', assets.image, false)}`,
+    assets.foundPaths && 'Pass any other attribute of an old tag, such as an id, as an option too.',
+    assets.image && `For an image with a fingerprint, write ${tag(app, 'imageTag', assets.image)}`,
     app.framework === 'hono' && onHono,
   ]
 }
@@ -121,9 +125,16 @@ function registration({ framework, variable, canAwait, views }: ExistingApp): st
   ]
 }
 
-function tag({ engine, framework }: ExistingApp, helper: Helper, bundle: string, isDeferred: boolean): string {
+function tag(
+  { engine, framework }: ExistingApp,
+  helper: Helper,
+  bundle: string,
+  attributes: TagAttributes = {},
+): string {
   const name = literal(bundle)
-  const call = `${helper}(${name}${isDeferred ? ', { defer: true }' : ''})`
+  const pairs = Object.entries(attributes).map(([key, value]) => [key, value === true ? 'true' : literal(value)])
+  const options = pairs.map((pair) => pair.join(': '))
+  const call = `${helper}(${name}${options.length > 0 ? `, { ${options.join(', ')} }` : ''})`
   const inCode = framework === 'hono' ? `raw(c.var.assets.${call})` : `${RESPONSE_HELPERS[framework]}.${call}`
   if (engine === undefined) return `\${${inCode}}`
   return {
@@ -131,8 +142,8 @@ function tag({ engine, framework }: ExistingApp, helper: Helper, bundle: string,
     ejs: `<%- assets.${call} %>`,
     pug: `!= assets.${call}`,
     nunjucks: `{{ assets.${call} | safe }}`,
-    handlebars: `{{${helper} ${name}${isDeferred ? ' defer=true' : ''}}}`,
-    liquid: `{% ${LIQUID_TAGS[helper]} ${name}${isDeferred ? ', defer: true' : ''} %}`,
+    handlebars: `{{${helper} ${[name, ...pairs.map((pair) => pair.join('='))].join(' ')}}}`,
+    liquid: `{% ${LIQUID_TAGS[helper]} ${[name, ...options].join(', ')} %}`,
     jsx: `{${inCode}}`,
   }[engine]
 }
