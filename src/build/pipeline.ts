@@ -1,3 +1,4 @@
+import { resolve } from 'node:path'
 import type { Build, Mode } from '../api/build.ts'
 import type { Plugin, SourceFile } from '../api/plugin.ts'
 import { digestValue } from '../base/digest.ts'
@@ -69,6 +70,11 @@ export class Pipeline {
   isStale(): boolean {
     const envChanged = [...this.#env].some(([name, value]) => process.env[name] !== value)
     return this.#repeatsBuild || envChanged || (this.#disk?.changed() ?? true)
+  }
+
+  /** Whether one file has changed since the last build read it. `id` is relative to the project's root. */
+  hasChanged(id: string): boolean {
+    return this.#disk?.fileChanged(resolve(this.config.root, id)) ?? true
   }
 
   /** All that the last build read. Undefined if another could differ, or would do more, although those are the same. */

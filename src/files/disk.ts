@@ -150,17 +150,22 @@ export class Disk {
 
   /** Whether anything that was looked at is different now. */
   changed(): boolean {
-    for (const [path, record] of this.#files) {
-      const same = (): boolean =>
-        record.bytes || record.hash ? hashOf(path) === this.hash(path) : stat(path)?.size === record.size
-      if (!stillHolds(path, record, same)) return true
-    }
+    for (const path of this.#files.keys()) if (this.fileChanged(path)) return true
     for (const [path, record] of this.#folders) {
       const same = (): boolean => givesSameAnswers(readListing(path), record)
       if (!(record.hasBrokenLink ? same() : stillHolds(path, record, same))) return true
     }
     if ([...this.#kinds].some(([path, kind]) => kindOf(path) !== kind)) return true
     return [...this.#realPaths].some(([path, real]) => realPath(path) !== real)
+  }
+
+  /** False for a file that was not looked at. */
+  fileChanged(path: string): boolean {
+    const record = this.#files.get(path)
+    if (!record) return false
+    const same = (): boolean =>
+      record.bytes || record.hash ? hashOf(path) === this.hash(path) : stat(path)?.size === record.size
+    return !stillHolds(path, record, same)
   }
 
   /** The folders that were looked at, each with a test for the names that were asked for. */

@@ -10,19 +10,20 @@ import type { Pipeline } from '../../build/pipeline.ts'
 import type { Config } from '../../config/resolve.ts'
 import { writeDeclarations } from '../../release/declarations.ts'
 import type { Logger } from '../options.ts'
+import { LookPace } from './look-pace.ts'
+import { ownSources } from './own-sources.ts'
 import type { ProductionSizes } from './sizes.ts'
 import type { NameFilter } from './watcher.ts'
 
-/** Who wants to know. A page and a file event call for a look at the disk. The many files that follow a page need not. */
-type Asker = 'page' | 'event' | 'file' | 'versioned file'
+/** Who wants to know. A recent look at the disk will do for a poll, and for a URL that names its content by a version. */
+type Asker = 'page' | 'event' | 'file' | 'poll' | 'versioned file'
 
 /** A development build that is brought up to date on request. Once it has started, nothing makes it throw. */
 export class LiveBuild {
   build: Build = emptyBuild({ version: MANIFEST_VERSION, prefix: '', assets: {} })
   /** The config as it was at the start. */
   config!: Config
-  /** How long the last look at the disk took, in milliseconds. */
-  lookCost = 0
+  readonly looks = new LookPace()
   /** The stylesheets of the page that was rendered last. A build starts with them. */
   readonly urgent = new Set<string>()
   /** The finished part of the build under way, once it has those. */
@@ -36,7 +37,6 @@ export class LiveBuild {
   #logged = new Set<string>()
   #running: Promise<void> = Promise.resolve()
   #waiting: Promise<void> | undefined
-  #lookedAt = -Infinity
   #retry = false
   #closed = false
   #isBuilding = false
@@ -58,8 +58,7 @@ export class LiveBuild {
 
   /** Resolves once the build reflects the files as they were at this call. A build under way may have read too soon. */
   refresh(asker: Asker): Promise<void> {
-    const maySkip = asker === 'versioned file' || (asker === 'file' && this.lookCost > 5)
-    if (maySkip && performance.now() - this.#lookedAt < this.lookCost * 10) return this.#running
+    if ((asker === 'poll' || asker === 'versioned file') && this.looks.isRecent) return this.#running
     // What failed may have needed something that is not tracked, so a reload always tries again.
     this.#retry ||= asker === 'page' && this.build.errors.size > 0
     this.#waiting ??= this.#running.then(() => {
@@ -68,6 +67,15 @@ export class LiveBuild {
       return this.#running
     })
     return this.#waiting
+  }
+
+  /** Like `refresh`, for one file. While looks are rationed, only its own sources are compared. */
+  refreshFile(name: string): Promise<void> {
+    const isDue =
+      !this.build.files.has(name) ||
+      this.looks.grantFileLook() ||
+      ownSources(this.build, name).some((id) => this.#built?.hasChanged(id))
+    return isDue ? this.refresh('file') : this.#running
   }
 
   /** Whether the files have changed since `build` was made. */
@@ -122,7 +130,7 @@ export class LiveBuild {
       const build = await pipeline.build({ priority: { names: this.urgent, onBuilt: (part) => this.#setEarly(part) } })
       this.build = build
       this.#built = pipeline
-      this.#lookedAt = performance.now()
+      this.looks.noteLook()
       if (build.errors.size === 0) {
         writeDeclarations(pipeline.config, build)
         await pipeline.hooks.buildEnd({ manifest: build.manifest })
@@ -143,11 +151,7 @@ export class LiveBuild {
   }
 
   #isStale(): boolean {
-    const started = performance.now()
-    const stale = this.#pipeline.isStale()
-    this.#lookedAt = performance.now()
-    if (!stale) this.lookCost = this.#lookedAt - started
-    return stale
+    return this.looks.measure(() => this.#pipeline.isStale())
   }
 
   #report(): void {

@@ -96,7 +96,7 @@ export class LiveReload {
   }
 
   async #poll(): Promise<void> {
-    const asker = this.#hasHint ? 'event' : 'file'
+    const asker = this.#hasHint ? 'event' : 'poll'
     this.#hasHint = false
     if (this.#listeners.size === 0) return this.#watcher.follow([])
     this.#isPolling = true
@@ -106,7 +106,7 @@ export class LiveReload {
     const started = performance.now()
     const views = viewFiles(this.views)
     if (!this.#expectsRestart(views)) this.#send(this.#state(views))
-    const pause = Math.max(100, (this.#live.lookCost + performance.now() - started) * 10)
+    const pause = Math.max(100, (this.#live.looks.cost + performance.now() - started) * 10)
     if (this.#listeners.size > 0) this.#watcher.follow([...this.#live.ownFolders(), ...foldersOf(views)])
     this.#pollIn(this.#hasHint ? SAVE_MS : Math.min(pause, 2000))
   }

@@ -3,6 +3,7 @@ import type { BuiltFile } from '../../api/build.ts'
 import { shipped } from '../../base/shipped.ts'
 import { type AssetRequest, type AssetResponse, errorResponse, queryOf } from '../http.ts'
 import { builtFileResponse } from './files.ts'
+import { asksForHtml } from './freshness.ts'
 import { ALLOW_HOST, type HostCheck } from './hosts.ts'
 import type { LiveBuild } from './live-build.ts'
 import type { LiveReload } from './live-reload.ts'
@@ -35,7 +36,7 @@ export async function route(
 
   const early = live.early?.files.get(name)
   if (early?.type === 'text/css' && asksForVersion(request, early)) return builtFileResponse(request, early)
-  await live.refresh(asksForVersion(request, live.build.files.get(name)) ? 'versioned file' : 'file')
+  await refreshFor(live, name, request)
   const { files, manifest, errors } = live.build
   const error = errors.get(name) ?? errors.get(name.replaceAll('~', '/'))
   if (error) return errorResponse(500, isAllowed(request) ? error.message : `This does not build. ${ALLOW_HOST}`)
@@ -46,6 +47,11 @@ export async function route(
   // A map that has an entry is a static file, which production publishes too.
   const isSourceMap = name.endsWith('.map') && !entry
   return isSourceMap && !isAllowed(request) ? FORBIDDEN : builtFileResponse(request, file)
+}
+
+function refreshFor(live: LiveBuild, name: string, request: AssetRequest): Promise<void> {
+  if (asksForHtml(request)) return live.refresh('page')
+  return asksForVersion(request, live.build.files.get(name)) ? live.refresh('versioned file') : live.refreshFile(name)
 }
 
 function clientScript(isQuiet: boolean): BuiltFile {
