@@ -50,8 +50,8 @@ export async function route(
 }
 
 function refreshFor(live: LiveBuild, name: string, request: AssetRequest): Promise<void> {
-  if (asksForHtml(request)) return live.refresh('page')
-  return asksForVersion(request, live.build.files.get(name)) ? live.refresh('versioned file') : live.refreshFile(name)
+  if (asksForVersion(request, live.build.files.get(name))) return live.refresh('versioned file')
+  return asksForHtml(request) ? live.refresh('page') : live.refreshFile(name)
 }
 
 function clientScript(isQuiet: boolean): BuiltFile {
