@@ -3,7 +3,8 @@ import { defineConfig } from 'vitest/config'
 
 // Tests start real compilers, servers and browsers; the limit only stops one that hangs. The longest compares all of
 // Bulma's computed styles, which can take over two minutes while other tests share the cores.
-const limits = { testTimeout: 600_000, hookTimeout: 600_000 }
+// A poll waits for an outcome and does not time it, so it gets more than Vitest's one second.
+const limits = { testTimeout: 600_000, hookTimeout: 600_000, expect: { poll: { timeout: 30_000 } } }
 // Under Vitest's own value, "test", the server would leave pages alone.
 const env = { NODE_ENV: 'development' }
 
