@@ -225,6 +225,11 @@ describe('in an existing app', () => {
     ['layout.ejs', '<head><script nonce="<%= n %>" src="/js/b.js" DEFER="defer">', "('js/b', { defer: true })"],
     ['layout.ejs', '<head><script defer src="/x.js"></script><script src="/js/b.js" title="defer">', "('js/b')"],
     ['layout.ejs', `<head><link href="/css/a.css" media="print" onload="this.media='all'">`, "('css/a')"],
+    ['layout.ejs', '<head><script async src="https://x.test/js/b.js"></script><script src="/js/b.js">', "('js/b')"],
+    ['layout.ejs', '<head><script defer src="/admin/js/b.js"></script><script src="/js/b.js?v=2">', "('js/b')"],
+    ['layout.ejs', '<head><script async src="/js/b.json"></script><script src="/static/js/b.js">', "('js/b')"],
+    ['layout.ejs', '<head><script defer src="js/b.js">', "('js/b', { defer: true })"],
+    ['layout.pug', "head\n  script(defer src=base + '/js/b.js')", "('js/b', { defer: true })"],
   ])('a tag in %s is replaced by one that means the same: %s', async (name, view, call) => {
     const app = project({ 'server.js': '', [`views/${name}`]: view, 'public/css/a.css': '', 'public/js/b.js': '' })
     expect((await init(app)).next).toContain(`Tag${call}`)

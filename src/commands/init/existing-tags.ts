@@ -1,5 +1,7 @@
 // Reads the tags that an app's views have today, so that those which replace them mean the same.
 
+import { escapeRegExp } from '../../base/patterns.ts'
+
 /** By name. `true` stands for an attribute without a value. */
 export type TagAttributes = Record<string, string | true>
 
@@ -8,11 +10,10 @@ const QUOTED = `"[^"]*"|'[^']*'`
 const TAG = new RegExp(`(?:<(?:script|link)\\s|\\b(?:script|link)\\()(?:${QUOTED}|[^>)"'])*`, 'gi')
 const ATTRIBUTE = new RegExp(`([\\w-]+)(?:\\s*=\\s*(${QUOTED}|[^\\s,]+))?`, 'g')
 
-/** The attributes that decide when and how a file applies, from the first tag in `views` that names it. */
+/** The attributes that decide when and how a file applies, from its tag in `views`. */
 export function loadingAttributes(views: string, name: string): TagAttributes {
-  const tag = views.match(TAG)?.find((text) => text.includes(`/${name}`)) ?? ''
   const written = new Map<string, string>()
-  for (const [, key = '', value = ''] of tag.matchAll(ATTRIBUTE)) {
+  for (const [, key = '', value = ''] of tagOf(views, name).matchAll(ATTRIBUTE)) {
     written.set(key.toLowerCase(), value.replace(/^["']|["']$/g, ''))
   }
   const kept: TagAttributes = {}
@@ -22,4 +23,14 @@ export function loadingAttributes(views: string, name: string): TagAttributes {
   const media = written.has('onload') ? undefined : written.get('media')
   if (media) kept.media = media
   return kept
+}
+
+/** Of the URLs that end in the name, the shortest wins: a longer one may be of another folder, or of another site. */
+function tagOf(views: string, name: string): string {
+  const endsInName = new RegExp(`[\\s"'=]([^\\s"'=]*/)?${escapeRegExp(name)}(?![\\w.])`)
+  const candidates = (views.match(TAG) ?? []).flatMap((tag) => {
+    const url = endsInName.exec(tag)?.[0]
+    return url ? [{ tag, url }] : []
+  })
+  return candidates.sort((a, b) => a.url.length - b.url.length)[0]?.tag ?? ''
 }
