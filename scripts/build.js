@@ -31,7 +31,7 @@ const { output } = await build({
           test: /src[\\/](base[\\/](errors|digest|decode|units|file-names|lists|shipped)|api[\\/]build|release[\\/](log|history|folder|adopt|manifest-file|headers))\.ts$/,
         },
         // It tells its own stack frames from its callers' by their file.
-        { name: 'recorder', test: /src[\\/]cache[\\/]foreign[\\/]recorder\.ts$/ },
+        { name: 'recorder', test: /src[\\/]core[\\/]foreign[\\/]recorder\.ts$/ },
         // Each takes along what it imports, unless an earlier one has it. Node loads imports one level at a time.
         { name: 'server', test: /src[\\/]server[\\/](start|response-helpers|policy)\.ts$/ },
         { name: 'config', test: /src[\\/]config[\\/]load\.ts$/ },

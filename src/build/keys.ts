@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { digestValue } from '../base/digest.ts'
-import type { Compilation } from '../cache/compilation.ts'
-import { toolchainKey } from '../cache/toolchain.ts'
+import type { Compilation } from '../core/compilation.ts'
+import { toolchainKey } from '../core/toolchain.ts'
 import type { Project } from '../files/project.ts'
 import type { Plan } from './plan.ts'
 

@@ -1,9 +1,9 @@
 import type { ProjectOptions } from '../api/commands.ts'
-import { ConfigCode } from '../cache/foreign/config-code.ts'
 import { withBrowserslist } from '../config/browserslist.ts'
 import { loadConfig } from '../config/load.ts'
 import type { Config } from '../config/resolve.ts'
 import { configStamp } from '../config/stamp.ts'
+import { ConfigCode } from '../core/foreign/config-code.ts'
 import { Pipeline, type PipelineOptions } from './pipeline.ts'
 
 /** A project's pipeline, replaced when its config changes, or anything that went into the config. */

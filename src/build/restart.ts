@@ -1,7 +1,7 @@
 import type { Problem } from '../base/errors.ts'
-import type { Compilation } from '../cache/compilation.ts'
-import { replacedPackages } from '../cache/foreign/loaded-packages.ts'
-import { replacedTools } from '../cache/toolchain.ts'
+import type { Compilation } from '../core/compilation.ts'
+import { replacedPackages } from '../core/foreign/loaded-packages.ts'
+import { replacedTools } from '../core/toolchain.ts'
 
 /** The packages that this process has loaded for the project, and that have changed on disk since. */
 export function replacedOnDisk({ project, disk }: Compilation): string[] {

@@ -2,7 +2,7 @@ import { didYouMean } from '../../helpers/nearest.ts'
 import { AssetError } from '../base/errors.ts'
 import { cleanName } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
-import type { Compilation } from '../cache/compilation.ts'
+import type { Compilation } from '../core/compilation.ts'
 import { matcher } from '../files/globs.ts'
 import type { ResolvedAsset } from './assets.ts'
 

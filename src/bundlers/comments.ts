@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path'
 import type { SourceMap } from '../api/plugin.ts'
 import type { Span } from '../base/text-edits.ts'
-import type { Step } from '../cache/step.ts'
+import type { Step } from '../core/step.ts'
 import { adoptMap, type Code } from '../source-maps/code.ts'
 import { extentOf } from '../source-maps/join.ts'
 

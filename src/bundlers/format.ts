@@ -2,8 +2,8 @@ import { isAbsolute } from 'node:path'
 import { AssetError } from '../base/errors.ts'
 import { extensionOf } from '../base/file-names.ts'
 import { isModule } from '../bundlers/module/detect.ts'
-import type { Step } from '../cache/step.ts'
 import type { PlannedBundle } from '../config/bundles.ts'
+import type { Step } from '../core/step.ts'
 import { selectFiles } from '../files/select.ts'
 
 type Format = NonNullable<PlannedBundle['format']>

@@ -1,6 +1,6 @@
 import { digestValue } from '../base/digest.ts'
 import { withoutPackageLayout } from '../base/packages.ts'
-import type { Step } from '../cache/step.ts'
+import type { Step } from '../core/step.ts'
 import type { Project } from '../files/project.ts'
 import { type Code, mapOf } from '../source-maps/code.ts'
 

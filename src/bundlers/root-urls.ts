@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import type { SourceFile } from '../api/context.ts'
 import type { Location } from '../base/errors.ts'
 import { isInside } from '../base/file-names.ts'
-import type { Step } from '../cache/step.ts'
+import type { Step } from '../core/step.ts'
 import { whyPrivate } from '../files/private-files.ts'
 
 /** The decoded path of a URL, and its query and fragment as written. */

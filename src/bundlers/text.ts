@@ -1,6 +1,6 @@
 import { allInOrder } from '../base/lists.ts'
-import type { Step } from '../cache/step.ts'
 import type { BundleConfig } from '../config/bundles.ts'
+import type { Step } from '../core/step.ts'
 import { compileMember } from '../plugin-host/code-hooks.ts'
 import type { Member } from '../plugin-host/member.ts'
 import { join } from '../source-maps/code.ts'

@@ -1,7 +1,7 @@
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError, locationAt } from '../base/errors.ts'
-import type { Step } from '../cache/step.ts'
 import type { BundleConfig } from '../config/bundles.ts'
+import type { Step } from '../core/step.ts'
 import { customDirectives } from '../plugin-host/asset-hooks.ts'
 import { type Requirements, readRequirements, withoutRequirements } from './requirements.ts'
 import { unminified } from './siblings.ts'

@@ -1,8 +1,8 @@
 import type { Context, Plugin } from '../api/plugin.ts'
 import { AssetError, messageOf, type Problem, withStackOf } from '../base/errors.ts'
-import { unrecorded } from '../cache/foreign/recorder.ts'
-import { runConfigCode } from '../cache/foreign/steps.ts'
-import type { Step } from '../cache/step.ts'
+import { unrecorded } from '../core/foreign/recorder.ts'
+import { runConfigCode } from '../core/foreign/steps.ts'
+import type { Step } from '../core/step.ts'
 import { createContext, type Subject } from './context.ts'
 
 /** Runs a hook with a context for its subject. Any error from it names the plugin and the file. */

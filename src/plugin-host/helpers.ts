@@ -3,9 +3,9 @@ import { Catalog } from '../../helpers/catalog.ts'
 import { type Manifest, type ManifestEntry, placeholderEntry } from '../../helpers/manifest.ts'
 import { Page } from '../../helpers/page.ts'
 import { mediaType } from '../base/media-types.ts'
-import { hostOf } from '../cache/compilation.ts'
-import type { Step } from '../cache/step.ts'
 import { emptyManifest } from '../config/resolve.ts'
+import { hostOf } from '../core/compilation.ts'
+import type { Step } from '../core/step.ts'
 
 /**
  * Lets code use the helpers during the build. They are synchronous and building is not, so `render` first gets

@@ -1,5 +1,5 @@
 import type { SourceFile } from '../api/context.ts'
-import type { Step } from '../cache/step.ts'
+import type { Step } from '../core/step.ts'
 import type { Code } from '../source-maps/code.ts'
 
 /** A source as a bundle holds it. */

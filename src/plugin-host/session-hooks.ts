@@ -1,6 +1,6 @@
 import type { Manifest } from '../../helpers/manifest.ts'
 import type { Plugin, Session } from '../api/plugin.ts'
-import type { ForeignCode } from '../cache/foreign/foreign-code.ts'
+import type { ForeignCode } from '../core/foreign/foreign-code.ts'
 import { runsConfigCode } from '../files/plugin-set.ts'
 import { pluginError } from './call-hook.ts'
 

@@ -13,6 +13,7 @@ const LAYERS = [
   'files',
   'source-maps',
   'cache',
+  'core',
   'plugin-host',
   'graph',
   'bundlers',

@@ -1,29 +1,18 @@
 import { builtinModules } from 'node:module'
 import { basename, dirname, join } from 'node:path'
-import type { ModuleInfo, Plugin, PluginContext, ResolveIdResult } from 'rolldown'
+import type { Plugin, PluginContext, ResolveIdResult } from 'rolldown'
 import { and, exclude, importerId, id as moduleId, not, or } from 'rolldown/filter'
 import { isRelative } from '../../base/file-names.ts'
-import type { Step } from '../../cache/step.ts'
+import type { Step } from '../../core/step.ts'
 import { OUT_DIR } from '../output-pattern.ts'
+import type { BundleContext } from './context.ts'
 import { isVirtual, parseId } from './ids.ts'
-import { type Loader, RELEASE } from './loader.ts'
+import { RELEASE } from './loader.ts'
 import { BUILTIN } from './node-builtins.ts'
-import type { Problems } from './problems.ts'
 import { type ImportKind, resolveOwn } from './resolve.ts'
 import { rewriteModule } from './rewrite.ts'
 import type { Lang } from './source-module.ts'
 import { withoutMarks } from './urls.ts'
-
-/** What the hooks of one run of the bundler share. */
-export interface Run {
-  step: Step
-  loader: Loader
-  problems: Problems
-  /** The imports that are left to the import map. */
-  externals: RegExp[]
-  /** It is filled when all modules are loaded. */
-  modules: Map<string, ModuleInfo>
-}
 
 const IN_PACKAGE = /[\\/]node_modules[\\/]/
 const PACKAGE_SCRIPT = /[\\/]node_modules[\\/].*\.([cm]?js|json)$/
@@ -37,7 +26,7 @@ const HAS_IDIOMS = [
 ]
 
 /** Our load path, languages and assets, as a plugin of the bundler's. Its filters keep most package files native. */
-export function adapter(run: Run): Plugin {
+export function adapter(run: BundleContext): Plugin {
   const { step, loader, problems, modules } = run
   const plugins = [...step.compilation.project.config.plugins, ...(loader.bundle.plugins ?? [])]
   const transformsPackages = plugins.some((plugin) => plugin.transformFile)
@@ -74,7 +63,7 @@ export function adapter(run: Run): Plugin {
 
 type Resolve = (bundler: PluginContext, source: string, importer: string, kind: ImportKind) => Promise<ResolveIdResult>
 
-function resolver({ step, loader, problems }: Run): Resolve {
+function resolver({ step, loader, problems }: BundleContext): Resolve {
   const resolved = new Map<string, Promise<ResolveIdResult>>()
   const find: Resolve = async (bundler, source, id, kind) => {
     if (source.startsWith('\0')) return source
@@ -109,7 +98,7 @@ function fileOf({ project }: Step, id: string): string {
 }
 
 async function rewrite(
-  { step, loader, externals }: Run,
+  { step, loader, externals }: BundleContext,
   code: string,
   id: string,
   lang: Lang,

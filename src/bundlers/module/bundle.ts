@@ -3,10 +3,11 @@ import { type InputOptions, type OutputOptions, type RolldownOutput, rolldown } 
 import { AssetError } from '../../base/errors.ts'
 import { toList } from '../../base/lists.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
-import type { Step } from '../../cache/step.ts'
-import { adapter, type Run } from './adapter.ts'
+import type { Step } from '../../core/step.ts'
+import { adapter } from './adapter.ts'
 import { ChunkNames } from './chunk-names.ts'
 import { describeGraph } from './chunks.ts'
+import type { BundleContext } from './context.ts'
 import type { Graph, GraphOptions, ModuleEntry } from './graph.ts'
 import { Loader } from './loader.ts'
 import { checkBuiltins } from './node-builtins.ts'
@@ -26,7 +27,13 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   }
   const loader = new Loader(step, entries, options.trial)
   const problems = new Problems(step, loader)
-  const run: Run = { step, loader, problems, externals: externalsOf(step, entries, options), modules: new Map() }
+  const run: BundleContext = {
+    step,
+    loader,
+    problems,
+    externals: externalsOf(step, entries, options),
+    modules: new Map(),
+  }
   const names = new ChunkNames(step, options.patterns)
   const inputs = loader.inputs()
   let output: RolldownOutput['output'][number][] = []
@@ -71,7 +78,7 @@ function externalsOf({ project }: Step, entries: Entries, { mapped, trial }: Gra
   ]
 }
 
-function inputOptions({ step, loader, externals }: Run): InputOptions {
+function inputOptions({ step, loader, externals }: BundleContext): InputOptions {
   const { root, targets, define } = step.project.config
   // Packages that were written for Browserify or webpack count on these.
   const nodeGlobals = {

@@ -3,8 +3,8 @@ import type { ModuleInfo, OutputAsset, OutputChunk } from 'rolldown'
 import { parseSync } from 'rolldown/utils'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { OriginSource } from '../../api/build.ts'
-import type { Run } from './adapter.ts'
 import type { ChunkNames } from './chunk-names.ts'
+import type { BundleContext } from './context.ts'
 import type { Chunk, Graph } from './graph.ts'
 import { describeOwnModules } from './own-modules.ts'
 
@@ -16,7 +16,7 @@ interface Outcome {
 }
 
 /** Converts the bundler's output to plain data that can be cached. */
-export function describeGraph(run: Run, outcome: Outcome): Graph {
+export function describeGraph(run: BundleContext, outcome: Outcome): Graph {
   const { loader, step } = run
   const { output, names } = outcome
   const scripts = output.filter((file) => file.type === 'chunk')
@@ -34,7 +34,11 @@ export function describeGraph(run: Run, outcome: Outcome): Graph {
   return { chunks: describeChunks(run, scripts, outcome), sheets, emitted, ownModules }
 }
 
-function describeChunks({ step, modules, loader }: Run, output: OutputChunk[], { inputs, names }: Outcome): Chunk[] {
+function describeChunks(
+  { step, modules, loader }: BundleContext,
+  output: OutputChunk[],
+  { inputs, names }: Outcome,
+): Chunk[] {
   const { project } = step
   const sheets = loader.sheets.byModule
   // The bundler does not count the chunks that a plugin emitted among those that others load.

@@ -1,6 +1,6 @@
 import type { SourceFile } from '../../api/plugin.ts'
-import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
+import type { Step } from '../../core/step.ts'
 import { compileMember, memberKey } from '../../plugin-host/code-hooks.ts'
 import { plainMember } from '../../plugin-host/member.ts'
 import { outlineOf } from '../script/outline.ts'

@@ -5,8 +5,8 @@ import type { SourceFile } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
 import { extensionOf } from '../../base/file-names.ts'
 import { mediaType } from '../../base/media-types.ts'
-import type { AssetReference } from '../../cache/compilation.ts'
-import type { Step } from '../../cache/step.ts'
+import type { AssetReference } from '../../core/compilation.ts'
+import type { Step } from '../../core/step.ts'
 import { markedUrl, onPageOrigin, runtimeUrl } from './urls.ts'
 
 /** Publishes the files that modules name. */

@@ -1,7 +1,7 @@
 import type { SourceDescription } from 'rolldown'
 import type { SourceFile } from '../../api/plugin.ts'
-import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
+import type { Step } from '../../core/step.ts'
 import { memberKey } from '../../plugin-host/code-hooks.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'

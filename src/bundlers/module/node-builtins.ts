@@ -2,7 +2,7 @@
 
 import type { ModuleInfo } from 'rolldown'
 import { parse } from 'rolldown/utils'
-import type { Step } from '../../cache/step.ts'
+import type { Step } from '../../core/step.ts'
 import { certainRequires } from '../script/node-uses.ts'
 import type { Problems } from './problems.ts'
 

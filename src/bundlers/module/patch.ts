@@ -6,8 +6,8 @@
 import { isDeepStrictEqual } from 'node:util'
 import { AssetError } from '../../base/errors.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
-import type { Step, Stored } from '../../cache/step.ts'
-import { contentKey, isCurrent, type Trace } from '../../cache/tracker.ts'
+import type { Step, Stored } from '../../core/step.ts'
+import { contentKey, isCurrent, type Trace } from '../../core/tracker.ts'
 import { bundleModules, type Entries } from './bundle.ts'
 import { type Chunk, type Graph, type GraphOptions, type OwnModule, reachable } from './graph.ts'
 

@@ -2,9 +2,9 @@ import { address } from '../../../helpers/urls.ts'
 import { digestValue } from '../../base/digest.ts'
 import { AssetError } from '../../base/errors.ts'
 import { allInOrder, uniqueBy } from '../../base/lists.ts'
-import { hostOf, type Output } from '../../cache/compilation.ts'
-import type { Step } from '../../cache/step.ts'
 import type { PlannedBundle } from '../../config/bundles.ts'
+import { hostOf, type Output } from '../../core/compilation.ts'
+import type { Step } from '../../core/step.ts'
 import { filter } from '../../files/globs.ts'
 
 /** Returns the module that lists the release's URLs for a service worker. `query` holds globs, joined by `&`. */

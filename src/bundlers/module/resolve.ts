@@ -8,7 +8,7 @@ import { isMedia } from '../../base/media-types.ts'
 import { bySubpath, exported } from '../../base/package-exports.ts'
 import { packageOf, splitPackage } from '../../base/packages.ts'
 import type { Tsconfig } from '../../base/tsconfig.ts'
-import type { Step } from '../../cache/step.ts'
+import type { Step } from '../../core/step.ts'
 import { PUBLIC_URL, parseId } from './ids.ts'
 
 export type ImportKind = NonNullable<Parameters<PluginContext['resolve']>[2]>['kind']

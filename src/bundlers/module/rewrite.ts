@@ -10,13 +10,13 @@ import { rewriteUrls } from './references.ts'
 import type { Lang, SourceModule } from './source-module.ts'
 import { dottedName, textsOf, unwrap } from './syntax.ts'
 
-type Surroundings = Pick<SourceModule, 'step' | 'path' | 'isClassic' | 'tsconfig' | 'isExternal' | 'publish'>
+type RewriteContext = Pick<SourceModule, 'step' | 'path' | 'isClassic' | 'tsconfig' | 'isExternal' | 'publish'>
 
 /** Rewrites what the bundler does not understand by itself. */
 export async function rewriteModule(
   code: string,
   lang: Lang,
-  surroundings: Surroundings,
+  surroundings: RewriteContext,
   tracer: () => Tracer,
 ): Promise<MagicString> {
   const { step, path } = surroundings

@@ -2,7 +2,7 @@ import type MagicString from 'magic-string'
 import type { ESTree, VisitorObject } from 'rolldown/utils'
 import type { SourceFile } from '../../api/plugin.ts'
 import type { Tsconfig } from '../../base/tsconfig.ts'
-import type { Step } from '../../cache/step.ts'
+import type { Step } from '../../core/step.ts'
 
 export type Lang = 'js' | 'jsx' | 'ts' | 'tsx'
 

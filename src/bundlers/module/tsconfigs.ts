@@ -1,6 +1,6 @@
 import { dirname } from 'node:path'
 import { nearestTsconfig, readTsconfig, type Tsconfig } from '../../base/tsconfig.ts'
-import type { Step } from '../../cache/step.ts'
+import type { Step } from '../../core/step.ts'
 
 export type TsconfigOf = (path: string) => Promise<Tsconfig> | undefined
 

@@ -1,5 +1,5 @@
 import { AssetError, codeFrame, collecting, throwAll } from '../../base/errors.ts'
-import type { Step } from '../../cache/step.ts'
+import type { Step } from '../../core/step.ts'
 import { withSource } from '../../source-maps/trace.ts'
 import type { Script } from './prepare.ts'
 

@@ -1,6 +1,6 @@
 import type { TransformFailure } from 'esbuild'
 import { AssetError } from '../../base/errors.ts'
-import type { Step } from '../../cache/step.ts'
+import type { Step } from '../../core/step.ts'
 import { type Code, follow } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 

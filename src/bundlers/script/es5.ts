@@ -1,5 +1,5 @@
 import type { ESTree } from 'rolldown/utils'
-import type { Step } from '../../cache/step.ts'
+import type { Step } from '../../core/step.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { minifyScript } from './minify.ts'

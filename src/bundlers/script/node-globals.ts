@@ -1,6 +1,6 @@
 import { AssetError, throwAll } from '../../base/errors.ts'
-import type { Step } from '../../cache/step.ts'
 import type { PlannedBundle } from '../../config/bundles.ts'
+import type { Step } from '../../core/step.ts'
 import { withSource } from '../../source-maps/trace.ts'
 import { assignsGlobal, mayAssign } from './assigned-globals.ts'
 import { classicAlternative } from './browser-builds.ts'

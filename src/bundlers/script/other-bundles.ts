@@ -1,7 +1,7 @@
 import { extensionOf } from '../../base/file-names.ts'
 import { settleAll } from '../../base/lists.ts'
-import type { Step } from '../../cache/step.ts'
 import type { PlannedBundle } from '../../config/bundles.ts'
+import type { Step } from '../../core/step.ts'
 import { MemberResolver } from '../../graph/members.ts'
 import { formatOf } from '../format.ts'
 import { browserEntry } from './browser-builds.ts'

@@ -1,5 +1,5 @@
-import type { Step } from '../../cache/step.ts'
 import type { PlannedBundle } from '../../config/bundles.ts'
+import type { Step } from '../../core/step.ts'
 import { selfContainedBuild, unbundledDependencies } from './browser-builds.ts'
 import { otherBundles } from './other-bundles.ts'
 import type { Script } from './prepare.ts'

@@ -1,6 +1,6 @@
 import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
 import { AssetError } from '../../base/errors.ts'
-import type { Step } from '../../cache/step.ts'
+import type { Step } from '../../core/step.ts'
 import { withSource } from '../../source-maps/trace.ts'
 import { fileNamed } from '../root-urls.ts'
 import type { Conditions } from './conditions.ts'

@@ -1,7 +1,7 @@
 import { AssetError, collecting, throwAll } from '../../base/errors.ts'
 import { MAX_IMPORTS, MAX_TEXT_SIZE, TOO_MANY_IMPORTS } from '../../base/limits.ts'
 import { settleAll } from '../../base/lists.ts'
-import type { Step } from '../../cache/step.ts'
+import type { Step } from '../../core/step.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
 import { withSource } from '../../source-maps/trace.ts'
 import { asBlocks, type Conditions, combine } from './conditions.ts'

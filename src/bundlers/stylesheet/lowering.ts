@@ -1,7 +1,7 @@
 // A feature is lowered for old browsers only where the result means exactly the same. Otherwise it stays as written.
 
 import type { Location } from '../../base/errors.ts'
-import type { Step } from '../../cache/step.ts'
+import type { Step } from '../../core/step.ts'
 import type { Nesting } from './nesting.ts'
 
 // esbuild would round these to 8 bits of sRGB, or draw a curve with a few straight pieces.

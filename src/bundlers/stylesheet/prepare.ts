@@ -1,7 +1,7 @@
 import { AssetError } from '../../base/errors.ts'
 import { settleAll } from '../../base/lists.ts'
-import type { Step } from '../../cache/step.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
+import type { Step } from '../../core/step.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import { edit } from '../../source-maps/code.ts'
 import { adoptLinkedMap, blankOut, keepLicences, licences } from '../comments.ts'

@@ -1,7 +1,7 @@
 // What Vite's versions of two plugins take from Vite's config. Their versions for Rollup leave it to the user.
 
 import type { InputOptions, Plugin } from 'rolldown'
-import type { Step } from '../../../cache/step.ts'
+import type { Step } from '../../../core/step.ts'
 
 interface VueOptions {
   compiler?: { invalidateTypeCache?(path: string): void }

@@ -8,10 +8,10 @@ import { compileMember } from '../../../plugin-host/code-hooks.ts'
 import { plainMember } from '../../../plugin-host/member.ts'
 import { adoptMap, type Code, follow } from '../../../source-maps/code.ts'
 import { scopeFor } from '../../stylesheet/css-modules.ts'
-import type { Run } from '../adapter.ts'
+import type { BundleContext } from '../context.ts'
 import { isVirtual, parseId } from '../ids.ts'
 
-export function handOver(run: Run): { before: Plugin; after: Plugin } {
+export function handOver(run: BundleContext): { before: Plugin; after: Plugin } {
   const { step, loader, problems } = run
   /** Each stylesheet as our languages left it. */
   const compiled = new Map<string, Code>()
@@ -75,7 +75,7 @@ export function handOver(run: Run): { before: Plugin; after: Plugin } {
 }
 
 /** If a module is a stylesheet: its file, or a made-up one in the same folder whose extension names its language. */
-function sheetPath({ step: { project } }: Run, id: string): string | undefined {
+function sheetPath({ step: { project } }: BundleContext, id: string): string | undefined {
   const { path, query, flags } = parseId(id)
   if (flags.size > 0) return undefined
   const extension = /[?&]lang(?:\.module)?(\.\w+)$/.exec(query)?.[1]?.replace(/\.(post|p)css/, '.css') ?? extname(path)
@@ -86,7 +86,7 @@ function sheetPath({ step: { project } }: Run, id: string): string | undefined {
 
 /** Some code, with the map of all that the plugins did to it. */
 function withItsMap(
-  { step: { project } }: Run,
+  { step: { project } }: BundleContext,
   bundler: TransformPluginContext,
   code: string,
   id: string,

@@ -2,7 +2,7 @@ import { resolve } from 'node:path'
 import type { Plugin } from 'rolldown'
 import { isRecord } from '../../../../helpers/manifest.ts'
 import { AssetError, type Problem, withStackOf } from '../../../base/errors.ts'
-import type { Run } from '../adapter.ts'
+import type { BundleContext } from '../context.ts'
 import { problemOf } from './reports.ts'
 
 export const ROLLUP_HOOKS = [
@@ -14,7 +14,7 @@ export const ROLLUP_HOOKS = [
 type Hook = (this: object | undefined, ...args: unknown[]) => unknown
 
 /** Returns a copy of a plugin whose hooks are recorded, and whose errors, warnings and watched files reach us. */
-export function wrapHooks(run: Run, plugin: Plugin, inRecording: <T>(work: () => T) => T): Plugin {
+export function wrapHooks(run: BundleContext, plugin: Plugin, inRecording: <T>(work: () => T) => T): Plugin {
   const { step, problems } = run
   if (plugin.writeBundle) {
     const hint = 'Files reach the release through "this.emitFile". To act after a write, use a plugin with "buildEnd".'

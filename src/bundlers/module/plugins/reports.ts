@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util'
 import type { Location, Problem } from '../../../base/errors.ts'
-import type { Run } from '../adapter.ts'
+import type { BundleContext } from '../context.ts'
 import { isVirtual, parseId } from '../ids.ts'
 
 /** What plugins throw or warn of. Each compiler has its own way to give a place. */
@@ -28,7 +28,7 @@ interface Origin {
 // Vue's errors in a script count lines from the block's start. Only the frame in the message counts from the file's.
 const VUE_FRAME = /^(\d+) *\| {2}.*\n +\| {2}( *)\^/m
 
-export function problemOf(run: Run, origin: Origin, given: unknown): Problem {
+export function problemOf(run: BundleContext, origin: Origin, given: unknown): Problem {
   const report: Report = given instanceof Object ? given : {}
   const text = stripVTControlCharacters(report.message ?? String(given)).replaceAll(
     `${run.step.project.config.root}/`,
@@ -41,7 +41,7 @@ export function problemOf(run: Run, origin: Origin, given: unknown): Problem {
   return { message, location: locationOf(run, origin, { start: { line: Number(line), column: indent?.length } }) }
 }
 
-function locationOf({ step, loader }: Run, origin: Origin, report: Report): Location | undefined {
+function locationOf({ step, loader }: BundleContext, origin: Origin, report: Report): Location | undefined {
   const id = report.loc?.file ?? report.id ?? origin.id
   if (typeof id !== 'string') return undefined
   const { line, column = 0 } = report.loc ?? report.start ?? {}

@@ -2,8 +2,8 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import type { InputOptions, Plugin } from 'rolldown'
 import { isRecord } from '../../../../helpers/manifest.ts'
 import { AssetError } from '../../../base/errors.ts'
-import { runConfigCode } from '../../../cache/foreign/steps.ts'
-import type { Run } from '../adapter.ts'
+import { runConfigCode } from '../../../core/foreign/steps.ts'
+import type { BundleContext } from '../context.ts'
 import { forgetVueTypes, settingsFor } from './frameworks.ts'
 import { handOver } from './hand-over.ts'
 import { ROLLUP_HOOKS, wrapHooks } from './hooks.ts'
@@ -11,7 +11,7 @@ import { checkForVite } from './vite.ts'
 
 /** Runs the bundler with the config's plugins. They are foreign code, so the step depends on all that they read. */
 export async function withUserPlugins(
-  run: Run,
+  run: BundleContext,
   settings: InputOptions,
   generate: (settings: InputOptions) => Promise<void>,
 ): Promise<void> {
@@ -34,7 +34,7 @@ export async function withUserPlugins(
 }
 
 /** Flattens the list as Rollup does, and sorts it as Vite does, since many plugins are written for both. */
-async function listPlugins(run: Run, options: unknown[]): Promise<Plugin[]> {
+async function listPlugins(run: BundleContext, options: unknown[]): Promise<Plugin[]> {
   const plugins: Plugin[] = []
   for (const option of await Promise.all(options)) {
     if (Array.isArray(option)) plugins.push(...(await listPlugins(run, option)))

@@ -1,6 +1,6 @@
 import type { Plugin } from 'rolldown'
 import { AssetError } from '../../../base/errors.ts'
-import type { Step } from '../../../cache/step.ts'
+import type { Step } from '../../../core/step.ts'
 import { ROLLUP_HOOKS } from './hooks.ts'
 
 const VITE_HOOKS = ['config', 'configResolved', 'configureServer', 'transformIndexHtml', 'handleHotUpdate', 'hotUpdate']

@@ -3,12 +3,12 @@ import { type Host, localPart } from '../../helpers/urls.ts'
 import type { Build, BuiltFile, Mode, Origin } from '../api/build.ts'
 import type { SourceFile } from '../api/context.ts'
 import type { Problem } from '../base/errors.ts'
+import type { Cache } from '../cache/store.ts'
 import type { Disk } from '../files/disk.ts'
 import type { Sources } from '../files/globs.ts'
 import type { PluginSet } from '../files/plugin-set.ts'
 import type { ForeignCode } from './foreign/foreign-code.ts'
 import type { Scheduler, Waiter } from './scheduler.ts'
-import type { Cache } from './store.ts'
 
 /** What all the steps of one build share. */
 export interface Compilation extends Sources {

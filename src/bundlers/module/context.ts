@@ -1,0 +1,15 @@
+import type { ModuleInfo } from 'rolldown'
+import type { Step } from '../../core/step.ts'
+import type { Loader } from './loader.ts'
+import type { Problems } from './problems.ts'
+
+/** What the hooks of one run of the bundler share. */
+export interface BundleContext {
+  step: Step
+  loader: Loader
+  problems: Problems
+  /** The imports that are left to the import map. */
+  externals: RegExp[]
+  /** It is filled when all modules are loaded. */
+  modules: Map<string, ModuleInfo>
+}
