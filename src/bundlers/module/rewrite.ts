@@ -1,5 +1,6 @@
 import MagicString from 'magic-string'
-import { parse, Visitor } from 'rolldown/utils'
+import { parse } from 'rolldown/utils'
+import { nodesOf, visit } from '../../base/ast.ts'
 import { AssetError, throwAll } from '../../base/errors.ts'
 import type { Tracer } from '../../source-maps/trace.ts'
 import { rewriteComputedImports } from './computed-imports.ts'
@@ -16,21 +17,21 @@ type RewriteContext = Pick<SourceModule, 'step' | 'path' | 'isClassic' | 'tsconf
 export async function rewriteModule(
   code: string,
   lang: Lang,
-  surroundings: RewriteContext,
+  context: RewriteContext,
   tracer: () => Tracer,
 ): Promise<MagicString> {
-  const { step, path } = surroundings
+  const { step, path } = context
   const { program } = await parse('module', code, { lang, sourceType: 'module' })
+  const nodes = nodesOf(program)
   const isPackaged = step.project.isPackaged(path)
   const text = new MagicString(code)
   const errors: AssetError[] = []
   const imports: string[] = []
   const module: SourceModule = {
-    ...surroundings,
+    ...context,
     isPackaged,
-    program,
     text,
-    visit: (visitor) => new Visitor(visitor).visit(program),
+    visit: (visitor) => visit(nodes, visitor),
     addImport(binding, specifier) {
       const name = `__import${imports.length}`
       const clause = binding === '*' ? `* as ${name}` : `{${JSON.stringify(binding)} as ${name}}`
@@ -55,14 +56,15 @@ export async function rewriteModule(
   return text
 }
 
-function markCssModules({ visit, text }: SourceModule): void {
+function markCssModules(module: SourceModule): void {
+  const { text } = module
   const unused = new Set<unknown>()
   const mark = (source: Parameters<typeof textsOf>[0] | null): void => {
     const [specifier = '', computed] = textsOf(source ?? undefined)
     if (source && computed === undefined && asCssModule(specifier) !== specifier)
       text.update(source.start, source.end, JSON.stringify(asCssModule(specifier)))
   }
-  visit({
+  module.visit({
     ImportDeclaration: ({ specifiers, source }) => mark(specifiers.length > 0 ? source : undefined),
     ExportNamedDeclaration: ({ source }) => mark(source),
     ExportAllDeclaration: ({ source }) => mark(source),

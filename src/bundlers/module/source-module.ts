@@ -1,6 +1,7 @@
 import type MagicString from 'magic-string'
-import type { ESTree, VisitorObject } from 'rolldown/utils'
+import type { ESTree } from 'rolldown/utils'
 import type { SourceFile } from '../../api/plugin.ts'
+import type { Visitor } from '../../base/ast.ts'
 import type { Tsconfig } from '../../base/tsconfig.ts'
 import type { Step } from '../../core/step.ts'
 
@@ -17,9 +18,8 @@ export interface SourceModule {
   tsconfig: Tsconfig | undefined
   /** Whether an import is left to the import map. */
   isExternal(specifier: string): boolean
-  program: ESTree.Program
   text: MagicString
-  visit(visitor: VisitorObject): void
+  visit(visitor: Visitor): void
   /** Adds an import above all others. `binding` is what to write before `as`. Returns the local name. */
   addImport(binding: string, specifier: string): string
   /** Returns the built file. */

@@ -1,5 +1,5 @@
 import type { ESTree } from 'rolldown/utils'
-import { children } from './scope.ts'
+import { children } from '../../base/ast.ts'
 import { bodiesOf, holderOf, isFunction, keyOf, type Scope, scopeOf, type Value } from './values.ts'
 
 type Node = ESTree.Node

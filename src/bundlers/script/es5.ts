@@ -1,33 +1,28 @@
 import type { ESTree } from 'rolldown/utils'
+import { nodesOf } from '../../base/ast.ts'
 import type { Step } from '../../core/step.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { minifyScript } from './minify.ts'
 import { parseScript } from './parse.ts'
-import { children } from './scope.ts'
 
 const ES2015_NODE = /^(Arrow|Class|Template|ForOf|Spread|Rest|MetaProperty|ImportExpression)|Pattern$/
 const REPRINT = { compress: false, mangle: false, format: { beautify: true, comments: 'all' } }
 
 /** Lowering stops at ES2015, so this warns about remaining syntax that an ES5 browser cannot parse. */
 export async function keepEs5(step: Step, code: Code): Promise<Code> {
-  const pending: ESTree.Node[] = [(await parseScript(step, code)).program]
-  let first = Infinity
-  let shorthand = false
-  for (let node = pending.pop(); node; node = pending.pop()) {
-    if (isEs2015(node)) first = Math.min(first, node.start)
-    shorthand ||= node.type === 'Property' && node.shorthand
-    for (const child of children(node)) pending.push(child)
-  }
-  if (first < Infinity) {
+  const nodes = nodesOf((await parseScript(step, code)).program)
+  const first = nodes.find(isEs2015)
+  if (first) {
     step.warn({
       message: 'this syntax is newer than ES5, and cannot be lowered to it',
-      location: new Tracer(step.project, code).atOffset(first),
+      location: new Tracer(step.project, code).atOffset(first.start),
       hint: 'Rewrite it, or raise "targets" to es2015.',
     })
   }
   // Oxc prints `{ a: a }` as `{ a }`. Reprinting with terser expands it again.
-  return shorthand ? minifyScript(step, code, { engine: 'terser', options: REPRINT }) : code
+  const hasShorthand = nodes.some((node) => node.type === 'Property' && node.shorthand)
+  return hasShorthand ? minifyScript(step, code, { engine: 'terser', options: REPRINT }) : code
 }
 
 function isEs2015(node: ESTree.Node): boolean {

@@ -1,5 +1,6 @@
 import MagicString from 'magic-string'
 import type { ESTree } from 'rolldown/utils'
+import { children } from '../../base/ast.ts'
 import { hasDecorators } from '../../base/decorators.ts'
 import { AssetError, errorCode } from '../../base/errors.ts'
 import { describeOxcError } from '../../base/oxc-errors.ts'
@@ -11,7 +12,7 @@ import { keepEs5 } from './es5.ts'
 import { HELPERS, helperRequiredBy, helperSource } from './helpers.ts'
 import { LARGE_SCRIPT } from './outline.ts'
 import { failOn, parseTopLevel } from './parse.ts'
-import { bindings, children, declarations, holdsStatements, isUseStrict } from './scope.ts'
+import { bindings, declarations, holdsStatements, isUseStrict } from './scope.ts'
 import { mayNeedLowering } from './single-expression.ts'
 
 /**

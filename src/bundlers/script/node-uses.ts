@@ -1,5 +1,6 @@
 import type { ESTree } from 'rolldown/utils'
-import { children, holdsStatements } from './scope.ts'
+import { children } from '../../base/ast.ts'
+import { holdsStatements } from './scope.ts'
 import { bodiesOf, holderOf, isFunction, keyOf, type Scope, scopeOf, type Value } from './values.ts'
 
 type Node = ESTree.Node

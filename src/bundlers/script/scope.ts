@@ -1,4 +1,5 @@
 import type { ESTree } from 'rolldown/utils'
+import { children } from '../../base/ast.ts'
 
 type Node = ESTree.Node
 
@@ -46,17 +47,4 @@ export function bindings(pattern: Node): { name: string; start: number }[] {
   if (pattern.type === 'AssignmentPattern') return bindings(pattern.left)
   if (pattern.type === 'Property') return bindings(pattern.value)
   return children(pattern).flatMap(bindings)
-}
-
-/** With `valuesOnly`, skips identifiers that are not variable references, such as the `b` in `a.b`. */
-export function children(node: Node, valuesOnly = false): Node[] {
-  const fields = node as unknown as Record<string, unknown>
-  const found: Node[] = []
-  for (const key in fields) {
-    const value = fields[key]
-    if (typeof value !== 'object' || value === null) continue
-    if (valuesOnly && (key === 'label' || ((key === 'property' || key === 'key') && !fields.computed))) continue
-    for (const child of Array.isArray(value) ? value : [value]) if (child?.type) found.push(child as Node)
-  }
-  return found
 }

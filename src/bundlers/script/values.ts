@@ -1,5 +1,6 @@
 import type { ESTree } from 'rolldown/utils'
-import { bindings, children, declarations } from './scope.ts'
+import { children } from '../../base/ast.ts'
+import { bindings, declarations } from './scope.ts'
 
 type Node = ESTree.Node
 

@@ -1,4 +1,5 @@
 import type { Context } from '../../api/plugin.ts'
+import { nodesOf } from '../../base/ast.ts'
 
 export const OUTPUT = '%output%'
 
@@ -9,7 +10,7 @@ const PROBE = 'where the output goes'
 
 /** Fits a wrapper to a script, whose meaning it must keep. */
 export async function wrapScript(code: string, [head, rest]: Wrapping, context: Context): Promise<Wrapping> {
-  const { parse, Visitor } = await import('rolldown/utils')
+  const { parse } = await import('rolldown/utils')
   const read = (text: string): ReturnType<typeof parse> => parse('file.js', text, { sourceType: 'unambiguous' })
   // The script may end in a line comment.
   const tail = rest && `\n${rest}`
@@ -25,12 +26,8 @@ export async function wrapScript(code: string, [head, rest]: Wrapping, context: 
   if (!program.body.some((node) => 'directive' in node && node.directive === 'use strict')) return [head, tail]
 
   // "use strict" counts only at the start of a script or function. Where the wrapper takes that place, it goes first.
-  let staysFirst = false
-  new Visitor({
-    ExpressionStatement(node) {
-      staysFirst ||= node.directive === PROBE
-    },
-  }).visit((await read(`${head}"${PROBE}";${tail}`)).program)
+  const probed = await read(`${head}"${PROBE}";${tail}`)
+  const staysFirst = nodesOf(probed.program).some((node) => 'directive' in node && node.directive === PROBE)
   return [staysFirst ? head : `"use strict";${head}`, tail]
 }
 
