@@ -2,7 +2,7 @@ import type { Catalog } from '../../helpers/catalog.ts'
 import type { Page } from '../../helpers/page.ts'
 import type { Nonces } from '../../helpers/tags.ts'
 import { stackFrames } from '../base/errors.ts'
-import type { Answer, AssetRequest, AssetResponse, ResponseHeaders } from './http.ts'
+import type { Answer, AssetRequest, ResponseHeaders } from './http.ts'
 import type { Logger, ServerOptions } from './options.ts'
 
 /** Returns the current catalog, for the helpers. */
@@ -30,10 +30,8 @@ export interface Backend {
 
 /** What development adds to the app's own requests. */
 export interface Development {
-  /** Brings the build up to date. */
-  refresh(): Promise<void>
-  /** Call as a request reaches the app. `route` is the same for requests that the same handler answers. */
-  visit(request: AssetRequest, route: string): Visit
+  /** Brings the build up to date. The helpers are synchronous, so every request to the app must wait for this. */
+  prepare(request: AssetRequest): Promise<void>
   /** Lets the page's CSP allow live reload. */
   finishHeaders(exchange: Exchange): void
   /** Adds the live-reload client to a whole page. */
@@ -44,17 +42,6 @@ export interface Development {
   watchViews(folders: string[]): void
   /** Ends the connections of open pages, which would keep the app from closing. */
   disconnect(): void
-}
-
-export interface Visit {
-  /** The request's handler must wait for this. It tells whether the build is now up to date. */
-  ready: Promise<boolean>
-  /** If it is not, the handler must run inside this. */
-  runUnchecked<T>(handler: () => T): T
-  /** Returns what to send in place of the handler's response, if that was made from an old build. */
-  retry(): AssetResponse | undefined
-  /** Call when the response is complete. */
-  end(status: number, headers: ResponseHeaders): void
 }
 
 /** An error that the app has not handled. */

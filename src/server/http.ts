@@ -73,6 +73,10 @@ export function isRead({ method }: AssetRequest): boolean {
   return method === 'GET' || method === 'HEAD'
 }
 
+export function asksForHtml({ headers }: AssetRequest): boolean {
+  return headers.accept?.includes('text/html') ?? false
+}
+
 /** The host that the client asked for, with its port. */
 export function hostOf({ headers }: AssetRequest): string {
   return String(headers.host ?? headers[':authority'] ?? '')
@@ -106,7 +110,7 @@ export function decodePath(path: string): string | undefined {
   }
 }
 
-/** Whether an `If-None-Match` or `If-Match` list holds the tag. RFC 9110, section 8.8.3.2. */
+/** Whether an `If-None-Match` or `If-Match` list includes the tag. RFC 9110, section 8.8.3.2. */
 export function listsTag(header: string, etag: string, weak: boolean): boolean {
   return header.split(',').some((item) => {
     const tag = item.trim()

@@ -56,20 +56,6 @@ test('only what changed is compiled and sent again, after a restart too', async 
   expect([replies.map(({ status }) => status), compiled]).toEqual([[304, 200], ['l/b.js']])
 })
 
-test('a route that renders no page does not wait for a build', async () => {
-  const { held, release } = gate()
-  const app = project(tree, {
-    plugins: [{ name: 'slow', cacheKey: 1, transformFile: ({ code }) => (code === 'slow()' ? held : undefined) }],
-  })
-  const { text } = await app.serve('development', { page, before: (server) => void server.get('/api', () => 'ok') })
-  await text('/')
-  app.edit({ 'assets/l/a.js': 'slow()' })
-  const waiting = text('/')
-  expect(await Promise.race([waiting, text('/api')])).toBe('ok')
-  release()
-  expect(await waiting).toContain('l/a.js')
-})
-
 test("a first build that outlasts Fastify's time limit does not stop the app", async () => {
   const { held, release } = gate()
   const app = project(tree, { plugins: [{ name: 'slow', transformFile: () => held }] })

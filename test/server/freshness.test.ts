@@ -1,13 +1,14 @@
-// Which requests wait for a build, what the browser may keep, and what an app's tests see.
+// How requests wait for a build, what the browser may keep, and what an app's tests see.
 
 import { statSync } from 'node:fs'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { formatSize } from '../../src/base/units.ts'
 import { FRAMEWORKS, startApp } from '../support/frameworks.ts'
+import { gate } from '../support/gate.ts'
 import { project } from '../support/project.ts'
 
 const AS_PAGE = { accept: 'text/html' }
+const JSON_REPLY = { headers: { 'content-type': 'application/json' }, body: '{}' }
 const TREE = { 'assets/app.js': '//= require_tree ./l', 'assets/l/a.js': 'log("a")', 'assets/l/b.js': 'log("b")' }
 const MODULES = {
   'assets/app.js': 'import { a } from "./l/a"; import { b } from "./l/b"; log(a(), b())',
@@ -18,33 +19,35 @@ const page = (helpers) => helpers.scriptTag('app')
 const importsIn = (html) => JSON.parse(/<script type="importmap"[^>]*>(.*?)<\/script>/.exec(html)[1]).imports
 
 describe.each([...FRAMEWORKS, 'Express 4'])('%s', (framework) => {
-  test('the first request for a fragment waits for a slow build', async () => {
-    const transformFile = ({ code }) => (code === 'slow()' ? sleep(2500, undefined) : undefined)
+  test.each(['/fragment', '/data'])('a request for %s waits for a build that is under way', async (path) => {
+    const [started, slow] = [gate(), gate()]
+    const transformFile = ({ code }) => (code === 'slow()' ? (started.open() ?? slow.opened) : undefined)
     const app = project(TREE, { plugins: [{ name: 'slow', cacheKey: 1, transformFile }] })
-    const routes = { '/fragment': (helpers) => ({ body: page(helpers) }) }
+    const events = []
+    const noting = (reply) => (helpers) => events.push('handler') && reply(helpers)
+    const routes = { '/fragment': noting((helpers) => ({ body: page(helpers) })), '/data': noting(() => JSON_REPLY) }
     const { text } = await startApp(framework, app, 'development', { routes })
+    await text('/data')
     app.edit({ 'assets/l/new.js': 'slow()' })
-    expect(await text('/fragment')).toContain('l/new.js')
+    const reply = text(path)
+    await Promise.race([started.opened, reply])
+    events.push('build')
+    slow.open()
+    expect(await reply).toContain(path === '/data' ? '{}' : 'l/new.js')
+    expect(events).toEqual(['handler', 'build', 'handler'])
   })
 
-  test('a route that has only sent data is fresh too, once it uses a helper', async () => {
+  test('a JSON route that uses a helper only sometimes runs once after an edit, on the new build', async () => {
     const app = project(TREE)
-    const json = { headers: { 'content-type': 'application/json' }, body: '{}' }
-    const routes = { '/items': (helpers, headers) => (headers['hx-request'] ? { body: page(helpers) } : json) }
-    const { url, text } = await startApp(framework, app, 'development', { routes, after: ['compression'] })
-    await text('/items')
-    app.edit({ 'assets/l/new.js': 'log(1)' })
-    const reply = await fetch(`${url}/items?sort=a%20b`, { headers: { 'hx-request': 'true' } })
-    expect(await reply.text()).toContain('l/new.js')
-    expect(reply.url).toBe(`${url}/items?sort=a%20b`)
-  })
-
-  test('such a route is not sent round again while nothing has changed', async () => {
-    const json = { headers: { 'content-type': 'application/json' }, body: '{}' }
-    const routes = { '/items': (helpers, headers) => (headers['hx-request'] ? { body: page(helpers) } : json) }
-    const { ask } = await startApp(framework, project(TREE), 'development', { routes })
+    const items = vi.fn((helpers, headers) => (headers['hx-request'] ? { body: page(helpers) } : JSON_REPLY))
+    const { ask } = await startApp(framework, app, 'development', { routes: { '/items': items } })
     await ask('/items')
-    expect((await ask('/items', { 'hx-request': 'true' })).status).toBe(200)
+    app.edit({ 'assets/l/new.js': 'log(1)' })
+    items.mockClear()
+    const { status, body } = await ask('/items', { 'hx-request': 'true' })
+    expect(status).toBe(200)
+    expect(String(body)).toContain('l/new.js')
+    expect(items).toHaveBeenCalledTimes(1)
   })
 
   test("a part's URL is cached for good, and changes with that part alone", async () => {

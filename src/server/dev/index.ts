@@ -7,8 +7,8 @@ import { bytesOf } from '../../api/build.ts'
 import { AssetError } from '../../base/errors.ts'
 import { toList } from '../../base/lists.ts'
 import { type Backend, type CatalogSource, type Development, unknownHandler } from '../backend.ts'
+import { asksForHtml } from '../http.ts'
 import type { Logger, ServerOptions } from '../options.ts'
-import { asksForHtml, Freshness } from './freshness.ts'
 import { type HostCheck, hostCheck } from './hosts.ts'
 import type { Client } from './inject.ts'
 import { LiveBuild } from './live-build.ts'
@@ -63,7 +63,6 @@ export function developmentBackend(
   /** A proxy's path may go before the one that the app sees. */
   const publicPath = (path: string): string => address('', path, host).url.slice(0, -1)
   const isQuiet = options.liveReload === undefined && process.env.NODE_ENV === 'test'
-  const freshness = new Freshness(live)
   const reload = new LiveReload(live, isAllowed, () => plainUrls?.warnings ?? [])
   const views = toList(options.views ?? options.eta?.config.views ?? ['views', 'templates'])
   for (const folder of views) reload.views.add(resolve(options.views || !options.eta ? root : '', folder))
@@ -72,17 +71,14 @@ export function developmentBackend(
   const pages = isQuiet ? undefined : new LivePages(context, listens, publicPath)
 
   const development: Development = {
-    refresh: () => live.refresh('page'),
-    visit(request, pattern) {
+    prepare(request) {
       versioning.noteRequest(request)
       if (pages && asksForHtml(request)) {
-        // The browser's copy of the page may hold an old state, or no client.
+        // The browser's copy of the page may have an old state, or no client.
         delete request.headers['if-none-match']
         delete request.headers['if-modified-since']
       }
-      const visit = freshness.visit(request, pattern)
-      if (asksForHtml(request)) void visit.ready.then(() => live.urgent.clear())
-      return visit
+      return live.refresh('page')
     },
     finishHeaders: (exchange) => pages?.finishHeaders(exchange),
     finishBody: (exchange, html) => pages?.finishBody(exchange, html) ?? html,
@@ -97,7 +93,6 @@ export function developmentBackend(
     let current: Catalog | undefined
     let hasVersions = versioning.isOn
     return () => {
-      freshness.noteHelperCall()
       const { manifest, files, errors, skipped } = live.build
       if (current?.manifest === manifest && hasVersions === versioning.isOn) return current
       hasVersions = versioning.isOn
@@ -106,10 +101,7 @@ export function developmentBackend(
         host,
         read: (file) => bytesOf(files.get(file)),
         versionOf: hasVersions ? (part) => versionOf(files.get(part)) : undefined,
-        onUse(name) {
-          plainUrls?.noteGiven(name)
-          if (name.endsWith('.css')) live.urgent.add(name)
-        },
+        onUse: (name) => plainUrls?.noteGiven(name),
         whySkipped: (name) => skipped.get(name),
         onUnknown: unknownHandler(options, log),
         // After a failed build, the page must still render so that it can show the error.

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Assets } from '../../../../helpers/assets.ts'
 import type { Nonces } from '../../../../helpers/tags.ts'
 import { toList } from '../../../base/lists.ts'
-import type { Mount, Visit } from '../../backend.ts'
+import type { Mount } from '../../backend.ts'
 import { type AssetResponse, escapePath, pathOf } from '../../http.ts'
 import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
 import { noncesOf } from '../../policy.ts'
@@ -10,8 +10,8 @@ import { pageOf, responseHelpers } from '../../response-helpers.ts'
 import type { AssetServer, Start } from '../../server.ts'
 import { endWithServer, send } from '../node-response.ts'
 import { failureReader } from './errors.ts'
+import { insteadOfNotFound } from './not-found.ts'
 import { PageInterceptor } from './pages.ts'
-import { insteadOfNotFound, replaceIf } from './replace.ts'
 import { type ExpressApp, warnOfExposure } from './static.ts'
 
 declare global {
@@ -129,16 +129,12 @@ function passToApp(server: AssetServer, call: Call): void {
   addHelpers(server, call)
   pages.preloading?.sendEarlyHints(request, response, path)
 
-  if (development) passWhenFresh(development.visit(request, path), call).catch(next)
+  if (development)
+    development
+      .prepare(request)
+      .then(() => next())
+      .catch(next)
   else next()
-}
-
-async function passWhenFresh(visit: Visit, { response, next }: Call): Promise<void> {
-  response.once('finish', () => visit.end(response.statusCode, response))
-  if (await visit.ready) return next()
-  const sendRetry = (): void => send(response, visit.retry() as AssetResponse)
-  replaceIf(response, () => visit.retry() !== undefined, sendRetry)
-  visit.runUnchecked(next)
 }
 
 function addHelpers({ pages, development }: AssetServer, { request, response, mount, path }: Call): void {

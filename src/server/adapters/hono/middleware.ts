@@ -76,23 +76,18 @@ async function passToApp(server: AssetServer, call: Call, next: Next): Promise<v
   const helpers = responseHelpers(mount.catalog, () => noncesOfContext(context))
   context.set('assets', helpers)
   if (node.incoming && node.outgoing) pages.preloading?.sendEarlyHints(node.incoming, node.outgoing, path)
-  const visit = development?.visit(request, path)
-  const isUnchecked = visit && !(await visit.ready)
+  if (development) await development.prepare(request)
 
   const findPublic = (status: unknown): PublicFile | undefined =>
     status === 404 ? publicFolder?.find(mount, path, request) : undefined
-  const file = await (isUnchecked ? visit.runUnchecked(next) : next()).then(
+  const file = await next().then(
     () => findPublic(context.res.status),
     // A not-found handler may throw an `HTTPException`.
     (error) => findPublic(error?.status) ?? Promise.reject(error),
   )
-  const answer = publicFolder && file ? await publicFolder.respond(file, request) : visit?.retry()
-  if (answer) send(call, answer)
-  else {
-    if (development && context.error) await showError(development, call)
-    await finishPage(server, call, helpers)
-  }
-  visit?.end(context.res.status, headersOf(context.res))
+  if (publicFolder && file) return send(call, await publicFolder.respond(file, request))
+  if (development && context.error) await showError(development, call)
+  await finishPage(server, call, helpers)
 }
 
 /** Replaces Hono's own reply to an error, which is all that tells that the app has no `onError`. */
@@ -102,10 +97,10 @@ async function showError(development: Development, { context, request }: Call): 
   if ((await textOf(context.res.clone())) !== 'Internal Server Error') return
   const page = development.errorPage(request, failureOf(context.error))
   if (!page) return
-  const kept = new Headers(headers)
-  for (const name of ['content-encoding', 'content-length']) kept.delete(name)
-  kept.set('content-type', 'text/html; charset=utf-8')
-  replaceResponse(context, () => new Response(page, { status, headers: kept }))
+  const pageHeaders = new Headers(headers)
+  for (const name of ['content-encoding', 'content-length']) pageHeaders.delete(name)
+  pageHeaders.set('content-type', 'text/html; charset=utf-8')
+  replaceResponse(context, () => new Response(page, { status, headers: pageHeaders }))
 }
 
 function send({ context, node }: Call, answer: AssetResponse): void {

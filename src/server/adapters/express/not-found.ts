@@ -4,29 +4,22 @@ type Method = (...args: unknown[]) => unknown
 
 /**
  * A middleware runs before the app's routes, and cannot ask whether one will match. So the request goes on, and if the
- * app answers 404, `replace` answers instead.
+ * app answers 404, that answer is dropped. `replace` then gets the response as it was at this call.
  */
 export function insteadOfNotFound(response: ServerResponse, replace: () => void): void {
-  const { setHeader } = response
-  // `res.status(404).sendFile()` answers a range request with a 206 or a 416 for the 404 page.
-  let wasNotFound = false
-  const isNotFound = (): boolean =>
-    response.statusCode === 404 || (wasNotFound && [206, 416].includes(response.statusCode))
-  replaceIf(response, isNotFound, replace)
-  response.setHeader = (name, value) => {
-    wasNotFound ||= response.statusCode === 404
-    return setHeader.call(response, name, value)
-  }
-}
-
-/** Drops the app's answer if `isUnwanted` holds as it starts. `replace` then gets the response as it was at this call. */
-export function replaceIf(response: ServerResponse, isUnwanted: () => boolean, replace: () => void): void {
   const methods = response as unknown as Record<'writeHead' | 'write' | 'end' | 'on' | 'setHeader', Method>
   // Compression middleware wraps `on` too.
   const { writeHead, write, end, on, setHeader } = methods
   const headers = response.getHeaders()
-  const isDropped = (): boolean => !response.headersSent && isUnwanted()
+  // `res.status(404).sendFile()` answers a range request with a 206 or a 416 for the 404 page.
+  let wasNotFound = false
+  const isDropped = (): boolean =>
+    !response.headersSent && (response.statusCode === 404 || (wasNotFound && [206, 416].includes(response.statusCode)))
 
+  methods.setHeader = (...args) => {
+    wasNotFound ||= response.statusCode === 404
+    return setHeader.apply(response, args)
+  }
   methods.writeHead = (...args) => {
     response.statusCode = Number(args[0])
     return isDropped() ? response : writeHead.apply(response, args)
