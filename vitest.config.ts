@@ -19,7 +19,7 @@ export default defineConfig({
         test: {
           name: 'main',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/interop/**'],
+          exclude: ['test/interop/**', 'test/node_modules/**'],
           globalSetup: 'test/support/install-chromium.ts',
           env,
           ...limits,

@@ -7,7 +7,7 @@ import postcss from 'postcss'
 import { describe, expect, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
 import { differences, markupFor } from '../support/computed-styles.ts'
-import { checkout, project } from '../support/project.ts'
+import { checkout, installed, project } from '../support/project.ts'
 import { RANDOM_MARKUP, randomCss } from '../support/random-css.ts'
 
 const visit = useBrowser()
@@ -99,8 +99,7 @@ describe.each(SETTINGS)('with %s', (_name, config) => {
   })
 })
 
-const packaged = (path) => async () =>
-  readFileSync(join(checkout, 'node_modules', path), 'utf8').replace(/\/\*# sourceMappingURL.*/, '')
+const packaged = (path) => async () => readFileSync(installed(path), 'utf8').replace(/\/\*# sourceMappingURL.*/, '')
 
 async function tailwindOutput() {
   const classes = `flex grid-cols-3 p-4 px-2 ms-3 -mt-1 space-y-2 divide-x rounded-s-lg bg-sky-500/40 text-red-600 bg-linear-to-r from-pink-500

@@ -2,6 +2,7 @@
 
 import { readFileSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
+import { installCommand } from '../plugins/command-tools.ts'
 import { useBrowser } from '../support/browser.ts'
 import { BRAND, filesOf, LOGO, loadedWidth, serveView, startServer, styleOf } from '../support/guides.ts'
 import { project, runScripts } from '../support/project.ts'
@@ -132,7 +133,8 @@ test('Stylus is compiled, and again after an edit to an imported file', async ()
     'assets/img/logo.svg': LOGO,
     'assets/css/parts/sizes.styl': 'gap = 1px',
     'assets/css/site.css.styl': '@import "parts/sizes"\na\n  top gap\n  background url("logo.svg")',
-  }).install('fastify-assets', '.bin')
+  }).install('fastify-assets')
+  installCommand(app, 'stylus')
   expect(await app.build('site.css')).toBe(`a{top:1px;background:url(${app.file('logo.svg')})}`)
   app.edit({ 'assets/css/parts/sizes.styl': 'gap = 2px' })
   expect(await app.build('site.css')).toContain('top:2px')

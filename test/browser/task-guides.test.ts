@@ -15,7 +15,8 @@ const SERVER = ['fastify-assets', 'fastify', '@fastify/view', 'eta']
 
 /** Runs a command line as in a reader's terminal, without the variables that Vitest has set. */
 function shell(cwd, line) {
-  const PATH = [dirname(process.execPath), join(checkout, 'node_modules/.bin'), process.env.PATH].join(delimiter)
+  const commands = ['node_modules/.bin', 'test/node_modules/.bin'].map((folder) => join(checkout, folder))
+  const PATH = [dirname(process.execPath), ...commands, process.env.PATH].join(delimiter)
   const env = { PATH, HOME: cwd, CI: 'true', NO_COLOR: '1' }
   return new Promise<{ code; output }>((resolve) => {
     exec(line, { cwd, env }, (error, stdout, stderr) => resolve({ code: error?.code ?? 0, output: stdout + stderr }))

@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { scan } from '../../src/bundlers/stylesheet/scan.ts'
-import { checkout, project } from '../support/project.ts'
+import { installed, project } from '../support/project.ts'
 
 const PIECES = [
   ...'{}()[];:,"\'\\\n !*#\0é😀',
@@ -85,7 +84,7 @@ test.each([
   '@fortawesome/fontawesome-free/css/all.css',
   'bulma/css/bulma.css',
   'leaflet/dist/leaflet.css',
-])('nor does it in %s', (name) => expectSameAsThorough(readFileSync(join(checkout, 'node_modules', name), 'utf8')))
+])('nor does it in %s', (name) => expectSameAsThorough(readFileSync(installed(name), 'utf8')))
 
 /** The built text, or the message of the error that a user would see. */
 const outcome = (app) =>

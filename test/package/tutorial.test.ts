@@ -26,7 +26,7 @@ afterAll(async () => {
 /** Runs a script as a terminal would, with the checkout's pnpm, whose store goes in the scratch folder. */
 function terminal(cwd, script) {
   const settings = [
-    `PATH=${join(checkout, 'node_modules/.bin')}${delimiter}${process.env.PATH}`,
+    `PATH=${join(checkout, 'test/node_modules/.bin')}${delimiter}${process.env.PATH}`,
     `XDG_CACHE_HOME=${join(packages.scratch, 'cache')}`,
     `npm_config_store_dir=${join(packages.scratch, 'store')}`,
     'npm_config_prefer_offline=true',

@@ -1,14 +1,13 @@
 import { existsSync, readFileSync, symlinkSync } from 'node:fs'
-import { join } from 'node:path'
 import { expect } from 'vitest'
-import { checkout } from '../support/project.ts'
+import { installed } from '../support/project.ts'
 
 export const node = (script, ...args) => [process.execPath, '-e', script, ...args]
 
 /** Links a command of this checkout into a project. */
 export function installCommand(app, name) {
   app.edit({ 'node_modules/.bin/.keep': '' })
-  symlinkSync(join(checkout, 'node_modules/.bin', name), app.path(`node_modules/.bin/${name}`))
+  symlinkSync(installed(`.bin/${name}`), app.path(`node_modules/.bin/${name}`))
   return app
 }
 

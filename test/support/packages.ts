@@ -6,12 +6,12 @@ import { dirname, join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { promisify } from 'node:util'
 import { afterAll, beforeAll, onTestFinished } from 'vitest'
-import { checkout } from './project.ts'
+import { checkout, installed } from './project.ts'
 
 export const NPM = ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund']
 export const pnpm = (scratch) => [
   process.execPath,
-  join(checkout, 'node_modules/pnpm/bin/pnpm.cjs'),
+  installed('pnpm/bin/pnpm.cjs'),
   'add',
   '--store-dir',
   join(scratch, 'store'),
@@ -51,8 +51,9 @@ export async function writeFiles(project, files) {
 }
 
 export async function withVersions(...names) {
-  const { devDependencies } = JSON.parse(await readFile(join(checkout, 'package.json'), 'utf8'))
-  return names.map((name) => `${name}@${devDependencies[name]}`)
+  const read = async (file) => JSON.parse(await readFile(join(checkout, file), 'utf8'))
+  const ranges = { ...(await read('test/package.json')).dependencies, ...(await read('package.json')).devDependencies }
+  return names.map((name) => `${name}@${ranges[name]}`)
 }
 
 export function typeCheck(project, ...args) {

@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process'
 import {
+  existsSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -19,6 +20,13 @@ import assets, { write } from '../../src/index.ts'
 
 export const checkout = fileURLToPath(new URL('../..', import.meta.url))
 export const command = join(checkout, 'dist/src/cli/main.js')
+
+/** The path of a package, or of a file in one, among the tests' own packages or else the checkout's. */
+export function installed(path) {
+  const found = ['test/node_modules', 'node_modules'].map((folder) => join(checkout, folder, path)).find(existsSync)
+  if (!found) throw new Error(`${path} is not installed. Add it to test/package.json, or run "node test/install.js".`)
+  return found
+}
 
 export function temporaryFolder() {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'assets-test-')))
@@ -51,7 +59,7 @@ export function project(files, config?) {
       for (const name of names) {
         const [source, alias = source] = name.split(' as ')
         mkdirSync(dirname(path(`node_modules/${alias}`)), { recursive: true })
-        const target = source === 'fastify-assets' ? checkout : join(checkout, 'node_modules', source)
+        const target = source === 'fastify-assets' ? checkout : installed(source)
         symlinkSync(target, path(`node_modules/${alias}`), 'junction')
       }
       return app

@@ -10,7 +10,7 @@ import type { Readable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import { afterAll, beforeAll, onTestFinished, vi } from 'vitest'
 import { publish } from '../../src/commands/publish.ts'
-import { checkout } from './project.ts'
+import { installed } from './project.ts'
 import { deployed } from './releases.ts'
 
 /** Runs s3rver for a test file. Returns a function that makes a project with an empty bucket. */
@@ -30,7 +30,7 @@ export function useS3() {
     vi.stubEnv('AWS_CONFIG_FILE', join(directory, 'none'))
     vi.stubEnv('AWS_SHARED_CREDENTIALS_FILE', join(directory, 'none'))
     // Its continuation tokens use DES.
-    const program = ['--openssl-legacy-provider', join(checkout, 'node_modules/s3rver/bin/s3rver.js')]
+    const program = ['--openssl-legacy-provider', installed('s3rver/bin/s3rver.js')]
     const flags = ['-d', directory, '-a', '127.0.0.1', '-p', '0', '--silent', '--no-vhost-buckets']
     child = spawn(process.execPath, [...program, ...flags], { stdio: ['ignore', 'pipe', 'inherit'] })
     for await (const line of createInterface(child.stdout)) {
