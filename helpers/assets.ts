@@ -1,5 +1,5 @@
 import type { Attributes } from './attributes.ts'
-import type { Catalog, CatalogItem } from './catalog.ts'
+import type { CatalogItem, CatalogSource } from './catalog.ts'
 import { dataUriOf, textOf } from './content.ts'
 import { imageTag, pictureTag } from './images.ts'
 import { type ImportMapOptions, importMapHash, importMapTag } from './import-map.ts'
@@ -51,6 +51,14 @@ export interface Assets {
   dataUri(name: AssetName): string
   /** Returns helpers for one response. They add its CSP nonces, and never repeat an import map or a preload. */
   forPage(options?: PageOptions): Assets
+  /**
+   * Resolves when development's build is up to date, and anywhere else at once. A request has waited for that already.
+   *
+   * @example
+   * await app.assets.ready()
+   * const logo = app.assets.url('logo.png')
+   */
+  ready(): Promise<void>
 }
 
 export interface PageOptions {
@@ -61,8 +69,7 @@ export interface PageOptions {
 type Render = (item: CatalogItem, scope: Scope, attributes?: Attributes) => string
 type TagHelper = (name: string, attributes?: Attributes) => string
 
-/** `catalog` is a function because each rebuild in development creates a new catalog. */
-export function bindHelpers(catalog: () => Catalog, { nonce = {} }: PageOptions = {}, page?: Page): Assets {
+export function bindHelpers(catalog: CatalogSource, { nonce = {} }: PageOptions = {}, page?: Page): Assets {
   const nonces = typeof nonce === 'string' ? { script: nonce, style: nonce } : nonce
   const constant = !nonces.script && !nonces.style
 
@@ -100,5 +107,6 @@ export function bindHelpers(catalog: () => Catalog, { nonce = {} }: PageOptions 
     source: (name) => textOf(catalog().content(name)),
     dataUri: (name) => dataUriOf(catalog().content(name)),
     forPage: (options) => bindHelpers(catalog, options, new Page()),
+    ready: async () => catalog.refresh?.(),
   }
 }

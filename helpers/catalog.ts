@@ -22,10 +22,17 @@ export interface CatalogOptions extends AssetsOptions {
   content?: (name: string) => Content
   /** Why the build skipped a file, as far as its name does not tell. */
   whySkipped?: (name: string) => string | undefined
-  /** Returns a stamp of the content of a bundle's part, for its URL. */
+  /** Returns a hash of the content of a bundle's part, for its URL. */
   versionOf?: (part: string) => string
   /** Called with the name of each asset that a helper is asked for. */
   onUse?: (name: string) => void
+}
+
+/** Returns the current catalog. Each rebuild in development creates a new one. */
+export interface CatalogSource {
+  (): Catalog
+  /** Brings the build up to date. Absent if the catalog never changes. */
+  refresh?(): Promise<void>
 }
 
 export interface Content {

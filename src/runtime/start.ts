@@ -13,7 +13,7 @@ import { type Start, serverOn } from '../server/server.ts'
 const DEFAULT_OUT_DIR = 'public/assets'
 
 /** Starts the server in production, without the code that loads a config file. */
-export const startRuntime: Start = async (options, { log }) =>
+export const startRuntime: Start = async (options, log) =>
   serverOn(await startProduction(await findDeployment(options, log), options, log), options, log)
 
 async function findDeployment(options: ServerOptions, log: Logger): Promise<Deployment> {
@@ -45,7 +45,7 @@ async function configInCode({ config }: ServerOptions): Promise<UserConfig> {
   return typeof config === 'function' ? config({ mode: 'production' }) : config
 }
 
-/** An image need not hold the config file that the options name. */
+/** A container image need not include the config file that the options name. */
 function configFileOf(options: ServerOptions): string | undefined {
   const isAbsent = typeof options.config === 'string' && !existsSync(resolve(projectRoot(options), options.config))
   return isAbsent ? undefined : findConfigFile(options)

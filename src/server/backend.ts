@@ -1,12 +1,9 @@
-import type { Catalog } from '../../helpers/catalog.ts'
+import type { CatalogSource } from '../../helpers/catalog.ts'
 import type { Page } from '../../helpers/page.ts'
 import type { Nonces } from '../../helpers/tags.ts'
 import { stackFrames } from '../base/errors.ts'
 import type { Answer, AssetRequest, ResponseHeaders } from './http.ts'
 import type { Logger, ServerOptions } from './options.ts'
-
-/** Returns the current catalog, for the helpers. */
-export type CatalogSource = () => Catalog
 
 /** Where the files come from: a release on disk in production, a build in memory in development. */
 export interface Backend {
@@ -30,7 +27,9 @@ export interface Backend {
 
 /** What development adds to the app's own requests. */
 export interface Development {
-  /** Brings the build up to date. The helpers are synchronous, so every request to the app must wait for this. */
+  /** Brings the build up to date. The first call starts the first build. */
+  refresh(): Promise<void>
+  /** As `refresh`, for a request to the app. The helpers are synchronous, so every request must wait for this. */
   prepare(request: AssetRequest): Promise<void>
   /** Lets the page's CSP allow live reload. */
   finishHeaders(exchange: Exchange): void

@@ -1,8 +1,7 @@
 import { type Assets, bindHelpers } from '../../helpers/assets.ts'
-import type { Catalog } from '../../helpers/catalog.ts'
+import type { Catalog, CatalogSource } from '../../helpers/catalog.ts'
 import { Page } from '../../helpers/page.ts'
 import type { Nonces } from '../../helpers/tags.ts'
-import type { CatalogSource } from './backend.ts'
 
 /**
  * One response's helpers. They are bound on first use, since most responses render no page, and since by then every
@@ -27,6 +26,8 @@ class ResponseHelpers {
     for (const name of Object.keys(bindHelpers(() => ({}) as Catalog)) as (keyof Assets)[]) {
       Object.defineProperty(ResponseHelpers.prototype, name, {
         get(this: ResponseHelpers) {
+          // A hook may wait for the build before a later hook sets the nonce, so waiting is not a first use.
+          if (name === 'ready') return bindHelpers(this.#catalog).ready
           this.#page ??= new Page()
           this.#helpers ??= bindHelpers(this.#catalog, { nonce: this.#onFirstUse() }, this.#page)
           return this.#helpers[name]

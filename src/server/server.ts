@@ -20,15 +20,8 @@ import { PublicFolder } from './public-folder.ts'
 const FINGERPRINTED = /-[\da-f]{16}\.[^/]+$/
 const MAY_BE_PRIVATE = /releases\.json|\.staging|\.map/i
 
-/** What an adapter brings to the server. */
-export interface Framework {
-  log: Logger
-  /** The longest time, in milliseconds, that start-up may wait for development's first build. */
-  patience?: number
-}
-
 /** The two packages differ in this: one can build and read a config, and the other cannot. */
-export type Start = (options: ServerOptions, framework: Framework) => Promise<AssetServer>
+export type Start = (options: ServerOptions, log: Logger) => Promise<AssetServer>
 
 export async function serverOn(backend: Backend, options: ServerOptions, log: Logger): Promise<AssetServer> {
   warnOfMisspellings(options, log)

@@ -5,11 +5,11 @@ import { type Deployment, startProduction } from './production.ts'
 import { type Start, serverOn } from './server.ts'
 
 /** Starts the server in either mode. What only one mode needs is loaded late. */
-export const startServer: Start = async (options, { log, patience }) => {
+export const startServer: Start = async (options, log) => {
   const backend =
     modeOf(options) === 'production'
       ? await startProduction(await findDeployment(options), options, log)
-      : await (await import('./dev/index.ts')).startDevelopment(options, log, patience)
+      : await (await import('./dev/index.ts')).startDevelopment(options, log)
   return serverOn(backend, options, log)
 }
 

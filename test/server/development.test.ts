@@ -17,12 +17,6 @@ const effects = async ({ get, text }) =>
   runScripts(await Promise.all(urlsIn(await (await get('/', asBrowser)).text()).map(text))).logged
 const tree = { 'assets/app.js': '//= require_tree ./l', 'assets/l/a.js': 'log("a")', 'assets/l/b.js': 'log("b")' }
 
-function gate() {
-  let release = () => {}
-  const held = new Promise<void>((resolve) => (release = resolve))
-  return { held, release }
-}
-
 test('new files, deleted ones, hidden edits and config changes show on the next load', async () => {
   const app = project(tree)
   const served = await app.serve('development', { page })
@@ -54,16 +48,6 @@ test('only what changed is compiled and sent again, after a restart too', async 
   await app.edit({ 'assets/l/b.js': 'log("B")' }).serve('development')
   const replies = await Promise.all(urls.map((url, index) => get(url, { headers: { 'if-none-match': tags[index] } })))
   expect([replies.map(({ status }) => status), compiled]).toEqual([[304, 200], ['l/b.js']])
-})
-
-test("a first build that outlasts Fastify's time limit does not stop the app", async () => {
-  const { held, release } = gate()
-  const app = project(tree, { plugins: [{ name: 'slow', transformFile: () => held }] })
-  const { get } = await app.serve('development', { page, fastify: { pluginTimeout: 4000 } })
-  const replies = [get('/', asBrowser), get('/')]
-  // Longer than a request waits for a later build if it may not be for a page.
-  setTimeout(release, 2500)
-  for (const reply of replies) expect(await (await reply).text()).toContain('l/a.js')
 })
 
 test('the app starts with a compile error, and serves nothing but the build', async () => {

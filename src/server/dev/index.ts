@@ -1,12 +1,11 @@
 import { resolve } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
-import { Catalog } from '../../../helpers/catalog.ts'
-import { placeholderEntry } from '../../../helpers/manifest.ts'
+import { Catalog, type CatalogSource } from '../../../helpers/catalog.ts'
+import { type ManifestEntry, placeholderEntry } from '../../../helpers/manifest.ts'
 import { address, localPart } from '../../../helpers/urls.ts'
 import { bytesOf } from '../../api/build.ts'
 import { AssetError } from '../../base/errors.ts'
 import { toList } from '../../base/lists.ts'
-import { type Backend, type CatalogSource, type Development, unknownHandler } from '../backend.ts'
+import { type Backend, type Development, unknownHandler } from '../backend.ts'
 import { asksForHtml } from '../http.ts'
 import type { Logger, ServerOptions } from '../options.ts'
 import { type HostCheck, hostCheck } from './hosts.ts'
@@ -20,16 +19,16 @@ import { Versioning, versionOf } from './versions.ts'
 
 const MODE_NOTICE =
   'fastify-assets is in development mode: it builds on request, and serves sources and errors. On the web, set NODE_ENV=production.'
+const STILL_BUILDING =
+  'The first build is still running, so the helpers know no asset yet. Outside a request, write "await app.assets.ready()" before you use them.'
 
-/** Waits for the first build, so that the helpers work at start-up, but no longer than `patience` milliseconds. */
-export async function startDevelopment(options: ServerOptions, log: Logger, patience?: number): Promise<Backend> {
+/** Loads the config. The adapter starts the first build, since only the adapter knows how long start-up may wait. */
+export async function startDevelopment(options: ServerOptions, log: Logger): Promise<Backend> {
   const isAllowed = hostCheck(options)
   const listens = listening(options)
   const live = new LiveBuild(options, log)
   await live.start()
   if (process.env.NODE_ENV !== 'test') log.info(MODE_NOTICE)
-  const built = live.refresh('page')
-  await (patience ? Promise.race([built, sleep(patience, undefined, { ref: false })]) : built)
   return developmentBackend(
     { live, isAllowed, listens, plainUrls: new PlainUrls(live, (text) => log.warn(text)) },
     options,
@@ -69,8 +68,10 @@ export function developmentBackend(
   const versioning = new Versioning(!isQuiet)
   const context = { live, reload, plainUrls, isAllowed, versioning, isQuiet }
   const pages = isQuiet ? undefined : new LivePages(context, listens, publicPath)
+  const refresh = (): Promise<void> => live.refresh('page')
 
   const development: Development = {
+    refresh,
     prepare(request) {
       versioning.noteRequest(request)
       if (pages && asksForHtml(request)) {
@@ -78,7 +79,7 @@ export function developmentBackend(
         delete request.headers['if-none-match']
         delete request.headers['if-modified-since']
       }
-      return live.refresh('page')
+      return refresh()
     },
     finishHeaders: (exchange) => pages?.finishHeaders(exchange),
     finishBody: (exchange, html) => pages?.finishBody(exchange, html) ?? html,
@@ -89,13 +90,22 @@ export function developmentBackend(
     disconnect: () => reload.disconnect(),
   }
 
+  function beforeFirstBuild(name: string): ManifestEntry {
+    if (options.unknown === 'warn') return placeholderEntry(name)
+    throw new Error(STILL_BUILDING)
+  }
+
   function catalogAt(path: string): CatalogSource {
     let current: Catalog | undefined
     let hasVersions = versioning.isOn
-    return () => {
+    const source = (): Catalog => {
       const { manifest, files, errors, skipped } = live.build
       if (current?.manifest === manifest && hasVersions === versioning.isOn) return current
       hasVersions = versioning.isOn
+      // Some helpers, such as `has`, never throw.
+      if (!live.hasBuilt) log.warn(STILL_BUILDING)
+      // After a failed build, the page must still render so that it can show the error.
+      const fallback = errors.size > 0 ? placeholderEntry : undefined
       current = new Catalog(manifest, {
         prefix: path,
         host,
@@ -104,11 +114,11 @@ export function developmentBackend(
         onUse: (name) => plainUrls?.noteGiven(name),
         whySkipped: (name) => skipped.get(name),
         onUnknown: unknownHandler(options, log),
-        // After a failed build, the page must still render so that it can show the error.
-        fallback: errors.size > 0 ? placeholderEntry : undefined,
+        fallback: live.hasBuilt ? fallback : beforeFirstBuild,
       })
       return current
     }
+    return Object.assign(source, { refresh })
   }
 
   return {

@@ -50,7 +50,8 @@ interface Call {
 export async function expressMiddleware(start: Start, options: MiddlewareOptions): Promise<AssetsMiddleware> {
   if ('httpVersion' in options) throw new TypeError('Call the function, and wait for it: app.use(await assets())')
   const { logger: log = STANDARD_ERROR } = options
-  const server = await start(options, { log })
+  const server = await start(options, log)
+  await server.development?.refresh()
   let hasMetApp = false
 
   function meet(app: ExpressApp, { request, mount }: Call): void {

@@ -8,6 +8,7 @@ import { addToLocals } from './locals.ts'
 import { addPageHooks } from './pages.ts'
 import { addFileRoutes } from './routes.ts'
 import { guardOutDir, servePublicFolder } from './static.ts'
+import { startTimeLimit } from './time-limit.ts'
 
 export interface FastifyAssetsOptions extends ServerOptions {
   /** Options for the routes that serve the files, such as `config`, `constraints` or `logLevel`. */
@@ -30,13 +31,14 @@ declare module 'fastify' {
 }
 
 export async function register(start: Start, app: FastifyInstance, options: FastifyAssetsOptions): Promise<void> {
+  const timeLimit = startTimeLimit(app)
   const place = app.prefix + (options.prefix ?? '')
   if (/[:*]/.test(place)) {
     throw new AssetError(`fastify-assets is registered under "${place}", but a file's URL cannot have a parameter`, {
       hint: 'Register it in the parent, outside that prefix. The routes below the prefix still get the helpers.',
     })
   }
-  const server = await start({ ...options, prefix: place }, { log: app.log, patience: patienceOf(app) })
+  const server = await timeLimit.waitForConfig(start({ ...options, prefix: place }, app.log))
   app.addHook('preClose', async () => server.development?.disconnect())
   app.addHook('onClose', () => server.close())
 
@@ -46,11 +48,7 @@ export async function register(start: Start, app: FastifyInstance, options: Fast
   if (server.servesFiles) addFileRoutes(app, server, mount, options.routeOptions)
   guardOutDir(app, server, mount)
   if (server.publicFolder) await servePublicFolder(app, server.publicFolder, mount)
-}
-
-/** Fastify fails a plugin that takes too long to load. */
-function patienceOf({ initialConfig }: FastifyInstance): number {
-  return (initialConfig.pluginTimeout ?? 0) / 2
+  if (server.development) await timeLimit.waitForBuild(server.development.refresh())
 }
 
 export function asPlugin(plugin: FastifyPluginAsync<FastifyAssetsOptions>): FastifyPluginAsync<FastifyAssetsOptions> {

@@ -53,7 +53,8 @@ const SHARED_WITH_ALL = ['access-control-allow-origin', 'cross-origin-resource-p
 
 export async function honoMiddleware(start: Start, options: MiddlewareOptions): Promise<AssetsMiddleware> {
   if ('req' in options) throw new TypeError('Call the function, and wait for it: app.use(await assets())')
-  const server = await start(options, { log: options.logger ?? STANDARD_ERROR })
+  const server = await start(options, options.logger ?? STANDARD_ERROR)
+  await server.development?.refresh()
   const patternOf = await patternReader()
 
   const middleware: MiddlewareHandler = async (context, next) => {
