@@ -1,12 +1,29 @@
 import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 
-// Tests start real compilers, servers and browsers; the limit only stops one that hangs. The longest compares all of
-// Bulma's computed styles, which can take over two minutes while other tests share the cores.
-// A poll waits for an outcome and does not time it, so it gets more than Vitest's one second.
-const limits = { testTimeout: 600_000, hookTimeout: 600_000, expect: { poll: { timeout: 30_000 } } }
-// Under Vitest's own value, "test", the server would leave pages alone.
-const env = { NODE_ENV: 'development' }
+const CHROMIUM = 'test/setup/chromium.ts'
+const PACKED_FILES = 'test/setup/packed-files.ts'
+
+/** Each of these folders below test/ is a project, with the global setup that it needs. All others are `in-process`. */
+const FOLDERS = {
+  example: [CHROMIUM],
+  cli: [],
+  browser: [CHROMIUM],
+  package: [CHROMIUM, PACKED_FILES],
+  fuzz: [],
+  interop: [CHROMIUM],
+}
+
+const common = {
+  // Tests start real compilers, servers and browsers; the limit only stops one that hangs. The longest compares all of
+  // Bulma's computed styles, which can take over two minutes while other tests share the cores.
+  testTimeout: 600_000,
+  hookTimeout: 600_000,
+  // A poll waits for an outcome and does not time it, so it gets more than Vitest's one second.
+  expect: { poll: { timeout: 30_000 } },
+  // Under Vitest's own value, "test", the server would leave pages alone.
+  env: { NODE_ENV: 'development' },
+}
 
 export default defineConfig({
   test: {
@@ -17,15 +34,18 @@ export default defineConfig({
     projects: [
       {
         test: {
-          name: 'main',
+          ...common,
+          name: 'in-process',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/interop/**', 'test/node_modules/**'],
-          globalSetup: 'test/support/install-chromium.ts',
-          env,
-          ...limits,
+          exclude: [...Object.keys(FOLDERS), 'node_modules'].map((folder) => `test/${folder}/**`),
+          // Loading the source and the compilers again for each file would cost more than most files' tests.
+          isolate: false,
+          setupFiles: 'test/setup/restore-globals.ts',
         },
       },
-      { test: { name: 'interop', include: ['test/interop/**/*.test.ts'], env, ...limits } },
+      ...Object.entries(FOLDERS).map(([name, globalSetup]) => ({
+        test: { ...common, name, include: [`test/${name}/**/*.test.ts`], globalSetup },
+      })),
     ],
   },
 })

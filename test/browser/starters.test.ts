@@ -6,8 +6,8 @@ import { expect, test } from 'vitest'
 import { launch } from '../support/apps.ts'
 import { useBrowser } from '../support/browser.ts'
 import { styleOf } from '../support/guides.ts'
-import { run } from '../support/packages.ts'
 import { checkout, project } from '../support/project.ts'
+import { run } from '../support/run.ts'
 
 const visit = useBrowser()
 const ACCENT = 'rgb(37, 99, 235)'

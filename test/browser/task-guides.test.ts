@@ -4,10 +4,9 @@ import { exec } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { cpSync, existsSync, readFileSync } from 'node:fs'
 import { delimiter, dirname, join } from 'node:path'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, inject, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
 import { BRAND, filesOf, LOGO, loadedWidth, startServer, styleOf } from '../support/guides.ts'
-import { findChromium } from '../support/install-chromium.ts'
 import { checkout, command, project } from '../support/project.ts'
 
 const visit = useBrowser()
@@ -41,20 +40,18 @@ describe('testing an app', () => {
     return { ...app, script: (name) => shell(app.root, scripts[name].replaceAll('assets ', `node "${command}" `)) }
   }
 
-  /** The guide's browser test, with a `playwright` that starts the Chromium of these tests. */
-  async function browserTest() {
-    const args = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--disable-quic']
-    const options = JSON.stringify({ executablePath: await findChromium(), args })
+  /** The guide's browser test, with a `playwright` that connects to the Chromium of these tests. */
+  function browserTest() {
     return {
       ...filesOf(GUIDE, 'In a browser'),
       'node_modules/playwright/package.json': '{ "type": "module", "exports": "./index.js" }',
       'node_modules/playwright/index.js': `import core from 'playwright-core'
-        export const chromium = { launch: () => core.chromium.launch(${options}) }`,
+        export const chromium = { launch: () => core.chromium.connect('${inject('chromiumEndpoint')}') }`,
     }
   }
 
   test('the tests pass without a build, and against a release', async () => {
-    const app = testedApp(await browserTest())
+    const app = testedApp(browserTest())
     app.install('playwright-core')
     expect(await app.script('test')).toEqual(passed(2))
     expect(existsSync(app.path('public'))).toBe(false)
@@ -63,7 +60,7 @@ describe('testing an app', () => {
 
   test('the browser test finds a URL that only development answers', async () => {
     const app = testedApp({
-      ...(await browserTest()),
+      ...browserTest(),
       'assets/logo.svg': LOGO,
       'assets/app.js': 'document.documentElement.append(Object.assign(new Image(), { src: "/assets/logo.svg" }))',
     })

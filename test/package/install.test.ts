@@ -3,9 +3,10 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { publint } from 'publint'
-import { beforeAll, describe, expect, test } from 'vitest'
+import { beforeAll, describe, expect, inject, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
-import { NPM, pnpm, run, startServer, typeCheck, usePackages, withVersions, writeFiles } from '../support/packages.ts'
+import { NPM, pnpm, startServer, typeCheck, withVersions, writeFiles } from '../support/packages.ts'
+import { run } from '../support/run.ts'
 
 // Unlike file modes, this binds root too. It also forbids native add-ons and child processes, so no compiler can load.
 const permission = process.allowedNodeEnvironmentFlags.has('--permission')
@@ -69,7 +70,7 @@ const projectFiles = {
     Fastify().register(assets).get('/', (_request, reply) => reply.locals.user.trim())`,
 }
 
-const packages = usePackages('.')
+const packages = inject('packages')
 const gitUrl = () => `git+${pathToFileURL(packages.repository)}`
 
 test('the package passes publint, and holds only what users need', async () => {

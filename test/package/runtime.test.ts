@@ -5,12 +5,13 @@ import { mkdtemp, rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import fastGlob from 'fast-glob'
 import { publint } from 'publint'
-import { beforeAll, describe, expect, test } from 'vitest'
+import { beforeAll, describe, expect, inject, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
-import { NPM, pnpm, run, startServer, typeCheck, usePackages, withVersions, writeFiles } from '../support/packages.ts'
+import { NPM, pnpm, startServer, typeCheck, withVersions, writeFiles } from '../support/packages.ts'
 import { checkout } from '../support/project.ts'
+import { run } from '../support/run.ts'
 
-const packages = usePackages('.', './runtime')
+const packages = inject('packages')
 const visit = useBrowser()
 
 const PAGE = `(helpers) => '<!doctype html>' + helpers.stylesheetTag('app') + '<h1>plain</h1>' + helpers.scriptTag('app')`

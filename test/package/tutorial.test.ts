@@ -4,15 +4,16 @@ import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from '
 import { basename, delimiter, dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import fastGlob from 'fast-glob'
-import { afterAll, expect, test } from 'vitest'
+import { afterAll, expect, inject, test } from 'vitest'
 import { launch } from '../support/apps.ts'
 import { useBrowser } from '../support/browser.ts'
 import { blocksOf, filesOf } from '../support/guides.ts'
-import { run, usePackages, writeFiles } from '../support/packages.ts'
+import { writeFiles } from '../support/packages.ts'
 import { checkout } from '../support/project.ts'
+import { run } from '../support/run.ts'
 
 const TUTORIAL = 'start/tutorial.md'
-const packages = usePackages('.')
+const packages = inject('packages')
 const visit = useBrowser()
 
 // npx keeps each package that it has run.

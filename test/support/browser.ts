@@ -6,8 +6,7 @@ import {
   type Request,
   type Response,
 } from 'playwright-core'
-import { afterAll, afterEach, beforeAll } from 'vitest'
-import { findChromium } from './install-chromium.ts'
+import { afterAll, afterEach, beforeAll, inject } from 'vitest'
 
 interface Visit {
   page: Page
@@ -17,19 +16,9 @@ interface Visit {
   problems: string[]
 }
 
-// Without these, Chromium calls its vendor's servers at every start.
-const offlineFlags = [
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-  '--disable-quic',
-  '--disable-gpu',
-  '--no-first-run',
-]
-
 /**
- * Starts one Chromium for the test file. Each visit has its own cache and cookies, resolves after the page's `load`
- * event, and is closed when its test ends.
+ * Connects the test file to the shared Chromium. Each visit has its own cache and cookies, resolves after the page's
+ * `load` event, and is closed when its test ends.
  *
  *     const visit = useBrowser()
  *     test('loads', async () => expect((await visit(url)).problems).toEqual([]))
@@ -38,7 +27,9 @@ export function useBrowser(): (url: string, options?: BrowserContextOptions) => 
   let browser: Browser
 
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: await findChromium(), args: offlineFlags })
+    const endpoint = inject('chromiumEndpoint')
+    if (!endpoint) throw new Error('No Chromium runs for the tests of this folder. Move the test to test/browser/.')
+    browser = await chromium.connect(endpoint)
   })
   afterEach(async () => {
     await Promise.all(browser.contexts().map((context) => context.close()))

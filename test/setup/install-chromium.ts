@@ -1,4 +1,3 @@
-// Vitest's global setup: makes sure there is a browser before any test starts one.
 import { execFileSync } from 'node:child_process'
 import { existsSync, readFileSync, statSync } from 'node:fs'
 import { createRequire } from 'node:module'
@@ -7,8 +6,9 @@ import { delimiter, dirname, join } from 'node:path'
 
 const commands = ['chromium', 'chromium-browser', 'google-chrome-stable', 'google-chrome', 'chrome']
 
-export default async function installChromium(): Promise<void> {
-  if (await findChromium()) return
+export async function findOrInstallChromium(): Promise<string> {
+  const found = await findChromium()
+  if (found) return found
   console.error('The tests need Chrome or Chromium and found neither. Installing Chromium.')
   const advice = 'Install Chrome or Chromium yourself, or set CHROME_BIN to its path.'
   try {
@@ -17,11 +17,13 @@ export default async function installChromium(): Promise<void> {
   } catch (cause) {
     throw new Error(`Cannot install Chromium. ${advice}`, { cause })
   }
-  if (!(await findChromium())) throw new Error(`Cannot find the Chromium that was just installed. ${advice}`)
+  const installed = await findChromium()
+  if (!installed) throw new Error(`Cannot find the Chromium that was just installed. ${advice}`)
+  return installed
 }
 
 /** The browser's path: CHROME_BIN, else one on PATH, in a usual place, or downloaded by Playwright. */
-export async function findChromium(): Promise<string | undefined> {
+async function findChromium(): Promise<string | undefined> {
   const chosen = process.env.CHROME_BIN
   if (chosen) {
     const file = [chosen, ...onPath(chosen)].find(isFile)
