@@ -1,3 +1,4 @@
+import { loadOxc } from '../base/rolldown.ts'
 import { nestingFault } from '../base/script-nesting.ts'
 
 /** A `// !import "file"` comment, which is replaced by that file's text. */
@@ -31,7 +32,7 @@ export async function parseInserts(text: string, path: string): Promise<Insert[]
 async function inScriptComments(inserts: Insert[], text: string, path: string): Promise<Insert[]> {
   // The compiler reports it.
   if (await nestingFault(text)) return inserts
-  const { parse } = await import('rolldown/utils')
+  const { parse } = await loadOxc()
   const { errors, comments } = await parse(path, text)
   if (errors.length > 0) return inserts
   const starts = new Set(comments.map(({ start }) => start))

@@ -1,5 +1,6 @@
 import type { Compiler, Plugin } from '../api/plugin.ts'
 import { describeOxcError } from '../base/oxc-errors.ts'
+import { loadOxc } from '../base/rolldown.ts'
 import { nestingFault } from '../base/script-nesting.ts'
 import { nearestTsconfig, readTsconfig } from '../base/tsconfig.ts'
 import { failAt } from './template-tags.ts'
@@ -13,7 +14,7 @@ function strip(lang: Lang): Compiler {
     async compile({ path, code }, context) {
       const fault = await nestingFault(code)
       if (fault) failAt(context, code, fault.offset, fault.message, fault.hint)
-      const { transformSync } = await import('rolldown/utils')
+      const { transformSync } = await loadOxc()
       const tsconfig = nearestTsconfig(path, context.root, context)
       // This makes the cache track the files that oxc reads by itself.
       if (tsconfig) await readTsconfig(tsconfig, context)
@@ -41,7 +42,7 @@ function strip(lang: Lang): Compiler {
 
 /** The enums and namespaces at a file's top level, which in a classic script are globals. */
 async function sharedNames(code: string, lang: Lang): Promise<{ enums: string[]; namespaces: string[] }> {
-  const { parse } = await import('rolldown/utils')
+  const { parse } = await loadOxc()
   const body = /\b(enum|namespace|module)\s+[\w$]/.test(code) ? (await parse('file', code, { lang })).program.body : []
   const named = (type: 'TSEnumDeclaration' | 'TSModuleDeclaration'): string[] =>
     body.flatMap((node) =>

@@ -1,5 +1,6 @@
 import type { Context, Plugin } from '../api/plugin.ts'
 import { AssetError, messageOf, type Problem, withStackOf } from '../base/errors.ts'
+import { NativeToolError } from '../base/native-tools.ts'
 import { unrecorded } from '../core/foreign/recorder.ts'
 import { runConfigCode } from '../core/foreign/steps.ts'
 import type { Step } from '../core/step.ts'
@@ -40,6 +41,7 @@ async function runCompiler(step: Step, subject: Subject, extension: string): Pro
 
 /** An error that already has a line is a mistake in the user's source, and needs no plugin's name. */
 export function pluginError(plugin: Plugin, error: unknown, file?: string): AssetError {
+  if (error instanceof NativeToolError) return error
   if (error instanceof AssetError && error.problem.location?.line) return error
   const { message, hint, location }: Problem =
     error instanceof AssetError ? error.problem : { message: messageOf(error) }

@@ -73,3 +73,8 @@ test('only the plugin host calls hooks', () => {
   const call = new RegExp(`\\bplugin(\\.(${hooks})|\\[\\w+\\])(\\?\\.)?\\(|\\bcompiler\\??\\.compile\\(`)
   expect([...new Set(files.filter((file) => call.test(textOf(file))).map(layerOf))]).toEqual(['plugin-host'])
 })
+
+test("only one file loads Rolldown's native binding", () => {
+  const loading = /^import (?!type ).* from 'rolldown(?!\/filter')|import\('rolldown/m
+  expect(files.filter((file) => loading.test(textOf(file)))).toEqual(['src/base/rolldown.ts'])
+})

@@ -1,8 +1,9 @@
 import { dirname, resolve } from 'node:path'
-import { type InputOptions, type OutputOptions, type RolldownOutput, rolldown } from 'rolldown'
+import type { InputOptions, OutputOptions, RolldownOutput } from 'rolldown'
 import { AssetError } from '../../base/errors.ts'
 import { toList } from '../../base/lists.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
+import { loadRolldown } from '../../base/rolldown.ts'
 import type { Step } from '../../core/step.ts'
 import { adapter } from './adapter.ts'
 import { ChunkNames } from './chunk-names.ts'
@@ -25,6 +26,7 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
       hint: 'Raise "targets" to es2015 or later.',
     })
   }
+  const { rolldown } = await step.compilation.scheduler.loadFirst(loadRolldown())
   const loader = new Loader(step, entries, options.trial)
   const problems = new Problems(step, loader)
   const run: BundleContext = {

@@ -1,8 +1,8 @@
 import { isAbsolute, posix } from 'node:path'
 import type { ModuleInfo, OutputAsset, OutputChunk } from 'rolldown'
-import { parseSync } from 'rolldown/utils'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { OriginSource } from '../../api/build.ts'
+import { loadOxc } from '../../base/rolldown.ts'
 import type { ChunkNames } from './chunk-names.ts'
 import type { BundleContext } from './context.ts'
 import type { Chunk, Graph } from './graph.ts'
@@ -16,7 +16,7 @@ interface Outcome {
 }
 
 /** Converts the bundler's output to plain data that can be cached. */
-export function describeGraph(run: BundleContext, outcome: Outcome): Graph {
+export async function describeGraph(run: BundleContext, outcome: Outcome): Promise<Graph> {
   const { loader, step } = run
   const { output, names } = outcome
   const scripts = output.filter((file) => file.type === 'chunk')
@@ -31,14 +31,15 @@ export function describeGraph(run: BundleContext, outcome: Outcome): Graph {
   // The config's plugins may keep state across modules, and so must always see them all.
   const canPatch = step.mode === 'development' && step.project.config.rolldownPlugins.length === 0
   const ownModules = canPatch ? describeOwnModules(run, scripts, names) : undefined
-  return { chunks: describeChunks(run, scripts, outcome), sheets, emitted, ownModules }
+  return { chunks: await describeChunks(run, scripts, outcome), sheets, emitted, ownModules }
 }
 
-function describeChunks(
+async function describeChunks(
   { step, modules, loader }: BundleContext,
   output: OutputChunk[],
   { inputs, names }: Outcome,
-): Chunk[] {
+): Promise<Chunk[]> {
+  const { parseSync } = await loadOxc()
   const { project } = step
   const sheets = loader.sheets.byModule
   // The bundler does not count the chunks that a plugin emitted among those that others load.

@@ -1,7 +1,7 @@
 // Many packages have a branch for Node that requires one of its modules. Only running that branch is an error.
 
 import type { ModuleInfo } from 'rolldown'
-import { parse } from 'rolldown/utils'
+import { loadOxc } from '../../base/rolldown.ts'
 import type { Step } from '../../core/step.ts'
 import { certainRequires } from '../script/node-uses.ts'
 import type { Problems } from './problems.ts'
@@ -22,6 +22,7 @@ export async function checkBuiltins(
   for (const { id, importedIds, importers } of modules.values()) {
     const names = importedIds.filter((other) => other.startsWith(BUILTIN)).map((other) => other.slice(BUILTIN.length))
     if (names.length === 0 || !project.disk.isFile(id)) continue
+    const { parse } = await loadOxc()
     const { program } = await parse('script.js', project.text(id), { sourceType: 'unambiguous', preserveParens: false })
     const certain = certainRequires(program)
     const isImportedByApp = importers.some((importer) => !project.isPackaged(importer))

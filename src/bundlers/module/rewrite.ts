@@ -1,7 +1,7 @@
 import MagicString from 'magic-string'
-import { parse } from 'rolldown/utils'
 import { nodesOf, visit } from '../../base/ast.ts'
 import { AssetError, throwAll } from '../../base/errors.ts'
+import { loadOxc } from '../../base/rolldown.ts'
 import type { Tracer } from '../../source-maps/trace.ts'
 import { rewriteComputedImports } from './computed-imports.ts'
 import { rewriteGlobs } from './glob-imports.ts'
@@ -21,6 +21,7 @@ export async function rewriteModule(
   tracer: () => Tracer,
 ): Promise<MagicString> {
   const { step, path } = context
+  const { parse } = await loadOxc()
   const { program } = await parse('module', code, { lang, sourceType: 'module' })
   const nodes = nodesOf(program)
   const isPackaged = step.project.isPackaged(path)

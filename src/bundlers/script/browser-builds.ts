@@ -5,6 +5,7 @@ import { isRecord } from '../../../helpers/manifest.ts'
 import type { SourceFile } from '../../api/context.ts'
 import { isInside, withForwardSlashes } from '../../base/file-names.ts'
 import { packageOf } from '../../base/packages.ts'
+import { loadOxc } from '../../base/rolldown.ts'
 import { nestingFault } from '../../base/script-nesting.ts'
 import type { Step } from '../../core/step.ts'
 import { exportedEntries, packageEntries } from '../../files/package-entries.ts'
@@ -91,7 +92,7 @@ async function runsInBrowser(step: Step, { path }: SourceFile): Promise<boolean>
     const text = disk.bytes(path).toString()
     if (startsAsUmd(text)) return true
     if (await nestingFault(text)) return false
-    const { parse } = await import('rolldown/utils')
+    const { parse } = await loadOxc()
     const parsed = await parse('script.js', text, { sourceType: 'unambiguous', preserveParens: false })
     if (parsed.errors.length > 0 || parsed.module.hasModuleSyntax) return false
     if (!MENTIONS_NODE.test(text)) return true

@@ -1,4 +1,5 @@
 import type { ESTree } from 'rolldown/utils'
+import { loadRolldown } from '../../base/rolldown.ts'
 import type { Step } from '../../core/step.ts'
 import { type Code, edit } from '../../source-maps/code.ts'
 import { parseScript } from './parse.ts'
@@ -27,7 +28,7 @@ export function helperRequiredBy(node: ESTree.Node): string | undefined {
 /** Returns an expression that evaluates to a helper. The helpers' sources are built into Rolldown. */
 export function helperSource(step: Step, helper: string): Promise<string> {
   return step.cached(['helper', helper], async () => {
-    const { build } = await import('rolldown')
+    const { build } = await loadRolldown()
     const entry = `export { default } from ${JSON.stringify(helper)}`
     const { output } = await build({
       input: 'helper',

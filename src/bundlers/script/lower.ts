@@ -4,6 +4,7 @@ import { children } from '../../base/ast.ts'
 import { hasDecorators } from '../../base/decorators.ts'
 import { AssetError, errorCode } from '../../base/errors.ts'
 import { describeOxcError } from '../../base/oxc-errors.ts'
+import { loadOxc } from '../../base/rolldown.ts'
 import type { Step } from '../../core/step.ts'
 import { type Code, follow, rewritten } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
@@ -28,7 +29,7 @@ export async function lower(step: Step, code: Code, globals: Set<string>, isOutl
 }
 
 async function transformIfNeeded(step: Step, code: Code): Promise<Code> {
-  const { transform } = await import('rolldown/utils')
+  const { transform } = await loadOxc()
   const { targets, define } = step.project.config
   const plain = { lang: 'js', sourceType: 'script', tsconfig: false } as const
   const options = { ...plain, target: targets.script, define }

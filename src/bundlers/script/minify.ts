@@ -4,6 +4,7 @@ import { isRecord } from '../../../helpers/manifest.ts'
 import type { SourceMap } from '../../api/plugin.ts'
 import { holdsCode } from '../../base/digest.ts'
 import { AssetError, messageOf } from '../../base/errors.ts'
+import { loadOxc } from '../../base/rolldown.ts'
 import type { Minify } from '../../config/bundles.ts'
 import { runConfigCode } from '../../core/foreign/steps.ts'
 import type { Step } from '../../core/step.ts'
@@ -59,7 +60,7 @@ async function globalsOf(step: Step, code: Code): Promise<Declared[]> {
 }
 
 async function withOxc(step: Step, code: Code, options: OxcOptions, module: boolean): Promise<Code> {
-  const { minify } = await import('rolldown/utils')
+  const { minify } = await loadOxc()
   const over = <T extends object>(defaults: T, given: boolean | T | undefined): T | false =>
     given === false ? false : { ...defaults, ...(given === true ? {} : given) }
   const result = await minify('script.js', code.code, {

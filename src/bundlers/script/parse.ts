@@ -1,6 +1,7 @@
 import type { ParseResult } from 'rolldown/utils'
 import { AssetError } from '../../base/errors.ts'
 import { describeOxcError } from '../../base/oxc-errors.ts'
+import { loadOxc } from '../../base/rolldown.ts'
 import type { Span } from '../../base/text-edits.ts'
 import type { Step } from '../../core/step.ts'
 import type { Code } from '../../source-maps/code.ts'
@@ -8,7 +9,7 @@ import { Tracer } from '../../source-maps/trace.ts'
 import { outlineOf } from './outline.ts'
 
 export async function parseScript(step: Step, code: Code): Promise<ParseResult> {
-  const { parse } = await import('rolldown/utils')
+  const { parse } = await loadOxc()
   const options = { lang: 'js', sourceType: 'unambiguous', showSemanticErrors: true, preserveParens: false } as const
   const parsed = await parse(code.file, code.code, options)
   failOn(step, code, parsed.errors)

@@ -1,5 +1,6 @@
 import { extensionOf } from '../../base/file-names.ts'
 import { uniqueBy } from '../../base/lists.ts'
+import { loadOxc } from '../../base/rolldown.ts'
 import { nestingFault } from '../../base/script-nesting.ts'
 import type { Span } from '../../base/text-edits.ts'
 
@@ -80,7 +81,7 @@ async function valuesOfKey(text: string, key: string): Promise<FileReference[]> 
 async function referencesInScript(text: string): Promise<FileReference[]> {
   const found = sourceMapLink(text)
   if (!/["']\.\.?\//.test(text) || (await nestingFault(text))) return found
-  const { parse } = await import('rolldown/utils')
+  const { parse } = await loadOxc()
   const { module } = await parse('script.js', text, { sourceType: 'unambiguous' })
   const requests = [
     ...[...module.staticImports, ...module.dynamicImports].map(({ moduleRequest }) => moduleRequest),

@@ -1,5 +1,6 @@
 import type { Context } from '../../api/plugin.ts'
 import { nodesOf } from '../../base/ast.ts'
+import { loadOxc } from '../../base/rolldown.ts'
 
 export const OUTPUT = '%output%'
 
@@ -10,7 +11,7 @@ const PROBE = 'where the output goes'
 
 /** Fits a wrapper to a script, whose meaning it must keep. */
 export async function wrapScript(code: string, [head, rest]: Wrapping, context: Context): Promise<Wrapping> {
-  const { parse } = await import('rolldown/utils')
+  const { parse } = await loadOxc()
   const read = (text: string): ReturnType<typeof parse> => parse('file.js', text, { sourceType: 'unambiguous' })
   // The script may end in a line comment.
   const tail = rest && `\n${rest}`

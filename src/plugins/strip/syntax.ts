@@ -1,3 +1,4 @@
+import { loadOxc } from '../../base/rolldown.ts'
 import type { Span } from '../../base/text-edits.ts'
 
 export type Syntax = 'css' | 'js' | 'jsx' | 'ts' | 'tsx'
@@ -10,7 +11,7 @@ interface Scan {
 
 export async function scan(text: string, syntax: Syntax): Promise<Scan> {
   if (syntax === 'css') return scanStylesheet(text)
-  const { parse } = await import('rolldown/utils')
+  const { parse } = await loadOxc()
   const { comments, errors } = await parse('file', text, { lang: syntax, sourceType: 'unambiguous' })
   return { comments, isWellFormed: errors.length === 0 }
 }

@@ -1,0 +1,28 @@
+import { AssetError } from './errors.ts'
+
+/** A fault of the installation. It names no file or plugin, so that all the assets it stops report one error. */
+export class NativeToolError extends AssetError {}
+
+const REINSTALL = [
+  'That code is an optional dependency, which differs for each system. Delete node_modules and install again on this',
+  'system, without "--omit=optional" or "--no-optional". If that does not help, delete the lock file too.',
+  'Then restart any running server.',
+].join('\n')
+
+/** Awaits the import of a package that has native code. A failure becomes an error that says how to repair it. */
+export async function loadNativeTool<T>(name: string, loading: Promise<T>): Promise<T> {
+  try {
+    return await loading
+  } catch (error) {
+    const message = `${name} cannot load its native code for ${process.platform}-${process.arch}: ${reasonFor(error)}`
+    throw new NativeToolError(message, { hint: REINSTALL })
+  }
+}
+
+/** A loader tries many files and chains their errors as causes. Only a file that exists has something to tell. */
+function reasonFor(error: unknown): string {
+  for (let link = error; link instanceof Error; link = link.cause) {
+    if (!/^Cannot find /.test(link.message)) return link.message.split('\n')[0] ?? ''
+  }
+  return 'it is not installed'
+}
