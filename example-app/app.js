@@ -13,8 +13,8 @@ export async function buildApp({ logger = false, mode = 'development', ...assetO
   const eta = new Eta({ views })
 
   await app.register(helmet, securityOptions(assetOptions.host))
-  await app.register(view, { engine: { eta }, root: views, production: mode === 'production' })
   await app.register(assets, { root: import.meta.dirname, eta, mode, public: 'public', ...assetOptions })
+  await app.register(view, { engine: { eta }, root: views, production: mode === 'production' })
 
   app.addHook('onRequest', async (request, reply) => {
     reply.locals.url = request.url

@@ -26,17 +26,20 @@ describe.each(['development', 'production'])('in %s, a template has the helpers 
       app
         .setErrorHandler((_error, request, reply) => render(request, reply))
         .addHook('onRequest', () => Promise.reject(new Error('no'))),
-    'when an earlier hook answers': (app) => app.addHook('onRequest', async (request, reply) => render(request, reply)),
+    'when an earlier hook passes to the 404 handler': (app) =>
+      app.setNotFoundHandler(render).addHook('onRequest', (_request, reply) => reply.callNotFound()),
+    'when an earlier preHandler hook answers': (app) =>
+      app.addHook('preHandler', async (request, reply) => render(request, reply)),
   }
 
-  async function start(arrange) {
+  async function start(arrange, warnings = []) {
     const site = project({ 'assets/app.js': 'log(1)', 'views/page.ejs': "<%- assets.scriptTag('app') %>" })
     await site.write()
-    const app = Fastify()
+    const app = Fastify({ logger: { level: 'warn', stream: { write: (line) => warnings.push(JSON.parse(line).msg) } } })
     onTestFinished(() => app.close())
     await app.register(helmet, { enableCSPNonces: true })
     await arrange(app, {
-      addAssets: (scope) => scope.register(assets, { root: site.root, mode }),
+      addAssets: (scope, options?) => scope.register(assets, { root: site.root, mode, ...options }),
       addView: (scope) => scope.register(view, { engine: { ejs }, root: site.path('views') }),
     })
     return app
@@ -58,6 +61,58 @@ describe.each(['development', 'production'])('in %s, a template has the helpers 
       })
       await expectNonces(app)
     })
+
+    test('in the 404 handler', async () => {
+      const app = await start(async (app, { addAssets, addView }) => {
+        for (const add of order === 'before' ? [addAssets, addView] : [addView, addAssets]) await add(app)
+        app.setNotFoundHandler(render)
+      })
+      await expectNonces(app)
+    })
+
+    test('from the nearest of two projects', async () => {
+      const app = await start(async (app, { addAssets, addView }) => {
+        if (order === 'after') await addView(app)
+        await app.register(async (child) => {
+          await addAssets(child)
+          child.get('/', render)
+        })
+        await addAssets(app, { prefix: '/outer' })
+        if (order === 'before') await addView(app)
+      })
+      await expectNonces(app)
+    })
+  })
+
+  test('when the app has declared locals itself, and an earlier hook has filled them', async () => {
+    const app = await start(async (app, { addAssets, addView }) => {
+      app.decorateReply('locals', null).addHook('onRequest', async (_request, reply) => {
+        reply.locals = { user: 'early' }
+      })
+      await addAssets(app)
+      await addView(app)
+      app.get('/', render).get('/user', (_request, reply) => reply.locals.user)
+    })
+    await expectNonces(app)
+    expect((await app.inject('/user')).body).toBe('early')
+  })
+
+  test('when an earlier onRequest hook answers, if @fastify/view comes later', async () => {
+    const app = await start(async (app, { addAssets, addView }) => {
+      await addAssets(app.addHook('onRequest', async (request, reply) => render(request, reply)))
+      await addView(app)
+    })
+    await expectNonces(app)
+  })
+
+  test('or else, if both that hook and @fastify/view come first, the log says which order works', async () => {
+    const warnings = []
+    const app = await start(async (app, { addAssets, addView }) => {
+      await addView(app.addHook('onRequest', async (request, reply) => render(request, reply)))
+      await addAssets(app)
+    }, warnings)
+    expect((await app.inject('/')).statusCode).toBe(500)
+    expect(warnings).toContainEqual(expect.stringContaining('register fastify-assets before that hook'))
   })
 
   test('in a child plugin, when @fastify/view comes later in the parent', async () => {

@@ -23,40 +23,35 @@ async function listen(handler) {
   return (path, init?) => fetch(`http://127.0.0.1:${server.address().port}${path}`, init)
 }
 
-const wrapped = (middleware) =>
-  function fastifyAssets(request, response, next) {
-    middleware(request, response, next)
-  }
-
 describe.each([
   ['Express 5', express],
   ['Express 4', express4],
 ])('%s', (_name, create) => {
   test.each([
-    ['before ours', true, (app, ours, root) => app.use(create.static(`${root}/public`), ours)],
-    [
-      'before a wrapper of ours',
-      true,
-      (app, ours, root) => app.use(create.static(`${root}/public`), (...args) => ours(...args)),
-    ],
-    ['under a path', true, (app, ours, root) => app.use(ours).use('/static', create.static(`${root}/public`))],
-    ['over the project', true, (app, ours, root) => app.use(ours, create.static(root))],
-    ['after ours', false, (app, ours, root) => app.use(ours, create.static(`${root}/public`))],
-    ['after our named wrapper', false, (app, ours, root) => app.use(wrapped(ours), create.static(`${root}/public`))],
-    ['before our named wrapper', true, (app, ours, root) => app.use(create.static(`${root}/public`), wrapped(ours))],
-    ['over another folder', false, (app, ours, root) => app.use(create.static(`${root}/assets`), ours)],
-  ])('with express.static %s, a warning: %s', async (_place, isExposed, arrange) => {
-    const site = deployed()
+    ['express.static after ours', {}, (app, root) => app.use(create.static(`${root}/public`))],
+    ['the public option', { public: 'public' }, (app) => app],
+  ])('with %s, public files are sent, and the log and hidden maps are not', async (_place, options, arrange) => {
+    const site = deployed({ 'public/robots.txt': 'robots' }, { sourceMaps: 'hidden' })
     await site.write()
-    const warnings = []
-    const logger = { ...console, warn: (text) => warnings.push(text) }
-    const ours = await expressAssets({ root: site.root, mode: 'production', logger })
-    const get = await listen(arrange(create(), ours, site.root))
-    const statuses = []
-    for (const folder of ['/none', '', '/static', '/public'])
-      statuses.push((await get(`${folder}/assets/releases.json`)).status)
-    expect(statuses.includes(200)).toBe(isExposed)
-    await expect.poll(() => warnings).toEqual(isExposed ? [expect.stringContaining('may expose the release log')] : [])
+    const ours = await expressAssets({ root: site.root, config: site.config, mode: 'production', ...options })
+    const get = await listen(arrange(create().use(ours), site.root))
+    expect(await (await get('/robots.txt')).text()).toBe('robots')
+    expect((await get('/assets/releases.json')).status).toBe(404)
+    expect((await get(`/assets/${site.file('app.js')}.map`)).status).toBe(404)
+  })
+
+  test("the app's other middleware sees no request but the visitor's, and that one unchanged", async () => {
+    const seen = []
+    let keys: string[]
+    function serveStatic(request, _response, next) {
+      seen.push(request.url)
+      keys = Object.keys(request)
+      next()
+    }
+    const app = create().use(serveStatic, await expressAssets({ root: deployed().root, logger: quiet }))
+    const get = await listen(app.use((request, response) => response.json(Object.keys(request))))
+    expect(await (await get('/page')).json()).toEqual(keys)
+    expect(seen).toEqual(['/page'])
   })
 
   test("a public file takes the place of Express's own 404 page, and of its headers", async () => {

@@ -14,7 +14,7 @@ const ENTITIES: Record<string, string> = {
 
 /**
  * An error that no middleware handles reaches no hook of ours. But Express and Connect then send a page of their own that
- * holds its stack. Returns the function that reads the failure from such a page, and gives undefined for any other.
+ * shows its stack. Returns the function that reads the failure from such a page, and gives undefined for any other.
  */
 export function failureReader(
   response: ServerResponse & { render?: (...args: unknown[]) => unknown },

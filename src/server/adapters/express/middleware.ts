@@ -12,7 +12,6 @@ import { endWithServer, send } from '../node-response.ts'
 import { failureReader } from './errors.ts'
 import { insteadOfNotFound } from './not-found.ts'
 import { PageInterceptor } from './pages.ts'
-import { type ExpressApp, warnOfExposure } from './static.ts'
 
 declare global {
   namespace Express {
@@ -34,7 +33,7 @@ export interface AssetsMiddleware {
 /** One request on its way through the middleware. The optional members come from Express or Connect. */
 interface Call {
   request: IncomingMessage & {
-    app?: ExpressApp
+    app?: { get(setting: string): unknown }
     baseUrl?: string
     originalUrl?: string
     params?: object
@@ -54,25 +53,20 @@ export async function expressMiddleware(start: Start, options: MiddlewareOptions
   await server.development?.refresh()
   let hasMetApp = false
 
-  function meet(app: ExpressApp, { request, mount }: Call): void {
+  /** The app is known only once a request brings it. */
+  function meetApp(request: Call['request']): void {
     hasMetApp = true
     if (isMisplaced(request, middleware))
       log.warn(
         'On a single route or under a wildcard, fastify-assets cannot serve its files. Write app.use(await assets()).',
       )
-    server.development?.watchViews(toList(app.get('views') ?? []).map(String))
-    // The check relies on the insides of Express, and is no reason to fail a request.
-    warnOfExposure(app, { middleware, mount, outDir: server.outDir }, log).catch(() => {})
+    server.development?.watchViews(toList(request.app?.get('views') ?? []).map(String))
   }
 
   function middleware(request: Call['request'], response: Call['response'], next: Call['next']): void {
-    if (request.baseUrl !== undefined) {
-      useDictionaryMode(request, 'url')
-      useDictionaryMode(response, 'sendDate')
-    }
     const base = escapePath(baseOf(request))
     const call = { request, response, next, mount: server.mountAt(base), path: base + pathOf(request.url) }
-    if (!hasMetApp && request.app) meet(request.app, call)
+    if (!hasMetApp && request.app) meetApp(request)
     const answer = server.respondTo(call.mount, call.path, request)
     const handle = (found?: AssetResponse): void => (found ? respond(server, call, found) : passToApp(server, call))
     if (answer instanceof Promise) answer.then(handle).catch(next)
@@ -102,17 +96,6 @@ function respond(server: AssetServer, call: Call, answer: AssetResponse): void {
   if (server.development && typeof answer.body === 'string') addHelpers(server, call)
   if (server.development) endWithServer(call.request, answer)
   send(call.response, answer)
-}
-
-/**
- * Express replaces the prototype of each request and response. V8 then gives each a hidden class of its own, and every
- * property access in Node's HTTP code misses its inline cache. Deleting a property turns the object into a hash table,
- * which is faster than that: a file is sent in about three quarters of the time.
- */
-function useDictionaryMode<T extends object>(object: T, key: keyof T): void {
-  const value = object[key]
-  delete object[key]
-  object[key] = value
 }
 
 function passToApp(server: AssetServer, call: Call): void {

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream'
-import type { FastifyInstance, FastifyReply } from 'fastify'
+import type { FastifyReply } from 'fastify'
 import type { AssetResponse, ResponseHeaders } from '../../http.ts'
 import { keepCookiesPrivate } from '../node-response.ts'
 
@@ -17,14 +17,4 @@ export function headersOf(reply: FastifyReply): ResponseHeaders {
     setHeader: (name, value) => reply.header(name, value),
     removeHeader: (name) => reply.removeHeader(name),
   }
-}
-
-/**
- * Returns the object on which `decorateReply` puts things. Fastify has no public way to read a reply's decorator before
- * there is a reply, or to replace one.
- */
-export function replyPrototype(app: FastifyInstance): Record<string, unknown> {
-  const key = Object.getOwnPropertySymbols(app).find(({ description }) => description === 'fastify.Reply')
-  if (!key) throw new Error(`fastify-assets does not work with Fastify ${app.version}`)
-  return Reflect.get(app, key).prototype
 }

@@ -9,7 +9,7 @@ import { withinSize } from '../../files/conditions.ts'
 import { dropFileHeaders, NOT_FOUND, pathOf } from '../../http.ts'
 import type { PublicFolder } from '../../public-folder.ts'
 import type { AssetServer } from '../../server.ts'
-import { headersOf, replyPrototype } from './reply.ts'
+import { headersOf } from './reply.ts'
 
 type SendFile = (this: FastifyReply, name: string) => FastifyReply
 
@@ -18,22 +18,29 @@ type SendFile = (this: FastifyReply, name: string) => FastifyReply
  * app's, and each of those wins.
  */
 export async function servePublicFolder(app: FastifyInstance, folder: PublicFolder, mount: Mount): Promise<void> {
+  const sendFile = await fileSender(app, folder.path)
+  rootOf(app).addHook('preHandler', (request, reply, done) => {
+    const file = request.is404 ? folder.find(mount, pathOf(request.url), request) : undefined
+    if (!file) return done()
+    const { headers } = request.raw
+    if (headers.range) headers.range = withinSize(headers.range, file.size)
+    sendFile.call(reply.code(200), `/${file.name}`)
+  })
+}
+
+/**
+ * Returns @fastify/static's `reply.sendFile` as a function. As a decorator it would clash with the app's own, or in a
+ * scope of its own be absent from the 404 handler's replies. So the plugin gets a `decorateReply` that only collects.
+ */
+async function fileSender(app: FastifyInstance, root: string): Promise<SendFile> {
   const { default: fastifyStatic } = await import('@fastify/static').catch((error: unknown) => {
     if (errorCode(error) !== 'ERR_MODULE_NOT_FOUND') throw error
     throw new AssetError('the "public" option needs @fastify/static', { hint: 'Run "npm install @fastify/static".' })
   })
-  // In a scope of its own, the `sendFile` decorator leaves the app's alone.
-  await app.register(async (scope) => {
-    await scope.register(fastifyStatic, { root: folder.path, serve: false, dotfiles: 'allow', suppressWarning: true })
-    const sendFile = replyPrototype(scope).sendFile as SendFile
-    rootOf(app).addHook('preHandler', (request, reply, done) => {
-      const file = request.is404 ? folder.find(mount, pathOf(request.url), request) : undefined
-      if (!file) return done()
-      const { headers } = request.raw
-      if (headers.range) headers.range = withinSize(headers.range, file.size)
-      sendFile.call(reply.code(200), `/${file.name}`)
-    })
-  })
+  const decorators = new Map<string, unknown>()
+  const scope = Object.create(app, { decorateReply: { value: decorators.set.bind(decorators) } })
+  await fastifyStatic(scope, { root, serve: false, dotfiles: 'allow', suppressWarning: true })
+  return decorators.get('sendFile') as SendFile
 }
 
 /** The default `outDir` lies in `public/`, which many apps hand to a @fastify/static of their own, under any prefix. */
