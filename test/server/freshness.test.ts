@@ -103,6 +103,30 @@ test("the versions go into the page's own import map, whose entries win", async 
   })
 })
 
+test.each([
+  [undefined, 'views/public/home.ejs', true],
+  [undefined, 'views/admin/public/home.ejs', true],
+  ['.', 'views/public/home.ejs', true],
+  ['public', 'public/home.ejs', true],
+  ['.', 'public/uploads/photo.png', false],
+  ['.', 'built (web)/manifest.json', false],
+  ['.', 'tmp/cache/entry', false],
+])('with views: %j, an edit to %s reloads the page: %s', async (views, file, reloads) => {
+  const app = project({ ...TREE, [file]: '1' }, { outDir: 'built (web)', cacheDir: 'tmp/cache' })
+  const { get } = await app.serve('development', { views })
+  // A page reloads when the server tells it another hash of the views.
+  const announced = async () => {
+    let text = ''
+    for await (const chunk of (await get('/assets/_live/events')).body) {
+      text += Buffer.from(chunk)
+      if (text.endsWith('}\n\n')) return JSON.parse(/data: (.*)/.exec(text)[1]).views
+    }
+  }
+  const before = await announced()
+  app.edit({ [file]: '22' })
+  expect((await announced()) !== before).toBe(reloads)
+})
+
 test('a misspelt liveReload is an error', async () => {
   await expect(project(TREE).serve('development', { liveReload: 'morf' })).rejects.toThrow('true, false or "morph"')
 })

@@ -57,7 +57,7 @@ export class LiveReload {
 
   /** The current state, as far as the request's host may see it. */
   stateFor(request: AssetRequest): State {
-    const state = this.#state(viewFiles(this.views))
+    const state = this.#state(viewFiles(this.views, this.#live.config))
     return this.#isAllowed(request) ? state : withoutDetails(state)
   }
 
@@ -104,7 +104,7 @@ export class LiveReload {
     this.#isPolling = false
 
     const started = performance.now()
-    const views = viewFiles(this.views)
+    const views = viewFiles(this.views, this.#live.config)
     if (!this.#expectsRestart(views)) this.#send(this.#state(views))
     const pause = Math.max(100, (this.#live.looks.cost + performance.now() - started) * 10)
     if (this.#listeners.size > 0) this.#watcher.follow([...this.#live.ownFolders(), ...foldersOf(views)])

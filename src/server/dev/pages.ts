@@ -1,5 +1,4 @@
 import { resolve } from 'node:path'
-import { isInside } from '../../base/file-names.ts'
 import type { Exchange, Failure } from '../backend.ts'
 import { type AssetRequest, asksForHtml, hostOf, pathOf } from '../http.ts'
 import { allowConnection, allowInlineScript, allowScript } from '../policy.ts'
@@ -61,11 +60,10 @@ export class LivePages {
   errorPage(request: AssetRequest, failure: Failure): string | undefined {
     if (!asksForHtml(request)) return undefined
     const { live, reload, isAllowed } = this.#context
-    const views = viewFiles(reload.views).map(({ path }) => path)
+    const views = viewFiles(reload.views, live.config).map(({ path }) => path)
     const { error, path } = describeFailure(failure, { root: live.config.root, views })
     // The page must recover when this template is fixed, wherever it lies.
-    if (path && !isServerCode(path) && ![...reload.views].some((view) => view === path || isInside(path, view)))
-      reload.views.add(resolve(path))
+    if (path && !isServerCode(path) && !views.includes(path)) reload.views.add(resolve(path))
     const shown = isAllowed(request) ? error : HIDDEN_ERROR
     this.#failures.set(request, shown)
     return errorPage(shown)

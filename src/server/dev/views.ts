@@ -1,11 +1,12 @@
 import { type Stats, statSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, relative } from 'node:path'
 import fastGlob from 'fast-glob'
 import { fileSize } from '../../base/digest.ts'
-import { isClutter } from '../../base/file-names.ts'
+import { isClutter, isInside } from '../../base/file-names.ts'
+import type { Config } from '../../config/resolve.ts'
 
+const NEVER_TEMPLATES = ['**/node_modules/**', '**/*.log']
 const SEARCH = {
-  ignore: ['**/node_modules/**', '**/public/**', '**/*.log'],
   // The depth limit stops symlink loops.
   deep: 12,
   suppressErrors: true,
@@ -18,15 +19,19 @@ export interface ViewFile {
 }
 
 /** Lists the templates. Each of `paths` is a folder or a single file. */
-export function viewFiles(paths: Iterable<string>): ViewFile[] {
+export function viewFiles(paths: Iterable<string>, { root, outDir, cacheDir }: Config): ViewFile[] {
+  // A folder of views may be the whole project. What the build or the app writes there must not reload the page.
+  const writtenTo = [outDir, cacheDir, join(root, 'public')]
   const describe = (path: string, stats?: Stats): ViewFile => ({
     path,
     stamp: `${path} ${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`,
   })
   return [...paths].flatMap((path) => {
     if (fileSize(path) !== undefined) return describe(path, statSync(path, { throwIfNoEntry: false }))
-    const files = fastGlob.sync('**', { ...SEARCH, cwd: path, stats: true }).filter(({ name }) => !isClutter(name))
-    return files.map((file) => describe(join(path, file.path), file.stats))
+    const skipped = writtenTo.filter((folder) => isInside(folder, path)).map((folder) => relative(path, folder))
+    const ignore = skipped.filter(Boolean).map((folder) => `${fastGlob.convertPathToPattern(folder)}/**`)
+    const files = fastGlob.sync('**', { ...SEARCH, ignore: [...NEVER_TEMPLATES, ...ignore], cwd: path, stats: true })
+    return files.filter(({ name }) => !isClutter(name)).map((file) => describe(join(path, file.path), file.stats))
   })
 }
 
