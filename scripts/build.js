@@ -40,6 +40,12 @@ const { output } = await build({
           name: 'release',
           test: /src[\\/]release[\\/](write|prepare|compressor|lock|deltas|subset|other-manifests|declarations)\.ts$/,
         },
+        // An unchanged write validates the config and imports its plugins, which must not load the pipeline.
+        { name: 'validate', test: /src[\\/]config[\\/]validate\.ts$/ },
+        {
+          name: 'for-plugins',
+          test: /src[\\/]base[\\/](ast|built-in|image-size|module-graph|rolldown|text-edits)\.ts$/,
+        },
         { name: 'pipeline', test: /src[\\/]build[\\/]live\.ts$/ },
       ],
     },

@@ -42,7 +42,7 @@ export function writeDeclarations(dist, entries) {
     const text = readFileSync(join(all, name), 'utf8')
     mkdirSync(dirname(join(dist, name)), { recursive: true })
     // An app on Express imports `defineConfig` from the main entry, and has no Fastify. The runtime has no zod.
-    writeFileSync(join(dist, name), text.replace(/^import .* from '(fastify|zod)';$/gm, '// @ts-ignore\n$&'))
+    writeFileSync(join(dist, name), text.replace(/^import .* from '(fastify|zod\/mini)';$/gm, '// @ts-ignore\n$&'))
     for (const [, path] of text.matchAll(/['"](\.\.?\/[\w./-]+)\.[jt]s['"]/g)) {
       needed.add(join(dirname(name), `${path}.d.ts`))
     }

@@ -1,37 +1,39 @@
+import * as z from 'zod/mini'
 import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
 import { builtIn } from '../base/built-in.ts'
 import { escapeRegExp } from '../base/patterns.ts'
+import { text, texts } from '../base/schemas.ts'
 import { editCode, type TextEdit } from '../base/text-edits.ts'
-import { checkOptions, isPlainObject, isText, listOf, MODE, type Mode, oneOf, rule, TEXTS } from './options.ts'
+import { checkOptions, isObject, mode } from './check-options.ts'
 
 /** A function gets the match and its groups. */
 type Replacer = (match: string, ...groups: string[]) => string
 type Replacement = string | Replacer
 type Pair = [search: string | RegExp, replacement: Replacement]
 
-interface ReplaceOptions {
-  /** Replacements by the text that they replace, or a list of pairs, which can hold patterns. */
-  values: Record<string, Replacement> | Pair[]
-  /** In each file before minifying, which is the default, or in the bundle after it. */
-  when?: 'before' | 'after'
-  /** Default: both. */
-  modes?: Mode[]
-  include?: string | string[]
-}
+const replacement = z.union([z.string(), z.custom((value) => typeof value === 'function')])
+const pairList = z.array(z.tuple([z.union([text, z.instanceof(RegExp)]), replacement]))
 
-const VALUES = rule(
-  'an object of replacements, or a list of [string or pattern, string or function]',
-  (value) => pairsOf(value)?.every(isPair) ?? false,
-)
+const shape = {
+  /** Replacements by the text that they replace, or a list of pairs, which can hold patterns. */
+  values: z.custom<Record<string, Replacement> | Pair[]>(
+    (values) => pairList.safeParse(pairsOf(values)).success,
+    'must be an object of replacements, or a list of [string or pattern, string or function]',
+  ),
+  /** In each file before minifying, which is the default, or in the bundle after it. */
+  when: z.optional(z.enum(['before', 'after'])),
+  /** Default: both. */
+  modes: z.optional(z.array(mode)),
+  include: z.optional(texts),
+}
 
 /**
  * Replaces text in bundles.
  *
  * @example replace({ values: { __VERSION__: '1.6.1' } })
  */
-export function replace(options: ReplaceOptions): Plugin {
-  const rules = { values: VALUES, when: oneOf('before', 'after'), modes: listOf(MODE), include: TEXTS }
-  checkOptions('replace', options, rules, ({ values }) => (values ? undefined : `needs "values", ${VALUES.expected}`))
+export function replace(options: z.infer<z.ZodMiniObject<typeof shape, z.core.$strict>>): Plugin {
+  checkOptions('replace', options, z.strictObject(shape))
   const { when = 'before', modes, include } = options
   const pairs = pairsOf(options.values) as Pair[]
   const transform = async ({ code }: Source, context: Context): Promise<Result | undefined> =>
@@ -62,14 +64,9 @@ function oncePerMatch(replacer: Replacer): Replacer {
   }
 }
 
-function pairsOf(values: unknown): unknown[] | undefined {
-  if (Array.isArray(values)) return values
-  return isPlainObject(values) ? Object.entries(values) : undefined
-}
-
-function isPair(pair: unknown): boolean {
-  if (!Array.isArray(pair) || pair.length !== 2) return false
-  return (isText(pair[0]) || pair[0] instanceof RegExp) && ['string', 'function'].includes(typeof pair[1])
+function pairsOf(values: unknown): unknown {
+  if (Array.isArray(values)) return values.flat(0)
+  return isObject(values) && Object.entries(values)
 }
 
 /** One pass, so no replacement is replaced again. Of matches that overlap the first wins, and then the longest. */

@@ -1,23 +1,36 @@
 import type { Socket } from 'node:net'
+import * as z from 'zod/mini'
 import type { Plugin, Session } from '../api/plugin.ts'
 import { builtIn } from '../base/built-in.ts'
 import { sha256 } from '../base/digest.ts'
-import { checkOptions, MODE, type Mode, TEXT } from './options.ts'
+import { allOptional, text } from '../base/schemas.ts'
+import { checkOptions, mode } from './check-options.ts'
 import { execute, fillIn, mentions, type Program, readable, start } from './programs/launch.ts'
-import { ARGV, declareInputs, PROGRAM_RULES, type ProgramOptions } from './programs/options.ts'
+import { argv, declareInputs, type ProgramOptions, programOptions } from './programs/options.ts'
 
-interface RunOptions extends ProgramOptions {
+const schema = allOptional({
   /** A program and its arguments, run before each build. */
-  before?: string[]
+  before: argv,
   /** The name of an asset that holds the standard output of `before`. */
-  asset?: string
+  asset: text,
   /** Kept alive while files are watched. `before` then runs only once, ahead of it. */
-  watch?: string[]
+  watch: argv,
   /** Run after each build that succeeded. With `{outDir}` in it, only after one that was written. */
-  after?: string[]
+  after: argv,
   /** Limits it all to one mode. */
-  mode?: Mode
-}
+  mode,
+  ...programOptions,
+}).check(
+  z.refine(({ before, watch, after }) => before ?? watch ?? after, 'needs "before", "watch" or "after"'),
+  z.refine(({ asset, before }) => !asset || before, 'needs "before", whose output "asset" holds'),
+  z.refine(
+    ({ asset, watch }) => !(asset && watch),
+    'takes "asset" or "watch", not both. Let the watcher write a file on the load path',
+  ),
+)
+
+// Without the intersection, editors would not show the comments on the shared options.
+type RunOptions = z.infer<typeof schema> & ProgramOptions
 
 /** What the plugin holds for one app. */
 interface App {
@@ -33,8 +46,7 @@ interface App {
  * @example run({ before: ['node', 'scripts/icons.js'], dependsOn: 'icons' })
  */
 export function run(options: RunOptions): Plugin {
-  const rules = { before: ARGV, asset: TEXT, watch: ARGV, after: ARGV, mode: MODE }
-  checkOptions('run', options, { ...rules, ...PROGRAM_RULES }, conflictIn)
+  checkOptions('run', options, schema)
   const { before, asset, watch, after, mode, env, timeout } = options
   const apps = new Map<string, App>()
   const keyOf = (app: Pick<Session, 'root' | 'mode'>): string => `${app.mode} ${app.root}`
@@ -82,13 +94,6 @@ export function run(options: RunOptions): Plugin {
       await watcher?.stop()
     },
   })
-}
-
-function conflictIn({ before, asset, watch, after }: RunOptions): string | undefined {
-  if (!before && !watch && !after) return 'needs "before", "watch" or "after"'
-  if (asset && !before) return 'needs "before", whose output "asset" holds'
-  if (asset && watch) return 'takes "asset" or "watch", not both. Let the watcher write a file on the load path'
-  return undefined
 }
 
 const KEPT_BYTES = 4000

@@ -42,3 +42,31 @@ test.each([
 ])('a mistake is named with the keys that lead to it: %#', (factory, options, message) => {
   expect(() => factory(options as never)).toThrow(message)
 })
+
+test.each([
+  [command, { compile: '.a' }, 'command() needs "run", a list of the program and its arguments'],
+  [run, { before: ['a'], env: { PORT: 80 } }, 'run(): "env.PORT" must be a string'],
+  [run, { before: ['a'], quiet: 'yes' }, 'run(): "quiet" must be true or false'],
+  [run, { before: ['a'], env: Promise.resolve({}) }, 'run(): "env" must be an object'],
+  [rtl, { rtlcss: Promise.resolve({}) }, 'rtl(): "rtlcss" must be an object'],
+  [pages, { base: '' }, 'pages(): "base" must not be empty'],
+  [images, { versions: { photo: { widths: [1.5] } } }, 'each item is a whole number from 1 up'],
+  [library, { builds: { 'a/b': {} } }, 'library(): "builds" has the key "a/b", which must be a name'],
+])('the message says what a value must be: %#', (factory, options, message) => {
+  expect(() => factory(options as never)).toThrow(message)
+})
+
+class Settings {
+  debug = 'false'
+}
+
+test.each([
+  ['process.env as "env"', () => run({ before: ['a'], env: process.env })],
+  ['an instance of a class as a table', () => rtl({ rtlcss: { aliases: new Settings() } })],
+  ["an instance of a class as an engine's options", () => images({ svgo: new Settings() })],
+  ['a list with a doubled comma', () => images({ include: Object.assign([], { 0: 'a', 2: 'b' }) })],
+  ['a timeout of Infinity', () => run({ before: ['a'], timeout: Infinity })],
+  ['an option that is undefined', () => banner({ text: 'a', file: undefined })],
+])('%s is accepted', (_, call) => {
+  expect(call()).toHaveProperty('name')
+})

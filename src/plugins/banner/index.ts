@@ -1,28 +1,35 @@
 import { extname } from 'node:path'
+import * as z from 'zod/mini'
 import type { BundleInfo, Context, Plugin } from '../../api/plugin.ts'
 import { builtIn } from '../../base/built-in.ts'
+import { allOptional, text, texts } from '../../base/schemas.ts'
 import { editCode } from '../../base/text-edits.ts'
-import { checkOptions, isText, type Rules, rule, TEXT, TEXTS } from '../options.ts'
+import { checkOptions } from '../check-options.ts'
 import { OUTPUT, type Wrapping, wrapScript, wrapStylesheet } from './wrapper.ts'
 
-interface BannerOptions {
-  /** Becomes a comment at the top, in production. */
-  text?: string | ((bundle: BundleInfo) => string)
-  /** A file with that text, relative to the project. */
-  file?: string
-  /** Code with `%output%` where the bundle goes, in both modes. Without `include` it is for scripts. */
-  wrapper?: string
-  wrapperFile?: string
-  include?: string | string[]
-}
+const textOfBundle = z.custom<(bundle: BundleInfo) => string>((value) => typeof value === 'function')
 
-const RULES: Rules<BannerOptions> = {
-  text: rule('a string or a function', (value) => isText(value) || typeof value === 'function'),
-  file: TEXT,
-  wrapper: rule(`a string that holds ${OUTPUT} once`, (value) => isText(value) && value.split(OUTPUT).length === 2),
-  wrapperFile: TEXT,
-  include: TEXTS,
-}
+const schema = allOptional({
+  /** Becomes a comment at the top, in production. */
+  text: z.union([text, textOfBundle], 'must be a string or a function'),
+  /** A file with that text, relative to the project. */
+  file: text,
+  /** Code with `%output%` where the bundle goes, in both modes. Without `include` it is for scripts. */
+  wrapper: text.check(
+    z.refine((code) => code.split(OUTPUT).length === 2, `must be a string that holds ${OUTPUT} once`),
+  ),
+  wrapperFile: text,
+  include: texts,
+}).check(
+  z.refine(
+    (has) => has.text ?? has.file ?? has.wrapper ?? has.wrapperFile,
+    'needs "text", "file", "wrapper" or "wrapperFile"',
+  ),
+  z.refine((has) => !(has.text && has.file), 'takes "text" or "file", not both'),
+  z.refine((has) => !(has.wrapper && has.wrapperFile), 'takes "wrapper" or "wrapperFile", not both'),
+)
+
+type BannerOptions = z.infer<typeof schema>
 
 // These work only at the first byte.
 const FIRST: Record<string, RegExp> = { '.js': /^#!.*\n?/, '.css': /^@charset "[^"]*";\n?/ }
@@ -33,7 +40,7 @@ const FIRST: Record<string, RegExp> = { '.js': /^#!.*\n?/, '.css': /^@charset "[
  * @example banner({ file: 'LICENSE' })
  */
 export function banner(options: BannerOptions): Plugin {
-  checkOptions('banner', options, RULES, conflictIn)
+  checkOptions('banner', options, schema)
   const { text, file, wrapper, wrapperFile, include } = options
   return builtIn<Plugin>({
     name: 'banner',
@@ -57,13 +64,6 @@ export function banner(options: BannerOptions): Plugin {
       ])
     },
   })
-}
-
-function conflictIn({ text, file, wrapper, wrapperFile }: BannerOptions): string | undefined {
-  if (!(text ?? file ?? wrapper ?? wrapperFile)) return 'needs "text", "file", "wrapper" or "wrapperFile"'
-  if (text && file) return 'takes "text" or "file", not both'
-  if (wrapper && wrapperFile) return 'takes "wrapper" or "wrapperFile", not both'
-  return undefined
 }
 
 async function licenceOf({ text, file }: BannerOptions, bundle: BundleInfo, context: Context): Promise<string> {

@@ -1,5 +1,7 @@
-import { BOOLEAN, checkOptions, rule, TEXTS } from '../options.ts'
-import { ARGV, PROGRAM_RULES, type ProgramOptions } from '../programs/options.ts'
+import * as z from 'zod/mini'
+import { allOptional, texts } from '../../base/schemas.ts'
+import { checkOptions } from '../check-options.ts'
+import { argv, type ProgramOptions, programOptions } from '../programs/options.ts'
 
 interface SharedOptions extends ProgramOptions {
   /** The program and its arguments, which may hold `{input}`, `{output}`, `{map}`, `{source}` and `{folder}`. */
@@ -27,24 +29,30 @@ interface MinifierOptions extends SharedOptions {
 
 export type CommandOptions = CompilerOptions | MinifierOptions
 
-const EXTENSION = rule(
-  'an extension such as ".js"',
-  (value) => typeof value === 'string' && /^(\.[\w-]+)+$/.test(value),
+const EXTENSION = 'must be an extension such as ".js"'
+const extension = z.string(EXTENSION).check(z.regex(/^(\.[\w-]+)+$/))
+const extensions = z.union(
+  [extension, z.array(extension).check(z.minLength(1, 'must not be empty'))],
+  `${EXTENSION}, or a list of them`,
 )
-const EXTENSIONS = rule(
-  `${EXTENSION.expected}, or a list of them`,
-  (value) => [value].flat().length > 0 && [value].flat().every(EXTENSION.holds),
+
+const others = allOptional({
+  compile: extensions,
+  to: extension,
+  minify: extensions,
+  include: texts,
+  cache: z.boolean(),
+  ...programOptions,
+})
+const schema = z.strictObject({ run: argv, ...others.shape }).check(
+  z.refine(({ compile, minify }) => !compile !== !minify, 'needs either "compile" or "minify", with an extension'),
+  z.refine(({ minify, to }) => !(minify && to), 'takes "to" only with "compile"'),
+  z.refine(
+    ({ compile, include }) => !(compile && include),
+    'takes "include" only with "minify". A compiler goes by extension',
+  ),
 )
 
 export function checkCommandOptions(options: CommandOptions): void {
-  const rules = { run: ARGV, compile: EXTENSIONS, to: EXTENSION, minify: EXTENSIONS, include: TEXTS, cache: BOOLEAN }
-  checkOptions('command', options, { ...rules, ...PROGRAM_RULES }, conflictIn)
-}
-
-function conflictIn({ run, compile, minify, to, include }: CommandOptions): string | undefined {
-  if (!run) return `needs "run", ${ARGV.expected}`
-  if (!compile === !minify) return 'needs either "compile" or "minify", with an extension'
-  if (minify && to) return 'takes "to" only with "compile"'
-  if (compile && include) return 'takes "include" only with "minify". A compiler goes by extension'
-  return undefined
+  checkOptions('command', options, schema)
 }

@@ -1,6 +1,7 @@
 import type { Plugin } from '../../api/plugin.ts'
 import { builtIn } from '../../base/built-in.ts'
-import { checkImagesOptions, type ImagesOptions } from './options.ts'
+import { checkOptions } from '../check-options.ts'
+import { type ImagesOptions, imagesSchema } from './options.ts'
 import { optimizeRaster } from './raster.ts'
 import { optimizeSvg } from './svg.ts'
 import { planVersions } from './versions.ts'
@@ -11,7 +12,7 @@ import { planVersions } from './versions.ts'
  * @example images({ versions: { 'photos/*': { widths: [480, 960], formats: ['avif', 'webp'] } } })
  */
 export function images(options: ImagesOptions = {}): Plugin {
-  checkImagesOptions(options)
+  checkOptions('images', options, imagesSchema)
   const { include, optimize = true, quality, svgo, versions = {} } = options
   return builtIn<Plugin>({
     name: 'images',

@@ -1,108 +1,69 @@
-import {
-  BOOLEAN,
-  checkOptions,
-  listOf,
-  OBJECT,
-  objectOf,
-  oneOf,
-  type Rule,
-  type Rules,
-  recordOf,
-  rule,
-  TEXT,
-  TEXTS,
-} from '../options.ts'
+import * as z from 'zod/mini'
+import { allOptional, text, texts } from '../../base/schemas.ts'
+import { anyObject, objectOf, recordOf } from '../check-options.ts'
 
-export interface ImagesOptions {
-  /** Globs of the images to optimise. `!` excludes. Default: all. */
-  include?: string | string[]
-  /** `false` publishes the originals byte for byte. */
-  optimize?: boolean
-  /** Enables lossy optimisation: JPEGs are re-encoded, and PNGs are reduced to a palette. */
-  quality?: number
-  /** An svgo config that replaces the conservative default. */
-  svgo?: Record<string, unknown>
-  /** By name or glob. Where several match one image, a later key overrides an earlier one. */
-  versions?: Record<string, Versions>
+function wholeNumber(least: number, most?: number): z.ZodMiniNumber<number> {
+  const message = `must be a whole number from ${least}${most ? ` to ${most}` : ' up'}`
+  return z.int(message).check(z.gte(least), z.lte(most ?? Infinity))
 }
+
+const offset = wholeNumber(0)
+const pixels = wholeNumber(1)
+const quality = wholeNumber(1, 100)
+const factor = z.number('must be a number above 0, up to 8').check(z.gt(0), z.lte(8))
 
 /** The sizes and formats in which one picture is offered. */
-interface Srcset {
+const srcset = {
   /** In pixels. Widths that are not smaller than the image are skipped. */
-  widths?: number[]
+  widths: z.array(pixels),
   /** Factors such as `2` and `0.5`, offered by density. */
-  scales?: number[]
+  scales: z.array(factor),
   /** Additional formats to build each size in. */
-  formats?: ('avif' | 'webp')[]
-  quality?: number
+  formats: z.array(z.enum(['avif', 'webp'])),
+  quality,
 }
-
-export interface Versions extends Srcset {
-  /** Edited copies, by name: an edit called `square` turns `photo.jpg` into `photo.square.jpg`. */
-  edits?: Record<string, Edit>
-}
-
-/** The steps run in the order of these keys, on the image as a browser shows it. */
-export interface Edit extends Srcset {
-  crop?: Crop
-  /** Degrees, clockwise. */
-  rotate?: 90 | 180 | 270
-  flip?: 'horizontal' | 'vertical' | 'both'
-  scale?: number
-}
-
-interface Crop {
-  left: number
-  top: number
-  width: number
-  height: number
-}
-
-const OFFSET = wholeNumber(0)
-const PIXELS = wholeNumber(1)
-const QUALITY = wholeNumber(1, 100)
-const FACTOR = rule('a number above 0, up to 8', (value) => typeof value === 'number' && value > 0 && value <= 8)
-const SRCSET_RULES: Rules<Srcset> = {
-  widths: listOf(PIXELS),
-  scales: listOf(FACTOR),
-  formats: listOf(oneOf('avif', 'webp')),
-  quality: QUALITY,
-}
-const CROP = objectOf<Crop>({ left: OFFSET, top: OFFSET, width: PIXELS, height: PIXELS }, conflictInCrop)
-const EDIT_NAME = rule('a name such as "square"', (name) => /^[a-z][\w-]*$/i.test(String(name)))
-const EDIT = objectOf<Edit>(
-  {
-    crop: CROP,
-    rotate: oneOf(90, 180, 270),
-    flip: oneOf('horizontal', 'vertical', 'both'),
-    scale: FACTOR,
-    ...SRCSET_RULES,
-  },
-  conflictInSrcset,
+const widthsOrScales = z.refine<{ widths?: unknown; scales?: unknown }>(
+  ({ widths, scales }) => !(widths && scales),
+  'takes "widths" or "scales", not both. A srcset cannot mix them',
 )
-const VERSIONS = objectOf<Versions>({ ...SRCSET_RULES, edits: recordOf(EDIT_NAME, EDIT) }, conflictInSrcset)
 
-export function checkImagesOptions(options: ImagesOptions): void {
-  checkOptions('images', options, {
-    include: TEXTS,
-    optimize: BOOLEAN,
-    quality: QUALITY,
-    svgo: OBJECT,
-    versions: recordOf({ ...TEXT, expected: 'a name or a glob' }, VERSIONS),
-  })
-}
+const sides = { left: offset, top: offset, width: pixels, height: pixels }
+const hasAllSides = z.refine<Record<string, unknown>>(
+  (crop) => Object.keys(sides).every((side) => crop[side] !== undefined),
+  'needs "left", "top", "width" and "height"',
+)
 
-function wholeNumber(least: number, most?: number): Rule {
-  return rule(
-    `a whole number from ${least}${most ? ` to ${most}` : ' up'}`,
-    (value) => Number.isSafeInteger(value) && Number(value) >= least && Number(value) <= (most ?? Infinity),
-  )
-}
+const edit = objectOf({
+  crop: z.pipe(objectOf(sides).check(hasAllSides), z.object(sides)),
+  /** Degrees, clockwise. */
+  rotate: z.literal([90, 180, 270]),
+  flip: z.enum(['horizontal', 'vertical', 'both']),
+  scale: factor,
+  ...srcset,
+}).check(widthsOrScales)
 
-function conflictInSrcset({ widths, scales }: Srcset): string | undefined {
-  return widths && scales ? 'takes "widths" or "scales", not both. A srcset cannot mix them' : undefined
-}
+const versions = objectOf({
+  ...srcset,
+  /**
+   * Edited copies, by name: an edit called `square` turns `photo.jpg` into `photo.square.jpg`. Its steps run in the
+   * order `crop`, `rotate`, `flip`, `scale`, on the image as a browser shows it.
+   */
+  edits: recordOf(z.string().check(z.regex(/^[a-z][\w-]*$/i, 'must be a name such as "square"')), edit),
+}).check(widthsOrScales)
 
-function conflictInCrop({ left, top, width, height }: Partial<Crop>): string | undefined {
-  return [left, top, width, height].includes(undefined) ? 'needs "left", "top", "width" and "height"' : undefined
-}
+export const imagesSchema = allOptional({
+  /** Globs of the images to optimise. `!` excludes. Default: all. */
+  include: texts,
+  /** `false` publishes the originals byte for byte. */
+  optimize: z.boolean(),
+  /** Enables lossy optimisation: JPEGs are re-encoded, and PNGs are reduced to a palette. */
+  quality,
+  /** An svgo config that replaces the conservative default. */
+  svgo: anyObject,
+  /** By name or glob. Where several match one image, a later key overrides an earlier one. */
+  versions: recordOf(text, versions),
+})
+
+export type ImagesOptions = z.infer<typeof imagesSchema>
+export type Versions = z.infer<typeof versions>
+export type Edit = z.infer<typeof edit>

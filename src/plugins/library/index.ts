@@ -1,7 +1,8 @@
 import { posix } from 'node:path'
 import type { Context, Plan, Plugin } from '../../api/plugin.ts'
 import { builtIn } from '../../base/built-in.ts'
-import { checkLibraryOptions, type LibraryBuild, type LibraryOptions, minifyOf } from './options.ts'
+import { checkOptions } from '../check-options.ts'
+import { type LibraryBuild, type LibraryOptions, librarySchema, minifyOf } from './options.ts'
 
 /** One build, under the full version or an alias. */
 interface Edition {
@@ -22,7 +23,7 @@ const VERSION = /^(\d+)\.(\d+)\.\d+(-[\da-z.-]+)?(\+[\da-z.-]+)?$/i
  * @example library({ file: '[version]/[build]/[name].[ext]', copy: './LICENSE' })
  */
 export function library(options: LibraryOptions = {}): Plugin {
-  checkLibraryOptions(options)
+  checkOptions('library', options, librarySchema)
   const { builds = DEFAULT_BUILDS, file = DEFAULT_FILE, aliases = ['minor'], include } = options
   return builtIn<Plugin>({
     name: 'library',

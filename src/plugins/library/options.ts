@@ -1,100 +1,69 @@
+import * as z from 'zod/mini'
 import type { AddedBundle, Plugin } from '../../api/plugin.ts'
-import {
-  BOOLEAN,
-  checkOptions,
-  either,
-  isPlainObject,
-  isText,
-  listOf,
-  OBJECT,
-  objectOf,
-  oneOf,
-  recordOf,
-  rule,
-  TEXT,
-  TEXTS,
-} from '../options.ts'
+import { allOptional, text, texts } from '../../base/schemas.ts'
+import { anyObject, isObject, objectOf, recordOf } from '../check-options.ts'
 
-export interface LibraryBuild {
+const template = text.check(
+  z.refine(
+    (value) => !/\[(?!(name|ext|hash|build|version)\])/.test(value),
+    'must be a file name whose placeholders are [name], [ext], [hash], [build] or [version]',
+  ),
+)
+const engine = z.enum(['oxc', 'terser'])
+const plugin = z.custom<Plugin>(
+  (value) => isObject(value) && typeof value.name === 'string' && value.name,
+  'must be a plugin. Is a call missing, as in "strip()"?',
+)
+const buildName = z.string().check(z.regex(/^\w[\w.-]*$/, 'must be a name of letters, digits, "." and "-"'))
+
+const build = objectOf({
   /** Default: the bundle's setting. */
-  minify?: AddedBundle['minify']
+  minify: z.union(
+    [z.boolean(), engine, objectOf({ engine, options: anyObject })],
+    'must be true, false, "oxc", "terser" or { engine, options }',
+  ),
   /** Makes terser rename the properties that start with a single underscore, or that match the pattern. */
-  manglePrivate?: boolean | RegExp
+  manglePrivate: z.union([z.boolean(), z.instanceof(RegExp)], 'must be true, false or a pattern'),
   /** Plugins that apply only to this build. */
-  plugins?: Plugin[]
+  plugins: z.array(plugin),
   /** Overrides the library's `file`. */
-  file?: string
-}
+  file: template,
+}).check(
+  z.superRefine(({ minify, manglePrivate }, context) => {
+    const chosen = typeof minify === 'object' ? minify.engine : minify
+    if (manglePrivate && (chosen === false || chosen === 'oxc'))
+      context.addIssue(`needs terser for "manglePrivate", but "minify" says ${chosen}`)
+  }),
+)
 
-export interface LibraryOptions {
+export const librarySchema = allOptional({
   /** Default: the version in the project's package.json. */
-  version?: string
+  version: text,
   /** Default: `src`, not minified, and `min`. */
-  builds?: Record<string, LibraryBuild>
+  builds: recordOf(buildName, build),
   /** A template of `[name]`, `[ext]`, `[hash]`, `[build]` and `[version]`. Default: `[name]-[version].[build].[ext]`. */
-  file?: string
+  file: template,
   /** Shorter versions to also write the release under. Default: `minor`, which is 1.6 for 1.6.1. */
-  aliases?: ('major' | 'minor')[]
+  aliases: z.array(z.enum(['major', 'minor'])),
   /** Extra files to copy, selected like a bundle's `files`. */
-  copy?: string | string[]
+  copy: texts,
   /** The name template for copied files. Default: `[name].[ext]` in the folder of each build. */
-  copyTo?: string
+  copyTo: template,
   /** The bundles to release. Default: all. */
-  include?: string | string[]
-}
+  include: texts,
+}).check(z.refine(({ builds }) => !builds || Object.keys(builds).length > 0, 'needs at least one build in "builds"'))
 
-const TEMPLATE = rule(
-  'a file name whose placeholders are [name], [ext], [hash], [build] or [version]',
-  (value) => isText(value) && !/\[(?!(name|ext|hash|build|version)\])/.test(value),
-)
-const ENGINE = oneOf('oxc', 'terser')
-const BUILD_NAME = rule('a name of letters, digits, "." and "-"', (name) => /^\w[\w.-]*$/.test(String(name)))
-const BUILD = objectOf<LibraryBuild>(
-  {
-    minify: either(
-      'true, false, "oxc", "terser" or { engine, options }',
-      BOOLEAN,
-      ENGINE,
-      objectOf({ engine: ENGINE, options: OBJECT }),
-    ),
-    manglePrivate: rule('true, false or a pattern', (value) => typeof value === 'boolean' || value instanceof RegExp),
-    plugins: listOf(
-      rule('a plugin. Is a call missing, as in "strip()"?', (value) => isPlainObject(value) && isText(value.name)),
-    ),
-    file: TEMPLATE,
-  },
-  conflictInBuild,
-)
-
-export function checkLibraryOptions(options: LibraryOptions): void {
-  const rules = {
-    version: TEXT,
-    builds: recordOf(BUILD_NAME, BUILD),
-    file: TEMPLATE,
-    aliases: listOf(oneOf('major', 'minor')),
-    copy: TEXTS,
-    copyTo: TEMPLATE,
-    include: TEXTS,
-  }
-  checkOptions('library', options, rules, ({ builds }) =>
-    builds && Object.keys(builds).length === 0 ? 'needs at least one build in "builds"' : undefined,
-  )
-}
-
-function conflictInBuild({ minify, manglePrivate }: LibraryBuild): string | undefined {
-  const engine = typeof minify === 'object' ? minify.engine : minify
-  const isOther = engine === false || engine === 'oxc'
-  return manglePrivate && isOther ? `needs terser for "manglePrivate", but "minify" says ${engine}` : undefined
-}
+export type LibraryOptions = z.infer<typeof librarySchema>
+export type LibraryBuild = z.infer<typeof build>
 
 export function minifyOf({ minify, manglePrivate }: LibraryBuild): AddedBundle['minify'] {
   if (!manglePrivate) return minify
   const options = (typeof minify === 'object' && minify.options) || {}
-  const mangle = isPlainObject(options.mangle) ? options.mangle : {}
+  const mangle = isObject(options.mangle) ? options.mangle : {}
   const properties = {
     regex: manglePrivate === true ? /^_[^_]/ : new RegExp(manglePrivate, manglePrivate.flags.replace(/[gy]/g, '')),
     keep_quoted: true,
-    ...(isPlainObject(mangle.properties) && mangle.properties),
+    ...(isObject(mangle.properties) && mangle.properties),
   }
   return { engine: 'terser', options: { ...options, mangle: { ...mangle, properties } } }
 }

@@ -1,26 +1,28 @@
 import { relative, sep } from 'node:path'
+import type * as z from 'zod/mini'
 import type { Context, Plan, Plugin, SourceFile } from '../../api/plugin.ts'
 import { builtIn } from '../../base/built-in.ts'
-import { checkOptions, TEXT, TEXTS } from '../options.ts'
+import { allOptional, text, texts } from '../../base/schemas.ts'
+import { checkOptions } from '../check-options.ts'
 import { type Block, blocksOf, bundleTagsOf } from './blocks.ts'
 import { type Html, parseHtml } from './html.ts'
 import { rewritePage } from './rewrite.ts'
 import { fileAt, localPath, type Origin } from './urls.ts'
 
-interface PagesOptions {
+const schema = allOptional({
   /** The pages, as names, folders, globs and exclusions. Default: all HTML below `base`. */
-  files?: string | string[]
+  files: texts,
   /** The folder on the load path that is the top of the site. With `pages`, `pages/a.html` is written as `a.html`. */
-  base?: string
-}
+  base: text,
+})
 
 /**
  * Builds HTML pages that need no server, under fixed names.
  *
  * @example pages({ base: 'pages' })
  */
-export function pages(options: PagesOptions = {}): Plugin {
-  checkOptions('pages', options, { files: TEXTS, base: TEXT })
+export function pages(options: z.infer<typeof schema> = {}): Plugin {
+  checkOptions('pages', options, schema)
   const base = options.base?.replace(/^\.?\/|\/$/g, '').replace(/(?<=.)$/, '/') ?? ''
   const rewriter = builtIn<Plugin>({
     name: 'pages',

@@ -1,8 +1,9 @@
 import { basename } from 'node:path'
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import { builtIn } from '../../base/built-in.ts'
+import { checkOptions } from '../check-options.ts'
 import { flip } from './flip.ts'
-import { checkRtlOptions, type RtlOptions } from './options.ts'
+import { type RtlOptions, rtlSchema } from './options.ts'
 
 /** `bootstrap.rtl.min.css`, `arrows.rtl.scss`, `arrows.css.rtl`: right-to-left by its author or by the compiler. */
 const isRightToLeft = (path: string): boolean => /\.rtl(\.|$)/i.test(basename(path))
@@ -13,7 +14,7 @@ const isRightToLeft = (path: string): boolean => /\.rtl(\.|$)/i.test(basename(pa
  * @example rtl({ bundles: 'app.css' })
  */
 export function rtl(options: RtlOptions = {}): Plugin {
-  checkRtlOptions(options)
+  checkOptions('rtl', options, rtlSchema)
   const mirror = (source: Source, context: Context): Promise<Result> => flip(source, context, options.rtlcss)
 
   // Only the added bundles get it, so that no other file pays for a hook.

@@ -1,48 +1,31 @@
-import {
-  BOOLEAN,
-  checkOptions,
-  either,
-  isPlainObject,
-  listOf,
-  objectOf,
-  rule,
-  TEXT_BY_NAME,
-  TEXTS,
-} from '../options.ts'
+import * as z from 'zod/mini'
+import { allOptional, texts } from '../../base/schemas.ts'
+import { objectOf, recordOf } from '../check-options.ts'
 
-export interface RtlOptions {
+const stringMap = z.looseObject({ name: z.string(), search: texts, replace: texts })
+
+export const rtlSchema = allOptional({
   /** The stylesheet bundles that get a mirrored copy, by name or glob. `!` excludes. Default: all. */
-  bundles?: string | string[]
+  bundles: texts,
   /** Passed to rtlcss. */
-  rtlcss?: RtlcssOptions
-}
-
-interface RtlcssOptions {
-  aliases?: Record<string, string>
-  autoRename?: boolean
-  autoRenameStrict?: boolean
-  greedy?: boolean
-  processEnv?: boolean
-  processUrls?: boolean | { atrule?: boolean; decl?: boolean }
-  stringMap?: { name: string; search: string | string[]; replace: string | string[]; [more: string]: unknown }[]
-  useCalc?: boolean
-}
-
-const STRING_MAP = rule(
-  'an object with the strings "name", "search" and "replace"',
-  (value) => isPlainObject(value) && typeof value.name === 'string' && [value.search, value.replace].every(TEXTS.holds),
-)
-const RTLCSS = objectOf<RtlcssOptions>({
-  aliases: TEXT_BY_NAME,
-  autoRename: BOOLEAN,
-  autoRenameStrict: BOOLEAN,
-  greedy: BOOLEAN,
-  processEnv: BOOLEAN,
-  processUrls: either('true, false or { atrule, decl }', BOOLEAN, objectOf({ atrule: BOOLEAN, decl: BOOLEAN })),
-  stringMap: listOf(STRING_MAP),
-  useCalc: BOOLEAN,
+  rtlcss: objectOf({
+    aliases: recordOf(z.string(), z.string()),
+    autoRename: z.boolean(),
+    autoRenameStrict: z.boolean(),
+    greedy: z.boolean(),
+    processEnv: z.boolean(),
+    processUrls: z.union(
+      [z.boolean(), objectOf({ atrule: z.boolean(), decl: z.boolean() })],
+      'must be true, false or { atrule, decl }',
+    ),
+    stringMap: z.array(
+      z.custom<z.infer<typeof stringMap>>(
+        (value) => stringMap.safeParse(value).success,
+        'must be an object with the strings "name", "search" and "replace"',
+      ),
+    ),
+    useCalc: z.boolean(),
+  }),
 })
 
-export function checkRtlOptions(options: RtlOptions): void {
-  checkOptions('rtl', options, { bundles: TEXTS, rtlcss: RTLCSS })
-}
+export type RtlOptions = z.infer<typeof rtlSchema>

@@ -1,8 +1,10 @@
 import { basename, extname } from 'node:path'
+import * as z from 'zod/mini'
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import { builtIn } from '../../base/built-in.ts'
+import { allOptional, texts } from '../../base/schemas.ts'
 import { editCode, type Span } from '../../base/text-edits.ts'
-import { checkOptions, listOf, MODE, type Mode, TEXTS } from '../options.ts'
+import { checkOptions, mode } from '../check-options.ts'
 import {
   type Cut,
   cutsOf,
@@ -19,18 +21,20 @@ import { coffeeComments, recompile } from './scripts.ts'
 import { checkSassMarks, SASS_OR_LESS, sassComments } from './stylesheets.ts'
 import { type Syntax, scan } from './syntax.ts'
 
-interface StripOptions {
+const schema = allOptional({
   /** What a comment starts with to drop its line. Default: `strip:line`. */
-  line?: string | string[]
+  line: texts,
   /** The same for the ends of a block. Default: `strip:begin` and `strip:end`. */
-  begin?: string | string[]
-  end?: string | string[]
+  begin: texts,
+  end: texts,
   /** The same for a whole file. Default: `strip:file`. */
-  file?: string | string[]
+  file: texts,
   /** Default: production. In the other mode the marks are only checked. */
-  modes?: Mode[]
-  include?: string | string[]
-}
+  modes: z.array(mode),
+  include: texts,
+})
+
+type StripOptions = z.infer<typeof schema>
 
 const SYNTAXES: Record<string, Syntax> = {
   '.css': 'css',
@@ -53,8 +57,7 @@ const DIRECTIVE = /^[ \t]*(?:(?:\/\/|\/?\*|#)[ \t]*=[ \t]*(?:require|include)|\/
  * @example strip({ line: 'DEBUG' })
  */
 export function strip(options: StripOptions = {}): Plugin {
-  const rules = { line: TEXTS, begin: TEXTS, end: TEXTS, file: TEXTS, modes: listOf(MODE), include: TEXTS }
-  checkOptions('strip', options, rules, conflictIn)
+  checkOptions('strip', options, schema)
   const { modes = ['production'], include } = options
   const words = wordsOf(options)
   return builtIn<Plugin>({
@@ -70,13 +73,12 @@ export function strip(options: StripOptions = {}): Plugin {
 
 function wordsOf(options: StripOptions): Words {
   const of = (kind: keyof Words): string[] => [options[kind] ?? `strip:${kind}`].flat()
-  return { line: of('line'), begin: of('begin'), end: of('end'), file: of('file') }
-}
-
-function conflictIn(options: StripOptions): string | undefined {
-  const words = Object.values(wordsOf(options)).flat()
-  const repeated = words.find((word, index) => words.indexOf(word) !== index)
-  return repeated && `cannot take "${repeated}" for two marks`
+  const words = { line: of('line'), begin: of('begin'), end: of('end'), file: of('file') }
+  const repeated = Object.values(words)
+    .flat()
+    .find((word, index, all) => all.indexOf(word) !== index)
+  if (repeated) throw new TypeError(`strip() cannot take "${repeated}" for two marks`)
+  return words
 }
 
 async function stripFile({ name, path, code }: Source, words: Words, context: Context): Promise<Result | undefined> {
