@@ -50,10 +50,10 @@ export async function withInserts(
   return join(code.file, [...pieces, slice(offset, text.length)])
 }
 
-type Read = (file: SourceFile) => Promise<Requirements>
+type ReadRequirements = (file: SourceFile) => Promise<Requirements>
 
 /** Returns the paths of the files that are inserted into these members, directly or indirectly. */
-export async function insertedInto(members: Requirements[], read: Read): Promise<Set<string>> {
+export async function insertedInto(members: Requirements[], read: ReadRequirements): Promise<Set<string>> {
   const inserted = new Set<string>()
   const hosts = new Set(members)
   for (const host of hosts) {
@@ -66,7 +66,7 @@ export async function insertedInto(members: Requirements[], read: Read): Promise
 }
 
 /** Returns the paths of the files that appear only as inserts, even if a glob or `require_tree` also matches them. */
-export async function onlyInserted(members: Requirements[], read: Read): Promise<Set<string>> {
+export async function onlyInserted(members: Requirements[], read: ReadRequirements): Promise<Set<string>> {
   const inserted = await insertedInto(members, read)
   for (const member of members) {
     for (const { file, fromFolder } of member.required) {

@@ -6,9 +6,8 @@ import { isRelative } from '../../base/file-names.ts'
 import type { Step } from '../../core/step.ts'
 import { OUT_DIR } from '../output-pattern.ts'
 import type { BundleContext } from './context.ts'
-import { isVirtual, parseId } from './ids.ts'
+import { BUILTIN, isVirtual, parseId } from './ids.ts'
 import { RELEASE } from './loader.ts'
-import { BUILTIN } from './node-builtins.ts'
 import { type ImportKind, resolveOwn } from './resolve.ts'
 import { rewriteModule } from './rewrite.ts'
 import type { Lang } from './source-module.ts'
@@ -25,12 +24,12 @@ const HAS_IDIOMS = [
   /process\.env\.([^N]|N[^O]|NO[^D]|NOD[^E]|NODE[^_]|NODE_[^E])/,
 ]
 
-/** Our load path, languages and assets, as a plugin of the bundler's. Its filters keep most package files native. */
-export function adapter(run: BundleContext): Plugin {
-  const { step, loader, problems, modules } = run
+/** Our load path, languages and assets, as a Rolldown plugin. Its filters keep most package files out of JavaScript. */
+export function adapter(context: BundleContext): Plugin {
+  const { step, loader, problems, modules } = context
   const plugins = [...step.compilation.project.config.plugins, ...(loader.bundle.plugins ?? [])]
   const transformsPackages = plugins.some((plugin) => plugin.transformFile)
-  const resolve = resolver(run)
+  const resolve = resolver(context)
   return {
     name: 'assets',
     resolveId: {
@@ -43,7 +42,7 @@ export function adapter(run: BundleContext): Plugin {
       problems.guard(transformsPackages || !PACKAGE_SCRIPT.test(id) ? loader.load(id) : loader.checkOnly(id), id),
     transform: {
       filter: { code: HAS_IDIOMS, moduleType: ['js', 'jsx', 'ts', 'tsx'] },
-      handler: (code, id, { moduleType }) => problems.guard(rewrite(run, code, id, moduleType as Lang)),
+      handler: (code, id, { moduleType }) => problems.guard(rewrite(context, code, id, moduleType as Lang)),
     },
     buildEnd() {
       for (const id of this.getModuleIds()) {
@@ -76,9 +75,9 @@ function resolver({ step, loader, problems }: BundleContext): Resolve {
       return standIn ?? (kind === 'import-statement' ? undefined : BUILTIN + source)
     }
     const tsconfig = await loader.tsconfigOf(importer)
-    // The files of one folder get the same answer, except one that could be the answer itself.
-    const asker = basename(importer).startsWith(basename(source).split('.')[0] ?? '') ? importer : dirname(importer)
-    const key = [asker, source, kind].join('\0')
+    // The files of one folder share a result, except a file that the import could resolve to, which must skip itself.
+    const scope = basename(importer).startsWith(basename(source).split('.')[0] ?? '') ? importer : dirname(importer)
+    const key = [scope, source, kind].join('\0')
     if (!resolved.has(key)) resolved.set(key, resolveOwn(step, bundler, { source, importer, kind, tsconfig }))
     return resolved.get(key)
   }
@@ -105,7 +104,7 @@ async function rewrite(
 ): Promise<{ code: string; map: string | null } | undefined> {
   if (id.startsWith('\0rolldown')) return undefined
   const path = fileOf(step, id)
-  const surroundings = {
+  const context = {
     step,
     path,
     isClassic: loader.bundle.format === 'iife',
@@ -113,7 +112,7 @@ async function rewrite(
     isExternal: (specifier: string) => externals.some((pattern) => pattern.test(specifier)),
     publish: loader.files.publish.bind(loader.files),
   }
-  const text = await rewriteModule(code, lang, surroundings, () => loader.tracer(id))
+  const text = await rewriteModule(code, lang, context, () => loader.tracer(id))
   if (!text.hasChanged()) return undefined
   return { code: text.toString(), map: step.maps ? text.generateMap({ hires: 'boundary' }).toString() : null }
 }

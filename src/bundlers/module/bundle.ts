@@ -17,7 +17,7 @@ import { exportConditions, trackModules } from './resolve.ts'
 
 export type Entries = [ModuleEntry, ...ModuleEntry[]]
 
-/** Bundles entries in one run, so that what they share exists once. */
+/** Bundles entries in one run, so that a module which they share is in only one chunk. */
 export async function bundleModules(step: Step, entries: Entries, options: GraphOptions): Promise<Graph> {
   const { config } = step.project
   if (config.targets.es5) {
@@ -29,7 +29,7 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   const { rolldown } = await step.compilation.scheduler.loadFirst(loadRolldown())
   const loader = new Loader(step, entries, options.trial)
   const problems = new Problems(step, loader)
-  const run: BundleContext = {
+  const context: BundleContext = {
     step,
     loader,
     problems,
@@ -56,19 +56,19 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
     } catch (error) {
       problems.caught(error)
     }
-    trackModules(step, [...run.modules.values()])
+    trackModules(step, [...context.modules.values()])
   }
   const settings: InputOptions = {
-    ...inputOptions(run),
+    ...inputOptions(context),
     input: inputs,
-    plugins: [adapter(run)],
+    plugins: [adapter(context)],
     onLog: (_level, log) => problems.log(log),
   }
   if (config.rolldownPlugins.length === 0) await generate(settings)
-  else await (await import('./plugins/run.ts')).withUserPlugins(run, settings, generate)
-  await checkBuiltins(step, run.modules, problems)
+  else await (await import('./plugins/run.ts')).withUserPlugins(context, settings, generate)
+  await checkBuiltins(step, context.modules, problems)
   problems.report()
-  return describeGraph(run, { output, inputs, names })
+  return describeGraph(context, { output, inputs, names })
 }
 
 function externalsOf({ project }: Step, entries: Entries, { mapped, trial }: GraphOptions): RegExp[] {
@@ -82,7 +82,7 @@ function externalsOf({ project }: Step, entries: Entries, { mapped, trial }: Gra
 
 function inputOptions({ step, loader, externals }: BundleContext): InputOptions {
   const { root, targets, define } = step.project.config
-  // Packages that were written for Browserify or webpack count on these.
+  // Packages that were written for Browserify or webpack rely on these globals.
   const nodeGlobals = {
     global: 'globalThis',
     'process.env': '(globalThis.process?.env ?? {})',

@@ -10,7 +10,7 @@ import { isVirtual } from './ids.ts'
 
 type Named = Pick<Chunk, 'name' | 'pattern' | 'placeholder'>
 
-/** Names the bundler's files. A chunk's name depends on which modules it holds, never on their content. */
+/** Names the bundler's files. A chunk's name depends on which modules it contains, never on their content. */
 export class ChunkNames {
   readonly #step: Step
   readonly #patterns: Record<string, OutputPattern>
@@ -24,7 +24,7 @@ export class ChunkNames {
 
   /** `isStyle` identifies stylesheet modules, which contain no JavaScript. */
   options(split: boolean, isStyle: (id: string) => boolean): OutputOptions {
-    const apart = {
+    const chunkPerFile = {
       includeDependenciesRecursively: false,
       groups: [{ name: (id: string) => (isStyle(id) ? null : this.#group(id)), debugName: 'files' }],
     }
@@ -38,7 +38,7 @@ export class ChunkNames {
       assetFileNames: ({ names: [name = 'asset'], source }) =>
         this.#register(this.#emittedName(name), [`\0${sha256(source)}`]),
       sanitizeFileName: (name) => name.replaceAll('\0', '_'),
-      codeSplitting: split && (this.#step.mode === 'production' || apart),
+      codeSplitting: split && (this.#step.mode === 'production' || chunkPerFile),
     }
   }
 

@@ -16,8 +16,8 @@ interface Outcome {
 }
 
 /** Converts the bundler's output to plain data that can be cached. */
-export async function describeGraph(run: BundleContext, outcome: Outcome): Promise<Graph> {
-  const { loader, step } = run
+export async function describeGraph(context: BundleContext, outcome: Outcome): Promise<Graph> {
+  const { loader, step } = context
   const { output, names } = outcome
   const scripts = output.filter((file) => file.type === 'chunk')
   const maps = new Set(scripts.map(({ fileName }) => `${fileName}.map`))
@@ -30,8 +30,8 @@ export async function describeGraph(run: BundleContext, outcome: Outcome): Promi
   const sheets = Object.fromEntries([...loader.sheets.byModule].map(([id, sheet]) => [names.portable(id), sheet]))
   // The config's plugins may keep state across modules, and so must always see them all.
   const canPatch = step.mode === 'development' && step.project.config.rolldownPlugins.length === 0
-  const ownModules = canPatch ? describeOwnModules(run, scripts, names) : undefined
-  return { chunks: await describeChunks(run, scripts, outcome), sheets, emitted, ownModules }
+  const ownModules = canPatch ? describeOwnModules(context, scripts, names) : undefined
+  return { chunks: await describeChunks(context, scripts, outcome), sheets, emitted, ownModules }
 }
 
 async function describeChunks(

@@ -20,7 +20,7 @@ import { type ImportedSheet, memberOf } from './imported-sheets.ts'
 
 export function buildSheet(shared: Step, name: string, sheets: ImportedSheet[], owner: PlannedBundle): Promise<Output> {
   const pattern = outputPattern(shared.compilation.mode, { name: flattened(name) })
-  return apart(shared, (step) =>
+  return inOwnStep(shared, (step) =>
     joinSheets(
       step,
       { name, pattern },
@@ -30,7 +30,7 @@ export function buildSheet(shared: Step, name: string, sheets: ImportedSheet[], 
   )
 }
 
-/** Returns the outputs by the names that the chunks' code has for them. */
+/** Returns the outputs by their draft names, which the chunks' code still uses. */
 export async function buildEmitted(
   shared: Step,
   files: EmittedFile[],
@@ -46,7 +46,7 @@ export async function buildEmitted(
   }
   return new Map(
     await allInOrder(
-      files.map(async (file) => [file.draftName, await apart(shared, (step) => build(step, file))] as const),
+      files.map(async (file) => [file.draftName, await inOwnStep(shared, (step) => build(step, file))] as const),
     ),
   )
 }
@@ -61,7 +61,7 @@ export function withEmittedNames(code: Code, emitted: Map<string, Output>): Code
 }
 
 /** A step of its own keeps a file's references apart from the chunks'. */
-async function apart(shared: Step, work: (step: Step) => Promise<Output>): Promise<Output> {
+async function inOwnStep(shared: Step, work: (step: Step) => Promise<Output>): Promise<Output> {
   const step = new Step(shared.compilation)
   shared.waitsFor.add(step)
   const output = await work(step)

@@ -4,7 +4,7 @@ import { isUrl } from '../../../helpers/urls.ts'
 import { isRelative } from '../../base/file-names.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import { asCssModule } from './ids.ts'
-import { foldersFor, isSweptUp } from './listing.ts'
+import { foldersFor, isAccidentalSecret } from './listing.ts'
 import { reportMissing } from './missing.ts'
 import type { SourceModule } from './source-module.ts'
 import { textsOf } from './syntax.ts'
@@ -50,12 +50,12 @@ export function expand(module: SourceModule, texts: string[], node: ESTree.Node)
     const isOtherPackage = !isRelative(start) && step.project.isPackaged(folder)
     return step
       .list(folder, shape.slice(start.length).split('/').length)
-      .filter((subpath) => !isSweptUp(module, shape, join(folder, subpath)))
+      .filter((subpath) => !isAccidentalSecret(module, shape, join(folder, subpath)))
       .flatMap((subpath) => {
         const logical = step.project.languages.parse(subpath).name
         // If the name ends in a computed part, it may omit `.js`, like any other import.
         const bare = shape.endsWith('*') && logical.endsWith('.js') ? [logical.slice(0, -3)] : []
-        // A package also holds maps and other builds of each file, which its `exports` may hide.
+        // A package also contains maps and other builds of each file, which its `exports` may hide.
         if (isOtherPackage && shape.endsWith('*')) return subpath.endsWith('.js') ? bare : []
         return [subpath, logical, ...bare]
       })

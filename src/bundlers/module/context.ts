@@ -10,6 +10,6 @@ export interface BundleContext {
   problems: Problems
   /** The imports that are left to the import map. */
   externals: RegExp[]
-  /** It is filled when all modules are loaded. */
+  /** Empty until the bundler has loaded all modules. */
   modules: Map<string, ModuleInfo>
 }

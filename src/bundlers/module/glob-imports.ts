@@ -6,7 +6,7 @@ import { didYouMean } from '../../../helpers/nearest.ts'
 import { bytewise } from '../../base/digest.ts'
 import { isRelative, withForwardSlashes } from '../../base/file-names.ts'
 import { asCssModule } from './ids.ts'
-import { foldersFor, isSweptUp } from './listing.ts'
+import { foldersFor, isAccidentalSecret } from './listing.ts'
 import type { SourceModule } from './source-module.ts'
 import { dottedName, literalValue, unwrap } from './syntax.ts'
 
@@ -87,7 +87,7 @@ function matchingFiles(module: SourceModule, patterns: string[], options: GlobOp
     .map((pattern) => {
       const { folders, glob } = splitPattern(module, pattern.slice(1), options)
       const isMatch = picomatch([glob, `${glob}/**`], { ...settings, dot: true })
-      // This form holds anywhere, also outside the project.
+      // This form applies anywhere, also outside the project.
       if (pattern.startsWith('!**')) return (path: string) => isMatch(project.id(path).replace(/^(\.\.\/)+/, ''))
       return (path: string) => folders.some((folder) => isMatch(withForwardSlashes(relative(folder, path))))
     })
@@ -101,7 +101,7 @@ function matchingFiles(module: SourceModule, patterns: string[], options: GlobOp
         project.walk(folder, depth, options.exhaustive || /(^|\/)\./.test(glob)),
       )
       const paths = files
-        .filter(({ subpath, path }) => isMatch(subpath) && !isSweptUp(module, pattern, path))
+        .filter(({ subpath, path }) => isMatch(subpath) && !isAccidentalSecret(module, pattern, path))
         .map(({ path }) => path)
       if (folders.length === 0) {
         module.error(

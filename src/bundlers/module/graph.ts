@@ -18,7 +18,7 @@ export interface GraphOptions {
   mapped: boolean
   /** The output pattern of each entry, by entry name. */
   patterns: Record<string, OutputPattern>
-  /** Whether the bundler minifies. Otherwise that is left to a later step. */
+  /** Whether the bundler minifies. Otherwise minifying is left to a later step. */
   minify: boolean
   trial?: TrialOptions
 }
@@ -46,7 +46,7 @@ export interface Graph {
 /** One of the app's modules, with all that is needed to render its chunk again after an edit. */
 export interface OwnModule {
   id: string
-  /** The name of the chunk that holds it, and nothing else. */
+  /** The name of the chunk that contains this module and no other. */
   chunk: string
   /** Its file's text. */
   text: string
@@ -60,7 +60,7 @@ export interface OwnModule {
 
 /** A file that a plugin emitted. */
 export interface EmittedFile extends Pick<Chunk, 'name' | 'pattern'> {
-  /** What code calls it, until its content is final. */
+  /** The name by which chunks refer to the file until its fingerprint is known. */
   draftName: string
   content: Uint8Array
 }

@@ -4,6 +4,8 @@ import { isAbsolute } from 'node:path'
 
 /** Starts the id of a module that exports the URL after it. */
 export const PUBLIC_URL = '\0public:'
+/** Starts the id of the stand-in for one of Node's modules. The stand-in throws when it runs. */
+export const BUILTIN = '\0node:'
 
 const FLAGS = new Set(['raw', 'url', 'inline', 'no-inline', 'init', 'worker', 'sharedworker', 'css-module'])
 

@@ -50,7 +50,7 @@ export function rewriteImportMeta(module: SourceModule): void {
   const { step, text } = module
   const { define } = step.project.config
   let members: Map<string, string> | undefined
-  // A parent is visited first, and lists here the child that it has dealt with or that must stay a reference.
+  // Parents are visited first. They mark a child as `done` if they replaced it, and as `assigned` if they write to it.
   const done = new Set<ESTree.Node>()
   const assigned = new Set<ESTree.Node>()
   const replace = ({ start, end }: ESTree.Node, code: string): void => void text.update(start, end, code)

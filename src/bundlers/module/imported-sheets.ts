@@ -25,7 +25,7 @@ export function memberOf(step: Step, { file: id, code, scope }: ImportedSheet): 
   return { ...(code ? { file, code, compiled: true } : plainMember(step, file)), scope }
 }
 
-/** The stylesheets among the modules. They are built apart, once the chunks are known. */
+/** The stylesheets among the modules. They are built separately, once the chunks are known. */
 export class ImportedSheets {
   /** By the module's id. */
   readonly byModule = new Map<string, ImportedSheet>()
@@ -40,7 +40,7 @@ export class ImportedSheets {
     this.#published = published
   }
 
-  /** Returns the module that stands for a stylesheet which comes with its importer. */
+  /** Returns the module that stands for a stylesheet which the page links along with the importing chunk. */
   async link(id: string, sheet: ImportedSheet): Promise<SourceDescription> {
     this.byModule.set(id, sheet)
     const member = sheet.scope && memberOf(this.#step, sheet)

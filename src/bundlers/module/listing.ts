@@ -5,8 +5,8 @@ import { whySecret } from '../../files/private-files.ts'
 import type { SourceModule } from './source-module.ts'
 
 /**
- * The folders that the start of an import stands for, such as `./pages/` or `dayjs/locale/`. They are looked for where a
- * whole import would be: beside the module, by the tsconfig's aliases, on the load path, then in a package.
+ * The folders that the start of an import stands for, such as `./pages/` or `dayjs/locale/`. The search order is that of a
+ * whole import: beside the module, by the tsconfig's aliases, on the load path, then in a package.
  */
 export function foldersFor({ step, path, tsconfig }: SourceModule, start: string): string[] {
   if (isRelative(start)) return [resolve(dirname(path), start)]
@@ -22,7 +22,7 @@ export function foldersFor({ step, path, tsconfig }: SourceModule, start: string
   return installed ? [resolve(installed, subpath)] : []
 }
 
-/** A pattern is no decision about a key that lies there, unless it spells out the extension. */
-export function isSweptUp({ step: { project } }: SourceModule, pattern: string, path: string): boolean {
+/** Whether a pattern matches a secret, such as a private key, only by accident: it does not spell out the extension. */
+export function isAccidentalSecret({ step: { project } }: SourceModule, pattern: string, path: string): boolean {
   return /\*$/.test(pattern) && Boolean(whySecret(project, project.file(path)))
 }

@@ -17,10 +17,9 @@ import { lowerDecorators } from '../script/decorators.ts'
 import { scopeFor } from '../stylesheet/css-modules.ts'
 import { FileModules } from './file-modules.ts'
 import type { ModuleEntry, TrialOptions } from './graph.ts'
-import { exporting, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
+import { BUILTIN, exporting, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
 import { ENV, envMembers } from './import-meta.ts'
 import { ImportedSheets } from './imported-sheets.ts'
-import { BUILTIN, builtinStub } from './node-builtins.ts'
 import { listRelease } from './release-list.ts'
 import type { Lang } from './source-module.ts'
 import { type TsconfigOf, tsconfigs } from './tsconfigs.ts'
@@ -36,9 +35,9 @@ export class Loader {
   readonly files: FileModules
   readonly sheets: ImportedSheets
   readonly tsconfigOf: TsconfigOf
-  /** The first entry's bundle, whose settings count for all. */
+  /** The first entry's bundle, whose settings apply to all entries. */
   readonly bundle: BundleConfig
-  /** Left to itself, it would look for them above the project too. */
+  /** False if the project has no tsconfig, because the bundler would then search the folders above the project. */
   readonly bundlerReadsTsconfigs: boolean
   /** Each script as the bundler has it, with a map to its sources. */
   readonly scripts = new Map<string, Code>()
@@ -64,7 +63,7 @@ export class Loader {
     this.sheets = new ImportedSheets(step, this.bundle, this.files.published)
   }
 
-  /** The module that each entry starts from, by the entry's name. An entry of several files is one that imports them all. */
+  /** The module that each entry starts from, by the entry's name. Several files get a virtual module that imports them all. */
   inputs(): Record<string, string> {
     if (this.#trial) return Object.fromEntries(Object.keys(this.#trial.importers).map((name) => [name, ENTRY + name]))
     const inputOf = ({ bundle, members }: ModuleEntry): string =>
@@ -121,7 +120,7 @@ export class Loader {
     return { file, code: isFile ? project.text(path) : '' }
   }
 
-  /** A file's own name may hold a question mark. */
+  /** A file's own name may contain a question mark. */
   #parse(id: string): ReturnType<typeof parseId> {
     const isWhole = id.includes('?') && !isVirtual(id) && this.#step.project.disk.isFile(id)
     return isWhole ? { path: id, query: '', flags: new Set() } : parseId(id)
@@ -133,7 +132,10 @@ export class Loader {
     if (id === ENV)
       return exporting(`{${[...envMembers(this.#step)].map(([name, code]) => `${JSON.stringify(name)}:${code}`)}}`)
     if (id.startsWith(PUBLIC_URL)) return exporting(JSON.stringify(id.slice(PUBLIC_URL.length)))
-    if (id.startsWith(BUILTIN)) return { code: builtinStub(id) }
+    if (id.startsWith(BUILTIN)) {
+      const message = `"${id.slice(BUILTIN.length)}" is part of Node, and browsers lack it`
+      return { code: `throw new Error(${JSON.stringify(message)})` }
+    }
     if (id.startsWith(RELEASE))
       return { code: await listRelease(this.#step, this.bundle, parseId(id).query), moduleType: 'js' }
     const standIn = id.startsWith(ENTRY) && this.#trial?.importers[id.slice(ENTRY.length)]
@@ -155,8 +157,8 @@ export class Loader {
     let code = native ? member.code : await compileMember(step, member, this.bundle)
     let lang = (native && LANGS[extensionOf(file.path)]) || 'js'
     await checkNesting(step.project, code, 'module')
-    const bundlerCompilesThem = lang.startsWith('ts') && (await this.tsconfigOf(file.path))?.legacyDecorators
-    if (!isJson && !bundlerCompilesThem && (await hasDecorators(code.code, lang))) {
+    const hasLegacyDecorators = lang.startsWith('ts') && (await this.tsconfigOf(file.path))?.legacyDecorators
+    if (!isJson && !hasLegacyDecorators && (await hasDecorators(code.code, lang))) {
       code = await lowerDecorators(step, await compileMember(step, member, this.bundle))
       lang = 'js'
     }

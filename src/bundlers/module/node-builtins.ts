@@ -4,16 +4,10 @@ import type { ModuleInfo } from 'rolldown'
 import { loadOxc } from '../../base/rolldown.ts'
 import type { Step } from '../../core/step.ts'
 import { certainRequires } from '../script/node-uses.ts'
+import { BUILTIN } from './ids.ts'
 import type { Problems } from './problems.ts'
 
-export const BUILTIN = '\0node:'
-
-export function builtinStub(id: string): string {
-  const message = `"${id.slice(BUILTIN.length)}" is part of Node, and browsers lack it`
-  return `throw new Error(${JSON.stringify(message)})`
-}
-
-/** Reports the files that require such a module on every path. One that the app itself imports is sure to throw. */
+/** Reports the files that require such a module on every path. That is an error if the app itself imports the file. */
 export async function checkBuiltins(
   { project }: Step,
   modules: Map<string, ModuleInfo>,

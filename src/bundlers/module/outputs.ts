@@ -11,15 +11,15 @@ import { buildEmitted, buildSheet, withEmittedNames } from './companions.ts'
 import { type Chunk, type Graph, type GraphOptions, reachable } from './graph.ts'
 import { groupStyles, withStyleLoading } from './styles.ts'
 
-interface Setting {
+interface OutputContext {
   bundles: PlannedBundle[]
   /** Further assets to publish. */
   linked: AssetReference[]
   options: GraphOptions
 }
 
-/** Turns the bundler's chunks into named files. Gives each entry's output, which carries all that it leads to. */
-export async function chunkOutputs(step: Step, graph: Graph, setting: Setting): Promise<Output[]> {
+/** Turns the bundler's chunks into named files. Returns each entry's output, with the files that it loads as `extras`. */
+export async function chunkOutputs(step: Step, graph: Graph, context: OutputContext): Promise<Output[]> {
   const { compilation } = step
   const { chunks } = graph
   const byName = new Map(chunks.map((chunk) => [chunk.name, chunk]))
@@ -27,7 +27,7 @@ export async function chunkOutputs(step: Step, graph: Graph, setting: Setting): 
   const leadsTo = (name: string): string[] =>
     reachable(name, (own) => [...chunk(own).imports, ...chunk(own).lazyImports])
 
-  const { bundles, options } = setting
+  const { bundles, options } = context
   /** A chunk follows the settings of the first entry that leads to it. */
   const owners = new Map(bundles.toReversed().flatMap((bundle) => leadsTo(bundle.name).map((name) => [name, bundle])))
   for (const bundle of bundles) owners.set(bundle.name, bundle)
@@ -111,15 +111,15 @@ export async function chunkOutputs(step: Step, graph: Graph, setting: Setting): 
     Object.assign(own.entry, Object.fromEntries(Object.entries(lists).filter(([, list]) => list.length > 0)))
     if (format !== 'iife') own.entry.module = true
     own.origin.kind = 'bundle'
-    const uses = [...step.tracker.trace.uses, ...setting.linked, ...extras.flatMap((extra) => extra.uses)]
+    const uses = [...step.tracker.trace.uses, ...context.linked, ...extras.flatMap((extra) => extra.uses)]
     return { ...own, uses, warnings: step.tracker.trace.warnings, extras: extras.filter((extra) => extra !== own) }
   }
   return bundles.map(entryOutput)
 }
 
 /**
- * Chunks may name each other in a circle, so a name cannot come from the final bytes. It comes from all that decides
- * them: the chunk's own draft, and the drafts of those that it leads to. Other chunks do not affect it.
+ * Chunks may import each other in a cycle, so a fingerprint cannot come from the final bytes, which contain the other
+ * chunks' names. It comes from the drafts of the chunk and of every chunk that it imports, directly or not.
  */
 function fingerprint(
   step: Step,

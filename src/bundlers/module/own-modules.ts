@@ -33,7 +33,7 @@ export function describeOwnModules(
   })
 }
 
-/** This is read off the chunk, and may be wrong. It then fails to give the same chunk again, which is checked. */
+/** Inferred from the chunk's code. A wrong result is safe: `patchGraph` checks that it reproduces the same chunk. */
 function usesOf(chunk: OutputChunk, id: string): Pick<OwnModule, 'usedExports' | 'usedAs'> {
   const { code, exports, isDynamicEntry, modules } = chunk
   if (isDynamicEntry) return { usedAs: 'lazy entry', usedExports: exports.toSorted() }

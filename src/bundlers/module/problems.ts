@@ -39,7 +39,7 @@ export class Problems {
     this.#errors.push(error)
   }
 
-  /** A module that cannot be loaded is reported at an import of it: the first, whichever was resolved first. */
+  /** A module that cannot be loaded is reported at its first importer by name, so the report does not depend on timing. */
   noteImport(id: string, source: string, importer: string): void {
     const known = this.#imports.get(id)
     if (!known || importer < known.importer) this.#imports.set(id, { source, importer })

@@ -7,7 +7,7 @@ import { hostOf, type Output } from '../../core/compilation.ts'
 import type { Step } from '../../core/step.ts'
 import { filter } from '../../files/globs.ts'
 
-/** Returns the module that lists the release's URLs for a service worker. `query` holds globs, joined by `&`. */
+/** Returns the module that lists the release's URLs for a service worker. `query` is a list of globs, joined by `&`. */
 export async function listRelease(step: Step, own: PlannedBundle, query: string): Promise<string> {
   const { project, compilation, tracker } = step
   if (own.format !== 'iife' || own.name.startsWith('_workers/')) {
@@ -29,7 +29,7 @@ export async function listRelease(step: Step, own: PlannedBundle, query: string)
   return `export const urls = ${JSON.stringify(urls)}, version = "${version}"; export default urls`
 }
 
-/** Everything that the build publishes: what is planned, and all that this uses. */
+/** Everything that the build publishes: the planned assets, and the assets that they use. */
 async function otherOutputs(step: Step, ownName: string): Promise<Output[]> {
   step.tracker.add({ kind: 'plan' })
   const seen = new Set([JSON.stringify({ by: 'name', name: ownName })])

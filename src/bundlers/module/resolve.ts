@@ -18,7 +18,7 @@ export function exportConditions({ mode }: Step): string[] {
   return ['browser', 'module', mode]
 }
 
-/** An import in one of the app's files: beside it or on the load path, and else wherever the bundler finds it. */
+/** Resolves an import in one of the app's files: beside that file, then on the load path, then as the bundler would. */
 export async function resolveOwn(
   step: Step,
   bundler: PluginContext,
@@ -47,7 +47,7 @@ function isPublicFile(step: Step, name: string): boolean {
   return name.startsWith('/') && !/\.([cm]?js|css|json)$/i.test(name) && !isInside(path, outDir) && step.exists(path)
 }
 
-/** For a package the bundler knows better: exports, conditions and side effects. */
+/** Finds only the app's files. Packages are left to the bundler, which knows their exports, conditions and side effects. */
 function findOwn(step: Step, name: string, importer: string, tsconfig?: Tsconfig): string | undefined {
   const { project } = step
   const aliases =
@@ -65,7 +65,7 @@ function findOwn(step: Step, name: string, importer: string, tsconfig?: Tsconfig
   return undefined
 }
 
-/** Declares what the bundler read by itself: the files of packages, and where it looked for them. */
+/** Declares what the bundler read by itself: the files of packages, and the folders that it searched. */
 export function trackModules(step: Step, modules: ModuleInfo[]): void {
   const folders = new Set<string>()
   const packages = new Map<string, Set<string>>()

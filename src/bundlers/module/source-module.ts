@@ -20,11 +20,11 @@ export interface SourceModule {
   isExternal(specifier: string): boolean
   text: MagicString
   visit(visitor: Visitor): void
-  /** Adds an import above all others. `binding` is what to write before `as`. Returns the local name. */
+  /** Adds an import above all others. `binding` is an export's name, or `*`. Returns the local name. */
   addImport(binding: string, specifier: string): string
   /** Returns the built file. */
   publish(file: SourceFile, classicWorker: boolean): Promise<string>
-  /** These two say nothing about a package, which may have such code in a branch that no browser takes. */
+  /** `error` and `warn` are silent for a package, which may have such code in a branch that no browser takes. */
   error(message: string, hint: string, node: ESTree.Node): void
   warn(message: string, hint: string, node: ESTree.Node): void
 }

@@ -2,15 +2,7 @@ import { extensionOf } from '../../base/file-names.ts'
 import { uniqueBy } from '../../base/lists.ts'
 import { loadOxc } from '../../base/rolldown.ts'
 import { nestingFault } from '../../base/script-nesting.ts'
-import type { Span } from '../../base/text-edits.ts'
-
-/** A URL in a static file. The range holds its text, perhaps with quotes or `url()` around it. */
-export interface FileReference extends Span {
-  /** Without the format's escapes. */
-  url: string
-  /** A link may lead to one of the app's own pages, so it neither has to be an asset nor makes one. */
-  isLink?: boolean
-}
+import type { FileReference } from './file-reference.ts'
 
 interface Format {
   /** A quick test that spares most files the parser. */
@@ -41,7 +33,7 @@ const FORMATS: Record<string, Format> = {
   '.gltf': { hint: /"uri"\s*:\s*"(?!data:)/, find: (text) => valuesOfKey(text, 'uri') },
   // A playlist has a URL on each line that is no tag, and some tags have one too.
   '.m3u8': { hint: /#EXTM3U/, find: (text) => matches(text, /^[^#\s\ufeff].*?(?=\s*$)|(?<=^#EXT.*\bURI=")[^"]+/gm) },
-  // Players take a cue that names an image for a thumbnail.
+  // Video players show a cue that names an image as a thumbnail.
   '.vtt': { hint: /-->/, find: (text) => matches(text, /^\S+\.(avif|gif|jpe?g|png|webp)(#xywh=[\d,]+)?(?=\s*$)/gim) },
 }
 

@@ -36,7 +36,7 @@ export async function linkStatic(step: Step, asset: StaticAsset, findStatic: Fin
   const builtFile = async (name: string): Promise<[string, string]> => {
     const target = findStatic(name)
     const seed = target && seeds.get(target.file.name)
-    // Waiting for an asset that waits for this one would never end.
+    // The target may be waiting for this file, so its name is computed instead of awaited.
     if (target && (seed || isFixed(target.pattern)))
       return [name, fill(target.pattern, fingerprintOf(step, seed ?? ''))]
     return [name, (await step.compilation.output({ by: 'name', name }, step)).entry.file]
@@ -60,7 +60,7 @@ export async function linkStatic(step: Step, asset: StaticAsset, findStatic: Fin
 
 /** The URL of a built file in the form of the path that was written. Returns undefined if that path leads there already. */
 function urlLike(path: string, built: string, folder: string, prefix: string): string | undefined {
-  // A path from the root also holds under a `<base>`, and in an SVG that is put into a page.
+  // A path from the root also works under a `<base>`, and in an SVG that is put into a page.
   if (path.startsWith('/')) return path === `${prefix}/${built}` ? undefined : `${prefix}/${built}`
   if (posix.join(folder, path) === `/${built}`) return undefined
   const relative = posix.relative(folder, `/${built}`)
@@ -76,8 +76,9 @@ function sourceOf(step: Step, { file }: StaticAsset): Promise<{ source: StaticSo
 }
 
 /**
- * Files that name each other in a circle, as pages do, cannot be named by their final bytes. Their fingerprints come from
- * all that decides those bytes: everything that they lead to. Returns a seed for each file in this one's circle, if any.
+ * Files that refer to each other in a cycle, as pages do, cannot be named by their final bytes, which contain each
+ * other's names. Their fingerprints come from the sources of every file that they refer to, directly or not. Returns a
+ * seed for each file in the cycle that `start` is part of, if there is one.
  */
 async function seedsOfCycle(step: Step, start: StaticAsset, findStatic: FindStatic): Promise<Map<string, string>> {
   if (isFixed(start.pattern)) return new Map()
@@ -98,11 +99,11 @@ async function seedsOfCycle(step: Step, start: StaticAsset, findStatic: FindStat
       known.push(name)
     }
   }
-  const circle = new Set(referrers.get(start.file.name))
-  for (const name of circle) for (const referrer of referrers.get(name) ?? []) circle.add(referrer)
-  if (circle.size === 0) return new Map()
+  const cycle = new Set(referrers.get(start.file.name))
+  for (const name of cycle) for (const referrer of referrers.get(name) ?? []) cycle.add(referrer)
+  if (cycle.size === 0) return new Map()
 
   for (const name of bundles) facts.push((await step.compilation.output({ by: 'name', name }, step)).entry.file)
   const digest = sha256(facts.sort().join('\n'))
-  return new Map([...circle].map((name) => [name, sha256(digest + name)]))
+  return new Map([...cycle].map((name) => [name, sha256(digest + name)]))
 }

@@ -1,7 +1,7 @@
 import { type DefaultTreeAdapterMap, parse } from 'parse5'
 import { referenceAt } from '../stylesheet/references.ts'
 import { scan } from '../stylesheet/scan.ts'
-import type { FileReference } from './formats.ts'
+import type { FileReference } from './file-reference.ts'
 
 type Node = DefaultTreeAdapterMap['node']
 type Element = DefaultTreeAdapterMap['element']
@@ -72,7 +72,7 @@ function urlsIn(element: string, attribute: string, value: string): string[] {
     const css = attribute === 'style' ? `a{${value}}` : `a{b:${value}}`
     return value.includes('(') ? referencesInCss(css).map(({ url }) => url) : []
   }
-  // A candidate is a URL, which may hold commas, and then its descriptors up to the next comma.
+  // A candidate is a URL, which may contain commas, and then its descriptors up to the next comma.
   if (/^(image)?srcset$/.test(attribute))
     return [...value.matchAll(/([^\s,]\S*?)(?:,+(?=\s|$)|\s[^,]*|$)/g)].map(([, url = '']) => url)
   const isUrl =

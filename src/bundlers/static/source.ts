@@ -14,7 +14,8 @@ import { HELD_SIZE, isStreamed } from '../../files/disk.ts'
 import { whyPrivate } from '../../files/private-files.ts'
 import { transformStatic } from '../../plugin-host/asset-hooks.ts'
 import { assetAtRootPath, fileNamed, isRootUrl, splitUrl } from '../root-urls.ts'
-import { type FileReference, formatFor } from './formats.ts'
+import type { FileReference } from './file-reference.ts'
+import { formatFor } from './formats.ts'
 
 export type Content = Exclude<BuiltFile['content'], () => Buffer>
 
@@ -22,7 +23,7 @@ export type Content = Exclude<BuiltFile['content'], () => Buffer>
 export interface StaticSource {
   content: Content
   checksum: string
-  /** Only if it has references. Encoding it again gives `content` back, whatever that is really encoded in. */
+  /** Set only if the file has references. Encoding `text` again gives `content` back, whatever its real encoding is. */
   decoded?: { text: string; encoding: 'utf8' | 'latin1' }
   /** The path in each URL that leads to an asset, and that asset's name. They are in the order of the text. */
   links: (Span & { path: string; target: string })[]
@@ -62,7 +63,7 @@ function asUtf8(bytes: Buffer, name: string): Buffer | undefined {
   const encoding = markedEncoding(bytes) ?? legacy
   if (!encoding || encoding === 'utf-8') return undefined
   const text = decode(bytes, name, encoding).replace(/^(<\?xml[^>]*encoding=["'])[^"']+/, '$1UTF-8')
-  // A page's or a stylesheet's own declaration counts for less than a byte-order mark.
+  // A page's or a stylesheet's own declaration of its encoding is overridden by a byte-order mark.
   return Buffer.from(/\.(html?|css)$/i.test(name) ? `\ufeff${text}` : text)
 }
 
@@ -71,7 +72,7 @@ function linksOf(step: Step, file: SourceFile, text: string, references: FileRef
   for (const reference of references.toSorted((a, b) => a.start - b.start)) {
     const written = reference.url.replace(/[?#].*/s, '')
     if (!isRootUrl(written) && /^([a-z][a-z\d+.-]*:|\/|$)/i.test(written)) continue
-    // One attribute may hold several URLs.
+    // One attribute may contain several URLs.
     const from = Math.max(reference.start, links.at(-1)?.end ?? 0)
     const range = text.slice(from, reference.end)
     const spellings = [written, written.replaceAll('&', '&amp;'), written.replaceAll('/', '\\/')]

@@ -9,7 +9,7 @@ interface Loaded {
 }
 
 /** Returns a file's bytes, or undefined if there is no such file. */
-export type Read = (wanted: Representation) => Promise<Buffer | undefined>
+export type ReadBytes = (wanted: Representation) => Promise<Buffer | undefined>
 
 /** A size-limited cache of files. A hit only sets a flag, and eviction gives flagged files a second chance. */
 export class Memory {
@@ -28,7 +28,7 @@ export class Memory {
   }
 
   /** A file that does not match its checksum is not cached, so a repair takes effect immediately. */
-  load(wanted: Representation, read: Read): Promise<Loaded | undefined> {
+  load(wanted: Representation, read: ReadBytes): Promise<Loaded | undefined> {
     let loading = this.#loading.get(wanted)
     if (!loading) {
       loading = read(wanted)

@@ -6,7 +6,7 @@ import { parseSize } from '../../base/units.ts'
 import type { Answer, AssetRequest, AssetResponse } from '../http.ts'
 import type { Logger, ServerOptions } from '../options.ts'
 import { type ByteRange, conditionalResponse, headOf, rangeOf, unsatisfiable } from './conditions.ts'
-import { Memory, type Read } from './memory.ts'
+import { Memory, type ReadBytes } from './memory.ts'
 import { Negotiation } from './negotiate.ts'
 import type { Representation, ServedFile } from './representations.ts'
 
@@ -38,11 +38,11 @@ export class Sender {
   }
 
   /** For a file that is not in `outDir`. */
-  respondWith(request: AssetRequest, file: ServedFile, read: Read): Answer {
+  respondWith(request: AssetRequest, file: ServedFile, read: ReadBytes): Answer {
     return this.#negotiate(request, file, read)
   }
 
-  #negotiate(request: AssetRequest, file: ServedFile, read: Read | undefined): Answer {
+  #negotiate(request: AssetRequest, file: ServedFile, read: ReadBytes | undefined): Answer {
     const chosen = this.#negotiation.choose(file, request.headers)
     const answer = this.#send(request, chosen, read)
     if (chosen === file.identity || !(answer instanceof Promise)) return answer
@@ -51,7 +51,7 @@ export class Sender {
   }
 
   /** Returns a promise only if it has to wait for the file. That gives undefined if the file does not exist. */
-  #send(request: AssetRequest, chosen: Representation, read: Read | undefined): Answer {
+  #send(request: AssetRequest, chosen: Representation, read: ReadBytes | undefined): Answer {
     const conditional = conditionalResponse(request.headers, chosen)
     if (conditional) return conditional
     const range = rangeOf(request, chosen)
@@ -74,7 +74,7 @@ export class Sender {
     request: AssetRequest,
     chosen: Representation,
     range: ByteRange | undefined,
-    read: Read,
+    read: ReadBytes,
   ): Promise<AssetResponse | undefined> {
     const loaded = await this.memory.load(chosen, read)
     if (!loaded) return undefined

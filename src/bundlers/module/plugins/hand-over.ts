@@ -1,4 +1,5 @@
-// Two plugins of ours stand around the user's. They get CSS, as under Vite, and we take back what they leave or make.
+// Two plugins of ours run before and after the user's. The first compiles stylesheets, so that the user's plugins get CSS,
+// as under Vite. The second loads the files that no plugin transformed, and collects the CSS that the plugins returned.
 
 import { extname } from 'node:path'
 import { encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec'
@@ -11,8 +12,8 @@ import { scopeFor } from '../../stylesheet/css-modules.ts'
 import type { BundleContext } from '../context.ts'
 import { isVirtual, parseId } from '../ids.ts'
 
-export function handOver(run: BundleContext): { before: Plugin; after: Plugin } {
-  const { step, loader, problems } = run
+export function handOver(context: BundleContext): { before: Plugin; after: Plugin } {
+  const { step, loader, problems } = context
   /** Each stylesheet as our languages left it. */
   const compiled = new Map<string, Code>()
 
@@ -21,11 +22,11 @@ export function handOver(run: BundleContext): { before: Plugin; after: Plugin } 
     text: string,
     id: string,
   ): Promise<SourceDescription | undefined> => {
-    const path = sheetPath(run, id)
+    const path = sheetPath(context, id)
     if (!path) return undefined
     const file = step.project.file(path)
     const isOnDisk = path === id && loader.offered.has(id)
-    const member = isOnDisk ? plainMember(step, file) : { file, code: withItsMap(run, bundler, text, id, path) }
+    const member = isOnDisk ? plainMember(step, file) : { file, code: withItsMap(context, bundler, text, id, path) }
     const code = await compileMember(step, member, loader.bundle)
     compiled.set(id, code)
     return { code: code.code, map: null }
@@ -49,9 +50,9 @@ export function handOver(run: BundleContext): { before: Plugin; after: Plugin } 
         /\.module\.\w+$/.test(query) ? { ...imported, scope: scopeFor(sheet.file) } : imported,
       )
     }
-    // From here on, errors are places in what the plugins made.
+    // From here on, the bundler reports positions in the plugins' output.
     const isChanged = text !== loader.scripts.get(id)?.code && !isVirtual(id) && !step.project.isPackaged(id)
-    if (isChanged) loader.scripts.set(id, withItsMap(run, bundler, text, id, parseId(id).path))
+    if (isChanged) loader.scripts.set(id, withItsMap(context, bundler, text, id, parseId(id).path))
     return undefined
   }
 
@@ -84,7 +85,7 @@ function sheetPath({ step: { project } }: BundleContext, id: string): string | u
   return query ? `${path}.${sha256(query).slice(0, 4)}${extension}` : path
 }
 
-/** Some code, with the map of all that the plugins did to it. */
+/** A module's code, with the combined source map of the transforms so far. */
 function withItsMap(
   { step: { project } }: BundleContext,
   bundler: TransformPluginContext,

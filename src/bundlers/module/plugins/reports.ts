@@ -28,17 +28,18 @@ interface Origin {
 // Vue's errors in a script count lines from the block's start. Only the frame in the message counts from the file's.
 const VUE_FRAME = /^(\d+) *\| {2}.*\n +\| {2}( *)\^/m
 
-export function problemOf(run: BundleContext, origin: Origin, given: unknown): Problem {
+export function problemOf(context: BundleContext, origin: Origin, given: unknown): Problem {
   const report: Report = given instanceof Object ? given : {}
   const text = stripVTControlCharacters(report.message ?? String(given)).replaceAll(
-    `${run.step.project.config.root}/`,
+    `${context.step.project.config.root}/`,
     '',
   )
   const [summary, ...rest] = text.split('\n')
   const message = `plugin "${origin.plugin}"${origin.verb}: ${summary}`
   const [, line, indent] = VUE_FRAME.exec(text) ?? []
-  if (!line) return { message, location: locationOf(run, origin, report), hint: rest.join('\n').trim() || undefined }
-  return { message, location: locationOf(run, origin, { start: { line: Number(line), column: indent?.length } }) }
+  if (!line)
+    return { message, location: locationOf(context, origin, report), hint: rest.join('\n').trim() || undefined }
+  return { message, location: locationOf(context, origin, { start: { line: Number(line), column: indent?.length } }) }
 }
 
 function locationOf({ step, loader }: BundleContext, origin: Origin, report: Report): Location | undefined {
