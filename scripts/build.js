@@ -33,6 +33,7 @@ const { output } = await build({
         // It tells its own stack frames from its callers' by their file.
         { name: 'recorder', test: /src[\\/]core[\\/]foreign[\\/]recorder\.ts$/ },
         // Each takes along what it imports, unless an earlier one has it. Node loads imports one level at a time.
+        { name: 'schemas', test: /src[\\/]base[\\/]schemas\.ts$/ },
         { name: 'server', test: /src[\\/]server[\\/](start|response-helpers|policy)\.ts$/ },
         { name: 'config', test: /src[\\/]config[\\/]load\.ts$/ },
         { name: 'last-write', test: /src[\\/]commands[\\/]write\.ts$/ },

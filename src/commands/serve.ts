@@ -5,6 +5,7 @@ import type { Nonces } from '../../helpers/tags.ts'
 import type { ProjectOptions } from '../api/commands.ts'
 import { messageOf } from '../base/errors.ts'
 import { send } from '../server/adapters/node-response.ts'
+import { checkOptions } from '../server/check-options.ts'
 import { hostCheck, hostnameOf, isLocal } from '../server/dev/hosts.ts'
 import { developmentBackend } from '../server/dev/index.ts'
 import { LiveBuild } from '../server/dev/live-build.ts'
@@ -30,7 +31,9 @@ export async function serve(options: ServeOptions): Promise<{ url: string; close
     warn: (text) => onProblem('warning', text),
     error: (text) => onProblem('error', text),
   }
-  const isAllowed = hostCheck({ allowedHosts: [host, ...(options.allowedHosts ?? [])] })
+  const isAllowed = hostCheck(
+    checkOptions({ mode: 'development', allowedHosts: [host, ...(options.allowedHosts ?? [])] }, log),
+  )
   const isPrivate = isLocal(hostnameOf(host))
   const live = new LiveBuild({ root, config }, log)
   await live.start()

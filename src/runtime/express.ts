@@ -12,7 +12,7 @@ export type { AssetsMiddleware, MiddlewareOptions }
  * app.use(await assets())
  */
 export default async function assets(options: MiddlewareOptions = {}): Promise<AssetsMiddleware> {
-  if (modeOf(options) === 'production') return expressMiddleware(startRuntime, options)
+  if (modeOf(options) !== 'development') return expressMiddleware(startRuntime, options)
   return (await developmentEntry<typeof assets>('fastify-assets/express', options))(options)
 }
 

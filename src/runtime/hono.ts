@@ -12,6 +12,6 @@ export type { AssetsMiddleware, MiddlewareOptions }
  * app.use(await assets())
  */
 export default async function assets(options: MiddlewareOptions = {}): Promise<AssetsMiddleware> {
-  if (modeOf(options) === 'production') return honoMiddleware(startRuntime, options)
+  if (modeOf(options) !== 'development') return honoMiddleware(startRuntime, options)
   return (await developmentEntry<typeof assets>('fastify-assets/hono', options))(options)
 }

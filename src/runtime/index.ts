@@ -16,7 +16,7 @@ type Plugin = FastifyPluginAsync<FastifyAssetsOptions>
  * await app.register(assets, { eta })
  */
 const assets: Plugin = asPlugin(async (app, options) => {
-  if (modeOf(options) === 'production') return register(startRuntime, app, options)
+  if (modeOf(options) !== 'development') return register(startRuntime, app, options)
   return (await developmentEntry<Plugin>('fastify-assets', options))(app, options)
 })
 

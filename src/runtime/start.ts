@@ -6,6 +6,7 @@ import { decode } from '../base/decode.ts'
 import { AssetError } from '../base/errors.ts'
 import { findConfigFile, isGivenInCode, projectRoot } from '../config/find.ts'
 import { MANIFEST_FILE, readManifest } from '../release/manifest-file.ts'
+import { checkOptions } from '../server/check-options.ts'
 import type { Logger, ServerOptions } from '../server/options.ts'
 import { type Deployment, startProduction } from '../server/production.ts'
 import { type Start, serverOn } from '../server/server.ts'
@@ -13,8 +14,10 @@ import { type Start, serverOn } from '../server/server.ts'
 const DEFAULT_OUT_DIR = 'public/assets'
 
 /** Starts the server in production, without the code that loads a config file. */
-export const startRuntime: Start = async (options, log) =>
-  serverOn(await startProduction(await findDeployment(options, log), options, log), options, log)
+export const startRuntime: Start = async (given, log) => {
+  const options = checkOptions(given, log)
+  return serverOn(await startProduction(await findDeployment(options, log), options, log), options, log)
+}
 
 async function findDeployment(options: ServerOptions, log: Logger): Promise<Deployment> {
   const given = await configInCode(options)

@@ -1,8 +1,6 @@
-import { didYouMean } from '../../helpers/nearest.ts'
 import type { Host } from '../../helpers/urls.ts'
 import type { Mode } from '../api/build.ts'
 import type { ProjectOptions, SourceOptions } from '../api/commands.ts'
-import { AssetError } from '../base/errors.ts'
 
 /** The part of an Eta instance that the server touches. */
 export interface EtaLike {
@@ -65,21 +63,6 @@ export const STANDARD_ERROR: Logger = {
   error: (message) => console.error(`error: ${message}`),
 }
 
-export function modeOf({
-  mode = process.env.NODE_ENV === 'production' ? 'production' : 'development',
-}: ServerOptions): Mode {
-  if (mode === 'production' || mode === 'development') return mode
-  throw new AssetError(`"mode" must be "development" or "production", not "${mode}"`)
-}
-
-const OPTION_NAMES =
-  `allowedHosts config earlyHints endpoint eta from host insecureHttp liveReload logger manifest memory mode prefix
-  preload public region root routeOptions serve token unknown views xAccelRedirect xSendfile`.split(/\s+/)
-
-/** Only names that are close to one of ours count, since a plugin loader may pass the same options to every plugin. */
-export function warnOfMisspellings(options: ServerOptions, log: Logger): void {
-  for (const name of Object.keys(options)) {
-    const suggestion = OPTION_NAMES.includes(name) ? '' : didYouMean(name, OPTION_NAMES)
-    if (suggestion) log.warn(`fastify-assets has no option "${name}". ${suggestion}`)
-  }
+export function modeOf({ mode }: ServerOptions): Mode {
+  return mode ?? (process.env.NODE_ENV === 'production' ? 'production' : 'development')
 }

@@ -1,7 +1,6 @@
 import { posix, resolve } from 'node:path'
 import { type Assets, bindHelpers } from '../../helpers/assets.ts'
 import { cleanPrefix, under } from '../../helpers/urls.ts'
-import { AssetError } from '../base/errors.ts'
 import type { Backend, Development, Mount } from './backend.ts'
 import {
   type Answer,
@@ -13,7 +12,7 @@ import {
   NOT_FOUND,
 } from './http.ts'
 import { LimitedMap } from './limited-map.ts'
-import { type EtaLike, type Logger, type ServerOptions, warnOfMisspellings } from './options.ts'
+import type { EtaLike, Logger, ServerOptions } from './options.ts'
 import { Pages } from './pages.ts'
 import { PublicFolder } from './public-folder.ts'
 
@@ -24,7 +23,6 @@ const MAY_BE_PRIVATE = /releases\.json|\.staging|\.map/i
 export type Start = (options: ServerOptions, log: Logger) => Promise<AssetServer>
 
 export async function serverOn(backend: Backend, options: ServerOptions, log: Logger): Promise<AssetServer> {
-  warnOfMisspellings(options, log)
   try {
     return new AssetServer(backend, options, log)
   } catch (error) {
@@ -54,8 +52,6 @@ export class AssetServer {
     this.development = development
     this.servesFiles = development !== undefined || options.serve !== false
     this.pages = new Pages(backend, options, log)
-    if (options.public !== undefined && typeof options.public !== 'string')
-      throw new AssetError(`"public" must be the path of a folder, such as "public"`)
     this.publicFolder = options.public ? new PublicFolder(resolve(root, options.public), backend, log) : undefined
   }
 

@@ -1,11 +1,13 @@
 import { join, resolve } from 'node:path'
 import { MANIFEST_FILE, readManifest } from '../release/manifest-file.ts'
+import { checkOptions } from './check-options.ts'
 import { modeOf, type ServerOptions } from './options.ts'
 import { type Deployment, startProduction } from './production.ts'
 import { type Start, serverOn } from './server.ts'
 
 /** Starts the server in either mode. What only one mode needs is loaded late. */
-export const startServer: Start = async (options, log) => {
+export const startServer: Start = async (given, log) => {
+  const options = checkOptions(given, log)
   const backend =
     modeOf(options) === 'production'
       ? await startProduction(await findDeployment(options), options, log)

@@ -1,5 +1,4 @@
 import { isIP } from 'node:net'
-import { AssetError } from '../../base/errors.ts'
 import { toList } from '../../base/lists.ts'
 import { type AssetRequest, hostOf } from '../http.ts'
 import type { ServerOptions } from '../options.ts'
@@ -15,12 +14,7 @@ export const ALLOW_HOST = 'To see this from here, add the host to the "allowedHo
  */
 export function hostCheck({ allowedHosts = [] }: ServerOptions): HostCheck {
   if (allowedHosts === true) return () => true
-  const allowed = toList(allowedHosts).map((host) => {
-    if (typeof host === 'string' && /^\.?[^\s/*.][^\s/*]*$/.test(host)) return hostnameOf(host)
-    throw new AssetError(`"allowedHosts" has ${JSON.stringify(host)}, which is not a host name`, {
-      hint: 'Write "dev.example.com", or ".example.com" to include all subdomains.',
-    })
-  })
+  const allowed = toList(allowedHosts).map(hostnameOf)
   const isAllowed = (hostname: string): boolean =>
     isIP(hostname) !== 0 ||
     isLocal(hostname) ||

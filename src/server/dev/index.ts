@@ -3,7 +3,6 @@ import { Catalog, type CatalogSource } from '../../../helpers/catalog.ts'
 import { type ManifestEntry, placeholderEntry } from '../../../helpers/manifest.ts'
 import { address, localPart } from '../../../helpers/urls.ts'
 import { bytesOf } from '../../api/build.ts'
-import { AssetError } from '../../base/errors.ts'
 import { toList } from '../../base/lists.ts'
 import { type Backend, type Development, unknownHandler } from '../backend.ts'
 import { asksForHtml } from '../http.ts'
@@ -25,7 +24,7 @@ const STILL_BUILDING =
 /** Loads the config. The adapter starts the first build, since only the adapter knows how long start-up may wait. */
 export async function startDevelopment(options: ServerOptions, log: Logger): Promise<Backend> {
   const isAllowed = hostCheck(options)
-  const listens = listening(options)
+  const listens = options.liveReload === 'morph' ? 'morph' : options.liveReload === false ? undefined : 'reload'
   const live = new LiveBuild(options, log)
   await live.start()
   if (process.env.NODE_ENV !== 'test') log.info(MODE_NOTICE)
@@ -36,18 +35,11 @@ export async function startDevelopment(options: ServerOptions, log: Logger): Pro
   )
 }
 
-function listening({ liveReload = true }: ServerOptions): Client['listens'] {
-  if (typeof liveReload === 'string' && liveReload !== 'morph')
-    throw new AssetError(`"liveReload" must be true, false or "morph", not "${liveReload}"`)
-  if (liveReload === false) return undefined
-  return liveReload === 'morph' ? 'morph' : 'reload'
-}
-
 interface Parts {
   live: LiveBuild
   isAllowed: HostCheck
   listens: Client['listens']
-  /** Absent if the pages do not get their URLs from this process's helpers, since it then cannot tell plain ones. */
+  /** Absent if another process renders the pages, since a helper's URL then cannot be told from a hand-written one. */
   plainUrls?: PlainUrls
 }
 

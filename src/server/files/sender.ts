@@ -1,7 +1,7 @@
 import { open, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { cleanPrefix, encodePath } from '../../../helpers/urls.ts'
-import { AssetError, errorCode } from '../../base/errors.ts'
+import { errorCode } from '../../base/errors.ts'
 import { parseSize } from '../../base/units.ts'
 import type { Answer, AssetRequest, AssetResponse } from '../http.ts'
 import type { Logger, ServerOptions } from '../options.ts'
@@ -9,6 +9,8 @@ import { type ByteRange, conditionalResponse, headOf, rangeOf, unsatisfiable } f
 import { Memory, type ReadBytes } from './memory.ts'
 import { Negotiation } from './negotiate.ts'
 import type { Representation, ServedFile } from './representations.ts'
+
+const DEFAULT_MEMORY = 64e6
 
 /** Responds to a file request from memory, from disk, or by delegating to a reverse proxy. */
 export class Sender {
@@ -19,9 +21,7 @@ export class Sender {
   readonly #negotiation = new Negotiation()
 
   constructor(outDir: string, options: ServerOptions, log: Logger) {
-    const limit = parseSize(options.memory ?? '64 MB')
-    if (limit === undefined) throw new AssetError(`"memory" must be a size such as "64 MB", not "${options.memory}"`)
-    this.memory = new Memory(limit)
+    this.memory = new Memory(parseSize(options.memory ?? '') ?? DEFAULT_MEMORY)
     this.#outDir = outDir
     this.#options = options
     this.#log = log

@@ -48,7 +48,7 @@ interface Call {
 
 export async function expressMiddleware(start: Start, options: MiddlewareOptions): Promise<AssetsMiddleware> {
   if ('httpVersion' in options) throw new TypeError('Call the function, and wait for it: app.use(await assets())')
-  const { logger: log = STANDARD_ERROR } = options
+  const log = options.logger ?? STANDARD_ERROR
   const server = await start(options, log)
   await server.development?.refresh()
   let hasMetApp = false
@@ -113,12 +113,9 @@ function passToApp(server: AssetServer, call: Call): void {
   addHelpers(server, call)
   pages.preloading?.sendEarlyHints(request, response, path)
 
-  if (development)
-    development
-      .prepare(request)
-      .then(() => next())
-      .catch(next)
-  else next()
+  const pass = (): void => next()
+  if (development) development.prepare(request).then(pass).catch(next)
+  else pass()
 }
 
 function addHelpers({ pages, development }: AssetServer, { request, response, mount, path }: Call): void {
