@@ -58,24 +58,10 @@ const client = await build({
   input: 'views/live/client.js',
   output: { file: 'dist/live-client.js', format: 'iife', comments: false },
 })
-// Node takes twice as long to load the several hundred files of sass-embedded's JavaScript one by one.
-const sassHost = await build({
-  input: 'node_modules/sass-embedded/dist/lib/index.js',
-  platform: 'node',
-  plugins: [{ name: 'compiler path', transform: { filter: { id: /compiler-path\.js$/ }, handler: resolveFromSass } }],
-  output: { file: 'dist/sass-host.cjs', format: 'cjs', comments: false },
-})
-writeNotices('dist', [...output, ...client.output, ...sassHost.output])
+writeNotices('dist', [...output, ...client.output])
 writeDeclarations('dist', ENTRIES)
 
 // Functions and plugins cannot be written in JSON or YAML, so the schema says nothing of them.
 const { configSchema } = await import('../dist/src/api/config.js')
 const schema = toJSONSchema(configSchema, { target: 'draft-7', io: 'input', unrepresentable: 'any' })
 writeFileSync('dist/schema.json', `${JSON.stringify({ title: 'fastify-assets config', ...schema }, null, 2)}\n`)
-
-/** The compiler's package is a dependency of sass-embedded, and with pnpm it can be found only from there. */
-function resolveFromSass(code) {
-  const resolver = "require('node:module').createRequire(require.resolve('sass-embedded')).resolve("
-  if (!code.includes('require.resolve(')) throw new Error('sass-embedded finds its compiler in a new way.')
-  return code.replaceAll('require.resolve(', resolver)
-}

@@ -1,12 +1,9 @@
-// Each is far above what real projects have. Input past one would exhaust the memory, or crash a native parser.
+// Each is far above what real projects have. Input past one would exhaust the memory.
 
 /** The size of a text source, with what it imports. */
 export const MAX_TEXT_SIZE = 64 * 1024 * 1024
 
-/** How deeply a stylesheet may nest brackets. */
-export const MAX_CSS_DEPTH = 200
-
-/** How many times one stylesheet may have files inlined into it, counting each repeat. */
+/** How many files Tailwind may inline into one stylesheet, counting each repeat. It does not notice a cycle in time. */
 export const MAX_IMPORTS = 10_000
 
 export const TOO_MANY_IMPORTS = {

@@ -3,11 +3,17 @@ import { AssetError } from './errors.ts'
 /** A fault of the installation. It names no file or plugin, so that all the assets it stops report one error. */
 export class NativeToolError extends AssetError {}
 
-const REINSTALL = [
+export const REINSTALL = [
   'That code is an optional dependency, which differs for each system. Delete node_modules and install again on this',
   'system, without "--omit=optional" or "--no-optional". If that does not help, delete the lock file too.',
   'Then restart any running server.',
 ].join('\n')
+
+/** The error for a compiler whose child process ended in the middle of its work. `otherFix` is for one that never runs. */
+export function processEnded(name: string, otherFix: string): NativeToolError {
+  const hint = `It may have been killed for lack of memory: free some, and build again.\nIf it never runs, ${otherFix}`
+  return new NativeToolError(`${name}'s process ended before it had finished`, { hint })
+}
 
 /** Awaits the import of a package that has native code. A failure becomes an error that says how to repair it. */
 export async function loadNativeTool<T>(name: string, loading: Promise<T>): Promise<T> {

@@ -1,5 +1,4 @@
 import { loadOxc } from '../base/rolldown.ts'
-import { nestingFault } from '../base/script-nesting.ts'
 
 /** A `// !import "file"` comment, which is replaced by that file's text. */
 export interface Insert {
@@ -26,12 +25,10 @@ export async function parseInserts(text: string, path: string): Promise<Insert[]
   })
   if (inserts.length === 0) return inserts
   if (/\.[jt]sx?$/i.test(path)) return inScriptComments(inserts, text, path)
-  return /\.(css|scss|less)$/i.test(path) ? outsideCssStrings(inserts, text) : inserts
+  return /\.(css|scss|less)$/i.test(path) ? outsideCssStrings(inserts, text, path) : inserts
 }
 
 async function inScriptComments(inserts: Insert[], text: string, path: string): Promise<Insert[]> {
-  // The compiler reports it.
-  if (await nestingFault(text)) return inserts
   const { parse } = await loadOxc()
   const { errors, comments } = await parse(path, text)
   if (errors.length > 0) return inserts
@@ -39,9 +36,11 @@ async function inScriptComments(inserts: Insert[], text: string, path: string): 
   return inserts.filter(({ start }) => starts.has(start))
 }
 
-async function outsideCssStrings(inserts: Insert[], text: string): Promise<Insert[]> {
-  const { isTokenString, tokenize } = await import('@csstools/css-tokenizer')
-  const strings = tokenize({ css: text }).filter(isTokenString).values()
+async function outsideCssStrings(inserts: Insert[], text: string, path: string): Promise<Insert[]> {
+  const { significantTokens, syntaxOf, TokenType } = await import('../base/css-tokens.ts')
+  const strings = significantTokens(text, syntaxOf(path))
+    .filter(([type]) => type === TokenType.String)
+    .values()
   let string = strings.next().value
   return inserts.filter(({ start }) => {
     while (string && string[3] < start) string = strings.next().value

@@ -1,9 +1,7 @@
 import type { Compiler, Plugin } from '../api/plugin.ts'
 import { describeOxcError } from '../base/oxc-errors.ts'
 import { loadOxc } from '../base/rolldown.ts'
-import { nestingFault } from '../base/script-nesting.ts'
 import { nearestTsconfig, readTsconfig } from '../base/tsconfig.ts'
-import { failAt } from './template-tags.ts'
 
 type Lang = 'ts' | 'tsx' | 'jsx'
 
@@ -12,8 +10,6 @@ function strip(lang: Lang): Compiler {
     to: '.js',
     skipInModules: true,
     async compile({ path, code }, context) {
-      const fault = await nestingFault(code)
-      if (fault) failAt(context, code, fault.offset, fault.message, fault.hint)
       const { transformSync } = await loadOxc()
       const tsconfig = nearestTsconfig(path, context.root, context)
       // This makes the cache track the files that oxc reads by itself.

@@ -2,14 +2,12 @@ import type { Input } from '../api/context.ts'
 import type { BundleInfo, Context, Plugin, Result, SourceFile } from '../api/plugin.ts'
 import { digestValue, sha256 } from '../base/digest.ts'
 import { AssetError } from '../base/errors.ts'
-import { extensionOf } from '../base/file-names.ts'
 import type { BundleConfig } from '../config/bundles.ts'
 import type { Step } from '../core/step.ts'
 import { advance, type Code } from '../source-maps/code.ts'
 import { callHook } from './call-hook.ts'
 import type { Subject } from './context.ts'
 import type { Member } from './member.ts'
-import { checkNesting } from './nesting.ts'
 
 type CodeHook = (code: string, context: Context) => Result | undefined | Promise<Result | undefined>
 
@@ -27,7 +25,6 @@ export async function compileMember(step: Step, member: Member, bundle: BundleCo
     code = changed ?? code
     for (const id of read) if (id !== code.file) inputs.push({ path: step.project.pathOf(id), how: 'compiled' })
   }
-  if (extensionOf(file.name) === '.js') await checkNesting(step.project, code, 'classic')
   const info = bundleInfo(bundle)
   for (const plugin of step.compilation.plugins.having('transformFile', file, bundle)) {
     const transform: CodeHook = (text, context) =>

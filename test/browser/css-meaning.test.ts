@@ -46,6 +46,7 @@ const CASES = [
   '.a{color:red;@media screen{color:blue}color:green}',
   '.a::before,.b{content:"";@media screen{color:blue}color:green}',
   '.a{top:if(media(width > 1px): 1px; else: 2px);left:attr(data-n px, 3px)}',
+  '.a{--t:black;color:if(style(--t: black): red; else: blue)}',
   '@scope (.a) to (p){color:red; :scope{top:1px} code{left:1px} right:2px}',
   '@property --p{syntax:"*";inherits:true;initial-value:0.50} .a{--q:var(--p)}',
   '@keyframes k{entry 0%{opacity:0} exit 100%{opacity:.5}} .a{animation:k both;animation-timeline:view()}',
@@ -74,6 +75,13 @@ test('a parent selector inside a function keeps its meaning, and a rule that sta
   expect(warnings.map(({ location, message }) => [location.file, message])).toEqual(
     MUST_STAY_NESTED.map((_, index) => [`assets/${index}.css`, expect.stringContaining('nesting stays')]),
   )
+})
+
+test('a condition on a custom property is still true in production', async () => {
+  const app = project({ 'assets/app.css': ':root{--t:black} p{color:if(style(--t: black): red; else: blue)}' })
+  const { url } = await app.serve('production', { page: (assets) => `${assets.stylesheetTag('app')}<p>` })
+  const { page } = await visit(url)
+  expect(await page.evaluate('getComputedStyle(document.querySelector("p")).color')).toBe('rgb(255, 0, 0)')
 })
 
 describe.each(SETTINGS)('with %s', (_name, config) => {

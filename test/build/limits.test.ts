@@ -28,47 +28,13 @@ const nested = (open, close, depth = 50_000) => `${open.repeat(depth)}1${close.r
 const aliases = Array.from({ length: 30 }, (_, n) => `  k${n}: &k${n} [${n ? `*k${n - 1}, *k${n - 1}` : 1}]`).join('\n')
 
 test.each([
-  ['CSS imports', diamonds('css', (name) => `@import "${name}";`), /assets\/app.css.*more than 10,000/],
-  ['Sass imports', diamonds('scss', (name) => `@import "${name}";`), /more than 10,000.*assets\/parts/s],
-  ['Less imports', diamonds('less', (name) => `@import (multiple) "${name}";`), /more than 10,000.*assets\/parts/s],
+  ['CSS imports', diamonds('css', (name) => `@import "${name}";`), /assets\/app.css is over 64 MB.*assets\/parts/s],
   [
     'nested lists of selectors',
     { 'assets/app.css': `${'a, b { '.repeat(40)}top: 0${'}'.repeat(40)}`, 'assets.config.yaml': 'targets: safari12' },
     /assets\/app.css/,
   ],
-  ['nested Sass', { 'assets/app.scss': `a { top: ${nested('(', ')')} }` }, /200 deep.*assets\/app.scss/s],
-  [
-    'a nested Sass partial',
-    { 'assets/app.scss': '@use "a";', 'assets/_a.scss': nested('a {', '}') },
-    /200 deep.*_a.scss/s,
-  ],
   ['nested Less', { 'assets/app.less': nested('a {', '}') }, /assets\/app.less/],
-  ['brackets in a script', { 'assets/app.js': `x = ${nested('[', ']')}` }, /1,000 deep.*assets\/app.js:1:/s],
-  [
-    'brackets in TypeScript',
-    { 'assets/app.ts': `// !import "b.txt"\ntype A = ${nested('[', ']')}`, 'assets/b.txt': '' },
-    /1,000 deep.*assets\/app.ts/s,
-  ],
-  ['template literals', { 'assets/app.js': `export default ${nested('`${', '}`')}` }, /1,000 deep.*assets\/app.js/s],
-  ['elements in JSX', { 'assets/app.jsx': `x = ${nested('<a>', '</a>')}` }, /assets\/app.jsx/],
-  ['groups in a pattern', { 'assets/app.js': `x = /${nested('(', ')')}/` }, /1,000 deep.*assets\/app.js/s],
-  [
-    'imported JSON',
-    { 'assets/app.js': 'import "./a.json"', 'assets/a.json': nested('[', ']') },
-    /1,000 deep.*assets\/a.json/s,
-  ],
-  [
-    "a package's module",
-    { 'assets/app.js': 'import "kit"', 'node_modules/kit/index.js': nested('(', ')') },
-    /1,000 deep.*kit\/index.js/s,
-  ],
-  ...['!', 'a => ', 'a ? b : ', 'a = ', '"a;b" + ', 'f(a, b).', 'typeof ', 'if (a) b(); else ', 'if (a) {} else '].map(
-    (piece) => [
-      `a chain of \`${piece}\``,
-      { 'assets/app.js': `${piece.repeat(50_000)}x` },
-      /too long.*assets\/app.js:1:/s,
-    ],
-  ),
   ['YAML aliases', { 'assets.config.yaml': `data:\n${aliases}` }, /alias.*assets.config.yaml/s],
   ['a YAML alias in itself', { 'assets.config.yaml': 'data: &a { b: *a }' }, /100 deep.*assets.config.yaml/s],
   ['deep YAML', { 'assets.config.yaml': `data: { a: ${nested('[', ']')} }` }, /100 deep.*assets.config.yaml/s],
@@ -81,14 +47,38 @@ test.each([
 })
 
 test.each([
+  ['an entry', { 'assets/app.scss': `a { top: ${nested('(', ')')} }` }],
+  ['a partial', { 'assets/app.scss': '@use "a";', 'assets/_a.scss': nested('a {', '}') }],
+])("nesting in %s that overflows Sass's stack is an error", async (_name, files) => {
+  const { code, stderr } = await writeCapped(files)
+  expect(stderr).toMatch(/error: .*Stack Overflow.*assets\/app.scss/s)
+  expect(code).toBe(1)
+})
+
+test.each([
+  ['css', '@import'],
+  ['scss', '@import'],
+  ['less', '@import (multiple)'],
+])('a .%s file that includes its partials over 10,000 times builds', async (extension, keyword) => {
+  const imports = (name, count) => `${keyword} "${name}";\n`.repeat(count)
+  const { code } = await writeCapped({
+    [`assets/app.${extension}`]: imports('parts/a', 101),
+    [`assets/parts/a.${extension}`]: imports('b', 100),
+    [`assets/parts/b.${extension}`]: 'b { top: 0 }',
+  })
+  expect(code).toBe(0)
+})
+
+test.each([
   ['functions', 'f(function () {'.repeat(499) + '})'.repeat(499)],
   ['objects', `x = ${nested('{ a: ', '}', 999)}`],
+  ['arrays', `x = ${nested('[', ']', 1200)}`],
   ['arrows', `x = ${'a => '.repeat(1990)}1`],
-  ['sums', `x = ${'a + '.repeat(3990)}1`],
+  ['sums', `x = ${'a + '.repeat(4500)}1`],
   ['branches', `${'if (a) b(); else '.repeat(900)}c()`],
   ['statements without semicolons', 'a = b + c\n'.repeat(20_000)],
   ['brackets in text', `x = \`${'('.repeat(5000)}\`; y = /[${'('.repeat(5000)}]/`],
-])('%s within the limit build, as a script and as a module', async (_name, code) => {
+])('long and deep %s build, as a script and as a module', async (_name, code) => {
   expect(await writeCapped({ 'assets/a.js': code, 'assets/b.js': `${code}\nexport {}` })).toEqual({
     code: 0,
     stderr: '',
@@ -99,12 +89,11 @@ test('a long sum builds in a classic script', async () => {
   expect(await writeCapped({ 'assets/a.js': `x = ${'a + '.repeat(15_000)}1` })).toEqual({ code: 0, stderr: '' })
 })
 
-test('the development server reports such input, and recovers', async () => {
-  const app = project({ 'assets/app.js': nested('[', ']'), ...diamonds('css', (name) => `@import "${name}";`) })
+test('the development server reports imports past the limit, and recovers', async () => {
+  const app = project(diamonds('css', (name) => `@import "${name}";`))
   const { get, text } = await app.serve('development')
-  expect(await text('/assets/app.js')).toContain('1,000 deep')
-  expect(await text('/assets/app.css')).toContain('more than 10,000')
-  app.edit({ 'assets/app.js': 'log(1)' })
+  expect(await text('/assets/app.css')).toContain('over 64 MB')
+  app.edit({ 'assets/app.css': 'a { top: 1px }' })
   await get('/', { headers: { accept: 'text/html' } })
-  expect(await text('/assets/app.js')).toContain('log(1)')
+  expect(await text('/assets/app.css')).toContain('top: 1px')
 })

@@ -142,15 +142,22 @@ test.each(['a { top: 0 };', 'a { top: 0 }; ;'])(
   },
 )
 
-test('minifying shortens only what cannot be read back as text', async () => {
+test('minifying leaves values and selectors as they are written', async () => {
   const app = project({ 'assets/a.css': 'a::before { --x: 0.5s #aabbcc; --on: ; top: -0.5em; color: #aabbcc }' })
-  expect(await app.build('a.css')).toBe('a:before{--x:0.5s #aabbcc;--on: ;top:-.5em;color:#abc}')
+  expect(await app.build('a.css')).toBe('a::before{--x: 0.5s #aabbcc;--on: ;top:-0.5em;color:#aabbcc}')
+})
+
+test('minifying leaves the condition of if() as it is written', async () => {
+  const app = project({ 'assets/a.css': ':root{--t:black} p{color:if(style(--t: black): red; else: blue)}' })
+  expect(await app.build('a.css')).toBe(':root{--t:black}p{color:if(style(--t: black): red; else: blue)}')
 })
 
 test.each([
   ['.a, .b { .c { top: 0 } }', '.a .c,.b .c{top:0}'],
   ['a { color: rgb(1 2 3); inset: 0 }', 'a{color:rgb(1,2, 3);top:0;right:0;bottom:0;left:0}'],
-  ['a { color: oklch(60% 0.1 200) }', 'a{color:oklch(60% .1 200)}'],
+  ['a { color: rgb(1 2 3); content: "hsl(1rad 2% 3%)" }', 'a{color:rgb(1,2, 3);content:"hsl(1rad 2% 3%)"}'],
+  ['a { color: hsl(1rad 2% 3%) }', 'a{color:hsl(1rad 2% 3%)}'],
+  ['a { color: oklch(60% 0.1 200) }', 'a{color:oklch(60% 0.1 200)}'],
 ])('for old browsers, %s becomes %s', async (source, built) => {
   const app = project({ 'assets/a.css': source }, { targets: 'safari11' })
   expect((await app.write()).warnings).toEqual([])
@@ -179,20 +186,20 @@ test("the printer's warning has its place in a Sass partial, after text that is 
 })
 
 test.each([
-  ['.a { top: 0 } .b, .c { top: 0 } .d { top: 0 }', '.a,.b,.c,.d{top:0}'],
+  ['.a { top: 0 } .b, .c { top: 0 } .d { top: 0 }', '.a{top:0}.b,.c{top:0}.d{top:0}'],
   ['.a { top: 0 } .b { top: 1px } .c { top: 0 }', '.a{top:0}.b{top:1px}.c{top:0}'],
   ['.a { top: 0 } .b:-moz-focusring { top: 0 }', '.a{top:0}.b:-moz-focusring{top:0}'],
   ['@media print { .a { top: 0 } } .b { top: 0 }', '@media print{.a{top:0}}.b{top:0}'],
-])('only neighbouring classes share a block: %s', async (css, expected) => {
+])('rules with equal blocks stay apart: %s', async (css, expected) => {
   expect(await project({ 'assets/app.css': css }).build('app.css')).toBe(expected)
 })
 
 test.each([
-  ['flex: 0 0 auto', 'flex:none'],
-  ['flex: 1 1 auto !important', 'flex:auto!important'],
+  ['flex: 0 0 auto', 'flex:0 0 auto'],
+  ['flex: 1 1 auto !important', 'flex:1 1 auto!important'],
   ['flex: 0 1 auto', 'flex:0 1 auto'],
   ['margin: 0 0 auto', 'margin:0 0 auto'],
-  ['--flex: 0 0 auto', '--flex:0 0 auto'],
-])('flex gets its keywords: %s', async (declaration, expected) => {
+  ['--flex: 0 0 auto', '--flex: 0 0 auto'],
+])('flex keeps its values: %s', async (declaration, expected) => {
   expect(await project({ 'assets/app.css': `a { ${declaration}; }` }).build('app.css')).toBe(`a{${expected}}`)
 })

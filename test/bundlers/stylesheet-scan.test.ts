@@ -30,61 +30,19 @@ test('whatever the text, the ranges to rewrite lie within it and never overlap',
   fc.assert(fc.property(stylesheet, check), { seed: 3, numRuns: 10_000 })
 })
 
-/** All that a scan finds, in the order of the text. */
-function findings(css, options) {
-  const found = scan(css, options)
-  return { ...found, shortenings: options.minify ? found.shortenings.toSorted((a, b) => a.start - b.start) : [] }
-}
-
-function expectSameAsThorough(css) {
-  for (const minify of [false, true])
-    expect(findings(css, { minify }), css.slice(0, 500)).toEqual(findings(css, { minify, thorough: true }))
-}
-
-test('skipping plain rules changes nothing that the scan finds', () => {
-  const plain = [
-    ...[
-      '.a{top:0}',
-      '.b{top:0}',
-      '.c, .d { top: 1px; }',
-      'a::before{top:0}',
-      '[a="b"]:not(.c){top:0}',
-      '@media print{',
-    ],
-    ...[
-      'i{--x: 1}',
-      'i{--x:  1}',
-      'i{--x: }',
-      'i{--x: !important}',
-      'i{color:#aabbcc}',
-      'i{top:0.5px}',
-      'i{top:10.5px}',
-    ],
-    ...[
-      'i{content:"\\f101"}',
-      'i{top:',
-      'i{top:0;',
-      'i{flex:0 0 auto}',
-      'i{top:var(--a, 1) !important}',
-      '&',
-      '@scope{',
-      '\r\n',
-    ],
-  ]
-  const mixed = fc.array(fc.oneof(fc.constantFrom(...plain), fc.constantFrom(...PIECES)), { maxLength: 8 })
-  fc.assert(
-    fc.property(mixed, (pieces) => expectSameAsThorough(pieces.join(''))),
-    { seed: 4, numRuns: Number(process.env.STEPS ?? 5000) },
-  )
-})
-
 test.each([
   'bootstrap/dist/css/bootstrap.css',
   'bootstrap3/dist/css/bootstrap.min.css',
   '@fortawesome/fontawesome-free/css/all.css',
   'bulma/css/bulma.css',
   'leaflet/dist/leaflet.css',
-])('nor does it in %s', (name) => expectSameAsThorough(readFileSync(installed(name), 'utf8')))
+])('the scan finds every url() in %s, and no fault', (name) => {
+  const css = readFileSync(installed(name), 'utf8')
+  const { references, fault, mistakes } = scan(css)
+  expect(references).toHaveLength(css.match(/(?<!behavior: )url\((?!%23)/g)?.length ?? 0)
+  expect(fault).toBeUndefined()
+  expect(mistakes).toEqual([])
+})
 
 /** The built text, or the message of the error that a user would see. */
 const outcome = (app) =>
@@ -111,9 +69,9 @@ test.each([
   ['(', ')'],
   ['[', ']'],
   ['{', '}'],
-])('deep nesting of %s is an error, not a crash', async (open, close) => {
-  const css = `a{top:f(${open.repeat(50_000)}${close.repeat(50_000)})}`
-  expect(await project({ 'assets/app.css': css }).failure()).toContain('nested more than')
+])('deep nesting of %s builds', async (open, close) => {
+  const css = `a{top:f(${open.repeat(5000)}${close.repeat(5000)})}`
+  expect((await project({ 'assets/app.css': css }).build('app.css')).replaceAll(' ', '')).toBe(css)
 })
 
 test('deep nesting of calc() builds as it is written', async () => {

@@ -19,7 +19,7 @@ test.each(['$2$1', '$<n>|$&|$$1', '$10 $3 $0 $01'])('a pattern expands %s as Str
 })
 
 test('"after" sees the minified bundle', async () => {
-  const app = using(replace({ values: { '#fff': 'var(--paper)' }, when: 'after' }), {
+  const app = using(replace({ values: { '{color:white}': '{color:var(--paper)}' }, when: 'after' }), {
     'assets/app.css': 'a { color: white }',
   })
   expect(await app.build('app.css')).toContain('a{color:var(--paper)}')

@@ -153,11 +153,11 @@ test.each([
 })
 
 test.each([
-  ['less', '/* strip:begin */ left: 0; /* strip:end */\ntop: 1px;'],
-  ['scss', `${markedRule}\n& { top: 1px }`],
-])('marks that stay in place hold in a .%s partial that is imported inside a rule', async (ext, partial) => {
+  ['less', '/* strip:begin */ left: 0; /* strip:end */\ntop: 1px;', '.a{top:1px}'],
+  ['scss', `${markedRule}\n& { top: 1px }`, '.a{}.a{top:1px}'],
+])('marks that stay in place hold in a .%s partial that is imported inside a rule', async (ext, partial, built) => {
   const app = stripped({ [`assets/app.${ext}`]: '.a { @import "parts/a"; }', [`assets/parts/a.${ext}`]: partial })
-  expect((await app.install('less').build('app.css')).trim()).toBe('.a{top:1px}')
+  expect((await app.install('less').build('app.css')).trim()).toBe(built)
 })
 
 test('marks that cannot be placed are an error', async () => {

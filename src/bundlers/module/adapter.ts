@@ -38,8 +38,7 @@ export function adapter(context: BundleContext): Plugin {
         return importer ? resolve(this, source, importer, kind) : source
       },
     },
-    load: (id) =>
-      problems.guard(transformsPackages || !PACKAGE_SCRIPT.test(id) ? loader.load(id) : loader.checkOnly(id), id),
+    load: (id) => (transformsPackages || !PACKAGE_SCRIPT.test(id) ? problems.guard(loader.load(id), id) : undefined),
     transform: {
       filter: { code: HAS_IDIOMS, moduleType: ['js', 'jsx', 'ts', 'tsx'] },
       handler: (code, id, { moduleType }) => problems.guard(rewrite(context, code, id, moduleType as Lang)),

@@ -1,5 +1,5 @@
 import { runInNewContext } from 'node:vm'
-import { type BuildFailure, build, type Plugin } from 'esbuild'
+import type { BuildFailure, Plugin } from 'esbuild'
 import { AssetError, throwAll } from '../../base/errors.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
@@ -7,6 +7,7 @@ import { compileMember, memberKey } from '../../plugin-host/code-hooks.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
+import { withEsbuild } from '../esbuild.ts'
 import { scopeFor, splitExports } from '../stylesheet/css-modules.ts'
 
 /** Returns the JavaScript of a CSS Module: its class names as exports, and an import of each file that it composes. */
@@ -70,7 +71,9 @@ async function readClassNames(
       minifyWhitespace: true,
       logLevel: 'silent',
     } as const
-    const { outputFiles } = await build({ ...options, stdin: { contents }, plugins: [plugin] })
+    const { outputFiles } = await withEsbuild(({ build }) =>
+      build({ ...options, stdin: { contents }, plugins: [plugin] }),
+    )
     const result = { json: '{}' }
     runInNewContext(outputFiles.find(({ path }) => path.endsWith('.js'))?.text ?? '', result)
     // Files are found in any order.

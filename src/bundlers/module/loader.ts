@@ -10,7 +10,6 @@ import type { Step } from '../../core/step.ts'
 import { HELD_SIZE } from '../../files/disk.ts'
 import { compileMember, needsCompiling } from '../../plugin-host/code-hooks.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
-import { checkNesting } from '../../plugin-host/nesting.ts'
 import { type Code, mapOf } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { lowerDecorators } from '../script/decorators.ts'
@@ -100,13 +99,6 @@ export class Loader {
     return this.sheets.link(id, flags.has('css-module') ? { ...sheet, scope: scopeFor(sheet.file) } : sheet)
   }
 
-  /** For a package's file that the bundler will read by itself, which is faster. */
-  async checkOnly(path: string): Promise<undefined> {
-    const { project, disk } = this.#step.compilation
-    if (disk.kindOf(path) !== 'file') return
-    await checkNesting(project, { code: disk.bytes(path).toString('latin1'), file: project.id(path) }, 'module')
-  }
-
   tracer(id: string): Tracer {
     return new Tracer(this.#step.project, this.scripts.get(id) ?? this.asWritten(id))
   }
@@ -156,7 +148,6 @@ export class Loader {
     const native = !missesTsconfig && !needsCompiling(step, file, this.bundle)
     let code = native ? member.code : await compileMember(step, member, this.bundle)
     let lang = (native && LANGS[extensionOf(file.path)]) || 'js'
-    await checkNesting(step.project, code, 'module')
     const hasLegacyDecorators = lang.startsWith('ts') && (await this.tsconfigOf(file.path))?.legacyDecorators
     if (!isJson && !hasLegacyDecorators && (await hasDecorators(code.code, lang))) {
       code = await lowerDecorators(step, await compileMember(step, member, this.bundle))

@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from 'node:util'
 import type { RolldownLog } from 'rolldown'
 import { bytewise } from '../../base/digest.ts'
 import { AssetError, type Location, type Problem, throwAll } from '../../base/errors.ts'
+import { NativeToolError } from '../../base/native-tools.ts'
 import { describeOxcError } from '../../base/oxc-errors.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import type { Step } from '../../core/step.ts'
@@ -29,7 +30,8 @@ export class Problems {
     try {
       return await work
     } catch (error) {
-      if (error instanceof AssetError && !error.problem.location && id) this.#unplaced.push({ id, error })
+      if (error instanceof NativeToolError) this.#errors.push(error)
+      else if (error instanceof AssetError && !error.problem.location && id) this.#unplaced.push({ id, error })
       else if (error instanceof AssetError) this.#errors.push(error)
       throw error
     }

@@ -6,7 +6,6 @@ import type { SourceFile } from '../../api/context.ts'
 import { isInside, withForwardSlashes } from '../../base/file-names.ts'
 import { packageOf } from '../../base/packages.ts'
 import { loadOxc } from '../../base/rolldown.ts'
-import { nestingFault } from '../../base/script-nesting.ts'
 import type { Step } from '../../core/step.ts'
 import { exportedEntries, packageEntries } from '../../files/package-entries.ts'
 import { assignsGlobal } from './assigned-globals.ts'
@@ -91,7 +90,6 @@ async function runsInBrowser(step: Step, { path }: SourceFile): Promise<boolean>
   return step.cached(['runs in a browser', disk.hash(path)], async () => {
     const text = disk.bytes(path).toString()
     if (startsAsUmd(text)) return true
-    if (await nestingFault(text)) return false
     const { parse } = await loadOxc()
     const parsed = await parse('script.js', text, { sourceType: 'unambiguous', preserveParens: false })
     if (parsed.errors.length > 0 || parsed.module.hasModuleSyntax) return false

@@ -3,14 +3,16 @@ import { AssetError } from '../../base/errors.ts'
 import type { Step } from '../../core/step.ts'
 import { type Code, follow } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
+import { withEsbuild } from '../esbuild.ts'
 
 /** Compiles the standard decorators in JavaScript, which oxc leaves as they are. */
 export async function lowerDecorators(step: Step, code: Code): Promise<Code> {
-  const { transform } = await import('esbuild')
   try {
     const supported = { decorators: false }
     const options = { supported, loader: 'jsx', jsx: 'preserve', charset: 'utf8', legalComments: 'inline' } as const
-    const result = await transform(code.code, { ...options, sourcemap: 'external', logLevel: 'silent' })
+    const result = await withEsbuild(({ transform }) =>
+      transform(code.code, { ...options, sourcemap: 'external', logLevel: 'silent' }),
+    )
     return follow(code, result.code, JSON.parse(result.map))
   } catch (thrown) {
     const [error] = (thrown as Partial<TransformFailure>).errors ?? []

@@ -1,5 +1,6 @@
 // A script's syntax tree takes eighty times the memory of its text. Joining needs only the top level, so a large script is
-// parsed with its functions and its data emptied.
+// parsed with its functions and its data emptied. Oxc hands the tree over as one string of JSON, so the whole tree of a
+// 45 MB script could not be read at all.
 
 import { Script } from 'node:vm'
 import type { Token } from 'js-tokens'
@@ -11,7 +12,7 @@ import { mayNeedNode, NODE_GLOBALS } from './node-uses.ts'
 export const LARGE_SCRIPT = 4 * 1024 * 1024
 
 export interface Outline {
-  /** It has the length and the lines of the script. */
+  /** This text has the length and the lines of the script. */
   text: string
   comments: Span[]
 }
@@ -38,10 +39,10 @@ export function isValidBody(text: string): boolean {
 }
 
 interface Bracket {
-  /** The offset after it. */
+  /** The offset after the bracket. */
   start: number
   kind: 'function' | 'data' | 'parameters' | 'condition' | 'other'
-  /** How many contents had been found when it opened. */
+  /** How many contents had been found when the bracket opened. */
   found: number
 }
 
@@ -56,13 +57,13 @@ interface Before {
   hasLineBreak: boolean
 }
 
-/** Finds the contents of the outermost functions and literals, except those with a name that later checks look for. */
-function findContents(tokens: Iterable<Token>, keptNames: string[]): { contents: Span[]; comments: Span[] } {
+/** Finds the contents of the outermost functions and literals, except those with a name that later checks search for. */
+function findContents(tokens: Iterable<Token>, retainedNames: string[]): { contents: Span[]; comments: Span[] } {
   const contents: Span[] = []
   const comments: Span[] = []
   const open: Bracket[] = []
   const before: Before = { tokens: ['', ''], hasLineBreak: false }
-  let lastKept = -1
+  let lastRetained = -1
   let end = 0
   for (const { type, value } of tokens) {
     const start = end
@@ -72,13 +73,13 @@ function findContents(tokens: Iterable<Token>, keptNames: string[]): { contents:
       before.hasLineBreak ||= type !== 'WhiteSpace'
       continue
     }
-    if (type === 'IdentifierName' && keptNames.includes(value)) lastKept = start
+    if (type === 'IdentifierName' && retainedNames.includes(value)) lastRetained = start
     if (type === 'Punctuator' && '([{'.includes(value))
       open.push({ start: end, kind: kindOf(value, before), found: contents.length })
     else if (type === 'Punctuator' && ')]}'.includes(value)) {
       const closed = open.pop()
       const canEmpty = closed?.kind === 'function' || closed?.kind === 'data'
-      if (closed && canEmpty && lastKept < closed.start && closed.start < start)
+      if (closed && canEmpty && lastRetained < closed.start && closed.start < start)
         contents.splice(closed.found, Infinity, { start: closed.start, end: start })
       before.closed = closed
     }

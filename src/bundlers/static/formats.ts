@@ -1,12 +1,11 @@
 import { extensionOf } from '../../base/file-names.ts'
 import { uniqueBy } from '../../base/lists.ts'
 import { loadOxc } from '../../base/rolldown.ts'
-import { nestingFault } from '../../base/script-nesting.ts'
 import type { FileReference } from './file-reference.ts'
 
 interface Format {
   /** A quick test that spares most files the parser. */
-  hint: RegExp
+  hint?: RegExp
   find(text: string): FileReference[] | Promise<FileReference[]>
 }
 
@@ -15,7 +14,6 @@ const MARKUP: Format = {
   find: async (text) => (await import('./markup.ts')).referencesInMarkup(text),
 }
 const STYLESHEET: Format = {
-  hint: /url\(|@import|image-set|sourceMappingURL/i,
   find: async (text) => [...(await import('./markup.ts')).referencesInCss(text), ...sourceMapLink(text)],
 }
 const SCRIPT: Format = { hint: /(from|import|URL)\s*\(?\s*["']\.\.?\/|sourceMappingURL/, find: referencesInScript }
@@ -72,7 +70,7 @@ async function valuesOfKey(text: string, key: string): Promise<FileReference[]> 
 
 async function referencesInScript(text: string): Promise<FileReference[]> {
   const found = sourceMapLink(text)
-  if (!/["']\.\.?\//.test(text) || (await nestingFault(text))) return found
+  if (!/["']\.\.?\//.test(text)) return found
   const { parse } = await loadOxc()
   const { module } = await parse('script.js', text, { sourceType: 'unambiguous' })
   const requests = [

@@ -46,10 +46,10 @@ export async function readStatic(step: Step, file: SourceFile): Promise<StaticSo
     return { text: bytes.toString(encoding), encoding }
   }
   // Icons come by the thousand, and a cache entry for each would cost more than this test.
-  if (Buffer.isBuffer(content) && !format.hint.test(content.toString('latin1'))) return source
+  if (Buffer.isBuffer(content) && format.hint?.test(content.toString('latin1')) === false) return source
   const references = await step.cached(['references', posix.basename(file.name), checksum], async () => {
     const { text } = read()
-    return format.hint.test(text) ? format.find(text) : []
+    return format.hint?.test(text) === false ? [] : format.find(text)
   })
   if (references.length === 0) return source
   const decoded = read()

@@ -1,4 +1,4 @@
-import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
+import { type CSSToken, TokenType } from '../../base/css-tokens.ts'
 import type { TextEdit } from '../../base/text-edits.ts'
 import { referenceAt } from './references.ts'
 

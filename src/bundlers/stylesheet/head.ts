@@ -1,4 +1,4 @@
-import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
+import { type CSSToken, TokenType } from '../../base/css-tokens.ts'
 import { AssetError } from '../../base/errors.ts'
 import type { Step } from '../../core/step.ts'
 import { withSource } from '../../source-maps/trace.ts'

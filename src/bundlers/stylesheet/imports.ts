@@ -1,5 +1,5 @@
 import { AssetError, collecting, throwAll } from '../../base/errors.ts'
-import { MAX_IMPORTS, MAX_TEXT_SIZE, TOO_MANY_IMPORTS } from '../../base/limits.ts'
+import { MAX_TEXT_SIZE, TOO_MANY_IMPORTS } from '../../base/limits.ts'
 import { settleAll } from '../../base/lists.ts'
 import type { Step } from '../../core/step.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
@@ -9,8 +9,6 @@ import type { Head, Sheet } from './sheet.ts'
 
 /** A stylesheet with its local imports inlined: rule bodies, wrapper text, and head rules that are not yet placed. */
 export type Flat = (Sheet['body'] | string | Exclude<Head, { kind: 'local' }>)[]
-
-const MAX_DEPTH = 200
 
 export function isHead(piece: Flat[number]): piece is Exclude<Head, { kind: 'local' }> {
   return typeof piece === 'object' && 'kind' in piece
@@ -22,34 +20,43 @@ export async function inlineImports(
   member: Member,
   prepare: (member: Member) => Promise<Sheet>,
 ): Promise<Flat> {
-  const { project } = step
   const { sheets, errors } = await prepareAll(step, member, prepare)
-  let imports = 0
-  let length = 0
-
-  const flatten = (id: string, chain: string[]): Flat => {
+  const flatten = (id: string): Flat => {
     const sheet = sheets.get(id)
     if (!sheet) return []
-    length += sheet.body.code.length
-    const imported = sheet.head.flatMap((rule): Flat => {
-      if (rule.kind !== 'local') return [rule]
+    const imported = sheet.head.flatMap((rule) =>
+      rule.kind === 'local' ? underConditions(step, flatten(rule.id), rule.conditions) : [rule],
+    )
+    return [...imported, sheet.body]
+  }
+  const flat = collecting(errors, () => {
+    checkImports(step, sheets, member.code.file)
+    return flatten(member.code.file)
+  })
+  throwAll(errors)
+  return flat ?? []
+}
+
+/** Throws for imports that form a cycle, or that multiply each other until the text is too large. */
+function checkImports({ project }: Step, sheets: Map<string, Sheet>, entry: string): void {
+  const sizes = new Map<string, number>()
+  const measure = (id: string, chain: string[]): number => {
+    const sheet = sheets.get(id)
+    // Each file ends in a line break, so even an empty one counts.
+    let size = (sheet?.body.code.length ?? 0) + 1
+    for (const rule of sheet?.head.filter((head) => head.kind === 'local') ?? []) {
       const fail = (message: string, hint: string): never => {
         throw new AssetError(message, { location: withSource(project, rule.location), hint })
       }
       if (chain.includes(rule.id))
         fail(`stylesheets import each other: ${[...chain, rule.id].join(' -> ')}`, 'Remove one of the imports.')
-      if (chain.length > MAX_DEPTH)
-        fail(`imports are nested more than ${MAX_DEPTH} deep`, 'Import the files from the entry.')
-      if (++imports > MAX_IMPORTS) fail(`${member.code.file}: ${TOO_MANY_IMPORTS.message}`, TOO_MANY_IMPORTS.hint)
-      if (length > MAX_TEXT_SIZE) fail(`${member.code.file} is over 64 MB with what it imports`, TOO_MANY_IMPORTS.hint)
-      return underConditions(step, flatten(rule.id, [...chain, rule.id]), rule.conditions)
-    })
-    return [...imported, sheet.body]
+      size += sizes.get(rule.id) ?? measure(rule.id, [...chain, rule.id])
+      if (size > MAX_TEXT_SIZE) fail(`${entry} is over 64 MB with what it imports`, TOO_MANY_IMPORTS.hint)
+    }
+    sizes.set(id, size)
+    return size
   }
-
-  const flat = collecting(errors, () => flatten(member.code.file, [member.code.file]))
-  throwAll(errors)
-  return flat ?? []
+  measure(entry, [entry])
 }
 
 /** Prepares a member and all that it imports, by id. A file that fails does not stop the others. */

@@ -1,5 +1,6 @@
 // A feature is lowered for old browsers only where the result means exactly the same. Otherwise it stays as written.
 
+import { type CSSToken, TokenType } from '../../base/css-tokens.ts'
 import type { Location } from '../../base/errors.ts'
 import type { Step } from '../../core/step.ts'
 import type { Nesting } from './nesting.ts'
@@ -18,22 +19,31 @@ const SINCE: Record<string, { nesting: number; is: number }> = {
 }
 
 /** The value for esbuild's `supported`: the features that it must leave alone in this stylesheet, whatever the targets. */
-export function featuresToKeep(css: string, nesting: Nesting): Record<string, boolean> {
+export function featuresToKeep(nesting: Nesting, hasModernColors: boolean): Record<string, boolean> {
   const features = [...NEVER_EXACT]
   if (nesting.cannotFlatten !== undefined) features.push('nesting')
   if (nesting.needsIs !== undefined) features.push('is-pseudo-class')
-  if (!hasLegacyColors(css)) features.push('modern-rgb-hsl')
+  if (hasModernColors) features.push('modern-rgb-hsl')
   return Object.fromEntries(features.map((feature) => [feature, true]))
 }
 
-/** Whether every `rgb()` and `hsl()` can be written with commas, which allows fewer units, without rounding. */
-function hasLegacyColors(css: string): boolean {
-  return [...css.matchAll(/\b(rgb|hsl)a?\(([^()]*)\)/gi)].every(([, name = '', list = '']) => {
-    const [first = '', second = '', third = '', alpha = ''] = list.trim().split(/[\s,/]+/)
+/** Whether a statement has an `rgb()` or `hsl()` that would be rounded in the form with commas, which has fewer units. */
+export function hasModernColor(tokens: CSSToken[]): boolean {
+  return tokens.some((token, index) => {
+    const name = token[0] === TokenType.Function && /^(rgb|hsl)a?$/i.exec(token[4].value)?.[1]
+    if (!name) return false
+    const values: string[] = []
+    for (let next = index + 1; tokens[next]?.[0] !== TokenType.CloseParen; next++) {
+      const [type, text = ''] = tokens[next] ?? []
+      // esbuild does not convert a colour that contains `var()` or `calc()`.
+      if (!type || type === TokenType.Function) return false
+      if (text !== ',' && text !== '/') values.push(text)
+    }
+    const [first = '', second = '', third = '', alpha = ''] = values
     const isPercent = (value: string): boolean => value.endsWith('%')
-    if (/\.\d\d+%/.test(alpha) || isPercent(second) !== isPercent(third)) return false
-    if (name.toLowerCase() === 'rgb') return isPercent(first) === isPercent(second)
-    return isPercent(second) && /^-?\d*(\.\d{1,3})?(deg)?$/.test(first)
+    if (/\.\d\d+%/.test(alpha) || isPercent(second) !== isPercent(third)) return true
+    if (name.toLowerCase() === 'rgb') return isPercent(first) !== isPercent(second)
+    return !isPercent(second) || !/^-?\d*(\.\d{1,3})?(deg)?$/.test(first)
   })
 }
 

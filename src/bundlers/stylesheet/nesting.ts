@@ -1,4 +1,4 @@
-import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
+import { type CSSToken, TokenType } from '../../base/css-tokens.ts'
 import type { Span, TextEdit } from '../../base/text-edits.ts'
 
 /** What it takes to flatten a stylesheet's nested rules without changing their meaning. */
@@ -33,11 +33,6 @@ export class NestingCheck {
   /** Whether the innermost block is that of `@scope`. */
   get inScope(): boolean {
     return Boolean(this.#blocks.at(-1)?.isScope)
-  }
-
-  /** Whether a style rule that starts here would be nested in another. */
-  get inStyleRule(): boolean {
-    return this.#blocks.at(-1)?.selectors !== undefined
   }
 
   open(prelude: CSSToken[]): void {

@@ -12,16 +12,15 @@ import { targetsWithout, warnOfNesting } from './lowering.ts'
 import { MAX_WARNINGS, print, warnInvalid } from './print.ts'
 import { scan } from './scan.ts'
 import type { Sheet } from './sheet.ts'
-import { shorten } from './shorten.ts'
 
 /** Links the references of one compiled stylesheet, and prints it for the targets. */
 export async function prepareSheet(step: Step, member: Member, bundle: BundleConfig, folder: string): Promise<Sheet> {
   const compiled = member.scope ? splitExports(step, member.code).code : member.code
-  const scanned = scan(compiled.code, { minify: Boolean(bundle.minify) })
+  const scanned = scan(compiled.code)
   const { head, references, comments, hacks, mistakes, nesting, hasRules, fault } = scanned
   const linker = new Linker(step, compiled, folder)
   // Users cannot fix a package's file. The printer recovers as a browser would, and closes anything left open.
-  if (fault && (fault.fatal || !step.project.isPackaged(member.file.path))) {
+  if (fault && !step.project.isPackaged(member.file.path)) {
     const hint = 'Look for a missing or extra bracket or quote.'
     throw new AssetError(fault.message, { location: linker.tracer.atOffset(fault.offset), hint })
   }
@@ -48,7 +47,7 @@ export async function prepareSheet(step: Step, member: Member, bundle: BundleCon
     ...links.filter((link) => link !== undefined),
     ...(isFlattened ? nesting.orderGuards : []),
   ]
-  const text = blankOut(bundle.minify ? shorten(compiled.code, scanned) : compiled.code, scanned.blanks)
+  const text = blankOut(compiled.code, scanned.blanks)
   const linked = edit(adoptLinkedMap(step, { ...compiled, code: text }, comments), edits)
   const body = keepLicences(
     await print(step, linked, scanned, Boolean(bundle.minify), member.scope),

@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module'
 import type { Message, TransformFailure, TransformOptions } from 'esbuild'
 import type { SourceMap } from '../../api/plugin.ts'
 import { AssetError, type Location, throwAll } from '../../base/errors.ts'
@@ -6,18 +5,18 @@ import type { Step } from '../../core/step.ts'
 import { type Code, edit, followComposed, inputMapOf } from '../../source-maps/code.ts'
 import { Tracer, withSource } from '../../source-maps/trace.ts'
 import { blankOut, keepLicences, licences } from '../comments.ts'
+import { withEsbuild } from '../esbuild.ts'
 import { featuresToKeep, warnOfNesting } from './lowering.ts'
 import { type Scan, scan } from './scan.ts'
-import { shorten } from './shorten.ts'
 
 /** Without a limit, a file that is not CSS at all would produce thousands of warnings. */
 export const MAX_WARNINGS = 20
 
 /**
  * Prefixes, lowers and prints a stylesheet. esbuild's `minifySyntax` stays off: it merges longhands across logical
- * properties, rounds colours, unwraps `calc()` and rewrites custom properties. `shorten.ts` does the part that is exact.
+ * properties, rounds colours, unwraps `calc()` and rewrites custom properties.
  */
-export async function print(step: Step, code: Code, { nesting }: Scan, minify: boolean, scope?: string): Promise<Code> {
+export async function print(step: Step, code: Code, scanned: Scan, minify: boolean, scope?: string): Promise<Code> {
   const inputMap = step.maps ? inputMapOf(code) : undefined
   // The link goes first, where nothing that was left open can swallow it.
   const link = inputMap && Buffer.from(JSON.stringify({ ...inputMap, mappings: `;${inputMap.mappings}` }))
@@ -34,14 +33,14 @@ export async function print(step: Step, code: Code, { nesting }: Scan, minify: b
     // In a CSS Module, esbuild puts the file's name before each local name.
     ...(scope ? { loader: 'local-css', sourcefile: `${scope}.css` } : { loader: 'css' }),
     target: step.project.config.targets.css,
-    supported: featuresToKeep(code.code, nesting),
+    supported: featuresToKeep(scanned.nesting, scanned.hasModernColors),
     minifyWhitespace: minify,
     charset: 'utf8',
     legalComments: 'inline',
     sourcemap: step.maps && 'external',
     sourcesContent: false,
     logLevel: 'silent',
-    // Its list of properties is incomplete, so it would take new ones for typos.
+    // esbuild's list of properties is incomplete, so it would take new ones for typos.
     logOverride: { 'unsupported-css-property': 'silent' },
   })
   throwAll(errors.map((error) => new AssetError(error.text, { location: locate(error), hint: NESTING_HINT })))
@@ -52,23 +51,19 @@ export async function print(step: Step, code: Code, { nesting }: Scan, minify: b
   return followComposed(code, minify ? text.trimEnd() : text, map)
 }
 
-// It recovers from every other fault that the scan lets through.
+// esbuild recovers from every other fault that the scan lets through.
 const NESTING_HINT = 'Nest fewer lists of selectors in each other.'
 
 async function transform(
   css: string,
   options: TransformOptions,
 ): Promise<{ errors: Message[]; warnings: Message[]; text: string; map?: SourceMap }> {
-  // An import would first scan all its code for the names of its exports.
-  const esbuild: typeof import('esbuild') = createRequire(import.meta.url)('esbuild')
   try {
-    const { code, map, warnings } = await esbuild.transform(css, options)
+    const { code, map, warnings } = await withEsbuild((esbuild) => esbuild.transform(css, options))
     return { errors: [], warnings, text: code, map: map ? (JSON.parse(map) as SourceMap) : undefined }
   } catch (error) {
     const { errors, warnings } = error as Partial<TransformFailure>
     if (errors?.length) return { errors, warnings: warnings ?? [], text: '' }
-    // Its process has died. After this, the next build starts another.
-    await esbuild.stop()
     throw error
   }
 }
@@ -82,9 +77,9 @@ function isMistake({ location }: Message): boolean {
 
 /** Minifies a complete bundle whose parts have already been printed. */
 export async function minifySheet(step: Step, code: Code): Promise<Code> {
-  const scanned = scan(code.code, { minify: true })
-  const shortened = { ...code, code: blankOut(shorten(code.code, scanned), scanned.blanks) }
-  const printed = await print(step, edit(shortened, scanned.hacks), scanned, true)
+  const scanned = scan(code.code)
+  const blanked = { ...code, code: blankOut(code.code, scanned.blanks) }
+  const printed = await print(step, edit(blanked, scanned.hacks), scanned, true)
   return keepLicences(printed, licences(code.code, scanned.comments))
 }
 

@@ -1,4 +1,4 @@
-import { type CSSToken, TokenType, tokenize } from '@csstools/css-tokenizer'
+import { type CSSToken, significantTokens, spanOf, TokenType } from '../../base/css-tokens.ts'
 import type { Span } from '../../base/text-edits.ts'
 import { ASSET_SCHEME } from '../../plugin-host/context.ts'
 
@@ -21,8 +21,7 @@ const ASSET_FUNCTION = /^(asset|image|font|video|audio|javascript|stylesheet)[-_
 export function referenceAt(tokens: CSSToken[], index: number, within?: string): Reference | undefined {
   const [token, argument] = [tokens[index], tokens[index + 1]]
   if (!token) return undefined
-  const start = token[2]
-  const end = token[3] + 1
+  const { start, end } = spanOf(token)
   if (token[0] === TokenType.URL) return parseUrl(token[4].value, { start, end, form: 'url' })
   if (token[0] === TokenType.String) {
     const isUrl = STRING_URLS.test(within ?? '') || within === 'url' || token[4].value.startsWith(ASSET_SCHEME)
@@ -30,7 +29,7 @@ export function referenceAt(tokens: CSSToken[], index: number, within?: string):
   }
   if (token[0] === TokenType.BadURL) {
     // `url(image-path("a.png"))` is not a valid URL, and its token ends at the inner closing parenthesis.
-    const inside = significant(token[1].slice(4))
+    const inside = significantTokens(token[1].slice(4))
     const inner = inside[0]?.[0] === TokenType.Function ? referenceAt(inside, 0) : undefined
     return inner && argument?.[0] === TokenType.CloseParen
       ? { ...inner, start, end: argument[3] + 1, form: 'url' }
@@ -49,15 +48,11 @@ function referenceInCall(tokens: CSSToken[], index: number, name: string): Refer
   const inside = tokens.slice(index + 1, last)
   const [first, second] = inside
   if (!opener || !first || closer?.[0] !== TokenType.CloseParen) return undefined
-  const span = { start: opener[2], end: closer[3] + 1 }
+  const span = spanOf(opener, closer)
   const written = first[0] === TokenType.String ? first[4].value : inside.map(([, text]) => text).join('')
   if (!kind) return second ? undefined : parseUrl(written, { ...span, form: 'url' })
   const form = variant === 'url' ? 'url' : variant === 'path' ? 'string' : 'data'
   return parseUrl(`${ASSET_SCHEME}${kind}:${written}`, { ...span, form })
-}
-
-function significant(css: string): CSSToken[] {
-  return tokenize({ css }).filter(([type]) => type !== TokenType.Whitespace)
 }
 
 const EXTENSIONS: Record<string, string> = { javascript: '.js', stylesheet: '.css' }

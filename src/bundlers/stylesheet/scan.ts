@@ -1,12 +1,18 @@
-import { type CSSToken, TokenType } from '@csstools/css-tokenizer'
-import { MAX_CSS_DEPTH } from '../../base/limits.ts'
+import { type CSSToken, spanOf, TokenType, tokensOf } from '../../base/css-tokens.ts'
 import type { Span, TextEdit } from '../../base/text-edits.ts'
 import { isHack, isMalformed, mediaHacks } from './hacks.ts'
+import { hasModernColor } from './lowering.ts'
 import { type Nesting, NestingCheck } from './nesting.ts'
-import { plainRuleAt } from './plain-rules.ts'
 import { type Reference, referenceAt } from './references.ts'
-import { canShareBlock, type PlainRule, shortenDeclaration, shortenSelectors } from './shorten.ts'
-import { BOUNDARIES, CLOSERS, isCustomProperty, separatesWords, tokensFrom } from './tokens.ts'
+
+const CLOSERS = new Map<TokenType, TokenType>([
+  [TokenType.OpenCurly, TokenType.CloseCurly],
+  [TokenType.OpenSquare, TokenType.CloseSquare],
+  [TokenType.OpenParen, TokenType.CloseParen],
+  [TokenType.Function, TokenType.CloseParen],
+])
+
+const BOUNDARIES = new Set([TokenType.Semicolon, TokenType.OpenCurly, TokenType.CloseCurly])
 
 /** A rule that is valid only at the top of a stylesheet, or that must stay in order with such rules. */
 export interface HeadRule extends Span {
@@ -23,32 +29,22 @@ export interface Scan {
   hacks: TextEdit[]
   /** Comments that must become spaces: the printer would drop one and join the words around it, or keep a tool's mark. */
   blanks: Span[]
-  /** Edits for minifying, which keep the length. */
-  shortenings: TextEdit[]
-  emptyRules: Span[]
-  /** Blocks that the next rule repeats. */
-  repeats: Span[]
   nesting: Nesting
   /** Malformed declarations that are not deliberate hacks. `hacks` includes the edits that remove them. */
   mistakes: Span[]
   /** The stylesheet contains more than comments and head rules. */
   hasRules: boolean
-  /** The first unbalanced bracket, quote or comment. `fatal` means that the scan stopped there. */
-  fault?: { message: string; offset: number; fatal?: boolean }
-}
-
-export interface ScanOptions {
-  /** Whether to find the edits for minifying. */
-  minify?: boolean
-  /** Reads the tokens of plain rules too, which gives the same result more slowly. */
-  thorough?: boolean
+  /** Some `rgb()` or `hsl()` has no exact form with commas. */
+  hasModernColors: boolean
+  /** The first unbalanced bracket, quote or comment. */
+  fault?: { message: string; offset: number }
 }
 
 /** Scans a stylesheet in one pass, statement by statement. */
-export function scan(css: string, { minify = false, thorough = false }: ScanOptions = {}): Scan {
+export function scan(css: string): Scan {
   const nesting = new NestingCheck()
-  const lists = { head: [], references: [], comments: [], hacks: [], blanks: [], shortenings: [], mistakes: [] }
-  const result: Scan = { ...lists, emptyRules: [], repeats: [], nesting: nesting.result, hasRules: false }
+  const lists = { head: [], references: [], comments: [], hacks: [], blanks: [], mistakes: [] }
+  const result: Scan = { ...lists, nesting: nesting.result, hasRules: false, hasModernColors: false }
   const open: CSSToken[] = []
   let statement: CSSToken[] = []
   // The number of open brackets that are rule blocks. The others are inside a value or a selector.
@@ -56,33 +52,9 @@ export function scan(css: string, { minify = false, thorough = false }: ScanOpti
   // Text at the top that no block has followed yet. In a bundle it would become part of the next file's first selector.
   let strays: Span[] = []
   let separatingComments: Span[] = []
-  // The start of the style rule that was opened last, for as long as its block is empty.
-  let emptySince: number | undefined
-  let opened: Omit<PlainRule, 'end'> | undefined
-  let previous: PlainRule | undefined
   let unclosedComment: number | undefined
   const fault = (message: string, token: CSSToken): void => {
     result.fault ??= { message, offset: token[2] }
-  }
-
-  const noteRule = (rule: PlainRule): void => {
-    if (previous && canShareBlock(css, previous, rule))
-      result.repeats.push({ start: previous.block, end: previous.end })
-    previous = rule
-  }
-
-  /** Returns the offset after the plain rules that start at this one. */
-  const skipPlainRules = (offset: number): number => {
-    if (thorough || nesting.inStyleRule || strays.length > 0 || open.length !== blocks || blocks > 10) return offset
-    const ruleAt = (start: number): PlainRule | undefined =>
-      plainRuleAt(css, start, minify ? result.shortenings : undefined)
-    let end = offset
-    for (let rule = ruleAt(end); rule; rule = ruleAt(end)) {
-      noteRule(rule)
-      result.hasRules = true
-      end = rule.end
-    }
-    return end
   }
 
   const finish = (last: CSSToken): void => {
@@ -94,28 +66,21 @@ export function scan(css: string, { minify = false, thorough = false }: ScanOpti
       result.head.push({ kind: keyword, tokens: rest, start: first[2], end })
     } else if (first && (isRule || keyword || open.length > 0)) {
       result.hasRules = true
+      result.hasModernColors ||= hasModernColor(statement)
+      const isDeclaration = !keyword && !isRule
       if (keyword === 'media') result.hacks.push(...mediaHacks(rest))
-      else if (!keyword && isRule) shortenSelectors(statement, result.shortenings)
-      else if (!keyword && blocks > 0) {
+      else if (isDeclaration && blocks > 0) {
         nesting.declaration({ start: first[2], end })
-        readDeclaration(css, statement, { start: first[2], end }, result)
+        readDeclaration(statement, { start: first[2], end }, result)
         // Directly in `@scope`, the printer would take a declaration without its semicolon for a selector.
-        if (nesting.inScope && last[0] === TokenType.CloseCurly)
-          result.hacks.push({ start: last[2], end: last[3] + 1, text: ';}' })
-      } else if (!keyword) strays.push({ start: first[2], end })
+        if (nesting.inScope && last[0] === TokenType.CloseCurly) result.hacks.push({ ...spanOf(last), text: ';}' })
+      } else if (isDeclaration) strays.push({ start: first[2], end })
     } else if (open.length === 0 && !isRule && (first || last[0] !== TokenType.EOF)) {
       strays.push({ start: (first ?? last)[2], end: last[0] === TokenType.EOF ? end : last[3] + 1 })
     }
     // In a selector a space would be a combinator.
     if (keyword || !isRule) result.blanks.push(...separatingComments)
     separatingComments = []
-    if (emptySince !== undefined && !first && last[0] === TokenType.CloseCurly)
-      result.emptyRules.push({ start: emptySince, end: last[3] + 1 })
-    else if (opened && last[0] === TokenType.CloseCurly) noteRule({ ...opened, end: last[3] + 1 })
-    // After stray text the rule must stay, or that text would spoil the next one.
-    emptySince = isRule && !keyword && strays.length === 0 ? first?.[2] : undefined
-    if (last[0] !== TokenType.Semicolon)
-      opened = emptySince === undefined ? undefined : { start: emptySince, block: last[2] }
     if (isRule) {
       strays = []
       nesting.open(statement)
@@ -123,11 +88,8 @@ export function scan(css: string, { minify = false, thorough = false }: ScanOpti
     statement = []
   }
 
-  let nextToken = tokensFrom(css, skipPlainRules(0))
-  for (let isLast = false; !isLast; ) {
-    const token = nextToken()
-    isLast = token[0] === TokenType.EOF
-    const [type, text, start, end] = token
+  for (const token of tokensOf(css)) {
+    const [type, text, start] = token
     if (type === TokenType.Whitespace) continue
     if (type === TokenType.Comment) {
       if (text.length < 4 || !text.endsWith('*/')) {
@@ -135,7 +97,7 @@ export function scan(css: string, { minify = false, thorough = false }: ScanOpti
         unclosedComment = start
         continue
       }
-      const span = { start, end: end + 1 }
+      const span = spanOf(token)
       result.comments.push(span)
       if (statement.length > 0 && separatesWords(css, span)) separatingComments.push(span)
       else if (statement.length === 0 && /^\/\*!(=|\s*rtl:)/.test(text)) result.blanks.push(span)
@@ -157,19 +119,19 @@ export function scan(css: string, { minify = false, thorough = false }: ScanOpti
     if (CLOSERS.has(type)) open.push(token)
     else if (inner && CLOSERS.get(inner[0]) === type) open.pop()
     blocks = Math.min(blocks, open.length)
-    if (open.length > MAX_CSS_DEPTH) {
-      return {
-        ...result,
-        fault: { message: `brackets are nested more than ${MAX_CSS_DEPTH} deep`, offset: start, fatal: true },
-      }
-    }
-    const resumed =
-      type !== TokenType.EOF && BOUNDARIES.has(type) && statement.length === 0 ? skipPlainRules(end + 1) : 0
-    if (resumed > end + 1) nextToken = tokensFrom(css, resumed)
   }
   if (unclosedComment !== undefined) strays.push({ start: unclosedComment, end: css.length })
   for (const span of strays) result.hacks.push({ ...span, text: '' })
   return result
+}
+
+function separatesWords(css: string, { start, end }: Span): boolean {
+  return /[^\s,:;(){}[\]]/.test(css[start - 1] ?? '') && /[^\s,:;){}[\]+]/.test(css[end] ?? '')
+}
+
+/** A custom property's value may contain a `{}` block. */
+function isCustomProperty([name, colon]: CSSToken[]): boolean {
+  return Boolean(name?.[1].startsWith('--')) && colon?.[0] === TokenType.Colon
 }
 
 function isHeadRule(keyword: string | undefined, inHead: boolean): keyword is HeadRule['kind'] {
@@ -177,15 +139,12 @@ function isHeadRule(keyword: string | undefined, inHead: boolean): keyword is He
 }
 
 /** Hacks and malformed declarations are removed, since no browser reads them. */
-function readDeclaration(css: string, tokens: CSSToken[], span: Span, result: Scan): void {
+function readDeclaration(tokens: CSSToken[], span: Span, result: Scan): void {
   const hack = isHack(tokens)
   if (hack || isMalformed(tokens)) {
     result.hacks.push({ ...span, text: '' })
     if (!hack) result.mistakes.push(span)
-  } else {
-    collectReferences(tokens, result)
-    shortenDeclaration(css, tokens, result.shortenings)
-  }
+  } else collectReferences(tokens, result)
 }
 
 function collectReferences(tokens: CSSToken[], { references }: Scan): void {

@@ -3,7 +3,6 @@ import { extname, join, resolve } from 'node:path'
 import type { Context } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
 import { type Dialect, explainMiss, findImport } from '../imports.ts'
-import { checkDepth } from '../limits.ts'
 
 interface LoadOptions {
   /** Added to a name without one: `.less`, or `.js` for a `@plugin`. */
@@ -17,7 +16,7 @@ type Loaded = { filename: string; contents: string | Buffer } | { error: { type:
 const REMOTE = /^(https?:)?\/\//i
 
 /** `extension` is added to a name that has none. */
-export function lessDialect(context: Context, folders: string[], extension = '.less'): Dialect {
+function lessDialect(context: Context, folders: string[], extension = '.less'): Dialect {
   const fileAt = (path: string): string | undefined =>
     (extname(path) ? [path, path + extension] : [path + extension, join(path, `index${extension}`)]).find(
       context.exists,
@@ -31,7 +30,7 @@ export class LessFiles {
   failure: AssetError | undefined
   /** How to get the hint for each miss, by its message. An optional import may miss without harm. */
   readonly hints = new Map<string, () => string>()
-  /** Whether a file that was read may hold inline JavaScript. */
+  /** Whether a file that was read may contain inline JavaScript. */
   sawBacktick = false
   readonly #context: Context
   readonly #entry: string
@@ -69,7 +68,6 @@ export class LessFiles {
       if (ext === '.js') context.uncached()
       if (rawBuffer) return { filename, contents: context.readBytes(filename) }
       const contents = context.read(filename)
-      if (ext !== '.js') checkDepth({ path: filename, code: contents }, context)
       this.sawBacktick ||= contents.includes('`')
       return { filename, contents }
     } catch (error) {

@@ -1,7 +1,6 @@
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import { toList } from '../../base/lists.ts'
-import { checkDepth, checkExpansion } from '../limits.ts'
-import { LessFiles, lessDialect } from './files.ts'
+import { LessFiles } from './files.ts'
 
 /** Less, with the project's own `less` package. `options` are Less's own. */
 export function less(options: Record<string, unknown>): Plugin {
@@ -14,8 +13,6 @@ async function compile(source: Source, context: Context, given: Less.Options): P
   const { default: engine } = await context.load<{ default: LessStatic }>('less')
   const { paths, plugins = [], ...options } = given
   const isVersion2 = engine.version[0] === 2
-  checkDepth(source, context)
-  checkExpansion(source, context, lessDialect(context, toList(paths)))
   const files = new LessFiles(context, path, toList(paths))
   // An empty base keeps the map's sources absolute.
   const sourceMap = { sourceMapBasepath: '', disableSourcemapAnnotation: true }

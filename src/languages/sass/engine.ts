@@ -1,93 +1,61 @@
 import type { ChildProcess } from 'node:child_process'
 import { createRequire } from 'node:module'
-import type { Socket } from 'node:net'
-import { dirname, join } from 'node:path'
 import type * as Sass from 'sass'
 import type { Context } from '../../api/plugin.ts'
-import { packageFolder } from '../../base/shipped.ts'
+import { processEnded } from '../../base/native-tools.ts'
 
 type Implementation = typeof Sass
 
-/** Runs Sass: the native compiler when it works on this machine, else the one in JavaScript. */
+const USE_JAVASCRIPT = `set "sass: { implementation: 'sass' }" in the config, which needs no native code.`
+
+/** Runs Sass: the native compiler if it is installed, else the one in JavaScript. */
 export class SassEngine {
-  /** Whether the native compiler's process is kept for the next edit, which then compiles a sixth faster. */
-  staysRunning = false
   readonly #chosen: string | object | undefined
-  #loaded: Promise<Implementation> | undefined
-  #compiler: Promise<Sass.AsyncCompiler> | undefined
-  #users = 0
-  #watched: ChildProcess | undefined
+  /** The native compiler's process. Files that are compiled side by side share it, and the last of them ends it. */
+  #shared: { compiler: Promise<Sass.AsyncCompiler>; users: number } | undefined
 
   constructor(chosen?: string | object) {
     this.#chosen = chosen
   }
 
   async implementation(context: Context): Promise<Implementation> {
-    if (typeof this.#chosen === 'string') return unwrap(await context.load(this.#chosen))
-    this.#loaded ??= this.#chosen ? Promise.resolve(unwrap(this.#chosen)) : this.#fastest()
-    return this.#loaded
+    if (this.#chosen) return unwrap(typeof this.#chosen === 'string' ? await context.load(this.#chosen) : this.#chosen)
+    try {
+      return createRequire(import.meta.url)('sass-embedded')
+    } catch {
+      return unwrap(await import('sass'))
+    }
   }
 
   /** Options must be usable by both compilers, so their callbacks are synchronous. */
   async compile(sass: Implementation, code: string, options: Sass.StringOptions<'sync'>): Promise<Sass.CompileResult> {
     // In JavaScript the synchronous call is the faster one.
     if (!sass.info.includes('embedded')) return sass.compileString(code, options)
-    this.#users++
+    this.#shared ??= { compiler: startCompiler(sass), users: 0 }
+    const shared = this.#shared
+    shared.users++
     try {
-      this.#compiler ??= sass.initAsyncCompiler()
-      const compiler = await this.#compiler
-      holdProcess(compiler, true)
-      return await compiler.compileStringAsync(code, options as object)
+      return await (await shared.compiler).compileStringAsync(code, options as object)
+    } catch (error) {
+      if (!String(error).includes('Dispatcher closed')) throw error
+      if (this.#shared === shared) this.#shared = undefined
+      throw processEnded('Sass', USE_JAVASCRIPT)
     } finally {
-      // Files that are compiled side by side share one process.
-      if (--this.#users === 0) await this.#rest()
-    }
-  }
-
-  /** Ends the native compiler's process. */
-  stop(): void {
-    void this.#compiler?.then((compiler) => compiler.dispose()).catch(() => {})
-    this.#compiler = undefined
-    this.#watched = undefined
-  }
-
-  async #rest(): Promise<void> {
-    const compiler = await this.#compiler?.catch(() => undefined)
-    if (this.#users > 0) return
-    const child = this.staysRunning && compiler ? holdProcess(compiler, false) : undefined
-    if (child?.exitCode !== null || child.signalCode !== null || child.killed) return this.stop()
-    if (this.#watched === child) return
-    this.#watched = child
-    // If it has just died, a write fails before the exit is known. That exit then fails the compile.
-    child.stdin?.on('error', () => {})
-    child.once('exit', () => this.#watched === child && this.stop())
-  }
-
-  async #fastest(): Promise<Implementation> {
-    try {
-      const embedded = loadEmbedded()
-      this.#compiler = Promise.resolve(await embedded.initAsyncCompiler())
-      return embedded
-    } catch {
-      return unwrap(await import('sass'))
+      if (--shared.users === 0) {
+        if (this.#shared === shared) this.#shared = undefined
+        void shared.compiler.then((compiler) => compiler.dispose()).catch(() => {})
+      }
     }
   }
 }
 
-/** Sets whether the compiler keeps Node from exiting. Returns its process, unless sass-embedded no longer shows that. */
-function holdProcess(compiler: Sass.AsyncCompiler, holds: boolean): ChildProcess | undefined {
+/** sass-embedded does not listen for errors of its process or its pipe, so Node would end the app on the first one. */
+async function startCompiler(sass: Implementation): Promise<Sass.AsyncCompiler> {
+  const compiler = await sass.initAsyncCompiler()
   const child = (compiler as { process?: ChildProcess }).process
-  if (!child?.stdio) return undefined
-  for (const handle of [child, ...(child.stdio as unknown as Socket[])]) handle[holds ? 'ref' : 'unref']()
-  return child
-}
-
-/** Our copy of sass-embedded's JavaScript is one file, and so loads faster. It must match the installed compiler. */
-function loadEmbedded(): Implementation {
-  const require = createRequire(import.meta.url)
-  const manifest = join(dirname(require.resolve('sass-embedded')), '../../package.json')
-  const copy: Implementation = require(join(packageFolder(), 'dist/sass-host.cjs'))
-  return copy.info.endsWith(`\t${require(manifest).version}`) ? copy : require('sass-embedded')
+  for (const emitter of [child, child?.stdin]) emitter?.on('error', () => {})
+  if (child && child.pid === undefined) throw processEnded('Sass', USE_JAVASCRIPT)
+  return compiler
 }
 
 function unwrap(module: object): Implementation {

@@ -4,7 +4,6 @@ import type { CanonicalizeContext, FileImporter, Importer, ImporterResult } from
 import type { Context } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
 import { explainMiss, findImport, foldersFor, isPackaged } from '../imports.ts'
-import { checkDepth } from '../limits.ts'
 import { sassDialect } from './dialect.ts'
 
 const GLOB = /^(|.*?\/)(\*\*\/)?\*$/
@@ -117,7 +116,6 @@ export class SassImports {
       this.unrendered = path
       throw new Error('this template has not been rendered')
     }
-    checkDepth({ path, code: contents }, this.#context)
     const syntax = language === 'sass' ? 'indented' : language === 'css' ? 'css' : 'scss'
     return { contents, syntax, sourceMapUrl: url }
   }

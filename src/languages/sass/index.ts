@@ -2,14 +2,12 @@ import { dirname, extname } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type * as Sass from 'sass'
 import type { Compiler, Context, Plugin, Result, Source } from '../../api/plugin.ts'
-import type { Problem } from '../../base/errors.ts'
+import { AssetError, type Problem } from '../../base/errors.ts'
 import { isPackaged } from '../imports.ts'
-import { checkDepth, checkExpansion } from '../limits.ts'
 import { sassDialect } from './dialect.ts'
 import { SassEngine } from './engine.ts'
 import { assetFunctions } from './functions.ts'
 import { SassImports } from './importer.ts'
-import { importsOnlyNeighbours } from './neighbours.ts'
 import { collectingLogger, explain, failedInPackage } from './problems.ts'
 
 export interface SassOptions {
@@ -23,10 +21,9 @@ export function sass({ implementation, silenceDeprecations, loadPaths }: SassOpt
   const engine = new SassEngine(implementation)
 
   async function compile(source: Source, context: Context, syntax: Sass.Syntax): Promise<Result> {
-    checkDepth(source, context)
-    checkExpansion(source, context, sassDialect(context, loadPaths, true))
     const api = await engine.implementation(context)
     const imports = new SassImports(context, source.path, loadPaths)
+    const { importsOnlyNeighbours } = await import('./neighbours.ts')
     const quietDeps = importsOnlyNeighbours(source, context, sassDialect(context, loadPaths))
     for (;;) {
       const warnings: Problem[] = []
@@ -49,6 +46,7 @@ export function sass({ implementation, silenceDeprecations, loadPaths }: SassOpt
         trackPackages(loadedUrls, source, context)
         return { code: css, map: sourceMap && { ...sourceMap, version: 3 } }
       } catch (error) {
+        if (error instanceof AssetError) throw error
         const path = imports.unrendered
         if (path && !imports.rendered.has(path))
           imports.rendered.set(path, await context.compile(context.read(path), extname(path), { path }))
@@ -67,13 +65,6 @@ export function sass({ implementation, silenceDeprecations, loadPaths }: SassOpt
     name: 'sass',
     cacheKey: [chosen, silenceDeprecations, loadPaths],
     compilers: { '.scss': compiler('scss'), '.sass': compiler('indented') },
-    buildStart({ watching }) {
-      engine.staysRunning = watching
-    },
-    close() {
-      engine.staysRunning = false
-      engine.stop()
-    },
   }
 }
 

@@ -1,18 +1,17 @@
 import { dirname, join } from 'node:path'
 import type { Context, Source } from '../../api/plugin.ts'
+import { significantTokens, TokenType } from '../../base/css-tokens.ts'
 import { type Dialect, findImport, isPackaged } from '../imports.ts'
-
-const LOADING = /@(?:use|forward|import)\b\s*(?:(["'])([^"'\n]*)\1(\s*,)?)?|load-css/g
 
 /**
  * Whether each of the app's files is found relative to its importer. Sass can skip the deprecations of packages, which
- * takes a quarter off Bootstrap's time. But it takes any file for a package's that it has found in another way.
+ * takes a quarter off Bootstrap's time. But Sass treats every file that was found in another way as a package's.
  */
 export function importsOnlyNeighbours(entry: Source, context: Context, dialect: Dialect): boolean {
   const seen = new Set([entry.path])
-  const holdsFor = (path: string, code: string): boolean =>
-    [...code.matchAll(LOADING)].every(([, , name, isList]) => {
-      if (name === undefined || isList) return false
+  const check = (path: string, code: string): boolean =>
+    loadedNames(code).every((name) => {
+      if (name === undefined) return false
       if (name.startsWith('sass:')) return true
       const file = findImport(context, dialect, name, path)
       if (!file || /\.e(ta|rb)$/.test(file)) return false
@@ -20,12 +19,23 @@ export function importsOnlyNeighbours(entry: Source, context: Context, dialect: 
       if (file !== dialect.fileAt(join(dirname(path), name))) return false
       if (seen.has(file)) return true
       seen.add(file)
-      return holdsFor(file, context.read(file))
+      return check(file, context.read(file))
     })
   try {
-    return holdsFor(entry.path, entry.code)
+    return check(entry.path, entry.code)
   } catch {
     // The compile reports an ambiguous or unreadable file, at the right line.
     return false
   }
+}
+
+/** The name in each rule that loads a file. It is undefined where the rule has anything but one quoted name. */
+function loadedNames(code: string): (string | undefined)[] {
+  const tokens = significantTokens(code, 'sass')
+  return tokens.flatMap(([type, text], index) => {
+    if (type !== TokenType.String && /load[-_]css/.test(text)) return [undefined]
+    if (text !== '@use' && text !== '@forward' && text !== '@import') return []
+    const name = tokens[index + 1]
+    return [name?.[0] === TokenType.String && tokens[index + 2]?.[0] !== TokenType.Comma ? name[4].value : undefined]
+  })
 }

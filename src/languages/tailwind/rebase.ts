@@ -1,7 +1,7 @@
 import { dirname, join, relative } from 'node:path'
-import { TokenType, tokenize } from '@csstools/css-tokenizer'
 import { encodePath, isUrl } from '../../../helpers/urls.ts'
 import type { Context } from '../../api/plugin.ts'
+import { TokenType, tokensOf } from '../../base/css-tokens.ts'
 import { withForwardSlashes } from '../../base/file-names.ts'
 
 /**
@@ -9,7 +9,6 @@ import { withForwardSlashes } from '../../base/file-names.ts'
  * the project's root: a shorter one might also name another file beside the imported one, which is tried first.
  */
 export function rebaseUrls(context: Context, css: string, from: string, entry: string): string {
-  if (!/url\(|image-set\(/i.test(css)) return css
   const rebase = (url: string): string | undefined => {
     const [, path = '', suffix = ''] = /^([^?#]*)(.*)/s.exec(url) ?? []
     const file = join(dirname(from), decodeURI(path.replace(/%(?![\da-f]{2})/gi, '%25')))
@@ -18,7 +17,7 @@ export function rebaseUrls(context: Context, css: string, from: string, entry: s
     return JSON.stringify(encodePath(way.map(withForwardSlashes).join('/')) + suffix)
   }
   const functions: string[] = []
-  const pieces = tokenize({ css }).map((token) => {
+  const pieces = [...tokensOf(css)].map((token) => {
     const [type, text] = token
     if (type === TokenType.Function || type === TokenType.OpenParen) functions.push(text)
     if (type === TokenType.CloseParen) functions.pop()

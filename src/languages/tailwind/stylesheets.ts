@@ -1,11 +1,13 @@
 import { join } from 'node:path'
 import { isUrl } from '../../../helpers/urls.ts'
 import type { Context, Source } from '../../api/plugin.ts'
+import { type CSSToken, type StyleSyntax, spanOf, syntaxOf, TokenType, tokensOf } from '../../base/css-tokens.ts'
 import { type Location, locationAt } from '../../base/errors.ts'
+import type { Span } from '../../base/text-edits.ts'
 import { type Dialect, findImport, isPackaged } from '../imports.ts'
 
 export interface TailwindUse {
-  /** The first rule that needs it. */
+  /** The first rule that needs Tailwind. */
   location: Location
   /** The package.json of the package that brings Tailwind and its scanner, if one is installed. */
   integration: string | undefined
@@ -15,16 +17,11 @@ export interface TailwindUse {
 
 const INTEGRATIONS = ['postcss', 'vite', 'cli', 'webpack', 'oxide'].map((name) => `@tailwindcss/${name}`)
 
-// Comments and strings are matched so that they are passed over.
-const AT_RULE = /\/\*.*?\*\/|"[^"\n]*"|'[^'\n]*'|@([\w-]+)\s*(?:["']([^"'\n]*)["'])?|\s(--spacing|--alpha|theme)\(/gs
-// `@apply --name` is a mixin of CSS's own.
-const MENTIONS =
-  /@(import|tailwind|reference|theme|apply(?!\s+--)|utility|(custom-)?variant|source|plugin|config)\b|\s(--spacing|--alpha|theme)\(/
+const OWN_FUNCTIONS = ['--spacing(', '--alpha(', 'theme(']
 const OWN_RULES = ['reference', 'theme', 'apply', 'utility', 'variant', 'custom-variant', 'source', 'plugin', 'config']
 
-/** Looks at a stylesheet and at all that it imports, since Tailwind compiles them as one. */
+/** Reads a stylesheet and all that it imports, since Tailwind compiles them as one. */
 export function usesTailwind({ path, code }: Source, context: Context): TailwindUse | undefined {
-  if (!MENTIONS.test(code)) return undefined
   const folder = INTEGRATIONS.map((name) => context.findPackage(name)).find(Boolean)
   const integration = folder && join(folder, 'package.json')
   let location: Location | undefined
@@ -33,17 +30,35 @@ export function usesTailwind({ path, code }: Source, context: Context): Tailwind
   for (const [file, text] of sheets) {
     // Another tool may have a rule of the same name, so these count only in the app of someone who installed Tailwind.
     const mayUseOwnRules = integration !== undefined && !isPackaged(context, file)
-    for (const { 0: written, 1: keyword = '', 2: name = '', 3: call, index } of text.matchAll(AT_RULE)) {
+    // The entry has been compiled already.
+    const syntax = file === path ? 'css' : syntaxOf(file)
+    for (const { keyword, name, start, end } of directivesIn(text, syntax)) {
       const isImport = keyword === 'import' || keyword === 'reference'
-      const isOwnRule = call !== undefined || (OWN_RULES.includes(keyword) && !text.startsWith('@apply --', index))
+      const isOwnRule = OWN_FUNCTIONS.includes(keyword) || OWN_RULES.includes(keyword)
       if (keyword === 'tailwind' || (isImport && /^tailwindcss($|\/)/.test(name)) || (mayUseOwnRules && isOwnRule))
-        location ??= locationAt(file, text, index, written.trimEnd().length)
+        location ??= locationAt(file, text, start, end - start)
       runsCode ||= keyword === 'plugin' || keyword === 'config'
       const imported = integration && isImport && name && !isUrl(name) && findStylesheet(context, name, file)
       if (imported && !sheets.has(imported)) sheets.set(imported, context.read(imported))
     }
   }
   return location && { location, integration, runsCode }
+}
+
+/** The at-rules, each with the quoted name that follows it, and the calls of Tailwind's functions. */
+function* directivesIn(text: string, syntax: StyleSyntax): Generator<Span & { keyword: string; name: string }> {
+  let previous: CSSToken | undefined
+  for (const token of tokensOf(text, syntax)) {
+    if (token[0] === TokenType.Whitespace || token[0] === TokenType.Comment) continue
+    // `@apply --name` is a mixin of CSS's own.
+    if (previous?.[0] === TokenType.AtKeyword && !(previous[1] === '@apply' && token[1].startsWith('--'))) {
+      const name = token[0] === TokenType.String ? token[4].value : ''
+      yield { keyword: previous[4].value, name, ...spanOf(previous, name ? token : previous) }
+    }
+    if (token[0] === TokenType.Function && OWN_FUNCTIONS.includes(token[1]))
+      yield { keyword: token[1], name: '', ...spanOf(token) }
+    previous = token
+  }
 }
 
 export function findStylesheet(context: Context, name: string, from: string): string | undefined {

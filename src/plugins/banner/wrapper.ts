@@ -34,9 +34,9 @@ export async function wrapScript(code: string, [head, rest]: Wrapping, context: 
 
 /** Browsers ignore `@import` and `@namespace` in or after a rule. */
 export async function wrapStylesheet(code: string, wrapping: Wrapping, context: Context): Promise<Wrapping> {
-  const { tokenize, TokenType } = await import('@csstools/css-tokenizer')
-  if (!tokenize({ css: wrapping[0] }).some(([type]) => type === TokenType.OpenCurly)) return wrapping
-  const rule = tokenize({ css: code }).find(
+  const { significantTokens, TokenType } = await import('../../base/css-tokens.ts')
+  if (!significantTokens(wrapping[0]).some(([type]) => type === TokenType.OpenCurly)) return wrapping
+  const rule = significantTokens(code).find(
     ([type, text]) => type === TokenType.AtKeyword && /^@(import|namespace)$/i.test(text),
   )
   if (rule) {

@@ -1,5 +1,6 @@
 import type { ChildNode, Comment, CssSyntaxError, Node, Processor, Root } from 'postcss'
 import type { Context, Result, Source } from '../../api/plugin.ts'
+import { significantTokens, TokenType } from '../../base/css-tokens.ts'
 import type { RtlOptions } from './options.ts'
 
 interface Rtlcss {
@@ -108,11 +109,14 @@ function protect(root: Root, context: Context): () => void {
   }
 }
 
-/** Whether the node is, or is inside, a rule whose selector has the class `rtl`. Quoted text is ignored. */
+/** Whether the node is, or is inside, a rule whose selector has the class `rtl`. */
 function isForRtl(node: Node | undefined): boolean {
   if (!node) return false
-  const selector = 'selector' in node ? String(node.selector).replace(/\\.|"[^"]*"|'[^']*'/g, '_') : ''
-  return /\.rtl(?![\w\P{ASCII}-])/u.test(selector) || isForRtl(node.parent)
+  const tokens = significantTokens('selector' in node ? String(node.selector) : '')
+  const hasClass = tokens.some(
+    ([type, text], index) => type === TokenType.Ident && text === 'rtl' && tokens[index - 1]?.[1] === '.',
+  )
+  return hasClass || isForRtl(node.parent)
 }
 
 function textOf(node: Exclude<ChildNode, Comment>): object {

@@ -2,7 +2,6 @@ import { basename } from 'node:path'
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import { builtIn } from '../../base/built-in.ts'
 import { checkOptions } from '../check-options.ts'
-import { flip } from './flip.ts'
 import { type RtlOptions, rtlSchema } from './options.ts'
 
 /** `bootstrap.rtl.min.css`, `arrows.rtl.scss`, `arrows.css.rtl`: right-to-left by its author or by the compiler. */
@@ -15,7 +14,8 @@ const isRightToLeft = (path: string): boolean => /\.rtl(\.|$)/i.test(basename(pa
  */
 export function rtl(options: RtlOptions = {}): Plugin {
   checkOptions('rtl', options, rtlSchema)
-  const mirror = (source: Source, context: Context): Promise<Result> => flip(source, context, options.rtlcss)
+  const mirror = async (source: Source, context: Context): Promise<Result> =>
+    (await import('./flip.ts')).flip(source, context, options.rtlcss)
 
   // Only the added bundles get it, so that no other file pays for a hook.
   const flipper = builtIn<Plugin>({

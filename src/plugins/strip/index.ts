@@ -18,7 +18,6 @@ import {
   without,
 } from './marks.ts'
 import { coffeeComments, recompile } from './scripts.ts'
-import { checkSassMarks, SASS_OR_LESS, sassComments } from './stylesheets.ts'
 import { type Syntax, scan } from './syntax.ts'
 
 const schema = allOptional({
@@ -48,6 +47,7 @@ const SYNTAXES: Record<string, Syntax> = {
   '.cts': 'ts',
   '.tsx': 'tsx',
 }
+const SASS_OR_LESS = /\.(scss|sass|less)(\.|$)/
 const COMPILED_SCRIPT = /\.([mc]?ts|[jt]sx|(lit)?coffee)$/
 const DIRECTIVE = /^[ \t]*(?:(?:\/\/|\/?\*|#)[ \t]*=[ \t]*(?:require|include)|\/\/:include|\/\/\/\s*<reference\s+path)/m
 
@@ -89,7 +89,7 @@ async function stripFile({ name, path, code }: Source, words: Words, context: Co
   const [first, ...more] = cuts
   if (first?.mark.kind === 'file') return editCode(code, [{ start: 0, end: code.length, text: '' }])
   const isSass = SASS_OR_LESS.test(basename(path))
-  if (isSass) checkSassMarks(source)
+  if (isSass) (await import('./stylesheets.ts')).checkSassMarks(source)
   if (isSass || COMPILED_SCRIPT.test(path)) checkInserts(source)
   if (first && COMPILED_SCRIPT.test(path)) return recompile(code, source, [first, ...more], extname(path))
   if (mentionsIn(code, words) === 0) return undefined
@@ -111,7 +111,7 @@ async function sourceCuts(source: MarkedFile, code: string, name: string): Promi
   let cuts: Cut[] = []
   if (syntax) cuts = await checkedCuts(source, syntax)
   else if (COMPILED_SCRIPT.test(path)) cuts = cutsAt(await coffeeComments(source, extension))
-  else if (SASS_OR_LESS.test(basename(path))) cuts = cutsAt(sassComments(text))
+  else if (SASS_OR_LESS.test(basename(path))) cuts = cutsAt((await import('./stylesheets.ts')).sassComments(source))
   else if (
     !/\.(js|css)$/.test(name) ||
     COMPILED_SCRIPT.test(path.slice(0, -extension.length)) ||

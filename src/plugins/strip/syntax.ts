@@ -17,10 +17,10 @@ export async function scan(text: string, syntax: Syntax): Promise<Scan> {
 }
 
 async function scanStylesheet(css: string): Promise<Scan> {
-  const { tokenize, TokenType } = await import('@csstools/css-tokenizer')
+  const { tokensOf, TokenType } = await import('../../base/css-tokens.ts')
   const comments: Span[] = []
   let [depth, isWellFormed] = [0, true]
-  for (const [type, , start, last] of tokenize({ css })) {
+  for (const [type, , start, last] of tokensOf(css)) {
     if (type === TokenType.Comment) comments.push({ start, end: last + 1 })
     else if (type === TokenType.OpenCurly || type === TokenType.OpenParen || type === TokenType.Function) depth++
     else if (type === TokenType.CloseCurly || type === TokenType.CloseParen) isWellFormed &&= --depth >= 0

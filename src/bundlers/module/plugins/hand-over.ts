@@ -4,6 +4,7 @@
 import { extname } from 'node:path'
 import { encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec'
 import type { Plugin, SourceDescription, TransformPluginContext } from 'rolldown'
+import { TokenType, tokensOf } from '../../../base/css-tokens.ts'
 import { sha256 } from '../../../base/digest.ts'
 import { compileMember } from '../../../plugin-host/code-hooks.ts'
 import { plainMember } from '../../../plugin-host/member.ts'
@@ -106,14 +107,24 @@ function withItsMap(
 
 /** Plugins that scope selectors give no map, but keep the statements. So each is mapped to the one of the same number. */
 function followStatements(sheet: Code, text: string): Code {
-  const startsIn = (css: string): [line: number, column: number][] =>
-    css
-      .replace(/(?<=^|[{};])(\s*)\S/g, '$1\0')
-      .split('\n')
-      .flatMap((row, line) => [...row.matchAll(/\0/g)].map(({ index }): [number, number] => [line, index]))
-  const before = startsIn(sheet.code)
+  const before = statementStarts(sheet.code)
   const lines: SourceMapSegment[][] = text.split('\n').map(() => [])
-  for (const [index, [line, column]] of startsIn(text).entries())
+  for (const [index, [line, column]] of statementStarts(text).entries())
     lines[line]?.push([column, 0, ...(before[index] ?? before.at(-1) ?? [0, 0])])
   return follow(sheet, text, { mappings: encode(lines) })
+}
+
+function statementStarts(css: string): [line: number, column: number][] {
+  const starts: [number, number][] = []
+  let [line, lineStart, isFirst] = [0, 0, true]
+  for (const [type, text, start] of tokensOf(css)) {
+    if (type !== TokenType.Whitespace && type !== TokenType.Comment && type !== TokenType.EOF) {
+      if (isFirst) starts.push([line, start - lineStart])
+      isFirst = text === '{' || text === '}' || text === ';'
+    }
+    if (!text.includes('\n')) continue
+    line += text.split('\n').length - 1
+    lineStart = start + text.lastIndexOf('\n') + 1
+  }
+  return starts
 }
