@@ -3,7 +3,7 @@
 import { describe, expect, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
 import { styleOf } from '../support/guides.ts'
-import { project } from '../support/project.ts'
+import { project, workIn } from '../support/project.ts'
 
 const visit = useBrowser()
 const html = (body) => (_request, reply) => reply.type('text/html').send(body)
@@ -118,6 +118,8 @@ describe.each(['development', 'production'])('in %s', (mode) => {
       'preact',
       'lit',
     )
+    // unplugin-icons finds its icons from the working directory.
+    workIn(app.root)
     const islands = ['vue.ts', 'svelte.ts', 'preact.tsx', 'lit.ts'].map(
       (name) => `<div data-island="./islands/${name}"></div>`,
     )

@@ -4,13 +4,15 @@ import { Eta } from 'eta'
 import { describe, expect, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
 import { BRAND, blocksOf, filesOf, styleOf } from '../support/guides.ts'
-import { project } from '../support/project.ts'
+import { project, workIn } from '../support/project.ts'
 
 const visit = useBrowser()
 
 describe.each(['development', 'production'])('in %s', (mode) => {
   async function open(files, packages = [], view = "<body><%~ assets.scriptTag('app') %>") {
     const app = project(files).install(...packages)
+    // unplugin-icons finds its icons from the working directory.
+    workIn(app.root)
     const template = files['views/home.eta'] ?? view
     const { url } = await app.serve(mode, {
       page: (assets) => new Eta({ useWith: true }).renderString(template, { assets }),

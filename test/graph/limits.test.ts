@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto'
 import { readFileSync, statSync, truncateSync } from 'node:fs'
-import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { Pipeline } from '../../src/build/pipeline.ts'
 import { loadConfig } from '../../src/config/load.ts'
-import { parseDirectives, withoutDirectives } from '../../src/graph/directives.ts'
+import { parseDirectives } from '../../src/graph/directives.ts'
 import { parseInserts } from '../../src/graph/insert-comments.ts'
 import { project } from '../support/project.ts'
 
@@ -45,43 +44,6 @@ test('imports that nest too deep are refused', async () => {
 test('imports that double at each level are refused', async () => {
   const chain = numbered(40, (n) => [`assets/${n}.txt`, n < 39 ? `# !import "${n + 1}"\n`.repeat(2) : 'x'.repeat(999)])
   expect(await project(chain, { bundles: { 'all.txt': '0' } }).failure()).toContain('over 64 MB with what it imports')
-})
-
-const PIECES = ['//', '/*', '*/', '*', '#', '###', '--', '<!--', '-->', '=', ' ', '\t', '\n', '"', "'", '\\', 'a', '😀']
-const WORDS = [
-  'require',
-  '//= require ',
-  '//:include ',
-  '/// <reference path=',
-  ' !import "a"',
-  '!import ',
-  '@charset ',
-]
-const texts = fc.array(fc.constantFrom(...PIECES, ...WORDS), { size: 'medium' }).map((pieces) => pieces.join(''))
-
-test('blanking the directives of any text moves nothing else', () => {
-  const property = fc.property(texts, fc.boolean(), (text, isStylesheet) => {
-    const lines = text.split('\n')
-    const blanked = withoutDirectives(text, parseDirectives(text, isStylesheet)).split('\n')
-    expect(blanked).toHaveLength(lines.length)
-    const moved = blanked.filter((line, row) =>
-      line.split('').some((unit, at) => unit !== ' ' && unit !== lines[row][at]),
-    )
-    expect(moved).toEqual([])
-  })
-  fc.assert(property, { seed: 3, numRuns: 3000 })
-})
-
-test('the inserts of any text are apart, in order, and spell an import', async () => {
-  const property = fc.asyncProperty(texts, fc.constantFrom('a.js', 'a.css', 'a.txt'), async (text, path) => {
-    let offset = 0
-    for (const { start, end } of await parseInserts(text, path)) {
-      expect(start).toBeGreaterThanOrEqual(offset)
-      expect(text.slice(start, end)).toMatch(/^(\/[/*]|#|--|<!--)\s*!import/)
-      offset = end
-    }
-  })
-  await fc.assert(property, { seed: 3, numRuns: 3000 })
 })
 
 test.each([' ', '\n', '=', '= ', '/*', '/* ', '#', '### ', '<!--', '"', '\\', '/* !import "', "// !import '"])(

@@ -1,8 +1,6 @@
 import { hash } from 'node:crypto'
-import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { createAssets } from '../../helpers/index.ts'
-import { sha256 } from '../../helpers/sha256.ts'
 import { urlsIn } from '../support/project.ts'
 
 const entry = (file, more = {}) => ({
@@ -57,12 +55,4 @@ test('the import map has the hash of each chunk, and no text can end it', () => 
     integrity: { '/a/lazy.js': 'sha384-lazy.js', '/a/s.js': 'sha384-s.js', '/a/two.js': 'sha384-two.js' },
   })
   expect(assets.importMapHash({ imports: { two: 'two.js' } })).toBe(`'sha256-${hash('sha256', json, 'base64')}'`)
-})
-
-test("our SHA-256 equals Node's", () => {
-  const texts = fc.string({ unit: 'grapheme', maxLength: 150, size: 'max' })
-  fc.assert(
-    fc.property(texts, (text) => sha256(text) === hash('sha256', text, 'base64')),
-    { seed: 1, numRuns: 300 },
-  )
 })

@@ -1,8 +1,10 @@
 import { chmodSync, existsSync, readFileSync } from 'node:fs'
 import { dirname } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { command } from '../../src/plugins/index.ts'
+import { stopTimeouts } from '../support/clock.ts'
 import { project, runScripts, urlsIn } from '../support/project.ts'
 import { eventually, installCommand, isAlive, node } from './command-tools.ts'
 
@@ -53,7 +55,13 @@ test('standard error of a success is a warning, unless it is quiet', async () =>
 
 test('the time limit ends a stubborn program and its children', async () => {
   const app = compiling(['sh', '-c', 'trap "" TERM; sleep 100 & echo $$ $! > pids; wait'], { timeout: 1 })
-  expect(await app.failure()).toContain('did not finish in 1 s')
+  stopTimeouts()
+  const failure = app.failure()
+  while (!existsSync(app.path('pids')) || !readFileSync(app.path('pids'), 'utf8')) await sleep(10)
+  // The time limit, and then the time that the program gets to end by itself.
+  vi.advanceTimersByTime(1000 + 2000)
+  expect(await failure).toContain('did not finish in 1 s')
+  vi.useRealTimers()
   await eventually(() => readFileSync(app.path('pids'), 'utf8').trim().split(' ').map(isAlive)).toEqual([false, false])
 })
 

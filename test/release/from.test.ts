@@ -3,12 +3,14 @@
 import { once } from 'node:events'
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:http'
-import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { sha256 } from '../../src/base/digest.ts'
+import { skipPauses, stopTimeouts } from '../support/clock.ts'
 import { FRAMEWORKS, startApp } from '../support/frameworks.ts'
 import { deployed, noisyScript, TOKEN } from '../support/releases.ts'
 import { useS3 } from '../support/s3.ts'
 
+beforeEach(skipPauses)
 const withBucket = useS3()
 const HIDDEN = { sourceMaps: 'hidden', manifests: { flat: true } }
 /** A new checkout of one version, as a container's build has it. */
@@ -161,7 +163,9 @@ describe('a source that fails gives a warning, and with requireFrom an error', (
   })
 
   test('when it never answers', async () => {
-    const result = await checkout(1).write({ from: await listen(() => {}), token: TOKEN })
+    stopTimeouts()
+    const from = await listen(() => vi.advanceTimersByTime(5000))
+    const result = await checkout(1).write({ from, token: TOKEN })
     expect(messages(result)).toEqual([expect.stringContaining('no answer for 5 seconds')])
   })
 

@@ -1,6 +1,8 @@
-import { expect, test } from 'vitest'
+import { beforeEach, expect, test } from 'vitest'
+import { skipPauses } from '../support/clock.ts'
 import { useS3 } from '../support/s3.ts'
 
+beforeEach(skipPauses)
 const site = useS3()
 const strict = { keep: 0, age: 0 }
 

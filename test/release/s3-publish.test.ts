@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs'
-import { expect, test } from 'vitest'
+import { beforeEach, expect, test } from 'vitest'
+import { skipPauses } from '../support/clock.ts'
 import { script } from '../support/releases.ts'
 import { useS3 } from '../support/s3.ts'
 
+beforeEach(skipPauses)
 const site = useS3()
 const worker = { bundles: { 'app.js': 'app', 'sw.js': { files: 'sw', fingerprint: false } } }
 const withCopies = (name) => [name, `${name}.br`, `${name}.gz`]

@@ -4,11 +4,13 @@ import { once } from 'node:events'
 import { cpSync, rmSync, writeFileSync } from 'node:fs'
 import { createServer, request } from 'node:http'
 import { brotliDecompressSync } from 'node:zlib'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { beforeEach, describe, expect, onTestFinished, test } from 'vitest'
+import { skipPauses } from '../support/clock.ts'
 import { FRAMEWORKS, startApp } from '../support/frameworks.ts'
 import { deployed, noisyScript, TOKEN } from '../support/releases.ts'
 import { useS3 } from '../support/s3.ts'
 
+beforeEach(skipPauses)
 const withBucket = useS3()
 const HIDDEN = { sourceMaps: 'hidden' }
 const release = (version, files = {}) => deployed({ 'assets/app.js': noisyScript(version), ...files }, HIDDEN)

@@ -34,6 +34,13 @@ export function temporaryFolder() {
   return folder
 }
 
+/** Makes a folder the working directory until the test is over. */
+export function workIn(folder) {
+  const before = process.cwd()
+  process.chdir(folder)
+  onTestFinished(() => process.chdir(before))
+}
+
 /** A project in a temporary folder. Without `config` it reads its own config file, if `files` has one. */
 export function project(files, config?) {
   const root = temporaryFolder()
