@@ -18,3 +18,15 @@ test("the comments on the plugins' options reach the published types", () => {
   const lost = comments.filter(({ file, comment }) => !read(`dist/${file.replace(/ts$/, 'd.ts')}`).includes(comment))
   expect(lost).toEqual([])
 })
+
+// A config imports the plugins in every write, also in one that finds nothing to build.
+test('importing the plugins does not load the pipeline', () => {
+  const loaded = new Set(['dist/src/plugins/index.js'])
+  for (const file of loaded) {
+    for (const [, path] of read(file).matchAll(/^import .*"(\.[^"]+)";$/gm)) loaded.add(join(file, '..', path))
+  }
+  const pipeline = fastGlob.sync('dist/chunks/pipeline-*.js', { cwd: checkout }).map((file) => join(file))
+  expect(loaded.size).toBeGreaterThan(1)
+  expect(pipeline).not.toEqual([])
+  expect(pipeline.filter((file) => loaded.has(file))).toEqual([])
+})
