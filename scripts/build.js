@@ -30,8 +30,6 @@ const { output } = await build({
           name: 'base',
           test: /src[\\/](base[\\/](errors|digest|decode|units|file-names|lists|shipped)|api[\\/]build|release[\\/](log|history|folder|adopt|manifest-file|headers))\.ts$/,
         },
-        // It tells its own stack frames from its callers' by their file.
-        { name: 'recorder', test: /src[\\/]core[\\/]foreign[\\/]recorder\.ts$/ },
         // Each takes along what it imports, unless an earlier one has it. Node loads imports one level at a time.
         { name: 'schemas', test: /src[\\/]base[\\/]schemas\.ts$/ },
         { name: 'server', test: /src[\\/]server[\\/](start|response-helpers|policy)\.ts$/ },
@@ -45,9 +43,9 @@ const { output } = await build({
         { name: 'validate', test: /src[\\/]config[\\/]validate\.ts$/ },
         {
           name: 'for-plugins',
-          test: /src[\\/]base[\\/](ast|built-in|image-size|module-graph|rolldown|text-edits)\.ts$/,
+          test: /src[\\/]base[\\/](ast|built-in|image-size|rolldown|text-edits)\.ts$/,
         },
-        { name: 'pipeline', test: /src[\\/]build[\\/]live\.ts$/ },
+        { name: 'pipeline', test: /src[\\/]build[\\/]pipeline\.ts$/ },
       ],
     },
     comments: { jsdoc: false },

@@ -42,6 +42,12 @@ export interface Origin {
   sources: OriginSource[]
   /** No step had to run for it. */
   cached: boolean
+  /** Why it was built again. Absent if it was reused. */
+  reason?: string
+  /** The user code that keeps it out of the cache. */
+  userCode?: string[]
+  /** In development: every file that went into it, relative to the project root. */
+  files?: string[]
 }
 
 export interface OriginSource {

@@ -52,6 +52,8 @@ export interface WriteOptions
   cache?: boolean
   /** Builds and reports, but leaves `outDir` alone. */
   dryRun?: boolean
+  /** Gives each asset its `reason` and `userCode`. */
+  explain?: boolean
 }
 
 export interface WriteResult {
@@ -79,6 +81,10 @@ export interface WrittenAsset {
   change?: number
   /** No step had to run for it. */
   cached: boolean
+  /** With `explain`: why it was built again. Absent if it was reused. */
+  reason?: string
+  /** With `explain`: the code that does not declare its inputs, and so keeps the asset out of the cache. */
+  userCode?: string[]
 }
 
 export interface CleanOptions extends ProjectOptions, BucketOptions, ProgressOptions {

@@ -30,7 +30,7 @@ export interface Asset extends ManifestEntry {
   name: string
 }
 
-/** A hook's view of the build. The cache tracks all that is read through it. Relative paths start at `root`. */
+/** A hook's view of the build. All that is read through it is a declared input. Relative paths start at `root`. */
 export interface Context {
   readonly root: string
   readonly mode: Mode
@@ -53,11 +53,14 @@ export interface Context {
   findPackage(name: string, from?: string): string | undefined
   /** Imports a package of the project's, or as seen from a file. Fails with the command that installs it. */
   load<T>(name: string, from?: string): Promise<T>
-  /** Imports a module of the project's, such as a tool's config, anew in each build. All that it loads and reads is tracked. */
+  /** Imports a module of the project's, such as a tool's config, anew in each build. It counts as in `track`. */
   importModule<T>(path: string): Promise<T>
-  /** Runs code from `load` or `importModule`, and tracks the files and environment variables that it reads by itself. */
+  /**
+   * Runs a tool's code that may read files by itself. The result is not stored. Development reuses it until a declared
+   * input changes, or any project file other than a bundle's scripts and stylesheets.
+   */
   track<T>(work: () => T): Promise<Awaited<T>>
-  /** Runs one of the plugin's `functions`. The arguments must be JSON values, since they are stored. */
+  /** Runs one of the plugin's `functions`. */
   call(name: string, ...args: unknown[]): Promise<unknown>
   /** Builds and publishes another asset. */
   asset(file: SourceFile | string): Promise<Asset>
@@ -69,7 +72,7 @@ export interface Context {
   compile(code: string, extension: string, options?: { path?: string }): Promise<string>
   /** Calls `render` with the helpers, and again until all the assets that it names are built. */
   withHelpers<T>(render: (assets: Assets) => T): Promise<T>
-  /** Keeps this result out of the cache, because it depends on something that cannot be tracked. */
+  /** Makes the hook run in every build, because this result depends on something that cannot be declared. */
   uncached(): void
   warn(problem: Problem | string): void
   /** Stops with an error. A location without a `file` is a place in the code that the hook was given. */

@@ -11,11 +11,13 @@ export interface Plugin {
   /** Shown in errors. */
   name: string
   /**
-   * The plugin's options, or any other value that its results depend on. Without one its results are not stored, and its
-   * hooks run in every build. The config's code, and the files and environment variables that it reads, are tracked anyway.
+   * A promise that the hooks read files and environment variables only through their `context`, and nothing else that
+   * changes, such as the time. The results may then be stored. Without it the hooks run in every build.
    */
+  declaresInputs?: boolean
+  /** The plugin's options, and any other value that its stored results depend on. The config's code counts anyway. */
   cacheKey?: unknown
-  /** Cheap functions that hooks run through `context.call`. A stored result holds while they return the same. */
+  /** Functions that hooks run through `context.call`. A plugin that has any runs in every build. */
   functions?: Record<string, (...args: never[]) => unknown>
   /** By extension, such as `.scss`. A file's extensions are compiled from right to left. */
   compilers?: Record<string, Compiler>
@@ -38,7 +40,7 @@ export interface Plugin {
   transformStatic?(file: SourceFile & { bytes: Buffer }, context: Context): Awaitable<Uint8Array | undefined>
   /** Adds and removes assets, before any is built. It runs in every build, so leave the work to `render`. */
   plan?(plan: Plan, context: Context): Awaitable<void>
-  /** Runs before each build looks at any file. */
+  /** Runs before each build reads any file. */
   buildStart?(session: Session): Awaitable<void>
   /** Runs for each file that a write added to `outDir`, once the release is current. */
   fileWritten?(file: { name: string; path: string }, session: Session): Awaitable<void>

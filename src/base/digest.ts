@@ -20,6 +20,11 @@ export function digestFile(path: string, algorithm: string): Buffer {
   return digest.digest()
 }
 
+/** A file's SHA-256 in hex. Returns an empty string if the path is not a file. */
+export function hashFile(path: string): string {
+  return fileSize(path) === undefined ? '' : digestFile(path, 'sha256').toString('hex')
+}
+
 /** Returns undefined if the path is not a file. */
 export function fileSize(path: string): number | undefined {
   try {
@@ -32,7 +37,7 @@ export function fileSize(path: string): number | undefined {
 
 /** Whether the file is there with exactly that content. */
 export function fileHolds(path: string, { checksum, size }: { checksum?: string; size: number }): boolean {
-  return fileSize(path) === size && digestFile(path, 'sha256').toString('hex') === checksum
+  return fileSize(path) === size && hashFile(path) === checksum
 }
 
 /** A hash of any value, for cache keys. Functions and patterns count by their source text. */

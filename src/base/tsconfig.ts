@@ -2,7 +2,13 @@ import { dirname, join, resolve, sep } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
 import { isInside } from './file-names.ts'
 import { splitPackage } from './packages.ts'
-import type { Reader } from './reader.ts'
+
+/** A step or a plugin's context, through which each file becomes a declared input. */
+interface Reader {
+  exists(path: string): boolean
+  read(path: string): string
+  findPackage(name: string, from?: string): string | undefined
+}
 
 /**
  * Looks only within the project, or for a workspace's package beside it, within that package. A tsconfig.json further up

@@ -4,7 +4,8 @@ import { AssetError, formatProblem, type Problem } from '../base/errors.ts'
 import { uniqueBy } from '../base/lists.ts'
 import { isFixed, outputPattern } from '../bundlers/output-pattern.ts'
 import { emptyManifest } from '../config/resolve.ts'
-import type { Compilation, Output } from '../core/compilation.ts'
+import type { Compilation } from '../core/compilation.ts'
+import type { Output } from '../core/output.ts'
 import type { Plan } from './plan.ts'
 
 /** Puts the outputs together, in an order that does not depend on which was done first. */

@@ -9,8 +9,9 @@ import { outputPattern } from '../bundlers/output-pattern.ts'
 import { buildAdded, buildStatic } from '../bundlers/static/build.ts'
 import type { StaticAsset } from '../bundlers/static/links.ts'
 import type { PlannedBundle } from '../config/bundles.ts'
-import { type AssetReference, type Compilation, type Output, referenceTo } from '../core/compilation.ts'
-import { cachedOutputs } from '../core/outputs.ts'
+import { cachedBundles, withExplanation } from '../core/bundle-step.ts'
+import type { Compilation } from '../core/compilation.ts'
+import { type AssetReference, type Output, referenceTo } from '../core/output.ts'
 import type { Waiter } from '../core/scheduler.ts'
 import { Step } from '../core/step.ts'
 import type { Sources } from '../files/globs.ts'
@@ -67,20 +68,25 @@ async function runBundler(step: Step, plan: Plan, asset: ResolvedAsset): Promise
   const { compilation } = step
   const { name, file, isClassicWorker } = asset
   const added = plan.added.get(name)
-  if (added) return buildAdded(step, name, added)
+  if (added) return explained(step, await buildAdded(step, name, added))
   const own = asStatic(compilation, plan, asset)
-  if (own) return buildStatic(step, own, (other) => findStatic(compilation, plan, other))
+  if (own) return explained(step, await buildStatic(step, own, (other) => findStatic(compilation, plan, other)))
 
   const bundle = file ? bundleOfFile(step.project, name, file) : (plan.bundles.get(name) as PlannedBundle)
   const format = await formatOf(step, bundle)
   if (format === 'module' || format === 'iife') {
     return buildModule(step, isClassicWorker ? { ...bundle, format: 'iife' } : bundle, [...plan.bundles.values()])
   }
-  const [output] = await cachedOutputs(step, [bundleKey(step, bundle)], async () => {
+  const [output] = await cachedBundles(step, [name], bundleKey(step, bundle), async () => {
     const { buildBundle } = await import('../bundlers/joined.ts')
     return [await buildBundle(step, bundle, [...plan.bundles.values()])]
   })
   return output as Output
+}
+
+/** The steps of a single file are keyed by its content, so the cache has no earlier build to compare with. */
+function explained(step: Step, output: Output): Output {
+  return withExplanation(step, [output], output.origin.cached ? undefined : 'it is new or changed')[0] as Output
 }
 
 function asStatic(compilation: Compilation, plan: Plan, { name, file }: ResolvedAsset): StaticAsset | undefined {

@@ -1,20 +1,31 @@
 import type { ProjectOptions } from '../api/commands.ts'
+import { digestValue, holdsCode } from '../base/digest.ts'
 import { withBrowserslist } from '../config/browserslist.ts'
+import { projectRoot } from '../config/find.ts'
+import { isScript } from '../config/formats.ts'
 import { loadConfig } from '../config/load.ts'
 import type { Config } from '../config/resolve.ts'
-import { configStamp } from '../config/stamp.ts'
-import { ConfigCode } from '../core/foreign/config-code.ts'
-import { Pipeline, type PipelineOptions } from './pipeline.ts'
+import { ConfigInputs } from '../core/config-inputs.ts'
+import { declaresInputs } from '../files/plugin-set.ts'
+import type { Pipeline, PipelineOptions } from './pipeline.ts'
 
-/** A project's pipeline, replaced when its config changes, or anything that went into the config. */
+export interface LoadedConfig {
+  config: Config
+  inputs: ConfigInputs
+  /** Equal keys mean equal builds. Absent if the config holds code whose inputs we do not know. */
+  key: string | undefined
+}
+
+/** A project over time. It loads the config again, and makes a new pipeline, when anything that the config read has changed. */
 export class LivePipeline {
   readonly #project: ProjectOptions
   readonly #options: PipelineOptions
   readonly #adjust: (config: Config) => Config
-  #stamp: string | undefined
-  #code: ConfigCode | undefined
-  #loading: Promise<Pipeline> | undefined
-  #pipeline: Pipeline | undefined
+  /** The latest load of the config, which may have failed. */
+  #load: { inputs: ConfigInputs; result: Promise<LoadedConfig>; hasFailed?: boolean } | undefined
+  #running: { pipeline: Pipeline; loaded: LoadedConfig } | undefined
+  /** The project's files that changed during the last update. */
+  #changedMeanwhile: string[] = []
 
   constructor(project: ProjectOptions, options: PipelineOptions, adjust = (config: Config): Config => config) {
     this.#project = project
@@ -22,38 +33,93 @@ export class LivePipeline {
     this.#adjust = adjust
   }
 
-  isStale(): boolean {
-    return this.#configChanged() || Boolean(this.#pipeline?.isStale())
+  /** Rejects for as long as the config is broken. */
+  config(): Promise<LoadedConfig> {
+    if (!this.#load || this.#load.inputs.haveChanged()) {
+      const inputs = new ConfigInputs(this.#project)
+      this.#load = { inputs, result: this.#loadConfig(inputs) }
+    }
+    return this.#load.result
   }
 
-  /** Rejects for as long as the config is broken. With `retry` it loads a broken one again, changed or not. */
-  current(retry = false): Promise<Pipeline> {
-    if (!this.#loading || this.#configChanged() || (retry && !this.#pipeline)) {
-      this.#stamp = configStamp(this.#project)
-      this.#loading = this.#load()
-    }
-    return this.#loading
+  async current(): Promise<Pipeline> {
+    const loaded = await this.config()
+    // Loading the pipeline's code takes longer than finding that a write has nothing to do.
+    const { Pipeline } = await import('./pipeline.ts')
+    if (this.#running?.loaded === loaded) return this.#running.pipeline
+    const earlier = this.#running?.pipeline
+    const pipeline = new Pipeline(loaded.config, loaded.inputs, this.#options, earlier)
+    this.#running = { pipeline, loaded }
+    await earlier?.hooks.close(pipeline.plugins)
+    return pipeline
+  }
+
+  /** Whether anything has changed since the last build, or since the config failed to load. */
+  hasChanged(): boolean {
+    if (this.#load?.hasFailed) return this.#load.inputs.haveChanged()
+    return this.#running?.pipeline.snapshot?.hasChanged() ?? true
+  }
+
+  /**
+   * Calls `build` unless the last build is still right. With `retry` it is called in any case, and a broken config is
+   * loaded again. `build` gets the pipeline's promise, so that it can report a broken config like any other error.
+   */
+  async update(build: (pipeline: Promise<Pipeline>) => Promise<void>, retry = false): Promise<void> {
+    if (!retry && !this.hasChanged()) return
+    const mayGoOn = !retry && !this.#load?.hasFailed
+    if (retry && this.#load?.hasFailed) this.#load = undefined
+    if (!mayGoOn || !(await this.#goesOnUnchanged())) await build(this.current())
+
+    // A file that changes during two updates in a row is taken for their own output. Otherwise builds would never end.
+    const changed = this.#load?.inputs.changedFiles() ?? []
+    this.#load?.inputs.accept(changed.filter((path) => this.#changedMeanwhile.includes(path)))
+    this.#changedMeanwhile = changed
   }
 
   async close(): Promise<void> {
-    const pipeline = this.#pipeline
-    this.#pipeline = undefined
+    const pipeline = this.#running?.pipeline
+    this.#running = undefined
     await pipeline?.hooks.close()
   }
 
-  #configChanged(): boolean {
-    return configStamp(this.#project) !== this.#stamp || Boolean(this.#code?.isStale())
+  /** After an edit to a view, the config usually returns what it did before. Without other user code, nothing is to be built. */
+  async #goesOnUnchanged(): Promise<boolean> {
+    const loaded = await this.config().catch(() => undefined)
+    const running = this.#running
+    const snapshot = running?.pipeline.snapshot
+    if (!loaded?.key || loaded.key !== running?.loaded.key || !snapshot || snapshot.ranUserCode) return false
+    if (loaded !== running.loaded) {
+      running.loaded.inputs.watchFrom(loaded.inputs)
+      this.#load = { inputs: running.loaded.inputs, result: Promise.resolve(running.loaded) }
+    }
+    return !snapshot.hasChanged()
   }
 
-  async #load(): Promise<Pipeline> {
-    const code = new ConfigCode()
-    this.#code = code
-    await this.close()
-    const loaded = await loadConfig(this.#project, this.#options.mode, code.importConfig)
-    const config = this.#adjust(
-      await withBrowserslist(loaded, this.#options.mode, (work) => code.watch(loaded.root, work)),
-    )
-    this.#pipeline = new Pipeline(config, this.#options, code)
-    return this.#pipeline
+  async #loadConfig(inputs: ConfigInputs): Promise<LoadedConfig> {
+    const { mode, watching } = this.#options
+    let config = this.#running?.loaded.config
+    let ranCode = true
+    try {
+      config = await loadConfig(this.#project, mode, inputs.modules)
+      const usesBrowserslist = config.targets.fromBrowserslist === true
+      config = this.#adjust(await withBrowserslist(config, mode))
+      ranCode = usesBrowserslist || isScript(config.file ?? '')
+      return { config, inputs, key: keyOf(config, inputs) }
+    } catch (error) {
+      if (this.#load?.inputs === inputs) this.#load.hasFailed = true
+      throw error
+    } finally {
+      if (watching) {
+        const { root = projectRoot(this.#project), paths = [], outDir, cacheDir, types } = config ?? {}
+        inputs.folders = { include: [root, ...paths], exclude: [outDir, cacheDir, types] }
+        if (ranCode) inputs.watchProject()
+      }
+    }
   }
+}
+
+/** The config runs in each process, and what it returns is the key. Its files count too, as messages quote them. */
+function keyOf({ locate: _, plugins, ...settings }: Config, { modules }: ConfigInputs): string | undefined {
+  if (holdsCode(settings) || !plugins.every(declaresInputs)) return undefined
+  return digestValue([settings, plugins, modules.files])
 }

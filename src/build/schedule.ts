@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Build, BuiltFile } from '../api/build.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
 import { inParallel } from '../base/lists.ts'
-import type { AssetReference, Output } from '../core/compilation.ts'
+import type { AssetReference, Output } from '../core/output.ts'
 import type { Step } from '../core/step.ts'
 import { assemble } from './assemble.ts'
 import { assetKey, buildAsset, type ResolvedAsset, resolveAsset } from './assets.ts'
@@ -10,13 +10,13 @@ import type { Plan } from './plan.ts'
 import { subsetOf } from './subset.ts'
 
 /** The assets to start with, because someone is waiting for them. */
-export interface Priority {
+interface Priority {
   names: ReadonlySet<string>
   /** Called when they are built, with the part of the build that is done by then, unless that is all of it. */
   onBuilt(build: Build): void
 }
 
-/** Long enough for an urgent stylesheet to reach its compiler, which then works beside the main thread. */
+/** Long enough for a stylesheet to reach its compiler, which then works beside the main thread. */
 const HEAD_START_MS = 30
 
 /** More than enough to keep every compiler busy. Thousands of icons at once would only take memory. */
@@ -56,12 +56,12 @@ export async function buildAll(root: Step, plan: Plan, schedule: Schedule): Prom
     await Promise.all(result.uses.map(resolve).map(visit))
   }
 
-  const urgent = assets.filter(({ name }) => priority?.names.has(name))
-  const first = Promise.all(urgent.map(visit))
-  if (urgent.length > 0) await Promise.race([first, sleep(HEAD_START_MS)])
+  const awaited = assets.filter(({ name }) => priority?.names.has(name))
+  const first = Promise.all(awaited.map(visit))
+  if (awaited.length > 0) await Promise.race([first, sleep(HEAD_START_MS)])
   const report = async (): Promise<void> => {
     await first
-    if (urgent.length > 0 && done < known.size) priority?.onBuilt(assemble(compilation, plan, results, []))
+    if (awaited.length > 0 && done < known.size) priority?.onBuilt(assemble(compilation, plan, results, []))
   }
   await Promise.all([inParallel(assets, ASSETS_AT_ONCE, visit), report()])
   return results

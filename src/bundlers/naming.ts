@@ -6,7 +6,7 @@ import type { BuiltFile, Origin } from '../api/build.ts'
 import { sha256 } from '../base/digest.ts'
 import { isCode } from '../base/file-names.ts'
 import { mediaType } from '../base/media-types.ts'
-import type { Output } from '../core/compilation.ts'
+import type { Output } from '../core/output.ts'
 import type { Step } from '../core/step.ts'
 import type { Project } from '../files/project.ts'
 import type { Code } from '../source-maps/code.ts'
@@ -66,7 +66,7 @@ export function draftCode(step: Step, pattern: OutputPattern, code: Code): Draft
   })
   if (mode === 'development') return linked(`${pattern}.map`, lazyMap(project, code))
 
-  const content = printMap(project, code, step)
+  const content = printMap(project, code)
   const file = { type: 'application/json', content, checksum: sha256(content), fixed: isFixed(pattern) || undefined }
   if (sourceMaps !== 'hidden') return linked(`${fill(pattern, fingerprintOf(step, file.checksum))}.map`, file)
   // Tools match a hidden map to its file by name, so the fingerprint must change when either of them does.

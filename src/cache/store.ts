@@ -17,15 +17,17 @@ import { crc32 } from 'node:zlib'
 // Distinguishes our entries from other files that are named by a hash.
 const MARK = Buffer.from('asst')
 const HEADER_SIZE = MARK.length + 8
-const RUNS = ['production', 'development', 'compression', 'write'] as const
 
-/** Values by key, one file each. Losing it costs only time, so any trouble with an entry counts as a miss. */
+/** Each kind of run lists the entries that it last used. */
+const RUNS = ['production', 'development', 'compression', 'write'] as const
+type Run = (typeof RUNS)[number]
+
+/** Values by key, one file each. Losing an entry costs only time, so any trouble with one counts as a miss. */
 export class Cache {
   /** While this is set, new values stay in memory. */
   readOnly = false
   readonly #folder: string | undefined
-  #current = new Map<string, unknown>()
-  #previous = new Map<string, unknown>()
+  readonly #values = new Map<string, unknown>()
   #folderMade = false
 
   /** Without a folder, values last as long as this object. */
@@ -34,26 +36,40 @@ export class Cache {
   }
 
   get<T>(key: string): T | undefined {
-    const value = this.#current.get(key) ?? this.#previous.get(key) ?? this.#read(key)
-    if (value !== undefined) this.#current.set(key, value)
+    const value = this.#values.get(key) ?? this.#read(key)
+    if (value !== undefined) this.#values.set(key, value)
     return value as T | undefined
   }
 
-  set(key: string, value: unknown, onDisk = true): void {
-    this.#current.set(key, value)
+  set(key: string, value: unknown, { onDisk = true } = {}): void {
+    this.#values.set(key, value)
     if (!onDisk || !this.#folder || this.readOnly) return
     const body = serialize(value)
     this.#write(key, [header(body), body])
   }
 
-  /** Frees the values that this run did not use, and lists `keys` as in use for `assets clean`. `adds` keeps the old list. */
-  finish(run: (typeof RUNS)[number], keys: Iterable<string>, adds = false): void {
-    const list = join(this.#folder ?? '', `${run}.used`)
-    const earlier = adds && this.#folder && existsSync(list) ? readFileSync(list, 'utf8').split('\n') : []
-    this.#write(`${run}.used`, [Buffer.from([...new Set([...earlier, ...keys])].join('\n'))])
-    this.#previous = this.#current
-    this.#current = new Map()
+  /**
+   * Lists the entries that a run used, and frees the memory of all others. A run that `isPartial` cannot tell what else
+   * is needed, so it adds to the list. Development also deletes the entries that leave its list, since it builds all day.
+   */
+  finish(run: Run, keys: Iterable<string>, isPartial = false): void {
+    const earlier = this.#folder ? usedBy(this.#folder, [run]) : []
+    const used = new Set([...(isPartial ? earlier : []), ...keys])
+    this.#write(`${run}.used`, [Buffer.from([...used].join('\n'))])
     this.#folderMade = false
+    for (const key of this.#values.keys()) if (!used.has(key)) this.#values.delete(key)
+    if (run === 'development') this.#delete(earlier.filter((key) => !used.has(key)))
+  }
+
+  #delete(keys: string[]): void {
+    const folder = this.#folder
+    if (!folder || keys.length === 0) return
+    const used = new Set(usedBy(folder, RUNS))
+    try {
+      for (const key of keys) if (!used.has(key)) rmSync(join(folder, key), { force: true })
+    } catch {
+      // The folder is read-only, and so does not grow either.
+    }
   }
 
   #read(key: string): unknown {
@@ -85,6 +101,11 @@ export class Cache {
   }
 }
 
+function usedBy(folder: string, runs: readonly Run[]): string[] {
+  const lists = runs.map((run) => join(folder, `${run}.used`)).filter(existsSync)
+  return lists.flatMap((path) => readFileSync(path, 'utf8').match(/^[\da-f]{64}$/gm) ?? [])
+}
+
 function header(body: Buffer): Buffer {
   const bytes = Buffer.concat([MARK], HEADER_SIZE)
   bytes.writeUInt32BE(crc32(body), MARK.length)
@@ -97,7 +118,7 @@ export function pruneCache(folder: string, { all, dryRun }: { all: boolean; dryR
   if (!existsSync(folder)) return 0
   const files = readdirSync(folder, { withFileTypes: true }).flatMap((entry) => (entry.isFile() ? entry.name : []))
   const lists = RUNS.map((run) => `${run}.used`).filter((name) => files.includes(name))
-  const used = new Set(all ? [] : lists.flatMap((name) => readFileSync(join(folder, name), 'utf8').split('\n')))
+  const used = new Set(all ? [] : usedBy(folder, RUNS))
   const isEntry = (name: string): boolean =>
     /^[\da-f]{64}$/.test(name) && MARK.equals(readFileSync(join(folder, name)).subarray(0, MARK.length))
   const unused = files.filter((name) => !used.has(name) && isEntry(name))

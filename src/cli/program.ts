@@ -36,6 +36,7 @@ export function createProgram(): Command {
   remote(writing)
     .argument('[names...]', 'build only these assets, globs or groups, and keep the rest')
     .option('--no-cache', 'compile everything, and leave the cache alone')
+    .option('--explain', 'say why each asset was built again, or cannot be cached')
     .option('--watch', 'write again after each change')
     .option('--dry-run', 'build and report, but write nothing')
     .addOption(new Option('--if-missing', 'do nothing if outDir has a manifest already').conflicts('watch'))

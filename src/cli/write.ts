@@ -27,7 +27,12 @@ export async function run(flags: WriteFlags): Promise<void> {
   const show = (result: WriteResult, rows = result.assets): void => {
     printWarnings(flags, result.warnings)
     printResult(flags, result, () =>
-      [rows.length > 0 && assetTable(rows), importSummary(result, flags), summary(result, flags)]
+      [
+        rows.length > 0 && assetTable(rows),
+        flags.explain && explanation(result),
+        importSummary(result, flags),
+        summary(result, flags),
+      ]
         .filter(Boolean)
         .join('\n\n'),
     )
@@ -63,6 +68,18 @@ function assetTable(assets: WriteResult['assets']): string {
     asset.cached ? 'cached' : 'built',
   ])
   return table([['file', 'size', 'brotli', 'gzip', 'change', ''], ...rows], [1, 2, 3, 4])
+}
+
+/** Assets with the same reason stand together, since one edit often rebuilds a whole graph of chunks. */
+function explanation({ assets }: WriteResult): string {
+  const groups = new Map<string, string[]>()
+  const add = (heading: string, name: string): void => void groups.set(heading, [...(groups.get(heading) ?? []), name])
+  for (const { name, reason, userCode = [] } of assets) {
+    if (reason && userCode.length === 0) add(`Built because ${reason}:`, name)
+    for (const code of userCode) add(`Not cached, because ${code} may read inputs that it does not declare:`, name)
+  }
+  const blocks = [...groups].map(([heading, names]) => [heading, ...names].join('\n  '))
+  return blocks.join('\n\n') || 'Nothing had to be built again.'
 }
 
 function importSummary({ imported }: WriteResult, { dryRun }: WriteFlags): string | undefined {

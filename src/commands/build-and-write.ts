@@ -2,10 +2,11 @@ import { join } from 'node:path'
 import type { Build, BuiltFile } from '../api/build.ts'
 import type { WriteOptions, WriteResult, WrittenAsset } from '../api/commands.ts'
 import { AssetError, type Problem } from '../base/errors.ts'
-import { LivePipeline } from '../build/live.ts'
-import type { Pipeline } from '../build/pipeline.ts'
+import type { LivePipeline } from '../build/live.ts'
+import type { BuildResult, Pipeline } from '../build/pipeline.ts'
 import { Cache } from '../cache/store.ts'
 import type { Config } from '../config/resolve.ts'
+import type { Snapshot } from '../core/snapshot.ts'
 import { Compressor } from '../release/compressor.ts'
 import { writeDeclarations } from '../release/declarations.ts'
 import { addDeltas } from '../release/deltas.ts'
@@ -24,15 +25,6 @@ import { reporter } from './progress.ts'
 /** From this many releases on, a write suggests cleaning. */
 const LONG_LOG = 25
 
-export function livePipeline(options: WriteOptions, watching = false): LivePipeline {
-  return new LivePipeline(options, {
-    mode: 'production',
-    watching,
-    cache: options.cache,
-    onProgress: reporter(options, 'building'),
-  })
-}
-
 export async function writeWith(
   live: LivePipeline,
   options: WriteOptions,
@@ -44,8 +36,8 @@ export async function writeWith(
   const pipeline = await live.current()
   if (options.dryRun) return (await buildAndWrite(pipeline, options)).result
   const writeAndRecord = async (assertHeld: () => void): Promise<WriteResult> => {
-    const { result, release, lastingWarnings } = await buildAndWrite(pipeline, options, assertHeld)
-    lastWrite?.record(pipeline.config, pipeline.inputs(), release, { ...result, warnings: lastingWarnings })
+    const { result, release, snapshot, lastingWarnings } = await buildAndWrite(pipeline, options, assertHeld)
+    lastWrite?.record(snapshot, release, { ...result, warnings: lastingWarnings })
     return result
   }
   const { outDir } = pipeline.config
@@ -63,6 +55,7 @@ export async function writeWith(
 interface Written {
   result: WriteResult
   release: Release
+  snapshot: Snapshot
   /** The warnings that the next write would give too. */
   lastingWarnings: Problem[]
 }
@@ -113,7 +106,7 @@ async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHe
     outDir: config.outDir,
     release: release.id,
     changed: release.id !== currentOf(local.log)?.id,
-    assets: describeAssets(build, release, previous),
+    assets: describeAssets(build, release, previous, options),
     ...build.steps,
     ...(brought && { imported: brought.imported }),
     warnings: [
@@ -124,7 +117,7 @@ async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHe
     ],
   }
   const logged = [...start.log.releases.filter(({ id }) => id !== release.id), release]
-  return { result, release, lastingWarnings: [...build.warnings, ...suggestCleaning(logged)] }
+  return { result, release, snapshot: build.snapshot, lastingWarnings: [...build.warnings, ...suggestCleaning(logged)] }
 }
 
 /** Each new file starts being compressed as soon as it is final, beside the rest of the build. */
@@ -133,7 +126,7 @@ async function buildAndCompress(
   { names }: WriteOptions,
   compressor: Compressor,
   { releases }: ReleaseLog,
-): Promise<Build> {
+): Promise<BuildResult> {
   const released = new Set(releases.flatMap(({ files }) => Object.values(files).map(({ checksum }) => checksum)))
   const onFile = (file: BuiltFile): void => {
     if (!released.has(file.checksum ?? '')) compressor.prepare(file)
@@ -164,13 +157,19 @@ function addOtherManifests({ manifest, files }: Build, config: Config): void {
   for (const [name, file] of others) files.set(name, file)
 }
 
-function describeAssets({ manifest, origins }: Build, release: Release, previous?: Release): WrittenAsset[] {
-  return [...origins].map(([name, { kind, cached }]) => {
+function describeAssets(
+  { manifest, origins }: Build,
+  release: Release,
+  previous: Release | undefined,
+  { explain, cache }: WriteOptions,
+): WrittenAsset[] {
+  return [...origins].map(([name, { kind, cached, reason, userCode = [] }]) => {
     const { file = '', size = 0 } = manifest.assets[name] ?? {}
     const record = release.files[file]
     const { br, gzip } = record?.copies ?? {}
     const change = growth(previous?.files[previous.assets[name] ?? ''], record)
-    return { name, file, kind, size, br: br?.size, gzip: gzip?.size, change, cached }
+    const explanation = explain && { reason: cache === false ? 'the cache is turned off' : reason, userCode }
+    return { name, file, kind, size, br: br?.size, gzip: gzip?.size, change, cached, ...explanation }
   })
 }
 

@@ -2,71 +2,78 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import type { WriteOptions, WriteResult } from '../api/commands.ts'
 import { digestValue, fileHolds, sha256 } from '../base/digest.ts'
+import type { LoadedConfig } from '../build/live.ts'
 import { Cache } from '../cache/store.ts'
-import { isGivenInCode, projectRoot } from '../config/find.ts'
-import { type Config, DEFAULT_CACHE_DIR } from '../config/resolve.ts'
-import { configStamp } from '../config/stamp.ts'
-import { type Inputs, inputsHold } from '../core/inputs.ts'
-import { toolchainKey } from '../core/toolchain.ts'
+import { replacedTools, toolchainKey } from '../cache/toolchain.ts'
+import { Snapshot } from '../core/snapshot.ts'
+import { Disk, type DiskRecords } from '../files/disk.ts'
 import { LOG_FILE, type Release, type Stored, storedFiles } from '../release/log.ts'
 import { MANIFEST_FILE, readIfThere } from '../release/manifest-file.ts'
 
 interface WriteRecord {
-  /** Changes with the tools, the environment and the config's text. */
-  circumstances: string
-  inputs: Inputs
+  /** Changes with the tools and with what the config returned. */
+  key: string
+  /** The build's snapshot. */
+  disk: DiskRecords
+  environment: string
   /** The files that the write left, by path. */
   outputs: [string, Stored][]
   /** What a write that changes nothing returns. */
   result: WriteResult
 }
 
-/**
- * One list of all that the last write read and left. While every item holds, another write would do nothing, and so need
- * not even load the config. That is also why the list is kept only in the default `cacheDir`.
- */
+/** The last write's snapshot, and the files that it left. While both are unchanged, another write would do nothing. */
 export class LastWrite {
-  readonly #root: string
-  readonly #cacheDir: string
+  readonly #loaded: LoadedConfig
+  readonly #explain: boolean | undefined
+  readonly #cache: Cache
+  readonly #entry: string
   readonly #key: string
-  readonly #circumstances: string
 
-  /** Returns undefined for a write that must always run. Call it before the config runs, which may set variables. */
-  static of(options: WriteOptions): LastWrite | undefined {
-    const { config, cache, dryRun, names, from, requireFrom } = options
-    const isPlain = !isGivenInCode(config) && cache !== false && !dryRun && !names?.length && !from && !requireFrom
-    return isPlain ? new LastWrite(options) : undefined
+  /** Returns undefined for a write that must always run. */
+  static of(loaded: LoadedConfig, options: WriteOptions): LastWrite | undefined {
+    const { cache, dryRun, names, from, requireFrom } = options
+    const isPlain = cache !== false && !dryRun && !names?.length && !from && !requireFrom
+    // These hooks are there for their effects.
+    const hasEffects = loaded.config.plugins.some(
+      ({ buildStart, fileWritten, buildEnd, close }) => buildStart ?? fileWritten ?? buildEnd ?? close,
+    )
+    return isPlain && loaded.key && !hasEffects ? new LastWrite(loaded, options) : undefined
   }
 
-  private constructor(options: WriteOptions) {
-    this.#root = projectRoot(options)
-    this.#cacheDir = join(this.#root, DEFAULT_CACHE_DIR)
-    this.#key = digestValue(['last write', options.config])
-    // The whole environment counts, which is simpler and safer than knowing who read what of it.
-    const surroundings = [this.#root, process.cwd(), process.version, Object.entries(process.env).sort()]
-    this.#circumstances = digestValue([toolchainKey(), configStamp(options), surroundings])
+  private constructor(loaded: LoadedConfig, { explain }: WriteOptions) {
+    const { root, file, cacheDir } = loaded.config
+    this.#loaded = loaded
+    this.#explain = explain
+    this.#cache = new Cache(cacheDir)
+    this.#entry = digestValue(['last write', root, file])
+    this.#key = digestValue([toolchainKey(), process.version, loaded.key])
   }
 
   resultIfCurrent(): WriteResult | undefined {
-    const record = new Cache(this.#cacheDir).get<WriteRecord>(this.#key)
-    if (record?.circumstances !== this.#circumstances) return undefined
+    const record = this.#cache.get<WriteRecord>(this.#entry)
+    if (record?.key !== this.#key) return undefined
+    const { disk, environment, outputs, result } = record
     // Another write is under way, or has died.
-    if (['.lock', '.staging'].some((name) => existsSync(join(record.result.outDir, name)))) return undefined
+    if (['.lock', '.staging'].some((name) => existsSync(join(result.outDir, name)))) return undefined
+    const signatures = (): string => [...disk.files.values()].map(({ signature }) => signature).join()
+    const before = signatures()
     try {
-      if (!existsSync(record.result.outDir)) return undefined
-      const { holds, isRenewed } = inputsHold(record.inputs, this.#root)
-      if (!holds || !record.outputs.every(([path, stored]) => fileHolds(path, stored))) return undefined
-      if (isRenewed) this.#store(record)
-      return record.result
+      if (new Snapshot(this.#loaded.inputs, new Disk(disk), environment).hasChanged()) return undefined
+      if (!outputs.every(([path, stored]) => fileHolds(path, stored))) return undefined
     } catch {
       // A file cannot be read, which the build then reports.
       return undefined
     }
+    // Files that were only touched have new signatures now, which spare the next write reading them.
+    if (signatures() !== before) this.#store(record)
+    return { ...result, assets: result.assets.map((asset) => ({ ...asset, ...(this.#explain && { userCode: [] }) })) }
   }
 
   /** Call under the lock, once the release is written. `result` has only the warnings that would come again. */
-  record(config: Config, inputs: Inputs | undefined, release: Release, result: WriteResult): void {
-    if (!inputs || config.cacheDir !== this.#cacheDir) return
+  record(snapshot: Snapshot, release: Release, result: WriteResult): void {
+    const { config, inputs } = this.#loaded
+    if (snapshot.config !== inputs || snapshot.ranUserCode || snapshot.sawRace || replacedTools().length > 0) return
     const pathOf = (name: string): string => join(config.outDir, name)
     const indexes = [pathOf(MANIFEST_FILE), pathOf(LOG_FILE), ...(config.types ? [config.types] : [])]
     const outputs: WriteRecord['outputs'] = [
@@ -79,14 +86,14 @@ export class LastWrite {
         { checksum, size },
       ]),
     ]
-    const assets = result.assets.map((asset) => ({ ...asset, change: 0, cached: true }))
+    const assets = result.assets.map(({ reason: _, userCode: __, ...asset }) => ({ ...asset, change: 0, cached: true }))
     const unchanged = { ...result, changed: false, assets, compiled: 0, cached: result.compiled + result.cached }
-    this.#store({ circumstances: this.#circumstances, inputs, outputs, result: unchanged })
+    const { disk, environment } = snapshot
+    this.#store({ key: this.#key, disk: disk.records(), environment, outputs, result: unchanged })
   }
 
   #store(record: WriteRecord): void {
-    const cache = new Cache(this.#cacheDir)
-    cache.set(this.#key, record)
-    cache.finish('write', [this.#key])
+    this.#cache.set(this.#entry, record)
+    this.#cache.finish('write', [this.#entry])
   }
 }

@@ -37,7 +37,7 @@ export async function serve(options: ServeOptions): Promise<{ url: string; close
   const isPrivate = isLocal(hostnameOf(host))
   const live = new LiveBuild({ root, config }, log)
   await live.start()
-  await live.refresh('page')
+  await live.refresh()
   const assets = new AssetServer(
     developmentBackend({ live, isAllowed, listens: 'reload' }, { liveReload: true }, log),
     {},
@@ -51,7 +51,7 @@ export async function serve(options: ServeOptions): Promise<{ url: string; close
     const path = pathOf(request.url)
     if (path === '/') return { status: 302, headers: { location: `${mount.path}/_inspect` } }
     if (path !== `${mount.path}/manifest.json`) return (await assets.respondTo(mount, path, request)) ?? NOT_FOUND
-    await live.refresh('page')
+    await live.refresh({ retry: true })
     const headers = { 'content-type': 'application/json; charset=utf-8' }
     return { status: 200, headers, body: JSON.stringify(live.build.manifest) }
   }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { WriteOptions, WriteResult } from '../api/commands.ts'
-import { livePipeline, writeWith } from './build-and-write.ts'
+import { writeWith } from './build-and-write.ts'
+import { livePipeline } from './write.ts'
 
 /** Writes now and after each change, until aborted. `report` gets each write's promise, and must not reject. */
 export async function watch(
@@ -9,10 +10,12 @@ export async function watch(
   report: (write: Promise<WriteResult>) => Promise<void>,
 ): Promise<void> {
   const live = livePipeline(options, true)
-  await report(writeWith(live, options))
+  const writeIfChanged = (settings: WriteOptions): Promise<void> =>
+    live.update((pipeline) => report(pipeline.then(() => writeWith(live, settings))))
+  await writeIfChanged(options)
   while (!signal.aborted) {
     const started = performance.now()
-    if (live.isStale()) await report(writeWith(live, { ...options, from: undefined, requireFrom: false }))
+    if (live.hasChanged()) await writeIfChanged({ ...options, from: undefined, requireFrom: false })
     // Spend at most a tenth of the time checking for changes.
     else await sleep(Math.max(100, (performance.now() - started) * 10))
   }

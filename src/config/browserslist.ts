@@ -21,26 +21,21 @@ const BROWSERS: Record<string, string> = {
 }
 
 /** Fills in `targets: 'browserslist'`. Only a build needs that, so a production server need not have the package. */
-export async function withBrowserslist(
-  config: Config,
-  mode: Mode,
-  watch: (work: () => string[]) => Promise<string[]>,
-): Promise<Config> {
+export async function withBrowserslist(config: Config, mode: Mode): Promise<Config> {
   if (!config.targets.fromBrowserslist) return config
   const { root, locate } = config
   const fail = (message: string, hint: string): never => {
     throw new AssetError(message, { location: locate(['targets']), hint })
   }
   const { default: browserslist } = await loadPackage<{ default: typeof Browserslist }>('browserslist', root)
-  const listed = await watch(() => {
-    browserslist.clearCaches()
-    const options = { path: root, env: process.env.BROWSERSLIST_ENV ?? mode }
-    try {
-      return browserslist.loadConfig(options) ? browserslist(undefined, options) : []
-    } catch (error) {
-      return fail(`cannot read the browserslist config: ${messageOf(error)}`, 'Run "npx browserslist" to check it.')
-    }
-  })
+  browserslist.clearCaches()
+  const options = { path: root, env: process.env.BROWSERSLIST_ENV ?? mode }
+  let listed: string[] = []
+  try {
+    if (browserslist.loadConfig(options)) listed = browserslist(undefined, options)
+  } catch (error) {
+    fail(`cannot read the browserslist config: ${messageOf(error)}`, 'Run "npx browserslist" to check it.')
+  }
   const names = listed.flatMap((entry) => {
     // A range such as "ios_saf 15.2-15.3" starts at its first version.
     const [, browser = '', version] = /^(\w+) (\d+(?:\.\d+)?)/.exec(entry) ?? []

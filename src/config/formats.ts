@@ -2,7 +2,7 @@ import { extname } from 'node:path'
 import type { ParseError } from 'jsonc-parser'
 import type { Mode } from '../api/build.ts'
 import { AssetError, type Location, locationAt, messageOf } from '../base/errors.ts'
-import type { Exports } from './modules.ts'
+import type { ModuleLoader } from './modules.ts'
 
 export interface ConfigText {
   path: string
@@ -12,20 +12,15 @@ export interface ConfigText {
   mode: Mode
 }
 
-/** Runs a config that is a script, and gives its value. */
-export type ImportConfig = (config: ConfigText) => Promise<unknown>
-
-/** A script exports its config, or a function of the mode that returns it. */
-export async function configIn(exports: Exports, mode: Mode): Promise<unknown> {
-  const exported = await exports.default
-  return typeof exported === 'function' ? exported({ mode }) : exported
+export function isScript(path: string): boolean {
+  return /\.[cm]?[jt]s$/i.test(path)
 }
 
-export async function parseConfig(config: ConfigText, importConfig: ImportConfig): Promise<unknown> {
+export async function parseConfig(config: ConfigText, modules: ModuleLoader): Promise<unknown> {
   const extension = extname(config.path).toLowerCase()
   if (/^\.jsonc?$/.test(extension)) return withinLimits(config, parseJson(config))
   if (/^\.ya?ml$/.test(extension)) return withinLimits(config, parseYaml(config))
-  if (/^\.[cm]?[jt]s$/.test(extension)) return runScript(config, importConfig)
+  if (isScript(config.path)) return runScript(config, modules)
   throw new AssetError(`cannot read ${config.file} as a config`, {
     hint: 'Its name must end in .ts, .mjs, .js, .json, .yaml or .yml.',
   })
@@ -95,9 +90,11 @@ async function parseYaml({ file, text }: ConfigText): Promise<unknown> {
   }
 }
 
-async function runScript(config: ConfigText, importConfig: ImportConfig): Promise<unknown> {
+async function runScript(config: ConfigText, modules: ModuleLoader): Promise<unknown> {
   try {
-    const value = await importConfig(config)
+    // A script exports its config, or a function of the mode that returns it.
+    const exported = await (await modules.import(config.path)).default
+    const value: unknown = typeof exported === 'function' ? await exported({ mode: config.mode }) : exported
     if (value !== undefined) return value
   } catch (error) {
     const message = `cannot load ${config.file}: ${messageOf(error).split('\n')[0]?.trim()}`

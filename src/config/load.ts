@@ -1,21 +1,20 @@
-import { readFileSync } from 'node:fs'
 import { dirname, relative } from 'node:path'
 import type { Mode } from '../api/build.ts'
 import type { ProjectOptions } from '../api/commands.ts'
 import type { UserConfig } from '../api/config.ts'
-import { decode } from '../base/decode.ts'
 import { findConfigFile, isGivenInCode, projectRoot } from './find.ts'
-import { configIn, type ImportConfig, parseConfig } from './formats.ts'
+import { parseConfig } from './formats.ts'
 import { type Locate, locator } from './locate.ts'
-import { importAfresh } from './modules.ts'
+import { ModuleLoader } from './modules.ts'
 import { type Config, resolveConfig } from './resolve.ts'
 
 const nowhere: Locate = () => undefined
 
+/** Finds, runs and checks the config. `modules` then knows the files that it was made from. */
 export async function loadConfig(
   options: ProjectOptions = {},
   mode: Mode = 'production',
-  importConfig: ImportConfig = async ({ path, text, mode }) => configIn(await importAfresh(path, text), mode),
+  modules = new ModuleLoader(),
 ): Promise<Config> {
   const root = projectRoot(options)
   if (isGivenInCode(options.config)) {
@@ -26,9 +25,9 @@ export async function loadConfig(
   if (!path) return resolveConfig({}, root, undefined, nowhere)
 
   const file = relative(root, path).replaceAll('\\', '/')
-  const text = decode(readFileSync(path), file)
+  const text = modules.read(path, file)
   const locate = locator(file, text)
-  const config = await validate(await parseConfig({ path, file, text, mode }, importConfig), locate)
+  const config = await validate(await parseConfig({ path, file, text, mode }, modules), locate)
   return resolveConfig(config, dirname(path), path, locate)
 }
 

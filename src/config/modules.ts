@@ -1,62 +1,123 @@
-import { randomUUID } from 'node:crypto'
-import { readFileSync, realpathSync } from 'node:fs'
-import { createRequire } from 'node:module'
-import { pathToFileURL } from 'node:url'
-import type { ModuleCache } from 'jiti'
-import { withForwardSlashes } from '../base/file-names.ts'
-import type { ModuleGraph } from '../base/module-graph.ts'
+import { readFileSync } from 'node:fs'
+import { createRequire, isBuiltin } from 'node:module'
+import { dirname, resolve } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { runInThisContext } from 'node:vm'
+import type { createJiti, Jiti } from 'jiti'
+import { decode } from '../base/decode.ts'
+import { hashFile, sha256 } from '../base/digest.ts'
+import { packageOf } from '../base/packages.ts'
 
 export type Exports = { default?: unknown }
 
-type LocalModules = Pick<ModuleGraph, 'files' | 'required'>
-
-const isCommonJs = (code: string): boolean =>
-  /\bmodule\.exports\b|\bexports\.(?!default\b)[\w$]+\s*=/.test(code) && !/(^|;)\s*export\s/m.test(code)
-
-/**
- * Runs a module, and the local modules in `graph`, even if this process has run them before. Node can forget CommonJS
- * and can be given a new URL for one ES module, but it keeps whatever that imports. So those cases go through jiti.
- */
-export async function importAfresh(
-  path: string,
-  text: string,
-  graph: LocalModules = { files: [path], required: new Set() },
-): Promise<Exports> {
-  const require = createRequire(path)
-  const others = graph.files.filter((file) => file !== path)
-  const forget = (): void => {
-    for (const file of graph.files) delete require.cache[realpathSync(file)]
-  }
-  const canForget = (file: string): boolean => graph.required.has(file) && !/\.(mjs|[cm]?tsx?)$/i.test(file)
-  if (!/ts$/i.test(path) && others.every(canForget)) {
-    try {
-      forget()
-      if (isCommonJs(text)) return { default: require(path) }
-      return (await import(`${pathToFileURL(path).href}?${randomUUID()}`)) as Exports
-    } catch {
-      // jiti gets the decoded text, reads either module syntax, and reports the line of a real syntax error.
-    }
-  }
-  forget()
-  return importThroughJiti(
-    path,
-    text,
-    others.filter((file) => !graph.required.has(file)),
-  )
+/** A package, and the module that imports it. */
+export interface PackageImport {
+  specifier: string
+  from: string
 }
 
-async function importThroughJiti(path: string, text: string, imported: string[]): Promise<Exports> {
-  const { createJiti } = await import('jiti')
-  const jiti = createJiti(path, { moduleCache: false, interopDefault: false })
-  const cache: ModuleCache = {}
-  const evaluate = async (filename: string, code: string): Promise<Exports> => {
-    const exported = await jiti.evalModule(code, { filename, cache, async: true, forceTranspile: true })
-    return isCommonJs(code) ? { ...(exported as object), default: exported } : (exported as Exports)
+interface LoadedModule {
+  /** The `module` that its code sees. */
+  module: { exports: Exports; filename: string }
+  importer: string | undefined
+  /** Settles when an imported module has run to its end. */
+  finished?: unknown
+}
+
+const TYPESCRIPT = /\.[cm]?tsx?$/i
+const PARAMETERS = 'exports, require, module, __filename, __dirname, jitiImport, jitiESMResolve'
+
+/**
+ * Runs a config and the project's modules that it imports, and remembers which those were. Node can neither list an ES
+ * module's imports nor run it again, so jiti turns each module into a function, which is called here. A loader runs a
+ * module once, apart from the app's own copy. Installed packages are left to Node.
+ */
+export class ModuleLoader {
+  /** The files that were read so far, each with its hash at that time. A hook may import more later. */
+  readonly files = new Map<string, string>()
+  readonly packages: PackageImport[] = []
+  readonly #modules = new Map<string, LoadedModule>()
+
+  hasChanged(): boolean {
+    return [...this.files].some(([path, hash]) => hashFile(path) !== hash)
   }
-  // jiti would leave plain JavaScript to Node. It asks its cache first, so an entry there can run the module instead.
-  for (const file of imported.map((link) => realpathSync(link))) {
-    const run = (): Promise<Exports> => evaluate(file, readFileSync(file, 'utf8'))
-    cache[withForwardSlashes(file)] = Object.defineProperty({} as ModuleCache[string], 'exports', { get: run })
+
+  /** Reads a file that belongs to the config. `name` is what errors call the file. */
+  read(path: string, name = path): string {
+    const bytes = readFileSync(path)
+    this.files.set(path, sha256(bytes))
+    return decode(bytes, name)
   }
-  return evaluate(path, text)
+
+  /** Runs the module at a path. As in Node, what CommonJS exports is the default export. */
+  async import(path: string, importer?: string): Promise<Exports> {
+    const { module, finished } = this.#load(path, 'import', importer)
+    // In a circle of imports, a module would wait for itself.
+    if (!this.#leadsTo(path, importer)) await finished
+    const { exports } = module
+    return Object(exports).__esModule ? exports : { ...exports, default: exports }
+  }
+
+  /** Resolves a specifier as the module `from` would, and imports it. */
+  async importFrom(from: string, specifier: string): Promise<unknown> {
+    if (isBuiltin(specifier) || specifier.startsWith('data:')) return import(specifier)
+    const path = resolve(fileURLToPath(jitiAt(from).esmResolve(specifier.replace(/\?.*/, ''))))
+    if (!this.#isLeftToNode(path, specifier, from)) return this.import(path, from)
+    return import(pathToFileURL(path).href, path.endsWith('.json') ? { with: { type: 'json' } } : undefined)
+  }
+
+  #requireFrom(from: string, specifier: string): unknown {
+    if (isBuiltin(specifier)) return createRequire(from)(specifier)
+    const path = resolve(jitiAt(from).resolve(specifier))
+    if (this.#isLeftToNode(path, specifier, from)) return createRequire(from)(path)
+    return this.#load(path, 'require', from).module.exports
+  }
+
+  #isLeftToNode(path: string, specifier: string, from: string): boolean {
+    const isInstalled = packageOf(path) !== undefined || /^fastify-assets(\/|$)/.test(specifier)
+    if (!isInstalled || TYPESCRIPT.test(path)) return path.endsWith('.node')
+    const isKnown = this.packages.some((other) => other.specifier === specifier && other.from === from)
+    if (!isKnown) this.packages.push({ specifier, from })
+    return true
+  }
+
+  #load(path: string, how: 'import' | 'require', importer: string | undefined): LoadedModule {
+    const known = this.#modules.get(path)
+    if (known) return known
+    const source = this.read(path)
+    const loaded: LoadedModule = { module: { exports: {}, filename: path }, importer }
+    this.#modules.set(path, loaded)
+    if (/\.json$/i.test(path)) loaded.module.exports = JSON.parse(source)
+    else loaded.finished = this.#run(source, loaded.module, how === 'import')
+    return loaded
+  }
+
+  #run(source: string, module: LoadedModule['module'], isAsync: boolean): unknown {
+    const { filename, exports } = module
+    const jiti = jitiAt(filename)
+    const strict = jiti.transform({ source, filename, ts: TYPESCRIPT.test(filename), async: isAsync })
+    // jiti makes all code strict, which CommonJS need not be.
+    const code = strict.includes('"__esModule"') ? strict : strict.replace(/^"use strict";/, '')
+    const run = runInThisContext(`(${isAsync ? 'async ' : ''}function (${PARAMETERS}) {${code}\n})`, { filename })
+    const require = Object.assign((name: string) => this.#requireFrom(filename, name), createRequire(filename))
+    const importFrom = (name: string | URL): Promise<unknown> => this.importFrom(filename, String(name))
+    const finished = run(exports, require, module, filename, dirname(filename), importFrom, jiti.esmResolve)
+    // For a source that it cannot parse, jiti gives code that exports the error.
+    const failure: Record<string, string> | undefined = Reflect.get(exports, '__JITI_ERROR__')
+    if (failure) throw new SyntaxError(`${failure.message}\n${filename}:${failure.line}:${failure.column}`)
+    // A module that never names its exports has none, rather than an empty object as its default.
+    if (!/\bexports\b/.test(code)) Object.defineProperty(exports, '__esModule', { value: true })
+    return finished
+  }
+
+  /** Whether `path` is `other`, or was first loaded on the way to `other`. */
+  #leadsTo(path: string, other: string | undefined): boolean {
+    return other !== undefined && (other === path || this.#leadsTo(path, this.#modules.get(other)?.importer))
+  }
+}
+
+function jitiAt(path: string): Jiti {
+  // An `import` would make Node scan all of jiti for its exports first.
+  const jiti: { createJiti: typeof createJiti } = createRequire(import.meta.url)('jiti')
+  return jiti.createJiti(path, { interopDefault: false })
 }

@@ -1,18 +1,13 @@
-import { join } from 'node:path'
 import { address } from '../../helpers/urls.ts'
 import { digestValue, sha256 } from '../base/digest.ts'
-import { AssetError } from '../base/errors.ts'
-import { splitPackage } from '../base/packages.ts'
-import { packageFolder } from '../base/shipped.ts'
 import type { Config } from '../config/resolve.ts'
 import type { Search } from '../files/load-path.ts'
 import type { Project } from '../files/project.ts'
 import { publicEnv } from '../files/public-env.ts'
 import { namesIn } from '../files/system.ts'
-import { type AssetReference, type Compilation, hostOf, needsMaps } from './compilation.ts'
-import { PROCESS_ID } from './foreign/config-code.ts'
-import { packageFingerprint } from './foreign/loaded-packages.ts'
-import { isPath, type Read, valueOfRead } from './foreign/reads.ts'
+import { type Compilation, hostOf, needsMaps } from './compilation.ts'
+import type { AssetReference } from './output.ts'
+import { importerOf, packageVersion } from './packages.ts'
 
 /**
  * Something outside a step that its result depends on. A result is stored with the value that each dependency had, and
@@ -23,18 +18,11 @@ export type Dependency =
   | { kind: 'tree'; id: string; depth?: number }
   | { kind: 'find'; name: string; search: Search }
   | { kind: 'package' | 'version'; name: string; from?: string }
-  | { kind: 'hasAsset' | 'planned' | 'url' | 'compiler'; name: string }
+  | { kind: 'env' | 'hasAsset' | 'planned' | 'url' | 'compiler'; name: string }
   | { kind: 'setting'; name: keyof Config }
-  | ({ kind: 'read' } & Read)
-  | { kind: 'mode' | 'maps' | 'configCode' | 'process' | 'publicEnv' | 'plan' }
-
-/** What one of a plugin's `functions` returns. */
-export interface CallDependency {
-  kind: 'call'
-  plugin: string
-  name: string
-  args: unknown[]
-}
+  | { kind: 'mode' | 'maps' | 'publicEnv' | 'plan' | 'planHooks' }
+  /** These two stand for the unknown inputs of user code. Their values never recur, in this process or another. */
+  | { kind: 'thisBuild' | 'thisLoad' }
 
 /** Another asset's manifest entry. Its value takes a build of that asset, so it has to be waited for. */
 export interface AssetDependency {
@@ -69,14 +57,11 @@ export function currentValue(compilation: Compilation, dependency: Dependency): 
     }
     case 'version': {
       const { name, from } = dependency
-      return packageFingerprint(name, from ? project.pathOf(from) : importerOf(project, name), compilation.disk)
+      return packageVersion(project, { specifier: name, from: from ? project.pathOf(from) : importerOf(project, name) })
     }
-    case 'read': {
-      const name = isPath(dependency) ? project.pathOf(dependency.name) : dependency.name
-      const value = valueOfRead({ what: dependency.what, name }, compilation.disk, config.root)
-      if (dependency.what === 'env') compilation.env.set(name, process.env[name])
-      return value
-    }
+    case 'env':
+      // A digest, since the value may be a secret.
+      return digestValue(process.env[dependency.name])
     case 'hasAsset':
       return String(compilation.hasAsset(dependency.name))
     case 'planned':
@@ -91,44 +76,64 @@ export function currentValue(compilation: Compilation, dependency: Dependency): 
       const value = config[dependency.name]
       return digestValue(typeof value === 'string' && dependency.name.endsWith('Dir') ? project.id(value) : value)
     }
-    case 'configCode':
-      return compilation.configCodeKey
-    case 'publicEnv': {
-      const variables = publicEnv(project, compilation.mode)
-      for (const name of Object.keys(variables)) compilation.env.set(name, process.env[name])
-      return digestValue(variables)
-    }
+    case 'publicEnv':
+      return digestValue(publicEnv(project, compilation.mode))
     case 'plan':
       return digestValue(compilation.planned())
-    case 'process':
-      compilation.isUnrepeatable = true
-      return PROCESS_ID
+    case 'planHooks':
+      return compilation.seenByPlanHooks
     case 'maps':
       return String(needsMaps(compilation))
     case 'mode':
       return compilation.mode
+    case 'thisBuild':
+      return compilation.id
+    case 'thisLoad':
+      // A release is never made from what user code returned for an earlier one.
+      return compilation.mode === 'development' ? compilation.snapshot.config.id : compilation.id
   }
 }
 
-/** Runs one of a plugin's `functions`. What it reads is recorded, so that a change there loads the config again. */
-export function callFunction(compilation: Compilation, { plugin, name, args }: CallDependency): Promise<unknown> {
-  const called = compilation.plugins.withKey(plugin)?.functions?.[name]
-  if (!called) throw new AssetError(`there is no "${name}" among its "functions"`)
-  compilation.isUnrepeatable = true
-  // JSON has turned undefined into null.
-  return compilation.configCode.run(() =>
-    Reflect.apply(
-      called,
-      undefined,
-      args.map((value) => value ?? undefined),
-    ),
-  )
-}
-
-/** Where `loadPackage` imports a package from: the project if it has it, and else this package. */
-export function importerOf(project: Project, specifier: string): string {
-  const isInProject = project.findPackage(splitPackage(specifier).packageName) !== undefined
-  return join(isInProject ? project.config.root : packageFolder(), 'package.json')
+/** Says what happened to a dependency whose value differs, for `assets write --explain`. */
+export function describeChange(dependency: Dependency | AssetDependency): string {
+  switch (dependency.kind) {
+    case 'content':
+      return `${dependency.id} changed`
+    case 'entry':
+      return `${dependency.id} was added or removed`
+    case 'listing':
+    case 'tree':
+      return `a file in ${dependency.id || '.'}/ was added or removed`
+    case 'realPath':
+      return `${dependency.id} leads to another place`
+    case 'find':
+    case 'hasAsset':
+    case 'planned':
+      return `the name "${dependency.name}" leads to something else`
+    case 'package':
+    case 'version':
+      return `the package "${dependency.name}" changed`
+    case 'env':
+      return `the environment variable ${dependency.name} changed`
+    case 'publicEnv':
+      return 'a public environment variable changed'
+    case 'asset':
+      return `it refers to ${dependency.reference.by === 'name' ? dependency.reference.name : dependency.reference.id}, which changed`
+    case 'url':
+      return "the assets' URLs changed"
+    case 'setting':
+      return `the config's "${dependency.name}" changed`
+    case 'compiler':
+    case 'maps':
+    case 'mode':
+      return 'the config changed'
+    case 'plan':
+    case 'planHooks':
+      return 'the list of assets changed'
+    case 'thisBuild':
+    case 'thisLoad':
+      return 'it is made with code that runs in every write'
+  }
 }
 
 /** Turns the paths in a search into ids, or back. */
@@ -136,7 +141,7 @@ export function mapPaths(search: Search, convert: (path: string) => string): Sea
   return { ...search, from: search.from && convert(search.from), first: search.first?.map(convert) }
 }
 
-/** For a folder, it covers all the files below. */
+/** For a folder, the hash covers all the files below. */
 function contentHash(project: Project, path: string): string {
   if (project.disk.isFile(path)) return project.disk.hash(path)
   return digestValue(project.walk(path).map((file) => [file.subpath, project.disk.hash(file.path)]))

@@ -1,18 +1,18 @@
 import { isAbsolute } from 'node:path'
 import { bytesOf, type Mode } from '../api/build.ts'
 import type { Asset, SourceFile } from '../api/context.ts'
-import { digestValue } from '../base/digest.ts'
 import { AssetError, type Problem } from '../base/errors.ts'
 import type { Sources } from '../files/globs.ts'
 import type { LoadPath, Search } from '../files/load-path.ts'
 import type { Project } from '../files/project.ts'
 import { changedSince } from '../files/system.ts'
-import { type AssetReference, type Compilation, needsMaps, type Output, referenceTo } from './compilation.ts'
+import { type Compilation, needsMaps } from './compilation.ts'
 import { mapPaths } from './dependencies.ts'
-import { unrecorded } from './foreign/recorder.ts'
+import { type AssetReference, type Output, referenceTo } from './output.ts'
 import type { Waiter } from './scheduler.ts'
+import type { Stored, Trace } from './trace.ts'
 import { trackedSources } from './tracked-project.ts'
-import { DependencyTracker, isCurrent, type Trace } from './tracker.ts'
+import { DependencyTracker, findChange } from './tracker.ts'
 
 /** A unit of work in a build. Whatever it reads through these members becomes one of its dependencies. */
 export class Step implements Sources, Waiter {
@@ -59,20 +59,21 @@ export class Step implements Sources, Waiter {
     return this.compilation.scheduler.once(key, this, step, () => work(step))
   }
 
-  /** Runs `work` as a step inside this one, unless the cache has a current result for the key. Results are plain data. */
-  async cached<T>(keyParts: unknown[], work: Work<T>): Promise<T> {
-    const key = digestValue([this.compilation.baseKey, keyParts])
-    const result = await this.once(key, (step) => step.#restoreOrRun(key, work))
+  /** Runs `work` as a step inside this one, unless an earlier result for this input is still right. Results are plain data. */
+  async cached<T>(input: unknown[], work: Work<T>): Promise<T> {
+    const key = this.compilation.results.keyOf(input)
+    this.compilation.results.retain([key])
+    const result = await this.once(key, (step) => step.#reuseOrRun(key, work))
     this.tracker.trace.innerKeys.add(key)
-    for (const used of [key, ...result.trace.innerKeys]) this.compilation.usedKeys.add(used)
     this.tracker.include(result)
     return result.value
   }
 
-  async #restoreOrRun<T>(key: string, work: Work<T>): Promise<StepResult<T>> {
+  async #reuseOrRun<T>(key: string, work: Work<T>): Promise<StepResult<T>> {
     const { compilation, tracker } = this
-    const stored = compilation.cache.get<Stored<T>>(key)
-    if (stored && (await isCurrent(compilation, stored.trace, this))) {
+    const stored = compilation.results.get<T>(key)
+    if (stored && !(await findChange(compilation, stored.trace, this))) {
+      this.reuse(stored.trace)
       compilation.steps.cached++
       return { ...stored, compiled: false, uncacheable: false }
     }
@@ -80,15 +81,34 @@ export class Step implements Sources, Waiter {
     const { trace } = tracker
     const uncacheable = !this.isCacheable()
     compilation.steps.compiled++
-    if (!uncacheable) compilation.cache.set(key, { value, trace })
+    if (!uncacheable) compilation.results.set(key, { value, trace })
     return { value, trace, compiled: true, uncacheable }
   }
 
-  /** Call it when the work is done. If a declared file changed meanwhile, nobody knows which content the tool saw. */
+  /** Tells the build that it relies on an earlier result, with all that went into that result. */
+  reuse({ innerKeys, userCode }: Trace): void {
+    this.compilation.results.retain(innerKeys)
+    this.compilation.snapshot.ranUserCode ||= userCode.size > 0
+  }
+
+  /** Call when the work is done. If a declared file changed meanwhile, nobody knows which content the tool saw. */
   isCacheable(): boolean {
-    const raced = this.#declared.some((path) => changedSince(path, this.compilation.startedAt))
-    this.compilation.sawRace ||= raced
-    return !raced && !this.tracker.uncacheable
+    const sawRace = this.#declared.some((path) => changedSince(path, this.compilation.startedAt))
+    this.compilation.snapshot.sawRace ||= sawRace
+    return !sawRace && !this.tracker.uncacheable
+  }
+
+  /**
+   * Declares that this step runs user code whose inputs we do not know. The result is never stored on disk, and the code
+   * runs in every build. But code that `reportsInputs`, as PostCSS and Rollup plugins do, runs again in development only
+   * after a change to a reported input or to one of the `ConfigInputs`.
+   */
+  runsUserCode(name: string, { reportsInputs = false } = {}): void {
+    const { snapshot } = this.compilation
+    snapshot.ranUserCode = true
+    snapshot.config.watchProject()
+    this.tracker.trace.userCode.add(name)
+    this.tracker.add({ kind: reportsInputs ? 'thisLoad' : 'thisBuild' })
   }
 
   // The next three depend on the answer alone. Asking `project` would depend on each folder that is searched.
@@ -153,7 +173,7 @@ export class Step implements Sources, Waiter {
 
   /** Builds another asset, which this does not publish. */
   async output(reference: AssetReference): Promise<Output> {
-    const output = await unrecorded(() => this.compilation.output(reference, this))
+    const output = await this.compilation.output(reference, this)
     this.tracker.addAsset(reference, output)
     return output
   }
@@ -161,11 +181,6 @@ export class Step implements Sources, Waiter {
   warn(problem: Problem): void {
     this.tracker.trace.warnings.push(problem)
   }
-}
-
-export interface Stored<T> {
-  value: T
-  trace: Trace
 }
 
 /** `outdated` is an earlier result for the same key, whose dependencies have changed since. */

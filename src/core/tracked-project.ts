@@ -8,14 +8,14 @@ import type { DependencyTracker } from './tracker.ts'
 // These are in every cache key already, say only where the project is, or are code, which counts when it is run.
 const UNTRACKED_SETTINGS = new Set(['root', 'file', 'locate', 'paths', 'encoding', 'rolldownPlugins'])
 
-/** A view of a project in which every look at the disk or the config becomes a dependency. */
+/** A view of a project in which every read of the disk or the config becomes a dependency. */
 export function trackedSources(project: Project, tracker: DependencyTracker): Sources {
   const { disk } = project
   const seen = { listing: new Set(), entry: new Set(), content: new Set(), realPath: new Set() }
   const tracked =
-    <T>(kind: keyof typeof seen, look: (path: string) => T) =>
+    <T>(kind: keyof typeof seen, read: (path: string) => T) =>
     (path: string): T => {
-      const result = look.call(disk, path)
+      const result = read.call(disk, path)
       // The tracker would drop a repeat too, but this is faster.
       if (!seen[kind].has(path)) tracker.add({ kind, id: project.id(path) })
       seen[kind].add(path)

@@ -1,47 +1,24 @@
-import { digestValue, holdsCode } from '../base/digest.ts'
-import type { Problem } from '../base/errors.ts'
-import type { AssetReference, Compilation, Output } from './compilation.ts'
-import {
-  type AssetDependency,
-  type CallDependency,
-  callFunction,
-  currentValue,
-  type Dependency,
-} from './dependencies.ts'
-import { isPath } from './foreign/reads.ts'
+import { digestValue } from '../base/digest.ts'
+import type { Compilation } from './compilation.ts'
+import { type AssetDependency, currentValue, type Dependency } from './dependencies.ts'
+import type { AssetReference, Output } from './output.ts'
 import type { Waiter } from './scheduler.ts'
+import { emptyTrace, type Trace } from './trace.ts'
 
-/** All that is stored with a step's result. */
-export interface Trace {
-  /** Each dependency as JSON, with its value, in the order in which the step met them. */
-  dependencies: Map<string, string>
-  /** The assets that it refers to. */
-  uses: AssetReference[]
-  warnings: Problem[]
-  /** The cache entries of the steps inside it. A hit never opens them, but `assets clean` must keep them. */
-  innerKeys: Set<string>
-}
+/** These may take another value during a build. The disk cannot, as each path is read once. */
+const VOLATILE: Dependency['kind'][] = ['env', 'hasAsset', 'planned', 'plan', 'planHooks']
 
 /** Collects the trace of one step. */
 export class DependencyTracker {
-  readonly trace: Trace = { dependencies: new Map(), uses: [], warnings: [], innerKeys: new Set() }
+  readonly trace = emptyTrace()
   /** Whether this step or one inside it had to run. */
   compiled = false
+  /** Set if the result may not match its trace, and so must not be reused at all. */
+  uncacheable = false
   readonly #compilation: Compilation
-  #uncacheable = false
 
   constructor(compilation: Compilation) {
     this.#compilation = compilation
-  }
-
-  /** Whether it depends on something that cannot be tracked. */
-  get uncacheable(): boolean {
-    return this.#uncacheable
-  }
-
-  set uncacheable(value: boolean) {
-    this.#uncacheable = value
-    this.#compilation.isUnrepeatable ||= value
   }
 
   /** Returns the dependency's value. */
@@ -56,10 +33,16 @@ export class DependencyTracker {
     this.#set(JSON.stringify({ kind: 'asset', reference }), assetValue(output))
   }
 
-  addCall(call: CallDependency, result: unknown): void {
-    // Only data can be stored and passed again.
-    if (holdsCode(call.args)) this.uncacheable = true
-    else this.#set(JSON.stringify(call), digestValue(result))
+  /** A step depends on everything that the steps inside it depend on. */
+  include(inner: Pick<DependencyTracker, 'trace' | 'compiled' | 'uncacheable'>): void {
+    const { userCode, uses, warnings, innerKeys } = this.trace
+    for (const [key, value] of inner.trace.dependencies) this.#set(key, value)
+    for (const name of inner.trace.userCode) userCode.add(name)
+    for (const key of inner.trace.innerKeys) innerKeys.add(key)
+    for (const reference of inner.trace.uses) uses.push(reference)
+    warnings.push(...inner.trace.warnings)
+    this.compiled ||= inner.compiled
+    this.uncacheable ||= inner.uncacheable
   }
 
   /** A result that saw two values of one dependency would be wrong for either. */
@@ -68,17 +51,6 @@ export class DependencyTracker {
     if ((dependencies.get(key) ?? value) !== value) this.uncacheable = true
     dependencies.set(key, value)
   }
-
-  /** A step depends on everything that the steps inside it depend on. */
-  include(inner: Pick<DependencyTracker, 'trace' | 'compiled' | 'uncacheable'>): void {
-    const { uses, warnings, innerKeys } = this.trace
-    for (const [key, value] of inner.trace.dependencies) this.#set(key, value)
-    for (const key of inner.trace.innerKeys) innerKeys.add(key)
-    for (const reference of inner.trace.uses) uses.push(reference)
-    warnings.push(...inner.trace.warnings)
-    this.compiled ||= inner.compiled
-    this.uncacheable ||= inner.uncacheable
-  }
 }
 
 /** The key in a trace of the dependency on a file's content. */
@@ -86,19 +58,29 @@ export function contentKey(id: string): string {
   return JSON.stringify({ kind: 'content', id } satisfies Dependency)
 }
 
-/** Whether every dependency in a stored trace still has the value that it had. */
-export async function isCurrent(compilation: Compilation, trace: Trace, waiter: Waiter): Promise<boolean> {
-  try {
-    for (const [key, stored] of trace.dependencies) {
+/** The ids of the files whose content a trace depends on. */
+export function filesIn({ dependencies }: Trace): string[] {
+  const start = contentKey('').slice(0, -2)
+  return [...dependencies.keys()].flatMap((key) => (key.startsWith(start) ? JSON.parse(key).id : []))
+}
+
+/** Returns the first dependency in a stored trace that has another value now. Without one, the result is still right. */
+export async function findChange(
+  compilation: Compilation,
+  trace: Trace,
+  waiter: Waiter,
+): Promise<Dependency | AssetDependency | undefined> {
+  for (const [key, stored] of trace.dependencies) {
+    try {
       const value = compilation.values.get(key) ?? lookUp(compilation, key, waiter)
       // Most values are known at once, and awaiting each would be slow.
-      if ((typeof value === 'string' ? value : await value) !== stored) return false
+      if ((typeof value === 'string' ? value : await value) !== stored) return JSON.parse(key)
+    } catch {
+      // If the trouble still matters, running the step reports it with a better location.
+      return JSON.parse(key)
     }
-    return true
-  } catch {
-    // If the trouble still matters, running the step reports it with a better location.
-    return false
   }
+  return undefined
 }
 
 /** A tag for an asset also names its chunks, stylesheets or other sizes. */
@@ -107,19 +89,13 @@ function assetValue({ name, entry, extras = [] }: Output): string {
 }
 
 function lookUp(compilation: Compilation, key: string, waiter: Waiter): string | Promise<string> {
-  const dependency = JSON.parse(key) as Dependency | AssetDependency | CallDependency
-  if (dependency.kind === 'call') return callFunction(compilation, dependency).then(digestValue)
+  const dependency = JSON.parse(key) as Dependency | AssetDependency
   if (dependency.kind !== 'asset') return valueInBuild(compilation, key, dependency)
   return compilation.output(dependency.reference, waiter).then(assetValue)
 }
 
 function valueInBuild(compilation: Compilation, key: string, dependency: Dependency): string {
   const value = compilation.values.get(key) ?? currentValue(compilation, dependency)
-  // The disk stays the same during a build, as it is seen through `Disk`. The environment and the plan may not.
-  const mayChange =
-    dependency.kind === 'read'
-      ? !isPath(dependency)
-      : ['configCode', 'hasAsset', 'planned', 'plan'].includes(dependency.kind)
-  if (!mayChange) compilation.values.set(key, value)
+  if (!VOLATILE.includes(dependency.kind)) compilation.values.set(key, value)
   return value
 }

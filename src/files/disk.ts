@@ -1,47 +1,32 @@
 import { readFileSync, statSync } from 'node:fs'
 import { basename, dirname } from 'node:path'
-import { sha256 } from '../base/digest.ts'
-import {
-  type Entry,
-  hashOf,
-  type Kind,
-  kindOf,
-  type Listing,
-  namesIn,
-  readListing,
-  realPath,
-  stampOf,
-  stat,
-} from './system.ts'
+import { hashFile, sha256 } from '../base/digest.ts'
+import { type Entry, type Listing, namesIn, readListing, realPath, reliableSignatureOf, stat } from './system.ts'
 
-/** `stamp` is undefined if the last change is too recent for it to prove that the content is the same. */
-interface FolderRecord {
-  stamp: string | undefined
-  listing: Listing
-  /** The names that were looked up, or `all` once the folder has been listed. */
-  asked: Set<string> | 'all'
-  /** Its target may appear without any change to the folder. */
-  hasBrokenLink?: boolean
-}
-
+/** `signature` is undefined if the last change is too recent for it to prove that the content is the same. */
 interface FileRecord {
-  stamp: string | undefined
+  signature: string | undefined
   size: number
   bytes?: Buffer
   hash?: string
 }
 
+interface FolderRecord {
+  signature: string | undefined
+  listing: Listing
+  /** The names that were looked up, or `all` once the folder has been listed. */
+  asked: Set<string> | 'all'
+  /** The link's target may appear without any change to the folder. */
+  hasBrokenLink?: boolean
+}
+
 /** What the rest of a build may ask of the file system. */
 export type DiskView = Pick<Disk, 'list' | 'entry' | 'isFile' | 'size' | 'bytes' | 'hash' | 'realPath'>
 
-/** The hashes of files, each with the stamp that the file had. */
-export type Hashes = Map<string, FileRecord>
-
-/** All that a `Disk` has seen, without the files' bytes. */
+/** All that a `Disk` has read, as plain data. */
 export interface DiskRecords {
   files: Map<string, FileRecord>
   folders: Map<string, FolderRecord>
-  kinds: Map<string, Kind>
   realPaths: Map<string, string>
 }
 
@@ -59,58 +44,44 @@ export function isStreamed(path: string, size: number): boolean {
 }
 
 /**
- * The file system as one build sees it. Each path is looked at once, so the build is consistent, and what was seen is
- * kept, so `changed` can tell without file events whether another build is due. It is synchronous because that is
- * several times faster for thousands of small files.
+ * The file system as one build sees it. Each path is read once, so the build is consistent, and the answers are recorded,
+ * so `hasChanged` needs no file events. It is synchronous because that is several times faster for thousands of small files.
  */
 export class Disk {
-  readonly #realPaths = new Map<string, string>()
-  readonly #kinds = new Map<string, Kind>()
-  readonly #folders = new Map<string, FolderRecord>()
-  readonly #files = new Map<string, FileRecord>()
-  readonly #earlier: ReadonlyMap<string, FileRecord> | undefined
+  readonly #files: DiskRecords['files']
+  readonly #folders: DiskRecords['folders']
+  readonly #realPaths: DiskRecords['realPaths']
+  #earlier: DiskRecords['files'] | undefined
 
-  /** A file whose stamp is still that in `earlier` is not read to be hashed. */
-  constructor(earlier?: Disk | Hashes) {
-    this.#earlier = earlier instanceof Disk ? earlier.#files : earlier
+  constructor(records?: DiskRecords) {
+    this.#files = records?.files ?? new Map()
+    this.#folders = records?.folders ?? new Map()
+    this.#realPaths = records?.realPaths ?? new Map()
   }
 
-  /** Gives the disk that has seen these, to ask whether they have `changed`. */
-  static from({ files, folders, kinds, realPaths }: DiskRecords): Disk {
+  /** An empty disk, which does not read a file again while the file has the signature that this one recorded. */
+  next(): Disk {
     const disk = new Disk()
-    for (const [path, record] of files) disk.#files.set(path, record)
-    for (const [path, record] of folders) disk.#folders.set(path, record)
-    for (const [path, kind] of kinds) disk.#kinds.set(path, kind)
-    for (const [path, real] of realPaths) disk.#realPaths.set(path, real)
+    disk.#earlier = this.#files
     return disk
   }
 
+  /** The records without the files' bytes, and without the names that nothing asked for. */
   records(): DiskRecords {
-    const files = [...this.#files].map(([path, { stamp, size, bytes, hash }]): [string, FileRecord] => [
+    const files = [...this.#files].map(([path, { signature, size, bytes, hash }]): [string, FileRecord] => [
       path,
-      { stamp, size, hash: hash ?? (bytes && sha256(bytes)) },
+      { signature, size, hash: hash ?? (bytes && sha256(bytes)) },
     ])
     const folders = [...this.#folders].map(([path, record]): [string, FolderRecord] => {
       const relevant = [...record.listing].filter(([name]) => record.asked === 'all' || record.asked.has(name))
       return [path, { ...record, listing: new Map(relevant) }]
     })
-    return { files: new Map(files), folders: new Map(folders), kinds: this.#kinds, realPaths: this.#realPaths }
-  }
-
-  hashes(): Hashes {
-    const known = [...this.#files].filter(([, { stamp, hash }]) => stamp && hash)
-    return new Map(known.map(([path, { stamp, size, hash }]) => [path, { stamp, size, hash }]))
+    return { files: new Map(files), folders: new Map(folders), realPaths: this.#realPaths }
   }
 
   realPath(path: string): string {
     if (!this.#realPaths.has(path)) this.#realPaths.set(path, realPath(path))
     return this.#realPaths.get(path) as string
-  }
-
-  /** Asks the system, as another tool would. Unlike `entry`, it needs no right to list the folder above. */
-  kindOf(path: string): Kind {
-    if (!this.#kinds.has(path)) this.#kinds.set(path, kindOf(path))
-    return this.#kinds.get(path) as Kind
   }
 
   /** Empty for a folder that is not there. */
@@ -144,31 +115,24 @@ export class Disk {
 
   hash(path: string): string {
     const record = this.#file(path)
-    record.hash ??= isStreamed(path, record.size) && !record.bytes ? hashOf(path) : sha256(this.bytes(path))
+    record.hash ??= isStreamed(path, record.size) && !record.bytes ? hashFile(path) : sha256(this.bytes(path))
     return record.hash
   }
 
-  /** Whether anything that was looked at is different now. */
-  changed(): boolean {
-    for (const path of this.#files.keys()) if (this.fileChanged(path)) return true
-    for (const [path, record] of this.#folders) {
-      const same = (): boolean => givesSameAnswers(readListing(path), record)
-      if (!(record.hasBrokenLink ? same() : stillHolds(path, record, same))) return true
-    }
-    if ([...this.#kinds].some(([path, kind]) => kindOf(path) !== kind)) return true
+  /** Whether any of the recorded answers would be different now. */
+  hasChanged(): boolean {
+    for (const path of this.#files.keys()) if (this.#hasFileChanged(path)) return true
+    for (const path of this.#folders.keys()) if (this.#hasFolderChanged(path)) return true
     return [...this.#realPaths].some(([path, real]) => realPath(path) !== real)
   }
 
-  /** False for a file that was not looked at. */
-  fileChanged(path: string): boolean {
-    const record = this.#files.get(path)
-    if (!record) return false
-    const same = (): boolean =>
-      record.bytes || record.hash ? hashOf(path) === this.hash(path) : stat(path)?.size === record.size
-    return !stillHolds(path, record, same)
+  /** As `hasChanged`, for one file, or for one folder with all that is below it. */
+  hasPathChanged(path: string): boolean {
+    if (this.#hasFileChanged(path) || this.#hasFolderChanged(path)) return true
+    return [...(this.#folders.get(path)?.listing.values() ?? [])].some((entry) => this.hasPathChanged(entry.path))
   }
 
-  /** The folders that were looked at, each with a test for the names that were asked for. */
+  /** The folders that were read, each with a test for the names that were asked for. */
   folders(): [string, (name: string) => boolean][] {
     return [...this.#folders].map(([path, { asked }]) => [
       path,
@@ -176,15 +140,30 @@ export class Disk {
     ])
   }
 
+  #hasFileChanged(path: string): boolean {
+    const record = this.#files.get(path)
+    if (!record) return false
+    const isSame = (): boolean =>
+      record.bytes || record.hash ? hashFile(path) === this.hash(path) : stat(path)?.size === record.size
+    return !isUnchanged(path, record, isSame)
+  }
+
+  #hasFolderChanged(path: string): boolean {
+    const record = this.#folders.get(path)
+    if (!record) return false
+    const isSame = (): boolean => givesSameAnswers(readListing(path), record)
+    return !(record.hasBrokenLink ? isSame() : isUnchanged(path, record, isSame))
+  }
+
   #folder(path: string): FolderRecord {
     let record = this.#folders.get(path)
     if (!record) {
       let hasBrokenLink = false
-      const stamp = stampOf(stat(path))
+      const signature = reliableSignatureOf(stat(path))
       const listing = readListing(path, () => {
         hasBrokenLink = true
       })
-      record = { stamp, listing, asked: new Set(), hasBrokenLink }
+      record = { signature, listing, asked: new Set(), hasBrokenLink }
       this.#folders.set(path, record)
     }
     return record
@@ -194,9 +173,9 @@ export class Disk {
     let record = this.#files.get(path)
     if (!record) {
       const stats = statSync(path)
-      const stamp = stampOf(stats)
+      const signature = reliableSignatureOf(stats)
       const earlier = this.#earlier?.get(path)
-      record = stamp && earlier?.stamp === stamp ? earlier : { stamp, size: stats.size }
+      record = signature && earlier?.signature === signature ? earlier : { signature, size: stats.size }
       this.#files.set(path, record)
     }
     return record
@@ -209,10 +188,11 @@ function givesSameAnswers(now: Listing, { listing, asked }: FolderRecord): boole
   return [...asked].every((name) => now.get(name)?.isFolder === listing.get(name)?.isFolder)
 }
 
-function stillHolds(path: string, record: { stamp: string | undefined }, sameContent: () => boolean): boolean {
-  const stamp = stampOf(stat(path))
-  if (stamp && stamp === record.stamp) return true
-  if (!sameContent()) return false
-  record.stamp = stamp
+/** Compares the content only if the signature differs. The record then takes the new signature, for the next check. */
+function isUnchanged(path: string, record: { signature: string | undefined }, hasSameContent: () => boolean): boolean {
+  const signature = reliableSignatureOf(stat(path))
+  if (signature && signature === record.signature) return true
+  if (!hasSameContent()) return false
+  record.signature = signature
   return true
 }

@@ -8,9 +8,9 @@ import type { Project } from './project.ts'
 
 type Hook = 'transformFile' | 'transformBundle' | 'minify' | 'finishBundle' | 'transformStatic'
 
-/** Whether a plugin's hooks are the user's code, or call some that was given as an option. */
-export function runsConfigCode(plugin: Plugin): boolean {
-  return !isBuiltIn(plugin) || holdsCode(plugin.cacheKey)
+/** Whether we know all that a plugin's results depend on. A function among its options could read anything. */
+export function declaresInputs(plugin: Plugin): boolean {
+  return (isBuiltIn(plugin) || plugin.declaresInputs === true) && !holdsCode([plugin.cacheKey, plugin.functions])
 }
 
 /** A build's plugins: which of them apply to a file, and each one's part of a cache key. */
@@ -18,8 +18,7 @@ export class PluginSet {
   readonly all: Plugin[]
   readonly #project: Project
   readonly #keys = new Map<Plugin, string>()
-  readonly #byKey = new Map<string, Plugin>()
-  readonly #configCode = new Map<Plugin, boolean>()
+  readonly #declaring = new Map<Plugin, boolean>()
   readonly #filters = new Map<string, (file: SourceFile) => boolean>()
 
   constructor(project: Project, all: Plugin[]) {
@@ -33,20 +32,15 @@ export class PluginSet {
     let key = this.#keys.get(plugin)
     if (key === undefined) {
       key = digestValue(plugin)
-      while (this.#byKey.has(key)) key = sha256(key)
+      while ([...this.#keys.values()].includes(key)) key = sha256(key)
       this.#keys.set(plugin, key)
-      this.#byKey.set(key, plugin)
     }
     return key
   }
 
-  withKey(key: string): Plugin | undefined {
-    return this.#byKey.get(key)
-  }
-
-  runsConfigCode(plugin: Plugin): boolean {
-    if (!this.#configCode.has(plugin)) this.#configCode.set(plugin, runsConfigCode(plugin))
-    return this.#configCode.get(plugin) as boolean
+  declaresInputs(plugin: Plugin): boolean {
+    if (!this.#declaring.has(plugin)) this.#declaring.set(plugin, declaresInputs(plugin))
+    return this.#declaring.get(plugin) as boolean
   }
 
   /** The plugins that have this hook and include the file or its bundle. Excluding either one excludes the file. */

@@ -2,7 +2,6 @@
 
 import { readdirSync, realpathSync, type Stats, statSync } from 'node:fs'
 import { sep } from 'node:path'
-import { digestFile } from '../base/digest.ts'
 
 export interface Entry {
   path: string
@@ -10,15 +9,8 @@ export interface Entry {
   isLink: boolean
 }
 
-export type Kind = 'file' | 'folder' | 'absent'
-
 /** A folder's entries, by their names in NFC. */
 export type Listing = ReadonlyMap<string, Entry>
-
-export function kindOf(path: string): Kind {
-  const stats = stat(path)
-  return stats?.isFile() ? 'file' : stats?.isDirectory() ? 'folder' : 'absent'
-}
 
 /** Whether a file was changed or removed at or after a time. It asks the system, not a build's view. */
 export function changedSince(path: string, time: number): boolean {
@@ -32,11 +24,14 @@ export function realPath(path: string): string {
 // The coarsest clock of a file system in use, FAT's.
 const CLOCK_STEP_MS = 2000
 
-/** The change time moves even when a tool puts the modification time back, but not twice within one clock step. */
-export function stampOf(stats: Stats | undefined): string | undefined {
-  if (!stats) return 'absent'
-  if (Date.now() - stats.ctimeMs < CLOCK_STEP_MS) return undefined
-  return `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`
+/** A file's inode, size and times. The change time moves even when a tool puts the modification time back. */
+export function signatureOf(stats: Stats | undefined): string {
+  return stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : 'absent'
+}
+
+/** Returns undefined for a file that changed just now, since a second change in the same clock step would not show. */
+export function reliableSignatureOf(stats: Stats | undefined): string | undefined {
+  return stats && Date.now() - stats.ctimeMs < CLOCK_STEP_MS ? undefined : signatureOf(stats)
 }
 
 export function stat(path: string): Stats | undefined {
@@ -63,10 +58,6 @@ export function readListing(folder: string, onBrokenLink?: () => void): Listing 
     }
   }
   return listing
-}
-
-export function hashOf(path: string): string {
-  return stat(path)?.isFile() ? digestFile(path, 'sha256').toString('hex') : ''
 }
 
 export function namesIn(listing: Listing): string {

@@ -3,9 +3,7 @@ import { Script } from 'node:vm'
 import type { Eta, TemplateFunction } from 'eta'
 import type { Assets } from '../../helpers/assets.ts'
 import type { Context, Plugin, Source } from '../api/plugin.ts'
-import { holdsCode } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
-import { isRepeatable } from '../base/module-graph.ts'
 import { helpersFor } from './template-urls.ts'
 
 type Data = Record<string, unknown>
@@ -14,10 +12,10 @@ type Data = Record<string, unknown>
 export function eta(data: Data): Plugin {
   const compile = async (source: Source, context: Context): Promise<string> => {
     const { Eta } = await import('eta')
-    return context.withHelpers((assets) => {
-      const scope = scopeOf(data, helpersFor(source, assets, context), context)
-      return render(Eta, source, scope, context)
-    })
+    const renderWith = (assets: Assets): string =>
+      render(Eta, source, scopeOf(data, helpersFor(source, assets, context), context), context)
+    // A template is the user's code, and can ask for anything, such as the time.
+    return context.track(() => context.withHelpers(renderWith))
   }
   return { name: 'eta', cacheKey: data, compilers: { '.eta': { compile } } }
 }
@@ -33,18 +31,16 @@ function scopeOf(data: Data, assets: Assets, context: Context): Data {
     env,
     dataUri: assets.dataUri,
     read: context.read,
-    process: Object.create(process, { env: { value: env } }),
     get mode() {
       return context.mode
     },
   }
   for (const [name, value] of Object.entries(data)) {
-    const get = (): unknown => {
-      // There is no telling what a function looks at, so it is asked again in every build.
-      if (holdsCode(value)) context.uncached()
-      return typeof value === 'function' ? value.bind(context) : value
-    }
-    Object.defineProperty(scope, name, { get, enumerable: true })
+    Object.defineProperty(scope, name, {
+      value: typeof value === 'function' ? value.bind(context) : value,
+      enumerable: true,
+      writable: true,
+    })
   }
   return scope
 }
@@ -58,7 +54,6 @@ function render(Engine: typeof Eta, source: Source, scope: Data, context: Contex
     debug: true,
   })
   const run = (path: string, code: string, given: object): string => {
-    if (!isRepeatable(code.match(/<%.*?%>/gs)?.join() ?? '')) context.uncached()
     const template = compileTemplate(engine, code, context, path === source.path ? undefined : path)
     const it = Object.create(scope, Object.getOwnPropertyDescriptors(given)) as object
     const nested = (name: string, passed: object = {}): string => {

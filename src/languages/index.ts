@@ -24,7 +24,7 @@ interface Settings {
 /** The built-in languages. Each loads its compiler only when a file needs it. */
 export function languages(config: Settings): Plugin[] {
   const { root, data, outDir, cacheDir } = config
-  const builtFolders = [outDir, cacheDir]
+  const builtFolders = [outDir, cacheDir].map((folder) => relative(root, folder))
   return [
     typescript(),
     coffeescript(),
@@ -33,8 +33,8 @@ export function languages(config: Settings): Plugin[] {
     eta(data),
     erb(),
     jst(),
-    ...(config.plugins.some(runsTailwind) ? [] : [tailwind(builtFolders.map((folder) => relative(root, folder)))]),
-    ...postcss(root, builtFolders),
+    ...(config.plugins.some(runsTailwind) ? [] : [tailwind(builtFolders)]),
+    postcss(builtFolders),
   ].map(builtIn)
 }
 

@@ -17,7 +17,7 @@ export interface PostcssConfig {
 }
 
 /**
- * Loads a PostCSS config through the context, so that all it imports and reads is tracked. `instances` holds the plugins
+ * Loads a PostCSS config through the context, so that development sees an edit to it or its imports. `instances` holds the plugins
  * that were set up from their options in this build, which can be slow.
  */
 export async function loadPostcssConfig(
@@ -33,8 +33,7 @@ export async function loadPostcssConfig(
   for (const key of ['parser', 'syntax', 'stringifier']) {
     if (typeof options[key] === 'string') options[key] = await importNamed(options[key], context)
   }
-  if (Array.isArray(plugins))
-    return { plugins: plugins.filter(Boolean).map(defaultExport) as AcceptedPlugin[], options }
+  if (Array.isArray(plugins)) return { plugins: plugins.filter(Boolean).map(defaultExport).map(setUp), options }
 
   const named: unknown[] = []
   for (const [name, settings] of Object.entries(plugins ?? {})) {
@@ -43,7 +42,12 @@ export async function loadPostcssConfig(
     if (!instances.has(name)) instances.set(name, Object.keys(settings ?? {}).length > 0 ? plugin(settings) : plugin)
     named.push(instances.get(name))
   }
-  return { plugins: named as AcceptedPlugin[], options }
+  return { plugins: named.map(setUp), options }
+}
+
+/** PostCSS would call a plugin's creator itself, but only the result tells which plugin it is. */
+function setUp(plugin: unknown): AcceptedPlugin {
+  return (typeof plugin === 'function' && Reflect.get(plugin, 'postcss') === true ? plugin() : plugin) as AcceptedPlugin
 }
 
 async function readConfig(file: string, context: Context): Promise<unknown> {

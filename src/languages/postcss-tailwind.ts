@@ -8,11 +8,18 @@ import { packageOf } from '../base/packages.ts'
 
 const PACKAGE = '@tailwindcss/postcss'
 
-export function isTailwind(plugin: Processor['plugins'][number]): boolean {
-  return 'postcssPlugin' in plugin && plugin.postcssPlugin === 'tailwindcss'
+/** Whether a plugin is Tailwind of any version, or a preset that holds it. */
+export function hasTailwind(plugin: unknown): boolean {
+  const { plugins } = Object(plugin)
+  return isTailwind(plugin) || (Array.isArray(plugins) && plugins.some(hasTailwind))
 }
 
-/** Makes Tailwind, if it is among the plugins, start from nothing and keep out of the folders that a build writes. */
+/** A processor lists a plugin's parts in the plugin's place. There, only the main part of Tailwind 4 has this name. */
+function isTailwind(plugin: unknown): boolean {
+  return Object(plugin).postcssPlugin === 'tailwindcss'
+}
+
+/** Makes Tailwind 4, if it is among the plugins, start from nothing and keep out of the folders that a build writes. */
 export function isolateTailwind(processor: Processor, builtFolders: string[], context: Context): void {
   const index = processor.plugins.findIndex(isTailwind)
   if (index < 0) return
@@ -29,7 +36,7 @@ export function isolateTailwind(processor: Processor, builtFolders: string[], co
       result.opts.from = join(dirname(from), `unsaved~${basename(from)}`)
       const excluding = (path: string): AtRule =>
         atRule({ name: 'source', params: `not ${JSON.stringify(withForwardSlashes(path))}` })
-      exclusions = canExclude ? builtFolders.map(excluding) : []
+      exclusions = canExclude ? builtFolders.map((folder) => excluding(resolve(context.root, folder))) : []
       root.append(exclusions)
     },
   }
@@ -45,7 +52,7 @@ export function isolateTailwind(processor: Processor, builtFolders: string[], co
 }
 
 /** Tailwind reports the files and folders that it scanned, but not the folder in which a new one may appear. */
-export function trackTailwindSources(messages: Message[], { path, code }: Source, context: Context): void {
+export function declareTailwindSources(messages: Message[], { path, code }: Source, context: Context): void {
   const scanned = messages.filter(({ plugin }) => plugin === PACKAGE).map(({ file, dir }) => String(dir ?? file))
   if (scanned.length === 0) return
   const written = [...code.matchAll(/\bsource\s*\(?\s*["']([^"'*{]+)/g)].map(([, base = '']) =>

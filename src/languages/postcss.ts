@@ -1,44 +1,45 @@
-import { existsSync, readFileSync } from 'node:fs'
-import { join } from 'node:path'
 import type { CssSyntaxError, Message, default as Postcss, ProcessOptions, Processor } from 'postcss'
 import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
 import { messageOf } from '../base/errors.ts'
-import { CONFIG_FILES, loadPostcssConfig } from './postcss-config.ts'
-import { isolateTailwind, isTailwind, trackTailwindSources } from './postcss-tailwind.ts'
+import { CONFIG_FILES, loadPostcssConfig, type PostcssConfig } from './postcss-config.ts'
+import { declareTailwindSources, hasTailwind, isolateTailwind } from './postcss-tailwind.ts'
 
-/**
- * PostCSS on each compiled stylesheet; no plugin at all for a project without a config for it. `builtFolders` are those
- * that a build writes.
- */
-export function postcss(root: string, builtFolders: string[] = []): Plugin[] {
-  if (!hasKey(join(root, 'package.json')) && !CONFIG_FILES.some((name) => existsSync(join(root, name)))) return []
+/** PostCSS on each compiled stylesheet, if the project has a config for it. A build writes to `builtFolders`. */
+export function postcss(builtFolders: string[]): Plugin {
   const instances = new Map<string, unknown>()
   const transformFile = (source: Source, context: Context): Promise<Result | undefined> =>
-    withProcessor(context, instances, (processor, options) => {
+    withProcessor(context, instances, (processor, { options }) => {
+      // With nothing to do, PostCSS gives a map of one line, which would lose where each url() was written.
+      if (processor.plugins.length === 0 && Object.keys(options).length === 0) return undefined
       isolateTailwind(processor, builtFolders, context)
       return run(processor, options, source, context)
     })
-  return [{ name: 'postcss', cacheKey: 1, include: '**/*.css', buildStart: () => instances.clear(), transformFile }]
+  return {
+    name: 'postcss',
+    cacheKey: builtFolders,
+    include: '**/*.css',
+    buildStart: () => instances.clear(),
+    transformFile,
+  }
 }
 
 export async function postcssHasTailwind(context: Context): Promise<boolean> {
-  return Boolean(await withProcessor(context, new Map(), ({ plugins }) => plugins.some(isTailwind)))
+  return Boolean(await withProcessor(context, new Map(), (_processor, { plugins }) => plugins.some(hasTailwind)))
 }
 
 /** Returns undefined if the project has no config. */
 async function withProcessor<T>(
   context: Context,
   instances: Map<string, unknown>,
-  work: (processor: Processor, options: ProcessOptions) => T | Promise<T>,
+  work: (processor: Processor, config: PostcssConfig) => T | Promise<T>,
 ): Promise<T | undefined> {
-  context.dependOn('package.json')
-  const file = hasKey(join(context.root, 'package.json')) ? 'package.json' : CONFIG_FILES.find(context.exists)
+  const file = isInPackageJson(context) ? 'package.json' : CONFIG_FILES.find(context.exists)
   if (!file) return undefined
   const { default: createProcessor } = await context.load<{ default: typeof Postcss }>('postcss')
-  const setUp = async (): Promise<{ processor: Processor; options: ProcessOptions }> => {
+  const setUp = async (): Promise<{ processor: Processor; config: PostcssConfig }> => {
     try {
-      const { plugins, options } = await loadPostcssConfig(file, context, instances)
-      return { processor: createProcessor(plugins), options }
+      const config = await loadPostcssConfig(file, context, instances)
+      return { processor: createProcessor(config.plugins), config }
     } catch (error) {
       return context.fail(`cannot load the PostCSS config: ${messageOf(error).split('\n')[0]}`, {
         location: { file },
@@ -47,14 +48,14 @@ async function withProcessor<T>(
     }
   }
   return context.track(async () => {
-    const { processor, options } = await setUp()
-    return work(processor, options)
+    const { processor, config } = await setUp()
+    return work(processor, config)
   })
 }
 
-function hasKey(packageJson: string): boolean {
+function isInPackageJson(context: Context): boolean {
   try {
-    return Boolean(JSON.parse(readFileSync(packageJson, 'utf8')).postcss)
+    return Boolean(JSON.parse(context.read('package.json')).postcss)
   } catch {
     // A project needs no package.json.
     return false
@@ -66,8 +67,8 @@ async function run(processor: Processor, options: ProcessOptions, source: Source
   const map = { inline: false, annotation: false, prev: false, absolute: true }
   try {
     const result = await processor.process(code, { ...options, from: path, to: path, map })
-    for (const message of result.messages) track(message, context)
-    trackTailwindSources(result.messages, source, context)
+    for (const message of result.messages) declare(message, context)
+    declareTailwindSources(result.messages, source, context)
     for (const { text, plugin, line, column, node } of result.warnings()) {
       const location = { file: node?.source?.input.file ?? path, line, column }
       context.warn({ message: plugin ? `${plugin}: ${text}` : text, location })
@@ -81,7 +82,7 @@ async function run(processor: Processor, options: ProcessOptions, source: Source
   }
 }
 
-function track({ type, file, dir }: Message, context: Context): void {
+function declare({ type, file, dir }: Message, context: Context): void {
   const path: unknown = type === 'dir-dependency' ? dir : file
   if (type.endsWith('dependency') && typeof path === 'string') context.dependOn(path)
 }

@@ -23,10 +23,10 @@ export async function changePlan(root: Step, viewFor: (plugin: Plugin, shown: un
     const shown: unknown[] = []
     await callHook(step, plugin, subjectFor(''), (context) => plugin.plan?.(viewFor(plugin, shown), context))
     root.tracker.include(step.tracker)
-    if (isBuiltIn(plugin)) continue
+    if (isBuiltIn(plugin) || !compilation.plugins.declaresInputs(plugin)) continue
     // A user's `render` or other hook may use anything that `plan` learned, without saying so in a key.
     const learned = [...step.tracker.trace.dependencies].sort(([a], [b]) => bytewise(a, b))
-    compilation.configCodeKey = digestValue([compilation.configCodeKey, shown, learned])
+    compilation.seenByPlanHooks = digestValue([compilation.seenByPlanHooks, shown, learned])
   }
 }
 

@@ -1,10 +1,10 @@
 import type { Context, Plugin } from '../api/plugin.ts'
+import { isBuiltIn } from '../base/built-in.ts'
 import { AssetError, messageOf, type Problem, withStackOf } from '../base/errors.ts'
 import { NativeToolError } from '../base/native-tools.ts'
-import { unrecorded } from '../core/foreign/recorder.ts'
-import { runConfigCode } from '../core/foreign/steps.ts'
 import type { Step } from '../core/step.ts'
-import { createContext, type Subject } from './context.ts'
+import { createContext, describePlugin, type Subject } from './context.ts'
+import { dependOnModules } from './modules.ts'
 
 /** Runs a hook with a context for its subject. Any error from it names the plugin and the file. */
 export async function callHook<T>(
@@ -13,17 +13,20 @@ export async function callHook<T>(
   subject: Subject,
   hook: (context: Context) => T | Promise<T>,
 ): Promise<T> {
-  if (plugin.cacheKey === undefined) step.tracker.uncacheable = true
+  const declaresInputs = step.compilation.plugins.declaresInputs(plugin)
+  if (!declaresInputs) step.runsUserCode(describePlugin(plugin))
   const compile: Context['compile'] = (code, extension, { path } = {}) => {
     const given = path === undefined ? { ...subject.code, code } : { code, file: step.project.id(path) }
     return runCompiler(step, { ...subject, code: given }, extension)
   }
-  const run = (): T | Promise<T> => hook(createContext(step, plugin, subject, compile))
-  const { plugins, project } = step.compilation
   try {
-    return await (plugins.runsConfigCode(plugin)
-      ? runConfigCode(step, run, project.pathOf(subject.code.file))
-      : unrecorded(run))
+    const result = await hook(createContext(step, plugin, subject, compile))
+    if (declaresInputs && !isBuiltIn(plugin)) {
+      // The hook is the config's code. By now, the loader also knows the modules that the hook imported late.
+      dependOnModules(step, step.compilation.snapshot.config.modules)
+      step.tracker.add({ kind: 'planHooks' })
+    }
+    return result
   } catch (error) {
     throw pluginError(plugin, error, subject.code.file)
   }

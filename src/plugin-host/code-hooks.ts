@@ -127,5 +127,5 @@ export function bundleInfo({ name, meta = {} }: BundleConfig): BundleInfo {
 }
 
 export function codeKey({ code, file, map }: Code): string {
-  return `${file} ${sha256(code)} ${map ? sha256(map.mappings + map.sources.join()) : ''}`
+  return `${file} ${sha256(code)} ${map ? sha256(map.mappings) + digestValue([map.sources, map.names, map.sourcesContent]) : ''}`
 }

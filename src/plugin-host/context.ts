@@ -3,13 +3,11 @@ import type { Input } from '../api/context.ts'
 import type { Context, Plugin } from '../api/plugin.ts'
 import { AssetError, type Location } from '../base/errors.ts'
 import { loadPackage } from '../base/packages.ts'
-import { callFunction } from '../core/dependencies.ts'
-import { ForeignCode } from '../core/foreign/foreign-code.ts'
-import { dependOnPackage, importProjectModule, runForeign } from '../core/foreign/steps.ts'
 import type { Step } from '../core/step.ts'
 import type { Code } from '../source-maps/code.ts'
 import { Tracer, withSource } from '../source-maps/trace.ts'
 import { withHelpers } from './helpers.ts'
+import { dependOnModules, dependOnPackage } from './modules.ts'
 
 /** Marks a URL in a stylesheet as an asset's name. The bundler resolves it, once it knows where the stylesheet goes. */
 export const ASSET_SCHEME = 'fastify-asset:'
@@ -23,6 +21,10 @@ export interface Subject {
 
 export function subjectFor(file: string): Subject {
   return { code: { code: '', file } }
+}
+
+export function describePlugin({ name }: Plugin): string {
+  return `plugin "${name}"`
 }
 
 export function createContext(
@@ -41,12 +43,13 @@ export function createContext(
     return new Tracer(project, code).at(location.line, location.column, location.length)
   }
 
-  const foreignCode = (): ForeignCode => {
-    const foreign = compilation.pluginCode.get(plugin.name) ?? new ForeignCode(root, `plugin ${plugin.name}`)
-    compilation.pluginCode.set(plugin.name, foreign)
-    // A tool may carry state from an earlier build into this result, as Tailwind 3 does with the classes it has seen.
-    if (foreign.isReloaded) tracker.add({ kind: 'process' })
-    return foreign
+  const track = async <T>(work: () => T): Promise<Awaited<T>> => {
+    step.runsUserCode(describePlugin(plugin), { reportsInputs: true })
+    try {
+      return await work()
+    } finally {
+      dependOnModules(step, compilation.modules)
+    }
   }
 
   return {
@@ -66,7 +69,7 @@ export function createContext(
     dependOn: (path) => step.dependOn(absolute(path)),
     inputs: () => inputs,
     env(name) {
-      tracker.add({ kind: 'read', what: 'env', name })
+      tracker.add({ kind: 'env', name })
       return process.env[name]
     },
     find: (name, options) => step.find(name, options),
@@ -75,13 +78,13 @@ export function createContext(
       dependOnPackage(step, name, from && absolute(from))
       return loadPackage<T>(name, from ? dirname(absolute(from)) : root, code.file)
     },
-    importModule: <T>(path: string) => importProjectModule(step, foreignCode(), absolute(path)) as Promise<T>,
-    track: (work) => runForeign(step, foreignCode(), work, project.pathOf(code.file)),
+    importModule: <T>(path: string) =>
+      track(() => compilation.modules.importFrom(absolute('package.json'), absolute(path)) as Promise<T>),
+    track,
     async call(name, ...args) {
-      const call = { kind: 'call', plugin: compilation.plugins.keyOf(plugin), name, args } as const
-      const result = await callFunction(compilation, call)
-      tracker.addCall(call, result)
-      return result
+      const called = plugin.functions?.[name]
+      if (!called) throw new AssetError(`there is no "${name}" among its "functions"`)
+      return Reflect.apply(called, undefined, args)
     },
     asset: (file) => step.asset(file),
     bytes: (file) => step.bytes(file),
@@ -89,7 +92,7 @@ export function createContext(
     compile: (text, extension, { path } = {}) => compile(text, extension, { path: path && absolute(path) }),
     withHelpers: (render) => withHelpers(step, render),
     uncached() {
-      tracker.uncacheable = true
+      step.runsUserCode(describePlugin(plugin))
     },
     warn(problem) {
       const given = typeof problem === 'string' ? { message: problem } : problem

@@ -85,14 +85,14 @@ describe('the cache', () => {
   const written = async (app) => {
     const { code, stdout, stderr } = await app.cli('write', '--json')
     expect({ code, stderr }).toEqual({ code: 0, stderr: '' })
-    return { compiled: JSON.parse(stdout).compiled, text: app.read('app.js') }
+    return { changed: JSON.parse(stdout).changed, text: app.read('app.js') }
   }
 
   test('follows the files that a plugin reads, and its code', async () => {
     const plugin = virtual(`return 'export default ' + fs.readFileSync(new URL('data.txt', import.meta.url), 'utf8')`)
     const app = withPlugins(plugin, { ...logsVirtual, 'data.txt': '111' })
     expect((await written(app)).text).toContain('111')
-    expect((await written(app)).compiled).toBe(0)
+    expect((await written(app)).changed).toBe(false)
     expect((await written(app.edit({ 'data.txt': '222' }))).text).toContain('222')
     app.edit({
       'assets.config.mjs': `export default { rolldown: { plugins: [${virtual('return "export default 333"')}] } }`,
@@ -121,7 +121,7 @@ describe('the cache', () => {
     }
     const [app, twin] = [vue(files), vue(files)]
     expect((await written(app)).text).toBe((await written(twin)).text)
-    expect((await written(app)).compiled).toBe(0)
+    expect((await written(app)).changed).toBe(false)
     app.edit({ 'assets/ui/props.ts': 'export interface P { secondProp: string }', 'assets/ui/_gap.scss': '$gap: 2px;' })
     expect((await written(app)).text).toContain('secondProp')
     expect(sheetOf(app)).toMatch(/^p\[data-v-\w+\]\{top:2px\}$/)

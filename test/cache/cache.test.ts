@@ -1,5 +1,7 @@
 import { cpSync, readFileSync, rmSync, statSync, symlinkSync, truncateSync, utimesSync } from 'node:fs'
 import { expect, test, vi } from 'vitest'
+import { strip } from '../../src/plugins/index.ts'
+import { ageFiles } from '../support/clock.ts'
 import { project } from '../support/project.ts'
 
 const site = {
@@ -92,9 +94,10 @@ test('a changed option rebuilds', async () => {
   expect(await app.run('a.js')).toEqual(['two'])
 })
 
-test("a plugin's options, the environment that it read and the version of what it loaded are all tracked", async () => {
+test("a plugin's options, the environment that it read and the version of what it loaded are all inputs", async () => {
   const plugin = (word) => ({
     name: 'words',
+    declaresInputs: true,
     cacheKey: word,
     compilers: {
       '.words': {
@@ -121,11 +124,11 @@ test("a plugin's options, the environment that it read and the version of what i
   expect((await app.edit(tool('2.0.0')).write()).compiled).toBeGreaterThan(0)
 })
 
-test('a plugin without a cache key runs in every build', async () => {
+test('a plugin that does not declare its inputs runs in every build', async () => {
   let count = 0
   const app = project(
     { 'assets/a.js': 'log(0)' },
-    { plugins: [{ name: 'count', transformFile: () => `log(${++count})` }] },
+    { plugins: [{ name: 'count', cacheKey: 1, transformFile: () => `log(${++count})` }] },
   )
   expect([await app.run('a.js'), await app.run('a.js')]).toEqual([[1], [2]])
 })
@@ -164,16 +167,14 @@ test('assets that refer to each other are an error, not a hang', async () => {
   expect(await app.failure()).toMatch(/assets refer to each other: (a.css -> b.css -> a.css|b.css -> a.css -> b.css)/)
 })
 
-test('an edit of the same size is seen although its time is put back, once the stamps are trusted', async () => {
+test('an edit of the same size is seen although its time is put back, once the files are old enough to go by their times', async () => {
   const app = project({ 'assets/app.js': '//= require l/a', 'assets/l/a.js': 'log(1)' })
   const path = app.path('assets/l/a.js')
   utimesSync(path, 1000, 1000)
-  // A younger file is read in any case.
-  await expect.poll(() => Date.now() - statSync(path).ctimeMs, { timeout: 10_000 }).toBeGreaterThan(2100)
+  ageFiles()
   await app.write()
   app.edit({ 'assets/l/a.js': 'log(2)' })
   utimesSync(path, 1000, 1000)
-  await expect.poll(() => Date.now() - statSync(path).ctimeMs, { timeout: 10_000 }).toBeGreaterThan(2100)
   expect(await app.run('app.js')).toEqual([2])
 })
 
@@ -191,4 +192,54 @@ test('a linked package that is pointed elsewhere is seen, in both modes', async 
   symlinkSync(app.path('b'), app.path('node_modules/p'))
   expect(await app.run('app.js')).toEqual(['b'])
   expect(await text('/assets/app.js')).toContain('_chunks/b/index.js')
+})
+
+test.each([
+  ['a script', { 'assets/app.js': 'log(1)' }],
+  ['a stylesheet', { 'assets/app.css': 'a { top: 0 }' }],
+  ['a module', { 'assets/app.js': 'export const a = 1' }],
+])('after user code has run again for %s, its minified result is reused', async (_name, files) => {
+  const calls = { user: 0, minifier: 0 }
+  const user = { name: 'user', transformFile: () => void calls.user++ }
+  const minifier = { name: 'minifier', declaresInputs: true, minify: () => void calls.minifier++ }
+  const app = project(files, { plugins: [user, minifier] })
+  await app.write()
+  await app.write()
+  expect(calls).toEqual({ user: 2, minifier: 1 })
+})
+
+test.each([
+  ['script', { 'assets/app.js': 'log(1)' }],
+  ['stylesheet', { 'assets/app.css': 'a { top: 0 }' }],
+])('for a %s, no step runs again but that of the user code', async (_name, files) => {
+  const app = project(files, { plugins: [{ name: 'user', transformFile: ({ code }) => `${code}\n` }] })
+  await app.write()
+  expect((await app.write()).compiled).toBe(1)
+})
+
+test('a copy of a built-in plugin with a hook of its own runs in every write', async () => {
+  let count = 0
+  const app = project(
+    { 'assets/a.js': 'log(0)' },
+    { plugins: [{ ...strip(), transformFile: () => `log(${++count})` }] },
+  )
+  expect([await app.run('a.js'), await app.run('a.js')]).toEqual([[1], [2]])
+})
+
+test('development keeps the cache folder at the size of one build, across restarts too', async () => {
+  const app = project({ 'assets/app.ts': 'import "./lib/a"; log(0)', 'assets/lib/a.ts': 'log("a")', 'assets/b.js': '' })
+  await app.write()
+  const counts = []
+  for (const start of [0, 3]) {
+    const { text, server } = await app.serve('development')
+    for (const edit of [start + 1, start + 2, start + 3]) {
+      app.edit({ 'assets/app.ts': `import "./lib/a"; log(${edit})`, 'assets/b.js': `log(${edit})` })
+      expect(await text('/assets/b.js')).toContain(`log(${edit})`)
+      counts.push(app.tree(CACHE).length)
+    }
+    await server.close()
+  }
+  expect(new Set(counts).size).toBe(1)
+  app.edit({ 'assets/app.ts': 'import "./lib/a"; log(0)', 'assets/b.js': '' })
+  expect((await app.write()).compiled).toBe(0)
 })

@@ -1,9 +1,9 @@
-// A write that changes nothing is answered from one list. A build with no cache is the judge of when that is wrong.
+// A write that changes nothing is answered from the last build's snapshot. A build with no cache is the judge of when that is wrong.
 
 import { existsSync, readFileSync, rmSync, statSync, symlinkSync, utimesSync } from 'node:fs'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { Pipeline } from '../../src/build/pipeline.ts'
+import { ageFiles } from '../support/clock.ts'
 import { project } from '../support/project.ts'
 
 const FILES = {
@@ -109,31 +109,52 @@ test.each([
 
 test.each([
   ['asks for the time', 'export default { salt: Date.now() > 0 ? "a" : "b" }'],
-  ['formats the date', 'export default { define: { DAY: new Intl.DateTimeFormat("en").format() } }'],
   ['imports a package', 'import { now } from "clock"; export default { salt: now() > 0 ? "a" : "b" }'],
+  ['has a cacheDir of its own', 'export default { cacheDir: "tmp" }'],
+  ['has a built-in plugin', 'import { strip } from "fastify-assets/plugins"; export default { plugins: [strip()] }'],
+  ['has a declaring plugin', 'export default { plugins: [{ name: "a", declaresInputs: true, transformFile() {} }] }'],
+])('a config that %s needs no second build while it returns the same', async (_name, config) => {
+  const write = writing(withConfig(config))
+  await write()
+  expect((await write()).hasBuilt).toBe(false)
+})
+
+test.each([
+  ['returns a new value', 'export default { salt: Math.random() }'],
   ['has a host function', 'export default { host: () => "https://cdn.example.com" }'],
-  ['has a hook of its own', 'export default { plugins: [{ name: "done", buildEnd() {} }] }'],
+  ['has a hook with effects', 'export default { plugins: [{ name: "done", declaresInputs: true, buildEnd() {} }] }'],
   [
-    'writes a file',
-    'import fs from "node:fs"; fs.writeFileSync(new URL("made.txt", import.meta.url), ""); export default {}',
+    'has a plugin that declares nothing',
+    'export default { plugins: [{ name: "a", cacheKey: 1, transformFile() {} }] }',
   ],
-])('a config that %s always runs', async (_name, config) => {
-  const write = writing(
-    project({
-      'assets.config.mjs': config,
-      'assets/app.js': 'log(1)',
-      'node_modules/clock/index.js': 'exports.now = Date.now',
-    }),
-  )
+])('a config that %s always builds', async (_name, config) => {
+  const write = writing(withConfig(config))
   await write()
   expect((await write()).hasBuilt).toBe(true)
 })
+
+test('the config runs in every write', async () => {
+  const app = withConfig(
+    'import fs from "node:fs"; fs.appendFileSync(new URL("runs", import.meta.url), "x"); export default {}',
+  )
+  await app.write()
+  await app.write()
+  expect(readFileSync(app.path('runs'), 'utf8')).toBe('xx')
+})
+
+function withConfig(config) {
+  return project({
+    'assets.config.mjs': config,
+    'assets/app.js': 'log(1)',
+    'node_modules/clock/index.js': 'exports.now = Date.now',
+  }).install('fastify-assets')
+}
 
 test('a link whose target appears is noticed', async () => {
   const app = project(FILES)
   symlinkSync('../../made/b.js', app.path('assets/l/b.js'))
   // Until a folder is that old, it is listed again anyway.
-  await sleep(2100)
+  ageFiles()
   await app.write()
   expect(await app.edit({ 'made/b.js': 'log("made")' }).build('app.js')).toContain('made')
 })

@@ -50,7 +50,7 @@ test('a compiler that is reached through context.compile() follows its options',
     plugins: [outer],
   })
   const compile = (_source, context) => context.compile('log("<%= word %>")', '.eta')
-  const outer = { name: 'outer', cacheKey: 1, compilers: { '.outer': { to: '.js', compile } } }
+  const outer = { name: 'outer', declaresInputs: true, compilers: { '.outer': { to: '.js', compile } } }
   const app = project({ 'assets/app.outer': '' }, config('one'))
   await app.write()
   app.config = config('two')
@@ -71,7 +71,10 @@ test('a file that changes after a tool read it, and before it is declared, is re
       return `log("${word}")`
     })
   }
-  const app = project({ 'assets/app.js': '', word: 'one' }, { plugins: [{ name: 'slow', cacheKey: 1, transformFile }] })
+  const app = project(
+    { 'assets/app.js': '', word: 'one' },
+    { plugins: [{ name: 'slow', declaresInputs: true, transformFile }] },
+  )
   expect(await app.run('app.js')).toEqual(['one'])
   expect(await app.run('app.js')).toEqual(['two'])
 })

@@ -206,6 +206,13 @@ export function projectFor(choices) {
           ${pick('take over a name', '', `plan.remove('docs/note.txt'); plan.addBundle('docs/note.txt', { files: ['docs/other.txt'] })`)}
         },
       }
+      const declaring = {
+        name: 'declaring',
+        declaresInputs: true,
+        include: 'tree/**',
+        transformFile: ({ code }, context) =>
+          code.replace('WORD', [imported, constant, context.read('data/declared.txt'), context.env('ASSETS_TEST_HOOK')]),
+      }
       const lists = {
         name: 'lists',
         transform: (code, id) =>
@@ -216,6 +223,7 @@ export function projectFor(choices) {
         rolldown: { plugins: [${pick('remove rolldown plugin', 'lists', '')}] },
         plugins: [
           strip(),
+          declaring,
           ${pick('remove own hooks', 'mine', '{ ...mine, transformFile: undefined }')},
           replace({ values: { CONSTANT: (match) => match && constant } }),
           banner({ text: () => readFileSync(here('data/banner.txt'), 'utf8'), include: '*.css' }),
@@ -227,6 +235,7 @@ export function projectFor(choices) {
     'config/b.mjs': `export const imported = 'imported ${n('edit config import')}'`,
     'data/load.txt': `load ${n('edit file read at load')}`,
     'data/kept.txt': `kept ${n('edit file kept by hook')}`,
+    'data/declared.txt': `declared ${n('edit declared file')}`,
     'data/banner.txt': `banner ${n('edit banner')}`,
     ...when('add flag', { 'data/flag': '' }),
     'postcss.config.cjs': `const { readFileSync } = require('node:fs')

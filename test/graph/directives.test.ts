@@ -179,7 +179,10 @@ test.each([
       'assets/data/b.scss': '@use "top";\na { top: top.$top }',
       'assets/data/_top.scss': '$top: 1px;',
     },
-    { static: [], plugins: [{ name: 'count', cacheKey: 1, compilers: { '.counted': { to: '.js', compile } } }] },
+    {
+      static: [],
+      plugins: [{ name: 'count', declaresInputs: true, compilers: { '.counted': { to: '.js', compile } } }],
+    },
   )
   await app.write()
   await app.edit({ 'assets/other.txt': '' }).write()

@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto'
 import { readFileSync, statSync, truncateSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { Pipeline } from '../../src/build/pipeline.ts'
-import { loadConfig } from '../../src/config/load.ts'
+import { LivePipeline } from '../../src/build/live.ts'
 import { parseDirectives } from '../../src/graph/directives.ts'
 import { parseInserts } from '../../src/graph/insert-comments.ts'
 import { project } from '../support/project.ts'
@@ -25,7 +24,7 @@ test('a chain of 10,000 requires builds', async () => {
 test('a static file over 64 MB is published without being held in memory', async () => {
   const app = project({ 'assets/film.mp4': 'start' })
   truncateSync(app.path('assets/film.mp4'), 65 * MB)
-  const { files } = await new Pipeline(await loadConfig({ root: app.root }), { mode: 'production' }).build()
+  const { files } = await (await new LivePipeline({ root: app.root }, { mode: 'production' }).current()).build()
   expect([...files.values()]).toMatchObject([{ content: { path: app.path('assets/film.mp4') } }])
 
   await app.write()

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest'
-import { postcss } from '../../src/languages/postcss.ts'
 import { project } from '../support/project.ts'
 
 const site = (files) => project(files, { compress: false })
 const plugin = (body) => `{ plugins: [{ postcssPlugin: 'mine', Once(root, { result }) { ${body} } }] }`
 const setValues = (value) => plugin(`root.walkDecls((declaration) => { declaration.value = ${value} })`)
 
-test('there is no plugin without a config', () => {
-  expect(postcss(site({ 'package.json': '{ "devDependencies": { "postcss": "8" } }' }).root)).toEqual([])
+test('without a config it does not run', async () => {
+  const app = site({ 'package.json': '{ "devDependencies": { "postcss": "8" } }', 'assets/app.css': 'a { top: 0 }' })
+  expect((await app.write({ explain: true })).assets).toMatchObject([{ userCode: [] }])
 })
 
 test.each([

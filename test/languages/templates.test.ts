@@ -51,11 +51,12 @@ describe('.eta', () => {
     expect(await app.build('t.css')).toMatch(/width:8px;background:url\("?i\/a%20b-\w{16}\.png"?\)/)
   })
 
-  test.each(['env("COLOUR")', 'env.COLOUR', 'process.env.COLOUR'])('%s is tracked by the cache', async (read) => {
+  test.each(['env("COLOUR")', 'env.COLOUR', 'process.env.COLOUR'])('%s is read in each write', async (read) => {
     const app = project({ 'assets/app.js.eta': `log("<%= ${read} %>")` })
     setEnv('COLOUR', 'red')
     expect(await app.run('app.js')).toEqual(['red'])
-    expect((await app.write()).compiled).toBe(0)
+    // The template, and no step after it.
+    expect((await app.write()).compiled).toBe(1)
     setEnv('COLOUR', 'blue')
     expect(await app.run('app.js')).toEqual(['blue'])
   })

@@ -8,7 +8,7 @@ const tree = {
   'assets/l/a.js': 'log( "a" )',
   'assets/app.css': 'a { top: 0 }',
 }
-const plugin = (hooks) => ({ plugins: [{ name: 'mine', cacheKey: 1, ...hooks }] })
+const plugin = (hooks) => ({ plugins: [{ name: 'mine', declaresInputs: true, ...hooks }] })
 
 test("the manual's plugin is under 20 lines, and runs", async () => {
   const [, config] = /```js\n(.*?)```/s.exec(readFileSync(join(checkout, 'docs/reference/plugins/writing.md'), 'utf8'))
@@ -90,7 +90,7 @@ test('a custom directive stands for built-in ones, and what it reads is tracked'
 })
 
 test('a plan can add, derive and remove assets', async () => {
-  const shout = { name: 'shout', cacheKey: 1, transformFile: ({ code }) => code.replace('"a"', '"A"') }
+  const shout = { name: 'shout', declaresInputs: true, transformFile: ({ code }) => code.replace('"a"', '"A"') }
   const plan = (planned) => {
     planned.addBundle('loud.js', { from: 'app.js', minify: false, plugins: [shout], file: 'v1/loud.[hash].js' })
     planned.addAsset('where.txt', {

@@ -78,6 +78,19 @@ test('the result is cached until the program, its script or a declared file chan
   expect(await app.edit({ data: null }).failure()).toContain('cannot find "data"')
 })
 
+test.each([
+  ['without dependsOn', {}, 'xx'],
+  ['that is a script of the project, whatever its dependsOn', { dependsOn: [] }, 'xx'],
+  ['with cache: true', { cache: true }, 'x'],
+])('in two writes, a program %s runs as often as its inputs are unknown', async (_name, options, runs) => {
+  const app = compiling([process.execPath, 'tool.cjs'], options, {
+    'tool.cjs': 'require("fs").appendFileSync("runs", "x")',
+  })
+  await app.write()
+  await app.write()
+  expect(readFileSync(app.path('runs'), 'utf8')).toBe(runs)
+})
+
 test('without the cache a program runs in every build, with its environment', async () => {
   const script = 'fs.appendFileSync("runs", process.env.MARK)'
   const app = compiling(node(script), { cache: false, env: { MARK: 'm' } })
@@ -100,7 +113,7 @@ test.each([
   const app = installCommand(project(files, { sourceMaps: true, plugins }), 'terser')
   const code = await app.build('app.js')
   expect(code).toContain('log(1+1)')
-  expect([app.read('other.js'), app.read('app.css')].join()).toMatch(/log\(2\).*a\{color:red\}/s)
+  expect([app.read('other.js'), app.read('app.css')].join()).toMatch(/log\(2\).*a\{color:#ff0000\}/s)
   const map = new TraceMap(
     readFileSync(app.path(`public/assets/${app.tree().find((f) => /^app.*js\.map$/.test(f))}`), 'utf8'),
   )

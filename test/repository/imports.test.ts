@@ -12,8 +12,8 @@ const LAYERS = [
   'config',
   'files',
   'source-maps',
-  'cache',
   'core',
+  'cache',
   'plugin-host',
   'graph',
   'bundlers',
@@ -44,6 +44,7 @@ function isAllowed(from, to) {
   if (from === to) return true
   if (PUBLIC_ONLY.includes(from)) return PUBLIC.includes(to)
   if (to === 'languages') return from === 'build'
+  if (to === 'cache' && ['plugin-host', 'graph', 'bundlers'].includes(from)) return false
   return LAYERS.includes(to) && LAYERS.indexOf(to) < LAYERS.indexOf(from)
 }
 
@@ -77,4 +78,15 @@ test('only the plugin host calls hooks', () => {
 test("only one file loads Rolldown's native binding", () => {
   const loading = /^import (?!type ).* from 'rolldown(?!\/filter')|import\('rolldown/m
   expect(files.filter((file) => loading.test(textOf(file)))).toEqual(['src/base/rolldown.ts'])
+})
+
+test('no files import each other in a cycle, types included', () => {
+  const targets = new Map(files.map((file) => [file, []]))
+  for (const { file, target } of imports) targets.get(file).push(target)
+  const leadsTo = (start, goal) => {
+    const reached = new Set([start])
+    for (const file of reached) for (const target of targets.get(file) ?? []) reached.add(target)
+    return reached.has(goal)
+  }
+  expect(imports.filter(({ file, target }) => leadsTo(target, file))).toEqual([])
 })

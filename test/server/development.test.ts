@@ -39,7 +39,7 @@ test('new files, deleted ones, hidden edits and config changes show on the next 
 test('only what changed is compiled and sent again, after a restart too', async () => {
   const compiled = []
   const app = project(tree, {
-    plugins: [{ name: 'spy', cacheKey: 1, transformFile: ({ name }) => void compiled.push(name) }],
+    plugins: [{ name: 'spy', declaresInputs: true, transformFile: ({ name }) => void compiled.push(name) }],
   })
   const { get, text } = await app.serve('development', { page })
   const urls = urlsIn(await text('/')).slice(0, 2)

@@ -20,3 +20,9 @@ export function stopTimeouts() {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
   onTestFinished(() => void vi.useRealTimers())
 }
+
+/** Sets the clock ahead until the test ends, so that every file seems to have been changed a while ago. */
+export function ageFiles() {
+  vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 60_000 })
+  onTestFinished(() => void vi.useRealTimers())
+}

@@ -1,8 +1,8 @@
 import { AssetError } from '../../base/errors.ts'
 import { afterErrors, allInOrder } from '../../base/lists.ts'
 import type { PlannedBundle } from '../../config/bundles.ts'
-import { type Output, referenceTo } from '../../core/compilation.ts'
-import { cachedOutputs } from '../../core/outputs.ts'
+import { cachedBundles } from '../../core/bundle-step.ts'
+import { type Output, referenceTo } from '../../core/output.ts'
 import type { Step } from '../../core/step.ts'
 import { MemberResolver } from '../../graph/members.ts'
 import { memberKey } from '../../plugin-host/code-hooks.ts'
@@ -30,8 +30,9 @@ export async function buildModule(step: Step, bundle: PlannedBundle, planned: Pl
 type Kind = Pick<GraphOptions, 'split' | 'mapped'>
 
 function cachedGraph(step: Step, bundles: PlannedBundle[], kind: Kind): Promise<Output[]> {
-  const key = [bundles.map((bundle) => bundleKey(step, bundle)), kind]
-  return cachedOutputs(step, key, () => buildGraph(step, bundles, kind))
+  const names = bundles.map(({ name }) => name)
+  const settings = [bundles.map((bundle) => bundleKey(step, bundle)), kind]
+  return cachedBundles(step, names, settings, () => buildGraph(step, bundles, kind))
 }
 
 async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Promise<Output[]> {

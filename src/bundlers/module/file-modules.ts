@@ -5,7 +5,7 @@ import type { SourceFile } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
 import { extensionOf } from '../../base/file-names.ts'
 import { mediaType } from '../../base/media-types.ts'
-import type { AssetReference } from '../../core/compilation.ts'
+import type { AssetReference } from '../../core/output.ts'
 import type { Step } from '../../core/step.ts'
 import { markedUrl, onPageOrigin, runtimeUrl } from './urls.ts'
 

@@ -6,8 +6,9 @@
 import { isDeepStrictEqual } from 'node:util'
 import { AssetError } from '../../base/errors.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
-import type { Step, Stored } from '../../core/step.ts'
-import { contentKey, isCurrent, type Trace } from '../../core/tracker.ts'
+import type { Step } from '../../core/step.ts'
+import type { Stored, Trace } from '../../core/trace.ts'
+import { contentKey, findChange } from '../../core/tracker.ts'
 import { bundleModules, type Entries } from './bundle.ts'
 import { type Chunk, type Graph, type GraphOptions, type OwnModule, reachable } from './graph.ts'
 
@@ -48,6 +49,7 @@ export async function patchGraph(
 
   const innerKeys = new Set([...trace.innerKeys].filter((key) => !before.trace.innerKeys.has(key)))
   const unchanged = { ...without(trace, edited.id), innerKeys }
+  step.reuse(unchanged)
   for (const own of [unchanged, { ...after.trace, uses: [], warnings: [] }])
     step.tracker.include({ trace: own, compiled: true, uncacheable: false })
   return withChunk(graph, chunk, { ...edited, text }, step.project.disk.size(step.project.pathOf(edited.id)))
@@ -55,14 +57,13 @@ export async function patchGraph(
 
 /** Returns the module whose text has changed, if nothing else has, and if no other part of the graph reads that file. */
 async function findEdit(step: Step, { value: graph, trace }: Stored<Graph>): Promise<OwnModule | undefined> {
-  const { project, cache } = step.compilation
+  const { project, results } = step.compilation
   const edited = graph.ownModules?.find(({ id }) => {
     const path = project.pathOf(id)
     return project.disk.isFile(path) && project.disk.hash(path) !== trace.dependencies.get(contentKey(id))
   })
-  if (!edited || !(await isCurrent(step.compilation, without(trace, edited.id), step))) return undefined
-  const readsIt = (key: string): boolean =>
-    cache.get<Stored<unknown>>(key)?.trace.dependencies.has(contentKey(edited.id)) ?? true
+  if (!edited || (await findChange(step.compilation, without(trace, edited.id), step))) return undefined
+  const readsIt = (key: string): boolean => results.get(key)?.trace.dependencies.has(contentKey(edited.id)) ?? true
   return [...trace.innerKeys].some(readsIt) ? undefined : edited
 }
 

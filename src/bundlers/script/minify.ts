@@ -6,7 +6,6 @@ import { holdsCode } from '../../base/digest.ts'
 import { AssetError, messageOf } from '../../base/errors.ts'
 import { loadOxc } from '../../base/rolldown.ts'
 import type { Minify } from '../../config/bundles.ts'
-import { runConfigCode } from '../../core/foreign/steps.ts'
 import type { Step } from '../../core/step.ts'
 import { type Code, follow, followComposed, inputMapOf } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
@@ -39,9 +38,8 @@ export async function minifyScript(
   const delicate = declared.some(({ kind }) => kind === 'block function')
   // Oxc cannot write ES5.
   if (engine === 'terser' || step.project.config.targets.es5) {
-    const minify = (): Promise<Code> =>
-      withTerser(step, code, delicate ? { ...options, compress: false } : options, module)
-    return holdsCode(options) ? runConfigCode(step, minify) : minify()
+    if (holdsCode(options)) step.runsUserCode('a function in "minify.options"')
+    return withTerser(step, code, delicate ? { ...options, compress: false } : options, module)
   }
   if (isRecord(options.mangle) && options.mangle.toplevel) return withOxc(step, code, options, module)
   if (delicate) return withOxc(step, code, { ...options, compress: false, mangle: false }, module)

@@ -4,7 +4,7 @@ import { AssetError, type Location } from '../../base/errors.ts'
 import type { Span } from '../../base/text-edits.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
-import { compileMember, memberKey } from '../../plugin-host/code-hooks.ts'
+import { codeKey, compileMember } from '../../plugin-host/code-hooks.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { extentOf } from '../../source-maps/join.ts'
@@ -46,16 +46,17 @@ export function scriptSettings({ project, maps }: Step, { minify }: BundleConfig
   return digestValue([project.config.targets, project.config.define, minify, maps])
 }
 
-export function prepareScript(
+/** The work after compiling is keyed by the compiled code, so it is reused even if a plugin has to run again. */
+export async function prepareScript(
   step: Step,
   member: Member,
   bundle: BundleConfig,
   settings: string,
   sloppy = false,
 ): Promise<Script> {
-  const key = ['script', memberKey(step, member, bundle), settings, sloppy]
-  return step.cached(key, async (inner) => {
-    const compiled = await requireHelpers(inner, await compileMember(inner, member, bundle))
+  const source = await compileMember(step, member, bundle)
+  return step.cached(['script', codeKey(source), settings, sloppy], async (inner) => {
+    const compiled = await requireHelpers(inner, source)
     await inner.compilation.scheduler.yieldToEventLoop()
     const expression = asSingleExpression(compiled.code, inner.project.config)
     const needsNoParser = expression && !mayNeedNode(compiled.code)
@@ -133,9 +134,14 @@ function storable({ maps, compilation }: Step, code: Code): Code {
 }
 
 /** Analyses the uses of a script that `hasUnknownUses`. Needed only if it mentions a global that another file declares. */
-export function analyseUses(step: Step, member: Member, bundle: BundleConfig, { globals }: Script): Promise<Uses> {
-  return step.cached(['uses', memberKey(step, member, bundle)], async (inner) => {
-    const compiled = await compileMember(inner, member, bundle)
+export async function analyseUses(
+  step: Step,
+  member: Member,
+  bundle: BundleConfig,
+  { globals }: Script,
+): Promise<Uses> {
+  const compiled = await compileMember(step, member, bundle)
+  return step.cached(['uses', codeKey(compiled)], async (inner) => {
     const { program } = await parseScript(inner, compiled)
     return locatedUses(program, new Tracer(inner.project, compiled), new Set(globals.map(({ name }) => name)))
   })

@@ -3,7 +3,7 @@ import { AssetError } from '../../base/errors.ts'
 import { allInOrder } from '../../base/lists.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
-import { compileMember, memberKey } from '../../plugin-host/code-hooks.ts'
+import { codeKey, compileMember } from '../../plugin-host/code-hooks.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import { type Code, join } from '../../source-maps/code.ts'
 import { withSource } from '../../source-maps/trace.ts'
@@ -21,18 +21,13 @@ export async function bundleStylesheets(
 ): Promise<Bundled> {
   const { targets, missing } = step.project.config
 
-  const prepare = (member: Member): Promise<Sheet> => {
+  const prepare = async (member: Member): Promise<Sheet> => {
+    const code = await compileMember(step, member, bundle)
     const settings = [folder, targets, missing, Boolean(bundle.minify), step.maps]
-    return step.cached(
-      ['sheet', memberKey(step, member, bundle), member.compiled, member.scope, settings],
-      async (inner) => {
-        const [compiled, { prepareSheet }] = await Promise.all([
-          compileMember(inner, member, bundle),
-          import('./prepare.ts'),
-        ])
-        return prepareSheet(inner, { ...member, code: compiled }, bundle, folder)
-      },
-    )
+    return step.cached(['sheet', member.file.name, codeKey(code), member.scope, settings], async (inner) => {
+      const { prepareSheet } = await import('./prepare.ts')
+      return prepareSheet(inner, { ...member, code }, bundle, folder)
+    })
   }
 
   const sheets = await allInOrder(

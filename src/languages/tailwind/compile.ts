@@ -8,11 +8,10 @@ import { isRelative } from '../../base/file-names.ts'
 import { MAX_IMPORTS, TOO_MANY_IMPORTS } from '../../base/limits.ts'
 import { explainMiss } from '../imports.ts'
 import { rebaseUrls } from './rebase.ts'
-import { scanClasses } from './scan.ts'
+import { type Compiler, scanClasses } from './scan.ts'
 import { cssDialect, findStylesheet, type TailwindUse } from './stylesheets.ts'
 
 type Options = Required<NonNullable<Parameters<typeof Tailwind.compile>[1]>>
-export type Compiler = Awaited<ReturnType<typeof Tailwind.compile>>
 
 export async function compileTailwind(
   source: Source,

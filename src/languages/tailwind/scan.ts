@@ -1,9 +1,11 @@
 import { dirname, extname, join, relative, resolve } from 'node:path'
 import type * as Oxide from '@tailwindcss/oxide'
+import type * as Tailwind from 'tailwindcss'
 import type { Context } from '../../api/plugin.ts'
 import { isInside } from '../../base/file-names.ts'
 import { isPackaged } from '../imports.ts'
-import type { Compiler } from './compile.ts'
+
+export type Compiler = Awaited<ReturnType<typeof Tailwind.compile>>
 
 /** The flag among a compiler's `features` for a stylesheet that has utilities. */
 const UTILITIES = 16
@@ -25,7 +27,7 @@ export async function scanClasses(
   const starts = sources
     .filter(({ negated }) => !negated)
     .map(({ base, pattern }) => resolve(base, pattern.replace(/[^/]*[*{].*/, '')))
-  for (const start of starts) trackFolder(context, start)
+  for (const start of starts) declareFolder(context, start)
 
   const isBuilt = (file: string): boolean => builtFolders.some((folder) => isInside(file, folder))
   // A new file in a hidden folder would not be noticed, so such a folder counts only if it is named.
@@ -44,7 +46,7 @@ export async function scanClasses(
 }
 
 /** Declares what decides which files are scanned: the folder's tree, and each .gitignore in it or above it. */
-function trackFolder(context: Context, start: string): void {
+function declareFolder(context: Context, start: string): void {
   context.exists(start)
   const folders = new Set([start, ...context.list(start).map((file) => join(start, dirname(file)))])
   for (const folder of folders) {

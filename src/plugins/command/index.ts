@@ -6,7 +6,7 @@ import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import { builtIn } from '../../base/built-in.ts'
 import { execute, fillIn, mentions } from '../programs/launch.ts'
 import { declareInputs } from '../programs/options.ts'
-import { trackProgram } from './inputs.ts'
+import { declareProgram } from './inputs.ts'
 import { type Scratch, withMap } from './maps.ts'
 import { type CommandOptions, checkCommandOptions } from './options.ts'
 
@@ -19,8 +19,16 @@ export function command(options: CommandOptions): Plugin {
   checkCommandOptions(options)
   const { run, compile, minify, to, include } = options
   const inTurn = takingTurns(availableParallelism())
-  const convert = (source: Source, context: Context, from: string): Promise<Result> =>
-    inTurn(() => inScratch((folder) => pass(source, context, options, folder, from)))
+  const convert = (source: Source, context: Context, from: string): Promise<Result> => {
+    const work = (): Promise<Result> =>
+      inTurn(() => inScratch((folder) => pass(source, context, options, folder, from)))
+    const { isUserCode } = declareProgram(run, options, context)
+    declareInputs(options, context)
+    if (options.cache === false) context.uncached()
+    // A program can read anything, so only the user can declare its inputs.
+    const isDeclared = options.cache ?? (options.dependsOn !== undefined && !isUserCode)
+    return isDeclared ? work() : context.track(work)
+  }
   const plugin = { name: `command(${run[0]})`, cacheKey: options }
 
   if (compile !== undefined) {
@@ -49,10 +57,6 @@ async function pass(
 ): Promise<Result> {
   const { run, env, timeout, to = extname(source.name) } = options
   const { root } = context
-  trackProgram(run, options, context)
-  declareInputs(options, context)
-  if (options.cache === false) context.uncached()
-
   const files = scratchFiles(scratch, parse(source.name).name, from, to)
   await Promise.all([files.input, files.output].map((path) => mkdir(dirname(path))))
   const readsFile = mentions(run, 'input')

@@ -1,40 +1,45 @@
-import { realpathSync, statSync } from 'node:fs'
-import { basename, delimiter, resolve } from 'node:path'
+import { realpathSync } from 'node:fs'
+import { basename, delimiter, join, resolve } from 'node:path'
 import type { Context } from '../../api/plugin.ts'
-import { packageFiles, scanModules } from '../../base/module-graph.ts'
+import { fileSize } from '../../base/digest.ts'
 import { packageOf } from '../../base/packages.ts'
 import { binFolders } from '../programs/launch.ts'
 import type { ProgramOptions } from '../programs/options.ts'
 
-const VARIABLE = /\benv(?:\.|\[["'])([A-Za-z_]\w*)|\$\{?([A-Z_][A-Z\d_]*)/g
-
-/** Declares the program, its package, and the files that its arguments name, such as a script or a jar. */
-export function trackProgram([name = '', ...args]: string[], options: ProgramOptions, context: Context): void {
+/**
+ * Declares the program, its package, and the files that its arguments name, such as a script or a jar. Tells whether one
+ * of those is a script of the project's, whose imports we cannot know.
+ */
+export function declareProgram(
+  [name = '', ...args]: string[],
+  options: ProgramOptions,
+  context: Context,
+): { isUserCode: boolean } {
   const named = args.map((argument) => resolve(context.root, argument.replace(/^--?[\w-]+=/, '')))
+  let isUserCode = false
   for (const path of [locate(name, options, context), ...named].filter(isFile)) {
     context.dependOn(path)
-    const real = realpathSync(path)
-    const home = packageOf(real)
+    const home = packageOf(realpathSync(path))
     // A package's command is often a stub that stays the same from version to version.
-    if (home) for (const file of packageFiles(home.name, real, context)) context.dependOn(file)
-    else if (/\.([cm]?[jt]s|sh)$/.test(path)) trackScript(path, context)
+    if (home) declarePackage(home.folder, context)
+    else isUserCode ||= /\.([cm]?[jt]s|sh)$/.test(path)
   }
-  // An argument may be a script too, as after `node -e` or `sh -c`.
-  for (const argument of args) trackVariables(argument, context)
+  return { isUserCode }
 }
 
-/** The modules, packages and environment variables that a script of the project's names. */
-function trackScript(path: string, context: Context): void {
-  const { files, packages, trackable } = scanModules(path, context, { argumentsAreKnown: true })
-  if (!trackable) context.uncached()
-  for (const file of files) trackVariables(context.read(file), context)
-  for (const { specifier, from } of packages) {
-    for (const file of packageFiles(specifier, from, context)) context.dependOn(file)
+/** Declares the package.json of a package, and of all that it depends on. */
+function declarePackage(top: string, context: Context): void {
+  const folders = new Set([top])
+  for (const folder of folders) {
+    const manifest = join(folder, 'package.json')
+    const { dependencies, optionalDependencies, peerDependencies } = context.exists(manifest)
+      ? JSON.parse(context.read(manifest))
+      : ({} as Record<string, object>)
+    for (const name of Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies })) {
+      const found = context.findPackage(name, manifest)
+      if (found) folders.add(found)
+    }
   }
-}
-
-function trackVariables(code: string, context: Context): void {
-  for (const [, inNode, inShell = ''] of code.matchAll(VARIABLE)) context.env(inNode ?? inShell)
 }
 
 function locate(name: string, { env }: ProgramOptions, context: Context): string | undefined {
@@ -48,10 +53,5 @@ function locate(name: string, { env }: ProgramOptions, context: Context): string
 }
 
 function isFile(path: string | undefined): path is string {
-  try {
-    return path !== undefined && statSync(path).isFile()
-  } catch {
-    // Most arguments are no paths at all.
-    return false
-  }
+  return path !== undefined && fileSize(path) !== undefined
 }

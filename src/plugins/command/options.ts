@@ -6,7 +6,7 @@ import { argv, type ProgramOptions, programOptions } from '../programs/options.t
 interface SharedOptions extends ProgramOptions {
   /** The program and its arguments, which may hold `{input}`, `{output}`, `{map}`, `{source}` and `{folder}`. */
   run: string[]
-  /** `false` runs the program in every build, for one that reads what `dependsOn` cannot name. */
+  /** `true` promises that all inputs are declared, so results are stored. `false` runs the program in every build. */
   cache?: boolean
 }
 

@@ -60,18 +60,19 @@ export function developmentBackend(
   const versioning = new Versioning(!isQuiet)
   const context = { live, reload, plainUrls, isAllowed, versioning, isQuiet }
   const pages = isQuiet ? undefined : new LivePages(context, listens, publicPath)
-  const refresh = (): Promise<void> => live.refresh('page')
+  const refresh = (): Promise<void> => live.refresh()
 
   const development: Development = {
     refresh,
-    prepare(request) {
+    async prepare(request) {
       versioning.noteRequest(request)
       if (pages && asksForHtml(request)) {
         // The browser's copy of the page may have an old state, or no client.
         delete request.headers['if-none-match']
         delete request.headers['if-modified-since']
       }
-      return refresh()
+      await live.refresh({ retry: asksForHtml(request) })
+      if (asksForHtml(request)) live.pageStyles.clear()
     },
     finishHeaders: (exchange) => pages?.finishHeaders(exchange),
     finishBody: (exchange, html) => pages?.finishBody(exchange, html) ?? html,
@@ -103,7 +104,10 @@ export function developmentBackend(
         host,
         read: (file) => bytesOf(files.get(file)),
         versionOf: hasVersions ? (part) => versionOf(files.get(part)) : undefined,
-        onUse: (name) => plainUrls?.noteGiven(name),
+        onUse(name) {
+          plainUrls?.noteGiven(name)
+          if (name.endsWith('.css')) live.pageStyles.add(name)
+        },
         whySkipped: (name) => skipped.get(name),
         onUnknown: unknownHandler(options, log),
         fallback: live.hasBuilt ? fallback : beforeFirstBuild,

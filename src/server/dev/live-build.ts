@@ -1,4 +1,5 @@
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { MANIFEST_VERSION } from '../../../helpers/manifest.ts'
 import { type Build, emptyBuild } from '../../api/build.ts'
 import type { ProjectOptions } from '../../api/commands.ts'
@@ -10,42 +11,37 @@ import type { Pipeline } from '../../build/pipeline.ts'
 import type { Config } from '../../config/resolve.ts'
 import { writeDeclarations } from '../../release/declarations.ts'
 import type { Logger } from '../options.ts'
-import { LookPace } from './look-pace.ts'
-import { ownSources } from './own-sources.ts'
+import { type FileInputs, fileInputsOf } from './file-inputs.ts'
 import type { ProductionSizes } from './sizes.ts'
 import type { NameFilter } from './watcher.ts'
-
-/** Who wants to know. A recent look at the disk will do for a poll, and for a URL that names its content by a version. */
-type Asker = 'page' | 'event' | 'file' | 'poll' | 'versioned file'
 
 /** A development build that is brought up to date on request. Once it has started, nothing makes it throw. */
 export class LiveBuild {
   build: Build = emptyBuild({ version: MANIFEST_VERSION, prefix: '', assets: {} })
   /** The config as it was at the start. */
   config!: Config
-  readonly looks = new LookPace()
   /** The stylesheets of the page that was rendered last. A build starts with them. */
-  readonly urgent = new Set<string>()
-  /** The finished part of the build under way, once it has those. */
-  early: Build | undefined
-  /** Called when `early` is set. */
-  onEarly = (): void => {}
-  readonly #pipeline: LivePipeline
+  readonly pageStyles = new Set<string>()
+  /** The finished part of the build under way, once that part has `pageStyles`. */
+  partialBuild: Build | undefined
+  onPartialBuild = (): void => {}
+  readonly #live: LivePipeline
   readonly #project: ProjectOptions
   readonly #log: Logger
-  #built: Pipeline | undefined
+  /** The pipeline that made `build`. */
+  #pipeline: Pipeline | undefined
+  #fileInputs: FileInputs | undefined
   #logged = new Set<string>()
-  #running: Promise<void> = Promise.resolve()
-  #waiting: Promise<void> | undefined
+  #runningCheck: Promise<void> = Promise.resolve()
+  #nextCheck: Promise<void> | undefined
   #retry = false
   #closed = false
-  #isBuilding = false
   #sizes: { build: Build; measured: Promise<ProductionSizes> } | undefined
 
   constructor(project: ProjectOptions, log: Logger) {
     this.#project = project
     this.#log = log
-    this.#pipeline = new LivePipeline(project, { mode: 'development', watching: true }, (config) => {
+    this.#live = new LivePipeline(project, { mode: 'development', watching: true }, (config) => {
       this.config ??= config
       // Routes cannot be added to a running server.
       return { ...config, prefix: this.config.prefix, host: this.config.host }
@@ -53,40 +49,39 @@ export class LiveBuild {
   }
 
   async start(): Promise<void> {
-    await this.#pipeline.current()
+    await this.#live.current()
   }
 
-  /** Resolves once the build reflects the files as they were at this call. A build under way may have read too soon. */
-  refresh(asker: Asker): Promise<void> {
-    if ((asker === 'poll' || asker === 'versioned file') && this.looks.isRecent) return this.#running
-    // What failed may have needed something that is not tracked, so a reload always tries again.
-    this.#retry ||= asker === 'page' && this.build.errors.size > 0
-    this.#waiting ??= this.#running.then(() => {
-      this.#waiting = undefined
-      this.#running = this.#update()
-      return this.#running
+  /**
+   * Resolves once the build reflects the files as they were at this call. A check that is under way may have read them
+   * too soon, so all who call meanwhile share the next one. With `retry`, a build that failed runs again in any case,
+   * since its cause may be no file, but a program that died.
+   */
+  refresh({ retry = false } = {}): Promise<void> {
+    this.#retry ||= retry && this.build.errors.size > 0
+    this.#nextCheck ??= this.#runningCheck.then(async () => {
+      // Requests that arrive together are handled in one turn of the event loop.
+      await nextTurn()
+      this.#nextCheck = undefined
+      this.#runningCheck = this.#check()
+      return this.#runningCheck
     })
-    return this.#waiting
+    return this.#nextCheck
   }
 
-  /** Like `refresh`, for one file. While looks are rationed, only its own sources are compared. */
-  refreshFile(name: string): Promise<void> {
-    const isDue =
-      !this.build.files.has(name) ||
-      this.looks.grantFileLook() ||
-      ownSources(this.build, name).some((id) => this.#built?.hasChanged(id))
-    return isDue ? this.refresh('file') : this.#running
+  /** Like `refresh`, but checks only the inputs of one built file, since a page may ask for thousands. */
+  async refreshFile(name: string): Promise<void> {
+    await this.#runningCheck
+    this.#fileInputs ??= fileInputsOf(this.build)
+    const paths = this.#fileInputs(name)?.map((id) => resolve(this.currentConfig.root, id))
+    const isCurrent = paths && !this.build.errors.has('') && this.#pipeline?.snapshot?.haveFilesChanged(paths) === false
+    if (!isCurrent) await this.refresh()
   }
 
-  /** Whether the files have changed since `build` was made. */
-  isBehind(): boolean {
-    return this.#isBuilding || this.#isStale()
-  }
-
-  /** The app's folders that the last build looked at. */
+  /** The app's folders that the last build read. */
   ownFolders(): [string, NameFilter][] {
     const configFile = this.currentConfig.file ?? ''
-    return (this.#built?.folders() ?? [])
+    return (this.#pipeline?.snapshot?.disk.folders() ?? [])
       .filter(([folder]) => !/[\\/]node_modules([\\/]|$)/.test(folder))
       .map(([folder, wasAsked]) => [folder, (name) => wasAsked(name) || join(folder, name) === configFile])
   }
@@ -102,56 +97,60 @@ export class LiveBuild {
   }
 
   get hasBuilt(): boolean {
-    return this.#built !== undefined || this.build.errors.size > 0
+    return this.#pipeline !== undefined || this.build.errors.size > 0
   }
 
   /** The config of the last build. */
   get currentConfig(): Config {
-    return this.#built?.config ?? this.config
+    return this.#pipeline?.config ?? this.config
   }
 
   sourceNamed(name: string): SourceFile | undefined {
     // The name comes from a request.
-    return isSafeName(name) && !/(^|\/)\./.test(name) ? collecting([], () => this.#built?.sourceNamed(name)) : undefined
+    const isPlain = isSafeName(name) && !/(^|\/)\./.test(name)
+    return isPlain ? collecting([], () => this.#pipeline?.sourceNamed(name)) : undefined
   }
 
   async close(): Promise<void> {
     this.#closed = true
-    await this.#pipeline.close()
+    await this.#live.close()
   }
 
-  async #update(): Promise<void> {
+  async #check(): Promise<void> {
     const retry = this.#retry
     this.#retry = false
+    if (this.#closed) return
+    await this.#live.update((pipeline) => this.#build(pipeline), retry).catch((error: unknown) => this.#fail(error))
+  }
+
+  async #build(loading: Promise<Pipeline>): Promise<void> {
     try {
-      if (this.#closed || !(this.#isStale() || retry)) return
-      this.#isBuilding = true
-      const pipeline = await this.#pipeline.current(retry)
-      const build = await pipeline.build({ priority: { names: this.urgent, onBuilt: (part) => this.#setEarly(part) } })
+      const pipeline = await loading
+      const onBuilt = (part: Build): void => {
+        this.partialBuild = part
+        this.onPartialBuild()
+      }
+      const build = await pipeline.build({ priority: { names: this.pageStyles, onBuilt } })
       this.build = build
-      this.#built = pipeline
-      this.looks.noteLook()
+      this.#pipeline = pipeline
+      this.#fileInputs = undefined
       if (build.errors.size === 0) {
         writeDeclarations(pipeline.config, build)
         await pipeline.hooks.buildEnd({ manifest: build.manifest })
       }
+      this.#report()
     } catch (error) {
-      const failure =
-        error instanceof AssetError ? error : new AssetError(messageOf(error), { hint: (error as Error).stack })
-      this.build = { ...this.build, manifest: { ...this.build.manifest }, errors: new Map([['', failure]]) }
+      this.#fail(error)
     }
-    this.#isBuilding = false
-    this.early = undefined
+    this.partialBuild = undefined
+  }
+
+  /** The last build's files stay, so that a page can load and show the error. */
+  #fail(error: unknown): void {
+    const failure =
+      error instanceof AssetError ? error : new AssetError(messageOf(error), { hint: (error as Error).stack })
+    this.build = { ...this.build, manifest: { ...this.build.manifest }, errors: new Map([['', failure]]) }
     this.#report()
-  }
-
-  #setEarly(part: Build): void {
-    this.early = part
-    this.onEarly()
-  }
-
-  #isStale(): boolean {
-    return this.looks.measure(() => this.#pipeline.isStale())
   }
 
   #report(): void {

@@ -30,7 +30,7 @@ interface Listener {
   known: string
 }
 
-/** Sends changes to open pages as server-sent events. Looks at the disk only while a page is connected. */
+/** Sends changes to open pages as server-sent events. It checks the disk only while a page is connected. */
 export class LiveReload {
   /** The app's templates: folders, and single files. */
   readonly views = new Set<string>()
@@ -52,7 +52,7 @@ export class LiveReload {
     this.#live = live
     this.#isAllowed = isAllowed
     this.#warnings = warnings
-    live.onEarly = () => this.#sendEarlyStyles()
+    live.onPartialBuild = () => this.#sendFinishedStyles()
   }
 
   /** The current state, as far as the request's host may see it. */
@@ -96,17 +96,18 @@ export class LiveReload {
   }
 
   async #poll(): Promise<void> {
-    const asker = this.#hasHint ? 'event' : 'poll'
     this.#hasHint = false
     if (this.#listeners.size === 0) return this.#watcher.follow([])
     this.#isPolling = true
-    await this.#live.refresh(asker)
+    const { build } = this.#live
+    const started = performance.now()
+    await this.#live.refresh()
     this.#isPolling = false
 
-    const started = performance.now()
     const views = viewFiles(this.views, this.#live.config)
     if (!this.#expectsRestart(views)) this.#send(this.#state(views))
-    const pause = Math.max(100, (this.#live.looks.cost + performance.now() - started) * 10)
+    // Polling may take at most a tenth of the time. The time of a build does not count.
+    const pause = Math.max(100, this.#live.build === build ? (performance.now() - started) * 10 : 0)
     if (this.#listeners.size > 0) this.#watcher.follow([...this.#live.ownFolders(), ...foldersOf(views)])
     this.#pollIn(this.#hasHint ? SAVE_MS : Math.min(pause, 2000))
   }
@@ -121,11 +122,11 @@ export class LiveReload {
   }
 
   /** Stylesheets are swapped one by one, so the open page need not wait for those of other pages. */
-  #sendEarlyStyles(): void {
-    const { early, config } = this.#live
+  #sendFinishedStyles(): void {
+    const { partialBuild, config } = this.#live
     const sent = this.#lastSent
-    if (!early || !sent || early.errors.size > 0) return
-    this.#send({ ...sent, styles: { ...sent.styles, ...stateOf(early, config.root).styles } })
+    if (!partialBuild || !sent || partialBuild.errors.size > 0) return
+    this.#send({ ...sent, styles: { ...sent.styles, ...stateOf(partialBuild, config.root).styles } })
   }
 
   /** After an edit to a JSX view, a reload would get the old page, or meet the server as it goes down. */

@@ -33,8 +33,8 @@ export async function route(
   if (name === '_live/client.js') return builtFileResponse(request, clientScript(isQuiet))
   if (name === '_inspect') return isAllowed(request) ? inspector(live, request, base) : FORBIDDEN
 
-  const early = live.early?.files.get(name)
-  if (early?.type === 'text/css' && asksForVersion(request, early)) return builtFileResponse(request, early)
+  const finished = live.partialBuild?.files.get(name)
+  if (finished?.type === 'text/css' && asksForVersion(request, finished)) return builtFileResponse(request, finished)
   await refreshFor(live, name, request)
   const { files, manifest, errors } = live.build
   const error = errors.get(name) ?? errors.get(name.replaceAll('~', '/'))
@@ -48,9 +48,10 @@ export async function route(
   return isSourceMap && !isAllowed(request) ? FORBIDDEN : builtFileResponse(request, file)
 }
 
-function refreshFor(live: LiveBuild, name: string, request: AssetRequest): Promise<void> {
-  if (asksForVersion(request, live.build.files.get(name))) return live.refresh('versioned file')
-  return asksForHtml(request) ? live.refresh('page') : live.refreshFile(name)
+async function refreshFor(live: LiveBuild, name: string, request: AssetRequest): Promise<void> {
+  // A URL with a version names its content, so no edit can make that content wrong.
+  if (asksForVersion(request, live.build.files.get(name))) return
+  await (asksForHtml(request) ? live.refresh({ retry: true }) : live.refreshFile(name))
 }
 
 function clientScript(isQuiet: boolean): BuiltFile {
@@ -58,7 +59,7 @@ function clientScript(isQuiet: boolean): BuiltFile {
 }
 
 async function inspector(live: LiveBuild, request: AssetRequest, base: string): Promise<AssetResponse> {
-  const [{ renderInspector }] = await Promise.all([import('./inspector.ts'), live.refresh('page')])
+  const [{ renderInspector }] = await Promise.all([import('./inspector.ts'), live.refresh({ retry: true })])
   const sizes = queryOf(request).has('sizes') ? await live.productionSizes() : undefined
   const nonce = randomBytes(16).toString('hex')
   const headers = {

@@ -7,7 +7,7 @@ const MOST_FOLDERS = 1000
 export type NameFilter = (name: string) => boolean
 
 /**
- * File events, as a hint to look at the disk now. Nothing depends on them: they may be missing, as on a network disk or
+ * File events, as a hint to check the disk now. Nothing depends on them: they may be missing, as on a network disk or
  * in some containers, and the next poll then finds the change.
  */
 export class Watcher {

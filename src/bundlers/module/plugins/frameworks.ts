@@ -1,25 +1,68 @@
 // What Vite's versions of two plugins take from Vite's config. Their versions for Rollup leave it to the user.
 
+import { readFileSync, realpathSync } from 'node:fs'
+import { resolve } from 'node:path'
 import type { InputOptions, Plugin } from 'rolldown'
+import { fileSize } from '../../../base/digest.ts'
 import type { Step } from '../../../core/step.ts'
+
+/** How Vue's compiler reads the files from which it takes the types of props. */
+interface VueFiles {
+  fileExists(path: string): boolean
+  readFile(path: string): string | undefined
+  realpath?(path: string): string
+}
 
 interface VueOptions {
   compiler?: { invalidateTypeCache?(path: string): void }
+  script?: { fs?: VueFiles }
   features: { optionsAPI?: boolean; prodDevtools?: boolean; prodHydrationMismatchDetails?: boolean }
 }
 
-const isVue = ({ name }: Plugin): boolean => name === 'unplugin-vue'
+const NODE_FILES: VueFiles = {
+  fileExists: (path) => fileSize(path) !== undefined,
+  readFile: (path) => (fileSize(path) === undefined ? undefined : readFileSync(path, 'utf8')),
+  realpath: realpathSync,
+}
 
-export function settingsFor(step: Step, plugins: Plugin[], settings: InputOptions): InputOptions {
-  const { resolve, transform } = settings
-  const vue = plugins.find(isVue)
+/** The type files that each Vue plugin's compiler has read. */
+const typeFiles = new WeakMap<object, Set<string>>()
+
+/** Calls `generate` with the settings that the plugins for Vue and Svelte need. */
+export async function withFrameworkSettings(
+  step: Step,
+  plugins: Plugin[],
+  settings: InputOptions,
+  generate: (settings: InputOptions) => Promise<void>,
+): Promise<void> {
+  const vue: { options: VueOptions } | undefined = plugins.find(({ name }) => name === 'unplugin-vue')?.api
   // Libraries of Svelte components export their sources under this condition alone.
   const conditions = plugins.some(({ name }) => name === 'svelte') ? ['svelte'] : []
-  return {
+  const read = vue ? typeFilesOf(vue) : new Set<string>()
+  await generate({
     ...settings,
-    resolve: { ...resolve, conditionNames: [...conditions, ...(resolve?.conditionNames ?? [])] },
-    transform: { ...transform, define: { ...(vue?.api && setUpVue(step, vue.api)), ...transform?.define } },
+    resolve: { ...settings.resolve, conditionNames: [...conditions, ...(settings.resolve?.conditionNames ?? [])] },
+    transform: { ...settings.transform, define: { ...(vue && setUpVue(step, vue)), ...settings.transform?.define } },
+  })
+  for (const path of read) {
+    step.compilation.snapshot.config.watchProject(resolve(path))
+    // The compiler caches these files for the whole process, and would not see an edit.
+    vue?.options.compiler?.invalidateTypeCache?.(path)
   }
+}
+
+function typeFilesOf(vue: { options: VueOptions }): Set<string> {
+  const known = typeFiles.get(vue)
+  if (known) return known
+  const paths = new Set<string>()
+  typeFiles.set(vue, paths)
+  const { fs = NODE_FILES } = vue.options.script ?? {}
+  const readFile: VueFiles['readFile'] = (path) => {
+    paths.add(path)
+    return fs.readFile(path)
+  }
+  vue.options = { ...vue.options, script: { ...vue.options.script, fs: { ...fs, readFile } } }
+  return paths
 }
 
 /** Without this it goes by NODE_ENV, and would put each component's absolute path into a release. Returns Vue's flags. */
@@ -32,14 +75,5 @@ function setUpVue(step: Step, api: { options: VueOptions }): Record<string, stri
     __VUE_OPTIONS_API__: String(optionsAPI),
     __VUE_PROD_DEVTOOLS__: String(prodDevtools),
     __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: String(prodHydrationMismatchDetails),
-  }
-}
-
-/** Vue's compiler keeps the files from which it took the types of props, and would not see an edit to one. */
-export function forgetVueTypes({ compilation }: Step, plugins: Plugin[]): void {
-  const options: VueOptions | undefined = plugins.find(isVue)?.api?.options
-  if (!options) return
-  for (const { what, name } of compilation.configCode.reads()) {
-    if (what === 'file') options.compiler?.invalidateTypeCache?.(name)
   }
 }

@@ -13,8 +13,8 @@ export const ROLLUP_HOOKS = [
 
 type Hook = (this: object | undefined, ...args: unknown[]) => unknown
 
-/** Returns a copy of a plugin whose hooks are recorded, and whose errors, warnings and watched files reach us. */
-export function wrapHooks(run: BundleContext, plugin: Plugin, inRecording: <T>(work: () => T) => T): Plugin {
+/** Returns a copy of a plugin whose errors, warnings and watched files reach us. */
+export function wrapHooks(run: BundleContext, plugin: Plugin): Plugin {
   const { step, problems } = run
   if (plugin.writeBundle) {
     const hint = 'Files reach the release through "this.emitFile". To act after a write, use a plugin with "buildEnd".'
@@ -40,7 +40,7 @@ export function wrapHooks(run: BundleContext, plugin: Plugin, inRecording: <T>(w
           },
         })
       try {
-        const result = inRecording(() => hook.apply(context, args))
+        const result = hook.apply(context, args)
         return result instanceof Promise ? result.catch(fail) : result
       } catch (thrown) {
         return fail(thrown)

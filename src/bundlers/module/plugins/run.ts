@@ -1,36 +1,35 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import type { InputOptions, Plugin } from 'rolldown'
 import { isRecord } from '../../../../helpers/manifest.ts'
 import { AssetError } from '../../../base/errors.ts'
-import { runConfigCode } from '../../../core/foreign/steps.ts'
 import type { BundleContext } from '../context.ts'
-import { forgetVueTypes, settingsFor } from './frameworks.ts'
+import { withFrameworkSettings } from './frameworks.ts'
 import { handOver } from './hand-over.ts'
 import { ROLLUP_HOOKS, wrapHooks } from './hooks.ts'
 import { checkForVite } from './vite.ts'
 
-/** Runs the bundler with the config's plugins. They are foreign code, so the step depends on all that they read. */
+/** Runs the bundler with the config's plugins. They report their inputs with `addWatchFile`, but may read more. */
 export async function withUserPlugins(
   run: BundleContext,
   settings: InputOptions,
   generate: (settings: InputOptions) => Promise<void>,
 ): Promise<void> {
   const { step } = run
-  await runConfigCode(step, async () => {
-    // The bundler calls hooks from its own threads, which would leave the recording.
-    const inRecording = AsyncLocalStorage.snapshot()
-    const plugins = await listPlugins(run, step.project.config.rolldownPlugins)
-    for (const plugin of plugins) checkForVite(step, plugin)
-    const wrapped = plugins.map((plugin) => {
-      if (ROLLUP_HOOKS.some((hook) => hook in plugin)) return wrapHooks(run, plugin, inRecording)
-      // Rolldown's own plugins are native, and what they read cannot be seen.
-      step.tracker.uncacheable = true
-      return plugin
-    })
-    const { before, after } = handOver(run)
-    await generate({ ...settingsFor(step, plugins, settings), plugins: [before, ...wrapped, after, settings.plugins] })
-    forgetVueTypes(step, plugins)
-  })
+  const plugins = await listPlugins(run, step.project.config.rolldownPlugins)
+  for (const plugin of plugins) {
+    checkForVite(step, plugin)
+    step.runsUserCode(`Rolldown plugin "${plugin.name}"`, { reportsInputs: true })
+  }
+  // Rolldown's own plugins are native, and have no hooks to wrap.
+  const wrapped = plugins.map((plugin) =>
+    ROLLUP_HOOKS.some((hook) => hook in plugin) ? wrapHooks(run, plugin) : plugin,
+  )
+  const { before, after } = handOver(run)
+  await withFrameworkSettings(
+    step,
+    plugins,
+    { ...settings, plugins: [before, ...wrapped, after, settings.plugins] },
+    generate,
+  )
 }
 
 /** Flattens the list as Rollup does, and sorts it as Vite does, since many plugins are written for both. */

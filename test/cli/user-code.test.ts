@@ -1,16 +1,20 @@
-import { cpSync, mkdirSync, symlinkSync } from 'node:fs'
+// What runs again in a new process, and what is reused.
+
+import { cpSync, existsSync, mkdirSync, symlinkSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { watch } from '../../src/commands/watch.ts'
 import { banner, command, replace } from '../../src/plugins/index.ts'
 import { project } from '../support/project.ts'
+import { run } from '../support/run.ts'
 
 const CACHE = 'node_modules/.cache/assets'
 
 /** A config whose plugin replaces WORD in each file by what `expression` gives. */
-const configWith = (expression, head = '') => `${head}
-const mine = { name: 'mine', cacheKey: 1, transformFile: async ({ code }) => code.replace('WORD', ${expression}) }
+const configWith = (expression, head = '', promise = 'cacheKey: 1') => `${head}
+const mine = { name: 'mine', ${promise}, transformFile: async ({ code }, context) => code.replace('WORD', ${expression}) }
 export default { compress: false, plugins: [mine] }`
+const declaring = (expression, head = '') => configWith(expression, head, 'declaresInputs: true')
 const site = (files) => project({ 'assets/app.js': 'log("WORD")', ...files })
 const packaged = (name, version, code, more = {}) => ({
   [`node_modules/${name}/package.json`]: JSON.stringify({ name, version, ...more }),
@@ -30,53 +34,77 @@ function setEnv(name, value) {
 }
 
 const FS = `import { existsSync, readdirSync, readFileSync } from 'node:fs'`
-const changes = {
+const changesToCode = {
   'a function in the config': [
-    { 'assets.config.mjs': configWith('word()', 'function word() { return "one" }') },
-    { 'assets.config.mjs': configWith('word()', 'function word() { return "two" }') },
+    { 'assets.config.mjs': declaring('word()', 'function word() { return "one" }') },
+    { 'assets.config.mjs': declaring('word()', 'function word() { return "two" }') },
   ],
   'a module that an imported module imports': [
     {
-      'assets.config.mjs': configWith('word', 'import { word } from "./lib/a.mjs"'),
+      'assets.config.mjs': declaring('word', 'import { word } from "./lib/a.mjs"'),
       'lib/a.mjs': 'export { word } from "./b.mjs"',
       'lib/b.mjs': 'export const word = await Promise.resolve("one")',
     },
     { 'lib/b.mjs': 'export const word = "two"' },
   ],
   'a CommonJS module that is imported': [
-    { 'assets.config.mjs': configWith('a.word', 'import a from "./a.cjs"'), 'a.cjs': 'exports.word = "one"' },
+    { 'assets.config.mjs': declaring('a.word', 'import a from "./a.cjs"'), 'a.cjs': 'exports.word = "one"' },
     { 'a.cjs': 'module.exports = { word: "two" }' },
   ],
   'a TypeScript module, named without its extension': [
-    { 'assets.config.ts': configWith('word', 'import word from "./a"'), 'a.ts': 'export default "one" as string' },
+    { 'assets.config.ts': declaring('word', 'import word from "./a"'), 'a.ts': 'export default "one" as string' },
     { 'a.ts': 'export default "two" as string' },
   ],
   'a module behind a subpath import': [
     {
       'package.json': '{ "type": "module", "imports": { "#word": "./a.js" } }',
-      'assets.config.js': configWith('word', 'import word from "#word"'),
+      'assets.config.js': declaring('word', 'import word from "#word"'),
       'a.js': 'export default "one"',
     },
     { 'a.js': 'export default "two"' },
   ],
   'imported JSON': [
     {
-      'assets.config.mjs': configWith('a.word', 'import a from "./a.json" with { type: "json" }'),
+      'assets.config.mjs': declaring('a.word', 'import a from "./a.json" with { type: "json" }'),
       'a.json': '{ "word": "one" }',
     },
     { 'a.json': '{ "word": "two" }' },
   ],
   'a module that a CommonJS config requires': [
     {
-      'assets.config.cjs': configWith('require("./a")').replace('export default', 'module.exports ='),
+      'assets.config.cjs': declaring('require("./a")').replace('export default', 'module.exports ='),
       'a.js': 'module.exports = "one"',
     },
     { 'a.js': 'module.exports = "two"' },
   ],
   'a module that a hook imports late': [
-    { 'assets.config.mjs': configWith('(await import("./a.mjs")).default'), 'a.mjs': 'export default "one"' },
+    { 'assets.config.mjs': declaring('(await import("./a.mjs")).default'), 'a.mjs': 'export default "one"' },
     { 'a.mjs': 'export default "two"' },
   ],
+  'a module with a computed name': [
+    {
+      'assets.config.mjs': declaring('(await import("./" + name + ".mjs")).default', 'const name = "a"'),
+      'a.mjs': 'export default "one"',
+    },
+    { 'a.mjs': 'export default "two"' },
+  ],
+  'modules that import each other': [
+    {
+      'assets.config.mjs': declaring('word()', 'import { word } from "./a.mjs"'),
+      'a.mjs': 'import { b } from "./b.mjs"; export const start = ""; export const word = () => b()',
+      'b.mjs': 'import { start } from "./a.mjs"; export const b = () => start + "one"',
+    },
+    { 'b.mjs': 'import { start } from "./a.mjs"; export const b = () => start + "two"' },
+  ],
+  'a script of the bundles that the config imports too': [
+    {
+      'assets.config.mjs': declaring('word', 'import word from "./assets/word.js"'),
+      'assets/word.js': 'export default "one"',
+    },
+    { 'assets/word.js': 'export default "two"' },
+  ],
+}
+const changesToUndeclaredInputs = {
   'a file that the config reads': [
     {
       'assets.config.mjs': configWith('word', `${FS}; const word = readFileSync(new URL('word', import.meta.url))`),
@@ -110,47 +138,113 @@ const changes = {
   })),
 }
 
-describe.each(Object.entries(changes))('after a change to %s', (_name, [before, after]) => {
-  test('a write has the new output, and an unchanged one compiles nothing', async () => {
-    const app = site(before).install('fastify-assets')
+test.each(Object.entries(changesToCode))(
+  'a declaring plugin is stored until a change to %s',
+  async (_name, [before, after]) => {
+    const app = site(before)
     await write(app)
     expect(app.read('app.js')).toContain('one')
     expect((await write(app)).compiled).toBe(0)
     await write(app.edit(after))
     expect(app.read('app.js')).toContain('two')
-  })
+  },
+)
 
-  test('a running development server has the new output', async () => {
+test.each(Object.entries(changesToUndeclaredInputs))(
+  'a write follows a change to %s',
+  async (_name, [before, after]) => {
     const app = site(before).install('fastify-assets')
-    const { text } = await app.serve('development')
-    expect(await text('/assets/app.js')).toContain('one')
-    app.edit(after)
-    await text('/assets/_inspect')
-    expect(await text('/assets/app.js')).toContain('two')
-  })
-})
+    await write(app)
+    expect(app.read('app.js')).toContain('one')
+    await write(app.edit(after))
+    expect(app.read('app.js')).toContain('two')
+  },
+)
+
+describe.each(Object.entries({ ...changesToCode, ...changesToUndeclaredInputs }))(
+  'after a change to %s',
+  (_name, [before, after]) => {
+    test('a running development server has the new output', async () => {
+      const app = site(before).install('fastify-assets')
+      const { text } = await app.serve('development')
+      expect(await text('/assets/app.js')).toContain('one')
+      app.edit(after)
+      expect(await text('/assets/app.js')).toContain('two')
+    })
+  },
+)
 
 test.each([
   ['as the config loads', configWith('word', 'const word = process.env.ASSETS_TEST_WORD')],
   ['in a hook', configWith('process.env.ASSETS_TEST_WORD')],
   ['through an import', configWith('env.ASSETS_TEST_WORD', 'import { env } from "node:process"')],
   ['in a package', configWith('word()', 'import word from "word"')],
-])('a variable that is read %s is tracked, and others are not', async (_name, config) => {
+  ['through the context', declaring('context.env("ASSETS_TEST_WORD")')],
+])('a write follows a variable that is read %s', async (_name, config) => {
   const word = packaged('word', '1.0.0', 'module.exports = () => process.env.ASSETS_TEST_WORD')
   const app = site({ 'assets.config.mjs': config, ...word })
   setEnv('ASSETS_TEST_WORD', 'one')
   await write(app)
-  setEnv('ASSETS_TEST_OTHER', 'any')
-  expect((await write(app)).compiled).toBe(0)
   setEnv('ASSETS_TEST_WORD', 'two')
   await write(app)
   expect(app.read('app.js')).toContain('two')
 })
 
+test('a variable that a declaring plugin does not read leaves its results alone', async () => {
+  const app = site({ 'assets.config.mjs': declaring('context.env("ASSETS_TEST_WORD")') })
+  await write(app)
+  setEnv('ASSETS_TEST_OTHER', 'any')
+  expect((await write(app)).compiled).toBe(0)
+})
+
+test('a file that a plugin reads through graceful-fs, which the app imported first, is read again', async () => {
+  const app = site({
+    'assets.config.mjs': configWith(`fs.readFileSync('word', 'utf8')`, 'import fs from "graceful-fs"'),
+    'build.mjs': 'import "graceful-fs"; import { write } from "fastify-assets"; await write()',
+    word: 'one',
+  }).install('graceful-fs', 'fastify-assets')
+  await run(app.root, process.execPath, 'build.mjs')
+  await write(app.edit({ word: 'two' }))
+  expect(app.read('app.js')).toContain('two')
+})
+
+test('a plugin that asks a package for the time runs again', async () => {
+  const app = site({
+    'assets.config.mjs': configWith('now()', 'import now from "clock"'),
+    ...packaged('clock', '1.0.0', 'module.exports = Date.now'),
+  })
+  await write(app)
+  const first = app.read('app.js')
+  await write(app)
+  expect(app.read('app.js')).not.toBe(first)
+})
+
+test('a Rollup plugin writes its own file in each write', async () => {
+  const app = project({
+    'assets/app.js': 'export const a = 1',
+    'assets.config.mjs': `import { writeFileSync } from 'node:fs'
+      export default { rolldown: { plugins: [{ name: 'report', generateBundle: () => writeFileSync('report.txt', '') }] } }`,
+  })
+  await write(app)
+  await write(app.edit({ 'report.txt': null, public: null }))
+  expect(existsSync(app.path('report.txt'))).toBe(true)
+})
+
+test.each(['ts', 'mjs'])('a CommonJS package is the default import of assets.config.%s', async (extension) => {
+  const app = project({
+    'assets/app.js': 'import Hello from "./lib/Hello.svelte"; log(Hello)',
+    'assets/lib/Hello.svelte': '<p>hello from a component</p>',
+    [`assets.config.${extension}`]: `import svelte from 'rollup-plugin-svelte'
+      export default { compress: false, rolldown: { plugins: [svelte()] } }`,
+  }).install('svelte', 'rollup-plugin-svelte')
+  await write(app)
+  expect(app.read('app.js')).toContain('hello from a component')
+})
+
 test('an upgrade of a package that an imported package depends on is seen', async () => {
   const inner = (version, word) => packaged('inner', version, `module.exports = "${word}"`)
   const app = site({
-    'assets.config.mjs': configWith('word', 'import word from "outer"'),
+    'assets.config.mjs': declaring('word', 'import word from "outer"'),
     ...packaged('outer', '1.0.0', 'module.exports = require("inner")', { dependencies: { inner: '1' } }),
     ...inner('1.0.0', 'one'),
   })
@@ -161,7 +255,7 @@ test('an upgrade of a package that an imported package depends on is seen', asyn
 
 test('an edit inside a linked package is seen, under the same version', async () => {
   const app = site({
-    'assets.config.mjs': configWith('word', 'import word from "linked"'),
+    'assets.config.mjs': declaring('word', 'import word from "linked"'),
     'packages/linked/package.json': '{ "version": "1.0.0", "exports": "./main.js" }',
     'packages/linked/main.js': 'module.exports = require("./lib/word")',
     'packages/linked/lib/word.js': 'module.exports = "one"',
@@ -183,14 +277,14 @@ test.each([
       `import { execFileSync } from 'node:child_process'; const word = execFileSync(process.execPath, ['-p', '1']).length`,
     ),
   ],
-  ['a module with a computed name', configWith('(await import("./" + name + ".mjs")).default', 'const name = "a"')],
-])('a plugin that may use %s is not cached', async (_name, config) => {
-  const app = site({ 'assets.config.mjs': config, 'a.mjs': 'export default "one"' })
+  ['nothing but its code', configWith('"one"')],
+])('a plugin with only a cacheKey runs in every write, if it uses %s', async (_name, config) => {
+  const app = site({ 'assets.config.mjs': config })
   await write(app)
   expect((await write(app)).compiled).toBeGreaterThan(0)
 })
 
-test('a banner that asks a program is cached for as long as the answer is the same', async () => {
+test("a banner's function is asked in every write, and nothing else runs again", async () => {
   const app = site({
     'assets.config.mjs': `import { execFileSync } from 'node:child_process'
       import { banner } from 'fastify-assets/plugins'
@@ -199,7 +293,7 @@ test('a banner that asks a program is cached for as long as the answer is the sa
     revision: 'one',
   }).install('fastify-assets')
   await write(app)
-  expect((await write(app)).compiled).toBe(0)
+  expect((await write(app)).compiled).toBe(1)
   await write(app.edit({ revision: 'two' }))
   expect(app.read('app.js')).toContain('/*! two */')
 })
@@ -232,7 +326,7 @@ test('an added asset follows what its plan hook read and was shown', async () =>
     planned.addAsset('map.txt', { render: () => text })
   }
   const app = site({ word: 'one' })
-  app.config = { plugins: [{ name: 'map', cacheKey: 1, plan }] }
+  app.config = { plugins: [{ name: 'map', declaresInputs: true, plan }] }
   await app.write()
   expect(await app.edit({ word: 'two' }).build('map.txt')).toBe('two app.js')
   expect(await app.edit({ 'assets/b.js': '' }).build('map.txt')).toBe('two app.js,b.js')
@@ -263,13 +357,12 @@ test("a command follows its script's imports and variables", async () => {
   expect(await app.run('app.js')).toEqual(['two blue'])
 })
 
-test('a project with plugins and PostCSS compiles nothing in another checkout', async () => {
+test('a project with a declaring plugin compiles nothing in another checkout', async () => {
   const files = {
-    'assets.config.mjs': configWith('word', `${FS}; import a from './a.mjs'; const word = a + readFileSync('word')`),
-    'a.mjs': 'export default process.env.ASSETS_TEST_WORD',
+    'assets.config.mjs': declaring(`a + context.read('word')`, `import a from './a.mjs'; import 'autoprefixer'`),
+    'a.mjs': 'export default "a"',
     word: 'one',
     'assets/app.scss': 'a { user-select: none }',
-    'postcss.config.mjs': 'export default { plugins: { autoprefixer: {} } }',
   }
   const [one, two] = [site(files).install('autoprefixer', 'postcss'), site(files).install('autoprefixer', 'postcss')]
   await write(one)
@@ -309,7 +402,7 @@ describe('a package that changes under a running process', () => {
   const compiler = (version, word) => packaged('tool', version, `module.exports = () => 'log("${word}")'`)
   const usingTool = (head, tool) => `${head}
     const compile = async (_source, context) => (${tool})()
-    export default { plugins: [{ name: 'words', cacheKey: 1, compilers: { '.words': { to: '.js', compile } } }] }`
+    export default { plugins: [{ name: 'words', declaresInputs: true, compilers: { '.words': { to: '.js', compile } } }] }`
 
   test.each([
     ['a hook loads', usingTool('', '(await context.load("tool")).default')],
@@ -328,26 +421,23 @@ describe('a package that changes under a running process', () => {
     await write(app)
     expect(app.read('app.js')).toContain('two')
   })
+})
 
-  test('is no different from a file that a package read as it loaded', async () => {
-    const app = site({
-      'assets.config.mjs': configWith('word', 'import word from "word"'),
-      ...packaged('word', '1.0.0', 'module.exports = require("fs").readFileSync(__dirname + "/../../word", "utf8")'),
-      word: 'one',
-    })
-    await app.write()
-    const { warnings } = await app.edit({ word: 'two' }).write()
-    expect(warnings).toMatchObject([
-      { message: expect.stringContaining('word changed'), hint: expect.stringContaining('Restart') },
-    ])
-    await write(app)
-    expect(app.read('app.js')).toContain('two')
+test('a file that a package read as it loaded reaches the next process', async () => {
+  const app = site({
+    'assets.config.mjs': configWith('word', 'import word from "word"'),
+    ...packaged('word', '1.0.0', 'module.exports = require("fs").readFileSync(__dirname + "/../../word", "utf8")'),
+    word: 'one',
   })
+  await app.write()
+  await app.edit({ word: 'two' }).write()
+  await write(app)
+  expect(app.read('app.js')).toContain('two')
 })
 
 test('what a hook looks up through its context counts for that result alone', async () => {
   const app = project({
-    'assets.config.mjs': `export default { plugins: [{ name: 'notes', cacheKey: 1,
+    'assets.config.mjs': `export default { plugins: [{ name: 'notes', declaresInputs: true,
       transformFile: ({ code, name }, context) => code + context.list('notes/' + name).length }] }`,
     'assets/a.js': 'log = ',
     'assets/b.js': 'log = ',
@@ -359,5 +449,21 @@ test('what a hook looks up through its context counts for that result alone', as
   expect(assets).toMatchObject([
     { name: 'a.js', cached: false },
     { name: 'b.js', cached: true },
+  ])
+})
+
+test('--explain names the change, and the plugin that keeps an asset out of the cache', async () => {
+  const app = project({
+    'assets.config.mjs': `export default { plugins: [{ name: 'stamp', include: 'b.js', transformFile() {} }] }`,
+    'assets/a.js': '//= require lib/c',
+    'assets/lib/c.js': 'log(1)',
+    'assets/b.js': 'log(2)',
+    'assets/d.js': 'log(3)',
+  })
+  await app.cli('write')
+  const { stdout } = await app.edit({ 'assets/lib/c.js': 'log(4)' }).cli('write', '--explain')
+  expect(stdout.split('\n\n').slice(1, -1)).toEqual([
+    'Built because assets/lib/c.js changed:\n  a.js',
+    'Not cached, because plugin "stamp" may read inputs that it does not declare:\n  b.js',
   ])
 })

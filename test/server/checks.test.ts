@@ -1,5 +1,7 @@
+// What a request checks on the disk before it is answered.
+
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { LivePipeline } from '../../src/build/live.ts'
+import { Snapshot } from '../../src/core/snapshot.ts'
 import { project, urlsIn } from '../support/project.ts'
 
 const scripts = Object.fromEntries(Array.from({ length: 40 }, (_, n) => [`assets/l/${n}.js`, `log(${n})`]))
@@ -7,7 +9,10 @@ const files = {
   ...scripts,
   'assets/app.js': '//= require_tree ./l',
   'assets/reset.css': 'p { margin: 0 }',
-  'assets/site.scss': '@use "colors";',
+  'assets/site.scss': '@use "colors"; @use "sizes"; p { content: sizes.$gap }',
+  'assets/_sizes.scss': '$gap: "old";',
+  'assets/l/0.js': '// !import "../inserted.txt"',
+  'assets/inserted.txt': 'log(0)',
   'assets/_colors.scss': 'a { color: red }',
   'assets/main.js': 'import "./greet.js"',
   'assets/greet.js': 'log("hello")\nexport {}',
@@ -17,38 +22,36 @@ const files = {
     'export default { bundles: { "app.js": "app.js", "styles.css": ["reset.css", "site.scss"], "main.js": "main.js" } }',
 }
 
-/** Serves a project in which each look at the disk takes 40 ms, by a clock that otherwise stands still. */
-async function onSlowDisk() {
-  vi.useFakeTimers({ toFake: ['performance'] })
-  const { isStale } = LivePipeline.prototype
-  const looks = vi.spyOn(LivePipeline.prototype, 'isStale').mockImplementation(function () {
-    vi.advanceTimersByTime(40)
-    return isStale.call(this)
-  })
-  onTestFinished(() => {
-    looks.mockRestore()
-    vi.useRealTimers()
-  })
+/** Serves a project, and counts the checks of its whole snapshot. */
+async function countingChecks() {
+  const checks = vi.spyOn(Snapshot.prototype, 'hasChanged')
+  onTestFinished(() => checks.mockRestore())
   const app = project(files)
-  const { get, text } = await app.serve('development', { page: (helpers) => helpers.scriptTag('app') })
+  const { get, text, server } = await app.serve('development', { page: (helpers) => helpers.scriptTag('app') })
   const urls = urlsIn(await text('/'))
-  looks.mockClear()
+  checks.mockClear()
   const loadScripts = () => Promise.all(urls.map(text))
-  return { app, get, text, looks, loadScripts }
+  return { app, server, get, text, checks, loadScripts }
 }
 
 const withoutStyles = { 'assets.config.mjs': 'export default { bundles: { "app.js": "app.js" } }' }
 
 test('a file that is asked for right after a page reflects any change', async () => {
-  const { app, get } = await onSlowDisk()
+  const { app, get } = await countingChecks()
   app.edit(withoutStyles)
   expect((await get('/assets/styles.css')).status).toBe(404)
 })
 
-test('the many files of a page share a few looks at the disk', async () => {
-  const { looks, loadScripts } = await onSlowDisk()
+test('the many files of a page check only their own inputs', async () => {
+  const { checks, loadScripts } = await countingChecks()
   expect(await loadScripts()).toHaveLength(41)
-  expect(looks.mock.calls.length).toBeLessThanOrEqual(5)
+  expect(checks).not.toHaveBeenCalled()
+})
+
+test('requests to the app that arrive together share one check', async () => {
+  const { server, checks } = await countingChecks()
+  await Promise.all(Array.from({ length: 20 }, () => server.inject('/')))
+  expect(checks).toHaveBeenCalledTimes(1)
 })
 
 test.for([
@@ -57,18 +60,20 @@ test.for([
   ['l/7.js', 'app.js', 'log("edited")'],
   ['_colors.scss', 'styles.css', '.edited { color: red }'],
   ['_colors.scss', '_styles~site.css', '.edited { color: red }'],
+  ['_sizes.scss', '_styles~site.css', '$gap: "edited";'],
+  ['inserted.txt', '_app/l/0.js', 'log("edited")'],
   ['greet.js', '_chunks/greet.js', 'log("edited")\nexport {}'],
   ['data.json', 'data.json', '["edited"]'],
   ['new.json', 'new.json', '["edited"]'],
 ])('even among the many files of a page, a change to %s shows in %s', async ([source, file, content]) => {
-  const { app, text, loadScripts } = await onSlowDisk()
+  const { app, text, loadScripts } = await countingChecks()
   await loadScripts()
   app.edit({ [`assets/${source}`]: content })
   expect(await text(`/assets/${file}`)).toContain('edited')
 })
 
 test('a page that is itself an asset reflects any change', async () => {
-  const { app, get, loadScripts } = await onSlowDisk()
+  const { app, get, loadScripts } = await countingChecks()
   await loadScripts()
   app.edit(withoutStyles)
   expect((await get('/assets/about.html', { headers: { accept: 'text/html' } })).status).toBe(200)

@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { launch } from '../support/apps.ts'
 import { project } from '../support/project.ts'
 
 const setting = (value) =>
@@ -15,12 +16,13 @@ async function write(app, ...args) {
 test.each([
   ['postcss.config.cjs', `const top = process.env.ASSETS_TEST_TOP; module.exports = { plugins: [${setting('top')}] }`],
   ['postcss.config.mjs', `export default () => ({ plugins: [${setting('process.env.ASSETS_TEST_TOP')}] })`],
-])('a variable that %s reads is tracked', async (name, config) => {
+])('a write follows a variable that %s reads', async (name, config) => {
   onTestFinished(() => void vi.unstubAllEnvs())
   const app = project({ ...files, [name]: config })
   vi.stubEnv('ASSETS_TEST_TOP', '1px')
   await write(app)
-  expect((await write(app)).compiled).toBe(0)
+  // PostCSS itself, and no step after it.
+  expect((await write(app)).compiled).toBe(1)
   vi.stubEnv('ASSETS_TEST_TOP', '2px')
   await write(app)
   expect(app.read('app.css')).toBe('a{top:2px}')
@@ -29,7 +31,7 @@ test.each([
 test.each([
   ['postcss.config.mjs', 'import mine from "./mine.mjs"; export default { plugins: [mine] }'],
   ['.postcssrc.yml', 'plugins:\n  ./mine.mjs: {}'],
-])('a plugin of the project that %s names is tracked, in development too', async (name, config) => {
+])('a plugin of the project that %s names is followed, in development too', async (name, config) => {
   const app = project({ ...files, [name]: config, 'mine.mjs': `export default ${setting('"1px"')}` })
   const { text } = await app.serve('development')
   expect(await app.build('app.css')).toContain('1px')
@@ -84,7 +86,7 @@ test('Tailwind sees a class in a new folder at the top of the project', async ()
   const app = tailwind('{}')
   await write(app)
   expect(app.read('plain.css')).toBe('a{top:0}')
-  expect((await write(app)).compiled).toBe(0)
+  expect((await write(app)).changed).toBe(false)
   await write(app.edit({ 'emails/welcome.html': '<p class="italic">' }))
   expect(app.read('app.css')).toContain('.italic')
   await write(app.edit({ '.gitignore': 'emails' }))
@@ -95,4 +97,55 @@ test('Tailwind forgets a class that is gone, in a running process and although a
   const app = tailwind('{ base: import.meta.dirname }').edit({ 'assets/menu.js': 'log("italic")' })
   expect(await app.build('app.css')).toContain('.italic')
   expect(await app.edit({ 'assets/menu.js': 'log(1)' }).build('app.css')).not.toContain('.italic')
+})
+
+// What Tailwind 3's `init -p` writes, and the other ways to name it.
+const TAILWIND_3 = {
+  'an object': 'module.exports = { plugins: { tailwindcss: {}, autoprefixer: {} } }',
+  'a list': 'module.exports = { plugins: [require("tailwindcss"), require("autoprefixer")] }',
+  'a call': 'module.exports = { plugins: [require("tailwindcss")("./tailwind.config.js")] }',
+}
+const tailwind3 = (config, entry) =>
+  project({
+    [`assets/${entry}`]: '@tailwind base;\n@tailwind utilities;\n.card { @apply text-brand; top: theme(spacing.4) }',
+    'views/home.eta': '<p class="underline">',
+    'tailwind.config.js':
+      'module.exports = { content: ["./views/**/*.eta"], theme: { extend: { colors: { brand: "rebeccapurple" } } } }',
+    'postcss.config.js': config,
+    'assets.config.yml': 'compress: false',
+  }).install('tailwindcss3 as tailwindcss', 'autoprefixer', 'postcss')
+
+test.each([
+  ['an object', 'app.css', []],
+  ['a list', 'app.css', []],
+  ['a call', 'app.css', []],
+  ['an object', 'app.scss', []],
+  ['an object', 'app.css', ['@tailwindcss/cli']],
+])('Tailwind 3, named in %s, compiles %s beside %j', async (form, entry, others) => {
+  const app = tailwind3(TAILWIND_3[form], entry).install(...others)
+  await write(app)
+  expect(app.read('app.css')).toContain('tailwindcss v3')
+  expect(app.read('app.css')).toContain('.underline{')
+  expect(app.read('app.css')).toMatch(/\.card\{.*color:rgb\(102 51 153.*top:1rem\}/)
+  await write(app.edit({ 'views/home.eta': '<p class="italic">' }))
+  expect(app.read('app.css')).toContain('.italic{')
+  expect(app.read('app.css')).not.toContain('.underline{')
+})
+
+test('Tailwind 3 follows the views and its config in development', async () => {
+  const app = tailwind3(TAILWIND_3['an object'], 'app.css')
+  // Tailwind 3 finds its config from the working directory, so the server needs a process of its own.
+  app.install('fastify-assets', 'fastify').edit({
+    'server.mjs': `import Fastify from 'fastify'; import assets from 'fastify-assets'
+      console.log(await Fastify().register(assets).listen({ host: '127.0.0.1' }))`,
+  })
+  const { url } = await launch(app.root, [process.execPath, 'server.mjs'])
+  const css = async () => (await fetch(`${url}/assets/app.css`)).text()
+  expect(await css()).toContain('.underline')
+  app.edit({ 'views/new/page.eta': '<p class="italic">' })
+  expect(await css()).toContain('.italic')
+  app.edit({
+    'tailwind.config.js': 'module.exports = { content: ["./views/**"], theme: { colors: { brand: "#010203" } } }',
+  })
+  expect(await css()).toContain('1 2 3')
 })

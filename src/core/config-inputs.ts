@@ -1,0 +1,117 @@
+import { randomUUID } from 'node:crypto'
+import type { ProjectOptions } from '../api/commands.ts'
+import { messageOf } from '../base/errors.ts'
+import { findConfigFile } from '../config/find.ts'
+import { ModuleLoader } from '../config/modules.ts'
+import { readListing, signatureOf, stat } from '../files/system.ts'
+
+/** Other tools' stores, and the files that a running app or an editor writes all the time. */
+const IGNORED =
+  /^(node_modules|\.(git|hg|svn|jj|yarn|cache|DS_Store))$|\.(log|pid|sqlite3?|db|sw[a-p])(-(wal|shm|journal))?$|^\.?#|~$/
+
+/** The part of the disk that user code may read by itself. */
+export interface ProjectFolders {
+  include: string[]
+  /** What a build writes. */
+  exclude: (string | undefined)[]
+}
+
+/**
+ * What one load of the config may have read, along with the user code that runs after it. The config's modules are
+ * known. Beyond those, user code can read any file without telling us, so a process that goes on building compares all
+ * of the project's files. After a change, the config and all other user code run again.
+ *
+ * The bundles' own scripts and stylesheets are left out of the comparison, since those are what people edit all day, and
+ * the steps that use them declare them.
+ */
+export class ConfigInputs {
+  /** Differs from load to load. */
+  readonly id = randomUUID()
+  readonly modules = new ModuleLoader()
+  /** The paths of the scripts and stylesheets in the last build's bundles. */
+  sources: ReadonlySet<string> = new Set()
+  /** Where the project's files are. It stays unset in a process that builds only once. */
+  folders: ProjectFolders | undefined
+  readonly #project: ProjectOptions
+  readonly #configFile: string | undefined
+  readonly #startedAt = Date.now() + 1
+  /** The signature of each of the project's files, once user code has run. */
+  #signatures: Map<string, string> | undefined
+  readonly #outside = new Set<string>()
+
+  constructor(project: ProjectOptions) {
+    this.#project = project
+    this.#configFile = configFileOf(project)
+  }
+
+  /** Call when user code runs. `path` is a file that the code is known to read, which may lie outside the project. */
+  watchProject(path?: string): void {
+    if (!this.folders) return
+    // The code may have read a file before the file's latest change, if that came after the load began.
+    const signature = (file: string): string => {
+      const stats = stat(file)
+      return stats && stats.ctimeMs >= this.#startedAt ? 'unknown' : signatureOf(stats)
+    }
+    this.#signatures ??= new Map(this.#files().map((file) => [file, signature(file)]))
+    if (path === undefined || this.#signatures.has(path)) return
+    this.#outside.add(path)
+    this.#signatures.set(path, signatureOf(stat(path)))
+  }
+
+  haveChanged(): boolean {
+    return (
+      this.modules.hasChanged() || configFileOf(this.#project) !== this.#configFile || this.changedFiles().length > 0
+    )
+  }
+
+  /** The project's files that were edited, added or removed. */
+  changedFiles(): string[] {
+    const signatures = this.#signatures
+    if (!signatures) return []
+    return [...new Set([...signatures.keys(), ...this.#files()])].filter(
+      (path) => !this.sources.has(path) && signatureOf(stat(path)) !== (signatures.get(path) ?? 'absent'),
+    )
+  }
+
+  /** Goes on from the project's files as a later load found them. Call only if that load gave the same config. */
+  watchFrom(later: ConfigInputs): void {
+    this.#signatures = later.#signatures
+  }
+
+  /** Takes these files, as they are now, for unchanged. */
+  accept(paths: string[]): void {
+    for (const path of paths) this.#signatures?.set(path, signatureOf(stat(path)))
+  }
+
+  #files(): string[] {
+    const { include = [], exclude = [] } = this.folders ?? {}
+    const files = [...this.#outside]
+    const folders = new Set(include)
+    for (const folder of folders) {
+      for (const [name, { path, isFolder, isLink }] of readableListing(folder)) {
+        if (IGNORED.test(name) || exclude.includes(path)) continue
+        if (!isFolder) files.push(path)
+        // A link may lead in a circle, or to a tree of any size.
+        else if (!isLink) folders.add(path)
+      }
+    }
+    return files
+  }
+}
+
+/** A database's folder in the project often belongs to another user. */
+function readableListing(folder: string): ReturnType<typeof readListing> {
+  try {
+    return readListing(folder)
+  } catch {
+    return new Map()
+  }
+}
+
+function configFileOf(project: ProjectOptions): string | undefined {
+  try {
+    return findConfigFile(project)
+  } catch (error) {
+    return messageOf(error)
+  }
+}
