@@ -1,6 +1,7 @@
 // The reference app, with a config for each contender.
 import { execFileSync } from 'node:child_process'
-import { cpSync } from 'node:fs'
+import { appendFileSync, cpSync } from 'node:fs'
+import { join } from 'node:path'
 import { classicScript, controller, numbered, writeFiles } from '../sources.js'
 import { compressingConfig } from '../vite-config.js'
 
@@ -50,6 +51,7 @@ export function show(canvas: HTMLCanvasElement): void {
     'assets/vendor.css': '@import "@fortawesome/fontawesome-free/css/all.css";\n@import "leaflet/dist/leaflet.css";\n',
 
     'assets.config.mjs': 'export default { sourceMaps: true, compress: false }\n',
+    'moved.config.mjs': "export default { sourceMaps: true, compress: false, cacheDir: 'tmp/assets' }\n",
     'default.config.mjs': 'export default {}\n',
     'classic.config.mjs': "export default { bundles: { 'classic.js': 'classic' }, compress: false }\n",
 
@@ -84,6 +86,33 @@ environment.js_compressor = lambda do |input|
   status.success? ? code : raise('terser failed')
 end
 Sprockets::Manifest.new(environment, 'sprockets-out').compile('classic.js')
+`,
+  })
+}
+
+/** Gives the app Autoprefixer and a Vue component. Both plugins are user code, and so run in every write. */
+export function addPlugins(root) {
+  appendFileSync(join(root, 'assets/main.ts'), "import('./tables/counter')\n")
+  writeFiles(root, {
+    'postcss.config.mjs': 'export default { plugins: { autoprefixer: {} } }\n',
+    'assets/tables/counter.ts': `import { createApp } from 'vue'
+import Counter from './Counter.vue'
+
+createApp(Counter).mount('#counter')
+`,
+    'assets/tables/Counter.vue': `<script setup>
+import { ref } from 'vue'
+const count = ref(0)
+</script>
+<template><button @click="count++">{{ count }}</button></template>
+<style scoped>button { user-select: none }</style>
+`,
+    'vue.config.mjs': `import vue from 'unplugin-vue/rolldown'
+export default { sourceMaps: true, compress: false, rolldown: { plugins: [vue()] } }
+`,
+    'vite-vue.config.js': `import vue from '@vitejs/plugin-vue'
+import config from './vite.config.js'
+export default { ...config, plugins: [...config.plugins, vue()] }
 `,
   })
 }

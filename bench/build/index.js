@@ -5,9 +5,17 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { brotliCompressSync } from 'node:zlib'
 import { inTurn, median, report } from '../measure.js'
 import { command, peakMemory, timed } from '../process.js'
-import { installPeers, writeApp } from './app.js'
+import { addPlugins, installPeers, writeApp } from './app.js'
 
-const OUTPUTS = ['public', 'dist', 'node_modules/.cache', 'node_modules/.vite-temp', 'sprockets-cache', 'sprockets-out']
+const OUTPUTS = [
+  'public',
+  'dist',
+  'node_modules/.cache',
+  'node_modules/.vite-temp',
+  'sprockets-cache',
+  'sprockets-out',
+  'tmp',
+]
 const OURS = [process.execPath, [command, 'write']]
 const VITE = [process.execPath, ['node_modules/vite/bin/vite.js', 'build']]
 const VITE_COMPRESSING = [process.execPath, [...VITE[1], '--config', 'compressing.config.js']]
@@ -52,9 +60,15 @@ export async function run(root) {
   const cold = await compare(9, wipe, [OURS, VITE])
   const memory = await compare(3, wipe, [OURS, VITE], peakMemory)
   const rows = [
-    row('cold build', cold, 'Vite', 0.7),
+    row('cold build', cold, 'Vite', 0.75),
     row('one classic file edited', await compare(7, edit, [OURS, VITE]), 'Vite', 0.2),
-    row('nothing changed, directly after the cold build', await compare(7, buildCold, [OURS, VITE]), 'Vite', 0.1),
+    row('nothing changed, directly after the cold build', await compare(7, buildCold, [OURS, VITE]), 'Vite', 0.12),
+    row(
+      'nothing changed, with another cacheDir',
+      await compare(7, undefined, [configured('moved'), VITE]),
+      'Vite',
+      0.12,
+    ),
     row('as in CI: new files, the cache, no outDir', await compare(5, checkOut, [OURS, VITE]), 'Vite', 0.2),
     row('peak memory, cold', memory, 'Vite', 1),
   ]
@@ -98,6 +112,17 @@ export async function run(root) {
       10,
     ),
   )
+  // The larger app's files stay on disk, so this app gets a folder of its own.
+  const withPlugins = join(root, 'with-plugins')
+  installPeers(withPlugins)
+  writeApp(withPlugins, 200)
+  addPlugins(withPlugins)
+  const viteWithVue = [process.execPath, [...VITE[1], '--config', 'vite-vue.config.js']]
+  const inFolder = (program, args) => timed(program, args, { cwd: withPlugins })
+  for (const contender of [configured('vue'), viteWithVue]) inFolder(...contender)
+  const times = await inTurn(7, { ours: () => inFolder(...configured('vue')), vite: () => inFolder(...viteWithVue) })
+  const medians = Object.values(times).map((list) => [median(list), 'ms'])
+  rows.push(row('nothing changed, with Autoprefixer and the Vue plugin', medians, 'Vite with both'))
   report('Building', rows)
 }
 

@@ -1,4 +1,5 @@
-import { rmSync, symlinkSync } from 'node:fs'
+import { execFileSync } from 'node:child_process'
+import { mkdirSync, rmSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
@@ -8,6 +9,8 @@ import { command, peakMemory } from '../process.js'
 import { writeIcons, writePhotos, writeScript } from './inputs.js'
 
 const DEVELOPMENT = [fileURLToPath(new URL('visit.js', import.meta.url))]
+
+const EDITING = ['--expose-gc', fileURLToPath(new URL('edit.js', import.meta.url))]
 
 export async function run(scratch) {
   installPeers(join(scratch, 'peers'))
@@ -30,8 +33,13 @@ export async function run(scratch) {
     return works.map(([work, , , limit], index) => [work, peaks[index], 'Vite, building', peaks.at(-1), { limit }])
   }
 
+  const editing = join(scratch, 'editing')
+  mkdirSync(editing)
+  const [early, late] = JSON.parse(execFileSync(process.execPath, EDITING, { cwd: editing }))
+
   const write = [command, 'write']
   report('Memory', [
+    ["a development server's heap after 300 edits", [late, 'MB'], 'after 50', [early, 'MB'], { most: 1.1 }],
     ...(await compare(writeIcons, [['5,000 small SVGs', write, true, 300]])),
     ...(await compare(writePhotos, [
       ['300 photos of 2 MB, cold', write, true, 200],
