@@ -12,7 +12,7 @@ test.each([
 ])('the scan finds every url() in %s, and no fault', (name) => {
   const css = readFileSync(installed(name), 'utf8')
   const { references, fault, mistakes } = scan(css)
-  expect(references).toHaveLength(css.match(/(?<!behavior: )url\((?!%23)/g)?.length ?? 0)
+  expect(references).toHaveLength(css.match(/(?<!behavior: |\/\*rtl:)url\(/g)?.length ?? 0)
   expect(fault).toBeUndefined()
   expect(mistakes).toEqual([])
 })

@@ -27,10 +27,9 @@ describe.each(['scss', 'less'])('in a .%s file', (extension) => {
     expect((await app.install('less').build('app.css')).split(built)).toHaveLength(251)
   })
 
-  test.each(CASES[extension])('a mark on the line of %j is applied', async (rule) => {
-    const source = `${rule} /* strip:begin */ .debug { top: 0 } /* strip:end */`
-    const app = project({ [`assets/app.${extension}`]: source }, { compress: false, plugins: [strip()] })
-    expect(await app.install('less').build('app.css')).not.toContain('debug')
+  test.each(CASES[extension])('a mark that the compiler would lose is noticed after %j', async (rule) => {
+    const app = project({ [`assets/app.${extension}`]: `${rule} // strip:line` }, { plugins: [strip()] })
+    expect(await app.install('less').failure()).toContain('Write /* strip:line */')
   })
 
   test('an apostrophe in a line comment does not hide an insert', async () => {

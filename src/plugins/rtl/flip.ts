@@ -71,12 +71,12 @@ function failUnclosed(name: string, comment: Comment, context: Context): never {
  * Hiding those nodes from rtlcss instead would make a directive before one of them apply to the next node.
  */
 function protect(root: Root, context: Context): () => void {
-  const kept = new Map<Node, object>()
+  const protectedTexts = new Map<Node, object>()
   const open: Comment[] = []
   root.walk((node) => {
-    const isKept = open.length > 0 || isForRtl(node)
+    const isProtected = open.length > 0 || isForRtl(node)
     if (node.type !== 'comment') {
-      if (isKept) kept.set(node, textOf(node))
+      if (isProtected) protectedTexts.set(node, textOf(node))
       return
     }
     const [, marker] = node.text.match(MARKER) ?? []
@@ -96,7 +96,7 @@ function protect(root: Root, context: Context): () => void {
         hint: 'Pass options as rtl({ rtlcss: { … } }).',
       })
     }
-    if (marker || isOff || (isKept && directive !== undefined)) node.remove()
+    if (marker || isOff || (isProtected && directive !== undefined)) node.remove()
   })
   if (open[0]) {
     context.fail('begin(no-rtl) is not closed', {
@@ -105,7 +105,7 @@ function protect(root: Root, context: Context): () => void {
     })
   }
   return () => {
-    for (const [node, text] of kept) Object.assign(node, text)
+    for (const [node, text] of protectedTexts) Object.assign(node, text)
   }
 }
 
