@@ -119,7 +119,10 @@ export class LivePipeline {
 }
 
 /** The config runs in each process, and what it returns is the key. Its files count too, as messages quote them. */
-function keyOf({ locate: _, plugins, ...settings }: Config, { modules }: ConfigInputs): string | undefined {
-  if (holdsCode(settings) || !plugins.every(declaresInputs)) return undefined
-  return digestValue([settings, plugins, modules.files])
+function keyOf(config: Config, { modules }: ConfigInputs): string | undefined {
+  // `locate` is our own function, which finds a line of the config.
+  const bundles = config.bundles.map((bundle) => ({ ...bundle, files: bundle.files.map(({ pattern }) => pattern) }))
+  const settings = { ...config, bundles, locate: undefined, plugins: undefined }
+  if (holdsCode(settings) || !config.plugins.every(declaresInputs)) return undefined
+  return digestValue([settings, config.plugins, modules.files])
 }

@@ -1,3 +1,5 @@
+import { join } from 'node:path'
+import type Browserslist from 'browserslist'
 import type { CssSyntaxError, Message, default as Postcss, ProcessOptions, Processor } from 'postcss'
 import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
 import { messageOf } from '../base/errors.ts'
@@ -38,6 +40,7 @@ async function withProcessor<T>(
   const { default: createProcessor } = await context.load<{ default: typeof Postcss }>('postcss')
   const setUp = async (): Promise<{ processor: Processor; config: PostcssConfig }> => {
     try {
+      await forgetBrowserslist(context)
       const config = await loadPostcssConfig(file, context, instances)
       return { processor: createProcessor(config.plugins), config }
     } catch (error) {
@@ -51,6 +54,15 @@ async function withProcessor<T>(
     const { processor, config } = await setUp()
     return work(processor, config)
   })
+}
+
+/** Autoprefixer's Browserslist keeps its config for the whole process, and would miss an edit. */
+async function forgetBrowserslist(context: Context): Promise<void> {
+  const folder = context.findPackage('autoprefixer')
+  const from = folder && join(folder, 'package.json')
+  if (!from || !context.findPackage('browserslist', from)) return
+  const { default: browserslist } = await context.load<{ default: typeof Browserslist }>('browserslist', from)
+  browserslist.clearCaches()
 }
 
 function isInPackageJson(context: Context): boolean {

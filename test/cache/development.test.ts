@@ -141,3 +141,15 @@ test('nothing in Node is replaced, during a build or after it', async () => {
   expect([...during].map((part) => before.indexOf(part))).toEqual([0, 1, 2, 3, 4])
   expect(structuredClone(process.env)).toEqual({ ...process.env })
 })
+
+test('Autoprefixer follows an edit to .browserslistrc', async () => {
+  const app = project({
+    'assets/app.css': 'a { display: grid }',
+    '.postcssrc.yml': 'plugins:\n  autoprefixer: { grid: true }',
+    '.browserslistrc': 'chrome 120',
+  }).install('autoprefixer')
+  const { text } = await app.serve('development')
+  expect(await text('/assets/app.css')).not.toContain('-ms-grid')
+  app.edit({ '.browserslistrc': 'ie 10' })
+  expect(await text('/assets/app.css')).toContain('-ms-grid')
+})

@@ -110,6 +110,7 @@ test.each([
 test.each([
   ['asks for the time', 'export default { salt: Date.now() > 0 ? "a" : "b" }'],
   ['imports a package', 'import { now } from "clock"; export default { salt: now() > 0 ? "a" : "b" }'],
+  ['names its bundles', 'export default { bundles: { "all.js": ["app"] }, static: [] }'],
   ['has a cacheDir of its own', 'export default { cacheDir: "tmp" }'],
   ['has a built-in plugin', 'import { strip } from "fastify-assets/plugins"; export default { plugins: [strip()] }'],
   ['has a declaring plugin', 'export default { plugins: [{ name: "a", declaresInputs: true, transformFile() {} }] }'],

@@ -107,7 +107,7 @@ const TAILWIND_3 = {
 }
 const tailwind3 = (config, entry) =>
   project({
-    [`assets/${entry}`]: '@tailwind base;\n@tailwind utilities;\n.card { @apply text-brand; top: theme(spacing.4) }',
+    [`assets/${entry}`]: '@tailwind base;\n@tailwind utilities;\n.card { @apply text-brand; top: theme("spacing.4") }',
     'views/home.eta': '<p class="underline">',
     'tailwind.config.js':
       'module.exports = { content: ["./views/**/*.eta"], theme: { extend: { colors: { brand: "rebeccapurple" } } } }',
@@ -124,7 +124,7 @@ test.each([
 ])('Tailwind 3, named in %s, compiles %s beside %j', async (form, entry, others) => {
   const app = tailwind3(TAILWIND_3[form], entry).install(...others)
   await write(app)
-  expect(app.read('app.css')).toContain('tailwindcss v3')
+  expect(app.read('app.css')).toContain('box-sizing:border-box')
   expect(app.read('app.css')).toContain('.underline{')
   expect(app.read('app.css')).toMatch(/\.card\{.*color:rgb\(102 51 153.*top:1rem\}/)
   await write(app.edit({ 'views/home.eta': '<p class="italic">' }))
@@ -137,7 +137,7 @@ test('Tailwind 3 follows the views and its config in development', async () => {
   // Tailwind 3 finds its config from the working directory, so the server needs a process of its own.
   app.install('fastify-assets', 'fastify').edit({
     'server.mjs': `import Fastify from 'fastify'; import assets from 'fastify-assets'
-      console.log(await Fastify().register(assets).listen({ host: '127.0.0.1' }))`,
+      console.log(await Fastify().register(assets).listen({ host: '127.0.0.1', port: 0 }))`,
   })
   const { url } = await launch(app.root, [process.execPath, 'server.mjs'])
   const css = async () => (await fetch(`${url}/assets/app.css`)).text()

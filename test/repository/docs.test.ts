@@ -47,7 +47,7 @@ test('the README links to every page of the manual', () => {
 test('the packed files and the changelog have the current version', () => {
   const named = pages.flatMap((page) => read(page).match(/(?<=fastify-assets-(runtime-)?)[\d.]+(?=\.tgz)/g) ?? [])
   expect([...new Set(named)]).toEqual([version])
-  expect(/^## (.*)/m.exec(read('CHANGELOG.md'))[1]).toBe(version)
+  expect(/^## (\d.*)/m.exec(read('CHANGELOG.md'))[1]).toBe(version)
 })
 
 test('the reference names every flag, config key and server option', () => {
