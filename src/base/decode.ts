@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { AssetError, locationAt } from './errors.ts'
+import { AssetError, attempt, locationAt } from './errors.ts'
 
 /** The text of a file however it was saved: no byte-order mark, and LF line ends. */
 export function decode(bytes: Buffer, file: string, fallback = 'utf-8'): string {
@@ -10,11 +10,7 @@ export function decode(bytes: Buffer, file: string, fallback = 'utf-8'): string 
 
 /** The standard name of an encoding, or undefined for an unknown label. */
 export function encodingNamed(label: string): string | undefined {
-  try {
-    return new TextDecoder(label).encoding
-  } catch {
-    return undefined
-  }
+  return attempt(() => new TextDecoder(label).encoding)
 }
 
 /** The encoding that a file's first bytes give away, if any. */

@@ -109,6 +109,20 @@ export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code
 }
 
+/** Returns undefined if `work` throws. */
+export function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work()
+  } catch {
+    return undefined
+  }
+}
+
+/** For a `catch`: returns undefined if the error says that a file does not exist, and throws any other error. */
+export function ignoreMissing(error: unknown): undefined {
+  if (errorCode(error) !== 'ENOENT' && errorCode(error) !== 'ENOTDIR') throw error
+}
+
 /** The lines of an error's stack that name a function or a file. */
 export function stackFrames(error: unknown): string[] {
   return (error instanceof Error && error.stack?.match(/^ +at .*/gm)) || []

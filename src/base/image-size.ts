@@ -1,3 +1,5 @@
+import { attempt } from './errors.ts'
+
 export interface Size {
   width: number
   height: number
@@ -15,10 +17,6 @@ export function shownSize({ width, height }: Size, orientation = 1): Size {
 export async function imageSize(read: () => Buffer): Promise<Size | undefined> {
   const { imageMeta } = await import('image-meta')
   const bytes = read()
-  try {
-    const header = imageMeta(bytes)
-    return header.width > 0 && header.height > 0 ? shownSize(header, header.orientation) : undefined
-  } catch {
-    return undefined
-  }
+  const header = attempt(() => imageMeta(bytes))
+  return header && header.width > 0 && header.height > 0 ? shownSize(header, header.orientation) : undefined
 }

@@ -2,20 +2,16 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { isRecord } from '../../helpers/manifest.ts'
-import { AssetError, errorCode } from './errors.ts'
+import { AssetError, attempt, errorCode } from './errors.ts'
 
 /** Imports the project's copy of a package, or else the copy that this package can reach. */
 export async function loadPackage<T>(name: string, root: string, file?: string): Promise<T> {
-  let specifier = name
+  // This also fails for an ES module that only `import` can find.
+  const path = attempt(() => createRequire(join(root, 'package.json')).resolve(name))
   try {
-    specifier = pathToFileURL(createRequire(join(root, 'package.json')).resolve(name)).href
-  } catch {
-    // Not there, or an ES module that only `import` can find.
-  }
-  try {
-    return (await import(specifier)) as T
+    return (await import(path ? pathToFileURL(path).href : name)) as T
   } catch (error) {
-    if (specifier !== name || errorCode(error) !== 'ERR_MODULE_NOT_FOUND') throw error
+    if (path || errorCode(error) !== 'ERR_MODULE_NOT_FOUND') throw error
     throw new AssetError(`the package "${name}" is not installed`, {
       location: file ? { file } : undefined,
       hint: `Run "npm install --save-dev ${name}".`,

@@ -7,11 +7,8 @@ export async function run(target: string | undefined, flags: CommonFlags & Clean
   const result = await withProgress(flags, (onProgress) => clean({ ...flags, target, onProgress }))
   const { removed, retired, kept, bytes, spared, pruned } = result
   const hint = 'It is not as it was written, or lies behind a symlink. Delete it yourself if it is not needed.'
-  printWarnings(
-    flags,
-    spared.map((name) => ({ message: `${printable(name)} stays`, hint })),
-  )
-  printWarnings(flags, result.warnings ?? [])
+  const notRemoved = spared.map((name) => ({ message: `${printable(name)} stays`, hint }))
+  printWarnings(flags, [...notRemoved, ...(result.warnings ?? [])])
   const what = `${count(retired.length, 'release')} (${count(removed.length, 'file')}, ${formatSize(bytes)})`
   const cache = pruned > 0 ? ` and ${count(pruned, 'cached step')}` : ''
   const summary = `${flags.dryRun ? 'Would remove' : 'Removed'} ${what}${cache}; ${kept.length} kept.`

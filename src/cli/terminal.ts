@@ -1,5 +1,6 @@
 import { join } from 'node:path'
 import { styleText } from 'node:util'
+import type { Progress } from '../api/commands.ts'
 import { formatProblem, type Problem } from '../base/errors.ts'
 
 /** The options that every command takes. */
@@ -10,9 +11,7 @@ export interface CommonFlags {
   quiet?: boolean
 }
 
-type Style = 'red' | 'yellow' | 'green' | 'dim' | 'bold'
-
-function paint(style: Style, text: string, stream: NodeJS.WriteStream = process.stdout): string {
+function paint(style: 'red' | 'yellow' | 'dim', text: string, stream: NodeJS.WriteStream = process.stdout): string {
   return stream.isTTY && stream.hasColors() ? styleText(style, text) : text
 }
 
@@ -58,21 +57,14 @@ export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? '' : 's'}`
 }
 
-interface Step {
-  stage: string
-  done: number
-  total: number
-  name: string
-}
-
 /** Runs work with one line of progress on a terminal, and clears it afterwards. */
 export async function withProgress<T>(
   flags: CommonFlags,
-  work: (show: (step: Step) => void) => Promise<T>,
+  work: (show: (step: Progress) => void) => Promise<T>,
 ): Promise<T> {
   const { stderr } = process
   if (flags.quiet) return work(() => {})
-  const sayWaiting = ({ name }: Step): void =>
+  const sayWaiting = ({ name }: Progress): void =>
     console.error(`Waiting for another process to finish in ${name}. If none is running, delete ${join(name, '.lock')}`)
   if (!stderr.isTTY) return work((step) => step.stage === 'waiting' && sayWaiting(step))
   const draw = (text: string): void =>

@@ -6,7 +6,7 @@ import { formatSize } from '../base/units.ts'
 import type { Cache } from '../cache/store.ts'
 import type { Config } from '../config/resolve.ts'
 import { compress, isCompressible } from './compress.ts'
-import { copiesOf, type Release } from './log.ts'
+import { type Release, smallestSize } from './log.ts'
 
 /** Throws if an asset's smallest download exceeds its budget. A module's size includes its static imports. */
 export async function checkBudgets(
@@ -22,12 +22,12 @@ export async function checkBudgets(
     const record = release.files[file]
     const content = build.files.get(file)?.content
     if (!record) return 0
-    const sizes = copiesOf(record).map(([, { size }]) => size)
     // With compression off, assume that a proxy or CDN compresses instead.
     if (config.compress.length === 0 && typeof content === 'object' && isCompressible(record.type, record.size)) {
-      sizes.push((await compress(content, record.checksum, 'br', cache, config.brotliLevel)).length)
+      const packed = await compress(content, record.checksum, 'br', cache, config.brotliLevel)
+      return Math.min(smallestSize(record), packed.length)
     }
-    return Math.min(record.size, ...sizes)
+    return smallestSize(record)
   }
 
   const over: { pattern: string; text: string }[] = []

@@ -31,7 +31,8 @@ export async function compress(
   let packed = cache.get<Buffer>(key)
   if (!packed) {
     const bytes = Buffer.isBuffer(content) ? content : await readUnchanged(content.path, checksum)
-    packed = await (encoding === 'br' ? brotli(bytes, brotliLevel) : portableGzip(bytes))
+    // Copied, because zlib returns a slice of a larger buffer, which would stay in memory with it.
+    packed = Buffer.from(await (encoding === 'br' ? brotli(bytes, brotliLevel) : portableGzip(bytes)))
     cache.set(key, packed)
   }
   return packed
@@ -44,11 +45,6 @@ async function readUnchanged(path: string, checksum: string): Promise<Buffer> {
   throw new AssetError(`${path} changed during the build`, { hint: 'Run the command again.' })
 }
 
-/** zlib returns a slice of a larger buffer, which would stay in memory with it. */
-function ownCopy(packed: Buffer): Buffer {
-  return Buffer.from(packed)
-}
-
 function brotli(bytes: Buffer, level: number): Promise<Buffer> {
   // The best level takes about two seconds a megabyte.
   const quality = bytes.length > 8 * MB ? Math.min(level, 6) : level
@@ -58,12 +54,12 @@ function brotli(bytes: Buffer, level: number): Promise<Buffer> {
     // A smaller window that still holds the whole file is quicker to set up.
     [constants.BROTLI_PARAM_LGWIN]: bytes.length < 60_000 ? 16 : constants.BROTLI_DEFAULT_WINDOW,
   }
-  return promisify(brotliCompress)(bytes, { params }).then(ownCopy)
+  return promisify(brotliCompress)(bytes, { params })
 }
 
 async function portableGzip(bytes: Buffer): Promise<Buffer> {
   const packed = await promisify(gzip)(bytes, { level: constants.Z_BEST_COMPRESSION })
   // RFC 1952: this byte names the operating system. "Unknown" is the same on all.
   packed[9] = 255
-  return ownCopy(packed)
+  return packed
 }

@@ -2,7 +2,7 @@ import { type Build, bytesOf } from '../api/build.ts'
 import { sha256 } from '../base/digest.ts'
 import type { Folder } from './folder.ts'
 import { currentOf } from './history.ts'
-import { copiesOf, deltaName, type FileRecord, type ReleaseLog, type Stored } from './log.ts'
+import { deltaName, type ReleaseLog, type Stored, smallestSize } from './log.ts'
 import type { Prepared } from './prepare.ts'
 
 /** How many earlier versions a file gets a delta against. Each delta takes about half as long as brotli. */
@@ -22,15 +22,9 @@ export async function addDeltas(
 
   for (const [name, file] of Object.entries(release.assets)) {
     const record = release.files[file]
+    if (!record || !build.files.has(file) || record.size > LARGEST) continue
     // The server's `Use-As-Dictionary` pattern only works for names in the default `name-fingerprint.ext` form.
-    if (
-      !record ||
-      !build.files.has(file) ||
-      record.fixed ||
-      !/-[\da-f]{16}\.(js|css)$/.test(file) ||
-      record.size > LARGEST
-    )
-      continue
+    if (record.fixed || !/-[\da-f]{16}\.(js|css)$/.test(file)) continue
     record.dictionary = true
     const known: Record<string, Stored> = Object.assign({}, ...log.releases.map(({ files }) => files[file]?.deltas))
     const deltas = Object.fromEntries(
@@ -52,15 +46,11 @@ export async function addDeltas(
       if (!dictionary || sha256(dictionary) !== base) continue
       const { encodeDelta } = await import('./dcz.ts')
       const delta = encodeDelta(bytesOf(build.files.get(file)), dictionary)
-      if (!delta || delta.length >= smallest(record)) continue
+      if (!delta || delta.length >= smallestSize(record)) continue
       const checksum = sha256(delta)
       deltas[base] = { checksum, size: delta.length }
       missing.set(deltaName(file, base), { content: delta, checksum })
     }
     if (Object.keys(known).length + Object.keys(deltas).length > 0) record.deltas = deltas
   }
-}
-
-function smallest(record: FileRecord): number {
-  return Math.min(record.size, ...copiesOf(record).map(([, { size }]) => size))
 }

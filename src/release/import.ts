@@ -1,3 +1,4 @@
+import type { WriteResult } from '../api/commands.ts'
 import { AssetError, errorCode, type Problem } from '../base/errors.ts'
 import { inParallel } from '../base/lists.ts'
 import type { Folder } from './folder.ts'
@@ -30,11 +31,8 @@ export interface ImportOptions {
 export interface Imported {
   /** The folder's log, with the imported releases. */
   log: ReleaseLog
-  /** Their ids, oldest first. */
-  releases: string[]
-  /** The size of each file that was fetched. */
-  fetched: Map<string, number>
-  problems: Problem[]
+  imported: WriteResult['imported']
+  warnings: Problem[]
 }
 
 /** Brings the releases that are worth keeping into the folder. A fault of the source is reported, and not thrown. */
@@ -44,7 +42,7 @@ export async function importReleases(
   log: ReleaseLog,
   options: ImportOptions,
 ): Promise<Imported> {
-  const nothing: Imported = { log, releases: [], fetched: new Map(), problems: [] }
+  const nothing = { source: source.url, releases: [], files: 0, bytes: 0 }
   let offered: Release[]
   try {
     offered = await keptReleases(source, options.policy)
@@ -52,9 +50,9 @@ export async function importReleases(
     const problem = error instanceof AssetError ? error.problem : undefined
     const message = problem?.message ?? `cannot read ${source.url}${LOG_FILE}: ${reasonOf(error)}`
     const hint = [problem?.hint, 'No earlier release was brought in, so pages that are open now may lose their files.']
-    return { ...nothing, problems: [{ message, hint: hint.filter(Boolean).join('\n') }] }
+    return { log, imported: nothing, warnings: [{ message, hint: hint.filter(Boolean).join('\n') }] }
   }
-  if (options.dryRun) return { ...nothing, releases: offered.map(({ id }) => id) }
+  if (options.dryRun) return { log, imported: { ...nothing, releases: offered.map(({ id }) => id) }, warnings: [] }
 
   folder.clearStaging()
   try {
@@ -68,12 +66,9 @@ export async function importReleases(
     // As in a write, the log goes first, so that no file is ever untracked.
     if (releases.length > 0) folder.stageJson(LOG_FILE, merged)()
     for (const [, { move }] of fetched) move()
-    return {
-      log: merged,
-      releases: releases.map(({ id }) => id),
-      fetched: new Map(fetched.map(([name, { size }]) => [name, size])),
-      problems: failures.size > 0 ? [describeFailures(source, failures)] : [],
-    }
+    const bytes = fetched.reduce((sum, [, { size }]) => sum + size, 0)
+    const imported = { source: source.url, releases: releases.map(({ id }) => id), files: fetched.length, bytes }
+    return { log: merged, imported, warnings: failures.size > 0 ? [describeFailures(source, failures)] : [] }
   } finally {
     folder.clearStaging()
   }

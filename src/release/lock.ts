@@ -14,7 +14,7 @@ import { hostname } from 'node:os'
 import { dirname, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { sha256 } from '../base/digest.ts'
-import { AssetError, errorCode } from '../base/errors.ts'
+import { AssetError, attempt, errorCode } from '../base/errors.ts'
 import { removeEmptyFolders } from './folder.ts'
 
 const TICKET = /^([\da-f]{12})-(\d+)-(\d*)-[\da-f]{8}$/
@@ -100,12 +100,4 @@ function startOf(pid: number): string | undefined {
   const stat = attempt(() => readFileSync(`/proc/${pid}/stat`, 'utf8'))
   const fields = stat?.slice(stat.lastIndexOf(')') + 2).split(' ')
   return fields?.[0] === 'Z' ? undefined : fields?.[19]
-}
-
-function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work()
-  } catch {
-    return undefined
-  }
 }

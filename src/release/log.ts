@@ -1,7 +1,7 @@
 import { isRecord, type Manifest } from '../../helpers/manifest.ts'
 import { decode } from '../base/decode.ts'
 import { sha256, stableJson } from '../base/digest.ts'
-import { AssetError } from '../base/errors.ts'
+import { AssetError, attempt } from '../base/errors.ts'
 import { isSafeName } from '../base/file-names.ts'
 import type { Encoding } from '../config/resolve.ts'
 import { DamagedFile } from './manifest-file.ts'
@@ -82,6 +82,11 @@ export function copiesOf({ copies = {} }: FileRecord): [Encoding, Stored][] {
   )
 }
 
+/** The size of a file's smallest download, not counting deltas. */
+export function smallestSize(record: FileRecord): number {
+  return Math.min(record.size, ...copiesOf(record).map(([, { size }]) => size))
+}
+
 /** Returns an empty log if `bytes` is undefined. `origin` names the file in error messages. */
 export function parseLog(bytes: Buffer | undefined, origin: string): ReleaseLog {
   if (!bytes) return { version: LOG_VERSION, releases: [] }
@@ -89,12 +94,8 @@ export function parseLog(bytes: Buffer | undefined, origin: string): ReleaseLog 
     new DamagedFile(`${origin} is damaged: ${reason}`, {
       hint: 'Without it nothing can be deleted safely. Restore it, or run "assets write" to start a new one.',
     })
-  let log: unknown
-  try {
-    log = JSON.parse(decode(bytes, origin))
-  } catch {
-    throw damaged('it is not valid JSON')
-  }
+  const log: unknown = attempt(() => JSON.parse(decode(bytes, origin)))
+  if (log === undefined) throw damaged('it is not valid JSON')
   if (!isRecord(log) || typeof log.version !== 'number') throw damaged('it has no version')
   if (log.version > LOG_VERSION) {
     const message = `${origin} has version ${log.version}, and this release reads up to ${LOG_VERSION}`

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { checkManifest, isRecord, MANIFEST_VERSION, type Manifest } from '../../helpers/manifest.ts'
 import { decode } from '../base/decode.ts'
-import { AssetError, errorCode, messageOf } from '../base/errors.ts'
+import { AssetError, attempt, ignoreMissing, messageOf } from '../base/errors.ts'
 
 export const MANIFEST_FILE = 'manifest.json'
 
@@ -18,10 +18,8 @@ export function readManifest(path: string): Manifest {
 
 /** `origin` names the file in error messages. */
 export function parseManifest(bytes: Buffer, origin: string): Manifest {
-  let value: unknown
-  try {
-    value = JSON.parse(decode(bytes, origin))
-  } catch {
+  const value: unknown = attempt(() => JSON.parse(decode(bytes, origin)))
+  if (value === undefined) {
     throw new DamagedFile(`${origin} is damaged: it is not valid JSON`, {
       hint: 'Run "assets write" to make a new one.',
     })
@@ -38,7 +36,6 @@ export function readIfThere(path: string): Buffer | undefined {
   try {
     return readFileSync(path)
   } catch (error) {
-    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined
-    throw error
+    return ignoreMissing(error)
   }
 }

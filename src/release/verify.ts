@@ -3,11 +3,21 @@ import { brotliDecompressSync, gunzipSync } from 'node:zlib'
 import type { Manifest, ManifestEntry } from '../../helpers/manifest.ts'
 import type { Fault } from '../api/commands.ts'
 import { digestFile, sha256 } from '../base/digest.ts'
+import { attempt } from '../base/errors.ts'
 import { isSafeName } from '../base/file-names.ts'
 import type { Encoding } from '../config/resolve.ts'
 import { releaseOf } from './adopt.ts'
 import type { Folder } from './folder.ts'
-import { deltaName, type FileRecord, LOG_FILE, parseLog, type ReleaseLog, releaseId, SUFFIXES } from './log.ts'
+import {
+  deltaName,
+  type FileRecord,
+  LOG_FILE,
+  parseLog,
+  type ReleaseLog,
+  releaseId,
+  type Stored,
+  SUFFIXES,
+} from './log.ts'
 import { DamagedFile } from './manifest-file.ts'
 
 const DECODERS = { br: brotliDecompressSync, gzip: gunzipSync }
@@ -42,12 +52,13 @@ function incomingVersions({ releases }: ReleaseLog, name: string): FileRecord[] 
   return releases.flatMap(({ incomingAt, files }) => (incomingAt && files[name]?.fixed ? files[name] : []))
 }
 
-function checkFile(folder: Folder, name: string, versions: FileRecord[]): Fault[] {
-  const faults: Fault[] = []
-  if (folder.sizeOf(name) === undefined) faults.push({ file: name, message: 'is missing' })
-  else if (!versions.some((record) => folder.holds(name, record)))
-    faults.push({ file: name, message: 'does not match its checksum' })
+function checkContent(folder: Folder, file: string, versions: Stored[]): Fault[] {
+  if (versions.some((stored) => folder.holds(file, stored))) return []
+  return [{ file, message: folder.sizeOf(file) === undefined ? 'is missing' : 'does not match its checksum' }]
+}
 
+function checkFile(folder: Folder, name: string, versions: FileRecord[]): Fault[] {
+  const faults = checkContent(folder, name, versions)
   for (const [encoding, suffix] of Object.entries(SUFFIXES) as [Encoding, string][]) {
     const file = name + suffix
     const packed = folder.read(file)
@@ -57,30 +68,21 @@ function checkFile(folder: Folder, name: string, versions: FileRecord[]): Fault[
     }
   }
   // Each delta was verified by decoding when it was created, so checking its checksum is enough.
-  for (const [base, delta] of Object.entries(versions[0]?.deltas ?? {})) {
-    const file = deltaName(name, base)
-    if (!folder.holds(file, delta))
-      faults.push({ file, message: folder.sizeOf(file) === undefined ? 'is missing' : 'does not match its checksum' })
-  }
+  for (const [base, delta] of Object.entries(versions[0]?.deltas ?? {}))
+    faults.push(...checkContent(folder, deltaName(name, base), [delta]))
   return faults
 }
 
 function unpacksTo(packed: Buffer, encoding: Encoding, { checksum, size, copies }: FileRecord): boolean {
   if (copies?.[encoding] && copies[encoding].checksum !== sha256(packed)) return false
-  try {
-    return sha256(DECODERS[encoding](packed, { maxOutputLength: size + 1 })) === checksum
-  } catch {
-    return false
-  }
+  return attempt(() => sha256(DECODERS[encoding](packed, { maxOutputLength: size + 1 }))) === checksum
 }
 
 function checkEntry(folder: Folder, name: string, entry: ManifestEntry, broken: Set<string>): Fault[] {
   const { file, map, integrity, references = [] } = entry
-  const messages = [
-    ...[...references, ...(map && !broken.has(map) ? [map] : [])]
-      .filter((other) => folder.sizeOf(other) === undefined)
-      .map((other) => `refers to ${other}, which is missing`),
-  ]
+  const messages = [...references, ...(map && !broken.has(map) ? [map] : [])]
+    .filter((other) => folder.sizeOf(other) === undefined)
+    .map((other) => `refers to ${other}, which is missing`)
   const algorithm = /^sha(256|384|512)(?=-)/.exec(integrity)?.[0] ?? 'sha384'
   const actual = (): string => `${algorithm}-${digestFile(join(folder.path, file), algorithm).toString('base64')}`
   if (!broken.has(file) && !entry.fixed && actual() !== integrity)

@@ -6,7 +6,7 @@ import type { Manifest } from '../../helpers/manifest.ts'
 import type { Fault } from '../api/commands.ts'
 import { decode } from '../base/decode.ts'
 import { fileSize } from '../base/digest.ts'
-import { AssetError, messageOf } from '../base/errors.ts'
+import { AssetError, attempt, messageOf } from '../base/errors.ts'
 
 const HELPERS = '(?:script|stylesheet|image|picture|link|preload|inlineScript|inlineStyle)Tag|dataUri'
 const LIQUID = 'js|css|img|asset_path|asset_url|asset_source'
@@ -45,11 +45,7 @@ export function verifyViews(root: string, patterns: string[], manifest: Manifest
 /** A glob may match an image or a template in a legacy encoding. Reading it as Latin-1 still finds ASCII names. */
 function readView(path: string, file: string, encoding: string): string {
   const bytes = readFileSync(path)
-  try {
-    return decode(bytes, file, encoding)
-  } catch {
-    return bytes.toString('latin1')
-  }
+  return attempt(() => decode(bytes, file, encoding)) ?? bytes.toString('latin1')
 }
 
 /** A pattern may also name a template, or a folder of them. */

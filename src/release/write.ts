@@ -50,7 +50,8 @@ export function writeRelease(
   const announced = withRelease(log, release, now)
   const switched = withCurrent(announced, release.id, now)
   // A file with a fixed name goes live immediately, so it moves in after the files that it may refer to.
-  const fixed = storedFiles(onlyFixed(release))
+  const fixedRecords = Object.entries(release.files).filter(([, record]) => record.fixed)
+  const fixed = storedFiles({ files: Object.fromEntries(fixedRecords) })
   const files = [...missing].sort(([a], [b]) => Number(fixed.has(a)) - Number(fixed.has(b)))
   folder.clearStaging()
   try {
@@ -87,8 +88,4 @@ export function outdatedCopies(log: ReleaseLog, release: Release): string[] {
     }),
   )
   return names.filter((name) => !current.has(name))
-}
-
-function onlyFixed({ files }: Release): Pick<Release, 'files'> {
-  return { files: Object.fromEntries(Object.entries(files).filter(([, { fixed }]) => fixed)) }
 }

@@ -2,14 +2,14 @@ import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
 import { AssetError } from '../../base/errors.ts'
 import { isInside, withForwardSlashes } from '../../base/file-names.ts'
-import { type AssetSetup, setUpAssets } from './asset-setup.ts'
+import { setUpAssets } from './asset-setup.ts'
 import { dockerFiles } from './docker.ts'
 import { findApp } from './existing-app.ts'
 import { findAssets } from './existing-assets.ts'
 import { addToGitignore } from './gitignore.ts'
 import { forExistingApp, forNewApp } from './instructions.ts'
-import { findOrigin, type Origin } from './origin.ts'
-import { type PackageEntries, PackageJson } from './package-json.ts'
+import { findOrigin } from './origin.ts'
+import { PackageJson } from './package-json.ts'
 import { detectManager, pnpmSettings } from './package-manager.ts'
 import { SERVERS, type Stack, stackOf } from './stack.ts'
 import { Survey } from './survey.ts'
@@ -29,12 +29,13 @@ export interface InitResult {
   next: string
 }
 
-/** What init adds to a project. */
-interface Additions {
-  files: Files
-  entries: PackageEntries
+const APP_SCRIPTS = {
+  dev: 'node --watch server.mjs',
+  build: 'assets write',
+  prestart: 'assets write --if-missing',
+  start: 'node server.mjs --production',
+  test: 'node --test',
 }
-
 const ASSET_SCRIPTS = { 'assets:write': 'assets write', 'assets:clean': 'assets clean' }
 
 /** Adds what a project lacks, or a complete app if the folder has no code. Never replaces a file. */
@@ -54,8 +55,16 @@ export async function init(options: InitOptions): Promise<InitResult> {
   const outDir = isInside(assets.outDir, root) ? withForwardSlashes(relative(root, assets.outDir)) : undefined
   // Whoever starts a new app through npx may still install it with pnpm.
   const pnpm = isNew || manager === 'pnpm' ? pnpmSettings(root, origin) : undefined
-  const { files, entries } = isNew ? newApp(stack, assets, origin) : besideApp(assets, origin)
-  if (isNew) Object.assign(files, dockerFiles({ origin, manager, outDir }))
+  const files = { ...assets.files, ...pnpm?.files }
+  if (isNew) {
+    for (const part of ['app', `server/${stack.server}`]) Object.assign(files, renderPart(part, { ...assets, isNew }))
+    Object.assign(files, dockerFiles({ origin, manager, outDir }))
+  }
+  const entries = {
+    scripts: { ...(isNew && APP_SCRIPTS), ...ASSET_SCRIPTS },
+    dependencies: { ...(isNew && SERVERS[stack.server].packages), 'fastify-assets': origin.specifier },
+    devDependencies: assets.packages,
+  }
 
   const needed = Object.keys({ ...entries.dependencies, ...entries.devDependencies })
   const needsInstall = needed.some((name) => !existsSync(join(root, 'node_modules', name)))
@@ -64,7 +73,7 @@ export async function init(options: InitOptions): Promise<InitResult> {
     ? forNewApp(situation, withForwardSlashes(relative('', root)))
     : forExistingApp(situation, findApp(survey, packageJson, options.server))
 
-  const result: InitResult = { created: createMissing(root, { ...files, ...pnpm?.files }), updated: [], next }
+  const result: InitResult = { created: createMissing(root, files), updated: [], next }
   const update = (name: string, edit: () => boolean): void => {
     const list = existsSync(join(root, name)) ? result.updated : result.created
     if (edit()) list.push(name)
@@ -72,31 +81,6 @@ export async function init(options: InitOptions): Promise<InitResult> {
   update('.gitignore', () => addToGitignore(root, outDir ? ['node_modules', outDir] : ['node_modules']))
   update('package.json', () => packageJson.add(entries))
   return result
-}
-
-function newApp(stack: Stack, assets: AssetSetup, origin: Origin): Additions {
-  const data = { ...assets, isNew: true }
-  const scripts = {
-    dev: 'node --watch server.mjs',
-    build: 'assets write',
-    prestart: 'assets write --if-missing',
-    start: 'node server.mjs --production',
-    test: 'node --test',
-    ...ASSET_SCRIPTS,
-  }
-  return {
-    files: { ...assets.files, ...renderPart('app', data), ...renderPart(`server/${stack.server}`, data) },
-    entries: {
-      scripts,
-      dependencies: { ...SERVERS[stack.server].packages, 'fastify-assets': origin.specifier },
-      devDependencies: assets.packages,
-    },
-  }
-}
-
-function besideApp(assets: AssetSetup, origin: Origin): Additions {
-  const dependencies = { 'fastify-assets': origin.specifier }
-  return { files: assets.files, entries: { scripts: ASSET_SCRIPTS, dependencies, devDependencies: assets.packages } }
 }
 
 /** Returns the names of the files that it wrote. */

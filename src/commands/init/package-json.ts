@@ -8,7 +8,6 @@ import { dependencyNames } from '../../base/packages.ts'
 import { readIfThere } from '../../release/manifest-file.ts'
 
 type Section = 'scripts' | 'dependencies' | 'devDependencies'
-export type PackageEntries = Record<Section, Record<string, string>>
 
 const EMPTY = '{\n  "private": true,\n  "type": "module"\n}\n'
 const NPM_PLACEHOLDER = 'echo "Error: no test specified" && exit 1'
@@ -39,7 +38,7 @@ export class PackageJson {
   }
 
   /** Saves the entries that it lacks. Returns whether there were any. */
-  add(entries: PackageEntries): boolean {
+  add(entries: Record<Section, Record<string, string>>): boolean {
     const indent = /^[ \t]+/m.exec(this.#text)?.[0] ?? '  '
     const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent[0] === ' ' ? indent.length : 4 }
     const mark = this.#text.startsWith('\ufeff') ? '\ufeff' : ''

@@ -1,5 +1,6 @@
 import { posix } from 'node:path'
 import type { Context, SourceFile } from '../../api/plugin.ts'
+import { attempt } from '../../base/errors.ts'
 
 /** The context of a URL: the `file` that contains it, and the load path folder `base` that is the site's root. */
 export interface Origin {
@@ -11,12 +12,8 @@ export interface Origin {
 export function localPath(url: string): string | undefined {
   const path = url.trim().replace(/[?#].*/s, '')
   if (path === '' || /^([a-z][a-z\d+.-]*:|\/\/)/i.test(path)) return undefined
-  try {
-    return decodeURIComponent(path)
-  } catch {
-    // Browsers treat a lone "%" literally.
-    return path
-  }
+  // Browsers treat a lone "%" literally.
+  return attempt(() => decodeURIComponent(path)) ?? path
 }
 
 /** Lists the logical names that a path may mean: first as a browser resolves it, then relative to the load path. */

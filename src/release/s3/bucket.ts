@@ -1,6 +1,5 @@
 import { createReadStream, type ReadStream } from 'node:fs'
 import { readFile } from 'node:fs/promises'
-import type { Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type * as Sdk from '@aws-sdk/client-s3'
 import type { BucketOptions } from '../../api/commands.ts'
@@ -73,7 +72,7 @@ export class Bucket {
     let token: string | undefined
     do {
       const command = new this.#sdk.ListObjectsV2Command({
-        ...inBucket(this.#bucket),
+        Bucket: this.#bucket,
         Prefix: this.#prefix,
         ContinuationToken: token,
       })
@@ -88,21 +87,15 @@ export class Bucket {
 
   get(name: string): Promise<{ bytes: Buffer; etag?: string } | undefined> {
     return this.#retry('read', name, async () => {
-      try {
-        const { Body, ETag } = await this.#client.send(new this.#sdk.GetObjectCommand(this.#place(name)))
-        return { bytes: Buffer.from((await Body?.transformToByteArray()) ?? []), etag: ETag }
-      } catch (error) {
-        if (error instanceof this.#sdk.NoSuchKey) return undefined
-        throw error
-      }
+      const object = await this.getOnce(name)
+      return object && { bytes: Buffer.from((await object.Body?.transformToByteArray()) ?? []), etag: object.ETag }
     })
   }
 
   /** Makes one attempt, and leaves retries and time-outs to the caller. */
-  async stream(name: string, abortSignal: AbortSignal): Promise<Readable | undefined> {
+  async getOnce(name: string, abortSignal?: AbortSignal): Promise<Sdk.GetObjectCommandOutput | undefined> {
     try {
-      const { Body } = await this.#client.send(new this.#sdk.GetObjectCommand(this.#place(name)), { abortSignal })
-      return Body as Readable
+      return await this.#client.send(new this.#sdk.GetObjectCommand(this.#place(name)), { abortSignal })
     } catch (error) {
       if (error instanceof this.#sdk.NoSuchKey) return undefined
       throw error
@@ -143,7 +136,7 @@ export class Bucket {
   }
 
   #place(name: string): Sdk.GetObjectRequest {
-    return { ...inBucket(this.#bucket), Key: this.#prefix + name }
+    return { Bucket: this.#bucket, Key: this.#prefix + name }
   }
 
   async #retry<T>(verb: string, name: string, work: () => Promise<T>): Promise<T> {
@@ -166,11 +159,6 @@ export class Bucket {
   }
 }
 
-/** Defined outside the class, because inside it TypeScript 7.1 would compile the key `Bucket` to the alias `_a`. */
-function inBucket(name: string): { Bucket: string } {
-  return { Bucket: name }
-}
-
 function statusOf(error: unknown): number | undefined {
   return (error as Partial<Sdk.S3ServiceException>).$metadata?.httpStatusCode
 }
@@ -182,15 +170,11 @@ export function reasonOf(error: unknown): string {
 }
 
 export function isRetryable(error: unknown): boolean {
+  const { name, $metadata } = error as { name?: string; $metadata?: { clockSkewCorrected?: boolean } }
   // S3 reports a stalled upload as a 400. A connection can also break after a 200 has begun.
-  if (errorCode(error) || (error instanceof Error && /^(TimeoutError|RequestTimeout)$/.test(error.name))) return true
+  if (errorCode(error) || name === 'TimeoutError' || name === 'RequestTimeout') return true
   // The SDK has taken the store's time from this answer, and signs the next request with it.
-  if (isClockSkew(error)) return true
+  if (name === 'RequestTimeTooSkewed' || $metadata?.clockSkewCorrected) return true
   const status = statusOf(error) ?? 0
   return status >= 500 || status === 429 || status === 408
-}
-
-function isClockSkew(error: unknown): boolean {
-  const { name, $metadata } = error as { name?: string; $metadata?: { clockSkewCorrected?: boolean } }
-  return name === 'RequestTimeTooSkewed' || $metadata?.clockSkewCorrected === true
 }

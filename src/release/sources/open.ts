@@ -1,7 +1,8 @@
 import { open } from 'node:fs/promises'
 import { join, resolve, sep } from 'node:path'
+import type { Readable } from 'node:stream'
 import type { SourceOptions } from '../../api/commands.ts'
-import { AssetError, errorCode } from '../../base/errors.ts'
+import { AssetError, ignoreMissing } from '../../base/errors.ts'
 import { siteSource } from './site.ts'
 import { Refusal, type Source } from './source.ts'
 import { readToken } from './token.ts'
@@ -23,14 +24,7 @@ function folderSource(path: string): Source {
     url: path + sep,
     isBalanced: false,
     hint: 'It must be the outDir of an earlier "assets write". For a site, start the address with https://.',
-    async open(name) {
-      try {
-        return (await open(join(path, name))).createReadStream()
-      } catch (error) {
-        if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined
-        throw error
-      }
-    },
+    open: (name) => open(join(path, name)).then((file) => file.createReadStream(), ignoreMissing),
     close() {},
   }
 }
@@ -46,10 +40,12 @@ async function bucketSource(url: string, root: string, options: SourceOptions): 
     url: bucket.url,
     isBalanced: false,
     hint: 'It gets one from "assets publish".',
-    open: (name, { signal }) =>
-      bucket.stream(name, signal).catch((error: unknown) => {
+    async open(name, signal) {
+      const object = await bucket.getOnce(name, signal).catch((error: unknown) => {
         throw new (isRetryable(error) ? Error : Refusal)(reasonOf(error))
-      }),
+      })
+      return object?.Body as Readable | undefined
+    },
     close: () => bucket.close(),
   }
 }

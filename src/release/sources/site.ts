@@ -2,7 +2,7 @@ import { Readable } from 'node:stream'
 import { encodePath } from '../../../helpers/urls.ts'
 import { AssetError } from '../../base/errors.ts'
 import { LOG_FILE } from '../log.ts'
-import { type Attempt, Refusal, type Source } from './source.ts'
+import { Refusal, type Source } from './source.ts'
 import { authorizationFor } from './token.ts'
 
 /** Marks a request from another process. Its receiver never asks a source in turn, so requests cannot go in a circle. */
@@ -15,7 +15,7 @@ export function siteSource(address: string, token: string | undefined, insecureH
   const base = parseAddress(address)
   const obstacle = obstacleTo(base, token, insecureHttp)
 
-  async function open(name: string, { signal, isRetry }: Attempt): Promise<Readable | undefined> {
+  async function open(name: string, signal: AbortSignal, isRetry: boolean): Promise<Readable | undefined> {
     if (obstacle || !token) throw new Refusal(obstacle)
     let url = new URL(encodePath(name), base)
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
@@ -56,12 +56,9 @@ function parseAddress(address: string): URL {
 
 function obstacleTo(url: URL, token: string | undefined, insecureHttp: boolean): string | undefined {
   if (!token) return 'a site shares its releases only for a token. Set ASSETS_TOKEN, here and on the site'
-  if (url.protocol === 'https:' || isLoopback(url) || insecureHttp) return undefined
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)
+  if (url.protocol === 'https:' || isLoopback || insecureHttp) return undefined
   return 'the token is not sent over plain HTTP. Use https://, or in a network that you trust, --insecure-http or the "insecureHttp" option'
-}
-
-function isLoopback({ hostname }: URL): boolean {
-  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname)
 }
 
 /** Throws unless the status means that there is no such file. */

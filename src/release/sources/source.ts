@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import type { Readable } from 'node:stream'
+import { buffer } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { errorCode, messageOf } from '../../base/errors.ts'
 import { formatSize } from '../../base/units.ts'
@@ -16,14 +17,8 @@ export interface Source {
   /** Why no request will be made, if the options rule it out. */
   obstacle?: string
   /** Makes one attempt. Returns undefined if there is no such file. */
-  open(name: string, attempt: Attempt): Promise<Readable | undefined>
+  open(name: string, signal: AbortSignal, isRetry: boolean): Promise<Readable | undefined>
   close(): void
-}
-
-export interface Attempt {
-  signal: AbortSignal
-  /** False for the first. */
-  isRetry: boolean
 }
 
 /** A failure that another attempt would only repeat. */
@@ -45,7 +40,7 @@ type Receive<T> = (chunks: AsyncIterable<Buffer>) => Promise<T>
 
 export function fetchLog(source: Source, attempts = ATTEMPTS): Promise<Buffer | undefined> {
   return withRetries({ attempts, misses: source.isBalanced ? attempts : 1 }, (isRetry) =>
-    download(source, LOG_FILE, { size: LARGEST_LOG }, isRetry, toBuffer),
+    download(source, LOG_FILE, { size: LARGEST_LOG }, isRetry, buffer),
   )
 }
 
@@ -59,12 +54,6 @@ export function fetchFile<T>(
   return withRetries({ attempts: ATTEMPTS, misses: source.isBalanced ? BALANCED_ATTEMPTS : 1 }, (isRetry) =>
     download(source, name, stored, isRetry, receive),
   )
-}
-
-export async function toBuffer(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
-  const parts: Buffer[] = []
-  for await (const chunk of chunks) parts.push(chunk)
-  return Buffer.concat(parts)
 }
 
 /** Gives up after `attempts` failures, or after the source has said `misses` times that it has no such file. */
@@ -121,7 +110,7 @@ async function download<T>(
   }
 
   try {
-    const body = await source.open(name, { signal, isRetry })
+    const body = await source.open(name, signal, isRetry)
     if (!body) return undefined
     // It may fail before it is read. Reading it then throws the same error.
     body.on('error', () => {})

@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { sha256 } from '../../base/digest.ts'
 import { isSafeName } from '../../base/file-names.ts'
@@ -5,7 +6,7 @@ import { formatSize } from '../../base/units.ts'
 import { type FileRecord, LOG_FILE } from '../../release/log.ts'
 import { MOST_FILES, vetLog } from '../../release/sources/foreign-log.ts'
 import { RELAY_HEADER } from '../../release/sources/site.ts'
-import { fetchFile, fetchLog, reasonOf, type Source, toBuffer } from '../../release/sources/source.ts'
+import { fetchFile, fetchLog, reasonOf, type Source } from '../../release/sources/source.ts'
 import type { Answer, AssetRequest } from '../http.ts'
 import { LimitedMap } from '../limited-map.ts'
 import type { Logger } from '../options.ts'
@@ -77,7 +78,7 @@ export class RemoteFiles {
 
   async #fetch(wanted: Representation): Promise<Buffer | undefined> {
     if (performance.now() - (this.#failedAt.get(wanted) ?? -Infinity) < PAUSE_MS) return undefined
-    const body = await fetchFile(this.#source, wanted.file, wanted, toBuffer).catch((error: unknown) => {
+    const body = await fetchFile(this.#source, wanted.file, wanted, buffer).catch((error: unknown) => {
       this.#warn(`cannot fetch ${this.#source.url}${wanted.file}: ${reasonOf(error)}`)
       return undefined
     })
