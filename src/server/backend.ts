@@ -58,6 +58,18 @@ export function failureOf(error: unknown, view?: string): Failure {
   return { stack: stack.includes(message) ? stack : [String(error), ...stackFrames(error)].join('\n'), view }
 }
 
+/** Some engines' errors do not name their template, so the error page needs the view that the route asked for. */
+export function onRender(response: object, methods: string[], listener: (view: string) => void): void {
+  for (const name of methods) {
+    const render: unknown = Reflect.get(response, name)
+    if (typeof render !== 'function') continue
+    Reflect.set(response, name, (...args: unknown[]): unknown => {
+      listener(String(args[0]))
+      return render.apply(response, args)
+    })
+  }
+}
+
 /** The server as it is seen at one place in the app. */
 export interface Mount {
   /** The URL path at which the app has mounted the server. Empty at the root. */

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Readable } from 'node:stream'
+import { attempt } from '../base/errors.ts'
 
 /** What the server reads of a request. Node's and Fastify's requests are of this type as they are. */
 export interface AssetRequest {
@@ -28,8 +29,10 @@ export interface ResponseHeaders {
 }
 
 /** No cache may keep an error: a file that is missing now may appear at any moment. */
+export const ERROR_HEADERS = { 'cache-control': 'no-store', 'content-type': 'text/plain; charset=utf-8' }
+
 export function errorResponse(status: number, text: string): AssetResponse {
-  return { status, headers: { 'cache-control': 'no-store', 'content-type': 'text/plain; charset=utf-8' }, body: text }
+  return { status, headers: ERROR_HEADERS, body: text }
 }
 
 export const NOT_FOUND = errorResponse(404, 'Not found')
@@ -103,11 +106,7 @@ export function escapePath(path: string): string {
 
 /** Returns undefined if the path is malformed. */
 export function decodePath(path: string): string | undefined {
-  try {
-    return path.includes('%') ? decodeURIComponent(path) : path
-  } catch {
-    return undefined
-  }
+  return path.includes('%') ? attempt(() => decodeURIComponent(path)) : path
 }
 
 /** Whether an `If-None-Match` or `If-Match` list includes the tag. RFC 9110, section 8.8.3.2. */

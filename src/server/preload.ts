@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { LRUCache } from 'lru-cache'
 import type { Preload } from '../../helpers/page.ts'
 import type { Exchange } from './backend.ts'
-import { LimitedMap } from './limited-map.ts'
 import type { Logger, ServerOptions } from './options.ts'
 
 /** Proxies reject a response whose headers exceed their buffer, which is 4 kB in nginx. */
@@ -11,7 +11,7 @@ const MAX_HEADER_LENGTH = 2500
 export class Preloading {
   readonly #options: ServerOptions
   readonly #log: Logger
-  readonly #hints = new LimitedMap<string | undefined, string[]>(1000)
+  readonly #hints = new LRUCache<string, string[]>({ max: 1000 })
   #hasExplained = false
 
   constructor(options: ServerOptions, log: Logger) {
@@ -32,7 +32,7 @@ export class Preloading {
 
   /** Only browsers know what to do with a 103. Other clients, and some proxies, take it for the final response. */
   sendEarlyHints(request: IncomingMessage, response: ServerResponse, route: string | undefined): void {
-    const link = this.#hints.get(route)
+    const link = route === undefined ? undefined : this.#hints.get(route)
     if (!link?.length || !isNavigation(request) || request.httpVersion === '1.0') return
     if (request.httpVersionMajor > 1 || this.#options.earlyHints === 'http1') response.writeEarlyHints({ link })
     else if (!this.#hasExplained) {

@@ -3,12 +3,10 @@ import { dirname, join } from 'node:path'
 import { Catalog } from '../../helpers/catalog.ts'
 import type { Manifest } from '../../helpers/manifest.ts'
 import type { Host } from '../../helpers/urls.ts'
-import type { FileRecord } from '../release/log.ts'
 import { presentsToken, readToken } from '../release/sources/token.ts'
 import { type Backend, unknownHandler } from './backend.ts'
 import { KeptFiles } from './files/kept.ts'
 import type { RemoteFiles } from './files/remote.ts'
-import { describeFile, type ServedFile } from './files/representations.ts'
 import { Sender } from './files/sender.ts'
 import { Sharing } from './files/sharing.ts'
 import type { Answer, AssetRequest } from './http.ts'
@@ -22,7 +20,7 @@ export interface Deployment {
   host?: Host
 }
 
-/** Between requests the log is looked at this often, so that a changed one has been read before it is needed. */
+/** Between requests the log is checked this often, so that a changed one has been read before it is needed. */
 const WATCH_EVERY_MS = 1000
 
 /** Serves the files of the kept releases. The helpers use the manifest as it was at the start. */
@@ -39,21 +37,14 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
   const watcher = setInterval(() => kept.refresh(), WATCH_EVERY_MS).unref()
 
   let known = kept.records
-  const described = new WeakMap<FileRecord, ServedFile>()
 
   function send(name: string, request: AssetRequest): Answer {
-    // What is held may have been cleaned.
+    // `assets clean` may have deleted a file that is still in memory.
     if (known !== kept.records) sender.memory.clear()
     known = kept.records
-    const record = known.get(name)
-    if (!record) return remote?.respond(name, request)
-    let file = described.get(record)
-    if (!file) {
-      file = describeFile(name, record, known.keys())
-      described.set(record, file)
-    }
-    const answer = sender.respond(request, file)
-    return remote && answer instanceof Promise ? answer.then((found) => found ?? remote.respond(name, request)) : answer
+    const answer = sender.respond(request, name, known)
+    if (remote && answer instanceof Promise) return answer.then((found) => found ?? remote.respond(name, request))
+    return answer ?? remote?.respond(name, request)
   }
 
   const hasModules = Object.values(manifest.assets).some(({ module }) => module)

@@ -2,7 +2,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Readable } from 'node:stream'
 import { encodePath } from '../../helpers/urls.ts'
-import { AssetError } from '../base/errors.ts'
+import { AssetError, attempt } from '../base/errors.ts'
 import { isInside, isSafeName } from '../base/file-names.ts'
 import type { Backend, Mount } from './backend.ts'
 import { withinSize } from './files/conditions.ts'
@@ -26,12 +26,12 @@ export class PublicFolder {
   constructor(path: string, { root, outDir }: Backend, log: Logger) {
     this.path = path
     this.#outDir = outDir
-    if (holds(path, root)) {
+    if (contains(path, root)) {
       throw new AssetError(`"public" is ${path}, which would put the project's sources on the web`, {
         hint: `Name a folder that holds only public files, such as "public".`,
       })
     }
-    if (holds(outDir, path)) {
+    if (contains(outDir, path)) {
       throw new AssetError(`"public" is ${path}, and nothing in outDir is served as a public file`, {
         hint: `Give outDir a folder of its own, such as the default, "public/assets".`,
       })
@@ -47,14 +47,10 @@ export class PublicFolder {
     if (NEEDLESSLY_ENCODED.test(encodedPath)) return undefined
     const name = decodePath(encodedPath.slice(base.length + 1))?.replace(/(^|\/)$/, '$1index.html')
     if (!name || !isSafeName(name) || /(^|\/)\./.test(name.replace(/^\.well-known\//, ''))) return undefined
-    try {
-      const path = join(this.path, name)
-      const stats = statSync(path, { throwIfNoEntry: false })
-      return stats?.isFile() && !holds(this.#outDir, path) ? { name, size: stats.size } : undefined
-    } catch {
-      // The name is too long, or leads through a file.
-      return undefined
-    }
+    const path = join(this.path, name)
+    // The name may be too long, or lead through a file.
+    const stats = attempt(() => statSync(path, { throwIfNoEntry: false }))
+    return stats?.isFile() && !contains(this.#outDir, path) ? { name, size: stats.size } : undefined
   }
 
   /** Uses the library behind @fastify/static, so that a public file has the same headers in every framework. */
@@ -72,7 +68,7 @@ export class PublicFolder {
 }
 
 /** Compares real paths, so that neither a symlink nor a disk that ignores case leads into the folder unseen. */
-function holds(folder: string, path: string): boolean {
+function contains(folder: string, path: string): boolean {
   const [outer = '', inner = ''] = [folder, path].map((name) => (existsSync(name) ? realpathSync.native(name) : name))
   return isInside(inner, outer)
 }

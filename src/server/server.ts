@@ -1,4 +1,5 @@
 import { posix, resolve } from 'node:path'
+import { LRUCache } from 'lru-cache'
 import { type Assets, bindHelpers } from '../../helpers/assets.ts'
 import { cleanPrefix, under } from '../../helpers/urls.ts'
 import type { Backend, Development, Mount } from './backend.ts'
@@ -11,7 +12,6 @@ import {
   isRead,
   NOT_FOUND,
 } from './http.ts'
-import { LimitedMap } from './limited-map.ts'
 import type { EtaLike, Logger, ServerOptions } from './options.ts'
 import { Pages } from './pages.ts'
 import { PublicFolder } from './public-folder.ts'
@@ -42,7 +42,7 @@ export class AssetServer {
   readonly #backend: Backend
   readonly #options: ServerOptions
   // A mount point may have parameters, such as a language.
-  readonly #mounts = new LimitedMap<string, Mount>(200)
+  readonly #mounts = new LRUCache<string, Mount>({ max: 200 })
 
   constructor(backend: Backend, options: ServerOptions, log: Logger) {
     const { root, outDir, development } = backend

@@ -3,6 +3,7 @@
 
 import { Script } from 'node:vm'
 import { Eta } from 'eta'
+import { attempt } from '../../base/errors.ts'
 
 /** A line of the function that Eta makes of a template. */
 interface CompiledLine {
@@ -33,24 +34,16 @@ export function lineOfBadCode(template: string): number | undefined {
 
 /** Empty if a tag is never closed. */
 function compile(template: string): CompiledLine[] {
+  const compiled = attempt(() => new Eta({ debug: true }).compileToString(template)) ?? ''
+  // The blank line after the template's code becomes empty text, which ends the last tag.
+  const marked = compiled.replace(/\n\n(?=if \(__eta\.layout\) \{)/, "\n__eta.res+=''\n")
   const lines: CompiledLine[] = []
   let next = 0
-  for (const code of compileWithMarks(template).split('\n')) {
+  for (const code of marked.split('\n')) {
     const mark = /^__eta\.line=(\d+)$/.exec(code)
     if (mark) next = Number(mark[1])
     else if (code.startsWith("__eta.res+='")) next = 0
     if (!mark) lines.push({ code, line: next && next++ })
   }
   return lines
-}
-
-function compileWithMarks(template: string): string {
-  try {
-    // The blank line after the template's code becomes empty text, which ends the last tag.
-    return new Eta({ debug: true })
-      .compileToString(template)
-      .replace(/\n\n(?=if \(__eta\.layout\) \{)/, "\n__eta.res+=''\n")
-  } catch {
-    return ''
-  }
 }

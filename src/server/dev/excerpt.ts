@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { codeFrame, type Location } from '../../base/errors.ts'
+import { attempt, codeFrame, type Location } from '../../base/errors.ts'
 
 const LINES_AROUND = 3
 const LINE_WIDTH = 120
@@ -26,11 +26,6 @@ export function excerpt(location: Location, path: string): string {
 
 /** Empty if the file cannot be read. */
 export function linesOf(path: string): string[] {
-  try {
-    return readFileSync(path, 'utf8')
-      .replace(/^\uFEFF|\r?\n$/g, '')
-      .split(/\r?\n/)
-  } catch {
-    return []
-  }
+  const text = attempt(() => readFileSync(path, 'utf8'))
+  return text?.replace(/^\uFEFF|\r?\n$/g, '').split(/\r?\n/) ?? []
 }

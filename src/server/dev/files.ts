@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs'
 import { type BuiltFile, bytesOf } from '../../api/build.ts'
 import { contentType } from '../../release/headers.ts'
-import { conditionalResponse, headOf, rangeOf, unsatisfiable } from '../files/conditions.ts'
+import { fromBuffer, headOf, respondConditionally } from '../files/conditions.ts'
 import type { AssetRequest, AssetResponse } from '../http.ts'
 import { asksForVersion, checksumOf } from './versions.ts'
 
@@ -13,23 +13,21 @@ export function builtFileResponse(request: AssetRequest, file: BuiltFile): Asset
     return { status: 200, headers: { 'content-type': type, 'cache-control': 'no-store' }, body: String(bytesOf(file)) }
 
   const etag = `"${checksumOf(file).slice(0, 32)}"`
+  const content = typeof file.content === 'function' ? file.content() : file.content
+  const size = Buffer.isBuffer(content) ? content.length : content.size
   const headers: Record<string, string> = {
     etag,
     'content-type': type,
     'cache-control': asksForVersion(request, file) ? 'private, max-age=31536000, immutable' : 'no-cache',
     'accept-ranges': 'bytes',
+    'content-length': String(size),
   }
   // As in production, a script below the prefix may control the whole site.
   if (file.type === 'text/javascript') headers['service-worker-allowed'] = '/'
-  const content = typeof file.content === 'function' ? file.content() : file.content
-  const described = { headers, etag, size: Buffer.isBuffer(content) ? content.length : content.size }
-
-  const conditional = conditionalResponse(request.headers, described)
-  if (conditional) return conditional
-  const range = rangeOf(request, described)
-  if (range === 'unsatisfiable') return unsatisfiable(described)
-  const head = headOf(described, range)
-  if (request.method === 'HEAD') return head
-  if (!Buffer.isBuffer(content)) return { ...head, body: createReadStream(content.path, range) }
-  return { ...head, body: range ? content.subarray(range.start, range.end + 1) : content }
+  const described = { headers, etag, size }
+  return respondConditionally(request, described, (range) => {
+    if (Buffer.isBuffer(content)) return fromBuffer(request, described, content, range)
+    const body = request.method === 'HEAD' ? undefined : createReadStream(content.path, range)
+    return { ...headOf(described, range), body }
+  })
 }

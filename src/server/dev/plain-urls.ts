@@ -24,7 +24,7 @@ export class PlainUrls {
   readonly #log: (text: string) => void
   /** The assets that a helper was asked for, since the start: the app may keep a URL. */
   readonly #given = new Set<string>()
-  readonly #indexes = new WeakMap<Build, Index>()
+  readonly #names = new WeakMap<Build, Map<string, string>>()
   /** The requests that got a warning, by file. */
   readonly #requests = new Map<string, FileRequest>()
   readonly #logged = new Set<string>()
@@ -61,8 +61,7 @@ export class PlainUrls {
 
   #check({ file, base, referer }: FileRequest): Problem | undefined {
     const { manifest, files, skipped, unfingerprinted, origins } = this.#live.build
-    const { names, referrers } = this.#index()
-    const name = names.get(file)
+    const name = this.#nameOf(file)
     if (name === undefined) return files.has(file) ? undefined : this.#unpublished(file, base, skipped.get(file))
     const isRealUrl = manifest.assets[name]?.file === file
     if (isRealUrl && (this.#given.has(name) || origins.get(name)?.kind === 'chunk')) return undefined
@@ -70,8 +69,8 @@ export class PlainUrls {
     // Leaflet's stylesheet names its marker, and its script then asks for it too. Only the stylesheet's URL is rewritten.
     const isFromPage =
       referer !== undefined && URL.canParse(referer) && !new URL(referer).pathname.startsWith(`${base}/`)
-    const types = referrers.get(file) ?? []
-    if (isRealUrl && types.some((type) => type !== 'text/css' || !isFromPage)) return undefined
+    const referrers = Object.values(manifest.assets).filter(({ references }) => references?.includes(file))
+    if (isRealUrl && referrers.some(({ type }) => type !== 'text/css' || !isFromPage)) return undefined
 
     const isBundle = origins.get(name)?.kind === 'bundle'
     const keep = isBundle ? `give the bundle "fingerprint: false"` : this.#setting(name)
@@ -97,27 +96,14 @@ export class PlainUrls {
     return staticSetting(this.#live.currentConfig, `{ files: ${JSON.stringify(files)}, fingerprint: false }`)
   }
 
-  #index(): Index {
+  /** The name of the asset that a plain URL serves. */
+  #nameOf(file: string): string | undefined {
     const { build } = this.#live
-    const index = this.#indexes.get(build) ?? indexOf(build)
-    this.#indexes.set(build, index)
-    return index
+    if (!this.#names.has(build)) {
+      const names = new Map<string, string>()
+      for (const [name, entry] of Object.entries(build.manifest.assets)) names.set(name, name).set(entry.file, name)
+      this.#names.set(build, names)
+    }
+    return this.#names.get(build)?.get(file)
   }
-}
-
-interface Index {
-  /** The asset that each plain URL serves. */
-  names: Map<string, string>
-  /** The types of the assets that refer to each file. */
-  referrers: Map<string, string[]>
-}
-
-function indexOf({ manifest }: Build): Index {
-  const index: Index = { names: new Map(), referrers: new Map() }
-  for (const [name, { file, type, references = [] }] of Object.entries(manifest.assets)) {
-    index.names.set(name, name).set(file, name)
-    for (const other of references)
-      index.referrers.set(other, [...new Set([...(index.referrers.get(other) ?? []), type])])
-  }
-  return index
 }

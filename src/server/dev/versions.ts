@@ -6,6 +6,7 @@ import { isRecord } from '../../../helpers/manifest.ts'
 import { encodePath } from '../../../helpers/urls.ts'
 import { type Build, type BuiltFile, bytesOf } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
+import { attempt } from '../../base/errors.ts'
 import type { Exchange } from '../backend.ts'
 import { type AssetRequest, queryOf } from '../http.ts'
 import { INERT } from '../pages.ts'
@@ -94,14 +95,9 @@ function chunkVersions({ manifest, files, origins }: Build, base: string): Map<s
 
 /** Returns undefined if the text is no import map, which the browser then reports. */
 function withImports(json: string, imports: Map<string, string>): string | undefined {
-  try {
-    const map: unknown = JSON.parse(json)
-    if (!isRecord(map)) return undefined
-    const merged = { ...map, imports: Object.assign(Object.fromEntries(imports), map.imports) }
-    return jsonForHtml(merged)
-  } catch {
-    return undefined
-  }
+  const map: unknown = attempt(() => JSON.parse(json))
+  if (!isRecord(map)) return undefined
+  return jsonForHtml({ ...map, imports: Object.assign(Object.fromEntries(imports), map.imports) })
 }
 
 function hashOf(script: string): string {

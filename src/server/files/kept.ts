@@ -2,7 +2,7 @@ import { statSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Manifest } from '../../../helpers/manifest.ts'
-import { errorCode, messageOf } from '../../base/errors.ts'
+import { attempt, errorCode, messageOf } from '../../base/errors.ts'
 import { releaseOf } from '../../release/adopt.ts'
 import { Folder } from '../../release/folder.ts'
 import { type FileRecord, LOG_FILE, type Release, releaseId } from '../../release/log.ts'
@@ -22,7 +22,7 @@ export class KeptFiles {
   readonly #outDir: string
   readonly #manifest: Manifest
   readonly #logger: Logger
-  #stamp: string | undefined
+  #version: string | undefined
   #checkedAt = -Infinity
   #reading: Promise<void> | undefined
 
@@ -43,16 +43,16 @@ export class KeptFiles {
   /** Reads the log again if it has changed, and returns a promise while that is under way. */
   refresh(): Promise<void> | undefined {
     this.#checkedAt = performance.now()
-    if (!this.#reading && stampOf(this.logPath) !== this.#stamp) this.#reading = this.#catchUp()
+    if (!this.#reading && versionOf(this.logPath) !== this.#version) this.#reading = this.#catchUp()
     return this.#reading
   }
 
   /** A write changes the log twice, so it may have changed again by the time that it has been read. */
   async #catchUp(): Promise<void> {
     do {
-      this.#stamp = stampOf(this.logPath)
+      this.#version = versionOf(this.logPath)
       await this.#read()
-    } while (stampOf(this.logPath) !== this.#stamp)
+    } while (versionOf(this.logPath) !== this.#version)
     this.#reading = undefined
   }
 
@@ -73,11 +73,8 @@ export class KeptFiles {
   }
 }
 
-function stampOf(path: string): string {
-  try {
-    const stats = statSync(path, { throwIfNoEntry: false })
-    return `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`
-  } catch (error) {
-    return messageOf(error)
-  }
+/** Changes whenever the file does. */
+function versionOf(path: string): string {
+  const stats = attempt(() => statSync(path, { throwIfNoEntry: false }))
+  return `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`
 }

@@ -1,6 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import Negotiator from 'negotiator'
-import { LimitedMap } from '../limited-map.ts'
 import type { Representation, ServedFile } from './representations.ts'
 
 // Ordered by typical size, smallest first. The order breaks ties between equal q-values.
@@ -11,33 +10,20 @@ interface Preferring {
   encodings(offered: string[], options: { preferred: string[] }): string[]
 }
 
-/** Picks a representation for each request. Browsers send few distinct headers, so parsed ones are cached. */
-export class Negotiation {
-  readonly #ranked = new LimitedMap<string, string[]>(100)
-
-  choose(file: ServedFile, headers: IncomingHttpHeaders): Representation {
-    const encodings = this.#rank(headers['accept-encoding'] ?? '')
-    // A byte range of a compressed file cannot be decoded on its own.
-    if (headers.range !== undefined && encodings.includes('identity')) return file.identity
-    for (const encoding of encodings) {
-      if (encoding === 'identity') break
-      const found = encoding === 'dcz' ? deltaFor(file, headers) : file.encoded[encoding]
-      if (found) return found
-    }
-    return file.identity
+export function chooseRepresentation(file: ServedFile, headers: IncomingHttpHeaders): Representation {
+  const accepted = headers['accept-encoding'] ?? ''
+  const negotiator = new Negotiator({ headers: { 'accept-encoding': accepted.slice(0, 1000) } })
+  // Offer deltas only to clients that list `dcz` explicitly, since `*` does not prove support.
+  const offered = /\bdcz\b/i.test(accepted) ? ENCODINGS : ENCODINGS.slice(1)
+  const encodings = (negotiator as Negotiator & Preferring).encodings(offered, { preferred: offered })
+  // A byte range of a compressed file cannot be decoded on its own.
+  if (headers.range !== undefined && encodings.includes('identity')) return file.identity
+  for (const encoding of encodings) {
+    if (encoding === 'identity') break
+    const found = encoding === 'dcz' ? deltaFor(file, headers) : file.encoded[encoding]
+    if (found) return found
   }
-
-  #rank(header: string): string[] {
-    let ranked = this.#ranked.get(header)
-    if (!ranked) {
-      const negotiator = new Negotiator({ headers: { 'accept-encoding': header.slice(0, 1000) } })
-      // Offer deltas only to clients that list `dcz` explicitly, since `*` does not prove support.
-      const offered = /\bdcz\b/i.test(header) ? ENCODINGS : ENCODINGS.slice(1)
-      ranked = (negotiator as Negotiator & Preferring).encodings(offered, { preferred: offered })
-      this.#ranked.set(header, ranked)
-    }
-    return ranked
-  }
+  return file.identity
 }
 
 function deltaFor({ deltas }: ServedFile, headers: IncomingHttpHeaders): Representation | undefined {

@@ -1,5 +1,6 @@
 import { buffer } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { LRUCache } from 'lru-cache'
 import { sha256 } from '../../base/digest.ts'
 import { isSafeName } from '../../base/file-names.ts'
 import { formatSize } from '../../base/units.ts'
@@ -8,10 +9,9 @@ import { MOST_FILES, vetLog } from '../../release/sources/foreign-log.ts'
 import { RELAY_HEADER } from '../../release/sources/site.ts'
 import { fetchFile, fetchLog, reasonOf, type Source } from '../../release/sources/source.ts'
 import type { Answer, AssetRequest } from '../http.ts'
-import { LimitedMap } from '../limited-map.ts'
 import type { Logger } from '../options.ts'
 import { readForServing } from './log-reader.ts'
-import { describeFile, type Representation, type ServedFile } from './representations.ts'
+import type { Representation } from './representations.ts'
 import type { Sender } from './sender.ts'
 
 const FINGERPRINTED = /-[\da-f]{16}$|(?<![\da-f])[\da-f]{16}(?![\da-f]).*\.\w+$/
@@ -34,11 +34,10 @@ export class RemoteFiles {
   readonly #source: Source
   readonly #sender: Sender
   readonly #log: Logger
-  readonly #records = new LimitedMap<string, FileRecord>(MOST_FILES)
-  readonly #described = new WeakMap<FileRecord, ServedFile>()
+  readonly #records = new LRUCache<string, FileRecord>({ max: MOST_FILES })
   readonly #failedAt = new WeakMap<Representation, number>()
   /** The checksums of the logs that are in `#records` already. */
-  readonly #parsed = new LimitedMap<string, true>(10)
+  readonly #parsed = new LRUCache<string, true>({ max: 10 })
   readonly #allowance = { reads: BURST, at: performance.now() }
   #reading: Promise<void> | undefined
   #warnedAt = -Infinity
@@ -61,19 +60,11 @@ export class RemoteFiles {
   }
 
   #send(name: string, request: AssetRequest): Answer {
-    const record = this.#records.get(name)
-    if (!record) return undefined
-    if (record.size > Math.max(ALWAYS_SERVED, this.#sender.memory.limit)) {
-      this.#warn(
-        `${name} is not fetched from ${this.#source.url}: its ${formatSize(record.size)} exceed the "memory" option.`,
-      )
-      return undefined
-    }
-    // A bucket has no deltas.
-    const file =
-      this.#described.get(record) ?? describeFile(name, { ...record, deltas: undefined }, this.#records.keys())
-    this.#described.set(record, file)
-    return this.#sender.respondWith(request, file, (wanted) => this.#fetch(wanted))
+    const size = this.#records.get(name)?.size ?? 0
+    if (size <= Math.max(ALWAYS_SERVED, this.#sender.memory.maxSize))
+      return this.#sender.respond(request, name, this.#records, (wanted) => this.#fetch(wanted))
+    this.#warn(`${name} is not fetched from ${this.#source.url}: its ${formatSize(size)} exceed the "memory" option.`)
+    return undefined
   }
 
   async #fetch(wanted: Representation): Promise<Buffer | undefined> {
@@ -129,7 +120,9 @@ export class RemoteFiles {
     if (this.#parsed.has(checksum)) return
     const { releases } = vetLog(await readForServing(bytes, origin), new Date())
     for (const [name, record] of releases.flatMap(({ files }) => Object.entries(files))) {
-      if (!record.fixed && this.#records.get(name)?.checksum !== record.checksum) this.#records.set(name, record)
+      if (record.fixed || this.#records.get(name)?.checksum === record.checksum) continue
+      // A bucket has no deltas.
+      this.#records.set(name, { ...record, deltas: undefined })
     }
     this.#parsed.set(checksum, true)
   }

@@ -9,10 +9,6 @@ export interface Representation extends Stored {
   file: string
   etag: string
   headers: Record<string, string>
-  /** Its bytes, while the memory cache holds them. */
-  body?: Buffer
-  /** The file was sent since the memory cache last considered evicting it. */
-  used?: boolean
 }
 
 export interface ServedFile {
@@ -43,20 +39,8 @@ export function describeFile(name: string, record: FileRecord, others: Iterable<
   }
   const represent = (file: string, { checksum, size }: Stored, encoding?: string): Representation => {
     const etag = `"${checksum.slice(0, 32)}"`
-    return {
-      file,
-      checksum,
-      size,
-      etag,
-      headers: {
-        ...shared,
-        etag,
-        'content-length': String(size),
-        ...(encoding ? { 'content-encoding': encoding } : { 'accept-ranges': 'bytes' }),
-      },
-      body: undefined,
-      used: false,
-    }
+    const own: Record<string, string> = encoding ? { 'content-encoding': encoding } : { 'accept-ranges': 'bytes' }
+    return { file, checksum, size, etag, headers: { ...shared, etag, 'content-length': String(size), ...own } }
   }
   return {
     identity: represent(name, record),

@@ -1,6 +1,6 @@
 import { open, readFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
-import { errorCode } from '../../base/errors.ts'
+import { ignoreMissing } from '../../base/errors.ts'
 import { withImported } from '../../release/history.ts'
 import { LOG_FILE, parseLog, storedFiles, withoutHidden } from '../../release/log.ts'
 import type { AssetResponse } from '../http.ts'
@@ -35,13 +35,8 @@ export class Sharing {
     }
     if (!shared.names.has(name)) return undefined
     if (method === 'HEAD') return { status: 200, headers: HEADERS }
-    try {
-      const handle = await open(join(dirname(this.#kept.logPath), name))
-      return { status: 200, headers: HEADERS, body: handle.createReadStream() }
-    } catch (error) {
-      if (errorCode(error) !== 'ENOENT') throw error
-      return undefined
-    }
+    const handle = await open(join(dirname(this.#kept.logPath), name)).catch(ignoreMissing)
+    return handle && { status: 200, headers: HEADERS, body: handle.createReadStream() }
   }
 
   #current(): Shared {

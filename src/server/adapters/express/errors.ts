@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http'
-import type { Failure } from '../../backend.ts'
+import { type Development, onRender } from '../../backend.ts'
 
 const DEFAULT_PAGE = /^<!DOCTYPE html>\n<html lang="en">\n.*<title>Error<\/title>.*<body>\n<pre>(.*)<\/pre>\n<\/body>/s
 const ENTITIES: Record<string, string> = {
@@ -14,22 +14,16 @@ const ENTITIES: Record<string, string> = {
 
 /**
  * An error that no middleware handles reaches no hook of ours. But Express and Connect then send a page of their own that
- * shows its stack. Returns the function that reads the failure from such a page, and gives undefined for any other.
+ * shows its stack. Returns the function that gives our error page for such a page, and undefined for any other.
  */
-export function failureReader(
-  response: ServerResponse & { render?: (...args: unknown[]) => unknown },
-): (html: string) => Failure | undefined {
+export function errorPageFor(response: ServerResponse, development: Development): (html: string) => string | undefined {
   let view: string | undefined
-  const { render } = response
-  if (render) {
-    response.render = (...args) => {
-      view ??= String(args[0])
-      return render.apply(response, args)
-    }
-  }
+  onRender(response, ['render'], (name) => {
+    view ??= name
+  })
   return (html) => {
     const escaped = response.statusCode >= 500 ? DEFAULT_PAGE.exec(html)?.[1] : undefined
     const stack = escaped?.replace(/<br>|&#?\w+;/g, (entity) => ENTITIES[entity] ?? entity)
-    return stack === undefined ? undefined : { stack, view }
+    return stack === undefined ? undefined : development.errorPage(response.req, { stack, view })
   }
 }

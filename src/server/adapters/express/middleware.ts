@@ -2,16 +2,16 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Assets } from '../../../../helpers/assets.ts'
 import type { Nonces } from '../../../../helpers/tags.ts'
 import { toList } from '../../../base/lists.ts'
-import type { Mount } from '../../backend.ts'
-import { type AssetResponse, escapePath, pathOf } from '../../http.ts'
+import type { Exchange, Mount } from '../../backend.ts'
+import { type AssetResponse, escapePath, pathOf, type ResponseHeaders } from '../../http.ts'
 import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
 import { noncesOf } from '../../policy.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
 import type { AssetServer, Start } from '../../server.ts'
 import { endWithServer, send } from '../node-response.ts'
-import { failureReader } from './errors.ts'
+import { errorPageFor } from './errors.ts'
 import { insteadOfNotFound } from './not-found.ts'
-import { PageInterceptor } from './pages.ts'
+import { pageInterceptor } from './pages.ts'
 
 declare global {
   namespace Express {
@@ -122,28 +122,22 @@ function addHelpers({ pages, development }: AssetServer, { request, response, mo
   response.locals ??= {}
   // helmet's documentation uses `cspNonce`.
   const nonces = (): Nonces => noncesOf(response, response.locals?.cspNonce ?? response.locals?.nonce)
-  const interceptor = new PageInterceptor(response, pages, (headers) => {
+  const exchange = (headers: ResponseHeaders): Exchange => {
     return { mount, request, route: path, status: response.statusCode, headers, page: pageOf(helpers), nonces }
-  })
+  }
+  const intercept = pageInterceptor(response, pages, exchange, development && errorPageFor(response, development))
   const helpers = responseHelpers(mount.catalog, () => {
-    if (pages.changesSome) interceptor.intercept()
+    if (pages.changesSome) intercept()
     return nonces()
   })
   response.locals.assets = helpers
 
   if (!pages.changesAll) return
-  interceptor.intercept()
-  if (development) {
-    const failureIn = failureReader(response)
-    interceptor.replacePages((html) => {
-      const failure = failureIn(html)
-      return failure && development.errorPage(request, failure)
-    })
-  }
+  intercept()
   const { send: sendBody } = response
   if (!sendBody) return
   response.send = (...args) => {
-    interceptor.intercept()
+    intercept()
     return sendBody.apply(response, args)
   }
 }

@@ -7,74 +7,68 @@ import type { Pages } from '../../pages.ts'
 
 type Method = (...args: unknown[]) => unknown
 
-/** Node has no hook between the app and the socket, so this wraps one response's methods. */
-export class PageInterceptor {
-  readonly #response: ServerResponse
-  readonly #pages: Pages
-  readonly #exchange: (headers: ResponseHeaders) => Exchange
-  #ourEnd: unknown
-  #replace: ((html: string) => string | undefined) | undefined
+/**
+ * Node has no hook between the app and the socket, so the returned function wraps one response's methods. It may be
+ * called again, to get ahead of later middleware that compresses the body or sends it in parts.
+ *
+ * `replace` may give another page for any that is sent, including those of Express's own error handler.
+ */
+export function pageInterceptor(
+  response: ServerResponse,
+  pages: Pages,
+  exchange: (headers: ResponseHeaders) => Exchange,
+  replace?: (html: string) => string | undefined,
+): () => void {
+  let ourEnd: unknown
   /** Part of the body has passed. */
-  #hasBegun = false
+  let hasBegun = false
   /** Whether the app itself has compressed the body. Middleware that is going to do so sets the header after us. */
-  #isEncoded: boolean | undefined
+  let isEncoded: boolean | undefined
 
-  constructor(response: ServerResponse, pages: Pages, exchange: (headers: ResponseHeaders) => Exchange) {
-    this.#response = response
-    this.#pages = pages
-    this.#exchange = exchange
-  }
-
-  /** May be called again, to get ahead of later middleware that compresses the body or sends it in parts. */
-  intercept(): void {
-    const response = this.#response
-    if (response.end === this.#ourEnd) return
-    onHeaders(response, () => this.#finishHeaders())
+  function intercept(): void {
+    if (response.end === ourEnd) return
+    onHeaders(response, finishHeaders)
     const methods = response as unknown as { write: Method; end: Method }
     const { write, end } = methods
     methods.write = (...args) => {
-      this.#hasBegun = true
+      hasBegun = true
       return write.apply(response, args)
     }
-    methods.end = (...args) => end.apply(response, this.#finishBody(args))
-    this.#ourEnd = methods.end
+    methods.end = (...args) => end.apply(response, finishBody(args))
+    ourEnd = methods.end
   }
 
-  /** Lets `replace` give another page for any that is sent, including those of Express's own error handler. */
-  replacePages(replace: (html: string) => string | undefined): void {
-    const response = this.#response
-    const { setHeader } = response
-    this.#replace = replace
-    // That handler sets a CSP and calls `end`, which compression middleware may have wrapped by then.
-    response.setHeader = (name, value) => {
-      if (response.statusCode >= 400 && name === 'Content-Security-Policy') this.intercept()
-      return setHeader.call(response, name, value)
-    }
-  }
-
-  #finishHeaders(): void {
-    const response = this.#response
+  function finishHeaders(): void {
     if (!isHtml(response)) return
-    this.#isEncoded ??= response.hasHeader('content-encoding')
+    isEncoded ??= response.hasHeader('content-encoding')
     // The app has called `writeHead` itself, and the body may still grow.
-    if (!this.#hasBegun) response.removeHeader('content-length')
-    this.#pages.finishHeaders(this.#exchange(response))
+    if (!hasBegun) response.removeHeader('content-length')
+    pages.finishHeaders(exchange(response))
   }
 
   /** Takes and returns the arguments of `end`. */
-  #finishBody(args: unknown[]): unknown[] {
-    const response = this.#response
-    const isWhole = !this.#hasBegun
-    this.#hasBegun = true
-    this.#isEncoded ??= response.hasHeader('content-encoding')
-    const html = isWhole && isHtml(response) && !this.#isEncoded ? textOf(args) : undefined
+  function finishBody(args: unknown[]): unknown[] {
+    const isWhole = !hasBegun
+    hasBegun = true
+    isEncoded ??= response.hasHeader('content-encoding')
+    const html = isWhole && isHtml(response) && !isEncoded ? textOf(args) : undefined
     if (html === undefined || (response.headersSent && response.hasHeader('content-length'))) return args
 
     const headers = response.headersSent ? readOnly(response) : response
-    const finished = this.#pages.finishBody(this.#exchange(headers), this.#replace?.(html) ?? html)
+    const finished = pages.finishBody(exchange(headers), replace?.(html) ?? html)
     if (response.hasHeader('content-length')) response.setHeader('content-length', Buffer.byteLength(finished))
     return [finished, ...args.slice(1)]
   }
+
+  if (replace) {
+    const { setHeader } = response
+    // Express's error handler sets a CSP and calls `end`, which compression middleware may have wrapped by then.
+    response.setHeader = (name, value) => {
+      if (response.statusCode >= 400 && name === 'Content-Security-Policy') intercept()
+      return setHeader.call(response, name, value)
+    }
+  }
+  return intercept
 }
 
 /** Returns undefined unless the body is UTF-8. */

@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify'
 import { isRecord } from '../../../../helpers/manifest.ts'
-import { type Development, failureOf } from '../../backend.ts'
+import { attempt } from '../../../base/errors.ts'
+import { type Development, failureOf, onRender } from '../../backend.ts'
 import { isFileRoute } from './routes.ts'
 
 const RENDERERS = ['view', 'viewAsync', 'render', 'renderAsync']
@@ -21,7 +22,7 @@ export function addDevelopmentHooks(app: FastifyInstance, development: Developme
 
   app.addHook('onRequest', (request, reply, done) => {
     if (isFileRoute(request)) return done()
-    onRender(reply, (view) => note(reply, { view }))
+    onRender(reply, RENDERERS, (view) => note(reply, { view }))
     development.prepare(request).then(() => done(), done)
   })
   app.addHook('onError', (_request, reply, error, done) => {
@@ -44,23 +45,6 @@ export function addDevelopmentHooks(app: FastifyInstance, development: Developme
 
 function isDefaultReply(payload: unknown): boolean {
   if (typeof payload !== 'string' || !payload.startsWith('{"statusCode":')) return false
-  try {
-    const reply: unknown = JSON.parse(payload)
-    return isRecord(reply) && 'error' in reply && 'message' in reply
-  } catch {
-    return false
-  }
-}
-
-/** Some engines' errors do not name their template, so the error page needs the name that the route asked for. */
-function onRender(reply: FastifyReply, listener: (view: string) => void): void {
-  const methods = reply as unknown as Record<string, unknown>
-  for (const name of RENDERERS) {
-    const render = methods[name]
-    if (typeof render !== 'function') continue
-    methods[name] = (...args: unknown[]): unknown => {
-      listener(String(args[0]))
-      return render.apply(reply, args)
-    }
-  }
+  const reply: unknown = attempt(() => JSON.parse(payload))
+  return isRecord(reply) && 'error' in reply && 'message' in reply
 }

@@ -1,7 +1,7 @@
 import { ReadStream, realpathSync } from 'node:fs'
 import { relative } from 'node:path'
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
-import { AssetError, errorCode } from '../../../base/errors.ts'
+import { AssetError, attempt, errorCode } from '../../../base/errors.ts'
 import { isInside, withForwardSlashes } from '../../../base/file-names.ts'
 import { LOG_FILE } from '../../../release/log.ts'
 import type { Mount } from '../../backend.ts'
@@ -67,13 +67,10 @@ export function guardOutDir(app: FastifyInstance, server: AssetServer, mount: Mo
 
 function isPrivateFile(server: AssetServer, path: string): boolean {
   if (!/\.(json|damaged|map)(\.br|\.gz)?$/i.test(path)) return false
-  try {
-    const [file, outDir] = [realpathSync.native(path), realpathSync.native(server.outDir)]
-    return isInside(file, outDir) && server.isPrivate(withForwardSlashes(relative(outDir, file)))
-  } catch {
-    // Nothing was written yet.
-    return false
-  }
+  const [file, outDir] = [path, server.outDir].map((name) => attempt(() => realpathSync.native(name)))
+  // Nothing was written yet.
+  if (!file || !outDir) return false
+  return isInside(file, outDir) && server.isPrivate(withForwardSlashes(relative(outDir, file)))
 }
 
 /** A route that the app wrote itself may send any file, such as a hidden map to a signed-in developer. */

@@ -3,6 +3,7 @@ import type { ServerResponse } from 'node:http'
 import { PassThrough, Readable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { deflateSync, gzipSync, unzipSync } from 'node:zlib'
+import { attempt } from '../../../base/errors.ts'
 import type { AssetResponse } from '../../http.ts'
 
 type Rewrite = (html: string, response: Response) => string
@@ -49,11 +50,7 @@ export async function textOf(response: Response): Promise<string> {
 
 /** `fetch` decompresses a body and leaves its `Content-Encoding` in place. */
 function decompress(bytes: Buffer): Buffer | undefined {
-  try {
-    return unzipSync(bytes)
-  } catch {
-    return undefined
-  }
+  return attempt(() => unzipSync(bytes))
 }
 
 /** Every body is a stream. One that was made from a string ends at once; any other is returned as a stream again. */

@@ -74,7 +74,7 @@ export async function honoMiddleware(start: Start, options: MiddlewareOptions): 
 async function passToApp(server: AssetServer, call: Call, next: Next): Promise<void> {
   const { context, request, mount, path, node } = call
   const { publicFolder, pages, development } = server
-  const helpers = responseHelpers(mount.catalog, () => noncesOfContext(context))
+  const helpers = responseHelpers(mount.catalog, () => noncesOfContext(context, context.res))
   context.set('assets', helpers)
   if (node.incoming && node.outgoing) pages.preloading?.sendEarlyHints(node.incoming, node.outgoing, path)
   if (development) await development.prepare(request)
@@ -132,9 +132,8 @@ async function finishPage({ pages }: AssetServer, call: Call, helpers?: Assets):
   const page = pageOf(helpers)
   if (!(page ? pages.changesSome : pages.changesAll) || !isHtml(headersOf(context.res))) return
   const exchangeFor = (response: Response): Exchange => {
-    const headers = headersOf(response)
-    const nonces = (): Nonces => noncesOf(headers, context.get('secureHeadersNonce'))
-    return { mount, request, route: path, status: response.status, headers, page, nonces }
+    const nonces = (): Nonces => noncesOfContext(context, response)
+    return { mount, request, route: path, status: response.status, headers: headersOf(response), page, nonces }
   }
   const finished = await rewriteBody(context.res, (html, response) => pages.finishBody(exchangeFor(response), html))
   replaceResponse(context, () => finished)
@@ -142,6 +141,6 @@ async function finishPage({ pages }: AssetServer, call: Call, helpers?: Assets):
 }
 
 /** Hono's own middleware writes its CSP only after the handler, and so tells the nonce in a variable. */
-function noncesOfContext(context: Context): Nonces {
-  return noncesOf(headersOf(context.res), context.get('secureHeadersNonce'))
+function noncesOfContext(context: Context, response: Response): Nonces {
+  return noncesOf(headersOf(response), context.get('secureHeadersNonce'))
 }
