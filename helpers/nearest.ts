@@ -6,14 +6,10 @@ export function nearest(name: string, candidates: Iterable<string>): string[] {
   for (const candidate of new Set(candidates)) {
     if (candidate === name) continue
     const other = candidate.toLowerCase()
-    const score = Math.min(
-      distance(wanted, other, limit),
-      distance(wanted, stem(other), limit),
-      // The right name with the wrong extension, or in the wrong folder.
-      stem(wanted) === stem(other) || base(wanted) === base(other) || base(wanted) === stem(base(other))
-        ? limit
-        : Infinity,
-    )
+    // The right name with the wrong extension, or in the wrong folder.
+    const isMisplaced = stem(wanted) === stem(other) || [base(other), stem(base(other))].includes(base(wanted))
+    const edits = Math.min(distance(wanted, other, limit), distance(wanted, stem(other), limit))
+    const score = isMisplaced ? Math.min(edits, limit) : edits
     if (score <= limit) scored.push({ candidate, score })
   }
   return scored

@@ -13,7 +13,7 @@ import { writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
 import { digestFile, fileHolds, fileSize, stableJson } from '../base/digest.ts'
-import { AssetError, errorCode } from '../base/errors.ts'
+import { AssetError, attempt, errorCode } from '../base/errors.ts'
 import { LOG_FILE, parseLog, type ReleaseLog, type Stored } from './log.ts'
 import { MANIFEST_FILE, parseManifest, readIfThere } from './manifest-file.ts'
 
@@ -61,15 +61,12 @@ export class Folder {
   /** Whether a file of this name could be put here: no symlink and no other file is in its way. */
   canTake(name: string): boolean {
     const segments = name.split('/')
-    try {
-      return segments.every((_, index) => {
-        const stats = lstatSync(join(this.path, ...segments.slice(0, index + 1)), { throwIfNoEntry: false })
-        return !stats || (index < segments.length - 1 ? stats.isDirectory() : stats.isFile())
-      })
-    } catch {
-      // The name is too long for this disk.
-      return false
+    const isClear = (_segment: string, index: number): boolean => {
+      const stats = lstatSync(join(this.path, ...segments.slice(0, index + 1)), { throwIfNoEntry: false })
+      return !stats || (index < segments.length - 1 ? stats.isDirectory() : stats.isFile())
     }
+    // The name may be too long for this disk.
+    return attempt(() => segments.every(isClear)) ?? false
   }
 
   /** Whether two names lead to one file, as two spellings do on a disk that ignores case. */

@@ -6,7 +6,6 @@ import type { Host } from '../../helpers/urls.ts'
 import { presentsToken, readToken } from '../release/sources/token.ts'
 import { type Backend, unknownHandler } from './backend.ts'
 import { KeptFiles } from './files/kept.ts'
-import type { RemoteFiles } from './files/remote.ts'
 import { Sender } from './files/sender.ts'
 import { Sharing } from './files/sharing.ts'
 import type { Answer, AssetRequest } from './http.ts'
@@ -31,7 +30,9 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
   const kept = new KeptFiles(outDir, manifest, log)
   const sender = new Sender(outDir, options, log)
   const sharing = new Sharing(kept)
-  const remote = options.from ? await openRemote(options.from, root, sender, options, log) : undefined
+  const { from } = options
+  const source = from && (await (await import('../release/sources/open.ts')).openSource(from, root, options))
+  const remote = source ? new (await import('./files/remote.ts')).RemoteFiles(source, sender, log) : undefined
   // Start-up does not wait for this. A request that comes sooner does.
   void kept.refresh()
   const watcher = setInterval(() => kept.refresh(), WATCH_EVERY_MS).unref()
@@ -73,20 +74,4 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
       remote?.close()
     },
   }
-}
-
-async function openRemote(
-  from: string,
-  root: string,
-  sender: Sender,
-  options: ServerOptions,
-  log: Logger,
-): Promise<RemoteFiles> {
-  const [{ openSource }, { RemoteFiles }] = await Promise.all([
-    import('../release/sources/open.ts'),
-    import('./files/remote.ts'),
-  ])
-  const source = await openSource(from, root, options)
-  if (source.obstacle) log.warn(`"from" will not work: ${source.obstacle}.`)
-  return new RemoteFiles(source, sender, log)
 }

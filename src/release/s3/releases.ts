@@ -40,23 +40,16 @@ export async function publishRelease(
     const md5 = (): string => (extra ? hash('md5', extra) : digestFile(join(folder.path, name), 'md5').toString('hex'))
     return listed?.size === size && (!fixed || listed.etag === md5())
   }
-  const uploads = Object.entries(release.files)
-    .flatMap(([name, record]) => {
-      const headers = { ContentType: contentType(record.type), CacheControl: cacheControl(record) }
-      const upload = (key: string, stored: Stored, more?: Headers) => ({
-        ...stored,
-        name: key,
-        fixed: record.fixed,
-        headers: { ...headers, ...more },
-      })
-      return [
-        upload(name, record),
-        ...copiesOf(record).map(([encoding, copy]) =>
-          upload(name + SUFFIXES[encoding], copy, { ContentEncoding: encoding }),
-        ),
-      ]
-    })
-    .filter(({ name, size, fixed }) => !isThere(name, size, fixed))
+  const uploads: { name: string; size: number; fixed?: true; headers: Headers }[] = []
+  for (const [file, record] of Object.entries(release.files)) {
+    const { fixed } = record
+    const headers = { ContentType: contentType(record.type), CacheControl: cacheControl(record) }
+    const add = (name: string, { size }: Stored, ContentEncoding?: string): void => {
+      if (!isThere(name, size, fixed)) uploads.push({ name, size, fixed, headers: { ...headers, ContentEncoding } })
+    }
+    add(file, record)
+    for (const [encoding, copy] of copiesOf(record)) add(file + SUFFIXES[encoding], copy, encoding)
+  }
   const outcome = {
     uploaded: new Map(uploads.map(({ name, size }) => [name, size])),
     changed: currentOf(log)?.id !== release.id,

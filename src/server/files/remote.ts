@@ -46,6 +46,7 @@ export class RemoteFiles {
     this.#source = source
     this.#sender = sender
     this.#log = log
+    if (source.obstacle) log.warn(`"from" will not work: ${source.obstacle}.`)
   }
 
   respond(name: string, request: AssetRequest): Answer {
