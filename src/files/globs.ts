@@ -77,15 +77,12 @@ export function matcher(project: Project, pattern: string): (file: SourceFile) =
   const plain = pattern.replace(/^\.\/|\/$/g, '')
   const isMatch = picomatch(plain === '' || plain === '.' ? '**' : [belowFolders(plain), `${plain}/**/*`])
   const isFolder = pattern.endsWith('/')
-  // Every script is tested against the stylesheet plugins' `**/*.css`, and this spares it the glob.
-  const [, ending = ''] = /^\*\*\/\*(\.\w+)$/.exec(pattern) ?? []
   return ({ path, name }) =>
-    (name.includes(ending) || path.includes(ending)) &&
-    (isMatch(name) ||
-      (!isFolder && isMatch(name.slice(0, name.length - extensionOf(name).length))) ||
-      isMatch(project.spelling(path)) ||
-      isMatch(project.id(path)) ||
-      (isAbsolute(pattern) && isMatch(path)))
+    isMatch(name) ||
+    (!isFolder && isMatch(name.slice(0, name.length - extensionOf(name).length))) ||
+    isMatch(project.spelling(path)) ||
+    isMatch(project.id(path)) ||
+    (isAbsolute(pattern) && isMatch(path))
 }
 
 /** Accepts files that match a positive pattern (or all, if there is none), unless they match a `!` pattern. */

@@ -37,8 +37,7 @@ export class Project {
   }
 
   pathOf(id: string): string {
-    // Most ids need no normalising, and a large build asks this many thousand times.
-    return sep === '/' && /^\w/.test(id) && !id.includes('/.') ? `${this.#root}/${id}` : resolve(this.#root, id)
+    return resolve(this.#root, id)
   }
 
   file(path: string): SourceFile {

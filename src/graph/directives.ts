@@ -19,7 +19,7 @@ const REFERENCE = /^\s*\/\/\/\s*<reference\s+path\s*=\s*("[^"]*"|'[^']*')/
 const LATE = /^[ \t]*(?:(?:\/\/|\/?\*|#|(?:<!)?--)[ \t]*=[ \t]*\w|\/\/:include[ \t]).*/gm
 
 /** Returns every comment line that looks like a directive, even if its name is unknown. */
-export function parseDirectives(text: string, isStylesheet = false, findsLate = true): Directive[] {
+export function parseDirectives(text: string, isStylesheet = false): Directive[] {
   const directives: Directive[] = []
   const read = (line: string, start: number, end: number, late = false): void => {
     const found = parseLine(line)
@@ -44,7 +44,6 @@ export function parseDirectives(text: string, isStylesheet = false, findsLate = 
       offset += line.length + 1
     }
   }
-  if (!findsLate) return directives
   for (const { 0: line, index } of text.slice(headerEnd).matchAll(LATE)) {
     read(line, headerEnd + index, headerEnd + index + line.length, true)
   }

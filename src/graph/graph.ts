@@ -2,7 +2,6 @@ import type { SourceFile } from '../api/plugin.ts'
 import { AssetError, locationAt } from '../base/errors.ts'
 import type { BundleConfig } from '../config/bundles.ts'
 import type { Step } from '../core/step.ts'
-import { customDirectives } from '../plugin-host/asset-hooks.ts'
 import { type Requirements, readRequirements, withoutRequirements } from './requirements.ts'
 import { unminified } from './siblings.ts'
 
@@ -38,10 +37,7 @@ export class Graph {
     if (known) return known
     const step = this.#step
     const needs =
-      this.#bundle.directives === false
-        ? withoutRequirements(step, file)
-        : await readRequirements(step, file, customDirectives(step, file))
-    for (const warning of needs.warnings) step.warn(warning)
+      this.#bundle.directives === false ? withoutRequirements(step, file) : await readRequirements(step, file)
     this.errors.push(...needs.errors)
     for (const target of [...needs.required, ...needs.stubbed]) {
       target.file = this.canonical(target.name ? await this.chooseEntry(target.name, target.file) : target.file)
@@ -64,6 +60,13 @@ export class Graph {
     }
     this.#read.set(file.path, needs)
     return needs
+  }
+
+  /** Returns the paths of the files that are inserted into these members, directly or indirectly. */
+  insertedInto(members: Requirements[]): Set<string> {
+    const inserted = new Set(members.flatMap((host) => host.inserted.map(({ file }) => file.path)))
+    for (const path of inserted) for (const { file } of this.#read.get(path)?.inserted ?? []) inserted.add(file.path)
+    return inserted
   }
 }
 

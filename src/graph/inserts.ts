@@ -49,29 +49,3 @@ export async function withInserts(
   }
   return join(code.file, [...pieces, slice(offset, text.length)])
 }
-
-type ReadRequirements = (file: SourceFile) => Promise<Requirements>
-
-/** Returns the paths of the files that are inserted into these members, directly or indirectly. */
-export async function insertedInto(members: Requirements[], read: ReadRequirements): Promise<Set<string>> {
-  const inserted = new Set<string>()
-  const hosts = new Set(members)
-  for (const host of hosts) {
-    for (const { file } of host.inserted) {
-      inserted.add(file.path)
-      hosts.add(await read(file))
-    }
-  }
-  return inserted
-}
-
-/** Returns the paths of the files that appear only as inserts, even if a glob or `require_tree` also matches them. */
-export async function onlyInserted(members: Requirements[], read: ReadRequirements): Promise<Set<string>> {
-  const inserted = await insertedInto(members, read)
-  for (const member of members) {
-    for (const { file, fromFolder } of member.required) {
-      if (!fromFolder && file.path !== member.file.path) inserted.delete(file.path)
-    }
-  }
-  return inserted
-}

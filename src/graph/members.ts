@@ -8,7 +8,7 @@ import type { Step } from '../core/step.ts'
 import type { Member } from '../plugin-host/member.ts'
 import type { Code } from '../source-maps/code.ts'
 import { type ChooseEntry, Graph } from './graph.ts'
-import { insertedInto, onlyInserted, withInserts } from './inserts.ts'
+import { withInserts } from './inserts.ts'
 import { type Requirements, withoutRequirements } from './requirements.ts'
 import { siblingWith } from './siblings.ts'
 import { orderVariant } from './variants.ts'
@@ -41,15 +41,20 @@ export class MemberResolver {
 
   async resolve(): Promise<Membership> {
     const ordered = await orderVariant(this.#step, this.#bundle, this.#graph)
-    const inserted = await onlyInserted(ordered, (file) => this.#graph.read(file))
+    // A file that appears only as an insert is no member, even if a glob or `require_tree` also matches it.
+    const onlyInserted = this.#graph.insertedInto(ordered)
+    for (const { file: by, required } of ordered) {
+      for (const { file, fromFolder } of required)
+        if (!fromFolder && file.path !== by.path) onlyInserted.delete(file.path)
+    }
     const members: Member[] = []
     for (const needs of ordered) {
-      if (inserted.has(needs.file.path) || this.#placed.has(needs.file.path)) continue
+      if (onlyInserted.has(needs.file.path) || this.#placed.has(needs.file.path)) continue
       this.#placed.add(needs.file.path)
       const chosen = this.#preferred(needs)
       const code = await this.#place(chosen, needs.via)
-      const insertedPaths = await insertedInto([chosen], (file) => this.#graph.read(file))
-      members.push({ file: chosen.file, code, inserted: [...insertedPaths], stamp: await this.#stamp(needs) })
+      const inserted = [...this.#graph.insertedInto([chosen])]
+      members.push({ file: chosen.file, code, inserted, stamp: await this.#digestOfDependencies(needs) })
     }
     const linked = ordered.flatMap((needs) => needs.linked)
     return { members, sources: this.#sources, linked, errors: this.#graph.errors }
@@ -78,19 +83,19 @@ export class MemberResolver {
     return minified ? withoutRequirements(this.#step, minified) : needs
   }
 
-  async #stamp({ file, dependsOn, dependsOnAssets }: Requirements): Promise<string | undefined> {
+  async #digestOfDependencies({ file, dependsOn, dependsOnAssets }: Requirements): Promise<string | undefined> {
     if (dependsOn.length + dependsOnAssets.length === 0) return undefined
     const { project } = this.#step
     const hashes = (paths: Iterable<string>): string[] =>
       [...paths].map((path) => project.id(path) + project.disk.hash(path))
-    const stamps = hashes(dependsOn)
+    const digests = hashes(dependsOn)
     for (const asset of dependsOnAssets) {
       const sources = await this.#sourcesOf(asset)
       // An asset that waits for this file cannot be built first, so its sources stand in for it.
       const isCycle = sources.has(file.path) || asset.name === this.#bundle.name
-      stamps.push(...(isCycle ? hashes(sources) : [sha256(await this.#step.bytes(asset))]))
+      digests.push(...(isCycle ? hashes(sources) : [sha256(await this.#step.bytes(asset))]))
     }
-    return sha256(stamps.join())
+    return sha256(digests.join())
   }
 
   /** The paths of the files that an asset's directives lead to, directly or not. */

@@ -1,5 +1,7 @@
 import type { SourceFile } from '../api/plugin.ts'
-import type { Problem } from '../base/errors.ts'
+import type { Location, Problem } from '../base/errors.ts'
+import type { Step } from '../core/step.ts'
+import type { Graph } from './graph.ts'
 import type { Requirements } from './requirements.ts'
 
 export interface Ordered extends Requirements {
@@ -7,61 +9,63 @@ export interface Ordered extends Requirements {
   via?: SourceFile
 }
 
-export interface Walk {
-  read(file: SourceFile): Promise<Requirements>
+interface Walk {
+  step: Step
+  graph: Graph
   /** Whether to skip a file that `require_tree` or `require_directory` found. */
   skips(file: SourceFile): boolean
-  warn(problem: Problem): void
 }
 
-/** Orders the entries and everything that they require, except stubbed files and everything that those require. */
-export async function orderFiles(entries: SourceFile[], walk: Walk): Promise<Ordered[]> {
+/** Orders the files and everything that they require, except stubbed files and everything that those require. */
+export async function orderFiles(files: SourceFile[], walk: Walk): Promise<Ordered[]> {
+  const entries = files.map((file) => walk.graph.canonical(file))
   const ordered = await depthFirst(entries, walk)
-  const stubs = (await Promise.all(entries.map(walk.read))).flatMap(({ stubbed }) => stubbed.map(({ file }) => file))
+  const read = await Promise.all(entries.map((file) => walk.graph.read(file)))
+  const stubs = read.flatMap(({ stubbed }) => stubbed.map(({ file }) => file))
   const stubbed = new Set((await depthFirst(stubs, { ...walk, skips: () => false })).map(({ file }) => file.path))
   return ordered.filter(({ file }) => !stubbed.has(file.path))
 }
 
 interface Visit {
   file: SourceFile
-  /** Absent on the second visit, which comes after the file's requirements. */
-  asked?: { by?: SourceFile; requirement?: Requirements['required'][number] }
+  /** The file whose directive asked for this one. Absent for an entry, and on the visit that follows the requirements. */
+  by?: SourceFile
+  locate?: () => Location
 }
 
 /**
  * A file is placed on its second visit. That is normally after its requirements, but sooner in a cycle or at a
  * `require_self`, which matches Sprockets' order. The loop is iterative, so that there is no limit on depth.
  */
-async function depthFirst(entries: SourceFile[], walk: Walk): Promise<Ordered[]> {
+async function depthFirst(entries: SourceFile[], { step, graph, skips }: Walk): Promise<Ordered[]> {
   const met = new Map<string, Ordered>()
   const placed = new Set<Ordered>()
-  const stack: Visit[] = entries.map((file) => ({ file, asked: {} })).reverse()
+  const stack: Visit[] = entries.map((file) => ({ file })).reverse()
 
   for (let visit = stack.pop(); visit; visit = stack.pop()) {
-    const { file, asked } = visit
+    const { file, by } = visit
     const known = met.get(file.path)
     if (known) {
-      if (!placed.has(known) && asked?.by && asked.by.path !== file.path) walk.warn(cycle(visit, met))
+      if (!placed.has(known) && by && by.path !== file.path) step.warn(cycle(visit, met))
       placed.add(known)
       continue
     }
-    const node = { ...(await walk.read(file)), via: asked?.by }
+    const node = { ...(await graph.read(file)), via: by }
     met.set(file.path, node)
     stack.push({ file })
-    for (const requirement of node.required.toReversed()) {
-      if (requirement.fromFolder && walk.skips(requirement.file)) continue
-      stack.push({ file: requirement.file, asked: { by: file, requirement } })
+    for (const { file: required, fromFolder, locate } of node.required.toReversed()) {
+      if (!fromFolder || !skips(required)) stack.push({ file: required, by: file, locate })
     }
   }
   return [...placed]
 }
 
-function cycle({ file, asked }: Visit, met: Map<string, Ordered>): Problem {
+function cycle({ file, by, locate }: Visit, met: Map<string, Ordered>): Problem {
   const chain: string[] = []
-  for (let link = asked?.by; link && link.path !== file.path; link = met.get(link.path)?.via) chain.push(link.name)
+  for (let link = by; link && link.path !== file.path; link = met.get(link.path)?.via) chain.push(link.name)
   return {
     message: `files require each other: ${[file.name, ...chain.reverse(), file.name].join(' -> ')}`,
-    location: asked?.requirement?.locate(),
+    location: locate?.(),
     hint: `${file.name} comes first, before what it requires. Remove one of the directives to choose the order.`,
   }
 }

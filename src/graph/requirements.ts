@@ -1,12 +1,12 @@
 import { didYouMean } from '../../helpers/nearest.ts'
 import { sourceKind } from '../../helpers/private-names.ts'
 import type { SourceFile } from '../api/plugin.ts'
-import { AssetError, collecting, type Location, type Problem, throwAll } from '../base/errors.ts'
+import { AssetError, collecting, type Location, throwAll } from '../base/errors.ts'
 import { extensionOf } from '../base/file-names.ts'
-import type { Sources } from '../files/globs.ts'
+import type { Step } from '../core/step.ts'
 import { isSassPartial } from '../files/languages.ts'
 import { whySecret } from '../files/private-files.ts'
-import type { CustomDirectives } from '../plugin-host/asset-hooks.ts'
+import { customDirectives } from '../plugin-host/asset-hooks.ts'
 import { Tracer } from '../source-maps/trace.ts'
 import { besideOrNamed, type DirectiveTarget, filesInFolder, inFolder, named } from './directive-targets.ts'
 import { type Directive, parseDirectives, withoutDirectives } from './directives.ts'
@@ -27,13 +27,13 @@ export interface Requirements {
   /** This file is recompiled when any of these changes. */
   dependsOn: string[]
   dependsOnAssets: SourceFile[]
-  warnings: Problem[]
   /** The directives that lead nowhere. The others still count, so that one run finds every mistake. */
   errors: AssetError[]
 }
 
 interface Reading extends DirectiveTarget {
   needs: Requirements
+  warn(message: string, hint: string): void
 }
 
 type Handler = (reading: Reading, args: string[]) => void
@@ -62,34 +62,30 @@ const HANDLERS: Record<string, Handler> = {
   },
 }
 
-export function withoutRequirements(sources: Sources, file: SourceFile): Requirements {
+export function withoutRequirements({ project }: Step, file: SourceFile): Requirements {
   const lists = { required: [], stubbed: [], inserted: [], linked: [], dependsOn: [], dependsOnAssets: [] }
-  return { file, text: sources.project.text(file.path), ...lists, warnings: [], errors: [] }
+  return { file, text: project.text(file.path), ...lists, errors: [] }
 }
 
-export async function readRequirements(
-  sources: Sources,
-  file: SourceFile,
-  custom: CustomDirectives = {},
-): Promise<Requirements> {
-  const { project, loadPath } = sources
-  const needs = withoutRequirements(sources, file)
+export async function readRequirements(step: Step, file: SourceFile): Promise<Requirements> {
+  const { project, loadPath } = step
+  const custom = customDirectives(step, file)
+  const isPackaged = project.isPackaged(file.path)
+  const needs = withoutRequirements(step, file)
   const { text } = needs
   const known = Object.keys({ ...HANDLERS, ...custom })
   const obeyed: Directive[] = []
   const id = project.id(file.path)
   const written = new Tracer(project, { code: text, file: id })
-  // A late directive only gets a warning, and a package gets none.
-  for (const directive of parseDirectives(text, extensionOf(file.name) === '.css', !project.isPackaged(file.path))) {
+  for (const directive of parseDirectives(text, extensionOf(file.name) === '.css')) {
     const { name, args, start, end, late } = directive
     const locate = (): Location => written.atOffset(start, end - start)
-    const warn = (message: string, hint: string): void => {
-      if (!project.isPackaged(file.path)) needs.warnings.push({ message, location: locate(), hint })
-    }
+    const warn = (message: string, hint: string): void => step.warn({ message, location: locate(), hint })
     if (!known.includes(name)) {
       const hint = late ? '' : didYouMean(name, known)
-      if (hint) warn(`"${name}" is no directive, so it is ignored`, hint)
+      if (hint && !isPackaged) warn(`"${name}" is no directive, so it is ignored`, hint)
     } else if (late) {
+      if (isPackaged) continue
       warn(`"${name}" stands below the first line of code, so it is ignored`, 'Move it into the comments at the top.')
     } else {
       for (const [builtIn = '', ...given] of (await custom[name]?.(args)) ?? [[name, ...args]]) {
@@ -98,7 +94,7 @@ export async function readRequirements(
           throw new AssetError(`"${name}" stands for "${builtIn}", which is no directive`, { location: locate() })
         collecting(needs.errors, () => {
           checkArguments(builtIn, given, locate)
-          handler({ project, loadPath, file, needs, locate }, given)
+          handler({ project, loadPath, file, needs, locate, warn }, given)
         })
       }
       obeyed.push(directive)
@@ -135,7 +131,7 @@ function requireNamed(reading: Reading, [name]: string[]): void {
 }
 
 function requireFolder(reading: Reading, name: string | undefined, depth?: number): void {
-  const { needs, project, locate } = reading
+  const { needs, project, warn } = reading
   const kind = extensionOf(needs.file.name)
   addRequired(reading, inFolder(reading, name, kind, depth), true)
 
@@ -147,21 +143,17 @@ function requireFolder(reading: Reading, name: string | undefined, depth?: numbe
   })
   const extensions = [...new Set(left.map(({ subpath }) => extensionOf(subpath)))]
   if (extensions.length === 0 || project.isPackaged(needs.file.path)) return
-  needs.warnings.push({
-    message: `no compiler handles ${extensions.join(' or ')}, so files such as ${project.id(left[0]?.path ?? '')} are left out`,
-    location: locate(),
-    hint: 'Add a plugin that compiles them, such as command(), or move them out of this folder.',
-  })
+  warn(
+    `no compiler handles ${extensions.join(' or ')}, so files such as ${project.id(left[0]?.path ?? '')} are left out`,
+    'Add a plugin that compiles them, such as command(), or move them out of this folder.',
+  )
 }
 
 /** Linking a folder is no decision about a key that lies there. */
-function link({ needs, project, locate }: Reading, files: SourceFile[]): void {
+function link({ needs, project, warn }: Reading, files: SourceFile[]): void {
   const secrets = files.filter((file) => whySecret(project, file))
   for (const file of files) if (!isSassPartial(file) && !secrets.includes(file)) needs.linked.push(file)
   if (secrets.length === 0) return
-  needs.warnings.push({
-    message: `these files look private, so they are not linked: ${secrets.map(({ path }) => project.id(path)).join(', ')}`,
-    location: locate(),
-    hint: 'To publish one, name it under "static".',
-  })
+  const ids = secrets.map(({ path }) => project.id(path)).join(', ')
+  warn(`these files look private, so they are not linked: ${ids}`, 'To publish one, name it under "static".')
 }

@@ -23,20 +23,13 @@ export async function orderVariant(step: Step, bundle: PlannedBundle, graph: Gra
   const known = Object.values(bundle.variants ?? {}).flatMap(toList)
   const suffixOf = ({ name }: SourceFile): string | undefined =>
     known.find((suffix) => suffix && ['', '.min'].some((min) => name.endsWith(`.${suffix}${min}${extension}`)))
-  const order = (entries: SourceFile[], holdsBack = true): Promise<Ordered[]> =>
-    orderFiles(
-      entries.map((file) => graph.canonical(file)),
-      {
-        read: (file) => graph.read(file),
-        skips: (file) => isExcluded(file) || (holdsBack && suffixOf(file) !== undefined),
-        warn: (problem) => step.warn(problem),
-      },
-    )
+  const order = (entries: SourceFile[]): Promise<Ordered[]> =>
+    orderFiles(entries, { step, graph, skips: (file) => isExcluded(file) || suffixOf(file) !== undefined })
 
   const listed = files.filter((file) => !suffixOf(file))
   const plain = await order(listed)
   if (!bundle.suffixes) return plain
-  const all = await order(files, false)
+  const all = await orderFiles(files, { step, graph, skips: isExcluded })
   // A suffixed file takes the position of its plain sibling. Without one, it keeps its position in the glob or tree.
   const withSuffix = (suffix: string): SourceFile[] => {
     const siblings = new Map(plain.map(({ file }) => [file, siblingWith(step, file, suffix)]))

@@ -13,7 +13,7 @@ export interface PlannedAsset extends AddedAsset {
 }
 
 /** The plugins' directives, by name. Each returns the built-in directives that it stands for. */
-export type CustomDirectives = Record<string, (args: string[]) => Promise<string[][]>>
+type CustomDirectives = Record<string, (args: string[]) => Promise<string[][]>>
 
 /** Lets each plugin in turn change the plan, through its own view. A view adds what it shows to `shown`. */
 export async function changePlan(root: Step, viewFor: (plugin: Plugin, shown: unknown[]) => Plan): Promise<void> {
