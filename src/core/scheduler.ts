@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises'
 import { AssetError } from '../base/errors.ts'
 
 /** A step, as far as the scheduler needs to know it. */
@@ -13,23 +12,6 @@ const ENDED: Waiter = { waitsFor: new Set() }
 /** Runs each step once per build, and turns what would be a deadlock into an error. */
 export class Scheduler {
   readonly #started = new Map<string, { step: Waiter; result: Promise<unknown> }>()
-  #loading: Promise<unknown> | undefined
-  #lastYield: Promise<void> = Promise.resolve()
-
-  /** Gives each caller its own turn of the event loop, so that many steps in a row cannot hold up a compiler's I/O. */
-  yieldToEventLoop(): Promise<void> {
-    this.#lastYield = this.#lastYield.then(() => this.#loading).then(() => setImmediate())
-    return this.#lastYield
-  }
-
-  /**
-   * Holds back the steps that yield until a tool has loaded. Node reads its files in the thread pool, where they would
-   * wait behind those steps' work, and the tool would then run last and alone.
-   */
-  loadFirst<T>(loading: Promise<T>): Promise<T> {
-    this.#loading = Promise.allSettled([this.#loading, loading])
-    return loading
-  }
 
   /** Starts `work` as `step`, unless a step with this key has started. Either way `waiter` gets the result. */
   async once<T>(key: string, waiter: Waiter, step: Waiter, work: () => Promise<T>): Promise<T> {

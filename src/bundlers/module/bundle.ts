@@ -26,7 +26,7 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
       hint: 'Raise "targets" to es2015 or later.',
     })
   }
-  const { rolldown } = await step.compilation.scheduler.loadFirst(loadRolldown())
+  const { rolldown } = await loadRolldown()
   const loader = new Loader(step, entries, options.trial)
   const problems = new Problems(step, loader)
   const context: BundleContext = {

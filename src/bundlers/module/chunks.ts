@@ -72,7 +72,9 @@ async function describeChunks(
     isNamedBy(chunk, file) || (chunk.name in inputs && !output.some((other) => isNamedBy(other, file)))
 
   return output.map((chunk): Chunk => {
-    const { fileName, code, map } = chunk
+    const { fileName, code } = chunk
+    const { sources: mapped = [], names: identifiers = [], mappings = '' } = chunk.map ?? {}
+    const map = { version: 3 as const, sources: mapped.map(String), names: identifiers, mappings }
     const { name = fileName, pattern = fileName, placeholder } = names.of(fileName) ?? {}
     const sources = chunk.isEntry
       ? [...walk([inputs[chunk.name] ?? chunk.facadeModuleId ?? ''], modules, true)].flatMap(([id, via]) =>
@@ -90,18 +92,7 @@ async function describeChunks(
       name,
       pattern,
       placeholder,
-      code: {
-        code,
-        file: name,
-        map: step.maps
-          ? {
-              version: 3,
-              sources: map?.sources.map(String) ?? [],
-              names: map?.names ?? [],
-              mappings: map?.mappings ?? '',
-            }
-          : undefined,
-      },
+      code: { code, file: name, map: step.maps ? map : undefined },
       imports: namesOf(chunk.imports),
       lazyImports: namesOf([...chunk.dynamicImports, ...emitted.filter((file) => loads(chunk, file))]),
       styledImports,

@@ -20,14 +20,10 @@ import { type ImportedSheet, memberOf } from './imported-sheets.ts'
 
 export function buildSheet(shared: Step, name: string, sheets: ImportedSheet[], owner: PlannedBundle): Promise<Output> {
   const pattern = outputPattern(shared.compilation.mode, { name: flattened(name) })
-  return inOwnStep(shared, (step) =>
-    joinSheets(
-      step,
-      { name, pattern },
-      sheets.map((sheet) => memberOf(step, sheet)),
-      owner,
-    ),
-  )
+  return inOwnStep(shared, (step) => {
+    const members = sheets.map((sheet) => memberOf(step, sheet))
+    return joinSheets(step, { name, pattern }, members, owner)
+  })
 }
 
 /** Returns the outputs by their draft names, which the chunks' code still uses. */

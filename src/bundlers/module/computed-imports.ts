@@ -5,7 +5,6 @@ import { isRelative } from '../../base/file-names.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import { asCssModule } from './ids.ts'
 import { foldersFor, isAccidentalSecret } from './listing.ts'
-import { reportMissing } from './missing.ts'
 import type { SourceModule } from './source-module.ts'
 import { textsOf } from './syntax.ts'
 
@@ -64,7 +63,7 @@ export function expand(module: SourceModule, texts: string[], node: ESTree.Node)
   })
   const message = `"${shape}" matches no file`
   const hint = 'A computed part stands for part of one name, without a slash.'
-  if (names.length === 0 && isRelative(start)) reportMissing(module, message, hint, node)
+  if (names.length === 0 && isRelative(start)) module.missing(message, hint, node)
   else if (names.length === 0)
     module.warn(message, `${hint} To leave it to the import map, list it under "external".`, node)
   return module.isPackaged && /^\.\.?\/\*$/.test(shape) ? [] : [...new Set(names)]

@@ -18,7 +18,7 @@ export async function isModule(step: Step, file: SourceFile, bundle: BundleConfi
   return step.cached(['is module', memberKey(step, member, bundle)], async (inner) => {
     const { code } = await compileMember(inner, member, bundle)
     const outline = await outlineOf(code)
-    const { parseSync } = await step.compilation.scheduler.loadFirst(loadOxc())
+    const { parseSync } = await loadOxc()
     // At once: in the thread pool it would wait behind the minifier, and so would the whole module graph.
     const { module } = parseSync('entry.js', outline?.text ?? code, { sourceType: 'unambiguous' })
     const { staticImports, staticExports, importMetas, dynamicImports, hasModuleSyntax } = module

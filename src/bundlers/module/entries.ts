@@ -78,7 +78,7 @@ async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Pro
     const all = entries as [ModuleEntry]
     const mayPatch = outdated?.value.ownModules?.length
     const patched = mayPatch && (await (await import('./patch.ts')).patchGraph(inner, outdated, all, options))
-    return patched || (await compilation.scheduler.loadFirst(import('./bundle.ts'))).bundleModules(inner, all, options)
+    return patched || (await import('./bundle.ts')).bundleModules(inner, all, options)
   })
   const graph = await afterErrors(
     bundles.flatMap((bundle) => misses.get(bundle) ?? []),

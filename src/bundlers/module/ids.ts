@@ -1,6 +1,8 @@
 // The bundler names a module by an id: a file's path, perhaps with a query, or any text that a plugin made up.
 
-import { isAbsolute } from 'node:path'
+import { isAbsolute, join } from 'node:path'
+import type { SourceDescription } from 'rolldown'
+import type { Step } from '../../core/step.ts'
 
 /** Starts the id of a module that exports the URL after it. */
 export const PUBLIC_URL = '\0public:'
@@ -31,17 +33,17 @@ export function isVirtual(id: string): boolean {
   return !isAbsolute(id)
 }
 
+/** The file from which a module's imports start. */
+export function fileOf({ project }: Step, id: string): string {
+  return isVirtual(id) ? join(project.config.root, 'package.json') : parseId(id).path
+}
+
 /** Marks an import whose value is used, so that a CSS Module gets its own class names. Otherwise it stays global. */
 export function asCssModule(specifier: string): string {
   return /^[^?]*\.module\.(css|s[ac]ss|less)$/i.test(specifier) ? `${specifier}?css-module` : specifier
 }
 
 /** A module that exports one value, and that can be dropped if nothing uses it. */
-export function exporting(value: string): {
-  code: string
-  moduleType: 'js'
-  moduleSideEffects: false
-  map: { mappings: '' }
-} {
+export function exporting(value: string): SourceDescription {
   return { code: `export default ${value}`, moduleType: 'js', moduleSideEffects: false, map: { mappings: '' } }
 }

@@ -1,12 +1,13 @@
 import { posix } from 'node:path'
 import { encodePath, relativeUrl } from '../../../helpers/urls.ts'
+import type { Origin } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
 import { allInOrder } from '../../base/lists.ts'
 import type { PlannedBundle } from '../../config/bundles.ts'
 import type { AssetReference, Output } from '../../core/output.ts'
 import type { Step } from '../../core/step.ts'
 import { finishBundle } from '../finish.ts'
-import { type Draft, draftCode, fingerprintOf, nameDraft } from '../naming.ts'
+import { type Draft, draftCode, fingerprintOf, type Named, nameDraft } from '../naming.ts'
 import { buildEmitted, buildSheet, withEmittedNames } from './companions.ts'
 import { type Chunk, type Graph, type GraphOptions, reachable } from './graph.ts'
 import { groupStyles, withStyleLoading } from './styles.ts'
@@ -47,33 +48,21 @@ export async function chunkOutputs(step: Step, graph: Graph, context: OutputCont
   const sheetsOf = (name: string): Output[] => chunk(name).styles.flatMap((id) => sheets.get(id) ?? [])
   const lazySheetsOf = (name: string): Output[] => chunk(name).styledImports.flatMap(({ target }) => sheetsOf(target))
 
-  const drafts = new Map<string, Draft>()
-  await allInOrder(
-    chunks.map(async (own) => {
-      const linksTo = (target: string): string[][] =>
-        sheetsOf(target).map(({ entry }) => [
-          encodePath(relativeUrl(own.pattern, entry.file)),
-          entry.fixed ? '' : entry.integrity,
-        ])
-      const bundle = owners.get(own.name) ?? first
-      const whole = {
-        name: own.name,
-        code: withEmittedNames(withStyleLoading(own, linksTo), emitted),
-        unminified: !options.minify && bundle.minify !== false,
-      }
-      drafts.set(
-        own.name,
-        draftCode(
-          step,
-          own.pattern,
-          await finishBundle(step, bundle, { ...whole, isModule: bundle.format !== 'iife' }),
-        ),
-      )
-    }),
-  )
-  const named = new Map(
-    fingerprint(step, chunks, drafts, leadsTo).map(([name, draft]) => [name, nameDraft(step, draft)]),
-  )
+  const draftOf = async (own: Chunk): Promise<[string, Draft]> => {
+    const { name, pattern } = own
+    const linksTo = (target: string): string[][] =>
+      sheetsOf(target).map(({ entry }) => [
+        encodePath(relativeUrl(pattern, entry.file)),
+        entry.fixed ? '' : entry.integrity,
+      ])
+    const bundle = owners.get(name) ?? first
+    const code = withEmittedNames(withStyleLoading(own, linksTo), emitted)
+    const unminified = !options.minify && bundle.minify !== false
+    const finished = await finishBundle(step, bundle, { name, code, unminified, isModule: bundle.format !== 'iife' })
+    return [name, draftCode(step, pattern, finished)]
+  }
+  const drafts = new Map(await allInOrder(chunks.map(draftOf)))
+  const named = fingerprint(step, chunks, drafts, leadsTo)
   const outputs = new Map<string, Output>()
   for (const [name, { entry, files }] of named) {
     const { imports, lazyImports, assets, sources } = chunk(name)
@@ -83,14 +72,8 @@ export async function chunkOutputs(step: Step, graph: Graph, context: OutputCont
     const companions = [...lazySheetsOf(name), ...[...emitted.values()].filter(isNamed)]
     const references = [...new Set([...others, ...assets, ...companions.map((other) => other.entry.file)])]
     if (references.length > 0) entry.references = references.sort()
-    outputs.set(name, {
-      name,
-      entry,
-      files,
-      origin: { kind: 'chunk', sources, cached: !step.tracker.compiled },
-      uses: [],
-      warnings: [],
-    })
+    const origin: Origin = { kind: 'chunk', sources, cached: !step.tracker.compiled }
+    outputs.set(name, { name, entry, files, origin, uses: [], warnings: [] })
   }
 
   const entryOutput = ({ name, format }: PlannedBundle): Output => {
@@ -126,16 +109,16 @@ function fingerprint(
   chunks: Chunk[],
   drafts: Map<string, Draft>,
   leadsTo: (name: string) => string[],
-): [string, Draft][] {
-  if (chunks.every(({ placeholder }) => !placeholder))
-    return chunks.map(({ name }) => [name, { ...(drafts.get(name) as Draft), seed: undefined }])
+): Map<string, Named> {
   const own = new Map([...drafts].map(([name, { seed, text }]) => [name, seed ?? sha256(text)]))
   const seedOf = (name: string): string => sha256([name, ...leadsTo(name).sort()].map((other) => own.get(other)).join())
   const seeds = new Map(chunks.flatMap(({ name, placeholder }) => (placeholder ? [[placeholder, seedOf(name)]] : [])))
   const fill = (mark: string): string => (seeds.has(mark) ? fingerprintOf(step, seeds.get(mark) as string) : mark)
-  return chunks.map(({ name, placeholder }) => {
+  const named = new Map<string, Named>()
+  for (const { name, placeholder = '' } of chunks) {
     const draft = drafts.get(name) as Draft
     const text = seeds.size > 0 ? draft.text.replace(/[\da-f]{16}(?=\.js["'`])/g, fill) : draft.text
-    return [name, { ...draft, text, seed: seeds.get(placeholder ?? '') }]
-  })
+    named.set(name, nameDraft(step, { ...draft, text, seed: seeds.get(placeholder) }))
+  }
+  return named
 }

@@ -4,7 +4,6 @@ import { isUrl } from '../../../helpers/urls.ts'
 import { allInOrder } from '../../base/lists.ts'
 import { OUT_DIR } from '../output-pattern.ts'
 import { expand, isIgnored } from './computed-imports.ts'
-import { reportMissing } from './missing.ts'
 import type { SourceModule } from './source-module.ts'
 import { dottedName, textsOf } from './syntax.ts'
 import { markedUrl, onPageOrigin } from './urls.ts'
@@ -45,8 +44,8 @@ async function pointAtBuilt(module: SourceModule, argument: ESTree.Node, classic
     const search = { from: path, noIndex: true }
     const aliased = (): string[] => module.tsconfig?.aliases(name).filter((target) => step.exists(target)) ?? []
     const file = step.find(`./${name}`, search) ?? step.find(aliased()[0] ?? name, search)
-    if (file) return module.publish(file, classicWorker)
-    reportMissing(module, `cannot find "${name}"`, step.loadPath.explainMiss(name, search), argument)
+    if (file) return module.files.publish(file, classicWorker)
+    module.missing(`cannot find "${name}"`, step.loadPath.explainMiss(name, search), argument)
     return undefined
   }
 

@@ -1,26 +1,25 @@
 import MagicString from 'magic-string'
 import { nodesOf, visit } from '../../base/ast.ts'
-import { AssetError, throwAll } from '../../base/errors.ts'
+import { AssetError, type Location, TOLERATE_MISSING, throwAll } from '../../base/errors.ts'
 import { loadOxc } from '../../base/rolldown.ts'
-import type { Tracer } from '../../source-maps/trace.ts'
+import type { Span } from '../../base/text-edits.ts'
 import { rewriteComputedImports } from './computed-imports.ts'
+import type { BundleContext } from './context.ts'
 import { rewriteGlobs } from './glob-imports.ts'
-import { asCssModule } from './ids.ts'
+import { asCssModule, fileOf } from './ids.ts'
 import { rewriteImportMeta } from './import-meta.ts'
 import { rewriteUrls } from './references.ts'
 import type { Lang, SourceModule } from './source-module.ts'
 import { dottedName, textsOf, unwrap } from './syntax.ts'
 
-type RewriteContext = Pick<SourceModule, 'step' | 'path' | 'isClassic' | 'tsconfig' | 'isExternal' | 'publish'>
-
 /** Rewrites what the bundler does not understand by itself. */
 export async function rewriteModule(
+  { step, loader, externals }: BundleContext,
   code: string,
+  id: string,
   lang: Lang,
-  context: RewriteContext,
-  tracer: () => Tracer,
 ): Promise<MagicString> {
-  const { step, path } = context
+  const path = fileOf(step, id)
   const { parse } = await loadOxc()
   const { program } = await parse('module', code, { lang, sourceType: 'module' })
   const nodes = nodesOf(program)
@@ -28,9 +27,15 @@ export async function rewriteModule(
   const text = new MagicString(code)
   const errors: AssetError[] = []
   const imports: string[] = []
+  const locate = ({ start, end }: Span): Location => loader.tracer(id).atOffset(start, end - start)
   const module: SourceModule = {
-    ...context,
+    step,
+    path,
     isPackaged,
+    isClassic: loader.bundle.format === 'iife',
+    tsconfig: await loader.tsconfigOf(path),
+    isExternal: (specifier) => externals.some((pattern) => pattern.test(specifier)),
+    files: loader.files,
     text,
     visit: (visitor) => visit(nodes, visitor),
     addImport(binding, specifier) {
@@ -39,15 +44,19 @@ export async function rewriteModule(
       imports.push(`import ${clause} from ${JSON.stringify(specifier)};`)
       return name
     },
-    error(message, hint, { start, end }) {
-      if (!isPackaged) errors.push(new AssetError(message, { hint, location: tracer().atOffset(start, end - start) }))
+    error(message, hint, node) {
+      if (!isPackaged) errors.push(new AssetError(message, { hint, location: locate(node) }))
     },
-    warn(message, hint, { start, end }) {
-      if (!isPackaged) step.warn({ message, hint, location: tracer().atOffset(start, end - start) })
+    warn(message, hint, node) {
+      if (!isPackaged) step.warn({ message, hint, location: locate(node) })
+    },
+    missing(message, hint, node) {
+      if (step.project.config.missing === 'warn') module.warn(message, hint, node)
+      else module.error(message, `${hint}\n${TOLERATE_MISSING}`, node)
     },
   }
-  if (code.includes('.module.')) markCssModules(module)
-  if (code.includes('glob')) rewriteGlobs(module)
+  markCssModules(module)
+  rewriteGlobs(module)
   rewriteComputedImports(module)
   rewriteImportMeta(module)
   await rewriteUrls(module)

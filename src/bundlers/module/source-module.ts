@@ -1,9 +1,9 @@
 import type MagicString from 'magic-string'
 import type { ESTree } from 'rolldown/utils'
-import type { SourceFile } from '../../api/plugin.ts'
 import type { Visitor } from '../../base/ast.ts'
 import type { Tsconfig } from '../../base/tsconfig.ts'
 import type { Step } from '../../core/step.ts'
+import type { FileModules } from './file-modules.ts'
 
 export type Lang = 'js' | 'jsx' | 'ts' | 'tsx'
 
@@ -18,13 +18,14 @@ export interface SourceModule {
   tsconfig: Tsconfig | undefined
   /** Whether an import is left to the import map. */
   isExternal(specifier: string): boolean
+  files: FileModules
   text: MagicString
   visit(visitor: Visitor): void
   /** Adds an import above all others. `binding` is an export's name, or `*`. Returns the local name. */
   addImport(binding: string, specifier: string): string
-  /** Returns the built file. */
-  publish(file: SourceFile, classicWorker: boolean): Promise<string>
   /** `error` and `warn` are silent for a package, which may have such code in a branch that no browser takes. */
   error(message: string, hint: string, node: ESTree.Node): void
   warn(message: string, hint: string, node: ESTree.Node): void
+  /** Reports a file that is not there as an error or a warning, as the config's `missing` says. */
+  missing(message: string, hint: string, node: ESTree.Node): void
 }

@@ -1,4 +1,5 @@
 import type { ESTree } from 'rolldown/utils'
+import { keyOf } from '../script/values.ts'
 
 type Node = ESTree.Node
 
@@ -12,18 +13,12 @@ export function unwrap(node: Node): Node {
   return isWrapper ? unwrap(node.expression) : node
 }
 
-/** The name of the property that is read, unless it is computed. */
-export function propertyOf({ property, computed }: ESTree.MemberExpression): string | undefined {
-  if (!computed) return property.type === 'Identifier' ? property.name : undefined
-  return property.type === 'Literal' && typeof property.value === 'string' ? property.value : undefined
-}
-
 /** Spells out a chain such as `import.meta.env.DEV`. It is empty for any other expression. */
 export function dottedName(wrapped: Node | undefined): string {
   const names: (string | undefined)[] = []
   let node = wrapped && unwrap(wrapped)
   for (; node?.type === 'MemberExpression' && names.length < 3; node = unwrap(node.object))
-    names.unshift(propertyOf(node))
+    names.unshift(keyOf(node.property, node.computed))
   if (node?.type === 'MetaProperty') names.unshift(`${node.meta.name}.${node.property.name}`)
   else names.unshift(node?.type === 'Identifier' ? node.name : undefined)
   return names.includes(undefined) ? '' : names.join('.')
@@ -39,7 +34,7 @@ export function textsOf(wrapped: Node | undefined): string[] {
   if (
     node?.type === 'CallExpression' &&
     node.callee.type === 'MemberExpression' &&
-    propertyOf(node.callee) === 'concat'
+    keyOf(node.callee.property, node.callee.computed) === 'concat'
   )
     return concatenated([node.callee.object, ...node.arguments])
   return ['', '']
@@ -63,7 +58,7 @@ export function literalValue(wrapped: Node | null | undefined): unknown {
   if (node?.type !== 'ObjectExpression') return undefined
   const entries = node.properties.map((entry) => {
     if (entry.type !== 'Property' || entry.computed) return [undefined]
-    return [entry.key.type === 'Identifier' ? entry.key.name : literalValue(entry.key), literalValue(entry.value)]
+    return [keyOf(entry.key, false), literalValue(entry.value)]
   })
   return entries.flat().includes(undefined) ? undefined : Object.fromEntries(entries)
 }

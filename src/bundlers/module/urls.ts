@@ -1,5 +1,4 @@
-import MagicString from 'magic-string'
-import { encodePath, relativeUrl } from '../../../helpers/urls.ts'
+import { encodePath } from '../../../helpers/urls.ts'
 import { OUT_DIR } from '../output-pattern.ts'
 
 /** The virtual module that replaces `import.meta.url` in a classic script. */
@@ -7,10 +6,6 @@ export const SCRIPT_URL = '\0script-url'
 
 export function markedUrl(file: string): string {
   return JSON.stringify(OUT_DIR + encodePath(file))
-}
-
-export function withoutMarks(code: string, chunkFile: string): MagicString {
-  return new MagicString(code).replaceAll(OUT_DIR, relativeUrl(chunkFile, ''))
 }
 
 /** Code for the absolute URL of a built file. */
