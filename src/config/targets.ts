@@ -8,8 +8,6 @@ export interface Targets {
   css: string[]
   /** Scripts are ES5 and must stay so. */
   es5: boolean
-  /** All of them run ES2022. */
-  modern: boolean
   /** These are stand-ins for the project's browserslist config, which is not read yet. */
   fromBrowserslist?: true
 }
@@ -49,21 +47,7 @@ export function resolveTargets(written: string[] = WIDELY_AVAILABLE, locate: Loc
   }
   const css = [...oldest.values()].map(({ name }) => name)
   const es5 = oldest.has('ie')
-  return { script: es5 ? ['es2015'] : names, css, es5, modern: names.every(isModern) }
-}
-
-function isModern(name: string): boolean {
-  const [, browser = '', version] = /^([a-z]+?)(next|[\d.]+)$/.exec(name) ?? []
-  const least: Record<string, number> = {
-    es: 2022,
-    chrome: 94,
-    edge: 94,
-    firefox: 93,
-    safari: 16.4,
-    ios: 16.4,
-    opera: 80,
-  }
-  return version === 'next' || Number(version) >= (least[browser] ?? Infinity)
+  return { script: es5 ? ['es2015'] : names, css, es5 }
 }
 
 function browsersOf(name: string): string[] {

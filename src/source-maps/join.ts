@@ -1,4 +1,4 @@
-import { decode } from '@jridgewell/sourcemap-codec'
+import { decode, encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec'
 
 /** A source map whose sources are ids. It includes a source's text only if that source is not on disk. */
 export interface CodeMap {
@@ -7,8 +7,6 @@ export interface CodeMap {
   sourcesContent?: (string | null)[]
   names: string[]
   mappings: string
-  /** If precomputed, this saves `joinMaps` a pass over the mappings. */
-  extent?: Extent
 }
 
 interface Extent {
@@ -24,12 +22,7 @@ interface Extent {
  * position and the first name in each map need rewriting. That is many times faster than decoding every segment.
  */
 export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
-  const joined: Required<Omit<CodeMap, 'mappings' | 'extent'>> = {
-    version: 3,
-    sources: [],
-    sourcesContent: [],
-    names: [],
-  }
+  const joined: Required<Omit<CodeMap, 'mappings'>> = { version: 3, sources: [], sourcesContent: [], names: [] }
   const slices: string[] = []
   // The five fields of the last segment, and where the next piece starts.
   const last = [0, 0, 0, 0, 0]
@@ -37,11 +30,12 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
   let lineIsEmpty = true
 
   for (const { text, map } of pieces) {
-    let lines = 0
-    for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) lines++
+    const lines = text.split('\n').length - 1
     let mappedLines = 0
     if (map) {
-      const { mappings, extent } = withinLines(map, lines)
+      // A map can have mappings past the last line, if the end of its text was trimmed.
+      const mappings = map.mappings.split(';', lines + 1).join(';')
+      const extent = extentOf(mappings)
       const start = [column, joined.sources.length, 0, 0, joined.names.length]
       const onFirstLine = /^[^;]/.test(mappings)
       const shift = extent.end.map((_, field) => (field || onFirstLine ? (start[field] ?? 0) - (last[field] ?? 0) : 0))
@@ -68,16 +62,6 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
   return { ...joined, mappings: slices.join('') }
 }
 
-/** Drops the mappings past the last line, which a map can have if the end of its text was trimmed. */
-function withinLines(
-  { mappings, extent = extentOf(mappings) }: CodeMap,
-  lines: number,
-): { mappings: string; extent: Extent } {
-  if (extent.lines <= lines) return { mappings, extent }
-  const kept = mappings.split(';', lines + 1).join(';')
-  return { mappings: kept, extent: extentOf(kept) }
-}
-
 /** Adds `shift` to the first value of each field. Returns the mappings as slices to be concatenated. */
 function shifted(mappings: string, shift: number[]): string[] {
   const pending = [...shift]
@@ -87,7 +71,7 @@ function shifted(mappings: string, shift: number[]): string[] {
     if (!pending.some(Boolean)) break
     const values = decode(segment)[0]?.[0]?.map((value, field) => value + (pending[field] ?? 0)) ?? [0]
     pending.fill(0, 0, values.length)
-    slices.push(mappings.slice(copied, index), values.map(encodeVlq).join(''))
+    slices.push(mappings.slice(copied, index), encode([[values as SourceMapSegment]]))
     copied = index + segment.length
   }
   return [...slices, mappings.slice(copied)]
@@ -123,12 +107,4 @@ export function extentOf(mappings: string): Extent {
     bits = 0
   }
   return { lines, end: end.slice(0, fields), highestSource }
-}
-
-/** Encodes one number as a base64 VLQ. The codec's own encoder allocates a large buffer on each call. */
-function encodeVlq(number: number): string {
-  let text = ''
-  let rest = number < 0 ? (-number << 1) | 1 : number << 1
-  for (; rest > 31; rest >>>= 5) text += ALPHABET[(rest & 31) | 32]
-  return text + ALPHABET[rest]
 }

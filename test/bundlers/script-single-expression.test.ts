@@ -1,9 +1,6 @@
 import { expect, test } from 'vitest'
-import { asSingleExpression } from '../../src/bundlers/script/single-expression.ts'
-import { resolveTargets } from '../../src/config/targets.ts'
+import { isSingleExpression } from '../../src/bundlers/script/outline.ts'
 import { project } from '../support/project.ts'
-
-const config = (targets?, define = {}) => ({ targets: resolveTargets(targets, () => undefined), define })
 
 test.each([
   ['/*! a */\n;(function () { var a })();\n// end', true],
@@ -14,16 +11,17 @@ test.each([
   ['"use strict"; (a)', false],
   ['(function () {', false],
   ['(import.meta.url)', false],
-  ['(() => { using a = b })()', false],
-])('%j is one expression that needs nothing: %s', (code, sealed) => {
-  expect(asSingleExpression(code, config()) !== undefined).toBe(sealed)
+])('%j is one expression: %s', (code, expected) => {
+  expect(isSingleExpression(code)).toBe(expected)
 })
 
-test('one that may need lowering or a constant is looked into', () => {
-  expect([
-    asSingleExpression('(a?.b)', config(['es2017'])),
-    asSingleExpression('(env.X)', config(undefined, { 'env.X': '1' })),
-  ]).toEqual([undefined, undefined])
+test.each([
+  ['optional chaining', '(log(a?.b))', { targets: 'es2017' }, '?.'],
+  ['a constant', '(log(env.X))', { define: { 'env.X': 1 } }, 'env.X'],
+  ['a using declaration', '(() => { using a = b })()', {}, 'using a'],
+  ['the v flag', '(log(/[a]/v instanceof RegExp))', {}, '/v'],
+])('one expression is lowered: %s', async (_name, code, config, written) => {
+  expect(await project({ 'assets/app.js': code }, { minify: false, ...config }).build('app.js')).not.toContain(written)
 })
 
 test("its early use of a later file's global is still noticed, and its inner licences stay", async () => {

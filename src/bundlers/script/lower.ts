@@ -14,14 +14,12 @@ import { HELPERS, helperRequiredBy, helperSource } from './helpers.ts'
 import { LARGE_SCRIPT } from './outline.ts'
 import { failOn, parseTopLevel } from './parse.ts'
 import { bindings, declarations, holdsStatements, isUseStrict } from './scope.ts'
-import { mayNeedLowering } from './single-expression.ts'
 
 /**
  * Lowers a classic script's syntax to the targets, and applies `define`. Declares no globals beyond `globals`. A script that
  * V8 has accepted, as an outlined one, has no decorators.
  */
 export async function lower(step: Step, code: Code, globals: Set<string>, isOutlined = false): Promise<Code> {
-  if (isOutlined && !mayNeedLowering(code.code, step.project.config)) return code
   const undecorated = !isOutlined && (await hasDecorators(code.code, 'js')) ? await lowerDecorators(step, code) : code
   const lowered = await transformIfNeeded(step, undecorated)
   const result = lowered === code && !code.code.includes(HELPERS) ? code : await hideTemporaries(step, lowered, globals)

@@ -132,13 +132,17 @@ function isAmd(node: Node): boolean {
   )
 }
 
-/** Whether a script opens with the wrapper of UMD. Most large libraries do, and this spares them the parser. */
-export function startsAsUmd(text: string): boolean {
-  const start = /^(?:\s|;|\/\/.*|\/\*[\s\S]*?\*\/){0,200}/.exec(text)?.[0].length ?? 0
-  return /^[(!]\s*\(?function\b[\s\S]{0,500}?\btypeof (exports|module|define)\b/.test(text.slice(start, start + 600))
+/** Skips the comments and the empty statements at the top of a script. */
+export function withoutHeader(text: string): string {
+  return text.slice(/^(?:[\s;]+|\/\/.*|\/\*[\s\S]*?\*\/){0,200}/.exec(text)?.[0].length)
 }
 
-/** Whether a script that is one expression must be parsed for `nodeUses`. A large one that tests for Node is trusted. */
+/** Whether a script opens with the wrapper of UMD. Most large libraries do, and this spares them the parser. */
+export function startsAsUmd(text: string): boolean {
+  return /^[(!]\s*\(?function\b[\s\S]{0,500}?\btypeof (exports|module|define)\b/.test(withoutHeader(text).slice(0, 600))
+}
+
+/** Whether `nodeUses` needs the insides of a script. A large one that tests for Node is trusted. */
 export function mayNeedNode(text: string): boolean {
   const isTrusted = text.length > 20_000 && /\btypeof (exports|module|define)\b/.test(text)
   return !isTrusted && MENTIONS_NODE.test(text)

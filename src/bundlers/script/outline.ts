@@ -6,7 +6,7 @@ import { Script } from 'node:vm'
 import type { Token } from 'js-tokens'
 import type { Span } from '../../base/text-edits.ts'
 import { blankOut } from '../comments.ts'
-import { mayNeedNode, NODE_GLOBALS } from './node-uses.ts'
+import { mayNeedNode, NODE_GLOBALS, withoutHeader } from './node-uses.ts'
 
 /** Larger than any library that is written by hand. */
 export const LARGE_SCRIPT = 4 * 1024 * 1024
@@ -28,8 +28,18 @@ export async function outlineOf(code: string): Promise<Outline | undefined> {
   return { text: blankOut(code, contents), comments }
 }
 
+/**
+ * Most libraries are one expression, such as `(function () { … })()`. Such a script declares no globals and is not strict,
+ * so joining needs nothing from its tree.
+ */
+export function isSingleExpression(code: string): boolean {
+  const body = withoutHeader(code)
+  // Only a single statement is valid between `do` and `while`.
+  return /^[(!]/.test(body) && isValidBody(`do ${body}\nwhile(0)`)
+}
+
 /** Whether V8 takes the text as a function's body. Of a function that is never called, it only checks the syntax. */
-export function isValidBody(text: string): boolean {
+function isValidBody(text: string): boolean {
   try {
     new Script(`function unused() { ${text}\n}`)
     return true

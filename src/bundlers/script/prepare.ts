@@ -7,23 +7,21 @@ import type { Step } from '../../core/step.ts'
 import { codeKey, compileMember } from '../../plugin-host/code-hooks.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
-import { extentOf } from '../../source-maps/join.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { adoptLinkedMap, blankOut, keepLicences, licences } from '../comments.ts'
 import { classicAlternative } from './browser-builds.ts'
 import { helperRequiredBy, requireHelpers } from './helpers.ts'
 import { lower } from './lower.ts'
 import { minifyScript } from './minify.ts'
-import { MENTIONS_NODE, mayNeedNode, nodeUses } from './node-uses.ts'
+import { MENTIONS_NODE, nodeUses } from './node-uses.ts'
 import { parseScript, parseTopLevel, type TopLevel } from './parse.ts'
 import { type Declared, declarations, isUseStrict } from './scope.ts'
-import { asSingleExpression } from './single-expression.ts'
 import { globalUses, type Use } from './uses.ts'
 
 /** A classic script that is ready to be joined, with the facts needed to check that joining is safe. */
 export interface Script {
   code: Code
-  /** Its uses of globals were not analysed, because it is a single expression or very large. */
+  /** Its uses of globals were not analysed, because only its outline was parsed. */
   hasUnknownUses?: boolean
   /** The script contains only comments. */
   blank: boolean
@@ -57,10 +55,6 @@ export async function prepareScript(
   const source = await compileMember(step, member, bundle)
   return step.cached(['script', codeKey(source), settings, sloppy], async (inner) => {
     const compiled = await requireHelpers(inner, source)
-    await inner.compilation.scheduler.yieldToEventLoop()
-    const expression = asSingleExpression(compiled.code, inner.project.config)
-    const needsNoParser = expression && !mayNeedNode(compiled.code)
-    if (needsNoParser) return prepareSingleExpression(inner, compiled, bundle, expression)
     const parsed = await parseTopLevel(inner, compiled)
     const tracer = new Tracer(inner.project, compiled)
     const { program, comments, isOutline } = parsed
@@ -83,7 +77,7 @@ export async function prepareScript(
     code = keepLicences(code, licences(compiled.code, comments))
 
     return {
-      code: storable(inner, code),
+      code: { code: code.code, file: code.file, map: inner.maps ? code.map : undefined },
       hasUnknownUses: isOutline,
       blank,
       strict: strict && tracer.positionOf(strict.start, 12),
@@ -98,39 +92,12 @@ export async function prepareScript(
   })
 }
 
-async function prepareSingleExpression(
-  step: Step,
-  compiled: Code,
-  { minify }: BundleConfig,
-  found: { comments: Span[]; hasMore: boolean },
-): Promise<Script> {
-  const comments = found.hasMore ? (await parseTopLevel(step, compiled)).comments : found.comments
-  const linked = adoptLinkedMap(step, compiled, comments)
-  const minified = minify ? await minifyScript(step, linked, minify, false, []) : linked
-  return {
-    code: storable(step, keepLicences(minified, licences(compiled.code, comments))),
-    hasUnknownUses: true,
-    blank: false,
-    globals: [],
-    uses: [],
-    usesWhenCalled: [],
-    nodeUses: [],
-  }
-}
-
-/** It looks at the lowered code, because `define` may have replaced a use. `program` is that code's, if it is known. */
+/** Takes the lowered code, because `define` may have replaced a use. `program` is that code's tree, if it is known. */
 async function locatedNodeUses(step: Step, code: Code, program?: ESTree.Program): Promise<Script['nodeUses']> {
   if (!MENTIONS_NODE.test(code.code)) return []
   const tracer = new Tracer(step.project, code)
   const uses = [...nodeUses(program ?? (await parseTopLevel(step, code)).program)].sort(([, a], [, b]) => a - b)
   return uses.map(([name, offset]) => ({ name, location: tracer.positionOf(offset, name.length) }))
-}
-
-function storable({ maps, compilation }: Step, code: Code): Code {
-  const map = maps ? code.map : undefined
-  // The extent only makes joining faster, and development seldom joins the maps.
-  const extent = map && compilation.mode === 'production' ? extentOf(map.mappings) : undefined
-  return { code: code.code, file: code.file, map: map && { ...map, extent } }
 }
 
 /** Analyses the uses of a script that `hasUnknownUses`. Needed only if it mentions a global that another file declares. */
