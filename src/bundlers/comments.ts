@@ -6,21 +6,17 @@ import { adoptMap, type Code } from '../source-maps/code.ts'
 import { extentOf } from '../source-maps/join.ts'
 
 const MAP_COMMENT = /^\/[/*][#@] source(Mapping)?URL=([^\s*]*)/
+// `/*!rtl:` and `/*!=` are tool directives, not licences.
+const LICENCE = /^\/[/*]!(?!=|\s*rtl:)|@license|@preserve/
 
-/** Returns the licence comments that a minifier must keep. `/*!rtl:` and `/*!=` are tool directives, not licences. */
-export function licences(text: string, comments: Span[]): string[] {
-  return comments
-    .map(({ start, end }) => text.slice(start, end))
-    .filter((comment) => /^\/[/*]!(?!=|\s*rtl:)|@license|@preserve/.test(comment))
-}
-
-/** Appends any licence comments that the minifier dropped together with the code that followed them. */
-export function keepLicences(code: Code, wanted: string[]): Code {
+/** Appends the licences among the `comments` of `original` that the minifier dropped together with the code after them. */
+export function keepLicences(code: Code, original: string, comments: Span[]): Code {
+  const wanted = comments.map(({ start, end }) => original.slice(start, end)).filter((text) => LICENCE.test(text))
   if (wanted.length === 0) return code
   // Ignore whitespace, because printers re-indent multi-line comments.
   const squeeze = (text: string): string => text.replace(/\s+/g, '')
-  const kept = squeeze(code.code)
-  const lost = [...new Set(wanted)].filter((comment) => !kept.includes(squeeze(comment)))
+  const printed = squeeze(code.code)
+  const lost = [...new Set(wanted)].filter((comment) => !printed.includes(squeeze(comment)))
   return lost.length === 0 ? code : { ...code, code: [code.code.trimEnd(), ...lost].join('\n') }
 }
 

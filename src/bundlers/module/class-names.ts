@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm'
-import type { BuildFailure, Plugin } from 'esbuild'
-import { AssetError, throwAll } from '../../base/errors.ts'
+import type { Message, Plugin } from 'esbuild'
+import { AssetError } from '../../base/errors.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
 import { compileMember, memberKey } from '../../plugin-host/code-hooks.ts'
@@ -62,33 +62,23 @@ async function readClassNames(
     },
   }
   const contents = `import names from "${entry}"; globalThis.json = JSON.stringify(names)`
-  try {
-    const options = {
-      bundle: true,
-      write: false,
-      format: 'iife',
-      outdir: 'out',
-      minifyWhitespace: true,
-      logLevel: 'silent',
-    } as const
-    const { outputFiles } = await withEsbuild(({ build }) =>
-      build({ ...options, stdin: { contents }, plugins: [plugin] }),
-    )
-    const result = { json: '{}' }
-    runInNewContext(outputFiles.find(({ path }) => path.endsWith('.js'))?.text ?? '', result)
-    // Files are found in any order.
-    const place = (id: string): number => own.code.indexOf(id.replace(/.*\//, ''))
-    return {
-      names: { ...JSON.parse(result.json), ...values },
-      composed: [...new Set(composed)].sort().sort((a, b) => place(a) - place(b)),
-    }
-  } catch (thrown) {
-    throwAll(errors)
-    const [first] = (thrown as Partial<BuildFailure>).errors ?? []
-    const { file = '', line = 1, column = 0 } = first?.location ?? {}
-    if (!first) throw thrown
+  const options = { bundle: true, write: false, format: 'iife', outdir: 'out', minifyWhitespace: true } as const
+  const describe = ({ text, location }: Message): AssetError => {
+    const { file = '', line = 1, column = 0 } = location ?? {}
     const sheet = sheets.get(file.replace('sheet:', '')) ?? own
-    const message = first.text.replace(/"sheet:(.*?)"/g, (_, path: string) => sheets.get(path)?.file ?? path)
-    throw new AssetError(message, { location: new Tracer(project, sheet).at(line, column + 1) })
+    const message = text.replace(/"sheet:(.*?)"/g, (_, path: string) => sheets.get(path)?.file ?? path)
+    return new AssetError(message, { location: new Tracer(project, sheet).at(line, column + 1) })
+  }
+  const { outputFiles } = await withEsbuild(
+    ({ build }) => build({ ...options, logLevel: 'silent', stdin: { contents }, plugins: [plugin] }),
+    (reported) => (errors.length > 0 ? errors : reported.slice(0, 1).map(describe)),
+  )
+  const result = { json: '{}' }
+  runInNewContext(outputFiles.find(({ path }) => path.endsWith('.js'))?.text ?? '', result)
+  // Files are found in any order.
+  const place = (id: string): number => own.code.indexOf(id.replace(/.*\//, ''))
+  return {
+    names: { ...JSON.parse(result.json), ...values },
+    composed: [...new Set(composed)].sort().sort((a, b) => place(a) - place(b)),
   }
 }

@@ -42,14 +42,12 @@ async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Pro
   )
   // Entries that share chunks are published together, also when only one was asked for.
   const linked = kind.split ? bundles.map(({ name }) => referenceTo(step, name)) : []
-  const misses = new Map<PlannedBundle, AssetError[]>()
   const entries = await allInOrder(
-    bundles.map(async (bundle): Promise<ModuleEntry> => {
+    bundles.map(async (bundle): Promise<ModuleEntry & { errors: AssetError[] }> => {
       const { members, sources, linked: own, errors } = await new MemberResolver(step, bundle).resolve()
-      misses.set(bundle, errors)
       if (!bundle.format && members.length > 1) throw mixedEntry(bundle, sources.find(({ via }) => !via)?.file)
       linked.push(...own.map((file) => referenceTo(step, file)))
-      return { bundle, members }
+      return { bundle, members, errors }
     }),
   )
   const hasDefaultMinifier = (bundle: PlannedBundle): boolean =>
@@ -75,15 +73,13 @@ async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Pro
   ]
   const key = ['modules', inputs, options, settings, step.maps, compilation.mode]
   const bundling = step.cached<Graph>(key, async (inner, outdated) => {
-    const all = entries as [ModuleEntry]
+    const all = entries as [(typeof entries)[number]]
     const mayPatch = outdated?.value.ownModules?.length
     const patched = mayPatch && (await (await import('./patch.ts')).patchGraph(inner, outdated, all, options))
     return patched || (await import('./bundle.ts')).bundleModules(inner, all, options)
   })
-  const graph = await afterErrors(
-    bundles.flatMap((bundle) => misses.get(bundle) ?? []),
-    bundling,
-  )
+  const misses = entries.flatMap(({ errors }) => errors)
+  const graph = await afterErrors(misses, bundling)
   return chunkOutputs(step, graph, { bundles, linked, options })
 }
 

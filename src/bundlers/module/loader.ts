@@ -4,13 +4,13 @@ import type { SourceFile } from '../../api/plugin.ts'
 import { hasDecorators } from '../../base/decorators.ts'
 import { AssetError } from '../../base/errors.ts'
 import { extensionOf } from '../../base/file-names.ts'
-import { nearestTsconfig } from '../../base/tsconfig.ts'
+import { nearestTsconfig, readTsconfig, type Tsconfig } from '../../base/tsconfig.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
 import { HELD_SIZE } from '../../files/disk.ts'
 import { compileMember, needsCompiling } from '../../plugin-host/code-hooks.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
-import { type Code, mapOf } from '../../source-maps/code.ts'
+import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { lowerDecorators } from '../script/decorators.ts'
 import { scopeFor } from '../stylesheet/css-modules.ts'
@@ -21,7 +21,6 @@ import { ENV, envMembers } from './import-meta.ts'
 import { ImportedSheets } from './imported-sheets.ts'
 import { listRelease } from './release-list.ts'
 import type { Lang } from './source-module.ts'
-import { type TsconfigOf, tsconfigs } from './tsconfigs.ts'
 import { unsupportedImport } from './unsupported.ts'
 import { SCRIPT_URL } from './urls.ts'
 
@@ -33,7 +32,6 @@ const LANGS: Record<string, Lang> = { '.ts': 'ts', '.mts': 'ts', '.cts': 'ts', '
 export class Loader {
   readonly files: FileModules
   readonly sheets: ImportedSheets
-  readonly tsconfigOf: TsconfigOf
   /** The first entry's bundle, whose settings apply to all entries. */
   readonly bundle: BundleConfig
   /** False if the project has no tsconfig, because the bundler would then search the folders above the project. */
@@ -46,6 +44,7 @@ export class Loader {
   readonly #entries: ModuleEntry[]
   readonly #trial: TrialOptions | undefined
   readonly #members: Map<string, Member>
+  readonly #tsconfigs = new Map<string, Promise<Tsconfig>>()
 
   constructor(step: Step, entries: [ModuleEntry, ...ModuleEntry[]], trial?: TrialOptions) {
     this.#step = step
@@ -57,7 +56,6 @@ export class Loader {
     this.#trial = trial
     if (trial) this.#members.set(trial.member.file.path, trial.member)
     this.bundle = entries[0].bundle
-    this.tsconfigOf = tsconfigs(step)
     this.files = new FileModules(step)
     this.sheets = new ImportedSheets(step, this.bundle, this.files.published)
   }
@@ -97,6 +95,14 @@ export class Loader {
     const sheet = { file: project.id(path) }
     if (flags.has('inline')) return this.sheets.inline(sheet)
     return this.sheets.link(id, flags.has('css-module') ? { ...sheet, scope: scopeFor(sheet.file) } : sheet)
+  }
+
+  /** The tsconfig of one of the app's files. Each tsconfig is read once. */
+  tsconfigOf(path: string): Promise<Tsconfig> | undefined {
+    const step = this.#step
+    const file = step.project.isPackaged(path) ? undefined : nearestTsconfig(path, step.project.config.root, step)
+    if (file && !this.#tsconfigs.has(file)) this.#tsconfigs.set(file, readTsconfig(file, step))
+    return this.#tsconfigs.get(file ?? '')
   }
 
   tracer(id: string): Tracer {
@@ -148,13 +154,13 @@ export class Loader {
     const native = !missesTsconfig && !needsCompiling(step, file, this.bundle)
     let code = native ? member.code : await compileMember(step, member, this.bundle)
     let lang = (native && LANGS[extensionOf(file.path)]) || 'js'
-    const hasLegacyDecorators = lang.startsWith('ts') && (await this.tsconfigOf(file.path))?.legacyDecorators
+    const hasLegacyDecorators = lang.startsWith('ts') && tsconfig?.legacyDecorators
     if (!isJson && !hasLegacyDecorators && (await hasDecorators(code.code, lang))) {
       code = await lowerDecorators(step, await compileMember(step, member, this.bundle))
       lang = 'js'
     }
     this.scripts.set(id, code)
-    const map = step.maps && code.map ? mapOf(code) : undefined
+    const map = step.maps ? code.map : undefined
     return {
       code: code.code,
       moduleType: isJson ? 'json' : lang,

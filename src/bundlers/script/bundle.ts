@@ -9,7 +9,7 @@ import { withSource } from '../../source-maps/trace.ts'
 import type { Bundled } from '../bundled.ts'
 import { checkClashes } from './clashes.ts'
 import { checkNodeGlobals } from './node-globals.ts'
-import { analyseUses, prepareScript, type Script, scriptSettings } from './prepare.ts'
+import { analyseUses, prepareScript, type Script } from './prepare.ts'
 import { checkUmdDependencies } from './umd-dependencies.ts'
 
 // The first newline ends a line comment, the semicolon ends a statement, and the last lets a file start with `-->`.
@@ -22,10 +22,9 @@ export async function bundleScripts(
   bundle: BundleConfig,
   planned: PlannedBundle[],
 ): Promise<Bundled> {
-  const settings = scriptSettings(step, bundle)
   const errors: AssetError[] = []
   const prepared = await settleAll(
-    members.map(async (member) => ({ member, script: await prepareScript(step, member, bundle, settings) })),
+    members.map(async (member) => ({ member, script: await prepareScript(step, member, bundle) })),
     errors,
   )
   const scripts = prepared.map(({ script }) => script)
@@ -82,5 +81,5 @@ async function isolateStrict(step: Step, member: Member, bundle: BundleConfig, s
     location: strict && withSource(step.project, strict),
     hint: `Keeping it strict would hide its global "${global.name}". Move "use strict" into its functions.`,
   })
-  return (await prepareScript(step, member, bundle, scriptSettings(step, bundle), true)).code
+  return (await prepareScript(step, member, bundle, true)).code
 }

@@ -29,16 +29,8 @@ export function helperRequiredBy(node: ESTree.Node): string | undefined {
 export function helperSource(step: Step, helper: string): Promise<string> {
   return step.cached(['helper', helper], async () => {
     const { build } = await loadRolldown()
-    const entry = `export { default } from ${JSON.stringify(helper)}`
     const { output } = await build({
-      input: 'helper',
-      plugins: [
-        {
-          name: 'helper',
-          resolveId: (id) => (id === 'helper' ? id : null),
-          load: (id) => (id === 'helper' ? entry : null),
-        },
-      ],
+      input: helper,
       tsconfig: false,
       transform: { target: 'es2015' },
       output: { format: 'iife', name: 'helper', exports: 'default', minify: true },

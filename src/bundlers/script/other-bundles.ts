@@ -5,7 +5,7 @@ import type { Step } from '../../core/step.ts'
 import { MemberResolver } from '../../graph/members.ts'
 import { formatOf } from '../format.ts'
 import { browserEntry } from './browser-builds.ts'
-import { prepareScript, type Script, scriptSettings } from './prepare.ts'
+import { prepareScript, type Script } from './prepare.ts'
 
 /** The scripts that a page may have loaded before this bundle: those of all the others. */
 export async function otherBundles(
@@ -31,6 +31,5 @@ async function scriptsOf(step: Step, planned: PlannedBundle): Promise<Script[]> 
   // The other bundle reports its own mistakes.
   const resolver = new MemberResolver(step, bundle, (name, file) => browserEntry(step, name, file))
   const [membership] = await settleAll([resolver.resolve()], [])
-  const settings = scriptSettings(step, bundle)
-  return settleAll(membership?.members.map((member) => prepareScript(step, member, bundle, settings)) ?? [], [])
+  return settleAll(membership?.members.map((member) => prepareScript(step, member, bundle)) ?? [], [])
 }

@@ -1,5 +1,4 @@
 import type { ESTree } from 'rolldown/utils'
-import { digestValue } from '../../base/digest.ts'
 import { AssetError, type Location } from '../../base/errors.ts'
 import type { Span } from '../../base/text-edits.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
@@ -8,7 +7,7 @@ import { codeKey, compileMember } from '../../plugin-host/code-hooks.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
-import { adoptLinkedMap, blankOut, keepLicences, licences } from '../comments.ts'
+import { adoptLinkedMap, blankOut, keepLicences } from '../comments.ts'
 import { classicAlternative } from './browser-builds.ts'
 import { helperRequiredBy, requireHelpers } from './helpers.ts'
 import { lower } from './lower.ts'
@@ -39,21 +38,11 @@ export interface Script {
 type Uses = Pick<Script, 'uses' | 'usesWhenCalled'>
 type LocatedUse = Omit<Use, 'offset'> & { location: Location }
 
-/** A digest of all the settings that affect a bundle's scripts, for use in cache keys. */
-export function scriptSettings({ project, maps }: Step, { minify }: BundleConfig): string {
-  return digestValue([project.config.targets, project.config.define, minify, maps])
-}
-
 /** The work after compiling is keyed by the compiled code, so it is reused even if a plugin has to run again. */
-export async function prepareScript(
-  step: Step,
-  member: Member,
-  bundle: BundleConfig,
-  settings: string,
-  sloppy = false,
-): Promise<Script> {
+export async function prepareScript(step: Step, member: Member, bundle: BundleConfig, sloppy = false): Promise<Script> {
   const source = await compileMember(step, member, bundle)
-  return step.cached(['script', codeKey(source), settings, sloppy], async (inner) => {
+  const { targets, define } = step.project.config
+  return step.cached(['script', codeKey(source), targets, define, bundle.minify, step.maps, sloppy], async (inner) => {
     const compiled = await requireHelpers(inner, source)
     const parsed = await parseTopLevel(inner, compiled)
     const tracer = new Tracer(inner.project, compiled)
@@ -74,7 +63,7 @@ export async function prepareScript(
     let code = lowered
     if (bundle.minify)
       code = await minifyScript(inner, code, bundle.minify, false, code === linked ? declared : undefined)
-    code = keepLicences(code, licences(compiled.code, comments))
+    code = keepLicences(code, compiled.code, comments)
 
     return {
       code: { code: code.code, file: code.file, map: inner.maps ? code.map : undefined },

@@ -4,7 +4,7 @@ import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import { edit } from '../../source-maps/code.ts'
-import { adoptLinkedMap, blankOut, keepLicences, licences } from '../comments.ts'
+import { adoptLinkedMap, blankOut, keepLicences } from '../comments.ts'
 import { splitExports } from './css-modules.ts'
 import { readHeadRule } from './head.ts'
 import { Linker } from './link.ts'
@@ -49,10 +49,8 @@ export async function prepareSheet(step: Step, member: Member, bundle: BundleCon
   ]
   const text = blankOut(compiled.code, scanned.blanks)
   const linked = edit(adoptLinkedMap(step, { ...compiled, code: text }, comments), edits)
-  const body = keepLicences(
-    await print(step, linked, scanned, Boolean(bundle.minify), member.scope),
-    licences(compiled.code, comments),
-  )
+  const printed = await print(step, linked, scanned, Boolean(bundle.minify), member.scope)
+  const body = keepLicences(printed, compiled.code, comments)
   return {
     head: rules.filter((rule) => rule !== undefined),
     body: { code: body.code, file: body.file, map: step.maps ? body.map : undefined, hasRules },

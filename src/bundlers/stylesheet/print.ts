@@ -1,10 +1,10 @@
-import type { Message, TransformFailure, TransformOptions } from 'esbuild'
+import type { Message, TransformOptions } from 'esbuild'
 import type { SourceMap } from '../../api/plugin.ts'
-import { AssetError, type Location, throwAll } from '../../base/errors.ts'
+import { AssetError, type Location } from '../../base/errors.ts'
 import type { Step } from '../../core/step.ts'
 import { type Code, edit, followComposed, inputMapOf } from '../../source-maps/code.ts'
 import { Tracer, withSource } from '../../source-maps/trace.ts'
-import { blankOut, keepLicences, licences } from '../comments.ts'
+import { blankOut, keepLicences } from '../comments.ts'
 import { withEsbuild } from '../esbuild.ts'
 import { featuresToKeep, warnOfNesting } from './lowering.ts'
 import { type Scan, scan } from './scan.ts'
@@ -29,7 +29,7 @@ export async function print(step: Step, code: Code, scanned: Scan, minify: boole
     return tracer.at(location.line - (link ? 1 : 0), column)
   }
 
-  const { errors, warnings, text, map } = await transform(firstLine + code.code, {
+  const options: TransformOptions = {
     // In a CSS Module, esbuild puts the file's name before each local name.
     ...(scope ? { loader: 'local-css', sourcefile: `${scope}.css` } : { loader: 'css' }),
     target: step.project.config.targets.css,
@@ -42,31 +42,24 @@ export async function print(step: Step, code: Code, scanned: Scan, minify: boole
     logLevel: 'silent',
     // esbuild's list of properties is incomplete, so it would take new ones for typos.
     logOverride: { 'unsupported-css-property': 'silent' },
-  })
-  throwAll(errors.map((error) => new AssetError(error.text, { location: locate(error), hint: NESTING_HINT })))
+  }
+  const {
+    code: text,
+    map,
+    warnings,
+  } = await withEsbuild(
+    ({ transform }) => transform(firstLine + code.code, options),
+    (errors) => errors.map((error) => new AssetError(error.text, { location: locate(error), hint: NESTING_HINT })),
+  )
   for (const warning of warnings.filter(isMistake).slice(0, MAX_WARNINGS)) {
     if (warning.id === 'unsupported-css-nesting') warnOfNesting(step, 'is', locate(warning))
     else warnInvalid(step, warning.text, locate(warning))
   }
-  return followComposed(code, minify ? text.trimEnd() : text, map)
+  return followComposed(code, minify ? text.trimEnd() : text, map ? (JSON.parse(map) as SourceMap) : undefined)
 }
 
 // esbuild recovers from every other fault that the scan lets through.
 const NESTING_HINT = 'Nest fewer lists of selectors in each other.'
-
-async function transform(
-  css: string,
-  options: TransformOptions,
-): Promise<{ errors: Message[]; warnings: Message[]; text: string; map?: SourceMap }> {
-  try {
-    const { code, map, warnings } = await withEsbuild((esbuild) => esbuild.transform(css, options))
-    return { errors: [], warnings, text: code, map: map ? (JSON.parse(map) as SourceMap) : undefined }
-  } catch (error) {
-    const { errors, warnings } = error as Partial<TransformFailure>
-    if (errors?.length) return { errors, warnings: warnings ?? [], text: '' }
-    throw error
-  }
-}
 
 /** esbuild does not know the range names of scroll-driven keyframes, such as `entry 0%`, but leaves them intact. */
 function isMistake({ location }: Message): boolean {
@@ -80,7 +73,7 @@ export async function minifySheet(step: Step, code: Code): Promise<Code> {
   const scanned = scan(code.code)
   const blanked = { ...code, code: blankOut(code.code, scanned.blanks) }
   const printed = await print(step, edit(blanked, scanned.hacks), scanned, true)
-  return keepLicences(printed, licences(code.code, scanned.comments))
+  return keepLicences(printed, code.code, scanned.comments)
 }
 
 export function warnInvalid(step: Step, message: string, location: Location): void {
