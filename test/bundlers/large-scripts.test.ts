@@ -4,7 +4,8 @@ import { expect, test } from 'vitest'
 import { LARGE_SCRIPT } from '../../src/bundlers/script/outline.ts'
 import { project, runScripts } from '../support/project.ts'
 
-const PADDING = `\nvar padding = function () { return [${'"filler", '.repeat(LARGE_SCRIPT / 10)}] }\n`
+const ITEM = `"${'filler '.repeat(20)}", `
+const PADDING = `\nvar padding = function () { return [${ITEM.repeat(Math.ceil(LARGE_SCRIPT / ITEM.length))}] }\n`
 
 /** What a bundle logs, or the error, and its warnings. `big.js` comes between two other files. */
 async function outcome(files, padding, config = {}) {
