@@ -57,7 +57,7 @@ export function follow(code: Code, text: string, map?: { names?: string[]; mappi
 }
 
 /** Returns the input map for a tool that composes maps natively, which is much faster. Sources are named by index. */
-export function inputMapOf({ map }: Code): Omit<CodeMap, 'sourcesContent'> | undefined {
+export function inputMapOf({ map }: Code): Omit<CodeMap, 'sourcesContent' | 'extent'> | undefined {
   return (
     map && {
       version: 3,

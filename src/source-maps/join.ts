@@ -7,6 +7,8 @@ export interface CodeMap {
   sourcesContent?: (string | null)[]
   names: string[]
   mappings: string
+  /** If precomputed, this saves `joinMaps` a pass over the mappings. */
+  extent?: Extent
 }
 
 interface Extent {
@@ -22,7 +24,9 @@ interface Extent {
  * position and the first name in each map need rewriting. That is many times faster than decoding every segment.
  */
 export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
-  const joined: Required<Omit<CodeMap, 'mappings'>> = { version: 3, sources: [], sourcesContent: [], names: [] }
+  const sources: string[] = []
+  const sourcesContent: (string | null)[] = []
+  const names: string[] = []
   const slices: string[] = []
   // The five fields of the last segment, and where the next piece starts.
   const last = [0, 0, 0, 0, 0]
@@ -35,8 +39,8 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
     if (map) {
       // A map can have mappings past the last line, if the end of its text was trimmed.
       const mappings = map.mappings.split(';', lines + 1).join(';')
-      const extent = extentOf(mappings)
-      const start = [column, joined.sources.length, 0, 0, joined.names.length]
+      const extent = (mappings.length === map.mappings.length && map.extent) || extentOf(mappings)
+      const start = [column, sources.length, 0, 0, names.length]
       const onFirstLine = /^[^;]/.test(mappings)
       const shift = extent.end.map((_, field) => (field || onFirstLine ? (start[field] ?? 0) - (last[field] ?? 0) : 0))
       slices.push(onFirstLine && !lineIsEmpty ? ',' : '', ...shifted(mappings, shift))
@@ -47,10 +51,10 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
       }
       mappedLines = extent.lines
       for (const [index, source] of map.sources.entries()) {
-        joined.sources.push(source)
-        joined.sourcesContent.push(map.sourcesContent?.[index] ?? null)
+        sources.push(source)
+        sourcesContent.push(map.sourcesContent?.[index] ?? null)
       }
-      for (const name of map.names) joined.names.push(name)
+      for (const name of map.names) names.push(name)
     }
     if (lines > mappedLines) {
       slices.push(';'.repeat(lines - mappedLines))
@@ -59,7 +63,7 @@ export function joinMaps(pieces: { text: string; map?: CodeMap }[]): CodeMap {
     }
     column = lines > 0 ? text.length - text.lastIndexOf('\n') - 1 : column + text.length
   }
-  return { ...joined, mappings: slices.join('') }
+  return { version: 3, sources, sourcesContent, names, mappings: slices.join('') }
 }
 
 /** Adds `shift` to the first value of each field. Returns the mappings as slices to be concatenated. */

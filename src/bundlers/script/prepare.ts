@@ -6,6 +6,7 @@ import type { Step } from '../../core/step.ts'
 import { codeKey, compileMember } from '../../plugin-host/code-hooks.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
+import { extentOf } from '../../source-maps/join.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { adoptLinkedMap, blankOut, keepLicences } from '../comments.ts'
 import { classicAlternative } from './browser-builds.ts'
@@ -64,9 +65,12 @@ export async function prepareScript(step: Step, member: Member, bundle: BundleCo
     if (bundle.minify)
       code = await minifyScript(inner, code, bundle.minify, false, code === linked ? declared : undefined)
     code = keepLicences(code, compiled.code, comments)
+    const map = inner.maps ? code.map : undefined
+    // The extent only makes joining faster, and development seldom joins the maps.
+    const extent = map && inner.compilation.mode === 'production' ? extentOf(map.mappings) : undefined
 
     return {
-      code: { code: code.code, file: code.file, map: inner.maps ? code.map : undefined },
+      code: { code: code.code, file: code.file, map: map && { ...map, extent } },
       hasUnknownUses: isOutline,
       blank,
       strict: strict && tracer.positionOf(strict.start, 12),
