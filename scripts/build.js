@@ -16,7 +16,9 @@ const { output } = await build({
   external: isInstalled(installed),
   platform: 'node',
   // The plugins' entry loads magic-string late, although it then comes with the pipeline's chunk.
-  checks: { ineffectiveDynamicImport: false },
+  checks: { ineffectiveDynamicImport: false, pluginTimings: false },
+  // An import that leads nowhere is only a warning to Rolldown.
+  onLog: (level, log, report) => report(level === 'warn' ? 'error' : level, log),
   transform: { target: 'node20.19' },
   output: {
     dir: 'dist',

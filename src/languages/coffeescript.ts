@@ -13,7 +13,10 @@ function compiler(literate: boolean): Compiler {
   return {
     to: '.js',
     async compile({ path, code }, context) {
+      const { prepareStackTrace, stackTraceLimit } = Error
       const loaded = await context.load<CoffeeScript & { default?: CoffeeScript }>('coffeescript')
+      // CoffeeScript sets these as it loads, which would change every stack trace in the app.
+      Object.assign(Error, { prepareStackTrace, stackTraceLimit })
       try {
         const { js, v3SourceMap } = (loaded.default ?? loaded).compile(code, { literate, sourceMap: true })
         return { code: js, map: { ...(JSON.parse(v3SourceMap) as SourceMap), sources: [path] } }
