@@ -79,7 +79,7 @@ export class Pipeline {
     const { mode, watching, onProgress } = this.#options
     const followsRace = this.snapshot?.sawRace
     const isFirst = !this.#disk
-    const hashesKey = digestValue(['hashes', this.config.root, mode])
+    const hashesKey = digestValue(['disk records', this.config.root, mode])
     const disk = (this.#disk ?? new Disk(this.#cache.get<DiskRecords>(hashesKey))).next()
     const snapshot = new Snapshot(this.#inputs, disk)
     await this.hooks.buildStart().catch((error: unknown) => {
