@@ -1,16 +1,16 @@
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import type { CanonicalizeContext, Importer, ImporterResult } from 'sass'
+import type { CanonicalizeContext, FileImporter, Importer, ImporterResult } from 'sass'
 import type { Context } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
-import { explainMiss, findImport, foldersFor } from '../imports.ts'
+import { explainMiss, findImport, foldersFor, isPackaged } from '../imports.ts'
 import { sassDialect } from './dialect.ts'
 
 const GLOB = /^(|.*?\/)(\*\*\/)?\*$/
 
 /**
  * Finds and reads the files of one compile, so that partials are decoded like any source, and the cache knows what was
- * read and what was missing even when the compile fails.
+ * read and what was missing even when the compile fails. Packages are left to Sass, which saves a call for each file.
  */
 export class SassImports {
   /** The text of partials that are templates, by path. */
@@ -19,6 +19,10 @@ export class SassImports {
   unrendered: string | undefined
   /** An error of ours, of which Sass would keep only the text. */
   failure: AssetError | undefined
+  /** Off for a second try, since a package too may need a glob, a template or an encoding. */
+  leavesPackages = true
+  /** The package file that the importer has just passed on. */
+  #passed: URL | null = null
   readonly #context: Context
   readonly #entry: string
   readonly #loadPaths: string[]
@@ -30,6 +34,8 @@ export class SassImports {
     canonicalize: (url, details) => this.#guard(() => this.#canonicalize(url, details)),
     load: (url) => this.#guard(() => this.#load(url)),
   }
+
+  readonly packages: FileImporter<'sync'> = { findFileUrl: () => this.#passed }
 
   constructor(context: Context, entry: string, loadPaths: string[]) {
     this.#context = context
@@ -59,6 +65,7 @@ export class SassImports {
 
   #canonicalize(url: string, details: CanonicalizeContext): URL | null {
     const dialect = sassDialect(this.#context, this.#loadPaths, details.fromImport)
+    this.#passed = null
     // Sass first asks for the name joined to the importing file's URL, and then for the name as it was written.
     if (url.startsWith('file:')) {
       const file = dialect.fileAt(fileURLToPath(url))
@@ -69,7 +76,9 @@ export class SassImports {
     this.#missed = { name, from }
     if (GLOB.test(name)) return this.#glob(name, from, details.fromImport)
     const file = findImport(this.#context, dialect, name, from)
-    return file ? pathToFileURL(file) : null
+    if (file && this.leavesPackages && isPackaged(this.#context, file) && /\.s[ac]ss$/.test(file))
+      this.#passed = pathToFileURL(file)
+    return file && !this.#passed ? pathToFileURL(file) : null
   }
 
   /** `folder/*` is a made-up stylesheet that loads each file in the folder. */

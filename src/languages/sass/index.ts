@@ -1,13 +1,14 @@
-import { extname } from 'node:path'
-import { pathToFileURL } from 'node:url'
+import { dirname, extname } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
 import type * as Sass from 'sass'
 import type { Compiler, Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import { AssetError, type Problem } from '../../base/errors.ts'
+import { isPackaged } from '../imports.ts'
 import { sassDialect } from './dialect.ts'
 import { SassEngine } from './engine.ts'
 import { assetFunctions } from './functions.ts'
 import { SassImports } from './importer.ts'
-import { collectingLogger, explain } from './problems.ts'
+import { collectingLogger, explain, failedInPackage } from './problems.ts'
 
 export interface SassOptions {
   implementation?: string | object
@@ -24,15 +25,14 @@ export function sass({ implementation, silenceDeprecations, loadPaths }: SassOpt
     const imports = new SassImports(context, source.path, loadPaths)
     const { importsOnlyNeighbours } = await import('./neighbours.ts')
     const quietDeps = importsOnlyNeighbours(source, context, sassDialect(context, loadPaths))
-    // Sass starts again after each partial that is a template, because its callbacks cannot wait for the rendering.
     for (;;) {
       const warnings: Problem[] = []
       try {
-        const { css, sourceMap } = await engine.compile(api, source.code, {
+        const { css, sourceMap, loadedUrls } = await engine.compile(api, source.code, {
           syntax,
           url: pathToFileURL(source.path),
           importer: imports.importer,
-          importers: [imports.importer],
+          importers: [imports.importer, imports.packages],
           functions: assetFunctions(api, context),
           sourceMap: true,
           charset: false,
@@ -43,12 +43,15 @@ export function sass({ implementation, silenceDeprecations, loadPaths }: SassOpt
           logger: collectingLogger(context, warnings),
         })
         for (const warning of warnings) context.warn(warning)
+        trackPackages(loadedUrls, source, context)
         return { code: css, map: sourceMap && { ...sourceMap, version: 3 } }
       } catch (error) {
         if (error instanceof AssetError) throw error
         const path = imports.unrendered
-        if (!path || imports.rendered.has(path)) return explain(error, imports, context)
-        imports.rendered.set(path, await context.compile(context.read(path), extname(path), { path }))
+        if (path && !imports.rendered.has(path))
+          imports.rendered.set(path, await context.compile(context.read(path), extname(path), { path }))
+        else if (imports.leavesPackages && failedInPackage(error, context)) imports.leavesPackages = false
+        else return explain(error, imports, context)
       }
     }
   }
@@ -63,4 +66,16 @@ export function sass({ implementation, silenceDeprecations, loadPaths }: SassOpt
     cacheKey: [chosen, silenceDeprecations, loadPaths],
     compilers: { '.scss': compiler('scss'), '.sass': compiler('indented') },
   }
+}
+
+/** Sass finds and reads the files of packages by itself. */
+function trackPackages(loadedUrls: URL[], source: Source, context: Context): void {
+  const paths = loadedUrls.filter(({ protocol }) => protocol === 'file:').map((url) => fileURLToPath(url))
+  const folders = new Set<string>()
+  for (const path of paths.filter((other) => other !== source.path)) {
+    context.dependOn(path)
+    // A new file beside it could take its import over, as `_x.scss` does from `x/_index.scss`.
+    if (isPackaged(context, path)) folders.add(dirname(path.replace(/[\\/]_?index\.\w+$/, '')))
+  }
+  for (const folder of folders) context.list(folder, { depth: 1 })
 }

@@ -42,6 +42,13 @@ export function explain(error: unknown, imports: SassImports, context: Context):
   return context.fail(sassMessage, { location, hint: hints.filter(Boolean).join('\n') || undefined })
 }
 
+/** Whether a compile may have failed only because Sass read a package by itself. */
+export function failedInPackage(error: unknown, context: Context): boolean {
+  const { span, sassMessage = '' } = error as Partial<Sass.Exception>
+  const place = span && positionOf(span)
+  return !place || isPackaged(context, place.file) || /UTF-8|Error reading|not clear which/.test(sassMessage)
+}
+
 function positionOf({ url, start, text }: Sass.SourceSpan): Location | undefined {
   if (url?.protocol !== 'file:') return undefined
   return { file: fileURLToPath(url), line: start.line + 1, column: start.column + 1, length: text.length }
