@@ -112,7 +112,7 @@ async function startFastify({ http2, options, handlers, before, after, mount, fo
     const { level, msg, reqId } = JSON.parse(line)
     if (!reqId) logged.push([{ 30: 'info', 40: 'warn', 50: 'error' }[level], msg])
   }
-  const app = Fastify({ http2, logger: { stream: { write } } })
+  const app = Fastify({ http2, pluginTimeout: 0, logger: { stream: { write } } })
   const contentSecurityPolicy = { useDefaults: false, directives: NOTHING_ELSE }
   const usual = {
     security: (scope) => scope.register(fastifyHelmet, { enableCSPNonces: true, contentSecurityPolicy }),

@@ -115,7 +115,7 @@ export function project(files, config?) {
       { page = (_helpers) => '', before = (_server) => {}, fastify = {}, written = false, port = 0, ...options } = {},
     ) {
       if (mode === 'production' && !written) await app.write()
-      const server = Fastify({ forceCloseConnections: true, ...fastify })
+      const server = Fastify({ forceCloseConnections: true, pluginTimeout: 0, ...fastify })
       onTestFinished(() => server.close())
       await before(server)
       await server.register(assets, { root, config: app.config, mode, ...options })

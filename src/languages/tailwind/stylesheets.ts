@@ -24,6 +24,8 @@ const OWN_RULES = ['reference', 'theme', 'apply', 'utility', 'variant', 'custom-
 export function usesTailwind({ path, code }: Source, context: Context): TailwindUse | undefined {
   const folder = INTEGRATIONS.map((name) => context.findPackage(name)).find(Boolean)
   const integration = folder && join(folder, 'package.json')
+  // Without Tailwind installed, only a rule that spells its name counts.
+  if (!integration && !code.includes('tailwind')) return undefined
   let location: Location | undefined
   let runsCode = false
   const sheets = new Map([[path, code]])
