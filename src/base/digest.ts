@@ -1,5 +1,6 @@
 import { createHash, hash } from 'node:crypto'
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs'
+import { attempt } from './errors.ts'
 
 export function sha256(content: string | Uint8Array): string {
   return hash('sha256', content, 'hex')
@@ -27,12 +28,8 @@ export function hashFile(path: string): string {
 
 /** Returns undefined if the path is not a file. */
 export function fileSize(path: string): number | undefined {
-  try {
-    const stats = statSync(path, { throwIfNoEntry: false })
-    return stats?.isFile() ? stats.size : undefined
-  } catch {
-    return undefined
-  }
+  const stats = attempt(() => statSync(path, { throwIfNoEntry: false }))
+  return stats?.isFile() ? stats.size : undefined
 }
 
 /** Whether the file is there with exactly that content. */

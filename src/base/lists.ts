@@ -12,9 +12,16 @@ export function uniqueBy<T>(items: T[], keyOf: (item: T) => unknown): T[] {
   return [...first.values()]
 }
 
+/** Returns the nodes reachable from `start`. That includes `start` only if it is part of a cycle. */
+export function reachable<T>(start: T, next: (node: T) => T[]): T[] {
+  const found = new Set(next(start))
+  for (const node of found) for (const other of next(node)) found.add(other)
+  return [...found]
+}
+
 /** Like `Promise.all`, but waits for everything and reports every mistake in list order, so timing decides nothing. */
-export async function allInOrder<T>(work: Promise<T>[]): Promise<T[]> {
-  const errors: AssetError[] = []
+export async function allInOrder<T>(work: Promise<T>[], earlier: AssetError[] = []): Promise<T[]> {
+  const errors = [...earlier]
   const values = await settleAll(work, errors)
   throwAll(errors)
   return values
@@ -22,9 +29,7 @@ export async function allInOrder<T>(work: Promise<T>[]): Promise<T[]> {
 
 /** Waits for `work`. If mistakes were found before it, they are reported along with its own. */
 export async function afterErrors<T>(earlier: AssetError[], work: Promise<T>): Promise<T> {
-  const errors = [...earlier]
-  const [value] = await settleAll([work], errors)
-  throwAll(errors)
+  const [value] = await allInOrder([work], earlier)
   return value as T
 }
 

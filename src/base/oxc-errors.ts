@@ -8,14 +8,10 @@ interface OxcError {
   loc?: { line: number; column: number }
 }
 
-export interface SyntaxProblem {
-  message: string
-  hint: string
-  line: number
-  column: number
-}
-
-export function describeOxcError(error: OxcError, code: string): SyntaxProblem {
+export function describeOxcError(
+  error: OxcError,
+  code: string,
+): { message: string; hint: string; line: number; column: number } {
   const text = stripVTControlCharacters(error.message)
   const message = (text.split('\n')[0] ?? '').replace(/^\[\w+\]\s*(Error:\s*)?/, '')
   const help = error.helpMessage ?? /Help: (.*)/.exec(text)?.[1]

@@ -1,13 +1,15 @@
 import type { OriginSource } from '../api/build.ts'
 import { sha256 } from '../base/digest.ts'
 import { cleanName, extensionOf } from '../base/file-names.ts'
-import { afterErrors, toList, uniqueBy } from '../base/lists.ts'
+import { afterErrors, allInOrder, toList, uniqueBy } from '../base/lists.ts'
 import type { PlannedBundle } from '../config/bundles.ts'
 import { type Output, referenceTo } from '../core/output.ts'
 import type { Step } from '../core/step.ts'
 import type { ChooseEntry } from '../graph/graph.ts'
 import { MemberResolver, type Membership } from '../graph/members.ts'
+import { compileMember } from '../plugin-host/code-hooks.ts'
 import type { Member } from '../plugin-host/member.ts'
+import { join } from '../source-maps/code.ts'
 import type { Bundled } from './bundled.ts'
 import { registerModules } from './commonjs.ts'
 import { finishBundle, minifiesLate } from './finish.ts'
@@ -16,7 +18,6 @@ import { flattened, outputPattern } from './output-pattern.ts'
 import { browserEntry } from './script/browser-builds.ts'
 import { bundleScripts } from './script/bundle.ts'
 import { bundleStylesheets } from './stylesheet/bundle.ts'
-import { bundleText } from './text.ts'
 
 /** Builds a bundle whose files are joined: classic scripts, stylesheets or other text. `all` are the planned bundles. */
 export async function buildBundle(step: Step, planned: PlannedBundle, all: PlannedBundle[]): Promise<Output> {
@@ -96,4 +97,14 @@ async function joinMembers(
   const extension = extensionOf(bundle.name)
   if (extension === '.css') return bundleStylesheets(step, members, bundle, pattern.replace(/\/?[^/]*$/, ''))
   return extension === '.js' ? bundleScripts(step, members, bundle, all) : bundleText(step, members, bundle)
+}
+
+/** Joins text files that are neither scripts nor stylesheets. Each starts on a new line. */
+async function bundleText(step: Step, members: Member[], bundle: PlannedBundle): Promise<Bundled> {
+  const compiled = await allInOrder(members.map((member) => compileMember(step, member, bundle)))
+  const texts = compiled.filter(({ code }) => code.trim() !== '')
+  const pieces = texts.flatMap((text, index) =>
+    text.code.endsWith('\n') || index === texts.length - 1 ? [text] : [text, '\n'],
+  )
+  return { whole: join(bundle.name, pieces), parts: [] }
 }

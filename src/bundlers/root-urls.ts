@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import type { SourceFile } from '../api/context.ts'
-import type { Location } from '../base/errors.ts'
+import { attempt, type Location } from '../base/errors.ts'
 import { isInside } from '../base/file-names.ts'
 import type { Step } from '../core/step.ts'
 import { whyPrivate } from '../files/private-files.ts'
@@ -9,12 +9,8 @@ import { whyPrivate } from '../files/private-files.ts'
 export function splitUrl(url: string): { name: string; suffix: string } {
   const cut = url.search(/[?#]|$/)
   const path = url.slice(0, cut).replaceAll('\\', '/')
-  try {
-    return { name: decodeURIComponent(path), suffix: url.slice(cut) }
-  } catch {
-    // The percent sign is literal, as in `100%.png`.
-    return { name: path, suffix: url.slice(cut) }
-  }
+  // A percent sign may be literal, as in `100%.png`.
+  return { name: attempt(() => decodeURIComponent(path)) ?? path, suffix: url.slice(cut) }
 }
 
 export function isRootUrl(url: string): boolean {

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
-import { digestFile } from '../base/digest.ts'
+import { hashFile } from '../base/digest.ts'
 import { isSafeName } from '../base/file-names.ts'
 import type { Encoding } from '../config/resolve.ts'
 import type { Folder } from './folder.ts'
@@ -10,8 +10,7 @@ import { type FileRecord, isReserved, type Release, releaseId, type Stored, SUFF
 export function releaseOf(manifest: Manifest, folder?: Folder): Release {
   const stored = (name: string): Stored | undefined => {
     const size = folder?.sizeOf(name)
-    if (!folder || size === undefined) return undefined
-    return { size, checksum: digestFile(join(folder.path, name), 'sha256').toString('hex') }
+    return folder && size !== undefined ? { size, checksum: hashFile(join(folder.path, name)) } : undefined
   }
   const files: Record<string, FileRecord> = {}
   const add = (name: string, record: FileRecord): void => {

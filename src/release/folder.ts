@@ -12,7 +12,7 @@ import {
 import { writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
-import { digestFile, fileHolds, fileSize, stableJson } from '../base/digest.ts'
+import { fileHolds, fileSize, hashFile, stableJson } from '../base/digest.ts'
 import { AssetError, attempt, errorCode } from '../base/errors.ts'
 import { LOG_FILE, parseLog, type ReleaseLog, type Stored } from './log.ts'
 import { MANIFEST_FILE, parseManifest, readIfThere } from './manifest-file.ts'
@@ -87,7 +87,7 @@ export class Folder {
     if (Buffer.isBuffer(content)) writeFileSync(temporary, content, { flush: checksum === undefined })
     else {
       copyFileSync(content.path, temporary)
-      if (digestFile(temporary, 'sha256').toString('hex') !== checksum) {
+      if (hashFile(temporary) !== checksum) {
         throw new AssetError(`${content.path} changed during the build`, { hint: 'Run "assets write" again.' })
       }
     }

@@ -3,18 +3,7 @@ import { AssetError, errorCode, type Problem } from '../base/errors.ts'
 import { inParallel } from '../base/lists.ts'
 import type { Folder } from './folder.ts'
 import { withImported } from './history.ts'
-import {
-  copiesOf,
-  deltaName,
-  type FileRecord,
-  LOG_FILE,
-  parseLog,
-  type Release,
-  type ReleaseLog,
-  type Stored,
-  SUFFIXES,
-  storedFiles,
-} from './log.ts'
+import { LOG_FILE, parseLog, type Release, type ReleaseLog, type Stored, storedFiles, withFilesIn } from './log.ts'
 import { applyPolicy, type Policy } from './retention.ts'
 import { checkLimits, vetLog } from './sources/foreign-log.ts'
 import { fetchFile, fetchLog, reasonOf, type Source, WrongContent } from './sources/source.ts'
@@ -146,20 +135,6 @@ async function stageFiles(
     onProgress?.(++done, wanted.length, name)
   })
   return staging
-}
-
-/** Returns the release with only those files, copies and deltas that are present. */
-function withFilesIn(present: Map<string, string>, release: Release): Release {
-  const has = (name: string, { checksum }: Stored): boolean => present.get(name) === checksum
-  const trim = (name: string, record: FileRecord): FileRecord => {
-    const copies = copiesOf(record).filter(([encoding, copy]) => has(name + SUFFIXES[encoding], copy))
-    const deltas = Object.entries(record.deltas ?? {}).filter(([base, delta]) => has(deltaName(name, base), delta))
-    const unlessEmpty = (entries: [string, Stored][]): Record<string, Stored> | undefined =>
-      entries.length > 0 ? Object.fromEntries(entries) : undefined
-    return { ...record, copies: unlessEmpty(copies), deltas: unlessEmpty(deltas) }
-  }
-  const files = Object.entries(release.files).filter(([name, record]) => has(name, record))
-  return { ...release, files: Object.fromEntries(files.map(([name, record]) => [name, trim(name, record)])) }
 }
 
 function describeFailures({ url }: Source, failures: Map<string, string>): Problem {

@@ -72,6 +72,20 @@ export function withoutHidden(release: Release): Release {
   return { ...release, files: Object.fromEntries(Object.entries(release.files).filter(([, { hidden }]) => !hidden)) }
 }
 
+/** Returns the release with only those files, copies and deltas that are present. */
+export function withFilesIn(present: Map<string, string>, release: Release): Release {
+  const has = (name: string, { checksum }: Stored): boolean => present.get(name) === checksum
+  const trim = (name: string, record: FileRecord): FileRecord => {
+    const copies = copiesOf(record).filter(([encoding, copy]) => has(name + SUFFIXES[encoding], copy))
+    const deltas = Object.entries(record.deltas ?? {}).filter(([base, delta]) => has(deltaName(name, base), delta))
+    const unlessEmpty = (entries: [string, Stored][]): Record<string, Stored> | undefined =>
+      entries.length > 0 ? Object.fromEntries(entries) : undefined
+    return { ...record, copies: unlessEmpty(copies), deltas: unlessEmpty(deltas) }
+  }
+  const files = Object.entries(release.files).filter(([name, record]) => has(name, record))
+  return { ...release, files: Object.fromEntries(files.map(([name, record]) => [name, trim(name, record)])) }
+}
+
 export function deltaName(file: string, baseChecksum: string): string {
   return `${file}.${baseChecksum.slice(0, 16)}.dcz`
 }

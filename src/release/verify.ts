@@ -8,16 +8,7 @@ import { isSafeName } from '../base/file-names.ts'
 import type { Encoding } from '../config/resolve.ts'
 import { releaseOf } from './adopt.ts'
 import type { Folder } from './folder.ts'
-import {
-  deltaName,
-  type FileRecord,
-  LOG_FILE,
-  parseLog,
-  type ReleaseLog,
-  releaseId,
-  type Stored,
-  SUFFIXES,
-} from './log.ts'
+import { deltaName, type FileRecord, LOG_FILE, type Release, releaseId, type Stored, SUFFIXES } from './log.ts'
 import { DamagedFile } from './manifest-file.ts'
 
 const DECODERS = { br: brotliDecompressSync, gzip: gunzipSync }
@@ -25,20 +16,20 @@ const DECODERS = { br: brotliDecompressSync, gzip: gunzipSync }
 /** Checks the files of a manifest's release, and returns every fault found. */
 export function verifyRelease(folder: Folder, manifest: Manifest): { checked: number; faults: Fault[] } {
   const faults: Fault[] = []
-  let log = parseLog(undefined, LOG_FILE)
+  let releases: Release[] = []
   try {
-    log = folder.readLog()
+    releases = folder.readLog().releases
   } catch (error) {
     if (!(error instanceof DamagedFile)) throw error
     faults.push({ file: LOG_FILE, message: error.problem.message.replace(/^.* (?=is damaged)/, '') })
   }
   const id = releaseId(manifest)
   // Skip hidden maps, which may have been moved to an error tracker. The log's records override the manifest's.
-  const logged = Object.entries(log.releases.find((release) => release.id === id)?.files ?? {}).filter(
-    ([, { hidden }]) => !hidden,
-  )
+  const records = releases.find((release) => release.id === id)?.files ?? {}
+  const logged = Object.entries(records).filter(([, { hidden }]) => !hidden)
   const files = new Map([...Object.entries(releaseOf(manifest).files), ...logged])
-  for (const [name, record] of files) faults.push(...checkFile(folder, name, [record, ...incomingVersions(log, name)]))
+  for (const [name, record] of files)
+    faults.push(...checkFile(folder, name, [record, ...incomingVersions(releases, name)]))
   const broken = new Set(faults.map(({ file }) => file))
   for (const [name, entry] of Object.entries(manifest.assets)) {
     if (!isSafeName(entry.file)) faults.push({ file: entry.file, message: 'is no file below outDir' })
@@ -48,7 +39,7 @@ export function verifyRelease(folder: Folder, manifest: Manifest): { checked: nu
 }
 
 /** An interrupted write may already have replaced a file that has a fixed name. That content is also valid. */
-function incomingVersions({ releases }: ReleaseLog, name: string): FileRecord[] {
+function incomingVersions(releases: Release[], name: string): FileRecord[] {
   return releases.flatMap(({ incomingAt, files }) => (incomingAt && files[name]?.fixed ? files[name] : []))
 }
 

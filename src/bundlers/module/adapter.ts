@@ -8,7 +8,7 @@ import { OUT_DIR } from '../output-pattern.ts'
 import type { BundleContext } from './context.ts'
 import { BUILTIN, fileOf, parseId } from './ids.ts'
 import { RELEASE } from './loader.ts'
-import { type ImportKind, resolveOwn } from './resolve.ts'
+import { explainImport, type ImportKind, resolveOwn } from './resolve.ts'
 import { rewriteModule } from './rewrite.ts'
 import type { Lang } from './source-module.ts'
 
@@ -42,7 +42,8 @@ export function adapter(context: BundleContext): Plugin {
         if (found) problems.noteImport(typeof found === 'string' ? found : found.id, source, importer)
         if (found || kind !== 'import-statement' || !isRelative(source)) return found
         // The bundler would give up on this module's other imports, and so hide the mistakes in them.
-        problems.missingImport(source, importer)
+        const hint = explainImport(step, source, importer)
+        problems.atImport(source, importer, { message: `cannot find "${source}"`, hint })
         return { id: source, external: true }
       },
     },

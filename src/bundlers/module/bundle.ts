@@ -29,27 +29,17 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   const { rolldown } = await loadRolldown()
   const loader = new Loader(step, entries, options.trial)
   const problems = new Problems(step, loader)
-  const context: BundleContext = {
-    step,
-    loader,
-    problems,
-    externals: externalsOf(step, entries, options),
-    modules: new Map(),
-  }
+  const externals = externalsOf(step, entries, options)
   const names = new ChunkNames(step, options.patterns)
-  const inputs = loader.inputs()
+  const context: BundleContext = { step, loader, problems, names, externals, modules: new Map() }
+  const naming = names.options(options.split, (id) => loader.files.sheets.has(id))
   let output: RolldownOutput['output'][number][] = []
 
   const generate = async (settings: InputOptions): Promise<void> => {
     try {
       const bundler = await rolldown(settings)
       try {
-        const isSheet = (id: string): boolean => loader.sheets.byModule.has(id)
-        const generated = await bundler.generate({
-          ...outputOptions(step, entries[0], options),
-          ...names.options(options.split, isSheet),
-        })
-        output = generated.output
+        output = (await bundler.generate({ ...outputOptions(step, entries[0], options), ...naming })).output
       } finally {
         await bundler.close()
       }
@@ -60,15 +50,14 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   }
   const settings: InputOptions = {
     ...inputOptions(context),
-    input: inputs,
     plugins: [adapter(context)],
     onLog: (_level, log) => problems.log(log),
   }
   if (config.rolldownPlugins.length === 0) await generate(settings)
   else await (await import('./plugins/run.ts')).withUserPlugins(context, settings, generate)
-  await checkBuiltins(step, context.modules, problems)
+  await checkBuiltins(context)
   problems.report()
-  return describeGraph(context, { output, inputs, names })
+  return describeGraph(context, output)
 }
 
 function externalsOf({ project }: Step, entries: Entries, { mapped, trial }: GraphOptions): RegExp[] {
@@ -90,6 +79,7 @@ function inputOptions({ step, loader, externals }: BundleContext): InputOptions 
   }
   return {
     cwd: root,
+    input: loader.inputs(),
     platform: 'browser',
     resolve: { conditionNames: exportConditions(step) },
     tsconfig: loader.bundlerReadsTsconfigs,

@@ -3,22 +3,13 @@ import type { ModuleInfo, OutputAsset, OutputChunk } from 'rolldown'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { OriginSource } from '../../api/build.ts'
 import { loadOxc } from '../../base/rolldown.ts'
-import type { ChunkNames } from './chunk-names.ts'
 import type { BundleContext } from './context.ts'
 import type { Chunk, Graph } from './graph.ts'
 import { describeOwnModules } from './own-modules.ts'
 
-interface Outcome {
-  output: (OutputChunk | OutputAsset)[]
-  /** The module that each entry starts from, by the entry's name. */
-  inputs: Record<string, string>
-  names: ChunkNames
-}
-
 /** Converts the bundler's output to plain data that can be cached. */
-export async function describeGraph(context: BundleContext, outcome: Outcome): Promise<Graph> {
-  const { loader, step } = context
-  const { output, names } = outcome
+export async function describeGraph(context: BundleContext, output: (OutputChunk | OutputAsset)[]): Promise<Graph> {
+  const { loader, step, names } = context
   const scripts = output.filter((file) => file.type === 'chunk')
   const maps = new Set(scripts.map(({ fileName }) => `${fileName}.map`))
   const emitted = output.flatMap((file) => {
@@ -27,21 +18,21 @@ export async function describeGraph(context: BundleContext, outcome: Outcome): P
     const { name = file.fileName, pattern = file.fileName } = names.of(file.fileName) ?? {}
     return { name, pattern, draftName: file.fileName, content: Buffer.from(file.source) }
   })
-  const sheets = Object.fromEntries([...loader.sheets.byModule].map(([id, sheet]) => [names.portable(id), sheet]))
+  const sheets = Object.fromEntries([...loader.files.sheets].map(([id, sheet]) => [names.portable(id), sheet]))
   // The config's plugins may keep state across modules, and so must always see them all.
   const canPatch = step.mode === 'development' && step.project.config.rolldownPlugins.length === 0
-  const ownModules = canPatch ? describeOwnModules(context, scripts, names) : undefined
-  return { chunks: await describeChunks(context, scripts, outcome), sheets, emitted, ownModules }
+  const ownModules = canPatch ? describeOwnModules(context, scripts) : undefined
+  return { chunks: await describeChunks(context, scripts), sheets, emitted, ownModules }
 }
 
 async function describeChunks(
-  { step, modules, loader }: BundleContext,
+  { step, modules, loader, names }: BundleContext,
   output: OutputChunk[],
-  { inputs, names }: Outcome,
 ): Promise<Chunk[]> {
   const { parseSync } = await loadOxc()
   const { project } = step
-  const sheets = loader.sheets.byModule
+  const inputs = loader.inputs()
+  const sheets = loader.files.sheets
   // The bundler does not count the chunks that a plugin emitted among those that others load.
   const emitted = output.filter(({ isEntry, name }) => isEntry && !(name in inputs)).map(({ fileName }) => fileName)
   const lazy = new Set([...modules.values()].flatMap((module) => module.dynamicallyImportedIds))

@@ -15,8 +15,8 @@ import { draftCode, nameDraft, outputOf } from '../naming.ts'
 import { flattened, type OutputPattern, outputPattern } from '../output-pattern.ts'
 import { publishBytes } from '../static/build.ts'
 import { bundleStylesheets } from '../stylesheet/bundle.ts'
-import type { EmittedFile } from './graph.ts'
-import { type ImportedSheet, memberOf } from './imported-sheets.ts'
+import { memberOf } from './file-modules.ts'
+import type { EmittedFile, ImportedSheet } from './graph.ts'
 
 export function buildSheet(shared: Step, name: string, sheets: ImportedSheet[], owner: PlannedBundle): Promise<Output> {
   const pattern = outputPattern(shared.compilation.mode, { name: flattened(name) })

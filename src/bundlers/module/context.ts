@@ -1,5 +1,6 @@
 import type { ModuleInfo } from 'rolldown'
 import type { Step } from '../../core/step.ts'
+import type { ChunkNames } from './chunk-names.ts'
 import type { Loader } from './loader.ts'
 import type { Problems } from './problems.ts'
 
@@ -8,6 +9,7 @@ export interface BundleContext {
   step: Step
   loader: Loader
   problems: Problems
+  names: ChunkNames
   /** The imports that are left to the import map. */
   externals: RegExp[]
   /** Empty until the bundler has loaded all modules. */

@@ -1,22 +1,34 @@
-// What an import of a file gives, when that is not the file's own code: its URL, its text, or a worker.
+// What an import of a file gives, when that is not the file's own code: its URL, its text, a worker or a stylesheet.
 
+import type { SourceDescription } from 'rolldown'
 import { bytesOf } from '../../api/build.ts'
 import type { SourceFile } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
 import { extensionOf } from '../../base/file-names.ts'
 import { mediaType } from '../../base/media-types.ts'
+import type { BundleConfig } from '../../config/bundles.ts'
 import type { AssetReference } from '../../core/output.ts'
 import type { Step } from '../../core/step.ts'
+import { memberKey } from '../../plugin-host/code-hooks.ts'
+import { type Member, plainMember } from '../../plugin-host/member.ts'
+import { OUT_DIR } from '../output-pattern.ts'
+import { bundleStylesheets } from '../stylesheet/bundle.ts'
+import type { ImportedSheet } from './graph.ts'
+import { exporting } from './ids.ts'
 import { markedUrl, onPageOrigin, runtimeUrl } from './urls.ts'
 
 /** Publishes the files that modules name. */
 export class FileModules {
   /** The built files, in `outDir`. */
   readonly published = new Set<string>()
+  /** The linked stylesheets, by module id. They are built separately, once the chunks are known. */
+  readonly sheets = new Map<string, ImportedSheet>()
   readonly #step: Step
+  readonly #bundle: BundleConfig
 
-  constructor(step: Step) {
+  constructor(step: Step, bundle: BundleConfig) {
     this.#step = step
+    this.#bundle = bundle
   }
 
   /** Returns the code for the value of an import with these flags. */
@@ -38,6 +50,33 @@ export class FileModules {
     const { entry } = await this.#step.publish(this.#referenceTo(file, classicWorker))
     this.published.add(entry.file)
     return entry.file
+  }
+
+  /** Returns the module that stands for a stylesheet which the page links along with the importing chunk. */
+  async linkSheet(id: string, sheet: ImportedSheet): Promise<SourceDescription> {
+    this.sheets.set(id, sheet)
+    const member = sheet.scope && memberOf(this.#step, sheet)
+    const code = member
+      ? await (await import('./class-names.ts')).exportClassNames(this.#step, member, this.#bundle)
+      : 'export {}'
+    return { code, moduleType: 'js', moduleSideEffects: 'no-treeshake', map: { mappings: '' } }
+  }
+
+  /** Returns the module that exports a stylesheet's final text. Its URLs are absolute, since it may be put anywhere. */
+  async inlineSheet(sheet: ImportedSheet): Promise<SourceDescription> {
+    const [step, bundle] = [this.#step, this.#bundle]
+    const member = memberOf(step, sheet)
+    const key = ['inline sheet', memberKey(step, member, bundle), member.compiled, member.scope, Boolean(bundle.minify)]
+    const { css, files } = await step.cached(key, async (inner) => {
+      const { whole } = await bundleStylesheets(inner, [member], bundle, OUT_DIR)
+      const used = await Promise.all(inner.tracker.trace.uses.map((reference) => inner.output(reference)))
+      return { css: whole.code.replace(/^@charset "UTF-8";/, ''), files: used.map(({ entry }) => entry.file) }
+    })
+    for (const file of files) this.published.add(file)
+    const pieces = css.split(OUT_DIR)
+    return exporting(
+      pieces.length > 1 ? `/* @__PURE__ */ ${JSON.stringify(pieces)}.join(${runtimeUrl('')})` : JSON.stringify(css),
+    )
   }
 
   async #worker(file: SourceFile, flags: Set<string>): Promise<string> {
@@ -66,6 +105,11 @@ export class FileModules {
     const by = extensionOf(file.name) !== '.js' ? 'file' : classicWorker ? 'classic worker' : 'worker'
     return { by, id: this.#step.project.id(file.path) }
   }
+}
+
+export function memberOf(step: Step, { file: id, code, scope }: ImportedSheet): Member {
+  const file = step.project.file(step.project.pathOf(id))
+  return { ...(code ? { file, code, compiled: true } : plainMember(step, file)), scope }
 }
 
 /** Each page's blob has a URL of its own, so a shared worker needs a data URL. */

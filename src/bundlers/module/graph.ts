@@ -3,7 +3,6 @@ import type { BundleConfig } from '../../config/bundles.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
 import type { OutputPattern } from '../output-pattern.ts'
-import type { ImportedSheet } from './imported-sheets.ts'
 
 /** A bundle of modules. Its members are imported in order. */
 export interface ModuleEntry {
@@ -58,6 +57,16 @@ export interface OwnModule {
   usedAs: 'names' | 'namespace' | 'lazy entry'
 }
 
+/** A stylesheet that a module imports, in a form that can be cached. */
+export interface ImportedSheet {
+  /** The id of its file, which need not exist if there is `code`. */
+  file: string
+  /** The compiled CSS, if a plugin made or changed it. */
+  code?: Code
+  /** For a CSS Module: what its class names start with. */
+  scope?: string
+}
+
 /** A file that a plugin emitted. */
 export interface EmittedFile extends Pick<Chunk, 'name' | 'pattern'> {
   /** The name by which chunks refer to the file until its fingerprint is known. */
@@ -84,11 +93,4 @@ export interface Chunk {
   assets: string[]
   /** For an entry, every source that it imports, directly or not. For any other chunk, the sources it contains. */
   sources: OriginSource[]
-}
-
-/** Returns the nodes reachable from `start`. That includes `start` only if it is part of a cycle. */
-export function reachable<T>(start: T, next: (node: T) => T[]): T[] {
-  const found = new Set(next(start))
-  for (const node of found) for (const other of next(node)) found.add(other)
-  return [...found]
 }

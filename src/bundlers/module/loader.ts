@@ -18,7 +18,6 @@ import { FileModules } from './file-modules.ts'
 import type { ModuleEntry, TrialOptions } from './graph.ts'
 import { BUILTIN, exporting, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
 import { ENV, envMembers } from './import-meta.ts'
-import { ImportedSheets } from './imported-sheets.ts'
 import { listRelease } from './release-list.ts'
 import type { Lang } from './source-module.ts'
 import { unsupportedImport } from './unsupported.ts'
@@ -31,7 +30,6 @@ const LANGS: Record<string, Lang> = { '.ts': 'ts', '.mts': 'ts', '.cts': 'ts', '
 /** Gives the bundler each module's code, through our languages and plugins. */
 export class Loader {
   readonly files: FileModules
-  readonly sheets: ImportedSheets
   /** The first entry's bundle, whose settings apply to all entries. */
   readonly bundle: BundleConfig
   /** False if the project has no tsconfig, because the bundler would then search the folders above the project. */
@@ -56,8 +54,7 @@ export class Loader {
     this.#trial = trial
     if (trial) this.#members.set(trial.member.file.path, trial.member)
     this.bundle = entries[0].bundle
-    this.files = new FileModules(step)
-    this.sheets = new ImportedSheets(step, this.bundle, this.files.published)
+    this.files = new FileModules(step, this.bundle)
   }
 
   /** The module that each entry starts from, by the entry's name. Several files get a virtual module that imports them all. */
@@ -93,8 +90,8 @@ export class Loader {
     if (!file.name.endsWith('.css') || flags.has('raw') || flags.has('url'))
       return exporting(await this.files.valueOf(file, flags))
     const sheet = { file: project.id(path) }
-    if (flags.has('inline')) return this.sheets.inline(sheet)
-    return this.sheets.link(id, flags.has('css-module') ? { ...sheet, scope: scopeFor(sheet.file) } : sheet)
+    if (flags.has('inline')) return this.files.inlineSheet(sheet)
+    return this.files.linkSheet(id, flags.has('css-module') ? { ...sheet, scope: scopeFor(sheet.file) } : sheet)
   }
 
   /** The tsconfig of one of the app's files. Each tsconfig is read once. */

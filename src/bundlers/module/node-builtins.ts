@@ -1,18 +1,12 @@
 // Many packages have a branch for Node that requires one of its modules. Only running that branch is an error.
 
-import type { ModuleInfo } from 'rolldown'
 import { loadOxc } from '../../base/rolldown.ts'
-import type { Step } from '../../core/step.ts'
 import { certainRequires } from '../script/node-uses.ts'
+import type { BundleContext } from './context.ts'
 import { BUILTIN } from './ids.ts'
-import type { Problems } from './problems.ts'
 
 /** Reports the files that require such a module on every path. That is an error if the app itself imports the file. */
-export async function checkBuiltins(
-  { project }: Step,
-  modules: Map<string, ModuleInfo>,
-  problems: Problems,
-): Promise<void> {
+export async function checkBuiltins({ step: { project }, modules, problems }: BundleContext): Promise<void> {
   for (const { id, importedIds, importers } of modules.values()) {
     const names = importedIds.filter((other) => other.startsWith(BUILTIN)).map((other) => other.slice(BUILTIN.length))
     if (names.length === 0 || !project.disk.isFile(id)) continue

@@ -1,15 +1,13 @@
 import type { OutputChunk } from 'rolldown'
 import { escapeRegExp } from '../../base/patterns.ts'
-import type { ChunkNames } from './chunk-names.ts'
 import type { BundleContext } from './context.ts'
 import type { OwnModule } from './graph.ts'
 import { parseId } from './ids.ts'
 
 /** Lists the app's ES modules whose chunk can be rendered again without the others. */
 export function describeOwnModules(
-  { step, loader, modules }: BundleContext,
+  { step, loader, modules, names }: BundleContext,
   output: OutputChunk[],
-  names: ChunkNames,
 ): OwnModule[] {
   const { project } = step
   // An import such as `./menu.js?raw` puts the file's text into another chunk too.

@@ -5,12 +5,13 @@
 
 import { isDeepStrictEqual } from 'node:util'
 import { AssetError } from '../../base/errors.ts'
+import { reachable } from '../../base/lists.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import type { Step } from '../../core/step.ts'
 import type { Stored, Trace } from '../../core/trace.ts'
 import { contentKey, findChange } from '../../core/tracker.ts'
 import { bundleModules, type Entries } from './bundle.ts'
-import { type Chunk, type Graph, type GraphOptions, type OwnModule, reachable } from './graph.ts'
+import type { Chunk, Graph, GraphOptions, OwnModule } from './graph.ts'
 
 /** The bundler's result for one version of the edited module. */
 interface Trial {

@@ -12,11 +12,11 @@ import { explainExports, explainImport } from './resolve.ts'
 
 /** Collects the bundler's errors and warnings, rewords them, and maps their locations to the user's sources. */
 export class Problems {
+  readonly errors: AssetError[] = []
+  readonly warnings: Problem[] = []
   readonly #step: Step
   readonly #loader: Loader
-  readonly #errors: AssetError[] = []
   readonly #unplaced: { id: string; error: AssetError }[] = []
-  readonly #warnings: Problem[] = []
   /** An import of each module, by the module's id. */
   readonly #imports = new Map<string, { source: string; importer: string }>()
 
@@ -30,15 +30,11 @@ export class Problems {
     try {
       return await work
     } catch (error) {
-      if (error instanceof NativeToolError) this.#errors.push(error)
+      if (error instanceof NativeToolError) this.errors.push(error)
       else if (error instanceof AssetError && !error.problem.location && id) this.#unplaced.push({ id, error })
-      else if (error instanceof AssetError) this.#errors.push(error)
+      else if (error instanceof AssetError) this.errors.push(error)
       throw error
     }
-  }
-
-  add(error: AssetError): void {
-    this.#errors.push(error)
   }
 
   /** A module that cannot be loaded is reported at its first importer by name, so the report does not depend on timing. */
@@ -50,26 +46,15 @@ export class Problems {
   log(log: RolldownLog): void {
     // The bundler only warns about an unresolved import, which would then fail in the browser.
     if (log.code === 'UNRESOLVED_IMPORT') this.#fail(log)
-    else if (log.id && !this.#step.project.isPackaged(log.id)) this.#warnings.push(this.#describe(log))
-  }
-
-  warn(problem: Problem): void {
-    this.#warnings.push(problem)
-  }
-
-  missingImport(source: string, importer: string): void {
-    this.atImport(source, importer, {
-      message: `cannot find "${source}"`,
-      hint: explainImport(this.#step, source, importer),
-    })
+    else if (log.id && !this.#step.project.isPackaged(log.id)) this.warnings.push(this.#describe(log))
   }
 
   atImport(source: string, importer: string, { message, hint }: Problem, level: 'error' | 'warning' = 'error'): void {
     const written = escapeRegExp(source.replace(/\?css-module$/, ''))
     const statement = new RegExp(`(?<=\\b(?:from|import|require)\\s*\\(?\\s*)["'\`]${written}["'\`]`)
     const location = this.#loader.tracer(importer).atMatch(statement)
-    if (level === 'error') this.#errors.push(new AssetError(message, { location, hint }))
-    else this.#warnings.push({ message, location, hint })
+    if (level === 'error') this.errors.push(new AssetError(message, { location, hint }))
+    else this.warnings.push({ message, location, hint })
   }
 
   caught(thrown: unknown): void {
@@ -77,21 +62,21 @@ export class Problems {
     for (const { id, error } of this.#unplaced) {
       const place = this.#imports.get(id)
       if (place) this.atImport(place.source, place.importer, error.problem)
-      else this.#errors.push(error)
+      else this.errors.push(error)
     }
     // What our own hooks threw was recorded by `guard`.
-    const hasOwn = this.#errors.length > 0
+    const hasOwn = this.errors.length > 0
     for (const log of errors)
       if (!hasOwn || !/^(PLUGIN_ERROR|UNLOADABLE_DEPENDENCY)$/.test(log.code ?? '')) this.#fail(log)
-    if (this.#errors.length === 0) throw thrown
+    if (this.errors.length === 0) throw thrown
   }
 
   /** Modules load in any order, so problems are sorted: the same sources always give the same report. */
   report(): void {
     const place = ({ location }: Problem): string =>
       `${location?.file} ${[location?.line, location?.column].map((n) => String(n).padStart(9))}`
-    throwAll(this.#errors.sort((a, b) => bytewise(place(a.problem), place(b.problem))))
-    for (const warning of this.#warnings.sort((a, b) => bytewise(place(a), place(b)))) this.#step.warn(warning)
+    throwAll(this.errors.sort((a, b) => bytewise(place(a.problem), place(b.problem))))
+    for (const warning of this.warnings.sort((a, b) => bytewise(place(a), place(b)))) this.#step.warn(warning)
   }
 
   /** The bundler's position is in the code that the plugins returned, which may have no source map. */
@@ -105,7 +90,7 @@ export class Problems {
 
   #fail(log: RolldownLog): void {
     const problem = this.#describe(log)
-    this.#errors.push(new AssetError(problem.message, problem))
+    this.errors.push(new AssetError(problem.message, problem))
   }
 
   #describe(log: RolldownLog): Problem {

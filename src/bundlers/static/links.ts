@@ -2,7 +2,7 @@ import { posix } from 'node:path'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { SourceFile } from '../../api/context.ts'
 import { sha256 } from '../../base/digest.ts'
-import { allInOrder } from '../../base/lists.ts'
+import { allInOrder, reachable } from '../../base/lists.ts'
 import type { Step } from '../../core/step.ts'
 import type { DependencyTracker } from '../../core/tracker.ts'
 import { fingerprintOf } from '../naming.ts'
@@ -99,11 +99,10 @@ async function seedsOfCycle(step: Step, start: StaticAsset, findStatic: FindStat
       known.push(name)
     }
   }
-  const cycle = new Set(referrers.get(start.file.name))
-  for (const name of cycle) for (const referrer of referrers.get(name) ?? []) cycle.add(referrer)
-  if (cycle.size === 0) return new Map()
+  const cycle = reachable(start.file.name, (name) => referrers.get(name) ?? [])
+  if (cycle.length === 0) return new Map()
 
   for (const name of bundles) facts.push((await step.compilation.output({ by: 'name', name }, step)).entry.file)
   const digest = sha256(facts.sort().join('\n'))
-  return new Map([...cycle].map((name) => [name, sha256(digest + name)]))
+  return new Map(cycle.map((name) => [name, sha256(digest + name)]))
 }

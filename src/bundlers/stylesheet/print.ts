@@ -43,14 +43,11 @@ export async function print(step: Step, code: Code, scanned: Scan, minify: boole
     // esbuild's list of properties is incomplete, so it would take new ones for typos.
     logOverride: { 'unsupported-css-property': 'silent' },
   }
-  const {
-    code: text,
-    map,
-    warnings,
-  } = await withEsbuild(
+  const result = await withEsbuild(
     ({ transform }) => transform(firstLine + code.code, options),
     (errors) => errors.map((error) => new AssetError(error.text, { location: locate(error), hint: NESTING_HINT })),
   )
+  const { code: text, map, warnings } = result
   for (const warning of warnings.filter(isMistake).slice(0, MAX_WARNINGS)) {
     if (warning.id === 'unsupported-css-nesting') warnOfNesting(step, 'is', locate(warning))
     else warnInvalid(step, warning.text, locate(warning))

@@ -1,16 +1,15 @@
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs'
-import { dirname, join, relative, resolve } from 'node:path'
+import { dirname, join, posix, relative, resolve } from 'node:path'
 import { AssetError } from '../../base/errors.ts'
 import { isInside, withForwardSlashes } from '../../base/file-names.ts'
 import { setUpAssets } from './asset-setup.ts'
-import { dockerFiles } from './docker.ts'
 import { findApp } from './existing-app.ts'
 import { findAssets } from './existing-assets.ts'
 import { addToGitignore } from './gitignore.ts'
 import { forExistingApp, forNewApp } from './instructions.ts'
-import { findOrigin } from './origin.ts'
+import { findOrigin, type Origin } from './origin.ts'
 import { PackageJson } from './package-json.ts'
-import { detectManager, pnpmSettings } from './package-manager.ts'
+import { detectManager, type Manager, pnpmSettings } from './package-manager.ts'
 import { SERVERS, type Stack, stackOf } from './stack.ts'
 import { Survey } from './survey.ts'
 import { type Files, renderPart } from './templates.ts'
@@ -101,4 +100,12 @@ function checkFolder(root: string, folder: string): void {
   throw new AssetError(`${folder} is a file, and init needs a folder there`, {
     hint: 'Rename it, or choose another --root.',
   })
+}
+
+/** The image needs a packed fastify-assets at the same path, seen from /app, as package.json gives. */
+function dockerFiles(project: { origin: Origin; manager: Manager; outDir: string | undefined }): Files {
+  const { path = '' } = project.origin
+  const packed = { folder: posix.dirname(path), name: posix.basename(path), inImage: posix.resolve('/app', path) }
+  const [, pnpmVersion] = /^pnpm\/(\d+)/.exec(process.env.npm_config_user_agent ?? '') ?? []
+  return renderPart('docker', { ...project, packed, pnpmVersion })
 }

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import fastGlob from 'fast-glob'
 import { decode } from '../../base/decode.ts'
-import { AssetError } from '../../base/errors.ts'
+import { attempt } from '../../base/errors.ts'
 
 /** The folders that by convention hold code for the browser. */
 export const CLIENT_FOLDERS = [
@@ -53,7 +53,7 @@ export class Survey {
 
   /** The files below a folder, at any depth. */
   below(folder: string): string[] {
-    return this.files.filter((file) => isBelow(file, folder))
+    return this.files.filter((file) => file.startsWith(`${folder}/`))
   }
 
   has(path: string): boolean {
@@ -64,20 +64,12 @@ export class Survey {
   read(file: string): string {
     const path = join(this.root, file)
     if (statSync(path).size > LARGEST_READ) return ''
-    try {
-      return decode(readFileSync(path), file, 'windows-1252')
-    } catch (error) {
-      if (error instanceof AssetError) return ''
-      throw error
-    }
+    const bytes = readFileSync(path)
+    return attempt(() => decode(bytes, file, 'windows-1252')) ?? ''
   }
 
   #serverFiles(): string[] {
     const browsers = [...CLIENT_FOLDERS, ...PUBLIC_FOLDERS, 'lib/assets', 'vendor']
-    return this.files.filter((file) => !browsers.some((folder) => isBelow(file, folder)))
+    return this.files.filter((file) => !browsers.some((folder) => file.startsWith(`${folder}/`)))
   }
-}
-
-function isBelow(file: string, folder: string): boolean {
-  return file.startsWith(`${folder}/`)
 }

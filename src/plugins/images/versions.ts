@@ -22,17 +22,13 @@ export async function planVersions(plan: Plan, context: Context, declared: Recor
 
   for (const { source, versions } of chosen.values()) {
     const { edits = {}, ...own } = versions
-    const size = await measure(source, context)
+    const details = { location: { file: source.path }, hint: 'Export it again.' }
+    const size = await imageSize(() => context.readBytes(source.path))
+    if (!size) return context.fail('this image is damaged: its size cannot be read', details)
     addSet(plan, source, size, own)
     for (const [label, edit] of Object.entries(edits))
       addSet(plan, source, size, { quality: own.quality, ...edit }, label)
   }
-}
-
-async function measure({ path }: SourceFile, context: Context): Promise<Size> {
-  const details = { location: { file: path }, hint: 'Export it again.' }
-  const size = await imageSize(() => context.readBytes(path))
-  return size ?? context.fail('this image is damaged: its size cannot be read', details)
 }
 
 /** Adds an image's sizes and formats. With `label`, adds that edit of the image and the edit's sizes and formats. */

@@ -1,15 +1,10 @@
-import type { DefaultTreeAdapterMap } from 'parse5'
+import type { DefaultTreeAdapterMap, Token } from 'parse5'
 import type { Context } from '../../api/plugin.ts'
 
 type Node = DefaultTreeAdapterMap['node']
 export type Element = DefaultTreeAdapterMap['element']
 
-export interface HtmlLocation {
-  startOffset: number
-  endOffset: number
-  startLine: number
-  startCol: number
-}
+export type HtmlLocation = Token.Location
 
 /** An element, comment or text node, with its location in the source. */
 export interface Piece {

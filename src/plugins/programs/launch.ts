@@ -1,6 +1,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process'
 import { delimiter, dirname, join } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
+import { attempt } from '../../base/errors.ts'
 import type { ProgramOptions } from './options.ts'
 
 interface Launch extends Pick<ProgramOptions, 'env' | 'timeout'> {
@@ -73,11 +74,8 @@ export function start({ argv: [name = '', ...args], root, env, scratch }: Launch
 function signalGroup(pid: number, signal: NodeJS.Signals): void {
   if (isWindows)
     return void spawn('taskkill', ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore' }).on('error', () => {})
-  try {
-    process.kill(-pid, signal)
-  } catch {
-    // Every process in the group has already exited.
-  }
+  // This throws if every process in the group has already exited.
+  attempt(() => process.kill(-pid, signal))
 }
 
 /**

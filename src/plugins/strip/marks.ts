@@ -1,4 +1,5 @@
 import type { Context } from '../../api/plugin.ts'
+import { locationAt } from '../../base/errors.ts'
 import type { Span, TextEdit } from '../../base/text-edits.ts'
 
 const KINDS = ['line', 'begin', 'end', 'file'] as const
@@ -48,13 +49,12 @@ export function marksIn({ text, words }: Marked, comments: Span[]): Mark[] {
 
 export function failAt(marked: Marked, { start, end }: Span, message: string, hint: string): never {
   const { text, path, isOutdated, context } = marked
-  const before = text.slice(0, start).split('\n')
-  const line = before.length
+  const { line, column, source } = locationAt('', text, start)
   // A location in the hook's file would be read as a position in the compiled code, so quote the line instead.
   if (isOutdated) {
-    context.fail(`plugin "strip": ${message}`, { hint: `${line} | ${text.split('\n')[line - 1]}\n\n${hint}` })
+    context.fail(`plugin "strip": ${message}`, { hint: `${line} | ${source}\n\n${hint}` })
   }
-  const location = { file: path, line, column: (before.at(-1) ?? '').length + 1, length: end - start }
+  const location = { file: path, line, column, length: end - start }
   return context.fail(`plugin "strip": ${message}`, { location, hint })
 }
 

@@ -45,11 +45,9 @@ export function handOver(context: BundleContext): { before: Plugin; after: Plugi
     if (sheet && !/^\s*(export\s|import\s*[{"'*\w])/m.test(text)) {
       const { query } = parseId(id)
       const imported = { file: sheet.file, code: followStatements(sheet, text) }
-      if (/[?&]inline\b/.test(query)) return loader.sheets.inline(imported)
-      return loader.sheets.link(
-        id,
-        /\.module\.\w+$/.test(query) ? { ...imported, scope: scopeFor(sheet.file) } : imported,
-      )
+      if (/[?&]inline\b/.test(query)) return loader.files.inlineSheet(imported)
+      const scope = /\.module\.\w+$/.test(query) ? scopeFor(sheet.file) : undefined
+      return loader.files.linkSheet(id, { ...imported, scope })
     }
     // From here on, the bundler reports positions in the plugins' output.
     const isChanged = text !== loader.scripts.get(id)?.code && !isVirtual(id) && !step.project.isPackaged(id)

@@ -5,7 +5,7 @@ import { AssetError, type Problem, withStackOf } from '../../../base/errors.ts'
 import type { BundleContext } from '../context.ts'
 import { problemOf } from './reports.ts'
 
-export const ROLLUP_HOOKS = [
+const ROLLUP_HOOKS = [
   ...['options', 'buildStart', 'resolveId', 'resolveDynamicImport', 'load', 'transform', 'moduleParsed', 'buildEnd'],
   ...['outputOptions', 'renderStart', 'banner', 'footer', 'intro', 'outro', 'renderChunk', 'augmentChunkHash'],
   ...['resolveFileUrl', 'generateBundle', 'writeBundle', 'renderError', 'closeBundle', 'onLog'],
@@ -13,9 +13,13 @@ export const ROLLUP_HOOKS = [
 
 type Hook = (this: object | undefined, ...args: unknown[]) => unknown
 
+export function hasRollupHooks(plugin: Plugin): boolean {
+  return ROLLUP_HOOKS.some((hook) => hook in plugin)
+}
+
 /** Returns a copy of a plugin whose errors, warnings and watched files reach us. */
-export function wrapHooks(run: BundleContext, plugin: Plugin): Plugin {
-  const { step, problems } = run
+export function wrapHooks(context: BundleContext, plugin: Plugin): Plugin {
+  const { step, problems } = context
   if (plugin.writeBundle) {
     const hint = 'Files reach the release through "this.emitFile". To act after a write, use a plugin with "buildEnd".'
     step.warn({ message: `the writeBundle hook of plugin "${plugin.name}" never runs`, hint })
@@ -24,23 +28,23 @@ export function wrapHooks(run: BundleContext, plugin: Plugin): Plugin {
     function (...args) {
       const id = args[['load', 'transform'].indexOf(name)] as string | undefined
       const describe = (report: unknown, verb: string): Problem =>
-        problemOf(run, { plugin: plugin.name, verb, id }, report)
+        problemOf(context, { plugin: plugin.name, verb, id }, report)
       const fail = (thrown: unknown): never => {
         const { message, ...details } = describe(thrown, ' failed')
-        problems.add(withStackOf(thrown, new AssetError(message, details, { cause: thrown })))
+        problems.errors.push(withStackOf(thrown, new AssetError(message, details, { cause: thrown })))
         throw thrown
       }
-      const context =
+      const bundler =
         this &&
         withMembers(this, {
           addWatchFile: (path: string) => step.dependOn(resolve(step.project.config.root, path)),
           warn(report: unknown) {
             if (!id || !step.project.isPackaged(id))
-              problems.warn(describe(typeof report === 'function' ? report() : report, ''))
+              problems.warnings.push(describe(typeof report === 'function' ? report() : report, ''))
           },
         })
       try {
-        const result = hook.apply(context, args)
+        const result = hook.apply(bundler, args)
         return result instanceof Promise ? result.catch(fail) : result
       } catch (thrown) {
         return fail(thrown)
@@ -55,8 +59,8 @@ export function wrapHooks(run: BundleContext, plugin: Plugin): Plugin {
 }
 
 /** The bundler's context has private state, so its own methods must still be called on the original. */
-function withMembers(context: object, members: Record<string, unknown>): object {
-  return new Proxy(context, {
+function withMembers(bundler: object, members: Record<string, unknown>): object {
+  return new Proxy(bundler, {
     get(target, name) {
       if (typeof name === 'string' && Object.hasOwn(members, name)) return members[name]
       const value: unknown = Reflect.get(target, name)

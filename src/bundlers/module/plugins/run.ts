@@ -4,43 +4,37 @@ import { AssetError } from '../../../base/errors.ts'
 import type { BundleContext } from '../context.ts'
 import { withFrameworkSettings } from './frameworks.ts'
 import { handOver } from './hand-over.ts'
-import { ROLLUP_HOOKS, wrapHooks } from './hooks.ts'
+import { hasRollupHooks, wrapHooks } from './hooks.ts'
 import { checkForVite } from './vite.ts'
 
 /** Runs the bundler with the config's plugins. They report their inputs with `addWatchFile`, but may read more. */
 export async function withUserPlugins(
-  run: BundleContext,
+  context: BundleContext,
   settings: InputOptions,
   generate: (settings: InputOptions) => Promise<void>,
 ): Promise<void> {
-  const { step } = run
-  const plugins = await listPlugins(run, step.project.config.rolldownPlugins)
+  const { step } = context
+  const plugins = await listPlugins(context, step.project.config.rolldownPlugins)
   for (const plugin of plugins) {
     checkForVite(step, plugin)
     step.runsUserCode(`Rolldown plugin "${plugin.name}"`, { reportsInputs: true })
   }
   // Rolldown's own plugins are native, and have no hooks to wrap.
-  const wrapped = plugins.map((plugin) =>
-    ROLLUP_HOOKS.some((hook) => hook in plugin) ? wrapHooks(run, plugin) : plugin,
-  )
-  const { before, after } = handOver(run)
-  await withFrameworkSettings(
-    step,
-    plugins,
-    { ...settings, plugins: [before, ...wrapped, after, settings.plugins] },
-    generate,
-  )
+  const wrapped = plugins.map((plugin) => (hasRollupHooks(plugin) ? wrapHooks(context, plugin) : plugin))
+  const { before, after } = handOver(context)
+  const ordered = [before, ...wrapped, after, settings.plugins]
+  await withFrameworkSettings(step, plugins, { ...settings, plugins: ordered }, generate)
 }
 
 /** Flattens the list as Rollup does, and sorts it as Vite does, since many plugins are written for both. */
-async function listPlugins(run: BundleContext, options: unknown[]): Promise<Plugin[]> {
+async function listPlugins(context: BundleContext, options: unknown[]): Promise<Plugin[]> {
   const plugins: Plugin[] = []
   for (const option of await Promise.all(options)) {
-    if (Array.isArray(option)) plugins.push(...(await listPlugins(run, option)))
+    if (Array.isArray(option)) plugins.push(...(await listPlugins(context, option)))
     else if (isRecord(option)) plugins.push(option as unknown as Plugin)
     else if (option) {
       throw new AssetError(`"rolldown.plugins" holds a ${typeof option}, which is no plugin`, {
-        location: run.step.project.config.locate(['rolldown', 'plugins']),
+        location: context.step.project.config.locate(['rolldown', 'plugins']),
         hint: 'Import the plugin and call it, as in "vue()".',
       })
     }

@@ -1,7 +1,7 @@
 import type { Plugin } from 'rolldown'
 import { AssetError } from '../../../base/errors.ts'
 import type { Step } from '../../../core/step.ts'
-import { ROLLUP_HOOKS } from './hooks.ts'
+import { hasRollupHooks } from './hooks.ts'
 
 const VITE_HOOKS = ['config', 'configResolved', 'configureServer', 'transformIndexHtml', 'handleHotUpdate', 'hotUpdate']
 
@@ -25,7 +25,7 @@ export function checkForVite(step: Step, plugin: Plugin): void {
     location: step.project.config.locate(['rolldown', 'plugins']),
     hint: known ?? 'Use its version for Rolldown or Rollup. An unplugin has one at "<package>/rolldown".',
   }
-  if (known || isForServer || !ROLLUP_HOOKS.some((hook) => hook in plugin))
+  if (known || isForServer || !hasRollupHooks(plugin))
     throw new AssetError(
       `plugin "${plugin.name}" needs Vite's own server or config, and Vite does not run here`,
       details,

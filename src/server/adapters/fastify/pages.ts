@@ -30,15 +30,8 @@ export function addPageHooks(app: FastifyInstance, server: AssetServer, mount: M
     // A published page is served byte for byte.
     if (!development && isFileRoute(request)) return done(null, payload)
     const nonces: Exchange['nonces'] = () => noncesOfReply(reply)
-    const exchange = {
-      mount,
-      request,
-      route: request.routeOptions.url,
-      status: reply.statusCode,
-      headers,
-      page,
-      nonces,
-    }
+    const route = request.routeOptions.url
+    const exchange = { mount, request, route, status: reply.statusCode, headers, page, nonces }
     pages.finishHeaders(exchange)
     const isText = typeof payload === 'string' || (Buffer.isBuffer(payload) && isUtf8(payload))
     done(null, isText && !reply.hasHeader('content-encoding') ? pages.finishBody(exchange, String(payload)) : payload)
