@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs'
-import { createRequire, isBuiltin } from 'node:module'
+import Module, { createRequire, isBuiltin } from 'node:module'
 import { dirname, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { runInThisContext } from 'node:vm'
 import type { createJiti, Jiti } from 'jiti'
 import { decode } from '../base/decode.ts'
 import { hashFile, sha256 } from '../base/digest.ts'
+import { attempt, errorCode } from '../base/errors.ts'
 import { packageOf } from '../base/packages.ts'
 
 export type Exports = { default?: unknown }
@@ -42,11 +43,9 @@ export class ModuleLoader {
     return [...this.files].some(([path, hash]) => hashFile(path) !== hash)
   }
 
-  /** Reads a file that belongs to the config. `name` is what errors call the file. */
-  read(path: string, name = path): string {
-    const bytes = readFileSync(path)
-    this.files.set(path, sha256(bytes))
-    return decode(bytes, name)
+  /** Reads the config file. `name` is what errors call the file. */
+  read(path: string, name: string): string {
+    return decode(this.#readBytes(path), name)
   }
 
   /** Runs the module at a path. As in Node, what CommonJS exports is the default export. */
@@ -60,10 +59,29 @@ export class ModuleLoader {
 
   /** Resolves a specifier as the module `from` would, and imports it. */
   async importFrom(from: string, specifier: string): Promise<unknown> {
+    if (/^(node:)?module$/.test(specifier)) return this.#nodeModule()
     if (isBuiltin(specifier) || specifier.startsWith('data:')) return import(specifier)
-    const path = resolve(fileURLToPath(jitiAt(from).esmResolve(specifier.replace(/\?.*/, ''))))
+    const path = resolveImport(from, specifier)
     if (!this.#isLeftToNode(path, specifier, from)) return this.import(path, from)
     return import(pathToFileURL(path).href, path.endsWith('.json') ? { with: { type: 'json' } } : undefined)
+  }
+
+  /** `node:module`, but with a `require` of this loader's. Node's would neither list a file nor read it again. */
+  #nodeModule(): Exports {
+    const own = (from: string | URL): unknown =>
+      this.#requireAt(String(from).startsWith('file:') ? fileURLToPath(from) : String(from))
+    const exports = new Proxy(Module, { get: (real, key) => (key === 'createRequire' ? own : Reflect.get(real, key)) })
+    return { ...exports, default: exports }
+  }
+
+  #requireAt(from: string): unknown {
+    return Object.assign((name: string) => this.#requireFrom(from, name), createRequire(from))
+  }
+
+  #readBytes(path: string): Buffer {
+    const bytes = readFileSync(path)
+    this.files.set(path, sha256(bytes))
+    return bytes
   }
 
   #requireFrom(from: string, specifier: string): unknown {
@@ -84,7 +102,9 @@ export class ModuleLoader {
   #load(path: string, how: 'import' | 'require', importer: string | undefined): LoadedModule {
     const known = this.#modules.get(path)
     if (known) return known
-    const source = this.read(path)
+    const bytes = this.#readBytes(path)
+    // Node runs a file that is not valid UTF-8, such as one with a Latin-1 comment.
+    const source = attempt(() => decode(bytes, path)) ?? bytes.toString()
     const loaded: LoadedModule = { module: { exports: {}, filename: path }, importer }
     this.#modules.set(path, loaded)
     if (/\.json$/i.test(path)) loaded.module.exports = JSON.parse(source)
@@ -95,18 +115,29 @@ export class ModuleLoader {
   #run(source: string, module: LoadedModule['module'], isAsync: boolean): unknown {
     const { filename, exports } = module
     const jiti = jitiAt(filename)
-    const strict = jiti.transform({ source, filename, ts: TYPESCRIPT.test(filename), async: isAsync })
-    // jiti makes all code strict, which CommonJS need not be.
-    const code = strict.includes('"__esModule"') ? strict : strict.replace(/^"use strict";/, '')
+    // Only an ES module becomes strict. CommonJS may also `return` at its top level.
+    const parserOpts = { allowReturnOutsideFunction: true }
+    const babel = { sourceType: 'unambiguous', parserOpts, plugins: [importMetaPlugin(filename)] }
+    const code = jiti.transform({ source, filename, ts: TYPESCRIPT.test(filename), async: isAsync, babel })
     const run = runInThisContext(`(${isAsync ? 'async ' : ''}function (${PARAMETERS}) {${code}\n})`, { filename })
-    const require = Object.assign((name: string) => this.#requireFrom(filename, name), createRequire(filename))
+    const require = this.#requireAt(filename)
     const importFrom = (name: string | URL): Promise<unknown> => this.importFrom(filename, String(name))
-    const finished = run(exports, require, module, filename, dirname(filename), importFrom, jiti.esmResolve)
+    const finished = run.call(
+      exports,
+      exports,
+      require,
+      module,
+      filename,
+      dirname(filename),
+      importFrom,
+      jiti.esmResolve,
+    )
     // For a source that it cannot parse, jiti gives code that exports the error.
     const failure: Record<string, string> | undefined = Reflect.get(exports, '__JITI_ERROR__')
     if (failure) throw new SyntaxError(`${failure.message}\n${filename}:${failure.line}:${failure.column}`)
     // A module that never names its exports has none, rather than an empty object as its default.
-    if (!/\bexports\b/.test(code)) Object.defineProperty(exports, '__esModule', { value: true })
+    const hasNoExports = !/\bexports\b/.test(code) && Object.keys(exports).length === 0
+    if (hasNoExports) Object.defineProperty(exports, '__esModule', { value: true })
     return finished
   }
 
@@ -114,6 +145,28 @@ export class ModuleLoader {
   #leadsTo(path: string, other: string | undefined): boolean {
     return other !== undefined && (other === path || this.#leadsTo(path, this.#modules.get(other)?.importer))
   }
+}
+
+function resolveImport(from: string, specifier: string): string {
+  try {
+    return resolve(fileURLToPath(jitiAt(from).esmResolve(specifier.replace(/\?.*/, ''))))
+  } catch (error) {
+    // Code that imports an optional file tests for the code that Node's `import` gives.
+    if (errorCode(error) === 'MODULE_NOT_FOUND') Object.assign(error as Error, { code: 'ERR_MODULE_NOT_FOUND' })
+    throw error
+  }
+}
+
+/** A Babel plugin. jiti replaces `import.meta.url` and a few others, but not `const { dirname } = import.meta`. */
+function importMetaPlugin(filename: string): object {
+  const meta = JSON.stringify({ url: pathToFileURL(filename), filename, dirname: dirname(filename) })
+  const MetaProperty = (path: {
+    node: { meta: { name: string } }
+    replaceWithSourceString(code: string): void
+  }): void => {
+    if (path.node.meta.name === 'import') path.replaceWithSourceString(`{ ...${meta}, resolve: jitiESMResolve }`)
+  }
+  return { visitor: { MetaProperty } }
 }
 
 function jitiAt(path: string): Jiti {

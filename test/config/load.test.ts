@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { loadConfig } from '../../src/config/load.ts'
 import { project } from '../support/project.ts'
 
 const sources = { 'src/a.js': 'log("a")', 'src/b.js': 'log("b")' }
@@ -103,4 +104,46 @@ test.each([
 test('two configs are an error', async () => {
   const app = project({ 'assets.config.json': '{}', 'assets.config.yml': '' })
   expect(await app.failure()).toContain('assets.config.json and assets.config.yml')
+})
+
+test.each([
+  ['CommonJS that exports through `this`', 'cjs', 'this.prefix = "/x"'],
+  ['CommonJS that returns early', 'cjs', 'exports.prefix = "/x"; if (exports) return; exports.prefix = "/y"'],
+  ['CommonJS with a name that strict code reserves', 'cjs', 'var package = "/x"; exports.prefix = package'],
+  ['CommonJS that asks for strict mode', 'cjs', '"use strict"; try { leak = 1 } catch { exports.prefix = "/x" }'],
+  [
+    'a module that takes `import.meta` apart',
+    'mjs',
+    'const { url, dirname } = import.meta; export default { prefix: url.startsWith("file:") && dirname && "/x" }',
+  ],
+  [
+    'a module with an optional import',
+    'mjs',
+    `const { prefix } = await import("./local.mjs").catch((error) => {
+      if (error.code !== "ERR_MODULE_NOT_FOUND") throw error
+      return { prefix: "/x" }
+    })
+    export default { prefix }`,
+  ],
+  ['a module that imports a Latin-1 file', 'mjs', 'export { default } from "./latin1.cjs"'],
+])('a config runs as in Node: %s', async (_what, extension, code) => {
+  const app = project({
+    [`assets.config.${extension}`]: code,
+    'latin1.cjs': Buffer.from('// café\nexports.prefix = "/x"', 'latin1'),
+  })
+  expect((await loadConfig({ root: app.root })).prefix).toBe('/x')
+})
+
+test.each([
+  ['import { createRequire } from "node:module"', 'createRequire'],
+  ['import module from "module"', 'module.createRequire'],
+])('a file that the config requires after `%s` is read again', async (statement, createRequire) => {
+  const app = project({
+    'assets.config.mjs': `${statement}
+      export default { define: { VERSION: ${createRequire}(import.meta.url)("./version.json") } }`,
+    'version.json': '1',
+    'assets/app.ts': 'log(VERSION); export {}',
+  })
+  expect(await app.run('app.js')).toEqual([1])
+  expect(await app.edit({ 'version.json': '2' }).run('app.js')).toEqual([2])
 })
