@@ -33,7 +33,7 @@ export function fileSize(path: string): number | undefined {
 }
 
 /** Whether the file is there with exactly that content. */
-export function fileHolds(path: string, { checksum, size }: { checksum?: string; size: number }): boolean {
+export function hasContent(path: string, { checksum, size }: { checksum?: string; size: number }): boolean {
   return fileSize(path) === size && hashFile(path) === checksum
 }
 
@@ -63,12 +63,12 @@ function spellOut(_key: string, value: unknown): unknown {
 const DATA_TYPES: unknown[] = [undefined, Object, Array, Map, Set, RegExp, Date, URL, Buffer]
 
 /** Whether a value holds a function or an instance of a class, whose behaviour `digestValue` cannot capture. */
-export function holdsCode(value: unknown, seen = new Set<unknown>()): boolean {
+export function containsCode(value: unknown, seen = new Set<unknown>()): boolean {
   if (typeof value !== 'object' || value === null || seen.has(value)) return typeof value === 'function'
   seen.add(value)
   if (!DATA_TYPES.includes(Object.getPrototypeOf(value)?.constructor)) return true
   const parts = value instanceof Map || value instanceof Set ? [...value] : Object.values(value)
-  return parts.some((part) => holdsCode(part, seen))
+  return parts.some((part) => containsCode(part, seen))
 }
 
 /** Orders texts by their UTF-8 bytes, so that the order is the same under every locale and platform. */

@@ -70,7 +70,9 @@ async function runBundler(step: Step, plan: Plan, asset: ResolvedAsset): Promise
   const added = plan.added.get(name)
   if (added) return explained(step, await buildAdded(step, name, added))
   const own = asStatic(compilation, plan, asset)
-  if (own) return explained(step, await buildStatic(step, own, (other) => findStatic(compilation, plan, other)))
+  const findStatic = (other: string): StaticAsset | undefined =>
+    asStatic(compilation, plan, resolveAsset(compilation, plan, { by: 'name', name: other }))
+  if (own) return explained(step, await buildStatic(step, own, findStatic))
 
   const bundle = file ? bundleOfFile(step.project, name, file) : (plan.bundles.get(name) as PlannedBundle)
   const format = await formatOf(step, bundle)
@@ -95,10 +97,6 @@ function asStatic(compilation: Compilation, plan: Plan, { name, file }: Resolved
     file: { ...file, name },
     pattern: outputPattern(compilation.mode, { name, fingerprint: !plan.fixed.has(file.path) }),
   }
-}
-
-function findStatic(compilation: Compilation, plan: Plan, name: string): StaticAsset | undefined {
-  return asStatic(compilation, plan, resolveAsset(compilation, plan, { by: 'name', name }))
 }
 
 /** An image's entry lists its other sizes and formats, and they are published with it. */

@@ -1,5 +1,5 @@
 import type { ProjectOptions } from '../api/commands.ts'
-import { digestValue, holdsCode } from '../base/digest.ts'
+import { containsCode, digestValue } from '../base/digest.ts'
 import { withBrowserslist } from '../config/browserslist.ts'
 import { projectRoot } from '../config/find.ts'
 import { isScript } from '../config/formats.ts'
@@ -12,7 +12,7 @@ import type { Pipeline, PipelineOptions } from './pipeline.ts'
 export interface LoadedConfig {
   config: Config
   inputs: ConfigInputs
-  /** Equal keys mean equal builds. Absent if the config holds code whose inputs we do not know. */
+  /** Equal keys mean equal builds. Absent if the config contains code whose inputs we do not know. */
   key: string | undefined
 }
 
@@ -50,7 +50,7 @@ export class LivePipeline {
     const earlier = this.#running?.pipeline
     const pipeline = new Pipeline(loaded.config, loaded.inputs, this.#options, earlier)
     this.#running = { pipeline, loaded }
-    await earlier?.hooks.close(pipeline.plugins)
+    await earlier?.close(pipeline)
     return pipeline
   }
 
@@ -66,11 +66,11 @@ export class LivePipeline {
    */
   async update(build: (pipeline: Promise<Pipeline>) => Promise<void>, retry = false): Promise<void> {
     if (!retry && !this.hasChanged()) return
-    const mayGoOn = !retry && !this.#load?.hasFailed
+    const maySkip = !retry && !this.#load?.hasFailed
     if (retry && this.#load?.hasFailed) this.#load = undefined
-    if (!mayGoOn || !(await this.#goesOnUnchanged())) await build(this.current())
+    if (!maySkip || !(await this.#canSkipBuild())) await build(this.current())
 
-    // A file that changes during two updates in a row is taken for their own output. Otherwise builds would never end.
+    // A file that changes during two updates in a row must be their own output. Otherwise builds would never end.
     const changed = this.#load?.inputs.changedFiles() ?? []
     this.#load?.inputs.accept(changed.filter((path) => this.#changedMeanwhile.includes(path)))
     this.#changedMeanwhile = changed
@@ -79,11 +79,11 @@ export class LivePipeline {
   async close(): Promise<void> {
     const pipeline = this.#running?.pipeline
     this.#running = undefined
-    await pipeline?.hooks.close()
+    await pipeline?.close()
   }
 
   /** After an edit to a view, the config usually returns what it did before. Without other user code, nothing is to be built. */
-  async #goesOnUnchanged(): Promise<boolean> {
+  async #canSkipBuild(): Promise<boolean> {
     const loaded = await this.config().catch(() => undefined)
     const running = this.#running
     const snapshot = running?.pipeline.snapshot
@@ -123,6 +123,6 @@ function keyOf(config: Config, { modules }: ConfigInputs): string | undefined {
   // `locate` is our own function, which finds a line of the config.
   const bundles = config.bundles.map((bundle) => ({ ...bundle, files: bundle.files.map(({ pattern }) => pattern) }))
   const settings = { ...config, bundles, locate: undefined, plugins: undefined }
-  if (holdsCode(settings) || !config.plugins.every(declaresInputs)) return undefined
+  if (containsCode(settings) || !config.plugins.every(declaresInputs)) return undefined
   return digestValue([settings, config.plugins, modules.files])
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import type { Build, Mode } from '../api/build.ts'
-import type { Plugin, SourceFile } from '../api/plugin.ts'
+import type { Plugin, Session, SourceFile } from '../api/plugin.ts'
 import { isBuiltIn } from '../base/built-in.ts'
 import { digestValue } from '../base/digest.ts'
 import { CachedResults } from '../cache/results.ts'
@@ -22,8 +22,8 @@ import { declaresInputs, PluginSet } from '../files/plugin-set.ts'
 import { Project } from '../files/project.ts'
 import { languages } from '../languages/index.ts'
 import { changePlan } from '../plugin-host/asset-hooks.ts'
+import { callSessionHook } from '../plugin-host/call-hook.ts'
 import { dependOnModules, restartWarning } from '../plugin-host/modules.ts'
-import { type SessionHooks, sessionHooks } from '../plugin-host/session-hooks.ts'
 import { assemble } from './assemble.ts'
 import { buildAsset, explainUnknownAsset, isPlanned, resolveAsset } from './assets.ts'
 import { type Plan, planBuild } from './plan.ts'
@@ -36,36 +36,27 @@ export interface PipelineOptions {
   cache?: boolean
   /** More builds follow as files change, so plugins may start their watchers. */
   watching?: boolean
-  onProgress?: (done: number, total: number, name: string) => void
-}
-
-/** A build, with all that it read. */
-export interface BuildResult extends Build {
-  snapshot: Snapshot
 }
 
 /** Turns one load of the config into builds. Their results stay in memory from one to the next. */
 export class Pipeline {
   readonly config: Config
   readonly plugins: Plugin[]
-  readonly hooks: SessionHooks
+  readonly session: Session
   /** What the last build read, also if it threw. */
   snapshot: Snapshot | undefined
   readonly #inputs: ConfigInputs
-  readonly #options: PipelineOptions
   readonly #languages: Languages
   readonly #cache: Cache
   /** The last build's disk, which spares the next one reading the files that have not changed. */
   #disk: Disk | undefined
 
-  /** It goes on with the results of `earlier`, and with those of its built-in plugins whose options are the same. */
+  /** Takes over the cached results of `earlier`, and those of its built-in plugins whose options are the same. */
   constructor(config: Config, inputs: ConfigInputs, options: PipelineOptions, earlier?: Pipeline) {
-    const { mode, watching = false } = options
     this.config = config
     this.plugins = withRunningPlugins([...languages(config), ...config.plugins], earlier?.plugins ?? [])
-    this.hooks = sessionHooks(this.plugins, { root: config.root, mode, watching })
     this.#inputs = inputs
-    this.#options = options
+    this.session = { root: config.root, mode: options.mode, watching: options.watching ?? false }
     this.#languages = new Languages(this.plugins)
     const sharesCache = earlier?.config.cacheDir === config.cacheDir
     this.#cache = sharesCache ? earlier.#cache : new Cache(options.cache === false ? undefined : config.cacheDir)
@@ -75,14 +66,14 @@ export class Pipeline {
   }
 
   /** An asset that fails is in the build's `errors`. Only a mistake that spoils all of them throws. */
-  async build(schedule: Schedule = {}): Promise<BuildResult> {
-    const { mode, watching, onProgress } = this.#options
+  async build(schedule: Schedule = {}): Promise<Build> {
+    const { mode, watching } = this.session
     const followsRace = this.snapshot?.sawRace
     const isFirst = !this.#disk
     const hashesKey = digestValue(['disk records', this.config.root, mode])
     const disk = (this.#disk ?? new Disk(this.#cache.get<DiskRecords>(hashesKey))).next()
     const snapshot = new Snapshot(this.#inputs, disk)
-    await this.hooks.buildStart().catch((error: unknown) => {
+    await callSessionHook(this.plugins, 'buildStart', this.session).catch((error: unknown) => {
       // No file was read, so the last build's files still tell when to try again.
       this.snapshot = new Snapshot(this.#inputs, this.#disk ?? disk)
       throw error
@@ -101,7 +92,7 @@ export class Pipeline {
     for (const name of oldTools) root.warn(restartWarning(name))
     dependOnModules(root, this.#inputs.modules)
     await changePlan(root, (plugin, shown) => planView(compilation, plan, plugin, shown))
-    const outputs = await buildAll(root, plan, { ...schedule, onProgress })
+    const outputs = await buildAll(root, plan, schedule)
     const build = assemble(compilation, plan, outputs, [...plan.warnings, ...root.tracker.trace.warnings])
 
     // A development server rebuilds too often to store the hashes each time.
@@ -112,7 +103,13 @@ export class Pipeline {
     // An asset that failed lists no sources.
     const earlier = build.errors.size > 0 ? this.#inputs.sources : []
     if (watching) this.#inputs.sources = new Set([...earlier, ...bundledCode(build, project)])
-    return { ...build, snapshot }
+    return build
+  }
+
+  /** Closes all plugins except those that the next pipeline has taken over. */
+  close(next?: Pipeline): Promise<void> {
+    const ended = this.plugins.filter((plugin) => !next?.plugins.includes(plugin))
+    return callSessionHook(ended, 'close', this.session)
   }
 
   /** The source that is or would be served under a name. It reads the disk as it is now, and outside of any build. */
@@ -125,7 +122,7 @@ export class Pipeline {
   #createCompilation(sources: Sources, plan: Plan, snapshot: Snapshot, results: CachedResults): Compilation {
     const compilation: Compilation = {
       ...sources,
-      mode: this.#options.mode,
+      mode: this.session.mode,
       id: randomUUID(),
       // Rounded up, as file times have fractions of a millisecond.
       startedAt: Date.now() + 1,
@@ -151,12 +148,13 @@ export class Pipeline {
   }
 }
 
-/** A built-in plugin is decided by its options, so the one that is running can go on, and its programs with it. */
+/** A built-in plugin is decided by its options, so the running instance can be reused, along with its programs. */
 function withRunningPlugins(plugins: Plugin[], running: Plugin[]): Plugin[] {
-  const canGoOn = (plugin: Plugin): boolean => plugin.close !== undefined && isBuiltIn(plugin) && declaresInputs(plugin)
-  const unused = new Map(running.filter(canGoOn).map((plugin) => [plugin, digestValue(plugin)]))
+  const isReusable = (plugin: Plugin): boolean =>
+    plugin.close !== undefined && isBuiltIn(plugin) && declaresInputs(plugin)
+  const unused = new Map(running.filter(isReusable).map((plugin) => [plugin, digestValue(plugin)]))
   return plugins.map((plugin) => {
-    const key = canGoOn(plugin) && digestValue(plugin)
+    const key = isReusable(plugin) && digestValue(plugin)
     const [same = plugin] = [...unused].find(([, other]) => other === key) ?? []
     unused.delete(same)
     return same

@@ -7,9 +7,9 @@ import type { BundleConfig, PlannedBundle } from '../config/bundles.ts'
 import { CAPTURE, captures, type Sources } from '../files/globs.ts'
 import type { Project } from '../files/project.ts'
 import type { PlannedAsset } from '../plugin-host/asset-hooks.ts'
-import { holdsProject, planStatics, type StaticPlan } from './statics.ts'
+import { containsProject, planStatics, type StaticPlan } from './statics.ts'
 
-/** What a build makes of its own accord. All else is built because one of these refers to it. */
+/** The assets that a build starts from. Any other asset is built only because one of these refers to it. */
 export interface Plan extends StaticPlan {
   bundles: Map<string, PlannedBundle>
   /** What plugins render, by name. */
@@ -51,7 +51,7 @@ function checkLoadPath(project: Project): void {
 }
 
 function defaultBundles({ project, loadPath }: Sources, { statics }: StaticPlan): PlannedBundle[] {
-  const folder = project.config.paths.find((path) => !holdsProject(project.config, path))
+  const folder = project.config.paths.find((path) => !containsProject(project.config, path))
   const files = folder ? project.walk(folder, 1).map(({ path }) => project.file(path)) : []
   return files
     .filter(({ path, name }) => isCode(name) && !isPartial(name) && !statics.has(path))

@@ -21,8 +21,8 @@ export interface StaticPlan {
   errors: AssetError[]
 }
 
-/** Whether a folder on the load path holds the whole project, with the server's code and config. */
-export function holdsProject({ root }: Config, folder: string): boolean {
+/** Whether a folder on the load path contains the whole project, with the server's code and config. */
+export function containsProject({ root }: Config, folder: string): boolean {
   return isInside(root, folder)
 }
 
@@ -39,7 +39,7 @@ export function planStatics(sources: Sources): StaticPlan {
     else statics.set(file.path, file)
   }
 
-  // `downloads/**` is no decision about a key that lies there. `*.pem` is.
+  // A glob such as `*.pem` publishes a secret on purpose. One such as `downloads/**` does not.
   const specific = entries.filter(
     ({ pattern }) =>
       /^[^!]/.test(pattern) && /\w/.test(posix.basename(pattern)) && /[*?{[]/.test(posix.basename(pattern)),
@@ -77,12 +77,12 @@ export function planStatics(sources: Sources): StaticPlan {
   }
 }
 
-/** `inRoot` has the names of the files that are left out only because their folder holds the whole project. */
+/** `inRoot` has the names of the files that are left out only because their folder contains the whole project. */
 function defaultStatics(project: Project): { files: SourceFile[]; inRoot: string[] } {
   const byName = new Map<string, SourceFile>()
   const inRoot: string[] = []
   for (const folder of project.config.paths.filter((path) => !project.isPackaged(`${path}/x`))) {
-    const mediaOnly = holdsProject(project.config, folder)
+    const mediaOnly = containsProject(project.config, folder)
     for (const { path, subpath } of project.walk(folder)) {
       // A vendor's source map belongs to its script, and would give the sources away.
       const isSource = /\.([cm]?js|css)(\.map)?$/i.test(subpath) || project.languages.parse(subpath).chain.length > 0
@@ -95,8 +95,8 @@ function defaultStatics(project: Project): { files: SourceFile[]; inRoot: string
 
 function rootWarning(config: Config): Problem[] {
   const { paths, keepsDefaults, locate } = config
-  const matters = keepsDefaults.static || (keepsDefaults.bundles && holdsProject(config, paths[0] ?? ''))
-  if (!matters || !paths.some((folder) => holdsProject(config, folder))) return []
+  const matters = keepsDefaults.static || (keepsDefaults.bundles && containsProject(config, paths[0] ?? ''))
+  if (!matters || !paths.some((folder) => containsProject(config, folder))) return []
   return [
     {
       message:

@@ -12,7 +12,7 @@ export interface Circumstances {
   bundle: string
 }
 
-/** What every cache key holds: the tools, and the settings by which all files are named and decoded. */
+/** The part that all cache keys share: the tools, and the settings by which all files are named and decoded. */
 export function baseKey(project: Project): { tools: unknown; config: unknown } {
   const { root, paths, encoding } = project.config
   // patch-package and pnpm change a package's files there, under the same version.

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { type BuiltFile, bytesOf, type Mode } from '../api/build.ts'
-import { digestValue, fileHolds, sha256 } from '../base/digest.ts'
+import { digestValue, hasContent, sha256 } from '../base/digest.ts'
 import type { Compilation, Results } from '../core/compilation.ts'
 import { mapOutput, type Output } from '../core/output.ts'
 import type { Stored } from '../core/trace.ts'
@@ -90,7 +90,7 @@ export class CachedResults implements Results {
   #findFile(names: string[], name: string, file: BuiltFile): BuiltFile | undefined {
     const { size } = file.content as { size: number }
     const path = join(this.#project.config.outDir, name)
-    if (fileHolds(path, { checksum: file.checksum, size })) return { ...file, content: { path, size }, inPlace: true }
+    if (hasContent(path, { checksum: file.checksum, size })) return { ...file, content: { path, size }, inPlace: true }
     const content = this.#cache.get<Bytes>(this.#keysOf(names).bytes)?.get(name)
     return content && sha256(content) === file.checksum ? { ...file, content } : undefined
   }

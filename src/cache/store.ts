@@ -1,15 +1,4 @@
-import {
-  closeSync,
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  rmdirSync,
-  rmSync,
-  writevSync,
-} from 'node:fs'
+import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { deserialize, serialize } from 'node:v8'
 import { crc32 } from 'node:zlib'
@@ -28,7 +17,6 @@ export class Cache {
   readOnly = false
   readonly #folder: string | undefined
   readonly #values = new Map<string, unknown>()
-  #folderMade = false
 
   /** Without a folder, values last as long as this object. */
   constructor(folder: string | undefined) {
@@ -45,7 +33,7 @@ export class Cache {
     this.#values.set(key, value)
     if (!onDisk || !this.#folder || this.readOnly) return
     const body = serialize(value)
-    this.#write(key, [header(body), body])
+    this.#write(key, Buffer.concat([header(body), body]))
   }
 
   /**
@@ -55,8 +43,7 @@ export class Cache {
   finish(run: Run, keys: Iterable<string>, isPartial = false): void {
     const earlier = this.#folder ? usedBy(this.#folder, [run]) : []
     const used = new Set([...(isPartial ? earlier : []), ...keys])
-    this.#write(`${run}.used`, [Buffer.from([...used].join('\n'))])
-    this.#folderMade = false
+    this.#write(`${run}.used`, [...used].join('\n'))
     for (const key of this.#values.keys()) if (!used.has(key)) this.#values.delete(key)
     if (run === 'development') this.#delete(earlier.filter((key) => !used.has(key)))
   }
@@ -84,17 +71,11 @@ export class Cache {
     }
   }
 
-  #write(name: string, pieces: Buffer[]): void {
+  #write(name: string, content: Buffer | string): void {
     if (!this.#folder) return
     try {
-      if (!this.#folderMade) mkdirSync(this.#folder, { recursive: true })
-      this.#folderMade = true
-      const descriptor = openSync(join(this.#folder, name), 'w')
-      try {
-        writevSync(descriptor, pieces)
-      } finally {
-        closeSync(descriptor)
-      }
+      mkdirSync(this.#folder, { recursive: true })
+      writeFileSync(join(this.#folder, name), content)
     } catch {
       // A read-only or full disk makes the next build slower, not this one wrong.
     }

@@ -45,7 +45,7 @@ function readToolchain(): Toolchain {
   ]
   const manifests = new Map(paths.map((path) => [path, hashFile(path)]))
   const here = dirname(fileURLToPath(import.meta.url))
-  // The names of the built chunks hold hashes of their content. Only a checkout runs from its sources.
+  // The names of the built chunks contain hashes of their content. Only a checkout runs from its sources.
   const code = basename(here) === 'chunks' ? readdirSync(here).sort() : sourceHashes(dirname(here))
   return { key: sha256([...manifests.values(), ...code].join('\0')), manifests }
 }

@@ -1,12 +1,12 @@
 import { join } from 'node:path'
 import type { Build, BuiltFile } from '../api/build.ts'
 import type { WriteOptions, WriteResult, WrittenAsset } from '../api/commands.ts'
-import { AssetError, type Problem } from '../base/errors.ts'
+import { AssetError, type Problem, throwAll } from '../base/errors.ts'
 import type { LivePipeline } from '../build/live.ts'
-import type { BuildResult, Pipeline } from '../build/pipeline.ts'
+import type { Pipeline } from '../build/pipeline.ts'
 import { Cache } from '../cache/store.ts'
 import type { Config } from '../config/resolve.ts'
-import type { Snapshot } from '../core/snapshot.ts'
+import { callSessionHook } from '../plugin-host/call-hook.ts'
 import { Compressor } from '../release/compressor.ts'
 import { writeDeclarations } from '../release/declarations.ts'
 import { addDeltas } from '../release/deltas.ts'
@@ -18,7 +18,6 @@ import { otherManifests } from '../release/other-manifests.ts'
 import { prepareRelease } from '../release/prepare.ts'
 import { keepOtherAssets } from '../release/subset.ts'
 import { readStart, writeRelease } from '../release/write.ts'
-import { completeBuild } from './build.ts'
 import type { LastWrite } from './last-write.ts'
 import { reporter } from './progress.ts'
 
@@ -34,34 +33,28 @@ export async function writeWith(
   if (options.requireFrom && !options.from)
     throw new AssetError('--require-from needs a source', { hint: 'Give one with --from. Is its variable set?' })
   const pipeline = await live.current()
-  if (options.dryRun) return (await buildAndWrite(pipeline, options)).result
-  const writeAndRecord = async (assertHeld: () => void): Promise<WriteResult> => {
-    const { result, release, snapshot, lastingWarnings } = await buildAndWrite(pipeline, options, assertHeld)
-    lastWrite?.record(snapshot, release, { ...result, warnings: lastingWarnings })
-    return result
-  }
+  if (options.dryRun) return buildAndWrite(pipeline, options)
   const { outDir } = pipeline.config
   // Lock before building. Otherwise a slow build of older sources could overwrite a newer release.
   const result = await withLock(
     outDir,
     async (assertHeld) =>
-      reloads === 0 || (await live.current()) === pipeline ? writeAndRecord(assertHeld) : undefined,
+      reloads === 0 || (await live.current()) === pipeline
+        ? buildAndWrite(pipeline, options, assertHeld, lastWrite)
+        : undefined,
     () => reporter(options, 'waiting')(0, 0, outDir),
   )
   // The config changed during the wait. The limit is for a config that reads something that never stops changing.
   return result ?? writeWith(live, options, undefined, reloads - 1)
 }
 
-interface Written {
-  result: WriteResult
-  release: Release
-  snapshot: Snapshot
-  /** The warnings that the next write would give too. */
-  lastingWarnings: Problem[]
-}
-
-async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHeld?: () => void): Promise<Written> {
-  const { config } = pipeline
+async function buildAndWrite(
+  pipeline: Pipeline,
+  options: WriteOptions,
+  assertHeld?: () => void,
+  lastWrite?: LastWrite,
+): Promise<WriteResult> {
+  const { config, plugins, session } = pipeline
   const folder = new Folder(config.outDir)
   const local = readStart(folder)
   // An empty value is what an unset variable gives in a build script.
@@ -75,18 +68,13 @@ async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHe
   const compressor = new Compressor(config, cache)
   const build = await buildAndCompress(pipeline, options, compressor, start.log)
   const before = partial && previous && folder.readManifest()
-  const kept = before ? keepOtherAssets(build.manifest, folder, previous, before) : {}
+  const otherFiles = before ? keepOtherAssets(build.manifest, folder, previous, before) : {}
   addOtherManifests(build, config)
 
   const onProgress = reporter(options, 'compressing')
-  const prepared = await prepareRelease(build, folder, start.log, {
-    compressor,
-    cache,
-    onProgress,
-    partial,
-  })
+  const prepared = await prepareRelease(build, folder, start.log, { compressor, cache, onProgress, partial })
   const { release } = prepared
-  release.files = { ...kept, ...release.files }
+  release.files = { ...otherFiles, ...release.files }
   if (Object.keys(config.budgets).length > 0) {
     await (await import('../release/budgets.ts')).checkBudgets(config, build, release, cache, partial)
   }
@@ -96,11 +84,11 @@ async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHe
     writeDeclarations(config, build)
     writeRelease(folder, start, build.manifest, prepared)
     for (const name of prepared.missing.keys()) {
-      await pipeline.hooks.fileWritten({ name, path: join(folder.path, name) })
+      await callSessionHook(plugins, 'fileWritten', { name, path: join(folder.path, name) }, session)
     }
   }
   const outDir = options.dryRun ? undefined : config.outDir
-  await pipeline.hooks.buildEnd({ manifest: build.manifest, outDir })
+  await callSessionHook(plugins, 'buildEnd', { manifest: build.manifest, outDir }, session)
 
   const result = {
     outDir: config.outDir,
@@ -117,22 +105,26 @@ async function buildAndWrite(pipeline: Pipeline, options: WriteOptions, assertHe
     ],
   }
   const logged = [...start.log.releases.filter(({ id }) => id !== release.id), release]
-  return { result, release, snapshot: build.snapshot, lastingWarnings: [...build.warnings, ...suggestCleaning(logged)] }
+  const lastingWarnings = [...build.warnings, ...suggestCleaning(logged)]
+  lastWrite?.record(pipeline.snapshot, release, { ...result, warnings: lastingWarnings })
+  return result
 }
 
 /** Each new file starts being compressed as soon as it is final, beside the rest of the build. */
 async function buildAndCompress(
   pipeline: Pipeline,
-  { names }: WriteOptions,
+  options: WriteOptions,
   compressor: Compressor,
   { releases }: ReleaseLog,
-): Promise<BuildResult> {
+): Promise<Build> {
   const released = new Set(releases.flatMap(({ files }) => Object.values(files).map(({ checksum }) => checksum)))
   const onFile = (file: BuiltFile): void => {
     if (!released.has(file.checksum ?? '')) compressor.prepare(file)
   }
   try {
-    return await completeBuild(pipeline, { only: names, onFile })
+    const build = await pipeline.build({ only: options.names, onFile, onProgress: reporter(options, 'building') })
+    throwAll(build.errors.values())
+    return build
   } catch (error) {
     compressor.cancel()
     throw error

@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import type { WriteOptions, WriteResult } from '../api/commands.ts'
-import { digestValue, fileHolds, sha256 } from '../base/digest.ts'
+import { digestValue, fileSize, hasContent, hashFile } from '../base/digest.ts'
 import type { LoadedConfig } from '../build/live.ts'
 import { Cache } from '../cache/store.ts'
 import { replacedTools, toolchainKey } from '../cache/toolchain.ts'
 import { Snapshot } from '../core/snapshot.ts'
 import { Disk, type DiskRecords } from '../files/disk.ts'
 import { LOG_FILE, type Release, type Stored, storedFiles } from '../release/log.ts'
-import { MANIFEST_FILE, readIfThere } from '../release/manifest-file.ts'
+import { MANIFEST_FILE } from '../release/manifest-file.ts'
 
 interface WriteRecord {
   /** Changes with the tools and with what the config returned. */
@@ -60,7 +60,7 @@ export class LastWrite {
     const before = signatures()
     try {
       if (new Snapshot(this.#loaded.inputs, new Disk(disk), environment).hasChanged()) return undefined
-      if (!outputs.every(([path, stored]) => fileHolds(path, stored))) return undefined
+      if (!outputs.every(([path, stored]) => hasContent(path, stored))) return undefined
     } catch {
       // A file cannot be read, which the build then reports.
       return undefined
@@ -71,21 +71,14 @@ export class LastWrite {
   }
 
   /** Call under the lock, once the release is written. `result` has only the warnings that would come again. */
-  record(snapshot: Snapshot, release: Release, result: WriteResult): void {
+  record(snapshot: Snapshot | undefined, release: Release, result: WriteResult): void {
     const { config, inputs } = this.#loaded
-    if (snapshot.config !== inputs || snapshot.ranUserCode || snapshot.sawRace || replacedTools().length > 0) return
+    if (snapshot?.config !== inputs || snapshot.ranUserCode || snapshot.sawRace || replacedTools().length > 0) return
     const pathOf = (name: string): string => join(config.outDir, name)
     const indexes = [pathOf(MANIFEST_FILE), pathOf(LOG_FILE), ...(config.types ? [config.types] : [])]
-    const outputs: WriteRecord['outputs'] = [
-      ...indexes.map((path): [string, Stored] => {
-        const bytes = readIfThere(path) ?? Buffer.alloc(0)
-        return [path, { checksum: sha256(bytes), size: bytes.length }]
-      }),
-      ...[...storedFiles(release)].map(([name, { checksum, size }]): [string, Stored] => [
-        pathOf(name),
-        { checksum, size },
-      ]),
-    ]
+    const outputs: WriteRecord['outputs'] = []
+    for (const [name, { checksum, size }] of storedFiles(release)) outputs.push([pathOf(name), { checksum, size }])
+    for (const path of indexes) outputs.push([path, { checksum: hashFile(path), size: fileSize(path) ?? 0 }])
     const assets = result.assets.map(({ reason: _, userCode: __, ...asset }) => ({ ...asset, change: 0, cached: true }))
     const unchanged = { ...result, changed: false, assets, compiled: 0, cached: result.compiled + result.cached }
     const { disk, environment } = snapshot

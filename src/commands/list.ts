@@ -4,10 +4,9 @@ import { address, localPart } from '../../helpers/urls.ts'
 import type { Origin, OriginSource } from '../api/build.ts'
 import type { ProjectOptions } from '../api/commands.ts'
 import { chainsIn } from '../api/origins.ts'
-import { AssetError } from '../base/errors.ts'
+import { AssetError, throwAll } from '../base/errors.ts'
 import { cleanName } from '../base/file-names.ts'
 import { LivePipeline } from '../build/live.ts'
-import { completeBuild } from './build.ts'
 
 export interface ListedAsset {
   name: string
@@ -27,7 +26,8 @@ export interface Reason {
 export async function list(options: ProjectOptions, name?: string): Promise<{ root: string; assets: ListedAsset[] }> {
   const pipeline = await new LivePipeline(options, { mode: 'development' }).current()
   const { config } = pipeline
-  const { manifest, origins } = await completeBuild(pipeline).finally(() => pipeline.hooks.close())
+  const { manifest, origins, errors } = await pipeline.build().finally(() => pipeline.close())
+  throwAll(errors.values())
   const assets = [...origins]
     .filter(([, { kind }]) => kind !== 'chunk')
     .map(([own, { kind, sources }]): ListedAsset => {

@@ -31,18 +31,14 @@ export async function serve(options: ServeOptions): Promise<{ url: string; close
     warn: (text) => onProblem('warning', text),
     error: (text) => onProblem('error', text),
   }
-  const isAllowed = hostCheck(
-    checkOptions({ mode: 'development', allowedHosts: [host, ...(options.allowedHosts ?? [])] }, log),
-  )
+  const allowedHosts = [host, ...(options.allowedHosts ?? [])]
+  const settings = checkOptions({ mode: 'development', liveReload: true, allowedHosts }, log)
+  const isAllowed = hostCheck(settings)
   const isPrivate = isLocal(hostnameOf(host))
   const live = new LiveBuild({ root, config }, log)
   await live.start()
   await live.refresh()
-  const assets = new AssetServer(
-    developmentBackend({ live, isAllowed, listens: 'reload' }, { liveReload: true }, log),
-    {},
-    log,
-  )
+  const assets = new AssetServer(developmentBackend(live, settings, log), {}, log)
   const mount = assets.mountAt('')
 
   async function respond(request: IncomingMessage): Promise<AssetResponse> {
@@ -60,16 +56,8 @@ export async function serve(options: ServeOptions): Promise<{ url: string; close
     const answer = await respond(request).catch((error: unknown) => errorResponse(500, messageOf(error)))
     response.setHeaders(new Map(Object.entries({ ...answer.headers, ...corsHeaders(request, isPrivate) })))
     const nonces = (): Nonces => noncesOf(response, undefined)
-    const exchange = {
-      mount,
-      request,
-      route: undefined,
-      status: answer.status,
-      headers: response,
-      page: undefined,
-      nonces,
-    }
-    const { body } = answer
+    const { status, body } = answer
+    const exchange = { mount, request, route: undefined, status, headers: response, page: undefined, nonces }
     const isPage = typeof body === 'string' && isHtml(response)
     send(response, { ...answer, body: isPage ? assets.pages.finishBody(exchange, body) : body })
   })

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { WriteOptions, WriteResult } from '../api/commands.ts'
+import { LivePipeline } from '../build/live.ts'
 import { writeWith } from './build-and-write.ts'
-import { livePipeline } from './write.ts'
 
 /** Writes now and after each change, until aborted. `report` gets each write's promise, and must not reject. */
 export async function watch(
@@ -9,7 +9,7 @@ export async function watch(
   signal: AbortSignal,
   report: (write: Promise<WriteResult>) => Promise<void>,
 ): Promise<void> {
-  const live = livePipeline(options, true)
+  const live = new LivePipeline(options, { mode: 'production', cache: options.cache, watching: true })
   const writeIfChanged = (settings: WriteOptions): Promise<void> =>
     live.update((pipeline) => report(pipeline.then(() => writeWith(live, settings))))
   await writeIfChanged(options)

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, realpathSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
 import type { ProjectOptions } from '../api/commands.ts'
 import type { ConfigFunction, UserConfig } from '../api/config.ts'
-import { AssetError } from '../base/errors.ts'
+import { AssetError, attempt } from '../base/errors.ts'
 
 // Notepad adds ".txt". Such a file gets an error, since it would otherwise be silently ignored.
 const CONFIG_NAME = /^assets\.config\.([cm]?[jt]s|jsonc?|ya?ml)(\.txt)?$/i
@@ -35,19 +35,14 @@ export function projectRoot({ root, config }: ProjectOptions): string {
   if (typeof config === 'string') return start
   let withSources: string | undefined
   for (let folder = start; ; folder = dirname(folder)) {
-    if (configsIn(folder).length > 0) return folder
-    if (existsSync(join(folder, 'package.json'))) return folder
+    if (configsIn(folder).length > 0 || existsSync(join(folder, 'package.json'))) return folder
     if (existsSync(join(folder, 'assets'))) withSources ??= folder
     if (folder === dirname(folder)) return withSources ?? start
   }
 }
 
 function configsIn(folder: string): string[] {
-  try {
-    const names = readdirSync(folder).filter((name) => CONFIG_NAME.test(name))
-    return names.sort().map((name) => join(folder, name))
-  } catch {
-    // A folder above the project need not be readable.
-    return []
-  }
+  // A folder above the project need not be readable.
+  const names = attempt(() => readdirSync(folder)) ?? []
+  return names.flatMap((name) => (CONFIG_NAME.test(name) ? join(folder, name) : [])).sort()
 }

@@ -45,7 +45,7 @@ export interface Results {
   keyOf(input: unknown[]): string
   get<T>(key: string): Stored<T> | undefined
   set(key: string, result: Stored<unknown>): void
-  /** Notes that the build needs these results, so that they stay. */
+  /** Marks these results as used by this build, so that they stay in the cache. */
   retain(keys: Iterable<string>): void
   /** The last outputs of these bundles, or why there are none for the bundles' `settings`. */
   getOutputs(names: string[], settings: unknown): Stored<Output[]> | string

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import type { ProjectOptions } from '../api/commands.ts'
-import { messageOf } from '../base/errors.ts'
+import { attempt, messageOf } from '../base/errors.ts'
 import { findConfigFile } from '../config/find.ts'
 import { ModuleLoader } from '../config/modules.ts'
 import { readListing, signatureOf, stat } from '../files/system.ts'
@@ -8,13 +8,6 @@ import { readListing, signatureOf, stat } from '../files/system.ts'
 /** Other tools' stores, and the files that a running app or an editor writes all the time. */
 const IGNORED =
   /^(node_modules|\.(git|hg|svn|jj|yarn|cache|DS_Store))$|\.(log|pid|sqlite3?|db|sw[a-p])(-(wal|shm|journal))?$|^\.?#|~$/
-
-/** The part of the disk that user code may read by itself. */
-export interface ProjectFolders {
-  include: string[]
-  /** What a build writes. */
-  exclude: (string | undefined)[]
-}
 
 /**
  * What one load of the config may have read, along with the user code that runs after it. The config's modules are
@@ -30,8 +23,8 @@ export class ConfigInputs {
   readonly modules = new ModuleLoader()
   /** The paths of the scripts and stylesheets in the last build's bundles. */
   sources: ReadonlySet<string> = new Set()
-  /** Where the project's files are. It stays unset in a process that builds only once. */
-  folders: ProjectFolders | undefined
+  /** The project's folders, and the paths in them that builds write to. Unset in a process that builds only once. */
+  folders: { include: string[]; exclude: (string | undefined)[] } | undefined
   readonly #project: ProjectOptions
   readonly #configFile: string | undefined
   readonly #startedAt = Date.now() + 1
@@ -73,12 +66,12 @@ export class ConfigInputs {
     )
   }
 
-  /** Goes on from the project's files as a later load found them. Call only if that load gave the same config. */
+  /** Adopts the file signatures that a later load recorded. Call only if that load gave the same config. */
   watchFrom(later: ConfigInputs): void {
     this.#signatures = later.#signatures
   }
 
-  /** Takes these files, as they are now, for unchanged. */
+  /** Treats the current state of these files as unchanged. */
   accept(paths: string[]): void {
     for (const path of paths) this.#signatures?.set(path, signatureOf(stat(path)))
   }
@@ -88,7 +81,8 @@ export class ConfigInputs {
     const files = [...this.#outside]
     const folders = new Set(include)
     for (const folder of folders) {
-      for (const [name, { path, isFolder, isLink }] of readableListing(folder)) {
+      // A database's folder in the project often belongs to another user.
+      for (const [name, { path, isFolder, isLink }] of attempt(() => readListing(folder)) ?? []) {
         if (IGNORED.test(name) || exclude.includes(path)) continue
         if (!isFolder) files.push(path)
         // A link may lead in a circle, or to a tree of any size.
@@ -96,15 +90,6 @@ export class ConfigInputs {
       }
     }
     return files
-  }
-}
-
-/** A database's folder in the project often belongs to another user. */
-function readableListing(folder: string): ReturnType<typeof readListing> {
-  try {
-    return readListing(folder)
-  } catch {
-    return new Map()
   }
 }
 

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { digestValue } from '../base/digest.ts'
+import { attempt } from '../base/errors.ts'
 import { packageOf, splitPackage } from '../base/packages.ts'
 import { packageFolder } from '../base/shipped.ts'
 import type { PackageImport } from '../config/modules.ts'
@@ -19,7 +20,9 @@ const loadedVersions = new Map<string, string>()
 export function packageVersion(project: Project, { specifier, from }: PackageImport): string {
   const top = project.findPackage(splitPackage(specifier).packageName, from)
   const folders = new Set(top ? [top] : [])
-  const files = top ? entryOf(specifier, from) : []
+  // `require` cannot resolve a package that exports only to `import`.
+  const entry = top && attempt(() => createRequire(from).resolve(specifier))
+  const files = entry ? [entry] : []
   for (const folder of folders) {
     // Our own code is part of every cache key.
     if (folder === packageFolder()) continue
@@ -48,13 +51,4 @@ export function isLoadedVersion(project: Project, imported: PackageImport, versi
 export function importerOf(project: Project, specifier: string): string {
   const isInProject = project.findPackage(splitPackage(specifier).packageName) !== undefined
   return join(isInProject ? project.config.root : packageFolder(), 'package.json')
-}
-
-function entryOf(specifier: string, from: string): string[] {
-  try {
-    return [createRequire(from).resolve(specifier)]
-  } catch {
-    // Only `import` can find it.
-    return []
-  }
 }

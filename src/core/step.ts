@@ -5,7 +5,7 @@ import { AssetError, type Problem } from '../base/errors.ts'
 import type { Sources } from '../files/globs.ts'
 import type { LoadPath, Search } from '../files/load-path.ts'
 import type { Project } from '../files/project.ts'
-import { changedSince } from '../files/system.ts'
+import { stat } from '../files/system.ts'
 import { type Compilation, needsMaps } from './compilation.ts'
 import { mapPaths } from './dependencies.ts'
 import { type AssetReference, type Output, referenceTo } from './output.ts'
@@ -93,7 +93,7 @@ export class Step implements Sources, Waiter {
 
   /** Call when the work is done. If a declared file changed meanwhile, nobody knows which content the tool saw. */
   isCacheable(): boolean {
-    const sawRace = this.#declared.some((path) => changedSince(path, this.compilation.startedAt))
+    const sawRace = this.#declared.some((path) => (stat(path)?.ctimeMs ?? Infinity) >= this.compilation.startedAt)
     this.compilation.snapshot.sawRace ||= sawRace
     return !sawRace && !this.tracker.uncacheable
   }

@@ -18,7 +18,3 @@ export interface Stored<T> {
   value: T
   trace: Trace
 }
-
-export function emptyTrace(): Trace {
-  return { dependencies: new Map(), userCode: new Set(), uses: [], warnings: [], innerKeys: new Set() }
-}

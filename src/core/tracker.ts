@@ -3,14 +3,14 @@ import type { Compilation } from './compilation.ts'
 import { type AssetDependency, currentValue, type Dependency } from './dependencies.ts'
 import type { AssetReference, Output } from './output.ts'
 import type { Waiter } from './scheduler.ts'
-import { emptyTrace, type Trace } from './trace.ts'
+import type { Trace } from './trace.ts'
 
 /** These may take another value during a build. The disk cannot, as each path is read once. */
 const VOLATILE: Dependency['kind'][] = ['env', 'hasAsset', 'planned', 'plan', 'planHooks']
 
 /** Collects the trace of one step. */
 export class DependencyTracker {
-  readonly trace = emptyTrace()
+  readonly trace: Trace = { dependencies: new Map(), userCode: new Set(), uses: [], warnings: [], innerKeys: new Set() }
   /** Whether this step or one inside it had to run. */
   compiled = false
   /** Set if the result may not match its trace, and so must not be reused at all. */

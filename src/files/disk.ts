@@ -31,16 +31,16 @@ export interface DiskRecords {
 }
 
 /** Larger files are hashed and copied in pieces. */
-export const HELD_SIZE = 4 * 1024 * 1024
+export const IN_MEMORY_SIZE = 4 * 1024 * 1024
 
 /** Photos and fonts come by the hundred, and are seldom needed in memory. */
-const HELD_MEDIA_SIZE = 32 * 1024
+const IN_MEMORY_MEDIA_SIZE = 32 * 1024
 const BINARY_MEDIA =
   /\.(a?png|jpe?g|gif|webp|avif|heic|jxl|tiff?|bmp|ico|woff2?|ttf|otf|eot|mp[34]|m4[av]|mov|webm|og[gv]|wav|flac|pdf|zip|glb)$/i
 
 /** Whether a file is left on disk, unless its bytes are asked for. */
 export function isStreamed(path: string, size: number): boolean {
-  return size > (BINARY_MEDIA.test(path) ? HELD_MEDIA_SIZE : HELD_SIZE)
+  return size > (BINARY_MEDIA.test(path) ? IN_MEMORY_MEDIA_SIZE : IN_MEMORY_SIZE)
 }
 
 /**

@@ -1,6 +1,6 @@
 import type { Plugin, SourceFile } from '../api/plugin.ts'
 import { isBuiltIn } from '../base/built-in.ts'
-import { digestValue, holdsCode, sha256 } from '../base/digest.ts'
+import { containsCode, digestValue, sha256 } from '../base/digest.ts'
 import { toList } from '../base/lists.ts'
 import type { BundleConfig } from '../config/bundles.ts'
 import { filter } from './globs.ts'
@@ -10,7 +10,7 @@ type Hook = 'transformFile' | 'transformBundle' | 'minify' | 'finishBundle' | 't
 
 /** Whether we know all that a plugin's results depend on. A function among its options could read anything. */
 export function declaresInputs(plugin: Plugin): boolean {
-  return (isBuiltIn(plugin) || plugin.declaresInputs === true) && !holdsCode([plugin.cacheKey, plugin.functions])
+  return (isBuiltIn(plugin) || plugin.declaresInputs === true) && !containsCode([plugin.cacheKey, plugin.functions])
 }
 
 /** A build's plugins: which of them apply to a file, and each one's part of a cache key. */

@@ -12,11 +12,6 @@ export interface Entry {
 /** A folder's entries, by their names in NFC. */
 export type Listing = ReadonlyMap<string, Entry>
 
-/** Whether a file was changed or removed at or after a time. It asks the system, not a build's view. */
-export function changedSince(path: string, time: number): boolean {
-  return (stat(path)?.ctimeMs ?? Infinity) >= time
-}
-
 export function realPath(path: string): string {
   return stat(path) ? realpathSync.native(path) : ''
 }

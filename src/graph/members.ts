@@ -54,7 +54,7 @@ export class MemberResolver {
       const chosen = this.#preferred(needs)
       const code = await this.#place(chosen, needs.via)
       const inserted = [...this.#graph.insertedInto([chosen])]
-      members.push({ file: chosen.file, code, inserted, stamp: await this.#digestOfDependencies(needs) })
+      members.push({ file: chosen.file, code, inserted, dependsOnDigest: await this.#digestOfDependencies(needs) })
     }
     const linked = ordered.flatMap((needs) => needs.linked)
     return { members, sources: this.#sources, linked, errors: this.#graph.errors }

@@ -46,21 +46,18 @@ export function customDirectives(step: Step, file: SourceFile): CustomDirectives
 /** Runs the `transformStatic` hooks on a file, or on `given` in its place. If nothing changes it, it stays unread. */
 export async function transformStatic(step: Step, file: SourceFile, given?: Buffer): Promise<Buffer | undefined> {
   const { project, compilation } = step
+  // The disk would keep a large file's bytes in memory.
+  const read = (path: string): Buffer =>
+    isStreamed(path, project.disk.size(path)) ? readFileSync(path) : project.disk.bytes(path)
   let changed = given
   for (const plugin of compilation.plugins.having('transformStatic', file)) {
     const checksum = changed ? sha256(changed) : project.disk.hash(file.path)
-    const result = await step.cached(
-      ['static hook', file.name, checksum, compilation.plugins.keyOf(plugin)],
-      (inner) => {
-        const bytes =
-          changed ??
-          (isStreamed(file.path, project.disk.size(file.path))
-            ? readFileSync(file.path)
-            : project.disk.bytes(file.path))
-        const subject = subjectFor(project.id(file.path))
-        return callHook(inner, plugin, subject, (context) => plugin.transformStatic?.({ ...file, bytes }, context))
-      },
-    )
+    const key = ['static hook', file.name, checksum, compilation.plugins.keyOf(plugin)]
+    const result = await step.cached(key, (inner) => {
+      const bytes = changed ?? read(file.path)
+      const subject = subjectFor(project.id(file.path))
+      return callHook(inner, plugin, subject, (context) => plugin.transformStatic?.({ ...file, bytes }, context))
+    })
     if (result) changed = Buffer.from(result)
   }
   return changed

@@ -42,8 +42,23 @@ async function runCompiler(step: Step, subject: Subject, extension: string): Pro
   return typeof result === 'string' ? result : result.code
 }
 
+/** Calls a hook of each plugin in turn. These hooks run around builds, and so have no step and no cache. */
+export async function callSessionHook<Hook extends 'buildStart' | 'fileWritten' | 'buildEnd' | 'close'>(
+  plugins: Plugin[],
+  hook: Hook,
+  ...args: Parameters<Required<Plugin>[Hook]>
+): Promise<void> {
+  for (const plugin of plugins) {
+    try {
+      if (plugin[hook]) await Reflect.apply(plugin[hook], plugin, args)
+    } catch (error) {
+      throw pluginError(plugin, error)
+    }
+  }
+}
+
 /** An error that already has a line is a mistake in the user's source, and needs no plugin's name. */
-export function pluginError(plugin: Plugin, error: unknown, file?: string): AssetError {
+function pluginError(plugin: Plugin, error: unknown, file?: string): AssetError {
   if (error instanceof NativeToolError) return error
   if (error instanceof AssetError && error.problem.location?.line) return error
   const { message, hint, location }: Problem =

@@ -13,7 +13,7 @@ type CodeHook = (code: string, context: Context) => Result | undefined | Promise
 
 /** Runs a file through the compilers that its extensions call for, then through the `transformFile` hooks. */
 export async function compileMember(step: Step, member: Member, bundle: BundleConfig): Promise<Code> {
-  const { file, stamp, inserted = [] } = member
+  const { file, dependsOnDigest, inserted = [] } = member
   if (member.compiled) return member.code
   let { code } = member
   const inputs = inserted.map((path): Input => ({ path, how: 'inserted' }))
@@ -21,7 +21,13 @@ export async function compileMember(step: Step, member: Member, bundle: BundleCo
     const compile: CodeHook = async (text, context) =>
       (await compiler.compile({ ...file, code: text }, context)) ??
       context.fail(`plugin "${plugin.name}" returned no code`)
-    const { changed, read } = await applyHook(step, plugin, { code, inputs }, [extension, file.name, stamp], compile)
+    const { changed, read } = await applyHook(
+      step,
+      plugin,
+      { code, inputs },
+      [extension, file.name, dependsOnDigest],
+      compile,
+    )
     code = changed ?? code
     for (const id of read) if (id !== code.file) inputs.push({ path: step.project.pathOf(id), how: 'compiled' })
   }
@@ -30,18 +36,29 @@ export async function compileMember(step: Step, member: Member, bundle: BundleCo
     const transform: CodeHook = (text, context) =>
       plugin.transformFile?.({ ...file, code: text, bundle: info }, context)
     code =
-      (await applyHook(step, plugin, { code, inputs }, ['file', file.name, stamp, info], transform)).changed ?? code
+      (await applyHook(step, plugin, { code, inputs }, ['file', file.name, dependsOnDigest, info], transform))
+        .changed ?? code
   }
   return code
 }
 
 /** Stands in a cache key for all that `compileMember` is given. */
-export function memberKey({ compilation }: Step, { file, code, stamp }: Member, bundle: BundleConfig): string {
+export function memberKey(
+  { compilation }: Step,
+  { file, code, dependsOnDigest }: Member,
+  bundle: BundleConfig,
+): string {
   const { project, plugins } = compilation
   const compilers = project.languages.parse(file.path).chain.map(({ plugin }) => plugin)
   const transforms = plugins.having('transformFile', file, bundle)
   const keys = [...compilers, ...transforms].map((plugin) => plugins.keyOf(plugin))
-  return [file.name, codeKey(code), stamp, ...keys, transforms.length > 0 && digestValue(bundleInfo(bundle))].join(' ')
+  return [
+    file.name,
+    codeKey(code),
+    dependsOnDigest,
+    ...keys,
+    transforms.length > 0 && digestValue(bundleInfo(bundle)),
+  ].join(' ')
 }
 
 /** Whether a module must go through `compileMember`, or can be handed to the module bundler as it is. */

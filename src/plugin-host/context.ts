@@ -91,9 +91,7 @@ export function createContext(
     cssReference: (url, kind = 'asset') => `${ASSET_SCHEME}${kind}:${url}`,
     compile: (text, extension, { path } = {}) => compile(text, extension, { path: path && absolute(path) }),
     withHelpers: (render) => withHelpers(step, render),
-    uncached() {
-      step.runsUserCode(describePlugin(plugin))
-    },
+    uncached: () => step.runsUserCode(describePlugin(plugin)),
     warn(problem) {
       const given = typeof problem === 'string' ? { message: problem } : problem
       step.warn({ ...given, location: locate(given.location) })

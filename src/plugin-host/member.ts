@@ -2,7 +2,7 @@ import type { SourceFile } from '../api/context.ts'
 import type { Step } from '../core/step.ts'
 import type { Code } from '../source-maps/code.ts'
 
-/** A source as a bundle holds it. */
+/** One source file of a bundle. */
 export interface Member {
   file: SourceFile
   /** Before any compiler. */
@@ -10,7 +10,7 @@ export interface Member {
   /** The paths of the files whose text was inserted into `code`. */
   inserted?: string[]
   /** Changes with everything that the file's `depend_on` directives name. */
-  stamp?: string
+  dependsOnDigest?: string
   /** Its code has been through the compilers already. */
   compiled?: boolean
   /** For a CSS Module: what its class names start with. */

@@ -37,14 +37,11 @@ export function replace(options: z.infer<z.ZodMiniObject<typeof shape, z.core.$s
   const { when = 'before', modes, include } = options
   const pairs = pairsOf(options.values) as Pair[]
   const transform = async ({ code }: Source, context: Context): Promise<Result | undefined> =>
-    modes && !modes.includes(context.mode) ? undefined : editCode(code, await changesIn(code, pairs, context))
-  const functions = pairs.flatMap(([, value], index) =>
-    typeof value === 'function' ? [[index, oncePerMatch(value)]] : [],
-  )
+    modes && !modes.includes(context.mode) ? undefined : editCode(code, await changesIn(code, pairs))
   return builtIn<Plugin>({
     name: 'replace',
-    cacheKey: [pairs.map((pair) => pair.map((part) => [typeof part, String(part)])), when, modes],
-    functions: Object.fromEntries(functions),
+    // A digest does not tell a pattern from a string with the same text.
+    cacheKey: [pairs, pairs.map(([search]) => typeof search), when, modes],
     include,
     [when === 'before' ? 'transformFile' : 'finishBundle']: transform,
   })
@@ -53,15 +50,13 @@ export function replace(options: z.infer<z.ZodMiniObject<typeof shape, z.core.$s
 const answers = new WeakMap<Replacer, Map<string, string>>()
 
 /** A function of the match gives one match the same text in all files and builds, until the config is loaded again. */
-function oncePerMatch(replacer: Replacer): Replacer {
-  if (replacer.length === 0) return replacer
+function callOnce(replacer: Replacer, [whole, ...groups]: RegExpExecArray): string {
+  if (replacer.length === 0) return replacer(whole, ...groups)
   const known = answers.get(replacer) ?? new Map<string, string>()
   answers.set(replacer, known)
-  return (...match) => {
-    const key = JSON.stringify(match)
-    if (!known.has(key)) known.set(key, replacer(...match))
-    return known.get(key) as string
-  }
+  const key = JSON.stringify([whole, groups])
+  if (!known.has(key)) known.set(key, replacer(whole, ...groups))
+  return known.get(key) as string
 }
 
 function pairsOf(values: unknown): unknown {
@@ -70,7 +65,7 @@ function pairsOf(values: unknown): unknown {
 }
 
 /** One pass, so no replacement is replaced again. Of matches that overlap the first wins, and then the longest. */
-async function changesIn(code: string, pairs: Pair[], context: Context): Promise<TextEdit[]> {
+async function changesIn(code: string, pairs: Pair[]): Promise<TextEdit[]> {
   const found = pairs.flatMap((pair) => [...code.matchAll(everywhere(pair[0]))].map((match) => ({ match, pair })))
   found.sort((a, b) => a.match.index - b.match.index || b.match[0].length - a.match[0].length)
   const changes: TextEdit[] = []
@@ -78,7 +73,7 @@ async function changesIn(code: string, pairs: Pair[], context: Context): Promise
   for (const { match, pair } of found) {
     if (match.index < end) continue
     end = match.index + match[0].length
-    const text = await replacementFor(match, pair, pairs.indexOf(pair), context)
+    const text = await replacementFor(match, pair)
     if (text !== match[0]) changes.push({ start: match.index, end, text })
   }
   return changes
@@ -89,14 +84,9 @@ function everywhere(search: string | RegExp): RegExp {
   return new RegExp(search, `${search.flags.replace(/[gy]/g, '')}g`)
 }
 
-async function replacementFor(
-  match: RegExpExecArray,
-  [search, replacement]: Pair,
-  index: number,
-  context: Context,
-): Promise<string> {
+async function replacementFor(match: RegExpExecArray, [search, replacement]: Pair): Promise<string> {
   if (typeof replacement === 'string') return typeof search === 'string' ? replacement : expand(replacement, match)
-  const text = await context.call(String(index), ...match)
+  const text: unknown = await callOnce(replacement, match)
   if (typeof text !== 'string')
     throw new TypeError(`the function for ${search} must return a string, not ${typeof text}`)
   return text

@@ -12,7 +12,7 @@ import {
 import { writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { Manifest } from '../../helpers/manifest.ts'
-import { fileHolds, fileSize, hashFile, stableJson } from '../base/digest.ts'
+import { fileSize, hasContent, hashFile, stableJson } from '../base/digest.ts'
 import { AssetError, attempt, errorCode } from '../base/errors.ts'
 import { LOG_FILE, parseLog, type ReleaseLog, type Stored } from './log.ts'
 import { MANIFEST_FILE, parseManifest, readIfThere } from './manifest-file.ts'
@@ -45,7 +45,7 @@ export class Folder {
   }
 
   holds(name: string, stored: Stored): boolean {
-    return fileHolds(join(this.path, name), stored)
+    return hasContent(join(this.path, name), stored)
   }
 
   sizeOf(name: string): number | undefined {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
+import { write } from '../../src/commands/write.ts'
 import { checkout, project, runScripts, urlsIn } from '../support/project.ts'
 
 const tree = {
@@ -249,4 +250,16 @@ describe('a subset', () => {
       stderr: expect.stringContaining('Did you mean "admin"'),
     })
   })
+})
+
+test("context.call runs one of the plugin's functions, in every build", async () => {
+  let count = 0
+  const app = project({ 'assets/app.js': 'log(0)' })
+  const config = plugin({
+    functions: { next: (step) => (count += step) },
+    transformFile: async (_source, context) => `log(${await context.call('next', 2)})`,
+  })
+  await write({ root: app.root, config })
+  await write({ root: app.root, config })
+  expect(count).toBe(4)
 })

@@ -7,7 +7,7 @@ import { extensionOf } from '../../base/file-names.ts'
 import { nearestTsconfig, readTsconfig, type Tsconfig } from '../../base/tsconfig.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
-import { HELD_SIZE } from '../../files/disk.ts'
+import { IN_MEMORY_SIZE } from '../../files/disk.ts'
 import { compileMember, needsCompiling } from '../../plugin-host/code-hooks.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
@@ -74,7 +74,7 @@ export class Loader {
     const isScript = ['.js', '.json', ''].includes(extensionOf(file.name))
     if (isScript && (!query || (flags.size === 0 && project.isPackaged(path)))) return this.#script(id, file)
     const mayBeClaimed = project.config.rolldownPlugins.length > 0 && flags.size === 0
-    if (!mayBeClaimed || project.disk.size(path) > HELD_SIZE) return this.loadAsset(id)
+    if (!mayBeClaimed || project.disk.size(path) > IN_MEMORY_SIZE) return this.loadAsset(id)
     const isText = file.name.endsWith('.css') || isUtf8(project.disk.bytes(path))
     this.offered.set(id, isText ? this.#step.read(path) : '')
     return { code: this.offered.get(id) ?? '', moduleType: 'js' }

@@ -2,7 +2,7 @@ import type { MinifyOptions as OxcOptions } from 'rolldown/utils'
 import type { MinifyOptions as TerserOptions } from 'terser'
 import { isRecord } from '../../../helpers/manifest.ts'
 import type { SourceMap } from '../../api/plugin.ts'
-import { holdsCode } from '../../base/digest.ts'
+import { containsCode } from '../../base/digest.ts'
 import { AssetError, messageOf } from '../../base/errors.ts'
 import { loadOxc } from '../../base/rolldown.ts'
 import type { Minify } from '../../config/bundles.ts'
@@ -38,7 +38,7 @@ export async function minifyScript(
   const delicate = declared.some(({ kind }) => kind === 'block function')
   // Oxc cannot write ES5.
   if (engine === 'terser' || step.project.config.targets.es5) {
-    if (holdsCode(options)) step.runsUserCode('a function in "minify.options"')
+    if (containsCode(options)) step.runsUserCode('a function in "minify.options"')
     return withTerser(step, code, delicate ? { ...options, compress: false } : options, module)
   }
   if (isRecord(options.mangle) && options.mangle.toplevel) return withOxc(step, code, options, module)

@@ -10,7 +10,7 @@ import { extensionOf } from '../../base/file-names.ts'
 import { MAX_TEXT_SIZE } from '../../base/limits.ts'
 import type { Span } from '../../base/text-edits.ts'
 import type { Step } from '../../core/step.ts'
-import { HELD_SIZE, isStreamed } from '../../files/disk.ts'
+import { IN_MEMORY_SIZE, isStreamed } from '../../files/disk.ts'
 import { whyPrivate } from '../../files/private-files.ts'
 import { transformStatic } from '../../plugin-host/asset-hooks.ts'
 import { assetAtRootPath, fileNamed, isRootUrl, splitUrl } from '../root-urls.ts'
@@ -33,7 +33,7 @@ export async function readStatic(step: Step, file: SourceFile): Promise<StaticSo
   const { disk } = step.project
   const format = formatFor(file.name)
   const size = disk.size(file.path)
-  const recoded = format && size <= HELD_SIZE ? asUtf8(disk.bytes(file.path), file.name) : undefined
+  const recoded = format && size <= IN_MEMORY_SIZE ? asUtf8(disk.bytes(file.path), file.name) : undefined
   const changed = await transformStatic(step, file, recoded)
   const content = changed ?? (isStreamed(file.path, size) ? { path: file.path, size } : disk.bytes(file.path))
   const checksum = changed ? sha256(changed) : disk.hash(file.path)

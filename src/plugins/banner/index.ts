@@ -41,11 +41,10 @@ const FIRST: Record<string, RegExp> = { '.js': /^#!.*\n?/, '.css': /^@charset "[
  */
 export function banner(options: BannerOptions): Plugin {
   checkOptions('banner', options, schema)
-  const { text, file, wrapper, wrapperFile, include } = options
+  const { include } = options
   return builtIn<Plugin>({
     name: 'banner',
-    cacheKey: [typeof text, String(text), file, wrapper, wrapperFile],
-    functions: typeof text === 'function' ? { text } : undefined,
+    cacheKey: options,
     include,
     async finishBundle({ name, code, bundle }, context) {
       const extension = extname(name)
@@ -67,11 +66,8 @@ export function banner(options: BannerOptions): Plugin {
 }
 
 async function licenceOf({ text, file }: BannerOptions, bundle: BundleInfo, context: Context): Promise<string> {
-  const licence: unknown = file
-    ? context.read(file)
-    : typeof text === 'function'
-      ? await context.call('text', bundle)
-      : (text ?? '')
+  const given = file ? context.read(file) : (text ?? '')
+  const licence: unknown = typeof given === 'function' ? await given(bundle) : given
   if (typeof licence !== 'string') return context.fail(`"text" must return a string, not ${typeof licence}`)
   if (licence.includes(OUTPUT)) {
     context.fail(`${OUTPUT} has no meaning in a comment`, { hint: 'Use "wrapper" or "wrapperFile".' })

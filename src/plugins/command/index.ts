@@ -4,11 +4,12 @@ import { availableParallelism, tmpdir } from 'node:os'
 import { dirname, extname, join, parse, relative } from 'node:path'
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import { builtIn } from '../../base/built-in.ts'
+import { checkOptions } from '../check-options.ts'
 import { execute, fillIn, mentions } from '../programs/launch.ts'
 import { declareInputs } from '../programs/options.ts'
 import { declareProgram } from './inputs.ts'
 import { type Scratch, withMap } from './maps.ts'
-import { type CommandOptions, checkCommandOptions } from './options.ts'
+import { type CommandOptions, schema } from './options.ts'
 
 /**
  * Makes a program a compiler or a minifier.
@@ -16,12 +17,12 @@ import { type CommandOptions, checkCommandOptions } from './options.ts'
  * @example command({ minify: '.js', run: ['terser', '{input}', '--compress', '--output', '{output}'] })
  */
 export function command(options: CommandOptions): Plugin {
-  checkCommandOptions(options)
+  checkOptions('command', options, schema)
   const { run, compile, minify, to, include } = options
-  const inTurn = takingTurns(availableParallelism())
+  const withSlot = concurrencyLimit(availableParallelism())
   const convert = (source: Source, context: Context, from: string): Promise<Result> => {
     const work = (): Promise<Result> =>
-      inTurn(() => inScratch((folder) => pass(source, context, options, folder, from)))
+      withSlot(() => inScratch((folder) => runProgram(source, context, options, folder, from)))
     const { isUserCode } = declareProgram(run, options, context)
     declareInputs(options, context)
     if (options.cache === false) context.uncached()
@@ -48,7 +49,7 @@ export function command(options: CommandOptions): Plugin {
 }
 
 /** Hands some code to the program, and takes its result. */
-async function pass(
+async function runProgram(
   source: Source,
   context: Context,
   options: CommandOptions,
@@ -87,9 +88,9 @@ async function inScratch<T>(work: (folder: string) => Promise<T>): Promise<T> {
 }
 
 /** A bundle's files are compiled side by side, and hundreds of programs at once would run into their time limit. */
-function takingTurns(places: number): <T>(work: () => Promise<T>) => Promise<T> {
+function concurrencyLimit(slots: number): <T>(work: () => Promise<T>) => Promise<T> {
   const waiting: (() => void)[] = []
-  let free = places
+  let free = slots
   return async (work) => {
     if (free-- <= 0) await new Promise<void>((resolve) => waiting.push(resolve))
     return work().finally(() => {

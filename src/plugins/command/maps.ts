@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Result, SourceMap } from '../../api/plugin.ts'
+import { attempt } from '../../base/errors.ts'
 
 /** The temporary files of one run. */
 export type Scratch = Record<'input' | 'output' | 'map', string>
@@ -30,17 +31,13 @@ export function withMap(output: string, files: Scratch, original: string, base: 
   return { code, map: { ...map, sourceRoot: undefined, sources } }
 }
 
-/** The names that tools have for it. */
+/** Tools have many names for standard input. */
 function isStandardInput(source: string): boolean {
   return /^(-|0|data:.*|(.*\/)?[<[]?stdin[>\]]?(\.\w+)?)?$/is.test(source)
 }
 
 function parseMap(read: () => string): SourceMap {
-  try {
-    const map = JSON.parse(read()) as SourceMap
-    if (Array.isArray(map.sources) && typeof map.mappings === 'string') return map
-  } catch {
-    // The same error as for JSON of another shape.
-  }
+  const map = attempt<SourceMap>(() => JSON.parse(read()))
+  if (Array.isArray(map?.sources) && typeof map.mappings === 'string') return map
   throw new Error('the program wrote a source map that is not JSON with "sources" and "mappings"')
 }

@@ -1,6 +1,5 @@
 import * as z from 'zod/mini'
 import { allOptional, texts } from '../../base/schemas.ts'
-import { checkOptions } from '../check-options.ts'
 import { argv, type ProgramOptions, programOptions } from '../programs/options.ts'
 
 interface SharedOptions extends ProgramOptions {
@@ -44,7 +43,7 @@ const others = allOptional({
   cache: z.boolean(),
   ...programOptions,
 })
-const schema = z.strictObject({ run: argv, ...others.shape }).check(
+export const schema = z.strictObject({ run: argv, ...others.shape }).check(
   z.refine(({ compile, minify }) => !compile !== !minify, 'needs either "compile" or "minify", with an extension'),
   z.refine(({ minify, to }) => !(minify && to), 'takes "to" only with "compile"'),
   z.refine(
@@ -52,7 +51,3 @@ const schema = z.strictObject({ run: argv, ...others.shape }).check(
     'takes "include" only with "minify". A compiler goes by extension',
   ),
 )
-
-export function checkCommandOptions(options: CommandOptions): void {
-  checkOptions('command', options, schema)
-}

@@ -7,13 +7,12 @@ import { toList } from '../../base/lists.ts'
 import { type Backend, type Development, unknownHandler } from '../backend.ts'
 import { asksForHtml } from '../http.ts'
 import type { Logger, ServerOptions } from '../options.ts'
-import { type HostCheck, hostCheck } from './hosts.ts'
-import type { Client } from './inject.ts'
+import { hostCheck } from './hosts.ts'
 import { LiveBuild } from './live-build.ts'
 import { LiveReload } from './live-reload.ts'
 import { LivePages } from './pages.ts'
 import { PlainUrls } from './plain-urls.ts'
-import { route } from './routes.ts'
+import { type RouteContext, route } from './routes.ts'
 import { Versioning, versionOf } from './versions.ts'
 
 const MODE_NOTICE =
@@ -23,43 +22,34 @@ const STILL_BUILDING =
 
 /** Loads the config. The adapter starts the first build, since only the adapter knows how long start-up may wait. */
 export async function startDevelopment(options: ServerOptions, log: Logger): Promise<Backend> {
-  const isAllowed = hostCheck(options)
-  const listens = options.liveReload === 'morph' ? 'morph' : options.liveReload === false ? undefined : 'reload'
   const live = new LiveBuild(options, log)
   await live.start()
   if (process.env.NODE_ENV !== 'test') log.info(MODE_NOTICE)
-  return developmentBackend(
-    { live, isAllowed, listens, plainUrls: new PlainUrls(live, (text) => log.warn(text)) },
-    options,
-    log,
-  )
+  return developmentBackend(live, options, log, new PlainUrls(live, (text) => log.warn(text)))
 }
 
-interface Parts {
-  live: LiveBuild
-  isAllowed: HostCheck
-  listens: Client['listens']
-  /** Absent if another process renders the pages, since a helper's URL then cannot be told from a hand-written one. */
-  plainUrls?: PlainUrls
-}
-
-/** Serves a live build from memory. */
+/**
+ * Serves a live build from memory. `plainUrls` is absent if another process renders the pages, since a helper's URL then
+ * cannot be told from a hand-written one.
+ */
 export function developmentBackend(
-  { live, isAllowed, listens, plainUrls }: Parts,
+  live: LiveBuild,
   options: ServerOptions,
   log: Logger,
+  plainUrls?: PlainUrls,
 ): Backend {
+  const isAllowed = hostCheck(options)
+  const listens = options.liveReload === 'morph' ? 'morph' : options.liveReload === false ? undefined : 'reload'
   const { root, outDir, prefix } = live.config
   const host = localPart(options.host ?? live.config.host)
-  /** A proxy's path may go before the one that the app sees. */
   const publicPath = (path: string): string => address('', path, host).url.slice(0, -1)
   const isQuiet = options.liveReload === undefined && process.env.NODE_ENV === 'test'
   const reload = new LiveReload(live, isAllowed, () => plainUrls?.warnings ?? [])
   const views = toList(options.views ?? options.eta?.config.views ?? ['views', 'templates'])
   for (const folder of views) reload.views.add(resolve(options.views || !options.eta ? root : '', folder))
   const versioning = new Versioning(!isQuiet)
-  const context = { live, reload, plainUrls, isAllowed, versioning, isQuiet }
-  const pages = isQuiet ? undefined : new LivePages(context, listens, publicPath)
+  const context: RouteContext = { live, reload, plainUrls, isAllowed, versioning, isQuiet, listens, publicPath }
+  const pages = isQuiet ? undefined : new LivePages(context)
   const refresh = (): Promise<void> => live.refresh()
 
   const development: Development = {

@@ -26,7 +26,7 @@ export function withClient({ headers, nonces, request }: Exchange, html: string,
     listens,
     method: request.method,
     failure: failure && jsonForHtml(failure),
-    code: listens === 'morph' ? codeStamp(html) : undefined,
+    code: listens === 'morph' ? codeDigest(html) : undefined,
   }
   const tag = `${openTag('script', { src: `${base}/_live/client.js`, async: true, nonce: nonces().script, data })}</script>`
   const end = [...html.matchAll(/<\/body\s*>/gi)].at(-1)?.index ?? html.length
@@ -41,7 +41,7 @@ export function errorPage({ message, frame, hint, stack = [] }: ShownError): str
 }
 
 /** Changes with the page's scripts and with the styles before its body, which a morph would not renew. */
-function codeStamp(html: string): string {
+function codeDigest(html: string): string {
   const [head = ''] = html.split(/<body[\s>]/i, 1)
   const styles = head.match(/<style\b.*?<\/style|<link\b[^>]*\bstylesheet\b[^>]*>/gis) ?? []
   const tags = [...styles, ...(html.match(/<script\b.*?<\/script/gis) ?? [])]

@@ -9,6 +9,7 @@ import { isSafeName } from '../../base/file-names.ts'
 import { LivePipeline } from '../../build/live.ts'
 import type { Pipeline } from '../../build/pipeline.ts'
 import type { Config } from '../../config/resolve.ts'
+import { callSessionHook } from '../../plugin-host/call-hook.ts'
 import { writeDeclarations } from '../../release/declarations.ts'
 import type { Logger } from '../options.ts'
 import { type FileInputs, fileInputsOf } from './file-inputs.ts'
@@ -136,7 +137,7 @@ export class LiveBuild {
       this.#fileInputs = undefined
       if (build.errors.size === 0) {
         writeDeclarations(pipeline.config, build)
-        await pipeline.hooks.buildEnd({ manifest: build.manifest })
+        await callSessionHook(pipeline.plugins, 'buildEnd', { manifest: build.manifest }, pipeline.session)
       }
       this.#report()
     } catch (error) {

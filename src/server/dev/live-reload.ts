@@ -1,7 +1,7 @@
 import { dirname } from 'node:path'
 import { PassThrough } from 'node:stream'
 import type { Build } from '../../api/build.ts'
-import { sha256 } from '../../base/digest.ts'
+import { digestValue } from '../../base/digest.ts'
 import type { Problem } from '../../base/errors.ts'
 import { isClutter } from '../../base/file-names.ts'
 import type { AssetRequest, AssetResponse } from '../http.ts'
@@ -46,7 +46,7 @@ export class LiveReload {
   #isPolling = false
   #hasHint = false
   /** The views that are modules, as the last poll saw them. */
-  #code: { stamp: string; changedAt: number } | undefined
+  #code: { digest: string; changedAt: number } | undefined
 
   constructor(live: LiveBuild, isAllowed: HostCheck, warnings: () => Problem[]) {
     this.#live = live
@@ -82,7 +82,7 @@ export class LiveReload {
     const { build, config } = this.#live
     const state = this.#states.get(build) ?? stateOf(build, config.root)
     this.#states.set(build, state)
-    return { ...state, warnings: this.#warnings(), started: this.#started, views: stampOf(views) }
+    return { ...state, warnings: this.#warnings(), started: this.#started, views: digestOf(views) }
   }
 
   #hint(): void {
@@ -131,14 +131,14 @@ export class LiveReload {
 
   /** After an edit to a JSX view, a reload would get the old page, or meet the server as it goes down. */
   #expectsRestart(views: ViewFile[]): boolean {
-    const stamp = stampOf(views.filter(({ path }) => isServerCode(path)))
-    if (stamp !== this.#code?.stamp) this.#code = { stamp, changedAt: this.#code ? performance.now() : -Infinity }
+    const digest = digestOf(views.filter(({ path }) => isServerCode(path)))
+    if (digest !== this.#code?.digest) this.#code = { digest, changedAt: this.#code ? performance.now() : -Infinity }
     return performance.now() - this.#code.changedAt < RESTART_MS
   }
 }
 
-function stampOf(views: ViewFile[]): string {
-  return sha256(views.map(({ stamp }) => stamp).join()).slice(0, 16)
+function digestOf(views: ViewFile[]): string {
+  return digestValue(views).slice(0, 16)
 }
 
 function foldersOf(views: ViewFile[]): [string, NameFilter][] {

@@ -3,7 +3,7 @@ import type { Exchange, Failure } from '../backend.ts'
 import { type AssetRequest, asksForHtml, hostOf, pathOf } from '../http.ts'
 import { allowConnection, allowInlineScript, allowScript } from '../policy.ts'
 import { describeFailure } from './failures.ts'
-import { type Client, errorPage, withClient } from './inject.ts'
+import { errorPage, withClient } from './inject.ts'
 import type { RouteContext } from './routes.ts'
 import { HIDDEN_ERROR, type ShownError } from './state.ts'
 import { withChunkVersions } from './versions.ts'
@@ -15,35 +15,31 @@ const PLAIN_URL = /^[\w.:[\]-]+\/[\w./%~@-]*$/
 /** What development adds to the app's pages: the client, the versions of chunks, and the page for an error. */
 export class LivePages {
   readonly #context: RouteContext
-  readonly #listens: Client['listens']
-  readonly #publicPath: (path: string) => string
   readonly #failures = new WeakMap<AssetRequest, ShownError>()
   /** The hash of each page's import map, for a CSP that is set after the body. */
   readonly #hashes = new WeakMap<AssetRequest, string>()
 
-  constructor(context: RouteContext, listens: Client['listens'], publicPath: (path: string) => string) {
+  constructor(context: RouteContext) {
     this.#context = context
-    this.#listens = listens
-    this.#publicPath = publicPath
   }
 
   finishHeaders({ mount, request, headers, status }: Exchange): void {
+    const { listens, publicPath } = this.#context
     const hash = this.#hashes.get(request)
     if (hash) allowInlineScript(headers, hash)
-    const folder = `${hostOf(request)}${this.#publicPath(mount.path)}/_live`
+    const folder = `${hostOf(request)}${publicPath(mount.path)}/_live`
     const page = hostOf(request) + pathOf(request.originalUrl ?? request.url)
     if (!PLAIN_URL.test(folder)) return
-    if (this.#listens) allowConnection(headers, `${folder}/events`)
-    if (this.#listens === 'morph' && PLAIN_URL.test(page)) allowConnection(headers, page)
+    if (listens) allowConnection(headers, `${folder}/events`)
+    if (listens === 'morph' && PLAIN_URL.test(page)) allowConnection(headers, page)
     // Express's error pages forbid all scripts.
-    if (this.#listens || status >= 500) allowScript(headers, `${folder}/client.js`)
+    if (listens || status >= 500) allowScript(headers, `${folder}/client.js`)
   }
 
   finishBody(exchange: Exchange, original: string): string {
-    const { live, reload, plainUrls, versioning } = this.#context
+    const { live, reload, plainUrls, versioning, listens, publicPath } = this.#context
     const { request, mount } = exchange
-    const listens = this.#listens
-    const base = this.#publicPath(mount.path)
+    const base = publicPath(mount.path)
     const failure = this.#failures.get(request)
     const { html, hash } =
       failure || !versioning.isOn

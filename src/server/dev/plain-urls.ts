@@ -17,7 +17,7 @@ interface FileRequest {
 
 /**
  * Development serves assets under their plain names, and production only under fingerprinted ones. So a URL that no helper
- * gave out and no built file holds was written by hand or put together at run time, and will be a 404 in production.
+ * gave out and no built file contains was written by hand or put together at run time, and will be a 404 in production.
  */
 export class PlainUrls {
   readonly #live: LiveBuild
@@ -34,7 +34,7 @@ export class PlainUrls {
     this.#log = log
   }
 
-  /** The warnings about the requests since the last page was sent, as far as they still hold. */
+  /** The warnings about the requests since the last page was sent, if they still apply. */
   get warnings(): Problem[] {
     return [...this.#requests.values()].flatMap((request) => this.#check(request) ?? [])
   }

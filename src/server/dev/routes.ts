@@ -4,6 +4,7 @@ import { shipped } from '../../base/shipped.ts'
 import { type AssetRequest, type AssetResponse, asksForHtml, errorResponse, queryOf } from '../http.ts'
 import { builtFileResponse } from './files.ts'
 import { ALLOW_HOST, type HostCheck } from './hosts.ts'
+import type { Client } from './inject.ts'
 import type { LiveBuild } from './live-build.ts'
 import type { LiveReload } from './live-reload.ts'
 import type { PlainUrls } from './plain-urls.ts'
@@ -19,6 +20,9 @@ export interface RouteContext {
   versioning: Versioning
   /** The app is under test: nothing is added to its pages, and nothing polls. */
   isQuiet: boolean
+  listens: Client['listens']
+  /** Puts a proxy's path before the one that the app sees. */
+  publicPath(path: string): string
 }
 
 /** Answers a request for `name`. `base` is the URL path of the assets. */
