@@ -83,7 +83,7 @@ export interface WrittenAsset {
   cached: boolean
   /** With `explain`: why it was built again. Absent if it was reused. */
   reason?: string
-  /** With `explain`: the code that does not declare its inputs, and so keeps the asset out of the cache. */
+  /** With `explain`: the code that does not declare its inputs, and so keeps the asset out of the cache, if any. */
   userCode?: string[]
 }
 

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { isRecord } from '../../helpers/manifest.ts'
 import { AssetError, attempt, errorCode } from './errors.ts'
+import { reachable } from './lists.ts'
 
 /** Imports the project's copy of a package, or else the copy that this package can reach. */
 export async function loadPackage<T>(name: string, root: string, file?: string): Promise<T> {
@@ -29,6 +30,20 @@ export function splitPackage(name: string): { packageName: string; subpath: stri
 /** The packages that a package.json depends on, for production or development. */
 export function dependencyNames({ dependencies, devDependencies }: Record<string, unknown>): string[] {
   return [dependencies, devDependencies].filter(isRecord).flatMap(Object.keys)
+}
+
+/** The folders of a package and of all the installed packages that it depends on. */
+export function withDependencies(
+  top: string,
+  manifestOf: (folder: string) => Record<string, unknown>,
+  finder: { findPackage(name: string, from: string): string | undefined },
+): string[] {
+  const dependenciesOf = (folder: string): string[] => {
+    const { dependencies, optionalDependencies, peerDependencies } = manifestOf(folder)
+    const names = [dependencies, optionalDependencies, peerDependencies].filter(isRecord).flatMap(Object.keys)
+    return names.flatMap((name) => finder.findPackage(name, join(folder, 'package.json')) ?? [])
+  }
+  return [top, ...reachable(top, dependenciesOf)]
 }
 
 /** The installed package that a path is in, if any. */

@@ -79,7 +79,7 @@ async function runBundler(step: Step, plan: Plan, asset: ResolvedAsset): Promise
   if (format === 'module' || format === 'iife') {
     return buildModule(step, isClassicWorker ? { ...bundle, format: 'iife' } : bundle, [...plan.bundles.values()])
   }
-  const [output] = await cachedBundles(step, [name], bundleKey(step, bundle), async () => {
+  const [output] = await cachedBundles(step, bundleKey(step, bundle), async () => {
     const { buildBundle } = await import('../bundlers/joined.ts')
     return [await buildBundle(step, bundle, [...plan.bundles.values()])]
   })

@@ -84,7 +84,7 @@ export class Pipeline {
     const project = new Project(this.config, disk, this.#languages)
     const sources = { project, loadPath: new LoadPath(project) }
     const plan = planBuild(sources)
-    const results = new CachedResults(this.#cache, project, mode, () => compilation)
+    const results = new CachedResults(this.#cache, project, mode)
     const compilation = this.#createCompilation(sources, plan, snapshot, results)
     const root = new Step(compilation)
     const oldTools = replacedTools()

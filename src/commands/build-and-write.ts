@@ -155,7 +155,7 @@ function describeAssets(
   previous: Release | undefined,
   { explain, cache }: WriteOptions,
 ): WrittenAsset[] {
-  return [...origins].map(([name, { kind, cached, reason, userCode = [] }]) => {
+  return [...origins].map(([name, { kind, cached, reason, userCode }]) => {
     const { file = '', size = 0 } = manifest.assets[name] ?? {}
     const record = release.files[file]
     const { br, gzip } = record?.copies ?? {}

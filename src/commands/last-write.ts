@@ -25,7 +25,6 @@ interface WriteRecord {
 /** The last write's snapshot, and the files that it left. While both are unchanged, another write would do nothing. */
 export class LastWrite {
   readonly #loaded: LoadedConfig
-  readonly #explain: boolean | undefined
   readonly #cache: Cache
   readonly #entry: string
   readonly #key: string
@@ -38,13 +37,12 @@ export class LastWrite {
     const hasEffects = loaded.config.plugins.some(
       ({ buildStart, fileWritten, buildEnd, close }) => buildStart ?? fileWritten ?? buildEnd ?? close,
     )
-    return isPlain && loaded.key && !hasEffects ? new LastWrite(loaded, options) : undefined
+    return isPlain && loaded.key && !hasEffects ? new LastWrite(loaded) : undefined
   }
 
-  private constructor(loaded: LoadedConfig, { explain }: WriteOptions) {
+  private constructor(loaded: LoadedConfig) {
     const { root, file, cacheDir } = loaded.config
     this.#loaded = loaded
-    this.#explain = explain
     this.#cache = new Cache(cacheDir)
     this.#entry = digestValue(['last write', root, file])
     this.#key = digestValue([toolchainKey(), process.version, loaded.key])
@@ -67,7 +65,7 @@ export class LastWrite {
     }
     // Files that were only touched have new signatures now, which spare the next write reading them.
     if (signatures() !== before) this.#store(record)
-    return { ...result, assets: result.assets.map((asset) => ({ ...asset, ...(this.#explain && { userCode: [] }) })) }
+    return result
   }
 
   /** Call under the lock, once the release is written. `result` has only the warnings that would come again. */
@@ -79,7 +77,7 @@ export class LastWrite {
     const outputs: WriteRecord['outputs'] = []
     for (const [name, { checksum, size }] of storedFiles(release)) outputs.push([pathOf(name), { checksum, size }])
     for (const path of indexes) outputs.push([path, { checksum: hashFile(path), size: fileSize(path) ?? 0 }])
-    const assets = result.assets.map(({ reason: _, userCode: __, ...asset }) => ({ ...asset, change: 0, cached: true }))
+    const assets = result.assets.map(({ reason: _, ...asset }) => ({ ...asset, change: 0, cached: true }))
     const unchanged = { ...result, changed: false, assets, compiled: 0, cached: result.compiled + result.cached }
     const { disk, environment } = snapshot
     this.#store({ key: this.#key, disk: disk.records(), environment, outputs, result: unchanged })

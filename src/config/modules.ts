@@ -1,12 +1,13 @@
 import { readFileSync } from 'node:fs'
 import Module, { createRequire, isBuiltin } from 'node:module'
-import { dirname, resolve } from 'node:path'
+import { dirname, isAbsolute, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { runInThisContext } from 'node:vm'
 import type { createJiti, Jiti } from 'jiti'
 import { decode } from '../base/decode.ts'
 import { hashFile, sha256 } from '../base/digest.ts'
 import { attempt, errorCode } from '../base/errors.ts'
+import { isRelative } from '../base/file-names.ts'
 import { packageOf } from '../base/packages.ts'
 
 export type Exports = { default?: unknown }
@@ -26,7 +27,6 @@ interface LoadedModule {
 }
 
 const TYPESCRIPT = /\.[cm]?tsx?$/i
-const PARAMETERS = 'exports, require, module, __filename, __dirname, jitiImport, jitiESMResolve'
 
 /**
  * Runs a config and the project's modules that it imports, and remembers which those were. Node can neither list an ES
@@ -36,7 +36,7 @@ const PARAMETERS = 'exports, require, module, __filename, __dirname, jitiImport,
 export class ModuleLoader {
   /** The files that were read so far, each with its hash at that time. A hook may import more later. */
   readonly files = new Map<string, string>()
-  readonly packages: PackageImport[] = []
+  readonly packages = new Map<string, PackageImport>()
   readonly #modules = new Map<string, LoadedModule>()
 
   hasChanged(): boolean {
@@ -94,8 +94,10 @@ export class ModuleLoader {
   #isLeftToNode(path: string, specifier: string, from: string): boolean {
     const isInstalled = packageOf(path) !== undefined || /^fastify-assets(\/|$)/.test(specifier)
     if (!isInstalled || TYPESCRIPT.test(path)) return path.endsWith('.node')
-    const isKnown = this.packages.some((other) => other.specifier === specifier && other.from === from)
-    if (!isKnown) this.packages.push({ specifier, from })
+    // A path or a `#name` may lead into a package too.
+    const name =
+      isRelative(specifier) || isAbsolute(specifier) || /^(#|file:)/.test(specifier) ? packageOf(path)?.name : specifier
+    if (name) this.packages.set(`${from} ${name}`, { specifier: name, from })
     return true
   }
 
@@ -119,19 +121,19 @@ export class ModuleLoader {
     const parserOpts = { allowReturnOutsideFunction: true }
     const babel = { sourceType: 'unambiguous', parserOpts, plugins: [importMetaPlugin(filename)] }
     const code = jiti.transform({ source, filename, ts: TYPESCRIPT.test(filename), async: isAsync, babel })
-    const run = runInThisContext(`(${isAsync ? 'async ' : ''}function (${PARAMETERS}) {${code}\n})`, { filename })
-    const require = this.#requireAt(filename)
-    const importFrom = (name: string | URL): Promise<unknown> => this.importFrom(filename, String(name))
-    const finished = run.call(
+    const scope = {
       exports,
-      exports,
-      require,
       module,
+      require: this.#requireAt(filename),
+      __filename: filename,
+      __dirname: dirname(filename),
+      jitiImport: (name: string | URL) => this.importFrom(filename, String(name)),
+      jitiESMResolve: jiti.esmResolve,
+    }
+    const run = runInThisContext(`(${isAsync ? 'async ' : ''}function (${Object.keys(scope)}) {${code}\n})`, {
       filename,
-      dirname(filename),
-      importFrom,
-      jiti.esmResolve,
-    )
+    })
+    const finished = run.apply(exports, Object.values(scope))
     // For a source that it cannot parse, jiti gives code that exports the error.
     const failure: Record<string, string> | undefined = Reflect.get(exports, '__JITI_ERROR__')
     if (failure) throw new SyntaxError(`${failure.message}\n${filename}:${failure.line}:${failure.column}`)
@@ -164,7 +166,8 @@ function importMetaPlugin(filename: string): object {
     node: { meta: { name: string } }
     replaceWithSourceString(code: string): void
   }): void => {
-    if (path.node.meta.name === 'import') path.replaceWithSourceString(`{ ...${meta}, resolve: jitiESMResolve }`)
+    if (path.node.meta.name === 'import')
+      path.replaceWithSourceString(`{ ...${meta}, env: process.env, resolve: jitiESMResolve }`)
   }
   return { visitor: { MetaProperty } }
 }

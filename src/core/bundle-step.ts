@@ -1,34 +1,33 @@
+import { digestValue } from '../base/digest.ts'
 import { describeChange } from './dependencies.ts'
 import { mapOutput, type Output } from './output.ts'
 import type { Step } from './step.ts'
 import { filesIn, findChange } from './tracker.ts'
 
 /**
- * Builds bundles, unless their last outputs are still right. That makes an unchanged bundle a single hit, and tells what
- * changed for any other. `settings` are all that the config says of these bundles.
+ * Builds bundles, unless their last outputs are still right, which makes an unchanged bundle a single hit. `settings` are
+ * all that the config says of these bundles. The key holds nothing else, so that a miss can say what changed.
  */
-export async function cachedBundles(
-  step: Step,
-  names: string[],
-  settings: unknown,
-  work: () => Promise<Output[]>,
-): Promise<Output[]> {
+export async function cachedBundles(step: Step, settings: unknown, work: () => Promise<Output[]>): Promise<Output[]> {
   const { compilation, tracker } = step
-  const found = await findOutputs(step, names, settings)
+  const key = digestValue(['outputs', compilation.mode, settings])
+  compilation.results.retain([key])
+  const found = await findOutputs(step, key)
   if (typeof found !== 'string') return found
+  for (const kind of ['tools', 'config', 'assets'] as const) tracker.add({ kind })
   const outputs = withExplanation(step, await work(), found)
-  if (step.isCacheable()) compilation.results.setOutputs(names, settings, { value: outputs, trace: tracker.trace })
+  if (step.isCacheable()) compilation.results.setOutputs(key, { value: outputs, trace: tracker.trace })
   return outputs
 }
 
 /** Returns the last outputs, or why they cannot be reused. */
-async function findOutputs(step: Step, names: string[], settings: unknown): Promise<Output[] | string> {
+async function findOutputs(step: Step, key: string): Promise<Output[] | string> {
   const { compilation } = step
-  const stored = compilation.results.getOutputs(names, settings)
-  if (typeof stored === 'string') return stored
+  const stored = compilation.results.get<Output[]>(key)
+  if (!stored) return 'the cache has no build of it with these files and options'
   const change = await findChange(compilation, stored.trace, step)
   if (change) return describeChange(change)
-  const outputs = compilation.results.withFiles(names, stored.value)
+  const outputs = compilation.results.withFiles(key, stored.value)
   if (!outputs) return 'one of its files is neither in outDir nor in the cache'
   step.reuse(stored.trace)
   compilation.steps.cached += stored.trace.innerKeys.size
@@ -40,8 +39,8 @@ async function findOutputs(step: Step, names: string[], settings: unknown): Prom
 /** Records why a step's assets were built, and what they were made from. */
 export function withExplanation(step: Step, outputs: Output[], reason: string | undefined): Output[] {
   const { trace } = step.tracker
-  const userCode = [...trace.userCode].sort()
+  const userCode = trace.userCode.size > 0 ? [...trace.userCode].sort() : undefined
   const files = step.compilation.mode === 'development' ? filesIn(trace) : undefined
-  const explanation = { reason: userCode.length > 0 ? describeChange({ kind: 'thisBuild' }) : reason, userCode, files }
+  const explanation = { reason: userCode ? describeChange({ kind: 'thisBuild' }) : reason, userCode, files }
   return outputs.map((output) => mapOutput(output, (own) => ({ ...own, origin: { ...own.origin, ...explanation } })))
 }

@@ -41,17 +41,18 @@ export interface Compilation extends Sources {
 
 /** The results of earlier builds. Whoever gets one must still check its trace. */
 export interface Results {
-  /** The key for a step's input. It also changes with the tools. */
+  /** Changes with this package and those that it builds with. */
+  toolsKey: string
+  /** The key for a step's input. It also changes with the tools, the load path and the languages. */
   keyOf(input: unknown[]): string
   get<T>(key: string): Stored<T> | undefined
   set(key: string, result: Stored<unknown>): void
   /** Marks these results as used by this build, so that they stay in the cache. */
   retain(keys: Iterable<string>): void
-  /** The last outputs of these bundles, or why there are none for the bundles' `settings`. */
-  getOutputs(names: string[], settings: unknown): Stored<Output[]> | string
-  setOutputs(names: string[], settings: unknown, outputs: Stored<Output[]>): void
+  /** Like `set`, for finished outputs. Their files are stored apart. */
+  setOutputs(key: string, outputs: Stored<Output[]>): void
   /** Gives stored outputs their files. Returns undefined if one of the files is lost. */
-  withFiles(names: string[], outputs: Output[]): Output[] | undefined
+  withFiles(key: string, outputs: Output[]): Output[] | undefined
 }
 
 export function needsMaps({ project, mode }: Compilation): boolean {

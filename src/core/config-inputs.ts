@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import type { ProjectOptions } from '../api/commands.ts'
-import { attempt, messageOf } from '../base/errors.ts'
+import { attempt } from '../base/errors.ts'
 import { findConfigFile } from '../config/find.ts'
 import { ModuleLoader } from '../config/modules.ts'
 import { readListing, signatureOf, stat } from '../files/system.ts'
@@ -26,7 +26,7 @@ export class ConfigInputs {
   /** The project's folders, and the paths in them that builds write to. Unset in a process that builds only once. */
   folders: { include: string[]; exclude: (string | undefined)[] } | undefined
   readonly #project: ProjectOptions
-  readonly #configFile: string | undefined
+  readonly #configFile: string
   readonly #startedAt = Date.now() + 1
   /** The signature of each of the project's files, once user code has run. */
   #signatures: Map<string, string> | undefined
@@ -34,7 +34,7 @@ export class ConfigInputs {
 
   constructor(project: ProjectOptions) {
     this.#project = project
-    this.#configFile = configFileOf(project)
+    this.#configFile = this.#findConfig()
   }
 
   /** Call when user code runs. `path` is a file that the code is known to read, which may lie outside the project. */
@@ -52,9 +52,7 @@ export class ConfigInputs {
   }
 
   haveChanged(): boolean {
-    return (
-      this.modules.hasChanged() || configFileOf(this.#project) !== this.#configFile || this.changedFiles().length > 0
-    )
+    return this.modules.hasChanged() || this.#findConfig() !== this.#configFile || this.changedFiles().length > 0
   }
 
   /** The project's files that were edited, added or removed. */
@@ -76,6 +74,11 @@ export class ConfigInputs {
     for (const path of paths) this.#signatures?.set(path, signatureOf(stat(path)))
   }
 
+  /** Tells apart each config file, no config, and a choice that is an error, such as two configs. */
+  #findConfig(): string {
+    return attempt(() => findConfigFile(this.#project) ?? 'none') ?? 'error'
+  }
+
   #files(): string[] {
     const { include = [], exclude = [] } = this.folders ?? {}
     const files = [...this.#outside]
@@ -90,13 +93,5 @@ export class ConfigInputs {
       }
     }
     return files
-  }
-}
-
-function configFileOf(project: ProjectOptions): string | undefined {
-  try {
-    return findConfigFile(project)
-  } catch (error) {
-    return messageOf(error)
   }
 }

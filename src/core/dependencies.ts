@@ -21,6 +21,8 @@ export type Dependency =
   | { kind: 'env' | 'hasAsset' | 'planned' | 'url' | 'compiler'; name: string }
   | { kind: 'setting'; name: keyof Config }
   | { kind: 'mode' | 'maps' | 'publicEnv' | 'plan' | 'planHooks' }
+  /** Every finished bundle depends on these. */
+  | { kind: 'tools' | 'config' | 'assets' }
   /** These two stand for the unknown inputs of user code. Their values never recur, in this process or another. */
   | { kind: 'thisBuild' | 'thisLoad' }
 
@@ -79,7 +81,16 @@ export function currentValue(compilation: Compilation, dependency: Dependency): 
     case 'publicEnv':
       return digestValue(publicEnv(project, compilation.mode))
     case 'plan':
+    case 'assets':
       return digestValue(compilation.planned())
+    case 'tools':
+      return compilation.results.toolsKey
+    case 'config': {
+      const { plugins, results, snapshot } = compilation
+      // A warning may quote a line of the config.
+      const text = snapshot.config.modules.files.get(config.file ?? '')
+      return results.keyOf([text, plugins.all.map((plugin) => plugins.keyOf(plugin)), config.rolldownPlugins.length])
+    }
     case 'planHooks':
       return compilation.seenByPlanHooks
     case 'maps':
@@ -123,11 +134,15 @@ export function describeChange(dependency: Dependency | AssetDependency): string
       return "the assets' URLs changed"
     case 'setting':
       return `the config's "${dependency.name}" changed`
+    case 'tools':
+      return 'fastify-assets or one of its tools changed'
+    case 'config':
     case 'compiler':
     case 'maps':
     case 'mode':
       return 'the config changed'
     case 'plan':
+    case 'assets':
     case 'planHooks':
       return 'the list of assets changed'
     case 'thisBuild':

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { digestValue } from '../base/digest.ts'
 import { attempt } from '../base/errors.ts'
-import { packageOf, splitPackage } from '../base/packages.ts'
+import { packageOf, splitPackage, withDependencies } from '../base/packages.ts'
 import { packageFolder } from '../base/shipped.ts'
 import type { PackageImport } from '../config/modules.ts'
 import type { Project } from '../files/project.ts'
@@ -19,21 +19,14 @@ const loadedVersions = new Map<string, string>()
  */
 export function packageVersion(project: Project, { specifier, from }: PackageImport): string {
   const top = project.findPackage(splitPackage(specifier).packageName, from)
-  const folders = new Set(top ? [top] : [])
-  // `require` cannot resolve a package that exports only to `import`.
-  const entry = top && attempt(() => createRequire(from).resolve(specifier))
-  const files = entry ? [entry] : []
-  for (const folder of folders) {
-    // Our own code is part of every cache key.
-    if (folder === packageFolder()) continue
+  // Our own code is part of every cache key.
+  if (!top || top === packageFolder()) return ''
+  const files = withDependencies(top, (folder) => project.packageJson(folder), project).flatMap((folder) => {
     const manifest = join(folder, 'package.json')
-    files.push(...(packageOf(manifest) ? [manifest] : project.walk(folder).map(({ path }) => path)))
-    const { dependencies, optionalDependencies, peerDependencies } = project.packageJson(folder)
-    for (const name of Object.keys(Object.assign({}, dependencies, optionalDependencies, peerDependencies))) {
-      const found = project.findPackage(name, manifest)
-      if (found) folders.add(found)
-    }
-  }
+    return packageOf(manifest) || folder === packageFolder() ? manifest : project.walk(folder).map(({ path }) => path)
+  })
+  // `require` cannot resolve a package that exports only to `import`.
+  files.push(...(attempt(() => [createRequire(from).resolve(specifier)]) ?? []))
   return digestValue(files.filter((path) => project.disk.isFile(path)).map((path) => project.disk.hash(path)))
 }
 

@@ -2,20 +2,22 @@ import { join } from 'node:path'
 import type Browserslist from 'browserslist'
 import type { CssSyntaxError, Message, default as Postcss, ProcessOptions, Processor } from 'postcss'
 import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
-import { messageOf } from '../base/errors.ts'
+import { attempt, messageOf } from '../base/errors.ts'
 import { CONFIG_FILES, loadPostcssConfig, type PostcssConfig } from './postcss-config.ts'
 import { declareTailwindSources, hasTailwind, isolateTailwind } from './postcss-tailwind.ts'
+
+type SetUp = PostcssConfig & { processor: Processor }
 
 /** PostCSS on each compiled stylesheet, if the project has a config for it. A build writes to `builtFolders`. */
 export function postcss(builtFolders: string[]): Plugin {
   const instances = new Map<string, unknown>()
-  const transformFile = (source: Source, context: Context): Promise<Result | undefined> =>
-    withProcessor(context, instances, (processor, { options }) => {
-      // With nothing to do, PostCSS gives a map of one line, which would lose where each url() was written.
-      if (processor.plugins.length === 0 && Object.keys(options).length === 0) return undefined
-      isolateTailwind(processor, builtFolders, context)
-      return run(processor, options, source, context)
-    })
+  async function transformFile(source: Source, context: Context): Promise<Result | undefined> {
+    const { processor, options = {} } = (await setUpPostcss(context, instances)) ?? {}
+    // With nothing to do, PostCSS gives a map of one line, which would lose where each url() was written.
+    if (!processor || processor.plugins.length + Object.keys(options).length === 0) return undefined
+    isolateTailwind(processor, builtFolders, context)
+    return context.track(() => run(processor, options, source, context))
+  }
   return {
     name: 'postcss',
     cacheKey: builtFolders,
@@ -26,34 +28,24 @@ export function postcss(builtFolders: string[]): Plugin {
 }
 
 export async function postcssHasTailwind(context: Context): Promise<boolean> {
-  return Boolean(await withProcessor(context, new Map(), (_processor, { plugins }) => plugins.some(hasTailwind)))
+  return (await setUpPostcss(context, new Map()))?.plugins.some(hasTailwind) ?? false
 }
 
 /** Returns undefined if the project has no config. */
-async function withProcessor<T>(
-  context: Context,
-  instances: Map<string, unknown>,
-  work: (processor: Processor, config: PostcssConfig) => T | Promise<T>,
-): Promise<T | undefined> {
+async function setUpPostcss(context: Context, instances: Map<string, unknown>): Promise<SetUp | undefined> {
   const file = isInPackageJson(context) ? 'package.json' : CONFIG_FILES.find(context.exists)
   if (!file) return undefined
   const { default: createProcessor } = await context.load<{ default: typeof Postcss }>('postcss')
-  const setUp = async (): Promise<{ processor: Processor; config: PostcssConfig }> => {
-    try {
-      await forgetBrowserslist(context)
-      const config = await loadPostcssConfig(file, context, instances)
-      return { processor: createProcessor(config.plugins), config }
-    } catch (error) {
-      return context.fail(`cannot load the PostCSS config: ${messageOf(error).split('\n')[0]}`, {
-        location: { file },
-        hint: 'Check that it runs, and that every plugin that it names is installed.',
-      })
-    }
+  try {
+    await forgetBrowserslist(context)
+    const config = await context.track(() => loadPostcssConfig(file, context, instances))
+    return { ...config, processor: createProcessor(config.plugins) }
+  } catch (error) {
+    return context.fail(`cannot load the PostCSS config: ${messageOf(error).split('\n')[0]}`, {
+      location: { file },
+      hint: 'Check that it runs, and that every plugin that it names is installed.',
+    })
   }
-  return context.track(async () => {
-    const { processor, config } = await setUp()
-    return work(processor, config)
-  })
 }
 
 /** Autoprefixer's Browserslist keeps its config for the whole process, and would miss an edit. */
@@ -66,12 +58,8 @@ async function forgetBrowserslist(context: Context): Promise<void> {
 }
 
 function isInPackageJson(context: Context): boolean {
-  try {
-    return Boolean(JSON.parse(context.read('package.json')).postcss)
-  } catch {
-    // A project needs no package.json.
-    return false
-  }
+  // A project needs no package.json.
+  return Boolean(attempt(() => JSON.parse(context.read('package.json')).postcss))
 }
 
 async function run(processor: Processor, options: ProcessOptions, source: Source, context: Context): Promise<Result> {

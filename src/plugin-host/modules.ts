@@ -13,7 +13,7 @@ export function dependOnModules(step: Step, { files, packages }: ModuleLoader): 
     // The file may have been edited since it was loaded.
     if (step.tracker.add({ kind: 'content', id: project.id(path) }) !== loadedHash) step.tracker.uncacheable = true
   }
-  for (const { specifier, from } of packages) dependOnPackage(step, specifier, from)
+  for (const { specifier, from } of packages.values()) dependOnPackage(step, specifier, from)
 }
 
 /** Makes a step depend on a package that it runs. */

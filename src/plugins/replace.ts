@@ -11,6 +11,9 @@ type Replacer = (match: string, ...groups: string[]) => string
 type Replacement = string | Replacer
 type Pair = [search: string | RegExp, replacement: Replacement]
 
+/** What the functions have returned. A function of the match gives one match the same text in all files. */
+type Answers = Map<string, unknown>
+
 const replacement = z.union([z.string(), z.custom((value) => typeof value === 'function')])
 const pairList = z.array(z.tuple([z.union([text, z.instanceof(RegExp)]), replacement]))
 
@@ -36,27 +39,19 @@ export function replace(options: z.infer<z.ZodMiniObject<typeof shape, z.core.$s
   checkOptions('replace', options, z.strictObject(shape))
   const { when = 'before', modes, include } = options
   const pairs = pairsOf(options.values) as Pair[]
+  const answers: Answers = new Map()
+  const hasFunctions = pairs.some(([, value]) => typeof value === 'function')
   const transform = async ({ code }: Source, context: Context): Promise<Result | undefined> =>
-    modes && !modes.includes(context.mode) ? undefined : editCode(code, await changesIn(code, pairs))
+    modes && !modes.includes(context.mode) ? undefined : editCode(code, await changesIn(code, pairs, answers))
   return builtIn<Plugin>({
     name: 'replace',
     // A digest does not tell a pattern from a string with the same text.
     cacheKey: [pairs, pairs.map(([search]) => typeof search), when, modes],
     include,
+    // Development goes on with the same answers, so that a file does not change without an edit.
+    buildStart: hasFunctions ? ({ mode }) => void (mode === 'production' && answers.clear()) : undefined,
     [when === 'before' ? 'transformFile' : 'finishBundle']: transform,
   })
-}
-
-const answers = new WeakMap<Replacer, Map<string, string>>()
-
-/** A function of the match gives one match the same text in all files and builds, until the config is loaded again. */
-function callOnce(replacer: Replacer, [whole, ...groups]: RegExpExecArray): string {
-  if (replacer.length === 0) return replacer(whole, ...groups)
-  const known = answers.get(replacer) ?? new Map<string, string>()
-  answers.set(replacer, known)
-  const key = JSON.stringify([whole, groups])
-  if (!known.has(key)) known.set(key, replacer(whole, ...groups))
-  return known.get(key) as string
 }
 
 function pairsOf(values: unknown): unknown {
@@ -65,7 +60,7 @@ function pairsOf(values: unknown): unknown {
 }
 
 /** One pass, so no replacement is replaced again. Of matches that overlap the first wins, and then the longest. */
-async function changesIn(code: string, pairs: Pair[]): Promise<TextEdit[]> {
+async function changesIn(code: string, pairs: Pair[], answers: Answers): Promise<TextEdit[]> {
   const found = pairs.flatMap((pair) => [...code.matchAll(everywhere(pair[0]))].map((match) => ({ match, pair })))
   found.sort((a, b) => a.match.index - b.match.index || b.match[0].length - a.match[0].length)
   const changes: TextEdit[] = []
@@ -73,7 +68,7 @@ async function changesIn(code: string, pairs: Pair[]): Promise<TextEdit[]> {
   for (const { match, pair } of found) {
     if (match.index < end) continue
     end = match.index + match[0].length
-    const text = await replacementFor(match, pair)
+    const text = await replacementFor(match, pair, answers)
     if (text !== match[0]) changes.push({ start: match.index, end, text })
   }
   return changes
@@ -84,9 +79,12 @@ function everywhere(search: string | RegExp): RegExp {
   return new RegExp(search, `${search.flags.replace(/[gy]/g, '')}g`)
 }
 
-async function replacementFor(match: RegExpExecArray, [search, replacement]: Pair): Promise<string> {
+async function replacementFor(match: RegExpExecArray, [search, replacement]: Pair, answers: Answers): Promise<string> {
   if (typeof replacement === 'string') return typeof search === 'string' ? replacement : expand(replacement, match)
-  const text: unknown = await callOnce(replacement, match)
+  const [whole, ...groups] = match
+  const key = JSON.stringify([String(search), whole, groups])
+  if (replacement.length === 0 || !answers.has(key)) answers.set(key, replacement(whole, ...groups))
+  const text = await answers.get(key)
   if (typeof text !== 'string')
     throw new TypeError(`the function for ${search} must return a string, not ${typeof text}`)
   return text

@@ -153,3 +153,14 @@ test('Autoprefixer follows an edit to .browserslistrc', async () => {
   app.edit({ '.browserslistrc': 'ie 10' })
   expect(await text('/assets/app.css')).toContain('-ms-grid')
 })
+
+test('a config that imports a package by its path asks for no restart after an edit', async () => {
+  const app = project({
+    'node_modules/word/index.js': 'module.exports = 1',
+    'site/assets.config.mjs': 'import "../node_modules/word/index.js"; export default {}',
+    'site/assets/app.js': 'log(1)',
+  })
+  await app.write({ root: app.path('site') })
+  const { warnings } = await app.edit({ 'site/assets/app.js': 'log(2)' }).write({ root: app.path('site') })
+  expect(warnings).toEqual([])
+})

@@ -53,7 +53,7 @@ test.each([
 test('it tells an empty cache from one that is turned off', async () => {
   const app = project({ 'assets/app.js': 'log(1)' })
   expect(await reasons(app, { cache: false })).toEqual({ 'app.js': 'the cache is turned off' })
-  expect(await reasons(app)).toEqual({ 'app.js': 'the cache has no earlier build of it' })
+  expect(await reasons(app)).toEqual({ 'app.js': 'the cache has no build of it with these files and options' })
 })
 
 test('it names the code that keeps each asset out of the cache', async () => {
@@ -73,7 +73,7 @@ test('it names the code that keeps each asset out of the cache', async () => {
   expect(Object.fromEntries(assets.map(({ name, userCode }) => [name, userCode]))).toEqual({
     'app.css': ['plugin "postcss"'],
     'app.js': ['plugin "mine"'],
-    'dot.svg': [],
+    'dot.svg': undefined,
     'main.js': ['Rolldown plugin "theirs"'],
     'time.js': ['plugin "eta"'],
   })

@@ -147,3 +147,8 @@ test.each([
   expect(await app.run('app.js')).toEqual([1])
   expect(await app.edit({ 'version.json': '2' }).run('app.js')).toEqual([2])
 })
+
+test('a TypeScript config has the environment as import.meta.env', async () => {
+  const config = 'export default { define: { MODE: import.meta.env.NODE_ENV as string } }'
+  expect(await project({ 'assets/a.js': 'log(MODE)', 'assets.config.ts': config }).run('a.js')).toEqual(['development'])
+})

@@ -7,7 +7,7 @@ const setValues = (value) => plugin(`root.walkDecls((declaration) => { declarati
 
 test('without a config it does not run', async () => {
   const app = site({ 'package.json': '{ "devDependencies": { "postcss": "8" } }', 'assets/app.css': 'a { top: 0 }' })
-  expect((await app.write({ explain: true })).assets).toMatchObject([{ userCode: [] }])
+  expect((await app.write({ explain: true })).assets).toMatchObject([{ name: 'app.css', userCode: undefined }])
 })
 
 test.each([

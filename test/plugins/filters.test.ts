@@ -25,15 +25,15 @@ test('"after" sees the minified bundle', async () => {
   expect(await app.build('app.css')).toContain('a{color:var(--paper)}')
 })
 
-test('a replacement is cached until its pattern or function changes', async () => {
+test('a function is asked once for each match, and again in each write', async () => {
   let calls = 0
   const counted = (_match, letter) => `${letter}${++calls}`
-  const app = project({ 'assets/app.js': 'log("<x> <y>")' })
+  const app = project({ 'assets/app.js': 'log("<x> <y> <x>")' })
   const run = (pair) => Object.assign(app, { config: { plugins: [replace({ values: [pair] })] } }).run('app.js')
-  expect(await run([/<(x)>/, counted])).toEqual(['x1 <y>'])
-  expect(await run([/<(x)>/, counted])).toEqual(['x1 <y>'])
-  expect(await run([/<(y)>/, counted])).toEqual(['<x> y2'])
-  expect(await run([/<(y)>/, () => 'z'])).toEqual(['<x> z'])
+  expect(await run([/<(x)>/, counted])).toEqual(['x1 <y> x1'])
+  expect(await app.run('app.js')).toEqual(['x2 <y> x2'])
+  expect(await run([/<(y)>/, counted])).toEqual(['<x> y3 <x>'])
+  expect(await run([/<(y)>/, () => 'z'])).toEqual(['<x> z <x>'])
 })
 
 test('a function that returns no text names the plugin and the file', async () => {

@@ -30,9 +30,8 @@ export async function buildModule(step: Step, bundle: PlannedBundle, planned: Pl
 type Kind = Pick<GraphOptions, 'split' | 'mapped'>
 
 function cachedGraph(step: Step, bundles: PlannedBundle[], kind: Kind): Promise<Output[]> {
-  const names = bundles.map(({ name }) => name)
   const settings = [bundles.map((bundle) => bundleKey(step, bundle)), kind]
-  return cachedBundles(step, names, settings, () => buildGraph(step, bundles, kind))
+  return cachedBundles(step, settings, () => buildGraph(step, bundles, kind))
 }
 
 async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Promise<Output[]> {

@@ -1,5 +1,5 @@
 import { AssetError, collecting, throwAll } from '../../base/errors.ts'
-import { MAX_TEXT_SIZE, TOO_MANY_IMPORTS } from '../../base/limits.ts'
+import { MAX_TEXT_SIZE, REPEATED_IMPORTS } from '../../base/limits.ts'
 import { settleAll } from '../../base/lists.ts'
 import type { Step } from '../../core/step.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
@@ -51,7 +51,7 @@ function checkImports({ project }: Step, sheets: Map<string, Sheet>, entry: stri
       if (chain.includes(rule.id))
         fail(`stylesheets import each other: ${[...chain, rule.id].join(' -> ')}`, 'Remove one of the imports.')
       size += sizes.get(rule.id) ?? measure(rule.id, [...chain, rule.id])
-      if (size > MAX_TEXT_SIZE) fail(`${entry} is over 64 MB with what it imports`, TOO_MANY_IMPORTS.hint)
+      if (size > MAX_TEXT_SIZE) fail(`${entry} is over 64 MB with what it imports`, REPEATED_IMPORTS)
     }
     sizes.set(id, size)
     return size

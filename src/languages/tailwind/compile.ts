@@ -5,7 +5,7 @@ import { isUrl } from '../../../helpers/urls.ts'
 import type { Context, Result, Source, SourceMap } from '../../api/plugin.ts'
 import { AssetError, type Location, locationAt, messageOf } from '../../base/errors.ts'
 import { isRelative } from '../../base/file-names.ts'
-import { MAX_IMPORTS, TOO_MANY_IMPORTS } from '../../base/limits.ts'
+import { REPEATED_IMPORTS } from '../../base/limits.ts'
 import { explainMiss } from '../imports.ts'
 import { rebaseUrls } from './rebase.ts'
 import { type Compiler, scanClasses } from './scan.ts'
@@ -61,7 +61,9 @@ function stylesheetLoader(
 ): Options['loadStylesheet'] {
   let count = 0
   return async (name, base) => {
-    if (++count > MAX_IMPORTS) context.fail(TOO_MANY_IMPORTS.message, { ...TOO_MANY_IMPORTS, location: { line: 1 } })
+    // Tailwind does not notice a cycle of imports in time.
+    if (++count > 10_000)
+      context.fail('its imports expand to more than 10,000 files', { hint: REPEATED_IMPORTS, location: { line: 1 } })
     const from =
       [...sheets].find(([path, text]) => dirname(path) === base && text.includes(name))?.[0] ?? join(base, 'file')
     // Its stylesheets belong to the compiler's version, and pnpm may not show them to the project at all.

@@ -2,7 +2,8 @@ import { realpathSync } from 'node:fs'
 import { basename, delimiter, join, resolve } from 'node:path'
 import type { Context } from '../../api/plugin.ts'
 import { fileSize } from '../../base/digest.ts'
-import { packageOf } from '../../base/packages.ts'
+import { attempt } from '../../base/errors.ts'
+import { packageOf, withDependencies } from '../../base/packages.ts'
 import { binFolders } from '../programs/launch.ts'
 import type { ProgramOptions } from '../programs/options.ts'
 
@@ -16,30 +17,18 @@ export function declareProgram(
   context: Context,
 ): { isUserCode: boolean } {
   const named = args.map((argument) => resolve(context.root, argument.replace(/^--?[\w-]+=/, '')))
+  // Reading a package.json through the context declares it.
+  const readManifest = (folder: string): Record<string, unknown> =>
+    attempt(() => JSON.parse(context.read(join(folder, 'package.json')))) ?? {}
   let isUserCode = false
   for (const path of [locate(name, options, context), ...named].filter(isFile)) {
     context.dependOn(path)
     const home = packageOf(realpathSync(path))
     // A package's command is often a stub that stays the same from version to version.
-    if (home) declarePackage(home.folder, context)
+    if (home) withDependencies(home.folder, readManifest, context)
     else isUserCode ||= /\.([cm]?[jt]s|sh)$/.test(path)
   }
   return { isUserCode }
-}
-
-/** Declares the package.json of a package, and of all that it depends on. */
-function declarePackage(top: string, context: Context): void {
-  const folders = new Set([top])
-  for (const folder of folders) {
-    const manifest = join(folder, 'package.json')
-    const { dependencies, optionalDependencies, peerDependencies } = context.exists(manifest)
-      ? JSON.parse(context.read(manifest))
-      : ({} as Record<string, object>)
-    for (const name of Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies })) {
-      const found = context.findPackage(name, manifest)
-      if (found) folders.add(found)
-    }
-  }
 }
 
 function locate(name: string, { env }: ProgramOptions, context: Context): string | undefined {

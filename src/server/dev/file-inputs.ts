@@ -19,8 +19,8 @@ export function fileInputsOf({ manifest, origins }: Build): FileInputs {
   }
 
   for (const [name, { file, parts = [] }] of Object.entries(manifest.assets)) {
-    const { kind, sources = [], files, userCode = [] } = origins.get(name) ?? {}
-    if (sources.length === 0 || userCode.length > 0) continue
+    const { kind, sources = [], files, userCode } = origins.get(name) ?? {}
+    if (sources.length === 0 || userCode) continue
     // The other parts or chunks are no inputs of a script. A stylesheet may well import another part.
     const scripts = sources
       .filter(({ part }) => name.endsWith('.js') && (part || parts.length === 0))
