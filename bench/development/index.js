@@ -9,7 +9,7 @@ import { freePort, SERVERS, startServer, writePages } from './servers.js'
 const CACHES = ['node_modules/.cache', 'node_modules/.vite']
 // Without these, Chromium calls its vendor's servers at every start.
 const FLAGS = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--disable-gpu']
-/** Lets the last turn's work end, and is longer than any pause between two looks at the disk. */
+/** Lets the last turn's work end. */
 const REST_MS = 700
 
 export async function run(scratch) {
