@@ -21,27 +21,45 @@ export async function browserEntry(step: Step, name: string, file: SourceFile): 
   const others = declaredEntries(step, folder).filter(({ path }) => path !== file.path)
   if (others.length === 0) return file
   if (!(await runsInBrowser(step, file))) return (await firstThatRuns(step, others)) ?? file
-  if (unbundledDependencies(step, file.path).length === 0) return file
-  return (await firstThatRuns(step, selfContained(step, others))) ?? file
+  // Peers, like a plugin's jQuery, are the user's to load, so they are no reason to take another build.
+  const isSelfContained = ({ path }: SourceFile): boolean => expectedOnPage(step, path, ['dependencies']).length === 0
+  if (isSelfContained(file)) return file
+  return (await firstThatRuns(step, others.filter(isSelfContained))) ?? file
 }
 
-/** The dependencies that a package's UMD file expects on the page. Peers, like a plugin's jQuery, are the user's job. */
-export function unbundledDependencies({ project }: Step, path: string): string[] {
+/** The packages that a package's UMD file expects on the page, among those in these `fields` of its package.json. */
+export function expectedOnPage(
+  { project }: Step,
+  path: string,
+  fields = ['dependencies', 'peerDependencies'],
+): string[] {
   const folder = packageOf(path)?.folder
-  const dependencies = folder && project.packageJson(folder).dependencies
-  if (!isRecord(dependencies) || Object.keys(dependencies).length === 0) return []
-  return umdRequires(project.disk.bytes(path).toString()).filter((name) => name in dependencies)
+  const manifest = folder ? project.packageJson(folder) : {}
+  const declared = fields
+    .map((field) => manifest[field])
+    .filter(isRecord)
+    .flatMap(Object.keys)
+  if (declared.length === 0) return []
+  return umdRequires(project.disk.bytes(path).toString()).filter((name) => declared.includes(name))
 }
 
-/** The name of a build of this file's package that has its dependencies inside, if there is one. */
-export async function selfContainedBuild(step: Step, path: string): Promise<string | undefined> {
+/** Another build of this file's package that has some of the packages `wanted` inside, if there is one. */
+export async function fullerBuild(
+  step: Step,
+  path: string,
+  wanted: string[],
+): Promise<{ name: string; contains: string[] } | undefined> {
   const home = packageOf(path)
-  const build = home && (await firstThatRuns(step, selfContained(step, likelyBuilds(step, home))))
-  return build && `${home.name}${withForwardSlashes(build.path.slice(home.folder.length))}`
-}
-
-function selfContained(step: Step, files: SourceFile[]): SourceFile[] {
-  return files.filter(({ path }) => unbundledDependencies(step, path).length === 0)
+  if (!home) return undefined
+  const builds = likelyBuilds(step, home).map((file) => {
+    const expected = expectedOnPage(step, file.path)
+    return { file, contains: wanted.filter((name) => !expected.includes(name)) }
+  })
+  for (const { file, contains } of builds.sort((a, b) => b.contains.length - a.contains.length)) {
+    if (contains.length > 0 && (await runsInBrowser(step, file)))
+      return { name: `${home.name}${withForwardSlashes(file.path.slice(home.folder.length))}`, contains }
+  }
+  return undefined
 }
 
 /** What to write in place of a file that a classic bundle cannot hold. */
