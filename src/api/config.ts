@@ -56,6 +56,13 @@ const LEVEL = 'must be a whole number from 1 to 11'
 export const configSchema = allOptional({
   $schema: z.string(),
   paths: texts,
+  alias: z.record(
+    text,
+    z.union([text, z.literal(false)], "must be a path, a package's name or false"),
+    'must be names with what they stand for, as in { "@": "./src" }. A list or a regular expression will not do',
+  ),
+  dedupe: texts,
+  conditions: texts,
   outDir: text,
   prefix: z
     .string()

@@ -16,6 +16,13 @@ export interface FindOptions {
   from?: string
   /** Added to a name that lacks it, such as `.js`. */
   extension?: string
+  /**
+   * The kind of reference whose rules apply: a `url()`, Sass's `@use` or `@import`, or an `@import` in Less or CSS.
+   * Without it the name is a logical name, as in a directive.
+   */
+  kind?: 'url' | 'sass' | 'sass-import' | 'less' | 'css'
+  /** Absolute folders to try before the load path. */
+  folders?: string[]
 }
 
 /** A file that went into some code, besides the code's own. */
@@ -49,6 +56,10 @@ export interface Context {
   dependOn(path: string): void
   env(name: string): string | undefined
   find(name: string, options?: FindOptions): SourceFile | undefined
+  /** The folders that a name stands for, such as the start of a glob. */
+  findFolders(name: string, options?: FindOptions): string[]
+  /** The hint for a name that `find` did not find: where it looked, and the likely fix. */
+  explainMiss(name: string, options?: FindOptions): string
   /** The folder of an installed package, as seen from a file or from the project. */
   findPackage(name: string, from?: string): string | undefined
   /** Imports a package of the project's, or as seen from a file. Fails with the command that installs it. */

@@ -54,3 +54,12 @@ export async function inParallel<T>(items: T[], limit: number, work: (item: T) =
   await Promise.all(Array.from({ length: limit }, worker))
   if (failures.length > 0) throw failures[0]
 }
+
+/** The first result that is not undefined. The items after it are not tried. */
+export function firstFound<T, R>(items: Iterable<T>, find: (item: T) => R | undefined): R | undefined {
+  for (const item of items) {
+    const found = find(item)
+    if (found !== undefined) return found
+  }
+  return undefined
+}

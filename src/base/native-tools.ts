@@ -14,3 +14,16 @@ export function processEnded(name: string, otherFix: string): NativeToolError {
   const hint = `It may have been killed for lack of memory: free some, and build again.\nIf it never runs, ${otherFix}`
   return new NativeToolError(`${name}'s process ended before it had finished`, { hint })
 }
+
+export function cannotLoad(tool: string, error: unknown): NativeToolError {
+  const message = `${tool} cannot load its native code for ${process.platform}-${process.arch}: ${reasonFor(error)}`
+  return new NativeToolError(message, { hint: REINSTALL })
+}
+
+/** A loader tries many files and chains their errors as causes. Only a file that exists has something to tell. */
+function reasonFor(error: unknown): string {
+  for (let link = error; link instanceof Error; link = link.cause) {
+    if (!/^Cannot find /.test(link.message)) return link.message.split('\n')[0] ?? ''
+  }
+  return 'it is not installed'
+}

@@ -1,10 +1,11 @@
 import { dirname, join, resolve, sep } from 'node:path'
+import { parse } from 'jsonc-parser'
 import { isRecord } from '../../helpers/manifest.ts'
 import { isInside } from './file-names.ts'
 import { splitPackage } from './packages.ts'
 
 /** A step or a plugin's context, through which each file becomes a declared input. */
-interface Reader {
+export interface Reader {
   exists(path: string): boolean
   read(path: string): string
   findPackage(name: string, from?: string): string | undefined
@@ -14,14 +15,18 @@ interface Reader {
  * Looks only within the project, or for a workspace's package beside it, within that package. A tsconfig.json further up
  * would make the output depend on where the project is checked out.
  */
-export function nearestTsconfig(path: string, root: string, reader: Reader): string | undefined {
+export function nearestConfig(fileName: string, path: string, root: string, reader: Reader): string | undefined {
   const top = isInside(path, root) ? root : workspacePackageOf(path, root, reader)
   if (top === undefined) return undefined
   for (let folder = dirname(path); isInside(folder, top); folder = dirname(folder)) {
-    if (reader.exists(join(folder, 'tsconfig.json'))) return join(folder, 'tsconfig.json')
+    if (reader.exists(join(folder, fileName))) return join(folder, fileName)
     if (folder === dirname(folder)) break
   }
   return undefined
+}
+
+export function nearestTsconfig(path: string, root: string, reader: Reader): string | undefined {
+  return nearestConfig('tsconfig.json', path, root, reader)
 }
 
 function workspacePackageOf(path: string, root: string, reader: Reader): string | undefined {
@@ -36,13 +41,13 @@ function workspacePackageOf(path: string, root: string, reader: Reader): string 
 export interface Tsconfig {
   legacyDecorators: boolean
   allowsJs: boolean
-  /** The places where an import may be, in order, as absolute paths. */
-  aliases(specifier: string): string[]
+  baseUrl: string | undefined
+  /** The absolute paths that `paths` gives for a name, in order. */
+  mapped(specifier: string): string[]
 }
 
 /** Also reads every file that it extends or refers to, so that the cache tracks what the compiler reads by itself. */
-export async function readTsconfig(tsconfig: string, reader: Reader): Promise<Tsconfig> {
-  const { parse } = await import('jsonc-parser')
+export function readTsconfig(tsconfig: string, reader: Reader): Tsconfig {
   const paths = new Set([tsconfig])
   const layers: { folder: string; options: Record<string, unknown> }[] = []
   for (const path of paths) {
@@ -71,8 +76,8 @@ export async function readTsconfig(tsconfig: string, reader: Reader): Promise<Ts
   return {
     legacyDecorators: decorators?.options.experimentalDecorators === true,
     allowsJs: layers.some(({ options }) => options.allowJs === true || options.checkJs === true),
-    aliases: (specifier) =>
-      [...targetsFor(mapped?.options.paths, specifier), ...(baseUrl ? [specifier] : [])].map(place),
+    baseUrl,
+    mapped: (specifier) => targetsFor(mapped?.options.paths, specifier).map(place),
   }
 }
 

@@ -14,7 +14,8 @@ import type { Compilation } from '../core/compilation.ts'
 import { type AssetReference, type Output, referenceTo } from '../core/output.ts'
 import type { Waiter } from '../core/scheduler.ts'
 import { Step } from '../core/step.ts'
-import type { Sources } from '../files/globs.ts'
+import { explainMiss } from '../resolve/misses.ts'
+import type { Sources } from '../resolve/resolver.ts'
 import { bundleOfFile, type Plan } from './plan.ts'
 
 /** The asset that a reference leads to. Without `file`, it is a planned bundle or an asset that a plugin added. */
@@ -30,11 +31,11 @@ export function isPlanned(plan: Plan, name: string): boolean {
 
 /** A planned bundle wins over the file of the same name, unless that file is listed as static or is shadowed. */
 export function resolveAsset(sources: Sources, plan: Plan, reference: AssetReference): ResolvedAsset {
-  const { project, loadPath } = sources
+  const { project, resolver } = sources
   if (reference.by === 'name') {
     const { name } = reference
     if (isPlanned(plan, name)) return { name }
-    const file = loadPath.find(name)
+    const file = resolver.find(name)
     if (file) return resolveAsset(sources, plan, referenceTo(sources, file))
     throw new AssetError(`cannot find "${name}"`, { hint: explainUnknownAsset(sources, plan, name) })
   }
@@ -45,8 +46,8 @@ export function resolveAsset(sources: Sources, plan: Plan, reference: AssetRefer
   return isPlanned(plan, name) ? { name } : { name, file }
 }
 
-export function explainUnknownAsset({ loadPath }: Sources, plan: Plan, name: string): string {
-  return didYouMean(name, plan.bundles.keys()) || loadPath.explainMiss(name, {})
+export function explainUnknownAsset(sources: Sources, plan: Plan, name: string): string {
+  return didYouMean(name, plan.bundles.keys()) || explainMiss(sources, name, {})
 }
 
 export function assetKey({ name, file }: ResolvedAsset): string {
@@ -117,11 +118,11 @@ function isStatic({ project }: Sources, plan: Plan, { path, name }: SourceFile):
 
 /** A file's logical name; or its path, when that name leads to another file. */
 function publicName(sources: Sources, plan: Plan, file: SourceFile): string {
-  const { project, loadPath } = sources
+  const { project, resolver } = sources
   const spelling = project.spelling(file.path)
   const name = isStatic(sources, plan, file) ? spelling : file.name
   const shadow = project.config.paths.map((folder) => `${folder}/${spelling}`).find((path) => project.disk.isFile(path))
-  const winner = shadow ?? (project.isPackaged(file.path) ? loadPath.find(spelling)?.path : undefined)
+  const winner = shadow ?? (project.isPackaged(file.path) ? resolver.find(spelling)?.path : undefined)
   if (!winner || cleanName(project.id(winner)) === cleanName(project.id(file.path))) return name
   return project.languages.parse(
     project

@@ -15,15 +15,14 @@ import { Scheduler } from '../core/scheduler.ts'
 import { Snapshot } from '../core/snapshot.ts'
 import { Step } from '../core/step.ts'
 import { Disk, type DiskRecords } from '../files/disk.ts'
-import type { Sources } from '../files/globs.ts'
 import { Languages } from '../files/languages.ts'
-import { LoadPath } from '../files/load-path.ts'
 import { declaresInputs, PluginSet } from '../files/plugin-set.ts'
 import { Project } from '../files/project.ts'
 import { languages } from '../languages/index.ts'
 import { changePlan } from '../plugin-host/asset-hooks.ts'
 import { callSessionHook } from '../plugin-host/call-hook.ts'
 import { dependOnModules, restartWarning } from '../plugin-host/modules.ts'
+import { Resolver, type Sources } from '../resolve/resolver.ts'
 import { assemble } from './assemble.ts'
 import { buildAsset, explainUnknownAsset, isPlanned, resolveAsset } from './assets.ts'
 import { type Plan, planBuild } from './plan.ts'
@@ -82,7 +81,7 @@ export class Pipeline {
     this.#disk = disk
 
     const project = new Project(this.config, disk, this.#languages)
-    const sources = { project, loadPath: new LoadPath(project) }
+    const sources = { project, resolver: new Resolver(project, mode) }
     const plan = planBuild(sources)
     const results = new CachedResults(this.#cache, project, mode)
     const compilation = this.#createCompilation(sources, plan, snapshot, results)
@@ -115,7 +114,7 @@ export class Pipeline {
   /** The source that is or would be served under a name. It reads the disk as it is now, and outside of any build. */
   sourceNamed(name: string): SourceFile | undefined {
     const project = new Project(this.config, new Disk(), this.#languages)
-    const file = new LoadPath(project).find(name, { noIndex: true })
+    const file = new Resolver(project, this.session.mode).find(name, { noIndex: true })
     return file && project.spelling(file.path) === name ? file : undefined
   }
 
@@ -134,8 +133,8 @@ export class Pipeline {
       scheduler: new Scheduler(),
       plugins: new PluginSet(sources.project, this.plugins),
       steps: { compiled: 0, cached: 0 },
-      hasAsset: (name) => isPlanned(plan, name) || sources.loadPath.find(name) !== undefined,
-      isPlanned: (name) => isPlanned(plan, name) || plan.statics.has(sources.loadPath.find(name)?.path ?? ''),
+      hasAsset: (name) => isPlanned(plan, name) || sources.resolver.find(name) !== undefined,
+      isPlanned: (name) => isPlanned(plan, name) || plan.statics.has(sources.resolver.find(name)?.path ?? ''),
       planned: () =>
         [...plan.bundles.keys(), ...plan.added.keys(), ...plan.statics.values(), ...plan.externals].map((asset) =>
           referenceTo(sources, asset),

@@ -5,8 +5,8 @@ import { cleanName, isSafeName } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
 import { type PlannedBundle, resolveMinify } from '../config/bundles.ts'
 import type { Compilation } from '../core/compilation.ts'
-import { selectFiles } from '../files/select.ts'
 import { bundleInfo } from '../plugin-host/code-hooks.ts'
+import { selectFiles } from '../resolve/select.ts'
 import type { Plan } from './plan.ts'
 
 /** The plan as one plugin sees and changes it. */

@@ -4,9 +4,10 @@ import { AssetError, type Location, type Problem } from '../base/errors.ts'
 import { extensionOf, isCode, isPartial, withSuffix } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
 import type { BundleConfig, PlannedBundle } from '../config/bundles.ts'
-import { CAPTURE, captures, type Sources } from '../files/globs.ts'
 import type { Project } from '../files/project.ts'
 import type { PlannedAsset } from '../plugin-host/asset-hooks.ts'
+import { CAPTURE, captures } from '../resolve/globs.ts'
+import type { Sources } from '../resolve/resolver.ts'
 import { containsProject, planStatics, type StaticPlan } from './statics.ts'
 
 /** The assets that a build starts from. Any other asset is built only because one of these refers to it. */
@@ -50,13 +51,13 @@ function checkLoadPath(project: Project): void {
   })
 }
 
-function defaultBundles({ project, loadPath }: Sources, { statics }: StaticPlan): PlannedBundle[] {
+function defaultBundles({ project, resolver }: Sources, { statics }: StaticPlan): PlannedBundle[] {
   const folder = project.config.paths.find((path) => !containsProject(project.config, path))
   const files = folder ? project.walk(folder, 1).map(({ path }) => project.file(path)) : []
   return files
     .filter(({ path, name }) => isCode(name) && !isPartial(name) && !statics.has(path))
     .map((file) => {
-      loadPath.choose(files.filter(({ name }) => name === file.name).map(({ path }) => path))
+      resolver.names.choose(files.filter(({ name }) => name === file.name).map(({ path }) => path))
       return bundleOfFile(project, file.name, file)
     })
 }

@@ -5,10 +5,11 @@ import type { AssetError, Problem } from '../base/errors.ts'
 import { isInside } from '../base/file-names.ts'
 import { isMedia } from '../base/media-types.ts'
 import type { Config } from '../config/resolve.ts'
-import { matcher, type Sources } from '../files/globs.ts'
+import { matcher } from '../files/patterns.ts'
 import { whyPrivate, whySecret } from '../files/private-files.ts'
 import type { Project } from '../files/project.ts'
-import { selectFiles } from '../files/select.ts'
+import type { Sources } from '../resolve/resolver.ts'
+import { selectFiles } from '../resolve/select.ts'
 
 export interface StaticPlan {
   /** By path. */

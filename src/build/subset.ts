@@ -3,7 +3,7 @@ import { AssetError } from '../base/errors.ts'
 import { cleanName } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
 import type { Compilation } from '../core/compilation.ts'
-import { matcher } from '../files/globs.ts'
+import { matcher } from '../files/patterns.ts'
 import type { ResolvedAsset } from './assets.ts'
 
 /** The assets that names, globs and groups pick. `.js` and `.css` may be left out. */

@@ -25,8 +25,9 @@ export function blankOut(text: string, spans: Span[], mark = ' '): string {
   let result = ''
   let offset = 0
   for (const { start, end } of spans.toSorted((a, b) => a.start - b.start)) {
-    result +=
-      text.slice(offset, start) + mark + text.slice(start + 1, end).replace(/.+/g, (line) => ' '.repeat(line.length))
+    // In short pieces, since V8 can run out of stack on one match of many megabytes.
+    const spaces = text.slice(start + 1, end).replace(/.{1,1000}/g, (piece) => ' '.repeat(piece.length))
+    result += text.slice(offset, start) + mark + spaces
     offset = end
   }
   return result + text.slice(offset)

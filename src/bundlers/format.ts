@@ -4,7 +4,7 @@ import { extensionOf } from '../base/file-names.ts'
 import { isModule } from '../bundlers/module/detect.ts'
 import type { PlannedBundle } from '../config/bundles.ts'
 import type { Step } from '../core/step.ts'
-import { selectFiles } from '../files/select.ts'
+import { selectFiles } from '../resolve/select.ts'
 
 type Format = NonNullable<PlannedBundle['format']>
 

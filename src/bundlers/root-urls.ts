@@ -7,7 +7,7 @@ import { whyPrivate } from '../files/private-files.ts'
 
 /** The decoded path of a URL, and its query and fragment as written. */
 export function splitUrl(url: string): { name: string; suffix: string } {
-  const cut = url.search(/[?#]|$/)
+  const cut = url.search(/\?|(?<=.)#|$/)
   const path = url.slice(0, cut).replaceAll('\\', '/')
   // A percent sign may be literal, as in `100%.png`.
   return { name: attempt(() => decodeURIComponent(path)) ?? path, suffix: url.slice(cut) }
@@ -40,7 +40,7 @@ export function assetAtRootPath(step: Step, path: string, locate: () => Location
 
   if (!isBelowPrefix) {
     // Most such URLs are for files that the app serves itself.
-    if (!isPlanned && !step.find(`./${name}`, { first: paths, noIndex: true })) {
+    if (!isPlanned && !step.find(`./${name}`, { folders: paths, noIndex: true })) {
       const asset = assetAtProjectPath(step, name)
       if (!asset) return undefined
       const hint = `To use the asset "${asset}", write "${prefix}/${asset}".`

@@ -1,4 +1,4 @@
-import { resolve } from 'node:path'
+import { isAbsolute, relative, resolve } from 'node:path'
 import { isRecord, MANIFEST_VERSION, type Manifest } from '../../helpers/manifest.ts'
 import { cleanPrefix, type Host } from '../../helpers/urls.ts'
 import type { UserConfig } from '../api/config.ts'
@@ -21,6 +21,10 @@ export interface Config {
   file: string | undefined
   locate: Locate
   paths: string[]
+  /** A value is a path that starts with a dot at `root`, an absolute path, or a name. None ends in a slash, nor does a key. */
+  alias: Record<string, string | false>
+  dedupe: string[]
+  conditions: string[]
   outDir: string
   cacheDir: string
   types: string | undefined
@@ -92,6 +96,9 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     file,
     locate,
     paths,
+    alias: resolveAliases(user.alias ?? {}, root),
+    dedupe: toList(user.dedupe),
+    conditions: toList(user.conditions),
     outDir,
     cacheDir,
     types: user.types && folder(user.types),
@@ -138,6 +145,16 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     plugins: user.plugins ?? [],
     rolldownPlugins: user.rolldown?.plugins ?? [],
   }
+}
+
+/** A path in the project becomes relative, so that the cache holds in another checkout. */
+function resolveAliases(alias: Config['alias'], root: string): Config['alias'] {
+  const clean = (name: string): string => name.replaceAll('\\', '/').replace(/(?<=.)\/+$/, '')
+  const portable = (target: string): string =>
+    isAbsolute(target) && isInside(target, root) ? `./${relative(root, target)}` : target
+  return Object.fromEntries(
+    Object.entries(alias).map(([key, target]) => [clean(key), target && clean(portable(target))]),
+  )
 }
 
 function staticPatterns(entry: string | { files: string | string[]; fingerprint?: boolean }): Config['static'] {

@@ -1,10 +1,11 @@
 import { address } from '../../helpers/urls.ts'
 import { digestValue, sha256 } from '../base/digest.ts'
 import type { Config } from '../config/resolve.ts'
-import type { Search } from '../files/load-path.ts'
 import type { Project } from '../files/project.ts'
 import { publicEnv } from '../files/public-env.ts'
 import { namesIn } from '../files/system.ts'
+import { EMPTY } from '../resolve/node-rules.ts'
+import type { Search } from '../resolve/search.ts'
 import { type Compilation, hostOf, needsMaps } from './compilation.ts'
 import type { AssetReference } from './output.ts'
 import { importerOf, packageVersion } from './packages.ts'
@@ -33,7 +34,7 @@ export interface AssetDependency {
 }
 
 export function currentValue(compilation: Compilation, dependency: Dependency): string {
-  const { project, loadPath } = compilation
+  const { project, resolver } = compilation
   const { disk, config } = project
   switch (dependency.kind) {
     case 'content':
@@ -47,11 +48,11 @@ export function currentValue(compilation: Compilation, dependency: Dependency): 
     case 'tree':
       return digestValue(project.walk(project.pathOf(dependency.id), dependency.depth).map(({ subpath }) => subpath))
     case 'find': {
-      const file = loadPath.find(
+      const file = resolver.find(
         dependency.name,
         mapPaths(dependency.search, (id) => project.pathOf(id)),
       )
-      return file ? project.id(file.path) : ''
+      return !file ? '' : file.path === EMPTY ? EMPTY : project.id(file.path)
     }
     case 'package': {
       const folder = project.findPackage(dependency.name, dependency.from && project.pathOf(dependency.from))
@@ -153,7 +154,7 @@ export function describeChange(dependency: Dependency | AssetDependency): string
 
 /** Turns the paths in a search into ids, or back. */
 export function mapPaths(search: Search, convert: (path: string) => string): Search {
-  return { ...search, from: search.from && convert(search.from), first: search.first?.map(convert) }
+  return { ...search, from: search.from && convert(search.from), folders: search.folders?.map(convert) }
 }
 
 /** For a folder, the hash covers all the files below. */

@@ -2,7 +2,7 @@ import type { ManifestEntry } from '../../helpers/manifest.ts'
 import type { BuiltFile, Origin } from '../api/build.ts'
 import type { SourceFile } from '../api/context.ts'
 import type { Problem } from '../base/errors.ts'
-import type { Sources } from '../files/globs.ts'
+import type { Sources } from '../resolve/resolver.ts'
 
 /** How a step asked for another asset. Which asset that is depends on the plan, so each build resolves it again. */
 export type AssetReference = { by: 'name'; name: string } | { by: 'file' | 'worker' | 'classic worker'; id: string }

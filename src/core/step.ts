@@ -2,10 +2,10 @@ import { isAbsolute } from 'node:path'
 import { bytesOf, type Mode } from '../api/build.ts'
 import type { Asset, SourceFile } from '../api/context.ts'
 import { AssetError, type Problem } from '../base/errors.ts'
-import type { Sources } from '../files/globs.ts'
-import type { LoadPath, Search } from '../files/load-path.ts'
 import type { Project } from '../files/project.ts'
 import { stat } from '../files/system.ts'
+import type { Resolver, Sources } from '../resolve/resolver.ts'
+import type { Search } from '../resolve/search.ts'
 import { type Compilation, needsMaps } from './compilation.ts'
 import { mapPaths } from './dependencies.ts'
 import { type AssetReference, type Output, referenceTo } from './output.ts'
@@ -33,13 +33,13 @@ export class Step implements Sources, Waiter {
   }
 
   get project(): Project {
-    this.#sources ??= trackedSources(this.compilation.project, this.tracker)
+    this.#sources ??= trackedSources(this.compilation, this.tracker)
     return this.#sources.project
   }
 
-  get loadPath(): LoadPath {
-    this.#sources ??= trackedSources(this.compilation.project, this.tracker)
-    return this.#sources.loadPath
+  get resolver(): Resolver {
+    this.#sources ??= trackedSources(this.compilation, this.tracker)
+    return this.#sources.resolver
   }
 
   /** Whether results need source maps. */
@@ -114,10 +114,11 @@ export class Step implements Sources, Waiter {
   // The next three depend on the answer alone. Asking `project` would depend on each folder that is searched.
 
   find(name: string, search: Search = {}): SourceFile | undefined {
-    const { project, loadPath } = this.compilation
-    if (isAbsolute(name)) this.exists(name)
-    else this.tracker.add({ kind: 'find', name, search: mapPaths(search, (path) => project.id(path)) })
-    return loadPath.find(name, search)
+    const { project, resolver } = this.compilation
+    // A stored name must hold in any checkout.
+    if (isAbsolute(name)) return this.resolver.find(name, search)
+    this.tracker.add({ kind: 'find', name, search: mapPaths(search, (path) => project.id(path)) })
+    return resolver.find(name, search)
   }
 
   findPackage(name: string, from?: string): string | undefined {

@@ -1,15 +1,15 @@
 import type { Config } from '../config/resolve.ts'
 import type { DiskView } from '../files/disk.ts'
-import type { Sources } from '../files/globs.ts'
-import { LoadPath } from '../files/load-path.ts'
 import { Project } from '../files/project.ts'
+import { Resolver, type Sources } from '../resolve/resolver.ts'
+import type { Compilation } from './compilation.ts'
 import type { DependencyTracker } from './tracker.ts'
 
 // These are in every cache key already, say only where the project is, or are code, which counts when it is run.
 const UNTRACKED_SETTINGS = new Set(['root', 'file', 'locate', 'paths', 'encoding', 'rolldownPlugins'])
 
 /** A view of a project in which every read of the disk or the config becomes a dependency. */
-export function trackedSources(project: Project, tracker: DependencyTracker): Sources {
+export function trackedSources({ project, mode }: Compilation, tracker: DependencyTracker): Sources {
   const { disk } = project
   const seen = { listing: new Set(), entry: new Set(), content: new Set(), realPath: new Set() }
   const tracked =
@@ -37,5 +37,5 @@ export function trackedSources(project: Project, tracker: DependencyTracker): So
     },
   })
   const trackedProject = new Project(config, view, project.languages, project)
-  return { project: trackedProject, loadPath: new LoadPath(trackedProject) }
+  return { project: trackedProject, resolver: new Resolver(trackedProject, mode) }
 }

@@ -3,7 +3,7 @@ import { isBuiltIn } from '../base/built-in.ts'
 import { containsCode, digestValue, sha256 } from '../base/digest.ts'
 import { toList } from '../base/lists.ts'
 import type { BundleConfig } from '../config/bundles.ts'
-import { filter } from './globs.ts'
+import { filter } from './patterns.ts'
 import type { Project } from './project.ts'
 
 type Hook = 'transformFile' | 'transformBundle' | 'minify' | 'finishBundle' | 'transformStatic'

@@ -18,6 +18,7 @@ export class Project {
   readonly #root: string
   readonly #texts: Map<string, string>
   readonly #lines: Map<string, string[]>
+  readonly #manifests: Map<string, Record<string, unknown>>
   readonly #files: Map<string, SourceFile>
 
   /** Another view of the project `original` shares what that has decoded and named. */
@@ -25,6 +26,7 @@ export class Project {
     this.#root = config.root
     this.#texts = original ? original.#texts : new Map()
     this.#lines = original ? original.#lines : new Map()
+    this.#manifests = original ? original.#manifests : new Map()
     this.#files = original ? original.#files : new Map()
     this.config = config
     this.disk = disk
@@ -107,21 +109,29 @@ export class Project {
 
   /** The real folder of an installed package, so that its own dependencies are found under pnpm too. */
   findPackage(name: string, from?: string): string | undefined {
-    for (let folder = from ? dirname(from) : this.#root; ; folder = dirname(folder)) {
+    return (from ? this.packageAbove(dirname(from), name) : undefined) ?? this.packageAbove(this.#root, name)
+  }
+
+  /** As Node finds a package: in the `node_modules` of a folder, or of one above it. */
+  packageAbove(start: string, name: string): string | undefined {
+    for (let folder = start; ; folder = dirname(folder)) {
       const entry = this.disk.entry(join(folder, 'node_modules', name))
       if (entry?.isFolder) return this.disk.realPath(entry.path)
-      if (folder === dirname(folder)) return from ? this.findPackage(name) : undefined
+      if (folder === dirname(folder)) return undefined
     }
   }
 
-  packageJson(folder: string, fileName = 'package.json'): Record<string, unknown> {
+  packageJson(folder: string, fileName = 'package.json'): Readonly<Record<string, unknown>> {
     const path = join(folder, fileName)
-    const text = this.disk.isFile(path) ? this.text(path) : '{}'
+    if (!this.disk.isFile(path)) return {}
+    const text = this.text(path)
     try {
-      return { ...JSON.parse(text) }
+      if (!this.#manifests.has(path)) this.#manifests.set(path, { ...JSON.parse(text) })
     } catch (error) {
-      throw new AssetError(`${this.id(path)} is not valid JSON`, { hint: messageOf(error) })
+      const hint = this.isPackaged(path) ? 'Install the package again.' : messageOf(error)
+      throw new AssetError(`${this.id(path)} is not valid JSON`, { location: { file: this.id(path) }, hint })
     }
+    return this.#manifests.get(path) ?? {}
   }
 }
 

@@ -4,7 +4,9 @@ import type { SourceFile } from '../api/plugin.ts'
 import { AssetError, type Location } from '../base/errors.ts'
 import { extensionOf, isRelative } from '../base/file-names.ts'
 import { mediaType } from '../base/media-types.ts'
-import { foldersNamed, type Sources } from '../files/globs.ts'
+import { foldersNamed } from '../resolve/globs.ts'
+import { need } from '../resolve/misses.ts'
+import type { Sources } from '../resolve/resolver.ts'
 
 /** The context for resolving a name in a directive: the file that contains it, and its location for errors. */
 export interface DirectiveTarget extends Sources {
@@ -13,39 +15,36 @@ export interface DirectiveTarget extends Sources {
 }
 
 /** Resolves a directive's file name. With `joins`, the file goes into the bundle, so it must be of the same type. */
-export function named(
-  { loadPath, file, locate }: DirectiveTarget,
-  name: string | undefined,
-  joins = false,
-): SourceFile {
+export function named(target: DirectiveTarget, name: string | undefined, joins = false): SourceFile {
+  const { resolver, file, locate } = target
   if (!name) throw new AssetError('this directive needs the name of a file', { location: locate() })
   refuseAbsolute(name, locate)
   const from = file.path
   const search = { from, extension: extensionOf(file.name) }
-  if (joins) return loadPath.need(name, search, locate)
-  const anyKind = loadPath.find(name, { from }) ?? loadPath.find(name, search)
+  if (joins) return need(target, name, search, locate)
+  const anyKind = resolver.find(name, { from }) ?? resolver.find(name, search)
   const asCode = (): SourceFile | undefined =>
-    loadPath.find(name, { from, extension: '.js' }) ?? loadPath.find(name, { from, extension: '.css' })
-  return anyKind ?? asCode() ?? loadPath.need(name, { from }, locate)
+    resolver.find(name, { from, extension: '.js' }) ?? resolver.find(name, { from, extension: '.css' })
+  return anyKind ?? asCode() ?? need(target, name, { from }, locate)
 }
 
 /** For `!import` and `<reference path>`, whose names are first tried relative to the file that contains them. */
 export function besideOrNamed(target: DirectiveTarget, name: string, joins = false): SourceFile {
-  const { loadPath, file } = target
+  const { resolver, file } = target
   const from = file.path
-  const beside = loadPath.find(`./${name}`, { from, extension: extensionOf(file.name) })
-  return beside ?? (joins ? undefined : loadPath.find(`./${name}`, { from })) ?? named(target, name, joins)
+  const beside = resolver.find(`./${name}`, { from, extension: extensionOf(file.name) })
+  return beside ?? (joins ? undefined : resolver.find(`./${name}`, { from })) ?? named(target, name, joins)
 }
 
 /** Lists the files in a directive's folder in bytewise order, except the file that contains the directive. */
 export function inFolder(target: DirectiveTarget, name?: string, type?: string, depth?: number): SourceFile[] {
-  const { project, loadPath, file } = target
+  const { project, resolver, file } = target
   const byName = new Map<string, string[]>()
   for (const { path, subpath } of filesInFolder(target, name, depth)) {
     const { name: logical } = project.languages.parse(subpath)
     if (path !== file.path && isOfType(logical, type)) byName.set(logical, [...(byName.get(logical) ?? []), path])
   }
-  return [...byName.values()].flatMap((paths) => loadPath.choose(paths) ?? []).map((path) => project.file(path))
+  return [...byName.values()].flatMap((paths) => resolver.names.choose(paths) ?? []).map((path) => project.file(path))
 }
 
 /** Every file in a directive's folder, whatever its type. */
@@ -54,10 +53,10 @@ export function filesInFolder(
   name = '.',
   depth = Infinity,
 ): { path: string; subpath: string }[] {
-  const { project, loadPath, file, locate } = target
+  const { project, resolver, file, locate } = target
   refuseAbsolute(name, locate)
-  const beside = loadPath.folderAt(dirname(file.path), name)
-  const folder = beside ?? (isRelative(name) ? undefined : foldersNamed(target, name)[0])
+  const beside = resolver.names.folderAt(dirname(file.path), name)
+  const folder = beside ?? (isRelative(name) ? undefined : foldersNamed(target, name, file.path)[0])
   if (!folder) {
     const here = [...project.disk.list(dirname(file.path))].filter(([, entry]) => entry.isFolder)
     const offer = didYouMean(

@@ -68,7 +68,7 @@ export function withoutRequirements({ project }: Step, file: SourceFile): Requir
 }
 
 export async function readRequirements(step: Step, file: SourceFile): Promise<Requirements> {
-  const { project, loadPath } = step
+  const { project, resolver } = step
   const custom = customDirectives(step, file)
   const isPackaged = project.isPackaged(file.path)
   const needs = withoutRequirements(step, file)
@@ -94,7 +94,7 @@ export async function readRequirements(step: Step, file: SourceFile): Promise<Re
           throw new AssetError(`"${name}" stands for "${builtIn}", which is no directive`, { location: locate() })
         collecting(needs.errors, () => {
           checkArguments(builtIn, given, locate)
-          handler({ project, loadPath, file, needs, locate, warn }, given)
+          handler({ project, resolver, file, needs, locate, warn }, given)
         })
       }
       obeyed.push(directive)
@@ -105,7 +105,7 @@ export async function readRequirements(step: Step, file: SourceFile): Promise<Re
   const missed: AssetError[] = []
   for (const { name, start, end } of await parseInserts(needs.text, file.path)) {
     const locate = (): Location => blanked.atOffset(start, end - start)
-    const inner = collecting(missed, () => besideOrNamed({ project, loadPath, file, locate }, name))
+    const inner = collecting(missed, () => besideOrNamed({ project, resolver, file, locate }, name))
     if (inner) needs.inserted.push({ file: inner, start, end })
   }
   // Without its inserts the file may not parse, and that error would mislead.

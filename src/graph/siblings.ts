@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
 import type { SourceFile } from '../api/plugin.ts'
 import { withSuffix } from '../base/file-names.ts'
-import type { Sources } from '../files/globs.ts'
+import type { Sources } from '../resolve/resolver.ts'
 
 /** Finds the sibling file with an added suffix: `x.dark.css` for `x.css` and `dark`. */
 export function siblingWith(sources: Sources, file: SourceFile, suffix: string): SourceFile | undefined {
@@ -14,6 +14,6 @@ export function unminified(sources: Sources, file: SourceFile): SourceFile {
   return name === file.name ? file : (beside(sources, file, name) ?? file)
 }
 
-function beside({ loadPath }: Sources, file: SourceFile, name: string): SourceFile | undefined {
-  return loadPath.find(`./${posix.basename(name)}`, { from: file.path, noIndex: true })
+function beside({ resolver }: Sources, file: SourceFile, name: string): SourceFile | undefined {
+  return resolver.find(`./${posix.basename(name)}`, { from: file.path, noIndex: true })
 }

@@ -1,9 +1,7 @@
-import { join } from 'node:path'
 import type { Context, Plugin, Source } from '../api/plugin.ts'
-import { locationAt } from '../base/errors.ts'
+import { attempt, locationAt } from '../base/errors.ts'
 import { dependencyNames } from '../base/packages.ts'
 import { compileTemplate } from './eta.ts'
-import { packageJson } from './imports.ts'
 import { splitTags } from './template-tags.ts'
 
 // ES5, so that it needs no lowering for any target.
@@ -57,7 +55,7 @@ function fromEjs({ name, path, code }: Source, context: Context): string {
 }
 
 function usesNodeEjs(context: Context): boolean {
-  const listed = dependencyNames(packageJson(context, join(context.root, 'package.json')))
+  const listed = dependencyNames(attempt(() => ({ ...JSON.parse(context.read('package.json')) })) ?? {})
   return ['ejs', 'mincer', 'connect-assets'].some((name) => listed.includes(name))
 }
 

@@ -13,7 +13,7 @@ function strip(lang: Lang): Compiler {
       const { transformSync } = await loadOxc()
       const tsconfig = nearestTsconfig(path, context.root, context)
       // This makes the cache track the files that oxc reads by itself.
-      if (tsconfig) await readTsconfig(tsconfig, context)
+      if (tsconfig) readTsconfig(tsconfig, context)
       const { enums, namespaces } = await sharedNames(code, lang)
       // With a tsconfig, oxc drops an enum that this file does not use as a value. Another script may.
       const result = transformSync(path, code + enums.map((name) => `\n;void ${name}`).join(''), {

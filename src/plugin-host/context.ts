@@ -4,6 +4,7 @@ import type { Context, Plugin } from '../api/plugin.ts'
 import { AssetError, type Location } from '../base/errors.ts'
 import { loadPackage } from '../base/packages.ts'
 import type { Step } from '../core/step.ts'
+import { explainMiss } from '../resolve/misses.ts'
 import type { Code } from '../source-maps/code.ts'
 import { Tracer, withSource } from '../source-maps/trace.ts'
 import { withHelpers } from './helpers.ts'
@@ -73,6 +74,8 @@ export function createContext(
       return process.env[name]
     },
     find: (name, options) => step.find(name, options),
+    findFolders: (name, options) => step.resolver.findFolders(name, options),
+    explainMiss: (name, options = {}) => explainMiss(step, name, options),
     findPackage: (name, from) => step.findPackage(name, from),
     load<T>(name: string, from?: string) {
       dependOnPackage(step, name, from && absolute(from))

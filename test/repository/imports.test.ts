@@ -11,6 +11,7 @@ const LAYERS = [
   'api',
   'config',
   'files',
+  'resolve',
   'source-maps',
   'core',
   'cache',

@@ -1,20 +1,16 @@
-import { builtinModules } from 'node:module'
 import MagicString from 'magic-string'
-import type { Plugin, PluginContext, ResolveIdResult } from 'rolldown'
-import { and, exclude, importerId, id as moduleId, not, or } from 'rolldown/filter'
+import type { Plugin, ResolveIdResult } from 'rolldown'
 import { relativeUrl } from '../../../helpers/urls.ts'
 import { isRelative } from '../../base/file-names.ts'
 import { OUT_DIR } from '../output-pattern.ts'
 import type { BundleContext } from './context.ts'
-import { BUILTIN, fileOf, parseId } from './ids.ts'
+import { fileOf, isVirtual, parseId } from './ids.ts'
 import { RELEASE } from './loader.ts'
-import { explainImport, type ImportKind, resolveOwn } from './resolve.ts'
+import { explainImport, type ImportKind, isLeftToBundler, resolveScript } from './resolve.ts'
 import { rewriteModule } from './rewrite.ts'
 import type { Lang } from './source-module.ts'
 
-const IN_PACKAGE = /[\\/]node_modules[\\/]/
 const PACKAGE_SCRIPT = /[\\/]node_modules[\\/].*\.([cm]?js|json)$/
-const NODE_MODULE = new RegExp(`^(node:.*|${builtinModules.join('|')})$`)
 const HAS_IDIOMS = [
   /import\s*\.\s*meta/,
   /import\s*\(\s*(\/\*.*?\*\/\s*)*(`[^`]*\$|["'][^"']*["']\s*[+.])/,
@@ -23,9 +19,9 @@ const HAS_IDIOMS = [
   /process\.env\.([^N]|N[^O]|NO[^D]|NOD[^E]|NODE[^_]|NODE_[^E])/,
 ]
 
-/** Our load path, languages and assets, as a Rolldown plugin. Its filters keep most package files out of JavaScript. */
+/** Our resolver, languages and assets, as a Rolldown plugin. Most package files never pass through JavaScript. */
 export function adapter(context: BundleContext): Plugin {
-  const { step, loader, problems, modules } = context
+  const { step, loader, problems, modules, absent } = context
   const plugins = [...step.compilation.project.config.plugins, ...(loader.bundle.plugins ?? [])]
   const transformsPackages = plugins.some((plugin) => plugin.transformFile)
   const withMap = (text: MagicString): { code: string; map: string | null } => ({
@@ -34,20 +30,16 @@ export function adapter(context: BundleContext): Plugin {
   })
   return {
     name: 'assets',
-    resolveId: {
-      filter: [exclude(and(importerId(IN_PACKAGE), not(or(moduleId(/^\0/), moduleId(NODE_MODULE)))))],
-      async handler(source, importer, { kind }) {
-        if (!importer) return source
-        const found = await problems.guard(resolveImport(context, this, source, importer, kind))
-        if (found) problems.noteImport(typeof found === 'string' ? found : found.id, source, importer)
-        if (found || kind !== 'import-statement' || !isRelative(source)) return found
-        // The bundler would give up on this module's other imports, and so hide the mistakes in them.
-        const hint = explainImport(step, source, importer)
-        problems.atImport(source, importer, { message: `cannot find "${source}"`, hint })
-        return { id: source, external: true }
-      },
+    async resolveId(source, importer, { kind }) {
+      if (!importer) return source
+      const found = await problems.guard(resolveImport(context, source, importer, kind))
+      if (found) problems.noteImport(typeof found === 'string' ? found : found.id, source, importer)
+      return found
     },
-    load: (id) => (transformsPackages || !PACKAGE_SCRIPT.test(id) ? problems.guard(loader.load(id), id) : undefined),
+    load(id) {
+      if (!transformsPackages && PACKAGE_SCRIPT.test(id) && !isVirtual(id)) return undefined
+      return absent.load(id) ?? problems.guard(loader.load(id), id)
+    },
     transform: {
       filter: { code: HAS_IDIOMS, moduleType: ['js', 'jsx', 'ts', 'tsx'] },
       async handler(code, id, { moduleType }) {
@@ -71,20 +63,26 @@ export function adapter(context: BundleContext): Plugin {
 
 /** Returns undefined to leave an import to the bundler. */
 async function resolveImport(
-  { step, loader }: BundleContext,
-  bundler: PluginContext,
+  context: BundleContext,
   source: string,
   id: string,
   kind: ImportKind,
 ): Promise<ResolveIdResult> {
+  const { step, externals, conditions, absent, problems } = context
   if (source.startsWith('\0')) return source
   if (`\0${parseId(source).path}` === RELEASE) return `\0${source}`
-  const importer = fileOf(step, id)
-  if (IN_PACKAGE.test(id) && NODE_MODULE.test(source)) {
-    // The package may name a stand-in for browsers, or have one installed.
-    const standIn = await bundler.resolve(source, importer, { kind })
-    step.findPackage(source, importer)
-    return standIn ?? (kind === 'import-statement' ? undefined : BUILTIN + source)
-  }
-  return resolveOwn(step, bundler, { source, importer, kind, tsconfig: await loader.tsconfigOf(importer) })
+  const from = fileOf(step, id)
+  if (isLeftToBundler(step, source, from)) return undefined
+  const search = { from, conditions, kind: kind === 'require-call' ? 'require' : 'import' } as const
+  const target = step.resolver.withAlias(source, search)
+  if (target && externals.some((pattern) => pattern.test(target))) return { id: target, external: true }
+  const found = resolveScript(step, source, search)
+  if (found) return found
+  const standIn = target === source && (await absent.standIn(source, id, from, kind === 'dynamic-import'))
+  if (standIn) return standIn
+  // The bundler reports a miss, unless the code catches it. But it knows no alias, and after a relative import it would
+  // give up on the module's other imports, and so hide the mistakes in them.
+  if (target === source && (kind !== 'import-statement' || !isRelative(source))) return undefined
+  problems.atImport(source, id, { message: `cannot find "${source}"`, hint: explainImport(step, source, from) })
+  return { id: source, external: true }
 }

@@ -5,15 +5,16 @@ import { toList } from '../../base/lists.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import { loadRolldown } from '../../base/rolldown.ts'
 import type { Step } from '../../core/step.ts'
+import { SCRIPT_RULES } from '../../resolve/node-rules.ts'
+import { AbsentModules } from './absent-modules.ts'
 import { adapter } from './adapter.ts'
 import { ChunkNames } from './chunk-names.ts'
 import { describeGraph } from './chunks.ts'
 import type { BundleContext } from './context.ts'
 import type { Graph, GraphOptions, ModuleEntry } from './graph.ts'
 import { Loader } from './loader.ts'
-import { checkBuiltins } from './node-builtins.ts'
 import { Problems } from './problems.ts'
-import { exportConditions, trackModules } from './resolve.ts'
+import { trackModules, warnOfDuplicatePeers } from './resolve.ts'
 
 export type Entries = [ModuleEntry, ...ModuleEntry[]]
 
@@ -31,7 +32,16 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   const problems = new Problems(step, loader)
   const externals = externalsOf(step, entries, options)
   const names = new ChunkNames(step, options.patterns)
-  const context: BundleContext = { step, loader, problems, names, externals, modules: new Map() }
+  const context: BundleContext = {
+    step,
+    loader,
+    problems,
+    names,
+    externals,
+    absent: new AbsentModules(step),
+    conditions: [],
+    modules: new Map(),
+  }
   const naming = names.options(options.split, (id) => loader.files.sheets.has(id))
   let output: RolldownOutput['output'][number][] = []
 
@@ -55,8 +65,12 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   }
   if (config.rolldownPlugins.length === 0) await generate(settings)
   else await (await import('./plugins/run.ts')).withUserPlugins(context, settings, generate)
-  await checkBuiltins(context)
+  context.absent.report(output, context.modules, problems)
   problems.report()
+  warnOfDuplicatePeers(
+    step,
+    output.flatMap((file) => (file.type === 'chunk' ? file.moduleIds : [])),
+  )
   return describeGraph(context, output)
 }
 
@@ -81,7 +95,7 @@ function inputOptions({ step, loader, externals }: BundleContext): InputOptions 
     cwd: root,
     input: loader.inputs(),
     platform: 'browser',
-    resolve: { conditionNames: exportConditions(step) },
+    resolve: { ...SCRIPT_RULES, conditionNames: [...step.project.config.conditions, 'browser', 'module', step.mode] },
     tsconfig: loader.bundlerReadsTsconfigs,
     external: externals,
     transform: { target: targets.script, define: { ...nodeGlobals, ...define } },

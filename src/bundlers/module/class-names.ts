@@ -40,7 +40,7 @@ async function readClassNames(
 
   const addComposed = async (name: string, importer: string): Promise<string | undefined> => {
     const from = project.pathOf(sheets.get(importer)?.file ?? '')
-    const file = step.find(name, { from, extension: '.css' })
+    const file = step.find(name, { from, extension: '.css', kind: 'url' })
     if (!file) return undefined
     const id = project.id(file.path)
     const path = `${scopeFor(id)}.css`

@@ -1,5 +1,6 @@
 import type { ModuleInfo } from 'rolldown'
 import type { Step } from '../../core/step.ts'
+import type { AbsentModules } from './absent-modules.ts'
 import type { ChunkNames } from './chunk-names.ts'
 import type { Loader } from './loader.ts'
 import type { Problems } from './problems.ts'
@@ -10,6 +11,9 @@ export interface BundleContext {
   loader: Loader
   problems: Problems
   names: ChunkNames
+  absent: AbsentModules
+  /** The conditions of `exports` that the user's plugins need. */
+  conditions: string[]
   /** The imports that are left to the import map. */
   externals: RegExp[]
   /** Empty until the bundler has loaded all modules. */

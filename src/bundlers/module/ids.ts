@@ -6,8 +6,6 @@ import type { Step } from '../../core/step.ts'
 
 /** Starts the id of a module that exports the URL after it. */
 export const PUBLIC_URL = '\0public:'
-/** Starts the id of the stand-in for one of Node's modules. The stand-in throws when it runs. */
-export const BUILTIN = '\0node:'
 
 const FLAGS = new Set(['raw', 'url', 'inline', 'no-inline', 'init', 'worker', 'sharedworker', 'css-module'])
 
@@ -46,4 +44,11 @@ export function asCssModule(specifier: string): string {
 /** A module that exports one value, and that can be dropped if nothing uses it. */
 export function exporting(value: string): SourceDescription {
   return { code: `export default ${value}`, moduleType: 'js', moduleSideEffects: false, map: { mappings: '' } }
+}
+
+/** CommonJS, so that any name can be imported from it. */
+export const EMPTY_MODULE: SourceDescription = {
+  code: 'module.exports = {}',
+  moduleType: 'js',
+  moduleSideEffects: false,
 }

@@ -10,13 +10,14 @@ import type { Step } from '../../core/step.ts'
 import { IN_MEMORY_SIZE } from '../../files/disk.ts'
 import { compileMember, needsCompiling } from '../../plugin-host/code-hooks.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
+import { EMPTY } from '../../resolve/node-rules.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { lowerDecorators } from '../script/decorators.ts'
 import { scopeFor } from '../stylesheet/css-modules.ts'
 import { FileModules } from './file-modules.ts'
 import type { ModuleEntry, TrialOptions } from './graph.ts'
-import { BUILTIN, exporting, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
+import { EMPTY_MODULE, exporting, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
 import { ENV, envMembers } from './import-meta.ts'
 import { listRelease } from './release-list.ts'
 import type { Lang } from './source-module.ts'
@@ -42,12 +43,12 @@ export class Loader {
   readonly #entries: ModuleEntry[]
   readonly #trial: TrialOptions | undefined
   readonly #members: Map<string, Member>
-  readonly #tsconfigs = new Map<string, Promise<Tsconfig>>()
+  readonly #tsconfigs = new Map<string, Tsconfig>()
 
   constructor(step: Step, entries: [ModuleEntry, ...ModuleEntry[]], trial?: TrialOptions) {
     this.#step = step
     this.#entries = entries
-    this.#members = new Map(entries.flatMap(({ members }) => members.map((member) => [member.file.path, member])))
+    this.#members = new Map(entries.flatMap(({ members }) => members.map((member) => [this.#idOf(member), member])))
     this.bundlerReadsTsconfigs = [...this.#members.keys()].some((path) =>
       nearestTsconfig(path, step.project.config.root, step),
     )
@@ -61,7 +62,7 @@ export class Loader {
   inputs(): Record<string, string> {
     if (this.#trial) return Object.fromEntries(Object.keys(this.#trial.importers).map((name) => [name, ENTRY + name]))
     const inputOf = ({ bundle, members }: ModuleEntry): string =>
-      members.length === 1 && members[0] ? members[0].file.path : ENTRY + bundle.name
+      members.length === 1 && members[0] ? this.#idOf(members[0]) : ENTRY + bundle.name
     return Object.fromEntries(this.#entries.map((entry) => [entry.bundle.name, inputOf(entry)]))
   }
 
@@ -95,7 +96,7 @@ export class Loader {
   }
 
   /** The tsconfig of one of the app's files. Each tsconfig is read once. */
-  tsconfigOf(path: string): Promise<Tsconfig> | undefined {
+  #tsconfigOf(path: string): Tsconfig | undefined {
     const step = this.#step
     const file = step.project.isPackaged(path) ? undefined : nearestTsconfig(path, step.project.config.root, step)
     if (file && !this.#tsconfigs.has(file)) this.#tsconfigs.set(file, readTsconfig(file, step))
@@ -115,6 +116,10 @@ export class Loader {
     return { file, code: isFile ? project.text(path) : '' }
   }
 
+  #idOf({ file }: Member): string {
+    return this.#step.resolver.links.canonical(file.path)
+  }
+
   /** A file's own name may contain a question mark. */
   #parse(id: string): ReturnType<typeof parseId> {
     const isWhole = id.includes('?') && !isVirtual(id) && this.#step.project.disk.isFile(id)
@@ -127,10 +132,7 @@ export class Loader {
     if (id === ENV)
       return exporting(`{${[...envMembers(this.#step)].map(([name, code]) => `${JSON.stringify(name)}:${code}`)}}`)
     if (id.startsWith(PUBLIC_URL)) return exporting(JSON.stringify(id.slice(PUBLIC_URL.length)))
-    if (id.startsWith(BUILTIN)) {
-      const message = `"${id.slice(BUILTIN.length)}" is part of Node, and browsers lack it`
-      return { code: `throw new Error(${JSON.stringify(message)})` }
-    }
+    if (id === EMPTY) return EMPTY_MODULE
     if (id.startsWith(RELEASE))
       return { code: await listRelease(this.#step, this.bundle, parseId(id).query), moduleType: 'js' }
     const standIn = id.startsWith(ENTRY) && this.#trial?.importers[id.slice(ENTRY.length)]
@@ -143,7 +145,7 @@ export class Loader {
     const step = this.#step
     const member = this.#members.get(file.path) ?? plainMember(step, file)
     const isJson = extensionOf(file.name) === '.json'
-    const tsconfig = extensionOf(file.path) in LANGS ? await this.tsconfigOf(file.path) : undefined
+    const tsconfig = extensionOf(file.path) in LANGS ? this.#tsconfigOf(file.path) : undefined
     // Without `allowJs`, the bundler would ignore the tsconfig's JSX settings for a .jsx file.
     const missesTsconfig =
       tsconfig && (!this.bundlerReadsTsconfigs || (extensionOf(file.path) === '.jsx' && !tsconfig.allowsJs))

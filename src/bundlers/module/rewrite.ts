@@ -33,7 +33,6 @@ export async function rewriteModule(
     path,
     isPackaged,
     isClassic: loader.bundle.format === 'iife',
-    tsconfig: await loader.tsconfigOf(path),
     isExternal: (specifier) => externals.some((pattern) => pattern.test(specifier)),
     files: loader.files,
     text,

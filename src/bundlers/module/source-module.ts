@@ -1,7 +1,6 @@
 import type MagicString from 'magic-string'
 import type { ESTree } from 'rolldown/utils'
 import type { Visitor } from '../../base/ast.ts'
-import type { Tsconfig } from '../../base/tsconfig.ts'
 import type { Step } from '../../core/step.ts'
 import type { FileModules } from './file-modules.ts'
 
@@ -15,7 +14,6 @@ export interface SourceModule {
   isPackaged: boolean
   /** The code will be a classic script, which has no `import.meta`. */
   isClassic: boolean
-  tsconfig: Tsconfig | undefined
   /** Whether an import is left to the import map. */
   isExternal(specifier: string): boolean
   files: FileModules

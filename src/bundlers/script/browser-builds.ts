@@ -7,7 +7,7 @@ import { isInside, withForwardSlashes } from '../../base/file-names.ts'
 import { packageOf } from '../../base/packages.ts'
 import { loadOxc } from '../../base/rolldown.ts'
 import type { Step } from '../../core/step.ts'
-import { exportedEntries, packageEntries } from '../../files/package-entries.ts'
+import { exportedEntries, packageEntries } from '../../resolve/package-json.ts'
 import { assignsGlobal } from './assigned-globals.ts'
 import { MENTIONS_NODE, nodeUses, startsAsUmd, umdRequires } from './node-uses.ts'
 import { declarations } from './scope.ts'
@@ -74,7 +74,7 @@ export async function classicAlternative(step: Step, path: string): Promise<stri
 }
 
 function declaredEntries(step: Step, folder: string): SourceFile[] {
-  const search = { first: [folder], extension: '.js', noIndex: true }
+  const search = { folders: [folder], extension: '.js', noIndex: true }
   const entries = [...packageEntries(step.project, folder, '.js'), ...exportedEntries(step.project, folder, '.js')]
   return entries.flatMap((entry) => step.find(`./${entry}`, search) ?? [])
 }

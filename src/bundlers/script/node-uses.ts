@@ -34,6 +34,15 @@ export function certainRequires(program: ESTree.Program): Uses {
   })
 }
 
+/** The variables that a script or module reads on every path as it loads. */
+export function certainReads(program: ESTree.Program): Uses {
+  const statements = program.body.filter(
+    (node) => node.type !== 'ImportDeclaration' && (node.type !== 'ExportNamedDeclaration' || node.declaration),
+  )
+  const body = { ...program, body: statements }
+  return certainUses([{ node: body }], new Set(), (node) => (node.type === 'Identifier' ? node.name : undefined))
+}
+
 /** `nameOf` says what a node uses, if anything. */
 function certainUses(
   roots: Value[],

@@ -5,6 +5,8 @@ import { AssetError, TOLERATE_MISSING } from '../../base/errors.ts'
 import { mediaType } from '../../base/media-types.ts'
 import type { TextEdit } from '../../base/text-edits.ts'
 import type { Step } from '../../core/step.ts'
+import { explainMiss } from '../../resolve/misses.ts'
+import { BY_PATH } from '../../resolve/search.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { OUT_DIR } from '../output-pattern.ts'
@@ -52,40 +54,65 @@ export class Linker {
   /** The file or the asset's name that a reference leads to. Returns undefined if it is to stay as written. */
   resolve(reference: Reference, extension?: string): SourceFile | string | undefined {
     const { url, start, end } = reference
+    if (this.#isMapped(reference, extension)) return this.#find(reference, extension)
     if (isRootUrl(url))
       return assetAtRootPath(this.#step, splitUrl(url).name, () => this.tracer.atOffset(start, end - start))
     return isExternal(url) ? undefined : this.#find(reference, extension)
   }
 
+  /** Whether `alias` or a package.json's `imports` makes a file of what looks like a root URL or a fragment. */
+  #isMapped({ url, start }: Reference, extension?: string): boolean {
+    const { project, resolver } = this.#step
+    if (!url.startsWith('#')) return resolver.withAlias(url, {}) !== url
+    // No stylesheet imports a fragment.
+    if (extension) return true
+    const from = project.pathOf(this.tracer.positionOf(start).file)
+    return this.#step.find(splitUrl(url).name, { from, kind: 'url', places: ['packageMaps'] }) !== undefined
+  }
+
   /** Looks beside the file that contains the reference, then beside the compiled entry, then on the load path. */
   #find(reference: Reference, extension?: string): SourceFile | string | undefined {
-    const { project, loadPath } = this.#step
+    const { project } = this.#step
     const { start, end, declaration = start, folder } = reference
     // In Sass output, a value maps to where its variable was set, and the declaration to where it was used.
     const holders = [declaration, start].map((offset) => this.tracer.positionOf(offset).file)
-    const from = project.pathOf(this.#code.file)
-    const beside = [...new Set([...holders.map((id) => dirname(project.pathOf(id))), dirname(from)])]
-    const name = splitUrl(reference.url).name.replace(/^~\/?/, '')
+    const files = [...new Set([...holders, this.#code.file])].map((id) => project.pathOf(id))
+    const beside = [...new Set(files.map((path) => dirname(path)))]
+    const written = splitUrl(reference.url).name
+    const name = written.replace(/^~\/?/, '')
     const plain = name.replace(/^(\.\/)+/, '')
 
     // Asset functions take logical names, so for those the load path is searched first.
     const searches =
       folder === undefined || plain !== name
-        ? [{ name, first: beside }, { name: plain }]
+        ? [{ name: written, folders: beside }, { name: plain }]
         : [
-            { name },
-            ...(folder ? [folder] : ['images', 'fonts']).map((inner) => ({ name: `${inner}/${name}` })),
-            { name, first: beside },
+            { name, places: BY_PATH },
+            ...(folder ? [folder] : ['images', 'fonts']).map((inner) => ({
+              name: `${inner}/${name}`,
+              places: BY_PATH,
+            })),
+            { name: written, folders: beside },
           ]
-    for (const { name: candidate, ...search } of searches) {
-      const file = this.#step.find(candidate, { ...search, from, extension })
-      if (file) return file
+    // Packages are looked for from the entry first. A `#name` is private to the package that holds it.
+    const from = project.pathOf(this.#code.file)
+    const origins = written.startsWith('#') ? files : new Set([from, ...files])
+    for (const origin of origins) {
+      for (const { name: candidate, ...search } of searches) {
+        const file = this.#step.find(candidate, { ...search, from: origin, extension, kind: 'url' })
+        if (file) return file
+      }
     }
     // A bundle need not have a file of its name.
     this.#step.tracker.add({ kind: 'planned', name: plain })
     if (!extension && this.#step.compilation.isPlanned(plain)) return plain
     const location = this.tracer.atOffset(start, end - start)
-    const hint = loadPath.explainMiss(plain, { first: beside, from, extension })
+    const hint = explainMiss(this.#step, plain === name ? written : plain, {
+      folders: beside,
+      from,
+      extension,
+      kind: 'url',
+    })
     if (project.config.missing === 'error') {
       throw new AssetError(`cannot find "${name}"`, { location, hint: `${hint}\n${TOLERATE_MISSING}` })
     }

@@ -1,8 +1,7 @@
 /// <reference types="less" />
-import { extname, join, resolve } from 'node:path'
-import type { Context } from '../../api/plugin.ts'
+import { join, resolve } from 'node:path'
+import type { Context, FindOptions } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
-import { type Dialect, explainMiss, findImport } from '../imports.ts'
 
 interface LoadOptions {
   /** Added to a name without one: `.less`, or `.js` for a `@plugin`. */
@@ -14,15 +13,6 @@ interface LoadOptions {
 type Loaded = { filename: string; contents: string | Buffer } | { error: { type: 'File'; message: string } }
 
 const REMOTE = /^(https?:)?\/\//i
-
-/** `extension` is added to a name that has none. */
-function lessDialect(context: Context, folders: string[], extension = '.less'): Dialect {
-  const fileAt = (path: string): string | undefined =>
-    (extname(path) ? [path, path + extension] : [path + extension, join(path, `index${extension}`)]).find(
-      context.exists,
-    )
-  return { field: 'less', extension: /\.less$/, folders, fileAt }
-}
 
 /** Finds and reads every file of one compile through the context, so that each is decoded and tracked. */
 export class LessFiles {
@@ -38,7 +28,7 @@ export class LessFiles {
 
   constructor(context: Context, entry: string, folders: string[]) {
     this.#context = context
-    this.#folders = folders
+    this.#folders = folders.map((folder) => resolve(context.root, folder))
     this.#entry = entry
   }
 
@@ -60,10 +50,10 @@ export class LessFiles {
     // Less tells only the importing file's folder.
     const from = resolve(folder) === resolve(this.#entry, '..') ? this.#entry : join(folder, '_')
     if (REMOTE.test(name)) return this.#remote(name, rawBuffer || ext === '.js')
-    const dialect = lessDialect(context, this.#folders, ext)
+    const search: FindOptions = { from, kind: 'less', folders: this.#folders, extension: ext }
     try {
-      const filename = findImport(context, dialect, name.replace(/[?#].*/, ''), from)
-      if (!filename) return this.#miss(`cannot find "${name}"`, () => explainMiss(context, dialect, name, from))
+      const filename = context.find(name.replace(/(?<=.)[?#].*/, ''), search)?.path
+      if (!filename) return this.#miss(`cannot find "${name}"`, () => context.explainMiss(name, search))
       // A `@plugin` is a script that Less runs, and it could read anything.
       if (ext === '.js') context.uncached()
       if (rawBuffer) return { filename, contents: context.readBytes(filename) }

@@ -1,12 +1,12 @@
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { CanonicalizeContext, FileImporter, Importer, ImporterResult } from 'sass'
-import type { Context } from '../../api/plugin.ts'
+import type { Context, FindOptions } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
-import { explainMiss, findImport, foldersFor, isPackaged } from '../imports.ts'
-import { sassDialect } from './dialect.ts'
+import { isPackaged } from '../paths.ts'
 
 const GLOB = /^(|.*?\/)(\*\*\/)?\*$/
+const STYLESHEET = /\.(s[ac]ss|css)(\.eta|\.erb)?$/
 
 /**
  * Finds and reads the files of one compile, so that partials are decoded like any source, and the cache knows what was
@@ -39,7 +39,7 @@ export class SassImports {
 
   constructor(context: Context, entry: string, loadPaths: string[]) {
     this.#context = context
-    this.#loadPaths = loadPaths
+    this.#loadPaths = loadPaths.map((folder) => resolve(context.root, folder))
     this.#entry = entry
   }
 
@@ -49,8 +49,12 @@ export class SassImports {
     const { name, from } = this.#missed
     return {
       message: `cannot find "${name}"`,
-      hint: explainMiss(this.#context, sassDialect(this.#context, this.#loadPaths), name, from),
+      hint: this.#context.explainMiss(name, this.search(from)),
     }
+  }
+
+  search(from: string, fromImport = false): FindOptions {
+    return { from, kind: fromImport ? 'sass-import' : 'sass', folders: this.#loadPaths }
   }
 
   #guard<T>(work: () => T): T {
@@ -64,18 +68,19 @@ export class SassImports {
   }
 
   #canonicalize(url: string, details: CanonicalizeContext): URL | null {
-    const dialect = sassDialect(this.#context, this.#loadPaths, details.fromImport)
     this.#passed = null
     // Sass first asks for the name joined to the importing file's URL, and then for the name as it was written.
     if (url.startsWith('file:')) {
-      const file = dialect.fileAt(fileURLToPath(url))
+      // Joined to a URL, `#theme` is a fragment of the importing file.
+      if (url.includes('#')) return null
+      const file = this.#context.find(fileURLToPath(url), this.search(this.#entry, details.fromImport))?.path
       return file && file !== this.#entry ? pathToFileURL(file) : null
     }
     const from = details.containingUrl?.protocol === 'file:' ? fileURLToPath(details.containingUrl) : this.#entry
     const name = decodeURIComponent(url)
     this.#missed = { name, from }
     if (GLOB.test(name)) return this.#glob(name, from, details.fromImport)
-    const file = findImport(this.#context, dialect, name, from)
+    const file = this.#context.find(name, this.search(from, details.fromImport))?.path
     if (file && this.leavesPackages && isPackaged(this.#context, file) && /\.s[ac]ss$/.test(file))
       this.#passed = pathToFileURL(file)
     return file && !this.#passed ? pathToFileURL(file) : null
@@ -84,16 +89,11 @@ export class SassImports {
   /** `folder/*` is a made-up stylesheet that loads each file in the folder. */
   #glob(pattern: string, from: string, fromImport: boolean): URL | null {
     const [, base = '', deep] = GLOB.exec(pattern) ?? []
-    const dialect = sassDialect(this.#context, this.#loadPaths)
-    for (const start of foldersFor(this.#context, dialect, base, from)) {
-      const folder = join(start, base)
+    for (const folder of this.#context.findFolders(base || '.', this.search(from))) {
       const files = this.#context.list(folder, { depth: deep ? undefined : 1 }).map((file) => join(folder, file))
       if (files.length === 0) continue
       const rules = files
-        .filter(
-          (file) =>
-            (dialect.extension.test(file) || /\.css(\.e(ta|rb))?$/.test(file)) && file !== from && file !== this.#entry,
-        )
+        .filter((file) => STYLESHEET.test(file) && file !== from && file !== this.#entry)
         // With its extension, a CSS file would be left for the browser to fetch.
         .map(
           (file) =>
@@ -110,7 +110,7 @@ export class SassImports {
     const glob = this.#globs.get(url.href)
     if (glob !== undefined) return { contents: glob, syntax: 'scss', sourceMapUrl: url }
     const path = fileURLToPath(url)
-    const [, language, template] = /\.(s[ac]ss|css)(\.eta|\.erb)?$/.exec(path) ?? []
+    const [, language, template] = STYLESHEET.exec(path) ?? []
     const contents = template ? this.rendered.get(path) : this.#context.read(path)
     if (contents === undefined) {
       this.unrendered = path

@@ -3,8 +3,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url'
 import type * as Sass from 'sass'
 import type { Compiler, Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import { AssetError, type Problem } from '../../base/errors.ts'
-import { isPackaged } from '../imports.ts'
-import { sassDialect } from './dialect.ts'
+import { isPackaged } from '../paths.ts'
 import { SassEngine } from './engine.ts'
 import { assetFunctions } from './functions.ts'
 import { SassImports } from './importer.ts'
@@ -24,7 +23,7 @@ export function sass({ implementation, silenceDeprecations, loadPaths }: SassOpt
     const api = await engine.implementation(context)
     const imports = new SassImports(context, source.path, loadPaths)
     const { importsOnlyNeighbours } = await import('./neighbours.ts')
-    const quietDeps = importsOnlyNeighbours(source, context, sassDialect(context, loadPaths))
+    const quietDeps = importsOnlyNeighbours(source, context, imports)
     for (;;) {
       const warnings: Problem[] = []
       try {

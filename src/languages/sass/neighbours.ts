@@ -1,22 +1,23 @@
 import { dirname, join } from 'node:path'
 import type { Context, Source } from '../../api/plugin.ts'
 import { significantTokens, TokenType } from '../../base/css-tokens.ts'
-import { type Dialect, findImport, isPackaged } from '../imports.ts'
+import { isPackaged } from '../paths.ts'
+import type { SassImports } from './importer.ts'
 
 /**
  * Whether each of the app's files is found relative to its importer. Sass can skip the deprecations of packages, which
  * takes a quarter off Bootstrap's time. But Sass treats every file that was found in another way as a package's.
  */
-export function importsOnlyNeighbours(entry: Source, context: Context, dialect: Dialect): boolean {
+export function importsOnlyNeighbours(entry: Source, context: Context, imports: SassImports): boolean {
   const seen = new Set([entry.path])
   const check = (path: string, code: string): boolean =>
     loadedNames(code).every((name) => {
       if (name === undefined) return false
       if (name.startsWith('sass:')) return true
-      const file = findImport(context, dialect, name, path)
+      const file = context.find(name, imports.search(path))?.path
       if (!file || /\.e(ta|rb)$/.test(file)) return false
       if (isPackaged(context, file)) return true
-      if (file !== dialect.fileAt(join(dirname(path), name))) return false
+      if (file !== context.find(join(dirname(path), name), imports.search(path))?.path) return false
       if (seen.has(file)) return true
       seen.add(file)
       return check(file, context.read(file))

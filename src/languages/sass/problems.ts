@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url'
 import type * as Sass from 'sass'
 import type { Context } from '../../api/plugin.ts'
 import type { Location, Problem } from '../../base/errors.ts'
-import { isPackaged, shown } from '../imports.ts'
+import { isPackaged, shown } from '../paths.ts'
 import type { SassImports } from './importer.ts'
 
 /** Collects `@warn` and `@debug`, and the first deprecation of each kind in the app's own files. */

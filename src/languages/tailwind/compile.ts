@@ -6,10 +6,9 @@ import type { Context, Result, Source, SourceMap } from '../../api/plugin.ts'
 import { AssetError, type Location, locationAt, messageOf } from '../../base/errors.ts'
 import { isRelative } from '../../base/file-names.ts'
 import { REPEATED_IMPORTS } from '../../base/limits.ts'
-import { explainMiss } from '../imports.ts'
 import { rebaseUrls } from './rebase.ts'
 import { type Compiler, scanClasses } from './scan.ts'
-import { cssDialect, findStylesheet, type TailwindUse } from './stylesheets.ts'
+import { findStylesheet, type TailwindUse } from './stylesheets.ts'
 
 type Options = Required<NonNullable<Parameters<typeof Tailwind.compile>[1]>>
 
@@ -73,7 +72,7 @@ function stylesheetLoader(
       return context.fail(`Tailwind cannot import "${name}"`, { location: firstMention(sheets, name), hint })
     }
     if (!path) {
-      const hint = explainMiss(context, cssDialect(context), name, from)
+      const hint = context.explainMiss(name, { from, kind: 'css' })
       return context.fail(`cannot find "${name}"`, { location: firstMention(sheets, name), hint })
     }
     const text = context.read(path)

@@ -3,7 +3,7 @@ import type * as Oxide from '@tailwindcss/oxide'
 import type * as Tailwind from 'tailwindcss'
 import type { Context } from '../../api/plugin.ts'
 import { isInside } from '../../base/file-names.ts'
-import { isPackaged } from '../imports.ts'
+import { isPackaged } from '../paths.ts'
 
 export type Compiler = Awaited<ReturnType<typeof Tailwind.compile>>
 

@@ -4,7 +4,7 @@ import type { Context, Source } from '../../api/plugin.ts'
 import { type CSSToken, type StyleSyntax, spanOf, syntaxOf, TokenType, tokensOf } from '../../base/css-tokens.ts'
 import { type Location, locationAt } from '../../base/errors.ts'
 import type { Span } from '../../base/text-edits.ts'
-import { type Dialect, findImport, isPackaged } from '../imports.ts'
+import { isPackaged } from '../paths.ts'
 
 export interface TailwindUse {
   /** The first rule that needs Tailwind. */
@@ -64,11 +64,5 @@ function* directivesIn(text: string, syntax: StyleSyntax): Generator<Span & { ke
 }
 
 export function findStylesheet(context: Context, name: string, from: string): string | undefined {
-  return findImport(context, cssDialect(context), name, from) ?? context.find(name, { from, extension: '.css' })?.path
-}
-
-export function cssDialect(context: Context): Dialect {
-  const fileAt = (path: string): string | undefined =>
-    (/\.css$/i.test(path) ? [path] : [`${path}.css`, join(path, 'index.css')]).find((file) => context.exists(file))
-  return { field: 'style', extension: /\.css$/, folders: [], fileAt }
+  return (context.find(name, { from, kind: 'css' }) ?? context.find(name, { from, extension: '.css' }))?.path
 }

@@ -5,6 +5,7 @@ import { resolve } from 'node:path'
 import type { InputOptions, Plugin } from 'rolldown'
 import { fileSize } from '../../../base/digest.ts'
 import type { Step } from '../../../core/step.ts'
+import type { BundleContext } from '../context.ts'
 
 /** How Vue's compiler reads the files from which it takes the types of props. */
 interface VueFiles {
@@ -30,18 +31,17 @@ const typeFiles = new WeakMap<object, Set<string>>()
 
 /** Calls `generate` with the settings that the plugins for Vue and Svelte need. */
 export async function withFrameworkSettings(
-  step: Step,
+  { step, conditions }: BundleContext,
   plugins: Plugin[],
   settings: InputOptions,
   generate: (settings: InputOptions) => Promise<void>,
 ): Promise<void> {
   const vue: { options: VueOptions } | undefined = plugins.find(({ name }) => name === 'unplugin-vue')?.api
   // Libraries of Svelte components export their sources under this condition alone.
-  const conditions = plugins.some(({ name }) => name === 'svelte') ? ['svelte'] : []
+  if (plugins.some(({ name }) => name === 'svelte')) conditions.push('svelte')
   const read = vue ? typeFilesOf(vue) : new Set<string>()
   await generate({
     ...settings,
-    resolve: { ...settings.resolve, conditionNames: [...conditions, ...(settings.resolve?.conditionNames ?? [])] },
     transform: { ...settings.transform, define: { ...(vue && setUpVue(step, vue)), ...settings.transform?.define } },
   })
   for (const path of read) {

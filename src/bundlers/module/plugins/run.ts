@@ -23,7 +23,7 @@ export async function withUserPlugins(
   const wrapped = plugins.map((plugin) => (hasRollupHooks(plugin) ? wrapHooks(context, plugin) : plugin))
   const { before, after } = handOver(context)
   const ordered = [before, ...wrapped, after, settings.plugins]
-  await withFrameworkSettings(step, plugins, { ...settings, plugins: ordered }, generate)
+  await withFrameworkSettings(context, plugins, { ...settings, plugins: ordered }, generate)
 }
 
 /** Flattens the list as Rollup does, and sorts it as Vite does, since many plugins are written for both. */

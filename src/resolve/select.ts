@@ -1,12 +1,15 @@
 import { isAbsolute } from 'node:path'
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError, collecting, type Problem } from '../base/errors.ts'
-import { isCode, isRelative } from '../base/file-names.ts'
+import { isCode } from '../base/file-names.ts'
 import type { FilePattern } from '../config/bundles.ts'
-import { foldersNamed, glob, globIn, isGlob, matcher, type Sources } from './globs.ts'
-import { isSassPartial } from './languages.ts'
-import type { Search } from './load-path.ts'
-import { packageEntries } from './package-entries.ts'
+import { isSassPartial } from '../files/languages.ts'
+import { matcher } from '../files/patterns.ts'
+import { foldersAtPath, foldersNamed, glob, globIn, isGlob } from './globs.ts'
+import { explainMiss } from './misses.ts'
+import { packageEntries } from './package-json.ts'
+import type { Sources } from './resolver.ts'
+import { BY_PATH, type Search } from './search.ts'
 
 export interface Selection {
   files: SourceFile[]
@@ -44,7 +47,7 @@ export function selectFiles(sources: Sources, patterns: FilePattern[], extension
     const isFolder = foldersNamed(sources, pattern).length > 0
     if (!isFolder && !isGlob(pattern)) {
       if (optional) return
-      const hint = `${sources.loadPath.explainMiss(pattern, { extension })}\n${ALWAYS_AN_ERROR}`
+      const hint = `${explainMiss(sources, pattern, { extension })}\n${ALWAYS_AN_ERROR}`
       throw new AssetError(`cannot find "${pattern}"`, { location: locate?.(), hint })
     }
     const matches = isFolder ? globIn(sources, pattern, '**/*', extension) : glob(sources, pattern, extension)
@@ -62,20 +65,20 @@ export function selectFiles(sources: Sources, patterns: FilePattern[], extension
   return { files: [...chosen.values()], namedBy, isExcluded, warnings, errors }
 }
 
-function findNamed({ project, loadPath }: Sources, written: string, extension?: string): SourceFile | undefined {
+function findNamed(sources: Sources, written: string, extension?: string): SourceFile | undefined {
+  const { project, resolver } = sources
   if (written.endsWith('/')) return undefined
   const name = isAbsolute(written) && !project.disk.isFile(written) ? `./${project.id(written)}` : written
-  const { root, paths } = project.config
-  const bases = isRelative(name) ? [root] : paths
   // An app's folder selects all its files, even if a package has the same name. A package selects its main file.
-  const isOwnFolder = bases.some((base) => {
-    const folder = loadPath.folderAt(base, name)
-    return folder && !project.isPackaged(folder) && packageEntries(project, folder, extension ?? '').length === 0
-  })
-  const find = (search: Search): SourceFile | undefined =>
-    isOwnFolder
-      ? loadPath.find(`./${name}`, { ...search, first: bases, noIndex: true })
-      : (loadPath.find(name, search) ?? loadPath.find(`./${name}`, { ...search, noIndex: true }))
+  const isOwnFolder = resolver
+    .findFolders(name, { places: ['loadPath'] })
+    .some((folder) => !project.isPackaged(folder) && packageEntries(project, folder, extension ?? '').length === 0)
+  const find = (search: Search): SourceFile | undefined => {
+    const fileOnly = { ...search, noIndex: true }
+    if (isOwnFolder) return resolver.find(name, { ...fileOnly, places: ['loadPath'] })
+    const byPath = resolver.find(name, { ...search, places: BY_PATH }) ?? resolver.find(`./${name}`, fileOnly)
+    return byPath ?? (foldersAtPath(sources, name).length > 0 ? undefined : resolver.find(name, fileOnly))
+  }
   // A bundle of plain text can hold a file of any type.
   return find({ extension }) ?? (extension && !isCode(extension) ? find({ noIndex: true }) : undefined)
 }

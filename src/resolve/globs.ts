@@ -1,18 +1,12 @@
-import { dirname, isAbsolute, parse } from 'node:path'
+import { dirname } from 'node:path'
 import picomatch from 'picomatch'
 import type { SourceFile } from '../api/plugin.ts'
 import { bytewise } from '../base/digest.ts'
-import { extensionOf, isPartial, isRelative } from '../base/file-names.ts'
-import { splitPackage } from '../base/packages.ts'
-import { isSassPartial } from './languages.ts'
-import type { LoadPath } from './load-path.ts'
-import type { Project } from './project.ts'
-
-/** What is needed to find a project's files by name. */
-export interface Sources {
-  project: Project
-  loadPath: LoadPath
-}
+import { extensionOf, isPartial } from '../base/file-names.ts'
+import { isSassPartial } from '../files/languages.ts'
+import { belowFolders } from '../files/patterns.ts'
+import type { Sources } from './resolver.ts'
+import { BY_PATH } from './search.ts'
 
 export function isGlob(pattern: string): boolean {
   return picomatch.scan(pattern).isGlob
@@ -50,49 +44,20 @@ export function globIn(sources: Sources, base: string, rest: string, extension?:
   }
   return [...winners.values()]
     .sort((a, b) => bytewise(a.subpath, b.subpath))
-    .flatMap(({ paths }) => sources.loadPath.choose(paths) ?? [])
+    .flatMap(({ paths }) => sources.resolver.names.choose(paths) ?? [])
     .map((path) => sources.project.file(path))
 }
 
-/** In picomatch, a pattern that ends in a globstar also matches a file with the folder's name. This prevents that. */
-function belowFolders(pattern: string): string {
-  return pattern.endsWith('/**') ? `${pattern}/*` : pattern
+/** The folders of a name in the config or in a directive. One below the project's root comes before any mapping. */
+export function foldersNamed(sources: Sources, name: string, from?: string): string[] {
+  const byPath = foldersAtPath(sources, name)
+  return byPath.length > 0 ? byPath : sources.resolver.findFolders(name, { from })
 }
 
-/** Finds the folders with this name on the load path. Falls back to a package, and then to the project's root. */
-export function foldersNamed({ project, loadPath }: Sources, name: string): string[] {
-  const { root, paths } = project.config
-  const within = (bases: (string | undefined)[], subpath: string): string[] =>
-    bases.flatMap((base) => (base && loadPath.folderAt(base, subpath)) ?? [])
-  if (isAbsolute(name)) return within([parse(name).root], name.slice(parse(name).root.length))
-  if (isRelative(name)) return within([root], name)
-  const own = within(paths, name)
-  if (own.length > 0) return own
-  const { packageName, subpath } = splitPackage(name)
-  return [...within([project.findPackage(packageName)], subpath), ...within([root], name)].slice(0, 1)
-}
-
-/** Returns a test that matches a name, folder or glob against each of the ways to name a file. */
-export function matcher(project: Project, pattern: string): (file: SourceFile) => boolean {
-  const plain = pattern.replace(/^\.\/|\/$/g, '')
-  const isMatch = picomatch(plain === '' || plain === '.' ? '**' : [belowFolders(plain), `${plain}/**/*`])
-  const isFolder = pattern.endsWith('/')
-  return ({ path, name }) =>
-    isMatch(name) ||
-    (!isFolder && isMatch(name.slice(0, name.length - extensionOf(name).length))) ||
-    isMatch(project.spelling(path)) ||
-    isMatch(project.id(path)) ||
-    (isAbsolute(pattern) && isMatch(path))
-}
-
-/** Accepts files that match a positive pattern (or all, if there is none), unless they match a `!` pattern. */
-export function filter(project: Project, patterns: string[]): (file: SourceFile) => boolean {
-  const wanted = patterns.filter((pattern) => !pattern.startsWith('!')).map((pattern) => matcher(project, pattern))
-  const unwanted = patterns
-    .filter((pattern) => pattern.startsWith('!'))
-    .map((pattern) => matcher(project, pattern.slice(1)))
-  return (file) =>
-    (wanted.length === 0 || wanted.some((matches) => matches(file))) && !unwanted.some((matches) => matches(file))
+/** The folders that have this name on the load path, or else in a package, or else below the project's root. */
+export function foldersAtPath({ resolver }: Sources, name: string): string[] {
+  const folders = resolver.findFolders(name, { places: BY_PATH })
+  return folders.length > 0 ? folders : resolver.findFolders(`./${name}`)
 }
 
 /**

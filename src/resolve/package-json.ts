@@ -1,0 +1,78 @@
+// Which package a name or a file belongs to, and what its package.json declares.
+
+import { dirname, join, posix } from 'node:path'
+import { isRecord } from '../../helpers/manifest.ts'
+import { isInside } from '../base/file-names.ts'
+import { packageOf } from '../base/packages.ts'
+import type { Project } from '../files/project.ts'
+import { exported } from './exports.ts'
+
+/** The folder of the package that a name means in a file. As in Node, a package with `exports` can name itself. */
+export function packageNamed(project: Project, name: string, from?: string): string | undefined {
+  const deduped = project.config.dedupe.includes(name) ? project.findPackage(name) : undefined
+  const installed = deduped ?? project.findPackage(name, from)
+  if (installed) return installed
+  const scope = scopeOf(project, from)
+  const manifest = scope ? project.packageJson(scope) : {}
+  return manifest.name === name && manifest.exports ? scope : undefined
+}
+
+/** The nearest folder with a package.json, whose `imports`, `browser` and `type` apply to a file. */
+export function scopeOf(project: Project, path?: string): string | undefined {
+  for (let folder = path ? dirname(path) : project.config.root; ; folder = dirname(folder)) {
+    if (project.disk.isFile(join(folder, 'package.json'))) return folder
+    if (folder === dirname(folder)) return undefined
+  }
+}
+
+/** The table that gives `#name` its meaning in a file, and the folder at which its targets start. */
+export function importsAround(project: Project, path?: string): { folder: string; imports: Record<string, unknown> } {
+  const folder = scopeOf(project, path) ?? project.config.root
+  const { imports } = project.packageJson(folder)
+  return { folder, imports: isRecord(imports) ? imports : {} }
+}
+
+/** The folder of the installed or linked package that a file is in. Returns undefined for the app's own files. */
+export function packageAround(project: Project, path: string): string | undefined {
+  if (project.isPackaged(path)) return packageOf(path)?.folder
+  const { root, paths } = project.config
+  if (paths.some((folder) => isInside(path, folder))) return undefined
+  // A package.json without a name only sets the `type` of a folder.
+  for (let scope = scopeOf(project, path); scope && !isInside(root, scope); scope = scopeOf(project, scope)) {
+    if (project.packageJson(scope).name) return scope
+  }
+  return undefined
+}
+
+export function hasBrowserMap(project: Project, path: string): boolean {
+  const folder = packageOf(path)?.folder ?? scopeOf(project, path)
+  return folder !== undefined && isRecord(project.packageJson(folder).browser)
+}
+
+/** Lists the browser entry files that a folder's package.json or bower.json declares, best first. */
+export function packageEntries(project: Project, folder: string, extension: string): string[] {
+  const { main, browser, style, sass, less, unpkg, jsdelivr } = project.packageJson(folder)
+  const own = extension === '.css' ? [style, sass, less] : [isRecord(browser) ? replacement(browser, main) : browser]
+  return [...own, main, project.packageJson(folder, 'bower.json').main, unpkg, jsdelivr]
+    .flat()
+    .filter((entry) => typeof entry === 'string')
+}
+
+/** The files that a package's `exports` offer to browsers as its entry. Newer packages declare nothing else. */
+export function exportedEntries(project: Project, folder: string, extension: string): string[] {
+  return exported(project.packageJson(folder).exports, '', [...project.config.conditions, ...conditionsFor(extension)])
+}
+
+/** The conditions of a reference that takes a file as it is, rather than as a module, best first. */
+export function conditionsFor(extension: string | undefined): string[] {
+  return extension === '.css'
+    ? ['style', 'sass', 'default', 'browser', 'import']
+    : ['umd', 'script', 'browser', 'import', 'default']
+}
+
+/** The object form of `browser` maps files to their replacements in a browser. */
+function replacement(browser: Record<string, unknown>, main: unknown): unknown {
+  const plain = (path: string): string => posix.normalize(path).replace(/\.js$/, '')
+  const wanted = plain(typeof main === 'string' ? main : 'index')
+  return Object.entries(browser).find(([path]) => plain(path) === wanted)?.[1]
+}
