@@ -55,7 +55,7 @@ export function filesInFolder(
 ): { path: string; subpath: string }[] {
   const { project, resolver, file, locate } = target
   refuseAbsolute(name, locate)
-  const beside = resolver.names.folderAt(dirname(file.path), name)
+  const [beside] = resolver.findFolders(name, { from: file.path, places: ['beside'] })
   const folder = beside ?? (isRelative(name) ? undefined : foldersNamed(target, name, file.path)[0])
   if (!folder) {
     const here = [...project.disk.list(dirname(file.path))].filter(([, entry]) => entry.isFolder)

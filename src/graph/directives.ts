@@ -54,17 +54,19 @@ function parseLine(line: string): Pick<Directive, 'name' | 'args'> | undefined {
   const reference = REFERENCE.exec(line)?.[1]
   if (reference) return { name: 'reference', args: [reference.slice(1, -1).replaceAll('\\', '/')] }
   const included = INCLUDE.exec(line)?.[1]
-  if (included) return { name: 'include', args: argumentsIn(included) }
+  if (included) return { name: 'include', args: argumentsIn('include', included) }
   const [, before = '', name, rest = ''] = SPROCKETS.exec(line) ?? []
   if (name === undefined || /^[^\s*]/.test(rest) || name === 'reference' || name === 'include') return undefined
   const isHeading = before.includes('=') && /^[A-Z]/.test(name)
-  return isHeading ? undefined : { name, args: argumentsIn(rest) }
+  return isHeading ? undefined : { name, args: argumentsIn(name, rest) }
 }
 
 /** Returns the words before any trailing comment. Also unwraps `<name>`, Sprockets 1's syntax for the load path. */
-function argumentsIn(text: string): string[] {
+function argumentsIn(name: string, text: string): string[] {
   const found = words(text)
-  const remark = found.findIndex((word) => /^(\/\/|\/\*|\*+\/?$|#|--)/.test(word))
+  // A name such as `#lib/menu` is for `imports` in package.json.
+  const isName = (word: string, index: number): boolean => index === 0 && name !== 'require_self' && /^#\w/.test(word)
+  const remark = found.findIndex((word, index) => /^(\/\/|\/\*|\*+\/?$|#|--)/.test(word) && !isName(word, index))
   return found.slice(0, remark < 0 ? undefined : remark).map((word) => word.replace(/^<(.+)>$/, '$1'))
 }
 

@@ -67,10 +67,7 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   else await (await import('./plugins/run.ts')).withUserPlugins(context, settings, generate)
   context.absent.report(output, context.modules, problems)
   problems.report()
-  warnOfDuplicatePeers(
-    step,
-    output.flatMap((file) => (file.type === 'chunk' ? file.moduleIds : [])),
-  )
+  warnOfDuplicatePeers(step, [...context.modules.keys()])
   return describeGraph(context, output)
 }
 

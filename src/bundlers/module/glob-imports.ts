@@ -21,6 +21,9 @@ interface GlobOptions {
   caseSensitive?: boolean
 }
 
+/** With the folder at which relative patterns and the keys start. */
+type Glob = GlobOptions & { folder: string }
+
 const OPTION_TYPES: Record<string, string> = {
   eager: 'boolean',
   import: 'string',
@@ -41,7 +44,8 @@ export function rewriteGlobs(module: SourceModule): void {
       if (callee === 'Object.keys' && node.arguments[0]) keysOnly.add(unwrap(node.arguments[0]))
       const call = callee === 'import.meta.glob' && readCall(module, node)
       if (!call) return
-      const { patterns, options } = call
+      const { patterns } = call
+      const options = { ...call.options, folder: baseOf(module, patterns, call.options) }
       const entries = matchingFiles(module, patterns, options, node).map((path) => {
         const value = keysOnly.has(node) ? '0' : importOf(module, path, options)
         return `${JSON.stringify(keyOf(module, path, patterns, options))}:${value}`
@@ -79,8 +83,11 @@ function readCall(
   return { patterns, options }
 }
 
-function matchingFiles(module: SourceModule, patterns: string[], options: GlobOptions, node: ESTree.Node): string[] {
-  const { project } = module.step
+function matchingFiles(module: SourceModule, patterns: string[], options: Glob, node: ESTree.Node): string[] {
+  const {
+    project,
+    resolver: { links },
+  } = module.step
   const settings = { noextglob: true, nocase: options.caseSensitive === false }
   const excluders = patterns
     .filter((pattern) => pattern.startsWith('!'))
@@ -115,31 +122,38 @@ function matchingFiles(module: SourceModule, patterns: string[], options: GlobOp
       return paths
     })
   return [...new Set(found)]
-    .filter((path) => path !== module.path && !excluders.some((excludes) => excludes(path)))
+    .filter(
+      (path) => links.realPath(path) !== links.realPath(module.path) && !excluders.some((excludes) => excludes(path)),
+    )
     .sort(bytewise)
 }
 
 /** Splits a pattern into the folders at which it starts, and the glob below them. */
-function splitPattern(
-  module: SourceModule,
-  pattern: string,
-  options: GlobOptions,
-): { folders: string[]; glob: string } {
+function splitPattern(module: SourceModule, pattern: string, options: Glob): { folders: string[]; glob: string } {
   const { root } = module.step.project.config
-  const start = /^[^*?{[\\]*\//.exec(pattern)?.[0] ?? ''
+  const start = startOf(pattern)
   const glob = pattern.slice(start.length)
-  if (pattern.startsWith('/') || pattern.startsWith('**')) return { folders: [resolve(join(root, start))], glob }
-  if (isRelative(start)) return { folders: [resolve(baseOf(module, options), start)], glob }
+  if (isRelative(start)) return { folders: [resolve(options.folder, start)], glob }
+  const isAtRoot = /^(\/|\*\*)/.test(pattern) && module.step.resolver.withAlias(pattern, {}) === pattern
+  if (isAtRoot) return { folders: [resolve(join(root, start))], glob }
   return { folders: start ? foldersFor(module, start) : [], glob }
 }
 
-function baseOf({ step, path }: SourceModule, { base = '.' }: GlobOptions): string {
-  return join(base.startsWith('/') ? step.project.config.root : dirname(path), base)
+function startOf(pattern: string): string {
+  return /^[^*?{[\\]*\//.exec(pattern)?.[0] ?? ''
 }
 
-function keyOf(module: SourceModule, path: string, patterns: string[], options: GlobOptions): string {
+/** Behind a symlink, a pattern that leaves its folder starts at the module's real place, as an import does. */
+function baseOf({ step, path }: SourceModule, patterns: string[], { base = '.' }: GlobOptions): string {
+  if (base.startsWith('/')) return join(step.project.config.root, base)
+  const real = dirname(step.resolver.links.realPath(path))
+  const starts = patterns.map((pattern) => join(base, startOf(pattern))).filter((start) => start.startsWith('..'))
+  return join(starts.some((start) => step.project.disk.entry(resolve(real, start))) ? real : dirname(path), base)
+}
+
+function keyOf(module: SourceModule, path: string, patterns: string[], options: Glob): string {
   const fromRoot = !options.base && !patterns.every((pattern) => /^[.!]/.test(pattern))
-  const key = fromRoot ? module.step.project.id(path) : withForwardSlashes(relative(baseOf(module, options), path))
+  const key = fromRoot ? module.step.project.id(path) : withForwardSlashes(relative(options.folder, path))
   return (key.startsWith('../') ? key : `${fromRoot ? '/' : './'}${key}`).normalize('NFC')
 }
 
@@ -147,7 +161,9 @@ function importOf(module: SourceModule, path: string, options: GlobOptions): str
   const { eager, as, query = as ?? '' } = options
   const { import: binding = as === 'raw' || as === 'url' ? 'default' : '*' } = options
   const search = String(typeof query === 'string' ? query : new URLSearchParams(query)).replace(/^\??(?=.)/, '?')
-  const specifier = asCssModule(`./${withForwardSlashes(relative(dirname(module.path), path))}${search}`)
+  const specifier = asCssModule(
+    `./${withForwardSlashes(relative(dirname(module.step.resolver.links.realPath(module.path)), path))}${search}`,
+  )
   if (eager) return module.addImport(binding, specifier)
   return `()=>import(${JSON.stringify(specifier)})${binding === '*' ? '' : `.then(m=>m[${JSON.stringify(binding)}])`}`
 }
