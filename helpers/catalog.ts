@@ -1,4 +1,4 @@
-import { type Manifest, type ManifestEntry, placeholderEntry } from './manifest.ts'
+import { type Manifest, type ManifestEntry, placeholderEntry, WORKERS } from './manifest.ts'
 import { didYouMean } from './nearest.ts'
 import { secretKind, sourceKind } from './private-names.ts'
 import { address, cleanPrefix, type Host } from './urls.ts'
@@ -8,6 +8,8 @@ export interface AssetsOptions {
   host?: Host
   /** Replaces the manifest's prefix. */
   prefix?: string
+  /** `'app'` says that the page's origin serves the files too, so that workers start there and not from the `host`. */
+  workersFrom?: 'app' | 'host'
   /** Called for an unknown asset, which then gets its plain path. If this is not set, the helpers throw. */
   onUnknown?: (error: Error) => void
   /** Reads a built file, by its name relative to `outDir`. Required by helpers that return an asset's content. */
@@ -108,6 +110,13 @@ export class Catalog {
     if (!read) throw new Error(`The content of "${name}" is on disk. Pass "read" to createAssets.`)
     item.content ??= { type, bytes: checksum ? read(file) : new Uint8Array() }
     return item.content
+  }
+
+  /** The path on the page's origin from which a script on another origin is to start its workers, if there is one. */
+  workersPath({ link }: CatalogItem): string | undefined {
+    if (!link.crossorigin || this.#options.workersFrom !== 'app') return undefined
+    const hasWorkers = (): boolean => Object.keys(this.manifest.assets).some((name) => name.startsWith(WORKERS))
+    return this.remember('workers', () => (hasWorkers() ? `${this.#prefix}/${WORKERS}` : '')) || undefined
   }
 
   /** Memoizes a string that depends only on this catalog. */

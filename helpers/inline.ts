@@ -1,7 +1,7 @@
 import { type Attributes, openTag } from './attributes.ts'
 import type { Catalog, CatalogItem } from './catalog.ts'
 import { textOf } from './content.ts'
-import { afterImportMap, importedStyles } from './scripts.ts'
+import { afterImportMap, importedStyles, workersHint } from './scripts.ts'
 import { lines, type Scope } from './tags.ts'
 import { encodePath, relativeUrl } from './urls.ts'
 
@@ -11,7 +11,8 @@ export function inlineScriptTag(item: CatalogItem, scope: Scope, attributes?: At
   item.tags.inline ??= inlineText(item, scope.catalog).replace(/(?<=<\/?)s(?=cript)/gi, (s) =>
     s === 's' ? '\\u0073' : '\\u0053',
   )
-  const tag = `${openTag('script', { type: module && 'module', nonce: scope.nonces.script }, attributes)}${item.tags.inline}</script>`
+  const own = { type: module && 'module', nonce: scope.nonces.script, ...workersHint(item, scope) }
+  const tag = `${openTag('script', own, attributes)}${item.tags.inline}</script>`
   return lines(...importedStyles(item, scope), module ? afterImportMap(scope, tag) : tag)
 }
 

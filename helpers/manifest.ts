@@ -42,6 +42,9 @@ export interface ManifestEntry {
 
 export const MANIFEST_VERSION = 1
 
+/** The folder of the scripts that modules name by URL. Most of them are workers. */
+export const WORKERS = '_workers/'
+
 /** A placeholder entry for an asset that was not built. It has the plain name and no checksum. */
 export function placeholderEntry(name: string): ManifestEntry {
   return { file: name, checksum: '', integrity: '', size: 0, type: '', fixed: true }

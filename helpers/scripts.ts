@@ -11,7 +11,7 @@ export function scriptTags(item: CatalogItem, scope: Scope, attributes?: Attribu
   const own = forParts(item, attributes)
   const scripts = item.links.map((link, index) => {
     const source = { type: module && 'module', src: link.url, ...checks(link), nonce: nonces.script }
-    return `${openTag('script', source, own(index))}</script>`
+    return `${openTag('script', { ...source, ...workersHint(item, scope) }, own(index))}</script>`
   })
   const sheets = importedStyles(item, scope)
   if (!module) return lines(...sheets, ...scripts)
@@ -19,6 +19,11 @@ export function scriptTags(item: CatalogItem, scope: Scope, attributes?: Attribu
     ...sheets,
     afterImportMap(scope, lines(...imports.map((name) => modulePreload(catalog.get(name), scope)), ...scripts)),
   )
+}
+
+/** A build works under any host and mount path, so the code that starts a worker reads this from the page. */
+export function workersHint(item: CatalogItem, { catalog }: Scope): Attributes {
+  return { 'data-assets-workers': catalog.workersPath(item) }
 }
 
 export function importedStyles({ entry }: CatalogItem, scope: Scope): string[] {

@@ -1,10 +1,11 @@
+import { WORKERS } from '../../helpers/manifest.ts'
 import { didYouMean } from '../../helpers/nearest.ts'
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError } from '../base/errors.ts'
 import { cleanName, isCode } from '../base/file-names.ts'
 import { allInOrder } from '../base/lists.ts'
 import { bundleKey, formatOf } from '../bundlers/format.ts'
-import { buildModule } from '../bundlers/module/entries.ts'
+import { buildModule, buildWorker } from '../bundlers/module/entries.ts'
 import { outputPattern } from '../bundlers/output-pattern.ts'
 import { buildAdded, buildStatic } from '../bundlers/static/build.ts'
 import type { StaticAsset } from '../bundlers/static/links.ts'
@@ -41,8 +42,8 @@ export function resolveAsset(sources: Sources, plan: Plan, reference: AssetRefer
   }
   const file = project.file(project.pathOf(reference.id))
   const name = publicName(sources, plan, file)
-  if (reference.by === 'worker') return { name: `_workers/${name}`, file }
-  if (reference.by === 'classic worker') return { name: `_workers/classic/${name}`, file, isClassicWorker: true }
+  if (reference.by === 'worker') return { name: `${WORKERS}${name}`, file }
+  if (reference.by === 'classic worker') return { name: `${WORKERS}classic/${name}`, file, isClassicWorker: true }
   return isPlanned(plan, name) ? { name } : { name, file }
 }
 
@@ -67,7 +68,7 @@ export function buildAsset(
 
 async function runBundler(step: Step, plan: Plan, asset: ResolvedAsset): Promise<Output> {
   const { compilation } = step
-  const { name, file, isClassicWorker } = asset
+  const { name, file } = asset
   const added = plan.added.get(name)
   if (added) return explained(step, await buildAdded(step, name, added))
   const own = asStatic(compilation, plan, asset)
@@ -75,16 +76,27 @@ async function runBundler(step: Step, plan: Plan, asset: ResolvedAsset): Promise
     asStatic(compilation, plan, resolveAsset(compilation, plan, { by: 'name', name: other }))
   if (own) return explained(step, await buildStatic(step, own, findStatic))
 
+  const worker = await asWorker(step, plan, asset)
+  if (worker)
+    return buildWorker(step, worker, (inner, other) => asWorker(inner, plan, resolveAsset(inner, plan, other)))
+
   const bundle = file ? bundleOfFile(step.project, name, file) : (plan.bundles.get(name) as PlannedBundle)
   const format = await formatOf(step, bundle)
-  if (format === 'module' || format === 'iife') {
-    return buildModule(step, isClassicWorker ? { ...bundle, format: 'iife' } : bundle, [...plan.bundles.values()])
-  }
+  if (format === 'module' || format === 'iife') return buildModule(step, bundle, [...plan.bundles.values()])
   const [output] = await cachedBundles(step, bundleKey(step, bundle), async () => {
     const { buildBundle } = await import('../bundlers/joined.ts')
     return [await buildBundle(step, bundle, [...plan.bundles.values()])]
   })
   return output as Output
+}
+
+/** The bundle for a script that is named by URL, if that script is a module. */
+async function asWorker(step: Step, plan: Plan, asset: ResolvedAsset): Promise<PlannedBundle | undefined> {
+  const { name, file, isClassicWorker } = asset
+  if (!file || !name.startsWith(WORKERS) || isStatic(step, plan, file)) return undefined
+  const bundle = bundleOfFile(step.project, name, file)
+  if ((await formatOf(step, bundle)) !== 'module') return undefined
+  return isClassicWorker ? { ...bundle, format: 'iife' } : bundle
 }
 
 /** The steps of a single file are keyed by its content, so the cache has no earlier build to compare with. */

@@ -40,6 +40,7 @@ const OPTIONS = {
   token: text,
   unknown: z.literal(['error', 'warn']),
   views: z.union([text, z.array(text)], 'must be a folder or a list of folders'),
+  workersFrom: z.literal(['app', 'host']),
   xAccelRedirect: text,
   xSendfile: flag,
 } satisfies Record<OptionName, z.ZodMiniType>

@@ -24,6 +24,8 @@ export interface ServerOptions extends ProjectOptions, SourceOptions {
   host?: Host
   /** `false` leaves serving in production to nginx or a CDN. */
   serve?: boolean
+  /** Where workers start under a `host`. Default: `'app'`, the page's origin, if this server has their files and serves them. */
+  workersFrom?: 'app' | 'host'
   /** A folder, relative to `root`, whose files are served at `/` wherever the app has no route. */
   public?: string
   /** The size of the in-memory file cache: bytes, or a size such as `'64 MB'`, the default. */

@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { Catalog } from '../../helpers/catalog.ts'
-import type { Manifest } from '../../helpers/manifest.ts'
-import type { Host } from '../../helpers/urls.ts'
+import { type Manifest, WORKERS } from '../../helpers/manifest.ts'
+import { address, type Host } from '../../helpers/urls.ts'
 import { presentsToken, readToken } from '../release/sources/token.ts'
 import { type Backend, unknownHandler } from './backend.ts'
 import { KeptFiles } from './files/kept.ts'
@@ -49,6 +49,7 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
   }
 
   const hasModules = Object.values(manifest.assets).some(({ module }) => module)
+  const workersFrom = options.workersFrom ?? chooseWorkersFrom(deployment, options, log)
   return {
     root,
     outDir,
@@ -59,6 +60,7 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
       const catalog = new Catalog(manifest, {
         prefix,
         host: options.host ?? deployment.host,
+        workersFrom,
         read: (file) => readFileSync(join(outDir, file)),
         onUnknown: unknownHandler(options, log),
       })
@@ -74,4 +76,25 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
       remote?.close()
     },
   }
+}
+
+/** A browser starts a worker only from the page's origin. The way around that, a blob, changes how the worker behaves. */
+function chooseWorkersFrom(deployment: Deployment, options: ServerOptions, log: Logger): 'app' | 'host' {
+  const { manifest, manifestPath } = deployment
+  const workers = Object.entries(manifest.assets).flatMap(([name, { file }]) => (name.startsWith(WORKERS) ? file : []))
+  const absent = workers.find((file) => !existsSync(join(dirname(manifestPath), file)))
+  if (options.serve !== false && !absent) return 'app'
+  const addresses = workers.map((file) => address(file, manifest.prefix, options.host ?? deployment.host))
+  if (addresses.some(({ path, url }) => path !== url)) {
+    const [reason, fix] =
+      options.serve === false
+        ? ['"serve" is false', 'Remove "serve: false" and deploy outDir with the app']
+        : [`${absent} is not in outDir`, 'Deploy all of outDir with the app']
+    log.warn(
+      `Workers are loaded from the "host" through a blob, because ${reason}. In such a worker a URL like "/api" is invalid, ` +
+        `and tabs do not share a SharedWorker. ${fix}, or set "workersFrom: 'app'" if a front server has the files ` +
+        `on the app's origin. To accept the blob, set "workersFrom: 'host'".`,
+    )
+  }
+  return 'host'
 }

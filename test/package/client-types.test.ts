@@ -22,6 +22,10 @@ test('fastify-assets/client types every kind of import', () => {
       import Own from './w.ts?worker'
       import init from './a.wasm?init'
       import { urls, version } from 'assets:release?**/*.css'
+      import sheet from './a.css' with { type: 'css' }
+      import source from './a.svg' with { type: 'text' }
+      import bytes from './a.png' with { type: 'bytes' }
+      const typed: [CSSStyleSheet, string, Uint8Array] = [sheet, source, bytes]
       const texts: string[] = [styles.big, css, text, image, url, version, import.meta.env.BASE_URL, ...urls]
       const flag: boolean = import.meta.env.DEV
       const worker: Worker = new Own()

@@ -81,6 +81,7 @@ test('the package passes publint, and holds only what users need', async () => {
     'CHANGELOG.md',
     'LICENSE',
     'README.md',
+    'client-7.1.d.ts',
     'client.d.ts',
     'dist',
     'package.json',

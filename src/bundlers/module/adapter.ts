@@ -4,7 +4,7 @@ import { relativeUrl } from '../../../helpers/urls.ts'
 import { isRelative } from '../../base/file-names.ts'
 import { OUT_DIR } from '../output-pattern.ts'
 import type { BundleContext } from './context.ts'
-import { fileOf, isVirtual, parseId } from './ids.ts'
+import { fileOf, isVirtual, parseId, withoutType } from './ids.ts'
 import { RELEASE } from './loader.ts'
 import { explainImport, type ImportKind, isLeftToBundler, resolveScript } from './resolve.ts'
 import { rewriteModule } from './rewrite.ts'
@@ -16,6 +16,7 @@ const HAS_IDIOMS = [
   /import\s*\(\s*(\/\*.*?\*\/\s*)*(`[^`]*\$|["'][^"']*["']\s*[+.])/,
   /\.module\.\w+["'`]/,
   /require\s*\.\s*context/,
+  /["'`]\s*(with|assert)\s*\{|\bimport\s*\([^()]*,|\b(with|assert)["']?\s*:\s*\{/,
   /process\.env\.([^N]|N[^O]|NO[^D]|NOD[^E]|NODE[^_]|NODE_[^E])/,
 ]
 
@@ -33,7 +34,7 @@ export function adapter(context: BundleContext): Plugin {
     async resolveId(source, importer, { kind }) {
       if (!importer) return source
       const found = await problems.guard(resolveImport(context, source, importer, kind))
-      if (found) problems.noteImport(typeof found === 'string' ? found : found.id, source, importer)
+      if (found) problems.noteImport(typeof found === 'string' ? found : found.id, withoutType(source), importer)
       return found
     },
     load(id) {
@@ -83,6 +84,7 @@ async function resolveImport(
   // The bundler reports a miss, unless the code catches it. But it knows no alias, and after a relative import it would
   // give up on the module's other imports, and so hide the mistakes in them.
   if (target === source && (kind !== 'import-statement' || !isRelative(source))) return undefined
-  problems.atImport(source, id, { message: `cannot find "${source}"`, hint: explainImport(step, source, from) })
+  const written = withoutType(source)
+  problems.atImport(written, id, { message: `cannot find "${written}"`, hint: explainImport(step, source, from) })
   return { id: source, external: true }
 }

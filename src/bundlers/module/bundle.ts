@@ -15,6 +15,8 @@ import type { Graph, GraphOptions, ModuleEntry } from './graph.ts'
 import { Loader } from './loader.ts'
 import { Problems } from './problems.ts'
 import { trackModules, warnOfDuplicatePeers } from './resolve.ts'
+import { explainSloppySyntax, sloppyMode } from './sloppy-mode.ts'
+import { wasmInstances } from './wasm-instances.ts'
 
 export type Entries = [ModuleEntry, ...ModuleEntry[]]
 
@@ -54,13 +56,13 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
         await bundler.close()
       }
     } catch (error) {
-      problems.caught(error)
+      problems.caught(await explainSloppySyntax(context, error))
     }
     trackModules(step, [...context.modules.values()])
   }
   const settings: InputOptions = {
     ...inputOptions(context),
-    plugins: [adapter(context)],
+    plugins: [wasmInstances(context), adapter(context), sloppyMode(context)],
     onLog: (_level, log) => problems.log(log),
   }
   if (config.rolldownPlugins.length === 0) await generate(settings)
@@ -102,11 +104,12 @@ function inputOptions({ step, loader, externals }: BundleContext): InputOptions 
     experimental: { onDemandWrapping: step.mode === 'production', attachDebugInfo: 'none', lazyBarrel: true },
     // Whether a value is constant depends on the whole graph, so no chunk could be rendered again alone.
     optimization: step.mode === 'development' ? { inlineConst: false } : undefined,
-    checks: { pluginTimings: false },
+    // A directive such as "use client" is for a server's framework, and means nothing in a browser.
+    checks: { pluginTimings: false, moduleLevelDirective: false },
   }
 }
 
-function outputOptions(step: Step, { bundle }: ModuleEntry, { minify }: GraphOptions): OutputOptions {
+function outputOptions(step: Step, { bundle }: ModuleEntry, { minify, keepNames }: GraphOptions): OutputOptions {
   const { root, targets } = step.project.config
   return {
     dir: root,
@@ -116,6 +119,7 @@ function outputOptions(step: Step, { bundle }: ModuleEntry, { minify }: GraphOpt
     // Chunks differ between the modes; the order in which modules run must not.
     strictExecutionOrder: true,
     topLevelVar: true,
+    keepNames,
     minify: minify ? { compress: { target: targets.script }, mangle: true, codegen: true } : 'dce-only',
     minifyInternalExports: step.mode === 'production',
     comments: minify ? { legal: true, annotation: false, jsdoc: false } : true,

@@ -81,11 +81,16 @@ export class ChunkNames {
     }
     this.#taken.add(name.toLowerCase())
     const pattern = this.#patterns[name] ?? outputPattern(mode, { name })
-    const placeholder = isFixed(pattern) ? undefined : sha256(`placeholder ${name}`).slice(0, 16)
+    const placeholder = isFixed(pattern) ? undefined : placeholderOf(name)
     const fileName = fill(pattern, placeholder ?? '')
     this.#byFile.set(fileName, { name, pattern, placeholder })
     return fileName
   }
+}
+
+/** Stands for a file's fingerprint until that is known, and has the same length. */
+export function placeholderOf(name: string): string {
+  return sha256(`placeholder ${name}`).slice(0, 16)
 }
 
 function cleanPath(name: string): string {

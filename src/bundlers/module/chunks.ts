@@ -2,6 +2,7 @@ import { isAbsolute, posix } from 'node:path'
 import type { ModuleInfo, OutputAsset, OutputChunk } from 'rolldown'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { OriginSource } from '../../api/build.ts'
+import { bytewise } from '../../base/digest.ts'
 import { loadOxc } from '../../base/rolldown.ts'
 import type { BundleContext } from './context.ts'
 import type { Chunk, Graph } from './graph.ts'
@@ -22,7 +23,8 @@ export async function describeGraph(context: BundleContext, output: (OutputChunk
   // The config's plugins may keep state across modules, and so must always see them all.
   const canPatch = step.mode === 'development' && step.project.config.rolldownPlugins.length === 0
   const ownModules = canPatch ? describeOwnModules(context, scripts) : undefined
-  return { chunks: await describeChunks(context, scripts), sheets, emitted, ownModules }
+  const named = Object.fromEntries([...loader.files.scripts].sort(([a], [b]) => bytewise(a, b)))
+  return { chunks: await describeChunks(context, scripts), sheets, emitted, scripts: named, ownModules }
 }
 
 async function describeChunks(

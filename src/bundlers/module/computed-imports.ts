@@ -4,6 +4,7 @@ import { isUrl } from '../../../helpers/urls.ts'
 import { isRelative } from '../../base/file-names.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import { asCssModule } from './ids.ts'
+import { dynamicQuery } from './import-attributes.ts'
 import { foldersFor, isAccidentalSecret } from './listing.ts'
 import type { SourceModule } from './source-module.ts'
 import { textsOf } from './syntax.ts'
@@ -12,13 +13,15 @@ import { textsOf } from './syntax.ts'
 export function rewriteComputedImports(module: SourceModule): void {
   const { text } = module
   module.visit({
-    ImportExpression({ source, start, end }) {
+    ImportExpression(node) {
+      const { source, start, end } = node
       const texts = textsOf(source)
       const [first = ''] = texts
       if (isIgnored(text.original.slice(start, source.start))) return
       if (texts.length === 1) {
         // The bundler follows a name only if it is written in one piece.
-        if (!source.type.endsWith('Literal')) text.update(source.start, source.end, JSON.stringify(asCssModule(first)))
+        if (!source.type.endsWith('Literal') && !node.options)
+          text.update(source.start, source.end, JSON.stringify(asCssModule(first)))
         return
       }
       const isListable = first.startsWith('.') || (first.includes('/') && !module.isPackaged && !isUrl(first))
@@ -26,7 +29,10 @@ export function rewriteComputedImports(module: SourceModule): void {
       const [, last = '', query = ''] = /^([^?]*)(.*)/s.exec(texts.at(-1) ?? '') ?? []
       const names = expand(module, [...texts.slice(0, -1), last], source).map((name) => name + query)
       if (names.length === 0) return
-      const table = names.map((name) => `${JSON.stringify(name)}:()=>import(${JSON.stringify(asCssModule(name))})`)
+      const typed = dynamicQuery(module, last + query, node)
+      const table = names.map(
+        (name) => `${JSON.stringify(name)}:()=>import(${JSON.stringify(asCssModule(name + typed))})`,
+      )
       // The replacement starts with an identifier, because a parenthesis could continue the previous line.
       text.update(start, source.start, `Promise.resolve(`)
       text.update(source.end, end, `).then(n=>({${table}}[n]??(()=>{throw new Error("Cannot find module "+n)}))())`)

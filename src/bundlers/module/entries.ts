@@ -9,8 +9,10 @@ import { memberKey } from '../../plugin-host/code-hooks.ts'
 import { minifiesLate } from '../finish.ts'
 import { bundleKey, formatOf } from '../format.ts'
 import { outputPattern } from '../output-pattern.ts'
+import { keepsNames } from '../script/minify.ts'
 import type { Graph, GraphOptions, ModuleEntry } from './graph.ts'
-import { chunkOutputs } from './outputs.ts'
+import { type DraftedGraph, draftChunks, nameChunks, type OutputContext } from './outputs.ts'
+import { type FindWorker, linkScripts, type WorkerDraft, workerSeeds } from './workers.ts'
 
 /** Builds an entry of ES modules. The planned ones are bundled together, so that they share their chunks. */
 export async function buildModule(step: Step, bundle: PlannedBundle, planned: PlannedBundle[]): Promise<Output> {
@@ -20,21 +22,48 @@ export async function buildModule(step: Step, bundle: PlannedBundle, planned: Pl
     const modules = sharing.filter((_, index) => formats[index] === 'module')
     return cachedGraph(shared, modules, { split: true, mapped: true })
   }
-  const mapped = bundle.format !== 'iife' && !bundle.name.startsWith('_workers/')
   const outputs = await (sharing.includes(bundle)
     ? step.once('modules', buildShared)
-    : cachedGraph(step, [bundle], { split: false, mapped }))
+    : cachedGraph(step, [bundle], { split: false, mapped: bundle.format !== 'iife' }))
   return outputs.find(({ name }) => name === bundle.name) as Output
+}
+
+/** Builds a script that a module names by URL. It runs apart from the page, so it is one file, and has no import map. */
+export async function buildWorker(step: Step, bundle: PlannedBundle, findWorker: FindWorker): Promise<Output> {
+  const draftOf = async (worker: PlannedBundle): Promise<DraftedGraph & WorkerDraft> => {
+    // Once per build, so that all who name the worker see the same draft, whatever plugins do.
+    const { draft, tracker } = await step.once(`draft of ${worker.name} ${worker.files[0]?.pattern}`, async (inner) => {
+      const bundled = await bundleGraph(inner, [worker], { split: false, mapped: false })
+      const { graph, starts } = await linkScripts(inner, bundled.graph, findWorker)
+      const drafted = await draftChunks(inner, graph, bundled)
+      inner.tracker.uncacheable = !inner.isCacheable()
+      return { draft: { ...drafted, starts }, tracker: inner.tracker }
+    })
+    step.tracker.include(tracker)
+    return draft
+  }
+  const [output] = await cachedBundles(step, ['worker', bundleKey(step, bundle)], async () => {
+    const own = await draftOf(bundle)
+    return nameChunks(step, own, step.mode === 'production' ? await workerSeeds(bundle.name, own, draftOf) : undefined)
+  })
+  return output as Output
 }
 
 type Kind = Pick<GraphOptions, 'split' | 'mapped'>
 
 function cachedGraph(step: Step, bundles: PlannedBundle[], kind: Kind): Promise<Output[]> {
   const settings = [bundles.map((bundle) => bundleKey(step, bundle)), kind]
-  return cachedBundles(step, settings, () => buildGraph(step, bundles, kind))
+  return cachedBundles(step, settings, async () => {
+    const bundled = await bundleGraph(step, bundles, kind)
+    return nameChunks(step, await draftChunks(step, bundled.graph, bundled))
+  })
 }
 
-async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Promise<Output[]> {
+async function bundleGraph(
+  step: Step,
+  planned: PlannedBundle[],
+  kind: Kind,
+): Promise<OutputContext & { graph: Graph }> {
   const { compilation, project } = step
   const bundles = planned.map((bundle) =>
     compilation.mode === 'development' ? { ...bundle, minify: false as const } : bundle,
@@ -55,7 +84,12 @@ async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Pro
     Object.keys(bundle.minify.options).length === 0 &&
     !minifiesLate(compilation, bundle)
   const patterns = Object.fromEntries(bundles.map((bundle) => [bundle.name, outputPattern(compilation.mode, bundle)]))
-  const options: GraphOptions = { ...kind, patterns, minify: bundles.every(hasDefaultMinifier) }
+  const options: GraphOptions = {
+    ...kind,
+    patterns,
+    minify: bundles.every(hasDefaultMinifier),
+    keepNames: planned.some(({ minify }) => keepsNames(minify)),
+  }
 
   const { targets, define, external, missing, rolldownPlugins } = project.config
   const inputs = entries.map(({ bundle, members }) => [
@@ -78,8 +112,7 @@ async function buildGraph(step: Step, planned: PlannedBundle[], kind: Kind): Pro
     return patched || (await import('./bundle.ts')).bundleModules(inner, all, options)
   })
   const misses = entries.flatMap(({ errors }) => errors)
-  const graph = await afterErrors(misses, bundling)
-  return chunkOutputs(step, graph, { bundles, linked, options })
+  return { graph: await afterErrors(misses, bundling), bundles, linked, options }
 }
 
 function mixedEntry({ name }: PlannedBundle, file = name): AssetError {

@@ -1,8 +1,10 @@
 // What an import of a file gives, when that is not the file's own code: its URL, its text, a worker or a stylesheet.
 
 import type { SourceDescription } from 'rolldown'
+import { WORKERS } from '../../../helpers/manifest.ts'
 import { bytesOf } from '../../api/build.ts'
 import type { SourceFile } from '../../api/plugin.ts'
+import { digestValue } from '../../base/digest.ts'
 import { AssetError } from '../../base/errors.ts'
 import { extensionOf } from '../../base/file-names.ts'
 import { mediaType } from '../../base/media-types.ts'
@@ -14,8 +16,8 @@ import { type Member, plainMember } from '../../plugin-host/member.ts'
 import { OUT_DIR } from '../output-pattern.ts'
 import { bundleStylesheets } from '../stylesheet/bundle.ts'
 import type { ImportedSheet } from './graph.ts'
-import { exporting } from './ids.ts'
-import { markedUrl, onPageOrigin, runtimeUrl } from './urls.ts'
+import { exporting, generated } from './ids.ts'
+import { markedUrl, runtimeUrl, WORKER_URLS } from './urls.ts'
 
 /** Publishes the files that modules name. */
 export class FileModules {
@@ -23,6 +25,8 @@ export class FileModules {
   readonly published = new Set<string>()
   /** The linked stylesheets, by module id. They are built separately, once the chunks are known. */
   readonly sheets = new Map<string, ImportedSheet>()
+  /** The scripts that a worker names by URL, by their stand-ins. They get their names later, as they may name the worker. */
+  readonly scripts = new Map<string, AssetReference>()
   readonly #step: Step
   readonly #bundle: BundleConfig
 
@@ -31,18 +35,21 @@ export class FileModules {
     this.#bundle = bundle
   }
 
-  /** Returns the code for the value of an import with these flags. */
-  async valueOf(file: SourceFile, flags: Set<string>): Promise<string> {
+  /** Returns the module for an import with these flags. */
+  async moduleFor(file: SourceFile, flags: Set<string>): Promise<SourceDescription> {
     const step = this.#step
-    if (flags.has('raw')) return JSON.stringify(step.read(file.path))
-    if (flags.has('worker') || flags.has('sharedworker')) return this.#worker(file, flags)
+    if (flags.has('raw')) return exporting(JSON.stringify(step.read(file.path)))
+    if (flags.has('worker') || flags.has('sharedworker')) return withWorkerUrls(await this.#worker(file, flags))
     if (flags.has('inline')) {
       const type = mediaType(file.name)
-      return JSON.stringify(`data:${type};base64,${(await this.#selfContained(file)).toString('base64')}`)
+      return exporting(JSON.stringify(`data:${type};base64,${(await this.#selfContained(file)).toString('base64')}`))
     }
+    if (isScript(file)) return withWorkerUrls(await this.#scriptUrl(file))
     const url = runtimeUrl(await this.publish(file))
-    if (!flags.has('init')) return url
-    return `imports => WebAssembly.instantiateStreaming(fetch(${url}), imports).then(({ instance }) => instance)`
+    if (!flags.has('init')) return exporting(url)
+    return exporting(
+      `imports => WebAssembly.instantiateStreaming(fetch(${url}), imports).then(({ instance }) => instance)`,
+    )
   }
 
   /** Returns the built file. */
@@ -50,6 +57,19 @@ export class FileModules {
     const { entry } = await this.#step.publish(this.#referenceTo(file, classicWorker))
     this.published.add(entry.file)
     return entry.file
+  }
+
+  /** Publishes a file, and returns the code for its URL as the first argument of `new URL(…, import.meta.url)`. */
+  async urlOf(file: SourceFile, classicWorker = false): Promise<string> {
+    if (!isScript(file) || !this.#bundle.name.startsWith(WORKERS))
+      return markedUrl(await this.publish(file, classicWorker))
+    // An inlined worker has no file, so a worker that names itself takes the URL from which it was started.
+    if (this.#isThisWorker(file, classicWorker))
+      return `${classicWorker ? 'location.href' : 'import.meta.url'}.replace(/[?#].*/, "")`
+    const reference = this.#referenceTo(file, classicWorker)
+    const standIn = `${WORKERS}${digestValue(reference).slice(0, 16)}.js`
+    this.scripts.set(standIn, reference)
+    return markedUrl(standIn)
   }
 
   /** Returns the module that stands for a stylesheet which the page links along with the importing chunk. */
@@ -80,14 +100,24 @@ export class FileModules {
   }
 
   async #worker(file: SourceFile, flags: Set<string>): Promise<string> {
-    if (extensionOf(file.name) !== '.js') throw new AssetError(`"${file.name}" is no script, so it cannot be a worker`)
-    if (flags.has('url')) return runtimeUrl(await this.publish(file))
-    const url = flags.has('inline')
-      ? inlineUrl((await this.#selfContained(file)).toString(), flags.has('sharedworker'))
-      : `${onPageOrigin(false)}(new URL(${markedUrl(await this.publish(file))}, import.meta.url))`
+    if (!isScript(file)) throw new AssetError(`"${file.name}" is no script, so it cannot be a worker`)
+    if (flags.has('url')) return this.#scriptUrl(file)
+    const url =
+      flags.has('inline') && !this.#isThisWorker(file, false)
+        ? inlineUrl((await this.#selfContained(file)).toString(), flags.has('sharedworker'))
+        : `startable(onApp(new URL(${await this.urlOf(file)}, import.meta.url)))`
     const kind = flags.has('worker') ? 'Worker' : 'SharedWorker'
     // The URL is made once, since pages share a worker only if they name it alike.
     return `/* @__PURE__ */ (url => function (options) { return new ${kind}(url ??= ${url}, { ...options, type: "module" }) })()`
+  }
+
+  async #scriptUrl(file: SourceFile): Promise<string> {
+    return `/* @__PURE__ */ (() => onApp(new URL(${await this.urlOf(file)}, import.meta.url).href))()`
+  }
+
+  #isThisWorker(file: SourceFile, classicWorker: boolean): boolean {
+    const { name, files, format } = this.#bundle
+    return name.startsWith(WORKERS) && files[0]?.pattern === file.path && classicWorker === (format === 'iife')
   }
 
   /** The final bytes of a file that is inlined, and so has no URL of its own for others to start from. */
@@ -102,7 +132,7 @@ export class FileModules {
 
   #referenceTo(file: SourceFile, classicWorker: boolean): AssetReference {
     // A script that is named by URL runs apart from the page, so it is bundled with all that it imports.
-    const by = extensionOf(file.name) !== '.js' ? 'file' : classicWorker ? 'classic worker' : 'worker'
+    const by = !isScript(file) ? 'file' : classicWorker ? 'classic worker' : 'worker'
     return { by, id: this.#step.project.id(file.path) }
   }
 }
@@ -110,6 +140,14 @@ export class FileModules {
 export function memberOf(step: Step, { file: id, code, scope }: ImportedSheet): Member {
   const file = step.project.file(step.project.pathOf(id))
   return { ...(code ? { file, code, compiled: true } : plainMember(step, file)), scope }
+}
+
+export function isScript({ name }: SourceFile): boolean {
+  return extensionOf(name) === '.js'
+}
+
+function withWorkerUrls(value: string): SourceDescription {
+  return generated(`import { onApp, startable } from ${JSON.stringify(WORKER_URLS)}; export default ${value}`)
 }
 
 /** Each page's blob has a URL of its own, so a shared worker needs a data URL. */

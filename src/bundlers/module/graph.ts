@@ -1,5 +1,6 @@
 import type { OriginSource } from '../../api/build.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
+import type { AssetReference } from '../../core/output.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
 import type { OutputPattern } from '../output-pattern.ts'
@@ -19,6 +20,8 @@ export interface GraphOptions {
   patterns: Record<string, OutputPattern>
   /** Whether the bundler minifies. Otherwise minifying is left to a later step. */
   minify: boolean
+  /** Whether functions and classes keep their `name`, also where the bundler renames their variables. */
+  keepNames: boolean
   trial?: TrialOptions
 }
 
@@ -38,6 +41,8 @@ export interface Graph {
   /** By the ids in each chunk's `styles`. */
   sheets: Record<string, ImportedSheet>
   emitted: EmittedFile[]
+  /** The scripts that a worker names by URL, by the file name that stands in for each in its code. */
+  scripts: Record<string, AssetReference>
   /** In development only. */
   ownModules?: OwnModule[]
 }

@@ -7,7 +7,20 @@ import type { Step } from '../../core/step.ts'
 /** Starts the id of a module that exports the URL after it. */
 export const PUBLIC_URL = '\0public:'
 
-const FLAGS = new Set(['raw', 'url', 'inline', 'no-inline', 'init', 'worker', 'sharedworker', 'css-module'])
+const FLAGS = new Set([
+  'raw',
+  'url',
+  'inline',
+  'no-inline',
+  'init',
+  'worker',
+  'sharedworker',
+  'css-module',
+  'as-sheet',
+  'as-text',
+  'as-json',
+  'as-bytes',
+])
 
 export interface ParsedId {
   path: string
@@ -41,9 +54,18 @@ export function asCssModule(specifier: string): string {
   return /^[^?]*\.module\.(css|s[ac]ss|less)$/i.test(specifier) ? `${specifier}?css-module` : specifier
 }
 
-/** A module that exports one value, and that can be dropped if nothing uses it. */
+/** An import's name without the query that stands for its attribute `type`. */
+export function withoutType(specifier: string): string {
+  return specifier.replace(/\?as-(sheet|json|text|bytes)$/, '')
+}
+
+/** A module of our own making, which can be dropped if nothing uses its exports. */
+export function generated(code: string): SourceDescription {
+  return { code, moduleType: 'js', moduleSideEffects: false, map: { mappings: '' } }
+}
+
 export function exporting(value: string): SourceDescription {
-  return { code: `export default ${value}`, moduleType: 'js', moduleSideEffects: false, map: { mappings: '' } }
+  return generated(`export default ${value}`)
 }
 
 /** CommonJS, so that any name can be imported from it. */

@@ -17,12 +17,14 @@ import { lowerDecorators } from '../script/decorators.ts'
 import { scopeFor } from '../stylesheet/css-modules.ts'
 import { FileModules } from './file-modules.ts'
 import type { ModuleEntry, TrialOptions } from './graph.ts'
-import { EMPTY_MODULE, exporting, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
+import { EMPTY_MODULE, exporting, generated, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
+import { bytesModule, jsonModule, sheetModule } from './import-attributes.ts'
 import { ENV, envMembers } from './import-meta.ts'
 import { listRelease } from './release-list.ts'
 import type { Lang } from './source-module.ts'
 import { unsupportedImport } from './unsupported.ts'
-import { SCRIPT_URL } from './urls.ts'
+import { URL_MODULES } from './urls.ts'
+import { wasmModule } from './wasm.ts'
 
 const ENTRY = '\0entry:'
 export const RELEASE = '\0assets:release'
@@ -88,8 +90,11 @@ export class Loader {
     const file = project.file(path)
     const problem = flags.size === 0 && unsupportedImport(project, file, query)
     if (problem) throw new AssetError(problem.message, problem)
-    if (!file.name.endsWith('.css') || flags.has('raw') || flags.has('url'))
-      return exporting(await this.files.valueOf(file, flags))
+    const special = query
+      ? await this.#typed(file, flags)
+      : extensionOf(file.name) === '.wasm' && wasmModule(this.#step, file)
+    if (special) return special
+    if (!file.name.endsWith('.css') || flags.has('raw') || flags.has('url')) return this.files.moduleFor(file, flags)
     const sheet = { file: project.id(path) }
     if (flags.has('inline')) return this.files.inlineSheet(sheet)
     return this.files.linkSheet(id, flags.has('css-module') ? { ...sheet, scope: scopeFor(sheet.file) } : sheet)
@@ -126,9 +131,18 @@ export class Loader {
     return isWhole ? { path: id, query: '', flags: new Set() } : parseId(id)
   }
 
+  /** The module for an import with the attribute `type`, which `rewriteAttributes` has turned into a flag. */
+  async #typed(file: SourceFile, flags: Set<string>): Promise<SourceDescription | undefined> {
+    const step = this.#step
+    if (flags.has('as-text')) return exporting(JSON.stringify(step.read(file.path)))
+    if (flags.has('as-bytes')) return bytesModule(step, file)
+    if (flags.has('as-sheet')) return sheetModule(file)
+    if (!flags.has('as-json')) return undefined
+    return jsonModule(file, (await compileMember(step, plainMember(step, file), this.bundle)).code)
+  }
+
   async #virtual(id: string): Promise<SourceDescription | undefined> {
-    if (id === SCRIPT_URL)
-      return exporting('self.document ? document.currentScript.src || document.baseURI : location.href')
+    if (Object.hasOwn(URL_MODULES, id)) return generated(URL_MODULES[id] ?? '')
     if (id === ENV)
       return exporting(`{${[...envMembers(this.#step)].map(([name, code]) => `${JSON.stringify(name)}:${code}`)}}`)
     if (id.startsWith(PUBLIC_URL)) return exporting(JSON.stringify(id.slice(PUBLIC_URL.length)))

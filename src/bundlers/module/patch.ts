@@ -110,13 +110,13 @@ function runTrial(setting: Setting, code: string, kind: 'with imports' | 'alone'
 
   return step.once(`trial ${kind} ${edited.id} ${code}`, async (inner) => {
     try {
-      const { chunks, sheets, ownModules } = await bundleModules(inner, entries, trialOptions)
+      const { chunks, sheets, scripts, ownModules } = await bundleModules(inner, entries, trialOptions)
       const own = ownModules?.find(({ id }) => id === edited.id)
       const chunk = chunks.find(({ name }) => name === own?.chunk)
       const others = chunks.filter((other) => other !== chunk).map(({ name, code }) => [name, code.code])
       const { trace } = inner.tracker
       const uses = trace.uses.map((reference) => JSON.stringify(reference)).sort()
-      const rest = [others, sheets, { ...own, text: '' }, uses, trace.warnings]
+      const rest = [others, sheets, scripts, { ...own, text: '' }, uses, trace.warnings]
       return own && inner.isCacheable() ? { chunk, rest, trace } : undefined
     } catch (error) {
       // Bundling everything reports it, together with all other errors.

@@ -1,14 +1,16 @@
 import { dirname, resolve } from 'node:path'
 import type { ESTree } from 'rolldown/utils'
 import { isUrl } from '../../../helpers/urls.ts'
+import type { SourceFile } from '../../api/plugin.ts'
 import { allInOrder } from '../../base/lists.ts'
 import { explainMiss } from '../../resolve/misses.ts'
 import type { Place, Search } from '../../resolve/search.ts'
 import { OUT_DIR } from '../output-pattern.ts'
 import { expand, isIgnored } from './computed-imports.ts'
+import { isScript } from './file-modules.ts'
 import type { SourceModule } from './source-module.ts'
 import { dottedName, textsOf } from './syntax.ts'
-import { markedUrl, onPageOrigin } from './urls.ts'
+import { WORKER_URLS } from './urls.ts'
 
 /** A URL starts beside its module. After that it is looked up as an import is. */
 const PLACES: Place[] = ['beside', 'tsconfig', 'loadPath', 'packages', 'packageMaps', 'jsconfigBase']
@@ -22,7 +24,7 @@ export async function rewriteUrls(module: SourceModule): Promise<void> {
     NewExpression(node) {
       const name = dottedName(node.callee)
       if (name === 'URL' && dottedName(node.arguments[1]) === 'import.meta.url') urls.push(node)
-      if (name === 'Worker' || name === 'SharedWorker') workers.set(node.arguments[0], node)
+      if (/^((window|self|globalThis)\.)?(Shared)?Worker$/.test(name)) workers.set(node.arguments[0], node)
     },
     CallExpression(node) {
       const isResolve = dottedName(node.callee) === 'import.meta.resolve'
@@ -30,25 +32,40 @@ export async function rewriteUrls(module: SourceModule): Promise<void> {
     },
   })
 
-  const rewrite = async (url: (typeof urls)[number]): Promise<void> => {
+  const rewrite = async (url: (typeof urls)[number]): Promise<(() => void) | undefined> => {
     const [argument] = url.arguments
-    if (!argument || isIgnored(text.original.slice(url.start, argument.start))) return
+    if (!argument || isIgnored(text.original.slice(url.start, argument.start))) return undefined
     const worker = workers.get(url)
     const isClassic = worker !== undefined && !/["'`]module["'`]/.test(text.original.slice(url.end, worker.end))
-    const changed = await pointAtBuilt(module, argument, isClassic)
-    if (changed && worker) text.prependRight(url.start, `${onPageOrigin(isClassic)}(`).appendLeft(url.end, ')')
+    if (!(await pointAtBuilt(module, argument, isClassic)).some(isScript)) return undefined
+    const wrap = (name: string, rest = ''): void =>
+      void text
+        .prependRight(url.start, `/* @__PURE__ */ ${module.addImport(name, WORKER_URLS)}(`)
+        .appendLeft(url.end, `${rest})`)
+    return () => {
+      wrap('onApp')
+      if (worker) wrap('startable', `, ${isClassic}`)
+    }
   }
-  await allInOrder(urls.map(rewrite))
+  // Imports are added in the order of the source, and not as the files happen to be built.
+  for (const wrap of await allInOrder(urls.map(rewrite))) wrap?.()
 }
 
-async function pointAtBuilt(module: SourceModule, argument: ESTree.Node, classicWorker: boolean): Promise<boolean> {
+/** Returns the files that the argument names. */
+async function pointAtBuilt(
+  module: SourceModule,
+  argument: ESTree.Node,
+  classicWorker: boolean,
+): Promise<SourceFile[]> {
+  const files: SourceFile[] = []
   const { step, path, text } = module
   const { start, end } = argument
   const publish = async (written: string): Promise<string | undefined> => {
     const name = decodeURI(written.replace(/%(?![\da-f]{2})/gi, '%25'))
     const search: Search = { from: path, kind: 'url', noIndex: true, places: PLACES }
     const file = step.find(name, search)
-    if (file) return module.files.publish(file, classicWorker)
+    if (file) files.push(file)
+    if (file) return module.files.urlOf(file, classicWorker)
     module.missing(`cannot find "${name}"`, explainMiss(step, name, search), argument)
     return undefined
   }
@@ -56,25 +73,25 @@ async function pointAtBuilt(module: SourceModule, argument: ESTree.Node, classic
   const texts = textsOf(argument)
   const [first = ''] = texts
   if (texts.length > 1) {
-    if (!first.startsWith('.') && (!first.includes('/') || isUrl(first) || module.isPackaged)) return false
+    if (!first.startsWith('.') && (!first.includes('/') || isUrl(first) || module.isPackaged)) return files
     // Unlike an import, a URL needs no dot to start beside its module.
     const dot = !first.startsWith('.') && step.list(besideModule(path, first), 1).length > 0 ? './' : ''
     const table: string[] = []
     const { parts, hasSuffix } = withoutSuffix([dot + first, ...texts.slice(1)])
     for (const name of expand(module, parts, argument)) {
-      const file = await publish(name)
-      if (file) table.push(`${JSON.stringify(name.slice(dot.length))}:${markedUrl(file)}`)
+      const url = await publish(name)
+      if (url) table.push(`${JSON.stringify(name.slice(dot.length))}:${url}`)
     }
     const [open, close] = hasSuffix ? ['String(', `).replace(/^.[^?#]*/,n=>({${table}})[n])`] : [`{${table}}[`, ']']
     if (table.length > 0) text.prependRight(start, open).appendLeft(end, close)
-    return table.length > 0
+    return files
   }
   const [, name, suffix = ''] = /^(?![a-z][\w+.-]*:|\/)(#?[^?#]*[^?#/.])([?#].*)?$/is.exec(first) ?? []
   // A name that `imports` does not map is a fragment.
   const isFragment = name?.startsWith('#') && !step.find(name, { from: path, kind: 'url' })
-  const file = name && !isFragment && !name.startsWith(OUT_DIR) && (await publish(name))
-  if (file) text.update(start, end, markedUrl(file) + (suffix && `+${JSON.stringify(suffix)}`))
-  return Boolean(file)
+  const url = name && !isFragment && !name.startsWith(OUT_DIR) && (await publish(name))
+  if (url) text.update(start, end, url + (suffix && `+${JSON.stringify(suffix)}`))
+  return files
 }
 
 /** Cuts a computed URL's literal parts off at its query or fragment, which may be computed too. */

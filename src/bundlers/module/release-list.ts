@@ -1,3 +1,4 @@
+import { WORKERS } from '../../../helpers/manifest.ts'
 import { address } from '../../../helpers/urls.ts'
 import { digestValue } from '../../base/digest.ts'
 import { AssetError } from '../../base/errors.ts'
@@ -11,7 +12,7 @@ import { filter } from '../../files/patterns.ts'
 /** Returns the module that lists the release's URLs for a service worker. `query` is a list of globs, joined by `&`. */
 export async function listRelease(step: Step, own: PlannedBundle, query: string): Promise<string> {
   const { project, compilation, tracker } = step
-  if (own.format !== 'iife' || own.name.startsWith('_workers/')) {
+  if (own.format !== 'iife' || own.name.startsWith(WORKERS)) {
     throw new AssetError('a script that lists the release must be built after all others, as a bundle of its own', {
       hint: `Add it to the config: bundles: { "...": true, "sw.js": { files: "sw", format: "iife", fingerprint: false } }`,
     })

@@ -7,6 +7,7 @@ import { rewriteComputedImports } from './computed-imports.ts'
 import type { BundleContext } from './context.ts'
 import { rewriteGlobs } from './glob-imports.ts'
 import { asCssModule, fileOf } from './ids.ts'
+import { rewriteAttributes } from './import-attributes.ts'
 import { rewriteImportMeta } from './import-meta.ts'
 import { rewriteUrls } from './references.ts'
 import type { Lang, SourceModule } from './source-module.ts'
@@ -43,8 +44,9 @@ export async function rewriteModule(
       imports.push(`import ${clause} from ${JSON.stringify(specifier)};`)
       return name
     },
+    refuse: (message, hint, node) => void errors.push(new AssetError(message, { hint, location: locate(node) })),
     error(message, hint, node) {
-      if (!isPackaged) errors.push(new AssetError(message, { hint, location: locate(node) }))
+      if (!isPackaged) module.refuse(message, hint, node)
     },
     warn(message, hint, node) {
       if (!isPackaged) step.warn({ message, hint, location: locate(node) })
@@ -55,6 +57,7 @@ export async function rewriteModule(
     },
   }
   markCssModules(module)
+  rewriteAttributes(module)
   rewriteGlobs(module)
   rewriteComputedImports(module)
   rewriteImportMeta(module)

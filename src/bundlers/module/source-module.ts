@@ -21,6 +21,8 @@ export interface SourceModule {
   visit(visitor: Visitor): void
   /** Adds an import above all others. `binding` is an export's name, or `*`. Returns the local name. */
   addImport(binding: string, specifier: string): string
+  /** Reports an error, in a package too. */
+  refuse(message: string, hint: string, node: ESTree.Node): void
   /** `error` and `warn` are silent for a package, which may have such code in a branch that no browser takes. */
   error(message: string, hint: string, node: ESTree.Node): void
   warn(message: string, hint: string, node: ESTree.Node): void

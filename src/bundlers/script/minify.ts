@@ -9,6 +9,7 @@ import type { Minify } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
 import { type Code, follow, followComposed, inputMapOf } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
+import { protectNames } from './inferred-names.ts'
 import { failOn, parseTopLevel } from './parse.ts'
 import { type Declared, declarations, isUseStrict } from './scope.ts'
 
@@ -25,6 +26,12 @@ export function needsWholeBundle({ options }: Minify): boolean {
   )
 }
 
+/** Whether the options of either engine ask for the names of classes or functions. */
+export function keepsNames(minify: Minify | false): boolean {
+  const groups = minify ? [minify.options, minify.options.mangle, minify.options.compress].filter(isRecord) : []
+  return groups.some((group) => group.keep_classnames || group.keep_fnames || group.keepNames)
+}
+
 /** `globals` are those of a classic script. A caller that knows them saves parsing it again. */
 export async function minifyScript(
   step: Step,
@@ -39,7 +46,10 @@ export async function minifyScript(
   // Oxc cannot write ES5.
   if (engine === 'terser' || step.project.config.targets.es5) {
     if (containsCode(options)) step.runsUserCode('a function in "minify.options"')
-    return withTerser(step, code, delicate ? { ...options, compress: false } : options, module)
+    const own = delicate ? { ...options, compress: false } : options
+    if (!keepsNames({ engine, options })) return withTerser(step, code, own, module)
+    const named = await protectNames(step, code, own)
+    return withTerser(step, named.code, named.options, module)
   }
   if (isRecord(options.mangle) && options.mangle.toplevel) return withOxc(step, code, options, module)
   if (delicate) return withOxc(step, code, { ...options, compress: false, mangle: false }, module)
