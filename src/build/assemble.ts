@@ -7,6 +7,7 @@ import { emptyManifest } from '../config/resolve.ts'
 import type { Compilation } from '../core/compilation.ts'
 import type { Output } from '../core/output.ts'
 import type { Plan } from './plan.ts'
+import { skippedWarning } from './statics.ts'
 
 /** Puts the outputs together, in an order that does not depend on which was done first. */
 export function assemble(
@@ -23,7 +24,7 @@ export function assemble(
     unfingerprinted: unfingerprinted(compilation, plan),
   }
   for (const [index, error] of plan.errors.entries()) build.errors.set(`static entry ${index}`, error)
-  const warnings = [...planWarnings]
+  const assetWarnings: Problem[] = []
   for (const [name, result] of [...results].sort(([a], [b]) => bytewise(a, b))) {
     if (result instanceof AssetError) {
       build.errors.set(name, result)
@@ -39,8 +40,13 @@ export function assemble(
     manifest.assets[name] = result.entry
     build.origins.set(name, result.origin)
     for (const [own, content] of result.files) build.files.set(own, content)
-    warnings.push(...result.warnings)
+    assetWarnings.push(...result.warnings)
   }
+  // A skipped file that something refers to is published after all, or has become part of a bundle.
+  const { project } = compilation
+  const used = new Set([...build.origins.values()].flatMap(({ sources }) => sources.map(({ file }) => file)))
+  const unused = plan.unexpected.filter(({ file }) => !used.has(project.id(file.path)))
+  const warnings = [...planWarnings, ...skippedWarning(project, unused), ...assetWarnings]
   // A file that is in two bundles would give each of its warnings twice.
   build.warnings = uniqueBy(warnings, (warning) => warning.kind ?? formatProblem(warning))
   return build

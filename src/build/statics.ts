@@ -11,6 +11,11 @@ import type { Project } from '../files/project.ts'
 import type { Sources } from '../resolve/resolver.ts'
 import { selectFiles } from '../resolve/select.ts'
 
+interface SkippedFile {
+  file: SourceFile
+  kind: string
+}
+
 export interface StaticPlan {
   /** By path. */
   statics: Map<string, SourceFile>
@@ -18,6 +23,8 @@ export interface StaticPlan {
   fixed: Set<string>
   /** Why each skipped file is not published, by its name. */
   skipped: Map<string, string>
+  /** The skipped files that the user should hear of, unless the build turns out to use them. */
+  unexpected: SkippedFile[]
   warnings: Problem[]
   errors: AssetError[]
 }
@@ -34,7 +41,7 @@ export function planStatics(sources: Sources): StaticPlan {
   const entries = config.static.map((entry) => ({ ...entry, locate: () => config.locate(['static', entry.pattern]) }))
   const { files, namedBy, isExcluded, warnings, errors } = selectFiles(sources, entries)
   const statics = new Map<string, SourceFile>()
-  const skipped = new Map<string, { file: SourceFile; kind: string }>()
+  const skipped = new Map<string, SkippedFile>()
   const consider = (file: SourceFile, kind: string | undefined): void => {
     if (kind) skipped.set(file.path, { file, kind })
     else statics.set(file.path, file)
@@ -73,7 +80,8 @@ export function planStatics(sources: Sources): StaticPlan {
       ),
       ...reasons.map(({ file, kind }) => [project.spelling(file.path), `it looks like ${kind}`] as const),
     ]),
-    warnings: [...warnings, ...rootWarning(config), ...skippedWarning(project, reasons.filter(isUnexpected))],
+    unexpected: reasons.filter(isUnexpected),
+    warnings: [...warnings, ...rootWarning(config)],
     errors,
   }
 }
@@ -110,7 +118,7 @@ function rootWarning(config: Config): Problem[] {
 
 const MOST_LISTED = 30
 
-function skippedWarning(project: Project, skipped: { file: SourceFile; kind: string }[]): Problem[] {
+export function skippedWarning(project: Project, skipped: SkippedFile[]): Problem[] {
   const [first] = skipped
   if (!first) return []
   // Secrets come first, so that a folder of templates cannot push them off the list.

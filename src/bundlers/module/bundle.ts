@@ -1,4 +1,4 @@
-import { dirname, resolve } from 'node:path'
+import { basename, dirname, resolve } from 'node:path'
 import type { InputOptions, OutputOptions, RolldownOutput } from 'rolldown'
 import { AssetError } from '../../base/errors.ts'
 import { toList } from '../../base/lists.ts'
@@ -68,9 +68,19 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
   if (config.rolldownPlugins.length === 0) await generate(settings)
   else await (await import('./plugins/run.ts')).withUserPlugins(context, settings, generate)
   context.absent.report(output, context.modules, problems)
+  warnAtImports(context)
   problems.report()
   warnOfDuplicatePeers(step, [...context.modules.keys()])
   return describeGraph(context, output)
+}
+
+function warnAtImports({ loader, modules, problems }: BundleContext): void {
+  for (const [id, warning] of loader.importWarnings) {
+    const { importers = [], dynamicImporters = [] } = modules.get(id) ?? {}
+    const [importer] = [...importers, ...dynamicImporters].sort()
+    const name = new RegExp(`[^"'\`\\s]*${escapeRegExp(basename(id))}(?=["'\`])`)
+    problems.warnings.push({ ...warning, location: importer ? loader.tracer(importer).atMatch(name) : undefined })
+  }
 }
 
 function externalsOf({ project }: Step, entries: Entries, { mapped, trial }: GraphOptions): RegExp[] {

@@ -6,6 +6,7 @@ import { bytewise } from '../../base/digest.ts'
 import { loadOxc } from '../../base/rolldown.ts'
 import type { BundleContext } from './context.ts'
 import type { Chunk, Graph } from './graph.ts'
+import { parseId } from './ids.ts'
 import { describeOwnModules } from './own-modules.ts'
 
 /** Converts the bundler's output to plain data that can be cached. */
@@ -51,9 +52,12 @@ async function describeChunks(
     }),
   )
   const chunkOf = new Map(output.flatMap((chunk) => chunk.moduleIds.map((id) => [id, chunk])))
-  const sourceOf = (id: string, via?: string): OriginSource[] => {
+  const sourceOf = (moduleId: string, via?: string): OriginSource[] => {
+    // A file whose text is imported is a source too.
+    const { path, flags } = parseId(moduleId)
+    const id = (flags.has('raw') || flags.has('as-text')) && !modules.has(path) ? path : moduleId
     if (!isAbsolute(id) || !project.disk.isFile(id)) return []
-    const chunk = chunkOf.get(id)
+    const chunk = chunkOf.get(moduleId)
     // A module that tree shaking removed entirely has size 0.
     const size = chunk ? project.disk.size(id) : 0
     const part = step.mode === 'development' ? chunk?.fileName : undefined

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer'
 import type { SourceDescription } from 'rolldown'
 import type { SourceFile } from '../../api/plugin.ts'
 import { hasDecorators } from '../../base/decorators.ts'
-import { AssetError } from '../../base/errors.ts'
+import { AssetError, type Problem } from '../../base/errors.ts'
 import { extensionOf } from '../../base/file-names.ts'
 import { nearestTsconfig, readTsconfig, type Tsconfig } from '../../base/tsconfig.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
@@ -22,7 +22,7 @@ import { bytesModule, jsonModule, sheetModule } from './import-attributes.ts'
 import { ENV, envMembers } from './import-meta.ts'
 import { listRelease } from './release-list.ts'
 import type { Lang } from './source-module.ts'
-import { unsupportedImport } from './unsupported.ts'
+import { doubtfulImport, unsupportedImport } from './unsupported.ts'
 import { URL_MODULES } from './urls.ts'
 import { wasmModule } from './wasm.ts'
 
@@ -41,6 +41,8 @@ export class Loader {
   readonly scripts = new Map<string, Code>()
   /** The text of each file that was given to the bundler only so that a plugin can transform it. */
   readonly offered = new Map<string, string>()
+  /** What to warn of at the import of a module, by the module's id. */
+  readonly importWarnings = new Map<string, Problem>()
   readonly #step: Step
   readonly #entries: ModuleEntry[]
   readonly #trial: TrialOptions | undefined
@@ -94,6 +96,8 @@ export class Loader {
       ? await this.#typed(file, flags)
       : extensionOf(file.name) === '.wasm' && wasmModule(this.#step, file)
     if (special) return special
+    const warning = !query && doubtfulImport(this.#step, file)
+    if (warning) this.importWarnings.set(id, warning)
     if (!file.name.endsWith('.css') || flags.has('raw') || flags.has('url')) return this.files.moduleFor(file, flags)
     const sheet = { file: project.id(path) }
     if (flags.has('inline')) return this.files.inlineSheet(sheet)

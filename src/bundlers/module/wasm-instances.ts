@@ -17,7 +17,7 @@ const cellName = (name: string): string => quote(`global ${name}`)
 
 /** Loads the instances. One that cannot work is reported only if it is used, which is known once the chunks are. */
 export function wasmInstances(context: BundleContext): Plugin {
-  const { step, problems, modules } = context
+  const { step, loader, problems, modules } = context
   const unusable = new Map<string, Problem>()
   return {
     name: 'assets:wasm',
@@ -49,7 +49,7 @@ export function wasmInstances(context: BundleContext): Plugin {
         if (!problem) continue
         const { path } = parseId(id)
         // Code that uses `import()` may take only the URL, in a way that the bundler cannot follow.
-        if (modules.get(path)?.dynamicImporters.length) problems.warnings.push(problem)
+        if (modules.get(path)?.dynamicImporters.length) loader.importWarnings.set(path, problem)
         else await problems.guard(Promise.reject(new AssetError(problem.message, problem)), path)
       }
     },
