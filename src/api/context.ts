@@ -28,8 +28,11 @@ export interface FindOptions {
 /** A file that went into some code, besides the code's own. */
 export interface Input {
   path: string
-  /** A `!import` comment inserted it, or a compiler read it, as Sass reads a partial. */
-  how: 'inserted' | 'compiled'
+  /** A `!import` comment inserted it, or a compiler read it, as Sass reads a partial, or an `@import` was inlined. */
+  how: 'inserted' | 'compiled' | 'imported'
+  /** For an imported file: the range of the code that it became. A file may be listed with several. */
+  start?: number
+  end?: number
 }
 
 /** A built asset. */

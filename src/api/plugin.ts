@@ -28,6 +28,13 @@ export interface Plugin {
    * bundle matches.
    */
   include?: string | string[]
+  /** Changes each compiled stylesheet before any `transformFile`, and so before Tailwind or PostCSS inline its imports. */
+  prepareStylesheet?: Transform
+  /**
+   * Whether `transformFile` is to get stylesheets with their imports inlined, as PostCSS does. Later plugins get the result
+   * file by file again.
+   */
+  needsImports?(context: Context): Awaitable<boolean>
   /** Changes each compiled file of a bundle. Returning nothing leaves it as it is, as with all transforms. */
   transformFile?: Transform
   /** Changes a whole bundle or chunk before it is minified. In development, a bundle that it changes is one file. */

@@ -1,9 +1,10 @@
-import { join } from 'node:path'
+import { dirname, join, resolve } from 'node:path'
 import type Browserslist from 'browserslist'
 import type { CssSyntaxError, Message, default as Postcss, ProcessOptions, Processor } from 'postcss'
 import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
 import { attempt, messageOf } from '../base/errors.ts'
 import { CONFIG_FILES, loadPostcssConfig, type PostcssConfig } from './postcss-config.ts'
+import { IMPORTS_HINT, inlinesImports, tellOrigins } from './postcss-imports.ts'
 import { declareTailwindSources, hasTailwind, isolateTailwind } from './postcss-tailwind.ts'
 
 type SetUp = PostcssConfig & { processor: Processor }
@@ -16,13 +17,19 @@ export function postcss(builtFolders: string[]): Plugin {
     // With nothing to do, PostCSS gives a map of one line, which would lose where each url() was written.
     if (!processor || processor.plugins.length + Object.keys(options).length === 0) return undefined
     isolateTailwind(processor, builtFolders, context)
+    tellOrigins(processor, source, context.inputs())
     return context.track(() => run(processor, options, source, context))
+  }
+  async function needsImports(context: Context): Promise<boolean> {
+    const { plugins = [] } = (await setUpPostcss(context, instances)) ?? {}
+    return plugins.length > 0 && !plugins.some(inlinesImports)
   }
   return {
     name: 'postcss',
     cacheKey: builtFolders,
     include: '**/*.css',
     buildStart: () => instances.clear(),
+    needsImports,
     transformFile,
   }
 }
@@ -67,7 +74,7 @@ async function run(processor: Processor, options: ProcessOptions, source: Source
   const map = { inline: false, annotation: false, prev: false, absolute: true }
   try {
     const result = await processor.process(code, { ...options, from: path, to: path, map })
-    for (const message of result.messages) declare(message, context)
+    for (const message of result.messages) declare(message, path, context)
     declareTailwindSources(result.messages, source, context)
     for (const { text, plugin, line, column, node } of result.warnings()) {
       const location = { file: node?.source?.input.file ?? path, line, column }
@@ -75,14 +82,19 @@ async function run(processor: Processor, options: ProcessOptions, source: Source
     }
     return { code: result.css, map: result.map.toString() }
   } catch (error) {
-    const { name, reason, plugin, file = path, line, column } = error as CssSyntaxError
+    const { name, reason, plugin, file: named = path, source: text, line, column } = error as CssSyntaxError
     if (name !== 'CssSyntaxError') throw error
+    // A rule from an imported file has that file's name, but its place in the joined text.
+    const file = text === code ? path : named
     context.dependOn(file)
-    return context.fail(plugin ? `${plugin}: ${reason}` : reason, { location: { file, line, column } })
+    const hint = plugin === 'postcss-import' ? IMPORTS_HINT : undefined
+    return context.fail(plugin ? `${plugin}: ${reason}` : reason, { location: { file, line, column }, hint })
   }
 }
 
-function declare({ type, file, dir }: Message, context: Context): void {
+/** A relative path starts at the project's root, where most tools run. As in Vite, it may also start at the stylesheet. */
+function declare({ type, file, dir }: Message, from: string, context: Context): void {
   const path: unknown = type === 'dir-dependency' ? dir : file
-  if (type.endsWith('dependency') && typeof path === 'string') context.dependOn(path)
+  if (!type.endsWith('dependency') || typeof path !== 'string') return
+  for (const start of [context.root, dirname(from)]) context.dependOn(resolve(start, path))
 }

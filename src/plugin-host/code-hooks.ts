@@ -6,51 +6,73 @@ import type { BundleConfig } from '../config/bundles.ts'
 import type { Step } from '../core/step.ts'
 import { advance, type Code } from '../source-maps/code.ts'
 import { callHook } from './call-hook.ts'
-import type { Subject } from './context.ts'
+import { type Subject, subjectFor } from './context.ts'
 import type { Member } from './member.ts'
 
 type CodeHook = (code: string, context: Context) => Result | undefined | Promise<Result | undefined>
 
 /** Runs a file through the compilers that its extensions call for, then through the `transformFile` hooks. */
 export async function compileMember(step: Step, member: Member, bundle: BundleConfig): Promise<Code> {
-  const { file, dependsOnDigest, inserted = [] } = member
   if (member.compiled) return member.code
+  const plugins = step.compilation.plugins.having('transformFile', member.file, bundle)
+  return (await transformMember(step, await runCompilers(step, member), bundle, plugins)).code
+}
+
+export async function runCompilers(step: Step, member: Member): Promise<Member> {
+  const { file, dependsOnDigest, inserted = [] } = member
   let { code } = member
   const inputs = inserted.map((path): Input => ({ path, how: 'inserted' }))
   for (const { plugin, compiler, extension } of step.project.languages.parse(file.path).chain) {
     const compile: CodeHook = async (text, context) =>
       (await compiler.compile({ ...file, code: text }, context)) ??
       context.fail(`plugin "${plugin.name}" returned no code`)
-    const { changed, read } = await applyHook(
-      step,
-      plugin,
-      { code, inputs },
-      [extension, file.name, dependsOnDigest],
-      compile,
-    )
+    const key = [extension, file.name, dependsOnDigest]
+    const { changed, read } = await applyHook(step, plugin, { code, inputs }, key, compile)
     code = changed ?? code
     for (const id of read) if (id !== code.file) inputs.push({ path: step.project.pathOf(id), how: 'compiled' })
   }
+  return { ...member, code, inputs, read: inputs.map(({ path }) => step.project.id(path)) }
+}
+
+/** Runs one hook of each of these plugins on a member that has been through its compilers. */
+export async function transformMember(
+  step: Step,
+  member: Member,
+  bundle: BundleConfig,
+  plugins: Plugin[],
+  hook: 'prepareStylesheet' | 'transformFile' = 'transformFile',
+): Promise<Member> {
+  const { file, dependsOnDigest, inputs } = member
+  let { code, read = [] } = member
   const info = bundleInfo(bundle)
-  for (const plugin of step.compilation.plugins.having('transformFile', file, bundle)) {
-    const transform: CodeHook = (text, context) =>
-      plugin.transformFile?.({ ...file, code: text, bundle: info }, context)
-    code =
-      (await applyHook(step, plugin, { code, inputs }, ['file', file.name, dependsOnDigest, info], transform))
-        .changed ?? code
+  for (const plugin of plugins) {
+    const transform: CodeHook = (text, context) => plugin[hook]?.({ ...file, code: text, bundle: info }, context)
+    const result = await applyHook(step, plugin, { code, inputs }, [hook, file.name, dependsOnDigest, info], transform)
+    if (result.changed) [code, read] = [result.changed, [...read, ...result.read]]
   }
-  return code
+  return { ...member, code, read }
+}
+
+/** The plugins whose `prepareStylesheet` applies to a file. */
+export function preparersOf({ compilation: { plugins } }: Step, file: SourceFile, bundle: BundleConfig): Plugin[] {
+  return [...plugins.all, ...(bundle.plugins ?? [])].filter(
+    (plugin) => plugin.prepareStylesheet && plugins.includes(plugin, file, plugins.fileOf(bundle.name)),
+  )
+}
+
+/** Asks a plugin whether it wants a stylesheet with its imports inlined. */
+export async function needsImports(step: Step, plugin: Plugin, { code }: Member): Promise<boolean> {
+  if (!plugin.needsImports) return false
+  return step.cached(['needs imports', step.compilation.plugins.keyOf(plugin), code.file], async (inner) =>
+    Boolean(await callHook(inner, plugin, subjectFor(code.file), (context) => plugin.needsImports?.(context))),
+  )
 }
 
 /** Stands in a cache key for all that `compileMember` is given. */
-export function memberKey(
-  { compilation }: Step,
-  { file, code, dependsOnDigest }: Member,
-  bundle: BundleConfig,
-): string {
-  const { project, plugins } = compilation
+export function memberKey(step: Step, { file, code, dependsOnDigest }: Member, bundle: BundleConfig): string {
+  const { project, plugins } = step.compilation
   const compilers = project.languages.parse(file.path).chain.map(({ plugin }) => plugin)
-  const transforms = plugins.having('transformFile', file, bundle)
+  const transforms = [...preparersOf(step, file, bundle), ...plugins.having('transformFile', file, bundle)]
   const keys = [...compilers, ...transforms].map((plugin) => plugins.keyOf(plugin))
   return [
     file.name,
@@ -124,7 +146,7 @@ interface HookResult {
 /** Runs one hook on some code, as a cached step of its own. */
 function applyHook(step: Step, plugin: Plugin, subject: Subject, key: unknown[], hook: CodeHook): Promise<HookResult> {
   const { code, inputs = [] } = subject
-  const inputIds = inputs.map(({ path, how }) => [step.project.id(path), how])
+  const inputIds = inputs.map((input) => ({ ...input, path: step.project.id(input.path) }))
   return step.cached([...key, step.compilation.plugins.keyOf(plugin), codeKey(code), inputIds], async (inner) => {
     const result = await callHook(inner, plugin, subject, (context) => hook(code.code, context))
     const read = [...inner.filesRead]

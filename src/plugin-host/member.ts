@@ -1,4 +1,4 @@
-import type { SourceFile } from '../api/context.ts'
+import type { Input, SourceFile } from '../api/context.ts'
 import type { Step } from '../core/step.ts'
 import type { Code } from '../source-maps/code.ts'
 
@@ -11,8 +11,12 @@ export interface Member {
   inserted?: string[]
   /** Changes with everything that the file's `depend_on` directives name. */
   dependsOnDigest?: string
-  /** Its code has been through the compilers already. */
+  /** Its code has been through the compilers and the transforms already. */
   compiled?: boolean
+  /** Once its compilers have run: the other files that went into `code`. */
+  inputs?: Input[]
+  /** The ids of the files that its compilers and transforms read. A name in `code` may be written in any of them. */
+  read?: string[]
   /** For a CSS Module: what its class names start with. */
   scope?: string
 }

@@ -1,8 +1,10 @@
 import { dirname, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import remapping from '@jridgewell/remapping'
+import { decode, encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec'
 import MagicString from 'magic-string'
 import type { Result, SourceMap } from '../api/plugin.ts'
+import type { Location } from '../base/errors.ts'
 import { applyEdits, type TextEdit } from '../base/text-edits.ts'
 import type { Project } from '../files/project.ts'
 import { type CodeMap, joinMaps } from './join.ts'
@@ -112,6 +114,32 @@ export function join(file: string, pieces: (Code | string)[]): Code {
       pieces.map((piece) => (typeof piece === 'string' ? { text: piece } : { text: piece.code, map: mapOf(piece) })),
     ),
   )
+}
+
+/** Cuts code in front of each of these offsets, which ascend from 0. Each piece keeps its part of the map. */
+export function split(code: Code, offsets: number[]): Code[] {
+  const map = mapOf(code)
+  const lines = decode(map.mappings)
+  let [line, column] = [0, 0]
+  return offsets.map((offset, index) => {
+    const text = code.code.slice(offset, offsets[index + 1])
+    const rows = text.split('\n')
+    const own = rows.map((row, number) => {
+      if (number > 0) [line, column] = [line + 1, 0]
+      const start = column
+      column += row.length
+      return (lines[line] ?? [])
+        .filter(([at]) => at >= start && at < column)
+        .map(([at, ...origin]) => [at - start, ...origin] as SourceMapSegment)
+    })
+    return { code: text, file: code.file, map: { ...map, mappings: encode(own), extent: undefined } }
+  })
+}
+
+/** Made-up text that maps to one place in a file. `line` and `column` are 1-based. */
+export function standingFor(text: string, { file, line = 1, column = 1 }: Location): Code {
+  const mappings = encode([[[0, 0, line - 1, column - 1]]])
+  return { code: text, file, map: { version: 3, sources: [file], names: [], mappings } }
 }
 
 function lazily(code: string, file: string, make: () => CodeMap | undefined): Code {

@@ -132,6 +132,30 @@ test.each([
   expect(app.read('app.css')).not.toContain('.underline{')
 })
 
+test("Tailwind 3 takes layers and @apply from imported files, and its own files' imports", async () => {
+  const app = tailwind3(TAILWIND_3['an object'], 'app.css').edit({
+    'assets/app.css': `@import "tailwindcss/base"; @import "tailwindcss/components"; @import "tailwindcss/utilities";
+      @import "./lib/buttons.css"; @import "./lib/cards.css" layer(components); .own { @apply button; }`,
+    'assets/lib/buttons.css': '@layer components { .button { @apply top-0; left: url(a.svg) } .idle { top: 0 } }',
+    'assets/lib/cards.css': '.card { top: 1px }',
+    'assets/lib/a.svg': '<svg/>',
+    'views/home.eta': '<p class="underline button card">',
+  })
+  await write(app)
+  const [css, button] = [app.read('app.css'), `top:0px;left:url(${app.file('lib/a.svg')})`]
+  expect(css).toContain('box-sizing:border-box')
+  expect(css.slice(css.indexOf('.button'))).toBe(
+    `.button{${button}}.card{top:1px}.underline{text-decoration-line:underline}.own{${button}}`,
+  )
+})
+
+test('with Tailwind 3, a class in a comment that names no file is a warning there', async () => {
+  const app = tailwind3(TAILWIND_3['an object'], 'app.css').edit({ 'views/a.eta': '\n<!-- bg-[url(gone.png)] -->' })
+  const { code, stderr } = await app.cli('write')
+  expect(code).toBe(0)
+  expect(stderr).toMatch(/cannot find "gone.png".*views\/a.eta:2:/s)
+})
+
 test('Tailwind 3 follows the views and its config in development', async () => {
   const app = tailwind3(TAILWIND_3['an object'], 'app.css')
   // Tailwind 3 finds its config from the working directory, so the server needs a process of its own.

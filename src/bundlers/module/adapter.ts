@@ -3,6 +3,7 @@ import type { Plugin, ResolveIdResult } from 'rolldown'
 import { relativeUrl } from '../../../helpers/urls.ts'
 import { isRelative } from '../../base/file-names.ts'
 import { OUT_DIR } from '../output-pattern.ts'
+import { markResolved } from './class-name-imports.ts'
 import type { BundleContext } from './context.ts'
 import { fileOf, isVirtual, parseId, withoutType } from './ids.ts'
 import { RELEASE } from './loader.ts'
@@ -34,8 +35,12 @@ export function adapter(context: BundleContext): Plugin {
     async resolveId(source, importer, { kind }) {
       if (!importer) return source
       const found = await problems.guard(resolveImport(context, source, importer, kind))
-      if (found) problems.noteImport(typeof found === 'string' ? found : found.id, withoutType(source), importer)
-      return found
+      if (!found) return found
+      const resolved = typeof found === 'string' ? { id: found } : found
+      const codeOfImporter = (): string => this.getModuleInfo(importer)?.code ?? ''
+      const id = resolved.external ? resolved.id : await markResolved(resolved.id, source, codeOfImporter)
+      problems.noteImport(id, withoutType(source), importer)
+      return { ...resolved, id }
     },
     load(id) {
       if (!transformsPackages && PACKAGE_SCRIPT.test(id) && !isVirtual(id)) return undefined

@@ -3,11 +3,12 @@ import type { Message, Plugin } from 'esbuild'
 import { AssetError } from '../../base/errors.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
-import { compileMember, memberKey } from '../../plugin-host/code-hooks.ts'
+import { memberKey } from '../../plugin-host/code-hooks.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
 import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { withEsbuild } from '../esbuild.ts'
+import { compileWhole } from '../stylesheet/compile.ts'
 import { scopeFor, splitExports } from '../stylesheet/css-modules.ts'
 
 /** Returns the JavaScript of a CSS Module: its class names as exports, and an import of each file that it composes. */
@@ -32,7 +33,7 @@ async function readClassNames(
 ): Promise<{ names: Record<string, string>; composed: string[] }> {
   const { project } = step
   const entry = `${member.scope}.css`
-  const { code: own, values } = splitExports(step, await compileMember(step, member, bundle))
+  const { code: own, values } = splitExports(step, (await compileWhole(step, member, bundle)).code)
   /** By the name from which esbuild takes their scope. */
   const sheets = new Map<string, Code>([[entry, own]])
   const composed: string[] = []
@@ -46,7 +47,7 @@ async function readClassNames(
     const path = `${scopeFor(id)}.css`
     if (importer === entry && path !== entry) composed.push(id)
     if (!sheets.has(path))
-      sheets.set(path, splitExports(step, await compileMember(step, plainMember(step, file), bundle)).code)
+      sheets.set(path, splitExports(step, (await compileWhole(step, plainMember(step, file), bundle)).code).code)
     return path
   }
   const plugin: Plugin = {

@@ -49,9 +49,13 @@ export function fileOf({ project }: Step, id: string): string {
   return isVirtual(id) ? join(project.config.root, 'package.json') : parseId(id).path
 }
 
+export function isCssModule(path: string): boolean {
+  return /^[^?]*\.module\.(p?css|postcss|s[ac]ss|less)$/i.test(path)
+}
+
 /** Marks an import whose value is used, so that a CSS Module gets its own class names. Otherwise it stays global. */
 export function asCssModule(specifier: string): string {
-  return /^[^?]*\.module\.(css|s[ac]ss|less)$/i.test(specifier) ? `${specifier}?css-module` : specifier
+  return isCssModule(specifier) ? `${specifier}?css-module` : specifier
 }
 
 /** An import's name without the query that stands for its attribute `type`. */

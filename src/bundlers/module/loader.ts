@@ -17,7 +17,7 @@ import { lowerDecorators } from '../script/decorators.ts'
 import { scopeFor } from '../stylesheet/css-modules.ts'
 import { FileModules } from './file-modules.ts'
 import type { ModuleEntry, TrialOptions } from './graph.ts'
-import { EMPTY_MODULE, exporting, generated, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
+import { EMPTY_MODULE, exporting, generated, isCssModule, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
 import { bytesModule, jsonModule, sheetModule } from './import-attributes.ts'
 import { ENV, envMembers } from './import-meta.ts'
 import { listRelease } from './release-list.ts'
@@ -100,8 +100,9 @@ export class Loader {
     if (warning) this.importWarnings.set(id, warning)
     if (!file.name.endsWith('.css') || flags.has('raw') || flags.has('url')) return this.files.moduleFor(file, flags)
     const sheet = { file: project.id(path) }
-    if (flags.has('inline')) return this.files.inlineSheet(sheet)
-    return this.files.linkSheet(id, flags.has('css-module') ? { ...sheet, scope: scopeFor(sheet.file) } : sheet)
+    const scoped = { ...sheet, scope: scopeFor(sheet.file) }
+    if (flags.has('inline')) return this.files.inlineSheet(isCssModule(path) ? scoped : sheet)
+    return this.files.linkSheet(id, flags.has('css-module') ? scoped : sheet)
   }
 
   /** The tsconfig of one of the app's files. Each tsconfig is read once. */

@@ -3,15 +3,15 @@ import { nodesOf, visit } from '../../base/ast.ts'
 import { AssetError, type Location, TOLERATE_MISSING, throwAll } from '../../base/errors.ts'
 import { loadOxc } from '../../base/rolldown.ts'
 import type { Span } from '../../base/text-edits.ts'
+import { markCssModules } from './class-name-imports.ts'
 import { rewriteComputedImports } from './computed-imports.ts'
 import type { BundleContext } from './context.ts'
 import { rewriteGlobs } from './glob-imports.ts'
-import { asCssModule, fileOf } from './ids.ts'
+import { fileOf } from './ids.ts'
 import { rewriteAttributes } from './import-attributes.ts'
 import { rewriteImportMeta } from './import-meta.ts'
 import { rewriteUrls } from './references.ts'
 import type { Lang, SourceModule } from './source-module.ts'
-import { dottedName, textsOf, unwrap } from './syntax.ts'
 
 /** Rewrites what the bundler does not understand by itself. */
 export async function rewriteModule(
@@ -66,26 +66,4 @@ export async function rewriteModule(
   // On the first line of code, so that no line moves.
   if (imports.length > 0) text.prependLeft(program.hashbang ? program.hashbang.end + 1 : 0, imports.join(''))
   return text
-}
-
-function markCssModules(module: SourceModule): void {
-  const { text } = module
-  const unused = new Set<unknown>()
-  const mark = (source: Parameters<typeof textsOf>[0] | null): void => {
-    const [specifier = '', computed] = textsOf(source ?? undefined)
-    if (source && computed === undefined && asCssModule(specifier) !== specifier)
-      text.update(source.start, source.end, JSON.stringify(asCssModule(specifier)))
-  }
-  module.visit({
-    ImportDeclaration: ({ specifiers, source }) => mark(specifiers.length > 0 ? source : undefined),
-    ExportNamedDeclaration: ({ source }) => mark(source),
-    ExportAllDeclaration: ({ source }) => mark(source),
-    ExpressionStatement({ expression }) {
-      const node = unwrap(expression)
-      unused.add(node.type === 'AwaitExpression' || node.type === 'UnaryExpression' ? node.argument : node)
-    },
-    ImportExpression: (node) => mark(unused.has(node) ? undefined : node.source),
-    CallExpression: (node) =>
-      mark(dottedName(node.callee) === 'require' && !unused.has(node) ? node.arguments[0] : undefined),
-  })
 }

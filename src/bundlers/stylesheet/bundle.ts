@@ -3,11 +3,12 @@ import { AssetError } from '../../base/errors.ts'
 import { allInOrder } from '../../base/lists.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
-import { codeKey, compileMember } from '../../plugin-host/code-hooks.ts'
+import { codeKey } from '../../plugin-host/code-hooks.ts'
 import type { Member } from '../../plugin-host/member.ts'
 import { type Code, join } from '../../source-maps/code.ts'
 import { withSource } from '../../source-maps/trace.ts'
 import type { Bundled } from '../bundled.ts'
+import { compileSheet, compileWhole } from './compile.ts'
 import { asImport } from './conditions.ts'
 import { type Flat, inlineImports, isHead } from './imports.ts'
 import type { Sheet } from './sheet.ts'
@@ -21,13 +22,20 @@ export async function bundleStylesheets(
 ): Promise<Bundled> {
   const { targets, missing } = step.project.config
 
-  const prepare = async (member: Member): Promise<Sheet> => {
-    const code = await compileMember(step, member, bundle)
+  const print = (member: Member): Promise<Sheet> => {
+    const { file, code, scope, read } = member
     const settings = [folder, targets, missing, Boolean(bundle.minify), step.maps]
-    return step.cached(['sheet', member.file.name, codeKey(code), member.scope, settings], async (inner) => {
+    return step.cached(['sheet', file.name, codeKey(code), scope, read, settings], async (inner) => {
       const { prepareSheet } = await import('./prepare.ts')
-      return prepareSheet(inner, { ...member, code }, bundle, folder)
+      return prepareSheet(inner, member, bundle, folder)
     })
+  }
+  const prepare = async (member: Member): Promise<Sheet[]> => {
+    // What a CSS Module imports is in its scope.
+    const compiled = member.scope
+      ? [await compileWhole(step, member, bundle)]
+      : await compileSheet(step, member, bundle)
+    return allInOrder(compiled.map(print))
   }
 
   const sheets = await allInOrder(

@@ -1,21 +1,56 @@
+import type { SourceFile } from '../../api/plugin.ts'
 import { type CSSToken, TokenType } from '../../base/css-tokens.ts'
-import { AssetError } from '../../base/errors.ts'
+import { AssetError, collecting, type Location } from '../../base/errors.ts'
 import type { Step } from '../../core/step.ts'
 import { withSource } from '../../source-maps/trace.ts'
 import { fileNamed } from '../root-urls.ts'
 import type { Conditions } from './conditions.ts'
 import type { Linker } from './link.ts'
-import { referenceAt } from './references.ts'
+import { type Reference, referenceAt } from './references.ts'
 import type { HeadRule } from './scan.ts'
 import type { Head } from './sheet.ts'
 
 /** Parses a rule at the top of a stylesheet. Returns undefined for `@charset`, which is dropped. */
-export async function readHeadRule(
+export async function readHeadRule(step: Step, css: string, rule: HeadRule, linker: Linker): Promise<Head | undefined> {
+  const head = parseHeadRule(step, css, rule, linker)
+  if (head?.kind !== 'import') return head
+  const { reference, conditions, location } = head
+  const found = findImported(step, reference, linker)
+  if (typeof found === 'object') return { kind: 'local', id: step.project.id(found.path), conditions, location }
+  // The browser was meant to load an asset that has a name here, which may be a whole bundle. So it stays an import.
+  return { kind: 'remote', url: found ? await linker.urlOf(found) : reference.url, conditions, location }
+}
+
+/** Like `readHeadRule`, but any import that is not of a file stays as it is. One that leads nowhere adds to `misses`. */
+export function headAsWritten(
+  step: Step,
+  css: string,
+  rule: HeadRule,
+  linker: Linker,
+  misses: AssetError[],
+): Head | undefined {
+  const head = parseHeadRule(step, css, rule, linker)
+  if (head?.kind !== 'import') return head
+  const { reference, conditions, location, text } = head
+  const found = collecting(misses, () => findImported(step, reference, linker))
+  if (typeof found === 'object') return { kind: 'local', id: step.project.id(found.path), conditions, location }
+  return { kind: 'remote', url: reference.url, conditions, location, text }
+}
+
+interface Import {
+  kind: 'import'
+  reference: Reference
+  conditions: Conditions
+  location: Location
+  text: string
+}
+
+function parseHeadRule(
   step: Step,
   css: string,
   { kind, tokens, start, end }: HeadRule,
   linker: Linker,
-): Promise<Head | undefined> {
+): Head | Import | undefined {
   if (kind === 'charset') return undefined
   const location = linker.tracer.positionOf(start, end - start)
   const text = css.slice(start, end).replace(/;?$/, ';')
@@ -32,15 +67,13 @@ export async function readHeadRule(
     css,
     tokens.filter((token) => token[2] >= reference.end),
   )
+  return { kind, reference, conditions, location, text }
+}
+
+function findImported(step: Step, reference: Reference, linker: Linker): SourceFile | string | undefined {
   const target = linker.resolve(reference, '.css')
   const isFile = typeof target === 'string' && target.endsWith('.css') && !step.compilation.isPlanned(target)
-  const found = isFile ? fileNamed(step, target) : target
-  if (typeof found === 'string') {
-    // The browser was meant to load this asset, which may be a whole bundle. So it stays an import.
-    return { kind: 'remote', url: await linker.urlOf(found), conditions, location }
-  }
-  if (!found) return { kind: 'remote', url: reference.url, conditions, location }
-  return { kind: 'local', id: step.project.id(found.path), conditions, location }
+  return isFile ? fileNamed(step, target) : target
 }
 
 function parseConditions(css: string, tokens: CSSToken[]): Conditions {

@@ -14,21 +14,19 @@ export function isHead(piece: Flat[number]): piece is Exclude<Head, { kind: 'loc
   return typeof piece === 'object' && 'kind' in piece
 }
 
+/** Gives a file as one sheet, or as several in a row if a plugin has inlined some of its imports already. */
+type Prepare = (member: Member) => Promise<Sheet[]>
+
 /** Inlines a member's local imports. Each file is prepared once, however often it is imported. */
-export async function inlineImports(
-  step: Step,
-  member: Member,
-  prepare: (member: Member) => Promise<Sheet>,
-): Promise<Flat> {
+export async function inlineImports(step: Step, member: Member, prepare: Prepare): Promise<Flat> {
   const { sheets, errors } = await prepareAll(step, member, prepare)
-  const flatten = (id: string): Flat => {
-    const sheet = sheets.get(id)
-    if (!sheet) return []
-    const imported = sheet.head.flatMap((rule) =>
-      rule.kind === 'local' ? underConditions(step, flatten(rule.id), rule.conditions) : [rule],
-    )
-    return [...imported, sheet.body]
-  }
+  const flatten = (id: string): Flat =>
+    (sheets.get(id) ?? []).flatMap(({ head, body }) => [
+      ...head.flatMap((rule) =>
+        rule.kind === 'local' ? underConditions(step, flatten(rule.id), rule.conditions) : [rule],
+      ),
+      body,
+    ])
   const flat = collecting(errors, () => {
     checkImports(step, sheets, member.code.file)
     return flatten(member.code.file)
@@ -38,13 +36,13 @@ export async function inlineImports(
 }
 
 /** Throws for imports that form a cycle, or that multiply each other until the text is too large. */
-function checkImports({ project }: Step, sheets: Map<string, Sheet>, entry: string): void {
+function checkImports({ project }: Step, sheets: Map<string, Sheet[]>, entry: string): void {
   const sizes = new Map<string, number>()
   const measure = (id: string, chain: string[]): number => {
-    const sheet = sheets.get(id)
+    const own = sheets.get(id) ?? []
     // Each file ends in a line break, so even an empty one counts.
-    let size = (sheet?.body.code.length ?? 0) + 1
-    for (const rule of sheet?.head.filter((head) => head.kind === 'local') ?? []) {
+    let size = own.reduce((sum, { body }) => sum + body.code.length, 1)
+    for (const rule of own.flatMap(({ head }) => head.filter((rule) => rule.kind === 'local'))) {
       const fail = (message: string, hint: string): never => {
         throw new AssetError(message, { location: withSource(project, rule.location), hint })
       }
@@ -63,20 +61,20 @@ function checkImports({ project }: Step, sheets: Map<string, Sheet>, entry: stri
 async function prepareAll(
   step: Step,
   first: Member,
-  prepare: (member: Member) => Promise<Sheet>,
-): Promise<{ sheets: Map<string, Sheet>; errors: AssetError[] }> {
+  prepare: Prepare,
+): Promise<{ sheets: Map<string, Sheet[]>; errors: AssetError[] }> {
   const { project } = step
-  const sheets = new Map<string, Sheet>()
+  const sheets = new Map<string, Sheet[]>()
   const errors: AssetError[] = []
   const seen = new Set([first.code.file])
-  const prepareFile = async (id: string): Promise<Sheet> => {
-    const sheet = await prepare(id === first.code.file ? first : plainMember(step, project.file(project.pathOf(id))))
-    sheets.set(id, sheet)
-    return sheet
+  const prepareFile = async (id: string): Promise<Sheet[]> => {
+    const own = await prepare(id === first.code.file ? first : plainMember(step, project.file(project.pathOf(id))))
+    sheets.set(id, own)
+    return own
   }
   // Level by level, so that the order of the errors does not depend on timing.
   for (let ids = [first.code.file]; ids.length > 0; ) {
-    const prepared = await settleAll(ids.map(prepareFile), errors)
+    const prepared = (await settleAll(ids.map(prepareFile), errors)).flat()
     for (const sheet of prepared) errors.push(...sheet.errors)
     const imported = prepared.flatMap(({ head }) => head.flatMap((rule) => (rule.kind === 'local' ? rule.id : [])))
     ids = [...new Set(imported)].filter((id) => !seen.has(id))
@@ -92,7 +90,7 @@ function underConditions(step: Step, flat: Flat, conditions: Conditions): Flat {
     if (!isHead(piece) || piece.kind === 'namespace') return piece
     if (piece.kind === 'layer') return piece.text
     const both = combine(conditions, piece.conditions)
-    if (both) return { ...piece, conditions: both }
+    if (both) return { ...piece, conditions: both, text: undefined }
     throw new AssetError('this remote import is inside an import with conditions of its own', {
       location: withSource(step.project, piece.location),
       hint: 'One @import cannot carry both. Import it from the entry, with the conditions it needs.',

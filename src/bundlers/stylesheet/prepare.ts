@@ -1,4 +1,4 @@
-import { AssetError } from '../../base/errors.ts'
+import type { AssetError } from '../../base/errors.ts'
 import { settleAll } from '../../base/lists.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
@@ -10,20 +10,18 @@ import { readHeadRule } from './head.ts'
 import { Linker } from './link.ts'
 import { targetsWithout, warnOfNesting } from './lowering.ts'
 import { MAX_WARNINGS, print, warnInvalid } from './print.ts'
-import { scan } from './scan.ts'
+import { faultOf, scan } from './scan.ts'
 import type { Sheet } from './sheet.ts'
 
 /** Links the references of one compiled stylesheet, and prints it for the targets. */
 export async function prepareSheet(step: Step, member: Member, bundle: BundleConfig, folder: string): Promise<Sheet> {
   const compiled = member.scope ? splitExports(step, member.code).code : member.code
   const scanned = scan(compiled.code)
-  const { head, references, comments, hacks, mistakes, nesting, hasRules, fault } = scanned
-  const linker = new Linker(step, compiled, folder)
+  const { head, references, comments, hacks, mistakes, nesting, hasRules } = scanned
+  const linker = new Linker(step, compiled, folder, member.read)
   // Users cannot fix a package's file. The printer recovers as a browser would, and closes anything left open.
-  if (fault && !step.project.isPackaged(member.file.path)) {
-    const hint = 'Look for a missing or extra bracket or quote.'
-    throw new AssetError(fault.message, { location: linker.tracer.atOffset(fault.offset), hint })
-  }
+  const fault = faultOf(scanned, linker.tracer)
+  if (fault && !step.project.isPackaged(member.file.path)) throw fault
   for (const { start, end } of mistakes.slice(0, MAX_WARNINGS)) {
     warnInvalid(step, 'this is no declaration', linker.tracer.positionOf(start, end - start))
   }

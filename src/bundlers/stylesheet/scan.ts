@@ -1,5 +1,7 @@
 import { type CSSToken, spanOf, TokenType, tokensOf } from '../../base/css-tokens.ts'
+import { AssetError } from '../../base/errors.ts'
 import type { Span, TextEdit } from '../../base/text-edits.ts'
+import type { Tracer } from '../../source-maps/trace.ts'
 import { isHack, isMalformed, mediaHacks } from './hacks.ts'
 import { hasModernColor } from './lowering.ts'
 import { type Nesting, NestingCheck } from './nesting.ts'
@@ -123,6 +125,11 @@ export function scan(css: string): Scan {
   if (unclosedComment !== undefined) strays.push({ start: unclosedComment, end: css.length })
   for (const span of strays) result.hacks.push({ ...span, text: '' })
   return result
+}
+
+export function faultOf({ fault }: Scan, tracer: Tracer): AssetError | undefined {
+  const hint = 'Look for a missing or extra bracket or quote.'
+  return fault && new AssetError(fault.message, { location: tracer.atOffset(fault.offset), hint })
 }
 
 function separatesWords(css: string, { start, end }: Span): boolean {

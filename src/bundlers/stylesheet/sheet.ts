@@ -13,6 +13,7 @@ export interface Sheet {
 export type Head = { location: Location } & (
   | { kind: 'layer'; text: string }
   | { kind: 'namespace'; text: string; isDefault: boolean }
-  | { kind: 'remote'; url: string; conditions: Conditions }
+  // `text` is the rule as it was written, if that is to be kept.
+  | { kind: 'remote'; url: string; conditions: Conditions; text?: string }
   | { kind: 'local'; id: string; conditions: Conditions }
 )

@@ -2,6 +2,7 @@
 import { join, resolve } from 'node:path'
 import type { Context, FindOptions } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
+import type { Rebase } from '../rebase.ts'
 
 interface LoadOptions {
   /** Added to a name without one: `.less`, or `.js` for a `@plugin`. */
@@ -25,8 +26,10 @@ export class LessFiles {
   readonly #context: Context
   readonly #entry: string
   readonly #folders: string[]
+  readonly #rebase: Rebase
 
-  constructor(context: Context, entry: string, folders: string[]) {
+  constructor(context: Context, entry: string, folders: string[], rebase: Rebase) {
+    this.#rebase = rebase
     this.#context = context
     this.#folders = folders.map((folder) => resolve(context.root, folder))
     this.#entry = entry
@@ -59,7 +62,7 @@ export class LessFiles {
       if (rawBuffer) return { filename, contents: context.readBytes(filename) }
       const contents = context.read(filename)
       this.sawBacktick ||= contents.includes('`')
-      return { filename, contents }
+      return { filename, contents: ext === '.js' ? contents : this.#rebase(contents, filename) }
     } catch (error) {
       if (error instanceof AssetError) this.failure = error
       throw error

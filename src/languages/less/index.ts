@@ -1,5 +1,6 @@
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
 import { toList } from '../../base/lists.ts'
+import type { Rebase } from '../rebase.ts'
 import { LessFiles } from './files.ts'
 
 /** Less, with the project's own `less` package. `options` are Less's own. */
@@ -13,13 +14,22 @@ async function compile(source: Source, context: Context, given: Less.Options): P
   const { default: engine } = await context.load<{ default: LessStatic }>('less')
   const { paths, plugins = [], ...options } = given
   const isVersion2 = engine.version[0] === 2
-  const files = new LessFiles(context, path, toList(paths))
+  const { rewriteUrls = 'off', relativeUrls, rootpath } = options as Record<string, unknown>
+  // With these options, Less moves URLs itself.
+  const movesUrls = rewriteUrls !== 'off' || relativeUrls || rootpath
+  const rebase: Rebase = movesUrls ? (text) => text : (await import('../rebase.ts')).rebasing(context, path, 'less')
+  const files = new LessFiles(context, path, toList(paths), rebase)
   // An empty base keeps the map's sources absolute.
   const sourceMap = { sourceMapBasepath: '', disableSourcemapAnnotation: true }
   try {
     // The last file manager is asked first, so the user's plugins can still serve files of their own.
     const all = [files.plugin(isVersion2), ...plugins]
-    const { css, map } = await engine.render(code, { ...options, filename: path, plugins: all, sourceMap })
+    const { css, map } = await engine.render(rebase(code, path), {
+      ...options,
+      filename: path,
+      plugins: all,
+      sourceMap,
+    })
     // Inline JavaScript could read anything. Before version 3 it is on by default.
     const runsJavaScript = options.javascriptEnabled ?? isVersion2
     if (runsJavaScript && (files.sawBacktick || code.includes('`'))) context.uncached()

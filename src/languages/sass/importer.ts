@@ -4,6 +4,7 @@ import type { CanonicalizeContext, FileImporter, Importer, ImporterResult } from
 import type { Context, FindOptions } from '../../api/plugin.ts'
 import { AssetError } from '../../base/errors.ts'
 import { isPackaged } from '../paths.ts'
+import type { Rebase } from '../rebase.ts'
 
 const GLOB = /^(|.*?\/)(\*\*\/)?\*$/
 const STYLESHEET = /\.(s[ac]ss|css)(\.eta|\.erb)?$/
@@ -26,6 +27,7 @@ export class SassImports {
   readonly #context: Context
   readonly #entry: string
   readonly #loadPaths: string[]
+  readonly #rebase: Rebase
   readonly #globs = new Map<string, string>()
   #missed: { name: string; from: string } | undefined
 
@@ -37,7 +39,8 @@ export class SassImports {
 
   readonly packages: FileImporter<'sync'> = { findFileUrl: () => this.#passed }
 
-  constructor(context: Context, entry: string, loadPaths: string[]) {
+  constructor(context: Context, entry: string, loadPaths: string[], rebase: Rebase) {
+    this.#rebase = rebase
     this.#context = context
     this.#loadPaths = loadPaths.map((folder) => resolve(context.root, folder))
     this.#entry = entry
@@ -117,6 +120,6 @@ export class SassImports {
       throw new Error('this template has not been rendered')
     }
     const syntax = language === 'sass' ? 'indented' : language === 'css' ? 'css' : 'scss'
-    return { contents, syntax, sourceMapUrl: url }
+    return { contents: this.#rebase(contents, path), syntax, sourceMapUrl: url }
   }
 }

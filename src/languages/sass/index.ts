@@ -21,13 +21,14 @@ export function sass({ implementation, silenceDeprecations, loadPaths }: SassOpt
 
   async function compile(source: Source, context: Context, syntax: Sass.Syntax): Promise<Result> {
     const api = await engine.implementation(context)
-    const imports = new SassImports(context, source.path, loadPaths)
+    const rebase = (await import('../rebase.ts')).rebasing(context, source.path, 'sass')
+    const imports = new SassImports(context, source.path, loadPaths, rebase)
     const { importsOnlyNeighbours } = await import('./neighbours.ts')
     const quietDeps = importsOnlyNeighbours(source, context, imports)
     for (;;) {
       const warnings: Problem[] = []
       try {
-        const { css, sourceMap, loadedUrls } = await engine.compile(api, source.code, {
+        const { css, sourceMap, loadedUrls } = await engine.compile(api, rebase(source.code, source.path), {
           syntax,
           url: pathToFileURL(source.path),
           importer: imports.importer,

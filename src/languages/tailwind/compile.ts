@@ -6,7 +6,7 @@ import type { Context, Result, Source, SourceMap } from '../../api/plugin.ts'
 import { AssetError, type Location, locationAt, messageOf } from '../../base/errors.ts'
 import { isRelative } from '../../base/file-names.ts'
 import { REPEATED_IMPORTS } from '../../base/limits.ts'
-import { rebaseUrls } from './rebase.ts'
+import { rebasing } from '../rebase.ts'
 import { type Compiler, scanClasses } from './scan.ts'
 import { findStylesheet, type TailwindUse } from './stylesheets.ts'
 
@@ -78,7 +78,7 @@ function stylesheetLoader(
     const text = context.read(path)
     sheets.set(path, text)
     const css = /\.css$/i.test(path) ? text : await context.compile(text, extname(path), { path })
-    return { path, base: dirname(path), content: rebaseUrls(context, css, path, entry.path) }
+    return { path, base: dirname(path), content: rebasing(context, entry.path, 'css')(css, path) }
   }
 }
 

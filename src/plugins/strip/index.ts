@@ -37,6 +37,8 @@ type StripOptions = z.infer<typeof schema>
 
 const SYNTAXES: Record<string, Syntax> = {
   '.css': 'css',
+  '.pcss': 'css',
+  '.postcss': 'css',
   '.js': 'js',
   '.mjs': 'js',
   '.cjs': 'js',
@@ -48,6 +50,7 @@ const SYNTAXES: Record<string, Syntax> = {
   '.tsx': 'tsx',
 }
 const SASS_OR_LESS = /\.(scss|sass|less)(\.|$)/
+const STYLESHEET = /\.(p?css|postcss|s[ac]ss|less)$/
 const COMPILED_SCRIPT = /\.([mc]?ts|[jt]sx|(lit)?coffee)$/
 const DIRECTIVE = /^[ \t]*(?:(?:\/\/|\/?\*|#)[ \t]*=[ \t]*(?:require|include)|\/\/:include|\/\/\/\s*<reference\s+path)/m
 
@@ -60,14 +63,19 @@ export function strip(options: StripOptions = {}): Plugin {
   checkOptions('strip', options, schema)
   const { modes = ['production'], include } = options
   const words = wordsOf(options)
+  const transform = async (file: Source, context: Context): Promise<Result | undefined> => {
+    const result = await stripFile(file, words, context)
+    return modes.includes(context.mode) ? result : undefined
+  }
   return builtIn<Plugin>({
     name: 'strip',
     cacheKey: [words, modes],
     include,
-    async transformFile(file, context) {
-      const result = await stripFile(file, words, context)
-      return modes.includes(context.mode) ? result : undefined
-    },
+    // A marked `@import` must go before it is inlined. The second pass is for what Tailwind or PostCSS brought in.
+    prepareStylesheet: (file, context) => (STYLESHEET.test(file.path) ? transform(file, context) : undefined),
+    // Where marks are only checked, those of inlined imports would now stand alone.
+    transformFile: (file, context) =>
+      STYLESHEET.test(file.path) && !modes.includes(context.mode) ? undefined : transform(file, context),
   })
 }
 

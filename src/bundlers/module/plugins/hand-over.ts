@@ -6,12 +6,13 @@ import { encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec'
 import type { Plugin, SourceDescription, TransformPluginContext } from 'rolldown'
 import { TokenType, tokensOf } from '../../../base/css-tokens.ts'
 import { sha256 } from '../../../base/digest.ts'
-import { compileMember } from '../../../plugin-host/code-hooks.ts'
 import { plainMember } from '../../../plugin-host/member.ts'
 import { adoptMap, type Code, follow } from '../../../source-maps/code.ts'
+import { compileWhole } from '../../stylesheet/compile.ts'
 import { scopeFor } from '../../stylesheet/css-modules.ts'
 import type { BundleContext } from '../context.ts'
-import { isVirtual, parseId } from '../ids.ts'
+import { fileOf, isVirtual, parseId } from '../ids.ts'
+import { explainImport } from '../resolve.ts'
 
 export function handOver(context: BundleContext): { before: Plugin; after: Plugin } {
   const { step, loader, problems } = context
@@ -28,7 +29,7 @@ export function handOver(context: BundleContext): { before: Plugin; after: Plugi
     const file = step.project.file(path)
     const isOnDisk = path === id && loader.offered.has(id)
     const member = isOnDisk ? plainMember(step, file) : { file, code: withItsMap(context, bundler, text, id, path) }
-    const code = await compileMember(step, member, loader.bundle)
+    const { code } = await compileWhole(step, member, loader.bundle)
     compiled.set(id, code)
     return { code: code.code, map: null }
   }
@@ -45,9 +46,8 @@ export function handOver(context: BundleContext): { before: Plugin; after: Plugi
     if (sheet && !/^\s*(export\s|import\s*[{"'*\w])/m.test(text)) {
       const { query } = parseId(id)
       const imported = { file: sheet.file, code: followStatements(sheet, text) }
-      if (/[?&]inline\b/.test(query)) return loader.files.inlineSheet(imported)
-      const scope = /\.module\.\w+$/.test(query) ? scopeFor(sheet.file) : undefined
-      return loader.files.linkSheet(id, { ...imported, scope })
+      const scoped = { ...imported, scope: /\.module\.\w+$/.test(query) ? scopeFor(sheet.file) : undefined }
+      return /[?&]inline\b/.test(query) ? loader.files.inlineSheet(scoped) : loader.files.linkSheet(id, scoped)
     }
     // From here on, the bundler reports positions in the plugins' output.
     const isChanged = text !== loader.scripts.get(id)?.code && !isVirtual(id) && !step.project.isPackaged(id)
@@ -58,6 +58,18 @@ export function handOver(context: BundleContext): { before: Plugin; after: Plugi
   return {
     before: {
       name: 'assets:before',
+      // Vue's plugin leaves it to Vite to find the file in a block's `src`, and would take the name as it is.
+      resolveId: {
+        filter: { id: /\?vue&.*\bsrc=/ },
+        async handler(source, importer = '') {
+          const { path, query } = parseId(source)
+          const found = await this.resolve(path, importer)
+          if (found && !found.external) return found.id + query
+          const hint = explainImport(step, path, fileOf(step, importer))
+          problems.atImport(path, importer, { message: `cannot find "${path}"`, hint })
+          return { id: source, external: true }
+        },
+      },
       transform: {
         order: 'pre',
         handler(text, id) {
@@ -78,8 +90,10 @@ export function handOver(context: BundleContext): { before: Plugin; after: Plugi
 function sheetPath({ step: { project } }: BundleContext, id: string): string | undefined {
   const { path, query, flags } = parseId(id)
   if (flags.size > 0) return undefined
+  // A block's `src` may name a file in any language, and Vue then says "lang.css" all the same.
+  if (/&src=.*&lang(\.module)?\.css$/.test(query) && project.file(path).name.endsWith('.css')) return path
   const extension = /[?&]lang(?:\.module)?(\.\w+)$/.exec(query)?.[1]?.replace(/\.(post|p)css/, '.css') ?? extname(path)
-  if (!project.languages.parse(`file${extension}`).name.endsWith('.css')) return undefined
+  if (!project.file(project.pathOf(`file${extension}`)).name.endsWith('.css')) return undefined
   if (isVirtual(id)) return project.pathOf(path.replaceAll(project.config.root, '').replace(/[^\w.-]/g, '_'))
   return query ? `${path}.${sha256(query).slice(0, 4)}${extension}` : path
 }
