@@ -21,7 +21,7 @@ export interface FindOptions {
    * Without it the name is a logical name, as in a directive.
    */
   kind?: 'url' | 'sass' | 'sass-import' | 'less' | 'css'
-  /** Absolute folders to try before the load path. */
+  /** Folders to try before the load path. */
   folders?: string[]
 }
 

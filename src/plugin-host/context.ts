@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path'
-import type { Input } from '../api/context.ts'
+import type { FindOptions, Input } from '../api/context.ts'
 import type { Context, Plugin } from '../api/plugin.ts'
 import { AssetError, type Location } from '../base/errors.ts'
 import { loadPackage } from '../base/packages.ts'
@@ -37,6 +37,11 @@ export function createContext(
   const { compilation, project, tracker } = step
   const { root, paths } = project.config
   const absolute = (path: string): string => resolve(root, path)
+  const search = (options: FindOptions = {}): FindOptions => ({
+    ...options,
+    from: options.from && absolute(options.from),
+    folders: options.folders?.map(absolute),
+  })
 
   const locate = (location: Partial<Location> = {}): Location => {
     const file = location.file === undefined ? code.file : project.id(absolute(location.file))
@@ -73,9 +78,9 @@ export function createContext(
       tracker.add({ kind: 'env', name })
       return process.env[name]
     },
-    find: (name, options) => step.find(name, options),
-    findFolders: (name, options) => step.resolver.findFolders(name, options),
-    explainMiss: (name, options = {}) => explainMiss(step, name, options),
+    find: (name, options) => step.find(name, search(options)),
+    findFolders: (name, options) => step.resolver.findFolders(name, search(options)),
+    explainMiss: (name, options) => explainMiss(step, name, search(options)),
     findPackage: (name, from) => step.findPackage(name, from),
     load<T>(name: string, from?: string) {
       dependOnPackage(step, name, from && absolute(from))

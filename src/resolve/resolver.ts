@@ -49,7 +49,7 @@ export class Resolver {
   /** A script's import may also lead to the path `EMPTY`. */
   find(written: string, search: Search = {}): SourceFile | undefined {
     const name = this.withAlias(written, search)
-    const path = name === false ? EMPTY : this.#locate(name, search)
+    const path = name === written ? this.#locate(name, search) : this.#atAlias(name, search)
     if (path === EMPTY) return isScript(search) ? { path, name: path } : undefined
     return path === undefined ? undefined : this.#project.file(isScript(search) ? this.links.canonical(path) : path)
   }
@@ -98,6 +98,12 @@ export class Resolver {
     if (isRelative(name) && folders.length > 0 && !hasDialect(search))
       return folders.flatMap((folder) => this.#pathsOf(folder, search))
     return from ? this.#pathsOf(from, search).map((path) => dirname(path)) : isRelative(name) ? [root] : []
+  }
+
+  #atAlias(target: string | false, search: Search): string | undefined {
+    if (target === false) return EMPTY
+    if (!isAbsolute(target) || this.#project.disk.isFile(target)) return this.#locate(target, search)
+    return firstFound(this.#absolutePaths(target), (path) => this.#atMapped(path, search))
   }
 
   #locate(written: string, search: Search): string | undefined {

@@ -90,6 +90,45 @@ export function projectFor(choices) {
     [`${pick('move view', 'views', 'emails', 'views/deep')}/home.html`]: `<p class="order-${n('edit view') + 1}">`,
   }
 
+  const names = {
+    'assets/names.js': `import '@/mapped'; import '#mapped'; import '~/mapped'; import 'modern/part'; import './modules/names.scss'`,
+    'assets/modules/names.scss': '@use "@/mapped"; @use "modern/theme"; a { top: url(#image) }',
+    'package.json': JSON.stringify({
+      imports: {
+        '#mapped': `./${pick('set imports', 'base', 'aliased')}/mapped.js`,
+        '#image': './assets/images/logo.svg',
+      },
+    }),
+    'jsconfig.json': `{ "compilerOptions": { "paths": { "~/*": ["./theme/*", "./${pick('set jsconfig', 'base', 'aliased')}/*"] } } }`,
+    ...when('shadow mapped', { 'theme/mapped.js': script('theme-mapped') }),
+    ...Object.fromEntries(
+      ['base', 'aliased'].flatMap((folder) => [
+        [`${folder}/mapped.js`, script(`${folder}-mapped`)],
+        [`${folder}/_mapped.scss`, rule(`${folder}-mapped-style`)],
+      ]),
+    ),
+    ...released(
+      'modern',
+      'upgrade modern',
+      {
+        'a/part.js': 'import "dep"; import("extra")',
+        'b/part.js': 'import "dep"; log("custom")',
+        'a/_theme.scss': '.a { top: 0 }',
+        'b/_theme.scss': '.b { top: 0 }',
+        'node_modules/dep/index.js': 'log("own dep")',
+      },
+      {
+        exports: {
+          './part': { custom: './b/part.js', default: './a/part.js' },
+          './*': `./${pick('upgrade modern', 'a', 'b')}/*`,
+        },
+        peerDependenciesMeta: { extra: { optional: true } },
+      },
+    ),
+    ...when('install dep', { 'node_modules/dep/index.js': 'log("shared dep")' }),
+    ...when('install optional peer', { 'node_modules/extra/index.js': 'log("extra")' }),
+  }
+
   const statics = {
     'assets/images/logo.svg': svg('logo'),
     'assets/images/inline.svg': svg('inline'),
@@ -161,6 +200,9 @@ export function projectFor(choices) {
   const settings = {
     paths: pick('set paths', ['assets', 'theme', 'base'], ['assets', 'base'], ['assets', 'base', 'theme']),
     bundles: { '...': true, 'sw.js': { files: 'sw', format: 'iife', fingerprint: false } },
+    alias: { '@': pick('set alias', './aliased', './base') },
+    dedupe: pick('set dedupe', ['dep'], []),
+    conditions: pick('set conditions', [], ['custom']),
     envPrefix: pick('set envPrefix', ['PUBLIC_', 'ASSETS_TEST_PUBLIC'], 'PUBLIC_'),
     define: { NAME: `name ${n('set define')}` },
     data: { word: `word ${n('set data')}` },
@@ -248,6 +290,6 @@ export function projectFor(choices) {
   const variables = ['TEMPLATE', 'LOAD', 'HOOK', 'POSTCSS', 'PUBLIC']
   const env = Object.fromEntries(variables.map((name) => [`ASSETS_TEST_${name}`, String(n(`env ${name}`))]))
 
-  const files = { ...scripts, ...modules, ...styles, ...statics, ...packages, ...linked, ...config }
+  const files = { ...scripts, ...modules, ...styles, ...names, ...statics, ...packages, ...linked, ...config }
   return { files, links, env, choices: [...asked] }
 }

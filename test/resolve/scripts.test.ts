@@ -54,6 +54,24 @@ describe('alias', () => {
     expect(await runModule(app)).toEqual(['text'])
   })
 
+  test.each([
+    ['./node_modules/vue', 'copy', 'runtime'],
+    ['./node_modules/vue/dist', 'copy/full', 'full'],
+  ])('may lead to %s, whose exports apply', async (target, name, expected) => {
+    const app = moduleApp({ ...builds, 'assets/app.js': logging(name) }, { alias: { copy: target } })
+    expect(await runModule(app)).toEqual([expected])
+  })
+
+  test('may look like a root URL', async () => {
+    const entry = `import a from "/@/a"; log(a); log(Object.keys(import.meta.glob("/@/*.js")))
+      log(new URL("/@/b.png", import.meta.url).href.includes("/b-"))`
+    const app = moduleApp(
+      { 'assets/app.js': entry, 'src/a.js': exporting('a'), 'src/b.png': '' },
+      { alias: { '/@/': './src' } },
+    )
+    expect(await runModule(app)).toEqual(['a', ['/src/a.js'], true])
+  })
+
   test('may lead to an external', async () => {
     const config = { alias: { react: 'preact/compat' }, external: ['preact'] }
     expect(await moduleApp({ 'assets/app.js': logging('react') }, config).build('app.js')).toContain('"preact/compat"')
@@ -307,6 +325,11 @@ describe('files', () => {
     })
     expect(await runModule(app)).toEqual(['js'])
     expect(app.manifest().assets['app.js'].styles.map(app.read)).toEqual(['.plain{top:0}'])
+  })
+
+  test.each(['.', './', '../lib', '../lib/', '..//lib'])('"%s" names the index file of a folder', async (name) => {
+    const files = { 'assets/app.js': 'import "./lib/a.js"', 'assets/lib/a.js': logging(name) }
+    expect(await runModule(moduleApp({ ...files, 'assets/lib/index.ts': exporting('index') }))).toEqual(['index'])
   })
 
   test.each(['d.json', 'd.js', 'd.css'])('/%s?url is the URL of a file in public/', async (name) => {

@@ -89,3 +89,19 @@ test('a Sass glob may start with an alias', async () => {
   const files = { 'assets/app.scss': '@import "@/parts/*";', 'src/parts/_a.scss': '.a { top: 0 }' }
   expect(await project(files, { alias: { '@': './src' } }).build('app.css')).toContain('.a{')
 })
+
+test.each([
+  ['/@/', '/@/colors.scss'],
+  ['ext:site', 'ext:site/colors'],
+  ['$lib', '$lib/_colors.scss'],
+  ['@Common', '@Common/colors'],
+])('Sass follows the alias %s in "%s", and shares the module with a relative import', async (key, name) => {
+  const app = project(
+    {
+      'assets/app.scss': `@use "../src/colors" as first with ($main: red); @use "${name}" as second; a { color: second.$main }`,
+      'src/_colors.scss': '$main: blue !default;',
+    },
+    { alias: { [key]: './src' } },
+  )
+  expect(await app.build('app.css')).toContain('color:red')
+})

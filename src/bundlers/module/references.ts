@@ -72,10 +72,12 @@ async function pointAtBuilt(
 
   const texts = textsOf(argument)
   const [first = ''] = texts
+  const isAliased = step.resolver.withAlias(first, {}) !== first
   if (texts.length > 1) {
-    if (!first.startsWith('.') && (!first.includes('/') || isUrl(first) || module.isPackaged)) return files
+    if (!first.startsWith('.') && !isAliased && (!first.includes('/') || isUrl(first) || module.isPackaged))
+      return files
     // Unlike an import, a URL needs no dot to start beside its module.
-    const dot = !first.startsWith('.') && step.list(besideModule(path, first), 1).length > 0 ? './' : ''
+    const dot = !first.startsWith('.') && !isAliased && step.list(besideModule(path, first), 1).length > 0 ? './' : ''
     const table: string[] = []
     const { parts, hasSuffix } = withoutSuffix([dot + first, ...texts.slice(1)])
     for (const name of expand(module, parts, argument)) {
@@ -86,7 +88,8 @@ async function pointAtBuilt(
     if (table.length > 0) text.prependRight(start, open).appendLeft(end, close)
     return files
   }
-  const [, name, suffix = ''] = /^(?![a-z][\w+.-]*:|\/)(#?[^?#]*[^?#/.])([?#].*)?$/is.exec(first) ?? []
+  if (!isAliased && /^([a-z][\w+.-]*:|\/)/i.test(first)) return files
+  const [, name, suffix = ''] = /^(#?[^?#]*[^?#/.])([?#].*)?$/s.exec(first) ?? []
   // A name that `imports` does not map is a fragment.
   const isFragment = name?.startsWith('#') && !step.find(name, { from: path, kind: 'url' })
   const url = name && !isFragment && !name.startsWith(OUT_DIR) && (await publish(name))
