@@ -13,6 +13,7 @@ type SetUp = PostcssConfig & { processor: Processor }
 export function postcss(builtFolders: string[]): Plugin {
   const instances = new Map<string, unknown>()
   async function transformFile(source: Source, context: Context): Promise<Result | undefined> {
+    if (!isStylesheet(source)) return undefined
     const { processor, options = {} } = (await setUpPostcss(context, instances)) ?? {}
     // With nothing to do, PostCSS gives a map of one line, which would lose where each url() was written.
     if (!processor || processor.plugins.length + Object.keys(options).length === 0) return undefined
@@ -32,6 +33,11 @@ export function postcss(builtFolders: string[]): Plugin {
     needsImports,
     transformFile,
   }
+}
+
+/** A plugin's `include` cannot tell: `*.css` also matches `theme.css.js`, and the scripts of a package `animate.css`. */
+export function isStylesheet({ name }: Source): boolean {
+  return name.endsWith('.css')
 }
 
 export async function postcssHasTailwind(context: Context): Promise<boolean> {

@@ -64,6 +64,16 @@ test("a plugin's warnings and errors, and a url(), lead back to the Sass partial
   expect(await app.failure()).toMatch(/mine: bad.*assets\/parts\/_x.scss:3/s)
 })
 
+test('a script with ".css" in its path is left alone', async () => {
+  const app = site({
+    'assets/app.js': '//= require lib/theme.css.js\n//= require kit.css/index.js',
+    'assets/lib/theme.css.js': 'log(1)',
+    'node_modules/kit.css/index.js': 'log(2)',
+    'postcss.config.cjs': `module.exports = ${setValues('"1px"')}`,
+  })
+  expect(await app.run('app.js')).toEqual([1, 2])
+})
+
 test('a config that cannot be loaded is named', async () => {
   const app = site({ 'assets/app.css': 'a { top: 0 }', '.postcssrc.yml': 'plugins:\n  absent-plugin: {}' })
   expect(await app.failure()).toMatch(/cannot load the PostCSS config.*absent-plugin.*\.postcssrc\.yml/s)

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import type { Context, Plugin, Result, Source } from '../../api/plugin.ts'
-import { postcssHasTailwind } from '../postcss.ts'
+import { isStylesheet, postcssHasTailwind } from '../postcss.ts'
 
 /**
  * Tailwind 4, for each stylesheet that uses it, unless PostCSS will run it. `builtFolders`, relative to the root, are
@@ -8,6 +8,7 @@ import { postcssHasTailwind } from '../postcss.ts'
  */
 export function tailwind(builtFolders: string[]): Plugin {
   async function transformFile(source: Source, context: Context): Promise<Result | undefined> {
+    if (!isStylesheet(source)) return undefined
     const { usesTailwind } = await import('./stylesheets.ts')
     const use = usesTailwind(source, context)
     if (!use || (await postcssHasTailwind(context))) return undefined
