@@ -62,7 +62,7 @@ export function assetAtRootPath(step: Step, path: string, locate: () => Location
 }
 
 /** Vite starts such a URL at the project's root, as in `/src/logo.svg`. Returns that file's name on the load path. */
-function assetAtProjectPath(step: Step, name: string): string | undefined {
+export function assetAtProjectPath(step: Step, name: string): string | undefined {
   const { root, paths } = step.project.config
   const path = join(root, name)
   return paths.some((folder) => isInside(path, folder)) && step.exists(path) ? step.project.file(path).name : undefined

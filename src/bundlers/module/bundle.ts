@@ -98,8 +98,9 @@ function inputOptions({ step, loader, externals }: BundleContext): InputOptions 
   const nodeGlobals = {
     global: 'globalThis',
     'process.env': '(globalThis.process?.env ?? {})',
-    'process.env.NODE_ENV': JSON.stringify(step.mode),
   }
+  const nodeEnv = define['process.env.NODE_ENV'] ?? JSON.stringify(step.mode)
+  const nodeEnvs = ['', 'global.', 'globalThis.'].map((holder) => [`${holder}process.env.NODE_ENV`, nodeEnv])
   return {
     cwd: root,
     input: loader.inputs(),
@@ -107,7 +108,7 @@ function inputOptions({ step, loader, externals }: BundleContext): InputOptions 
     resolve: { ...SCRIPT_RULES, conditionNames: [...step.project.config.conditions, 'browser', 'module', step.mode] },
     tsconfig: loader.bundlerReadsTsconfigs,
     external: externals,
-    transform: { target: targets.script, define: { ...nodeGlobals, ...define } },
+    transform: { target: targets.script, define: { ...nodeGlobals, ...Object.fromEntries(nodeEnvs), ...define } },
     // No chunk imports from an entry, whose name changes with every chunk that it leads to.
     preserveEntrySignatures: 'strict',
     // Bundled modules wait for each other's top-level `await`, as separate ones do only when they are wrapped.

@@ -35,17 +35,18 @@ export class FileModules {
     this.#bundle = bundle
   }
 
-  /** Returns the module for an import with these flags. */
-  async moduleFor(file: SourceFile, flags: Set<string>): Promise<SourceDescription> {
+  /** Returns the module for an import with these flags. `suffix` is a query for the file's URL. */
+  async moduleFor(file: SourceFile, flags: Set<string>, suffix = ''): Promise<SourceDescription> {
     const step = this.#step
     if (flags.has('raw')) return exporting(JSON.stringify(step.read(file.path)))
-    if (flags.has('worker') || flags.has('sharedworker')) return withWorkerUrls(await this.#worker(file, flags))
+    const ending = suffix && ` + ${JSON.stringify(suffix)}`
+    if (flags.has('worker') || flags.has('sharedworker')) return withWorkerUrls(await this.#worker(file, flags, ending))
     if (flags.has('inline')) {
       const type = mediaType(file.name)
       return exporting(JSON.stringify(`data:${type};base64,${(await this.#selfContained(file)).toString('base64')}`))
     }
-    if (isScript(file)) return withWorkerUrls(await this.#scriptUrl(file))
-    const url = runtimeUrl(await this.publish(file))
+    if (isScript(file)) return withWorkerUrls((await this.#scriptUrl(file)) + ending)
+    const url = runtimeUrl(await this.publish(file)) + ending
     if (!flags.has('init')) return exporting(url)
     return exporting(
       `imports => WebAssembly.instantiateStreaming(fetch(${url}), imports).then(({ instance }) => instance)`,
@@ -99,13 +100,13 @@ export class FileModules {
     )
   }
 
-  async #worker(file: SourceFile, flags: Set<string>): Promise<string> {
+  async #worker(file: SourceFile, flags: Set<string>, ending: string): Promise<string> {
     if (!isScript(file)) throw new AssetError(`"${file.name}" is no script, so it cannot be a worker`)
-    if (flags.has('url')) return this.#scriptUrl(file)
+    if (flags.has('url')) return (await this.#scriptUrl(file)) + ending
     const url =
       flags.has('inline') && !this.#isThisWorker(file, false)
         ? inlineUrl((await this.#selfContained(file)).toString(), flags.has('sharedworker'))
-        : `startable(onApp(new URL(${await this.urlOf(file)}, import.meta.url)))`
+        : `startable(onApp(new URL(${await this.urlOf(file)}${ending}, import.meta.url)))`
     const kind = flags.has('worker') ? 'Worker' : 'SharedWorker'
     // The URL is made once, since pages share a worker only if they name it alike.
     return `/* @__PURE__ */ (url => function (options) { return new ${kind}(url ??= ${url}, { ...options, type: "module" }) })()`

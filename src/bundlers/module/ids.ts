@@ -40,6 +40,14 @@ export function parseId(id: string): ParsedId {
   return { path: id.slice(0, cut), query, flags: new Set(parts.every((part) => FLAGS.has(part)) ? parts : []) }
 }
 
+/** Takes the parameters such as `v=2` out of a query that has flags of ours too. Returns undefined for any other query. */
+export function splitParameters(query: string): { flags: Set<string>; suffix: string } | undefined {
+  const parts = query.slice(1).split('&')
+  const parameters = parts.filter((part) => part.includes('=') && parseId(`?${part}`).flags.size === 0)
+  const { flags } = parseId(`?${parts.filter((part) => !parameters.includes(part)).join('&')}`)
+  return flags.size > 0 ? { flags, suffix: parameters.length > 0 ? `?${parameters.join('&')}` : '' } : undefined
+}
+
 export function isVirtual(id: string): boolean {
   return !isAbsolute(id)
 }

@@ -17,7 +17,16 @@ import { lowerDecorators } from '../script/decorators.ts'
 import { scopeFor } from '../stylesheet/css-modules.ts'
 import { FileModules } from './file-modules.ts'
 import type { ModuleEntry, TrialOptions } from './graph.ts'
-import { EMPTY_MODULE, exporting, generated, isCssModule, isVirtual, PUBLIC_URL, parseId } from './ids.ts'
+import {
+  EMPTY_MODULE,
+  exporting,
+  generated,
+  isCssModule,
+  isVirtual,
+  PUBLIC_URL,
+  parseId,
+  splitParameters,
+} from './ids.ts'
 import { bytesModule, jsonModule, sheetModule } from './import-attributes.ts'
 import { ENV, envMembers } from './import-meta.ts'
 import { listRelease } from './release-list.ts'
@@ -77,7 +86,7 @@ export class Loader {
     if (!project.disk.isFile(path)) return undefined
     const file = project.file(path)
     const isScript = ['.js', '.json', ''].includes(extensionOf(file.name))
-    if (isScript && (!query || (flags.size === 0 && project.isPackaged(path)))) return this.#script(id, file)
+    if (isScript && (!query || (!splitParameters(query) && project.isPackaged(path)))) return this.#script(id, file)
     const mayBeClaimed = project.config.rolldownPlugins.length > 0 && flags.size === 0
     if (!mayBeClaimed || project.disk.size(path) > IN_MEMORY_SIZE) return this.loadAsset(id)
     const isText = file.name.endsWith('.css') || isUtf8(project.disk.bytes(path))
@@ -88,7 +97,9 @@ export class Loader {
   /** The module for a file that is no script, or that has a query. */
   async loadAsset(id: string): Promise<SourceDescription> {
     const { project } = this.#step
-    const { path, query, flags } = this.#parse(id)
+    const { path, query } = this.#parse(id)
+    // No plugin has taken the parameters, so they stay on the URL, as in Vite.
+    const { flags = new Set<string>(), suffix } = splitParameters(query) ?? {}
     const file = project.file(path)
     const problem = flags.size === 0 && unsupportedImport(project, file, query)
     if (problem) throw new AssetError(problem.message, problem)
@@ -98,7 +109,8 @@ export class Loader {
     if (special) return special
     const warning = !query && doubtfulImport(this.#step, file)
     if (warning) this.importWarnings.set(id, warning)
-    if (!file.name.endsWith('.css') || flags.has('raw') || flags.has('url')) return this.files.moduleFor(file, flags)
+    if (!file.name.endsWith('.css') || flags.has('raw') || flags.has('url'))
+      return this.files.moduleFor(file, flags, suffix)
     const sheet = { file: project.id(path) }
     const scoped = { ...sheet, scope: scopeFor(sheet.file) }
     if (flags.has('inline')) return this.files.inlineSheet(isCssModule(path) ? scoped : sheet)

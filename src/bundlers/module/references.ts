@@ -1,15 +1,17 @@
-import { dirname, resolve } from 'node:path'
+import { dirname, join, relative, resolve } from 'node:path'
 import type { ESTree } from 'rolldown/utils'
 import { isUrl } from '../../../helpers/urls.ts'
 import type { SourceFile } from '../../api/plugin.ts'
+import { withForwardSlashes } from '../../base/file-names.ts'
 import { allInOrder } from '../../base/lists.ts'
 import { explainMiss } from '../../resolve/misses.ts'
 import type { Place, Search } from '../../resolve/search.ts'
 import { OUT_DIR } from '../output-pattern.ts'
+import { assetAtProjectPath, isRootUrl, splitUrl } from '../root-urls.ts'
 import { expand, isIgnored } from './computed-imports.ts'
 import { isScript } from './file-modules.ts'
 import type { SourceModule } from './source-module.ts'
-import { dottedName, textsOf } from './syntax.ts'
+import { dottedName, textsOf, unwrap } from './syntax.ts'
 import { WORKER_URLS } from './urls.ts'
 
 /** A URL starts beside its module. After that it is looked up as an import is. */
@@ -20,7 +22,11 @@ export async function rewriteUrls(module: SourceModule): Promise<void> {
   const { text } = module
   const urls: (ESTree.NewExpression | ESTree.CallExpression)[] = []
   const workers = new Map<ESTree.Node | undefined, ESTree.NewExpression>()
+  const variables = new Map<string, ESTree.Node>()
   module.visit({
+    VariableDeclarator({ id, init }) {
+      if (id.type === 'Identifier' && init && unwrap(init).type === 'ObjectExpression') variables.set(id.name, init)
+    },
     NewExpression(node) {
       const name = dottedName(node.callee)
       if (name === 'URL' && dottedName(node.arguments[1]) === 'import.meta.url') urls.push(node)
@@ -36,7 +42,10 @@ export async function rewriteUrls(module: SourceModule): Promise<void> {
     const [argument] = url.arguments
     if (!argument || isIgnored(text.original.slice(url.start, argument.start))) return undefined
     const worker = workers.get(url)
-    const isClassic = worker !== undefined && !/["'`]module["'`]/.test(text.original.slice(url.end, worker.end))
+    const given = worker?.arguments[1]
+    const options = variables.get(dottedName(given)) ?? given
+    const isClassic =
+      worker !== undefined && !(options && /["'`]module["'`]/.test(text.original.slice(options.start, options.end)))
     if (!(await pointAtBuilt(module, argument, isClassic)).some(isScript)) return undefined
     const wrap = (name: string, rest = ''): void =>
       void text
@@ -63,7 +72,7 @@ async function pointAtBuilt(
   const publish = async (written: string): Promise<string | undefined> => {
     const name = decodeURI(written.replace(/%(?![\da-f]{2})/gi, '%25'))
     const search: Search = { from: path, kind: 'url', noIndex: true, places: PLACES }
-    const file = step.find(name, search)
+    const file = step.find(name, search) ?? step.find(name, { ...search, extension: '.js' })
     if (file) files.push(file)
     if (file) return module.files.urlOf(file, classicWorker)
     module.missing(`cannot find "${name}"`, explainMiss(step, name, search), argument)
@@ -88,6 +97,7 @@ async function pointAtBuilt(
     if (table.length > 0) text.prependRight(start, open).appendLeft(end, close)
     return files
   }
+  if (!isAliased) warnOfRootPath(module, first, argument)
   if (!isAliased && /^([a-z][\w+.-]*:|\/)/i.test(first)) return files
   const [, name, suffix = ''] = /^(#?[^?#]*[^?#/.])([?#].*)?$/s.exec(first) ?? []
   // A name that `imports` does not map is a fragment.
@@ -95,6 +105,19 @@ async function pointAtBuilt(
   const url = name && !isFragment && !name.startsWith(OUT_DIR) && (await publish(name))
   if (url) text.update(start, end, url + (suffix && `+${JSON.stringify(suffix)}`))
   return files
+}
+
+/** Vite starts such a path at the project's root. Here it is one of the app's own URLs, which serve no sources. */
+function warnOfRootPath({ step, path, warn }: SourceModule, url: string, node: ESTree.Node): void {
+  const { name } = splitUrl(url)
+  const { root, prefix } = step.project.config
+  if (!isRootUrl(name) || name.startsWith(`${prefix}/`) || !assetAtProjectPath(step, name)) return
+  const fix = withForwardSlashes(relative(dirname(path), join(root, name))).replace(/^(?!\.\.\/)/, './')
+  warn(
+    `"${name}" is left as written, although it is the path of a source file`,
+    `To use that file, write "${fix}".`,
+    node,
+  )
 }
 
 /** Cuts a computed URL's literal parts off at its query or fragment, which may be computed too. */
