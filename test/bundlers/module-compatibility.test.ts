@@ -33,6 +33,10 @@ describe('import attributes', () => {
 describe('sloppy mode', () => {
   test.each([
     ['an undeclared name', 'count = 1\nmodule.exports = [count, globalThis.count]'],
+    [
+      'a name that the bundler replaces',
+      'if (!global) global = {}; if (!process) process = {}; module.exports = typeof globalThis',
+    ],
     ['a chain of them', 'var a = b = c = 2; exports = module.exports = [a, b, c]'],
     ['one after a line without a semicolon', 'var f = String\nlate = 1, later = 2\nmodule.exports = [late, later]'],
     [

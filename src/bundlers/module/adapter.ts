@@ -17,7 +17,8 @@ const HAS_IDIOMS = [
   /import\s*\(\s*(\/\*.*?\*\/\s*)*(`[^`]*\$|["'][^"']*["']\s*[+.])/,
   /\.module\.\w+["'`]/,
   /require\s*\.\s*context/,
-  /["'`]\s*(with|assert)\s*\{|\bimport\s*\([^()]*,|\b(with|assert)["']?\s*:\s*\{/,
+  /["'`]\s*(with|assert)\s*\{/,
+  /import\s*\(\s*(\/\*.*?\*\/\s*)*["'`][^"`\n]*?["'`]\s*,/,
   /process\.env\.([^N]|N[^O]|NO[^D]|NOD[^E]|NODE[^_]|NODE_[^E])/,
 ]
 

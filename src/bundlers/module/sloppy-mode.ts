@@ -10,6 +10,8 @@ import { sha256 } from '../../base/digest.ts'
 import { AssetError } from '../../base/errors.ts'
 import { describeOxcError } from '../../base/oxc-errors.ts'
 import { loadOxc } from '../../base/rolldown.ts'
+import { applyEdits } from '../../base/text-edits.ts'
+import { LARGE_SCRIPT } from '../script/outline.ts'
 import { bindings, declarations, isUseStrict } from '../script/scope.ts'
 import { bodiesOf, holderOf, isFunction, pathOf, type Scope, scopeOf } from '../script/values.ts'
 import type { BundleContext } from './context.ts'
@@ -32,16 +34,17 @@ export function sloppyMode({ step }: BundleContext): Plugin {
         moduleType: ['js'],
       },
       async handler(code) {
+        // Such a file is generated, and its syntax tree would take gigabytes.
+        if (code.length > LARGE_SCRIPT) return undefined
         const edits = await step.cached(['sloppy mode', sha256(code)], async () => {
           const program = await parseSloppy(code)
           return program ? editsFor(program) : []
         })
         if (edits.length === 0) return undefined
-        const text = new MagicString(code)
-        for (const [start, end, added] of edits) {
-          if (start < end) text.update(start, end, added)
-          else text.appendLeft(start, added)
-        }
+        const text = applyEdits(
+          new MagicString(code),
+          edits.map(([start, end, text]) => ({ start, end, text })),
+        )
         return { code: text.toString(), map: step.maps ? text.generateMap({ hires: 'boundary' }).toString() : null }
       },
     },
