@@ -25,6 +25,7 @@ interface Settings {
 export function languages(config: Settings): Plugin[] {
   const { root, data, outDir, cacheDir } = config
   const builtFolders = [outDir, cacheDir].map((folder) => relative(root, folder))
+  const hasOwnTailwind = config.plugins.some(runsTailwind)
   return [
     typescript(),
     coffeescript(),
@@ -33,8 +34,9 @@ export function languages(config: Settings): Plugin[] {
     eta(data),
     erb(),
     jst(),
-    ...(config.plugins.some(runsTailwind) ? [] : [tailwind(builtFolders)]),
-    postcss(builtFolders),
+    ...(hasOwnTailwind ? [] : [tailwind(builtFolders)]),
+    // Tailwind must load its imports itself, and the user's plugin runs it only after PostCSS.
+    { ...postcss(builtFolders), ...(hasOwnTailwind && { needsImports: undefined }) },
   ].map(builtIn)
 }
 

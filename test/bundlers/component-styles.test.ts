@@ -66,6 +66,13 @@ describe('Vue', () => {
     expect(sheetOf(app)).toBe(expected(component))
   })
 
+  test("a mistyped name in a partial's variable is an error there", async () => {
+    const app = vue(`${TEMPLATE}<style lang="scss">@use "../lib/v"; p { top: 0 v.$pic }</style>`, {
+      'assets/lib/_v.scss': '\n$pic: url(typo.svg);',
+    })
+    expect(await app.failure()).toMatch(/cannot find "typo.svg".*lib\/_v.scss:2:/s)
+  })
+
   test('a script and a template may have a src too', async () => {
     const app = vue('<template src="../lib/a.html"></template><script src="../lib/a.ts" lang="ts"></script>', {
       'assets/lib/a.html': '<p>from the file</p>',

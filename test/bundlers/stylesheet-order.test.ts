@@ -56,6 +56,14 @@ describe('PostCSS', () => {
     expect(css.replace(/\s/g, '')).toBe((await project(files).build('app.css')).replace(/\s/g, ''))
   })
 
+  test('a file may end without a semicolon', async () => {
+    const app = withPostcss({
+      'assets/app.css': '@import "./lib/a.css"; b { top: 0 }',
+      'assets/lib/a.css': '@define-mixin rules { a { top: 0 } } @mixin rules /* last */',
+    })
+    expect(await app.build('app.css')).toBe('a{top:0}b{top:0}')
+  })
+
   test("an import's condition may be custom media", async () => {
     const app = withPostcss({
       'assets/app.css': '@import "./lib/defs.css"; @import "./lib/a.css" (--small);',
@@ -156,6 +164,15 @@ describe('after PostCSS', () => {
       'app.css': 'main{left:0;}',
     })
     expect(css).toBe('a{left:1px}@media print{b{left:0}}main{left:0}')
+  })
+
+  test('a plugin that runs Tailwind still gets the imports', async () => {
+    const plugin = {
+      name: 'tailwind',
+      transformFile: ({ code }) => code.replace('@import "./lib/a.css";', 'i { top: 0 }'),
+    }
+    const entry = { 'assets/app.css': '@import "./lib/a.css";' }
+    expect(await withPostcss({ ...files, ...entry }, { plugins: [plugin] }).build('app.css')).toBe('i{top:0}')
   })
 
   test('rtl() flips what it made, but no file that is right-to-left already', async () => {

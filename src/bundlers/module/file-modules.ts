@@ -138,9 +138,9 @@ export class FileModules {
   }
 }
 
-export function memberOf(step: Step, { file: id, code, scope }: ImportedSheet): Member {
+export function memberOf(step: Step, { file: id, code, scope, read }: ImportedSheet): Member {
   const file = step.project.file(step.project.pathOf(id))
-  return { ...(code ? { file, code, compiled: true } : plainMember(step, file)), scope }
+  return { ...(code ? { file, code, read, compiled: true } : plainMember(step, file)), scope }
 }
 
 export function isScript({ name }: SourceFile): boolean {

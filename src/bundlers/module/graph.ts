@@ -70,6 +70,8 @@ export interface ImportedSheet {
   code?: Code
   /** For a CSS Module: what its class names start with. */
   scope?: string
+  /** The ids of the other files that went into `code`. */
+  read?: string[]
 }
 
 /** A file that a plugin emitted. */

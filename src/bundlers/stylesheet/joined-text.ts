@@ -1,5 +1,5 @@
 import type { Input } from '../../api/plugin.ts'
-import { significantTokens, TokenType, tokensOf } from '../../base/css-tokens.ts'
+import { spanOf, TokenType, tokensOf } from '../../base/css-tokens.ts'
 import { AssetError, type Problem } from '../../base/errors.ts'
 import { allInOrder } from '../../base/lists.ts'
 import type { Step } from '../../core/step.ts'
@@ -55,7 +55,7 @@ export async function joinText(
     .map((miss) => new AssetError(miss.message, miss))
   if (used.length === 1 && files.has(entry.code.file)) return { whole: own, files, misses: errors }
 
-  const texts = asTexts(flat)
+  const texts = asTexts(flat, entry.code.file)
   const inputs = [...(own.inputs ?? []), ...importedIn(step, texts, entry)]
   const ids = used.flatMap(({ code, read = [] }) => [code.file, ...read])
   const whole = { ...own, scope: entry.scope, code: join(entry.code.file, texts), inputs, read: [...new Set(ids)] }
@@ -77,18 +77,29 @@ async function readImports(
   let body = edit({ ...code, code: blankOut(code.code, scanned.head) }, anchors)
 
   // What is left open would swallow the next file. A PostCSS parser may allow `//` comments, with anything in them.
-  const comments = [...tokensOf(body.code, 'less')].filter(([type]) => type === TokenType.Comment)
-  const lineComments = comments.flatMap(([, text, start, end]) => (text[1] === '/' ? { start, end: end + 1 } : []))
-  const fault = scanned.fault && scan(blankOut(code.code, lineComments)).fault && faultOf(scanned, linker.tracer)
+  const plain = scanned.fault ? scan(withoutLineComments(code.code)) : scanned
+  const fault = faultOf(plain, linker.tracer)
   if (fault && !step.project.isPackaged(file.path)) throw fault
   if (fault) body = await minifySheet(step, body)
-  const isClosed = /^[;}]?$/.test(significantTokens(body.code, 'less').at(-1)?.[1] ?? '')
   return {
     head,
-    body: { code: `${body.code}\n${isClosed ? '' : ';'}`, file: body.file, map: body.map, hasRules: scanned.hasRules },
+    body: {
+      code: `${body.code}\n${plain.lacksSemicolon && !fault ? ';' : ''}`,
+      file: body.file,
+      map: body.map,
+      hasRules: scanned.hasRules,
+    },
     errors: [],
     missed: errors.map(({ problem }) => problem),
   }
+}
+
+function withoutLineComments(css: string): string {
+  const comments = [...tokensOf(css, 'less')].filter(([type, text]) => type === TokenType.Comment && text[1] === '/')
+  return blankOut(
+    css,
+    comments.map((token) => spanOf(token)),
+  )
 }
 
 function isBody(piece: Flat[number]): piece is Sheet['body'] {
@@ -96,22 +107,26 @@ function isBody(piece: Flat[number]): piece is Sheet['body'] {
 }
 
 /** Head rules stay where they are, since they move to the top when the result is printed. */
-function asTexts(flat: Flat): Code[] {
-  // The blocks for an import's conditions count as the imported file, whose rules come last in them.
-  const hosts: string[] = []
-  return flat
-    .toReversed()
-    .map((piece, index, reversed): Code => {
-      if (isBody(piece)) return piece
-      if (isHead(piece))
-        return standingFor(
-          `${piece.kind === 'remote' ? (piece.text ?? asImport(piece.url, piece.conditions)) : piece.text}\n`,
-          piece.location,
-        )
-      if (piece.startsWith('}')) hosts.push(reversed.slice(index).find(isBody)?.file ?? '')
-      return standingFor(`${piece}\n`, { file: (piece.endsWith('{') ? hosts.pop() : hosts.at(-1)) ?? '' })
-    })
-    .reverse()
+function asTexts(flat: Flat, entry: string): Code[] {
+  const texts: Code[] = []
+  const openers: [index: number, text: string][] = []
+  let file = entry
+  for (const piece of flat) {
+    if (isBody(piece)) {
+      file = piece.file
+      texts.push(piece)
+    } else if (isHead(piece)) {
+      const text = piece.kind === 'remote' ? (piece.text ?? asImport(piece.url, piece.conditions)) : piece.text
+      texts.push(standingFor(`${text}\n`, piece.location))
+    } else {
+      if (piece.endsWith('{')) openers.push([texts.length, piece])
+      // The blocks for an import's conditions count as the imported file, whose rules come last in them.
+      const opener = piece.startsWith('}') && openers.pop()
+      if (opener) texts[opener[0]] = standingFor(`${opener[1]}\n`, { file })
+      texts.push(standingFor(`${piece}\n`, { file }))
+    }
+  }
+  return texts
 }
 
 function importedIn({ project }: Step, texts: Code[], entry: Member): Input[] {

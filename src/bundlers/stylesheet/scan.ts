@@ -38,6 +38,8 @@ export interface Scan {
   hasRules: boolean
   /** Some `rgb()` or `hsl()` has no exact form with commas. */
   hasModernColors: boolean
+  /** It ends in an at-rule without a semicolon, which more text would continue. */
+  lacksSemicolon?: boolean
   /** The first unbalanced bracket, quote or comment. */
   fault?: { message: string; offset: number }
 }
@@ -68,6 +70,7 @@ export function scan(css: string): Scan {
       result.head.push({ kind: keyword, tokens: rest, start: first[2], end })
     } else if (first && (isRule || keyword || open.length > 0)) {
       result.hasRules = true
+      result.lacksSemicolon = last[0] === TokenType.EOF
       result.hasModernColors ||= hasModernColor(statement)
       const isDeclaration = !keyword && !isRule
       if (keyword === 'media') result.hacks.push(...mediaHacks(rest))

@@ -6,7 +6,7 @@ import { encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec'
 import type { Plugin, SourceDescription, TransformPluginContext } from 'rolldown'
 import { TokenType, tokensOf } from '../../../base/css-tokens.ts'
 import { sha256 } from '../../../base/digest.ts'
-import { plainMember } from '../../../plugin-host/member.ts'
+import { type Member, plainMember } from '../../../plugin-host/member.ts'
 import { adoptMap, type Code, follow } from '../../../source-maps/code.ts'
 import { compileWhole } from '../../stylesheet/compile.ts'
 import { scopeFor } from '../../stylesheet/css-modules.ts'
@@ -17,7 +17,7 @@ import { explainImport } from '../resolve.ts'
 export function handOver(context: BundleContext): { before: Plugin; after: Plugin } {
   const { step, loader, problems } = context
   /** Each stylesheet as our languages left it. */
-  const compiled = new Map<string, Code>()
+  const compiled = new Map<string, Member>()
 
   const compileSheet = async (
     bundler: TransformPluginContext,
@@ -29,9 +29,9 @@ export function handOver(context: BundleContext): { before: Plugin; after: Plugi
     const file = step.project.file(path)
     const isOnDisk = path === id && loader.offered.has(id)
     const member = isOnDisk ? plainMember(step, file) : { file, code: withItsMap(context, bundler, text, id, path) }
-    const { code } = await compileWhole(step, member, loader.bundle)
-    compiled.set(id, code)
-    return { code: code.code, map: null }
+    const whole = await compileWhole(step, member, loader.bundle)
+    compiled.set(id, whole)
+    return { code: whole.code.code, map: null }
   }
 
   const takeBack = async (
@@ -39,13 +39,13 @@ export function handOver(context: BundleContext): { before: Plugin; after: Plugi
     text: string,
     id: string,
   ): Promise<SourceDescription | undefined> => {
-    const sheet = compiled.get(id)
+    const { code: sheet, read } = compiled.get(id) ?? {}
     const isUntouched = loader.offered.has(id) && text === (sheet?.code ?? loader.offered.get(id))
     if (isUntouched) return loader.loadAsset(id)
     // A plugin may well turn a stylesheet into a script, as for Lit.
     if (sheet && !/^\s*(export\s|import\s*[{"'*\w])/m.test(text)) {
       const { query } = parseId(id)
-      const imported = { file: sheet.file, code: followStatements(sheet, text) }
+      const imported = { file: sheet.file, code: followStatements(sheet, text), read }
       const scoped = { ...imported, scope: /\.module\.\w+$/.test(query) ? scopeFor(sheet.file) : undefined }
       return /[?&]inline\b/.test(query) ? loader.files.inlineSheet(scoped) : loader.files.linkSheet(id, scoped)
     }
