@@ -41,14 +41,17 @@ test.each([
   expect(await site(code, config).failure()).toMatch(expected)
 })
 
-test('an import() whose use is unknown gets a warning, since it may be after the URL alone', async () => {
-  expect((await site('import("./lib/env.wasm").then(log)').write()).warnings).toMatchObject([
-    {
-      message: expect.stringContaining('env.wasm cannot be imported as a module'),
-      hint: expect.stringContaining('?url'),
-    },
-  ])
-})
+test.each(['import("./lib/env.wasm").then(log)', 'log(import.meta.glob("./lib/*.wasm", { eager: true }))'])(
+  '%s gets a warning, since it may be after the URL alone',
+  async (code) => {
+    expect((await site(code).write()).warnings).toMatchObject([
+      {
+        message: expect.stringContaining('env.wasm cannot be imported as a module'),
+        hint: expect.stringContaining('?url'),
+      },
+    ])
+  },
+)
 
 test.each([
   'import url from "./lib/add.wasm"; log(url)',

@@ -48,8 +48,10 @@ export function wasmInstances(context: BundleContext): Plugin {
         const problem = renderedExports.length > 0 && unusable.get(id)
         if (!problem) continue
         const { path } = parseId(id)
-        // Code that uses `import()` may take only the URL, in a way that the bundler cannot follow.
-        if (modules.get(path)?.dynamicImporters.length) loader.importWarnings.set(path, problem)
+        // Code that uses `import()` or a glob may take only the URL, in a way that the bundler cannot follow.
+        const { importers = [], dynamicImporters = [] } = modules.get(path) ?? {}
+        const isGlobbed = importers.some((importer) => loader.scripts.get(importer)?.code.includes('import.meta.glob'))
+        if (dynamicImporters.length > 0 || isGlobbed) loader.importWarnings.set(path, problem)
         else await problems.guard(Promise.reject(new AssetError(problem.message, problem)), path)
       }
     },
