@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config'
 
 const CHROMIUM = 'test/setup/chromium.ts'
 const PACKED_FILES = 'test/setup/packed-files.ts'
+const ECOSYSTEM_PACKAGES = 'test/setup/ecosystem-packages.ts'
 
 /** Each of these folders below test/ is a project, with the global setup that it needs. All others are `in-process`. */
 const FOLDERS = {
@@ -12,6 +13,7 @@ const FOLDERS = {
   package: [CHROMIUM, PACKED_FILES],
   fuzz: [],
   interop: [CHROMIUM],
+  ecosystem: [CHROMIUM, ECOSYSTEM_PACKAGES],
 }
 
 const common = {
