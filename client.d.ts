@@ -48,6 +48,14 @@ declare module '*.module.css' {
   const classes: { readonly [name: string]: string }
   export default classes
 }
+declare module '*.module.pcss' {
+  const classes: { readonly [name: string]: string }
+  export default classes
+}
+declare module '*.module.postcss' {
+  const classes: { readonly [name: string]: string }
+  export default classes
+}
 declare module '*.module.scss' {
   const classes: { readonly [name: string]: string }
   export default classes
@@ -62,6 +70,8 @@ declare module '*.module.less' {
 }
 
 declare module '*.css' {}
+declare module '*.pcss' {}
+declare module '*.postcss' {}
 declare module '*.scss' {}
 declare module '*.sass' {}
 declare module '*.less' {}

@@ -19,6 +19,14 @@ export function isCode(name: string): boolean {
   return /\.(js|css)$/i.test(name)
 }
 
+/**
+ * A `.pcss` or `.postcss` file is plain CSS to the build. It has no compiler, and so is found only by its full name:
+ * another tool may be making a `.css` file of it, and alone it may lack its mixins.
+ */
+export function withPlainCss(name: string): string {
+  return name.replace(/\.(pcss|postcss)$/i, '.css')
+}
+
 export function isPartial(name: string): boolean {
   return posix.basename(name).startsWith('_')
 }

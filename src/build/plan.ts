@@ -1,7 +1,7 @@
 import { isUrl } from '../../helpers/urls.ts'
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError, type Location, type Problem } from '../base/errors.ts'
-import { extensionOf, isCode, isPartial, withSuffix } from '../base/file-names.ts'
+import { extensionOf, isCode, isPartial, withPlainCss, withSuffix } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
 import type { BundleConfig, PlannedBundle } from '../config/bundles.ts'
 import type { Project } from '../files/project.ts'
@@ -53,7 +53,10 @@ function checkLoadPath(project: Project): void {
 
 function defaultBundles({ project, resolver }: Sources, { statics }: StaticPlan): PlannedBundle[] {
   const folder = project.config.paths.find((path) => !containsProject(project.config, path))
-  const files = folder ? project.walk(folder, 1).map(({ path }) => project.file(path)) : []
+  const paths = folder ? project.walk(folder, 1).map(({ path }) => path) : []
+  const files = paths
+    .filter((path) => withPlainCss(path) === path || project.languages.parse(path).chain.length > 0)
+    .map((path) => project.file(path))
   return files
     .filter(({ path, name }) => isCode(name) && !isPartial(name) && !statics.has(path))
     .map((file) => {

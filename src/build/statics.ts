@@ -2,7 +2,7 @@ import { posix } from 'node:path'
 import { UNCOMPILED } from '../../helpers/private-names.ts'
 import type { SourceFile } from '../api/plugin.ts'
 import type { AssetError, Problem } from '../base/errors.ts'
-import { isInside } from '../base/file-names.ts'
+import { isInside, withPlainCss } from '../base/file-names.ts'
 import { isMedia } from '../base/media-types.ts'
 import type { Config } from '../config/resolve.ts'
 import { matcher } from '../files/patterns.ts'
@@ -94,7 +94,8 @@ function defaultStatics(project: Project): { files: SourceFile[]; inRoot: string
     const mediaOnly = containsProject(project.config, folder)
     for (const { path, subpath } of project.walk(folder)) {
       // A vendor's source map belongs to its script, and would give the sources away.
-      const isSource = /\.([cm]?js|css)(\.map)?$/i.test(subpath) || project.languages.parse(subpath).chain.length > 0
+      const isSource =
+        /\.([cm]?js|css)(\.map)?$/i.test(withPlainCss(subpath)) || project.languages.parse(subpath).chain.length > 0
       if (mediaOnly && !isMedia(subpath)) inRoot.push(project.languages.parse(subpath).name)
       else if (!isSource && !byName.has(subpath)) byName.set(subpath, project.file(path))
     }

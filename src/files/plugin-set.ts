@@ -6,7 +6,7 @@ import type { BundleConfig } from '../config/bundles.ts'
 import { filter } from './patterns.ts'
 import type { Project } from './project.ts'
 
-type Hook = 'transformFile' | 'transformBundle' | 'minify' | 'finishBundle' | 'transformStatic'
+type Hook = 'prepareStylesheet' | 'transformFile' | 'transformBundle' | 'minify' | 'finishBundle' | 'transformStatic'
 
 /** Whether we know all that a plugin's results depend on. A function among its options could read anything. */
 export function declaresInputs(plugin: Plugin): boolean {

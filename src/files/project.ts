@@ -4,7 +4,7 @@ import type { SourceFile } from '../api/plugin.ts'
 import { decode } from '../base/decode.ts'
 import { bytewise } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
-import { isClutter, withForwardSlashes } from '../base/file-names.ts'
+import { isClutter, withForwardSlashes, withPlainCss } from '../base/file-names.ts'
 import { MAX_TEXT_SIZE } from '../base/limits.ts'
 import type { Config } from '../config/resolve.ts'
 import type { DiskView } from './disk.ts'
@@ -45,7 +45,7 @@ export class Project {
   file(path: string): SourceFile {
     let file = this.#files.get(path)
     if (!file) {
-      file = { path, name: this.languages.parse(this.spelling(path)).name }
+      file = { path, name: withPlainCss(this.languages.parse(this.spelling(path)).name) }
       this.#files.set(path, file)
     }
     return file

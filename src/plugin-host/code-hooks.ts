@@ -53,13 +53,6 @@ export async function transformMember(
   return { ...member, code, read }
 }
 
-/** The plugins whose `prepareStylesheet` applies to a file. */
-export function preparersOf({ compilation: { plugins } }: Step, file: SourceFile, bundle: BundleConfig): Plugin[] {
-  return [...plugins.all, ...(bundle.plugins ?? [])].filter(
-    (plugin) => plugin.prepareStylesheet && plugins.includes(plugin, file, plugins.fileOf(bundle.name)),
-  )
-}
-
 /** Asks a plugin whether it wants a stylesheet with its imports inlined. */
 export async function needsImports(step: Step, plugin: Plugin, { code }: Member): Promise<boolean> {
   if (!plugin.needsImports) return false
@@ -69,10 +62,17 @@ export async function needsImports(step: Step, plugin: Plugin, { code }: Member)
 }
 
 /** Stands in a cache key for all that `compileMember` is given. */
-export function memberKey(step: Step, { file, code, dependsOnDigest }: Member, bundle: BundleConfig): string {
-  const { project, plugins } = step.compilation
+export function memberKey(
+  { compilation }: Step,
+  { file, code, dependsOnDigest }: Member,
+  bundle: BundleConfig,
+): string {
+  const { project, plugins } = compilation
   const compilers = project.languages.parse(file.path).chain.map(({ plugin }) => plugin)
-  const transforms = [...preparersOf(step, file, bundle), ...plugins.having('transformFile', file, bundle)]
+  const transforms = [
+    ...plugins.having('prepareStylesheet', file, bundle),
+    ...plugins.having('transformFile', file, bundle),
+  ]
   const keys = [...compilers, ...transforms].map((plugin) => plugins.keyOf(plugin))
   return [
     file.name,

@@ -1,6 +1,7 @@
 // How the stylesheet languages turn a path into a file, and a package into its entry.
 
 import { basename, dirname, extname, join } from 'node:path'
+import { withPlainCss } from '../base/file-names.ts'
 import { firstFound } from '../base/lists.ts'
 import type { Project } from '../files/project.ts'
 import type { Search } from './search.ts'
@@ -80,6 +81,8 @@ function lessDialect({ disk }: Project, extension = '.less'): Dialect {
 
 function cssDialect({ disk }: Project): Dialect {
   const fileAt = (path: string): string | undefined =>
-    (/\.css$/i.test(path) ? [path] : [`${path}.css`, join(path, 'index.css')]).find((file) => disk.isFile(file))
+    (/\.css$/i.test(withPlainCss(path)) ? [path] : [`${path}.css`, join(path, 'index.css')]).find((file) =>
+      disk.isFile(file),
+    )
   return { field: 'style', extension: /\.css$/, fileAt }
 }

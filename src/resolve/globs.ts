@@ -1,8 +1,8 @@
-import { dirname } from 'node:path'
+import { dirname, posix } from 'node:path'
 import picomatch from 'picomatch'
 import type { SourceFile } from '../api/plugin.ts'
 import { bytewise } from '../base/digest.ts'
-import { extensionOf, isPartial } from '../base/file-names.ts'
+import { extensionOf, isPartial, withPlainCss } from '../base/file-names.ts'
 import { isSassPartial } from '../files/languages.ts'
 import { belowFolders } from '../files/patterns.ts'
 import type { Sources } from './resolver.ts'
@@ -34,7 +34,8 @@ export function globIn(sources: Sources, base: string, rest: string, extension?:
   const winners = new Map<string, { subpath: string; paths: string[] }>()
   for (const folder of foldersNamed(sources, base)) {
     for (const { path, subpath } of sources.project.walk(folder, depth)) {
-      const name = extension ? sources.project.languages.parse(subpath).name : subpath
+      const logical = extension ? sources.project.languages.parse(subpath).name : subpath
+      const name = extension && /pcss|postcss/.test(posix.extname(rest)) ? withPlainCss(logical) : logical
       if (extension && extensionOf(name) !== extension) continue
       if (!isMatch(subpath) && !isMatch(name) && !(extension && isMatch(name.slice(0, -extension.length)))) continue
       const winner = winners.get(name)

@@ -1,6 +1,6 @@
 import { dirname, join, posix } from 'node:path'
 import { AssetError } from '../base/errors.ts'
-import { extensionOf, isClutter } from '../base/file-names.ts'
+import { extensionOf, isClutter, withPlainCss } from '../base/file-names.ts'
 import { firstFound } from '../base/lists.ts'
 import type { Project } from '../files/project.ts'
 import { exportedEntries, packageEntries } from './package-json.ts'
@@ -22,7 +22,7 @@ export class LogicalNames {
     const { extension } = search
     const { disk, languages } = this.#project
     const leaf = posix.basename(name)
-    const logical = languages.parse(leaf).name
+    const logical = withPlainCss(languages.parse(leaf).name)
     const fits = !extension || extensionOf(logical) === extension
 
     // A URL or an import names a file on disk. So does a logical name that has a source's extension.
@@ -49,7 +49,8 @@ export class LogicalNames {
 
   /** The first of a package.json's entries that leads to a file of the right type. */
   firstOf(folder: string, entries: string[], extension: string | undefined): string | undefined {
-    const search = { extension, noIndex: true }
+    // An entry names a file on disk, as a URL does. A linked package may well have that file's source beside it.
+    const search: Search = { extension, noIndex: true, kind: 'url' }
     return firstFound(
       entries,
       (entry) => this.inFolder(folder, entry, search) ?? this.inFolder(folder, `${entry}/index`, search),

@@ -22,7 +22,7 @@ describe('Vue', () => {
     ['scoped', './x.css'],
     ['scoped', './x.scss'],
     ['scoped lang="scss"', './x.css'],
-    ['scoped lang="postcss"', './x.css'],
+    ['scoped lang="postcss"', './x.pcss'],
   ])('<style %s> scopes the rules of %s, and of what that imports', async (attributes, name) => {
     const app = vue(`${TEMPLATE}<style ${attributes}>@import "${name}"; p { top: 0 }</style>`, {
       [`assets/ui/${name}`]: '@import "../lib/y.css" print; a { top: 0 }',
@@ -83,9 +83,9 @@ describe('Vue', () => {
   })
 
   test('a src that leads nowhere is an error in the component', async () => {
-    expect(await vue(`${TEMPLATE}<style src="./gone.css"></style>`).failure()).toMatch(
-      /cannot find ".\/gone.css".*ui\/A.vue/s,
-    )
+    const message = await vue(`${TEMPLATE}<style src="./gone.css"></style>`).failure()
+    expect(message).not.toContain('error:')
+    expect(message).toMatch(/cannot find ".\/gone.css".*ui\/A.vue:2:12/s)
   })
 
   test('development follows edits to the file in a src, and to what it imports', async () => {

@@ -21,6 +21,7 @@ describe('PostCSS', () => {
     ['app.css', '@import "./lib/defs.css";', 'defs.css'],
     ['app.css', '@import url(lib/defs);', 'defs.css'],
     ['app.css', '@import "./lib/defs.scss";', 'defs.scss'],
+    ['app.css', '@import "./lib/defs.pcss";', 'defs.pcss'],
     ['app.css', '@import "./lib/index.css";', 'defs.css'],
     ['app.less', '@import (css) "./lib/defs.css";', 'defs.css'],
   ])('in %s, %s brings mixins and custom media to the file and its later imports', async (entry, rule, file) => {
@@ -227,7 +228,7 @@ describe('CSS Modules', () => {
     expect(sheetOf(app)).toBe(`a{top:0}.${own}{left:0}`)
   })
 
-  test.each(['css', 'scss'])('a .module.%s has the same names with ?inline', async (extension) => {
+  test.each(['css', 'scss', 'pcss'])('a .module.%s has the same names with ?inline', async (extension) => {
     const app = moduleApp({
       'assets/app.js': `import names from "./ui/a.module.${extension}"
         import css from "./ui/a.module.${extension}?inline"; log(names); log(css)`,

@@ -52,7 +52,9 @@ export class Problems {
   atImport(source: string, importer: string, { message, hint }: Problem, level: 'error' | 'warning' = 'error'): void {
     const written = escapeRegExp(source.replace(/\?css-module$/, ''))
     const statement = new RegExp(`(?<=\\b(?:from|import|require)\\s*\\(?\\s*)["'\`]${written}["'\`]`)
-    const location = this.#loader.tracer(importer).atMatch(statement)
+    const inCode = this.#loader.tracer(importer).atMatch(statement)
+    // A component may name the file in an attribute.
+    const location = inCode.line ? inCode : (this.#findInFile(importer, source) ?? inCode)
     if (level === 'error') this.errors.push(new AssetError(message, { location, hint }))
     else this.warnings.push({ message, location, hint })
   }

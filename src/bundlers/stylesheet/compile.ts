@@ -6,7 +6,7 @@ import { AssetError, throwAll } from '../../base/errors.ts'
 import { allInOrder } from '../../base/lists.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
-import { needsImports, preparersOf, runCompilers, transformMember } from '../../plugin-host/code-hooks.ts'
+import { needsImports, runCompilers, transformMember } from '../../plugin-host/code-hooks.ts'
 import type { Member } from '../../plugin-host/member.ts'
 
 /**
@@ -22,7 +22,7 @@ export async function compileSheet(step: Step, member: Member, bundle: BundleCon
     return transformMember(step, own, bundle, chosen)
   }
   const prepare = async (own: Member): Promise<Member> => {
-    const chosen = preparersOf(step, own.file, bundle)
+    const chosen = plugins.having('prepareStylesheet', own.file, bundle)
     return transformMember(step, await runCompilers(step, own), bundle, chosen, 'prepareStylesheet')
   }
 

@@ -4,7 +4,7 @@ import type * as Tailwind from 'tailwindcss'
 import { isUrl } from '../../../helpers/urls.ts'
 import type { Context, Result, Source, SourceMap } from '../../api/plugin.ts'
 import { AssetError, type Location, locationAt, messageOf } from '../../base/errors.ts'
-import { isRelative } from '../../base/file-names.ts'
+import { isRelative, withPlainCss } from '../../base/file-names.ts'
 import { REPEATED_IMPORTS } from '../../base/limits.ts'
 import { rebasing } from '../rebase.ts'
 import { type Compiler, scanClasses } from './scan.ts'
@@ -77,7 +77,7 @@ function stylesheetLoader(
     }
     const text = context.read(path)
     sheets.set(path, text)
-    const css = /\.css$/i.test(path) ? text : await context.compile(text, extname(path), { path })
+    const css = /\.css$/i.test(withPlainCss(path)) ? text : await context.compile(text, extname(path), { path })
     return { path, base: dirname(path), content: rebasing(context, entry.path, 'css')(css, path) }
   }
 }
