@@ -168,6 +168,18 @@ describe.each([
     ])
   })
 
+  test.each([[true], [['./index.js']]])(
+    'keeps a dependency that it re-exports, whose sideEffects is %j',
+    async (sideEffects) => {
+      const files = { 'index.js': 'export { default } from "./a.js"; export * from "addon"', 'a.js': exporting('a') }
+      const app = withKit({ sideEffects: false, dependencies: { addon: '1' } }, files).edit({
+        'node_modules/addon/package.json': json({ sideEffects }),
+        'node_modules/addon/index.js': 'log("addon"); export const b = 1',
+      })
+      expect(await runModule(app)).toEqual(['addon', 'a'])
+    },
+  )
+
   test("gets its dependency, not the app's file of that name", async () => {
     const app = withKit({}, { 'index.js': 'export { default } from "lib/x"' })
     app.edit({ 'assets/lib/x.js': exporting('app'), 'node_modules/lib/x.js': exporting('package') })

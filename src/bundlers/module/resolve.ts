@@ -34,8 +34,23 @@ export function resolveScript(step: Step, source: string, search: Search & { fro
     id: path + query,
     // The nearest package.json has the `type`, and the bundler would look for `sideEffects` only there.
     packageJsonPath: join(scope, 'package.json'),
-    moduleSideEffects: project.packageJson(home).sideEffects === false ? false : undefined,
+    moduleSideEffects:
+      project.packageJson(home).sideEffects === false ? leadsToSideEffects(step, name, home) : undefined,
   }
+}
+
+/**
+ * A package's `sideEffects: false` speaks for its own files, but the bundler would also skip what its entry re-exports.
+ * That is how `d3` would lose `d3-transition`, which adds a method to selections and declares so.
+ */
+function leadsToSideEffects({ project }: Step, name: string, home: string): boolean {
+  const { dependencies } = project.packageJson(home)
+  if (isRelative(name) || splitPackage(name).subpath || !isRecord(dependencies)) return false
+  return Object.keys(dependencies).some((dependency) => {
+    const folder = project.packageAbove(home, dependency)
+    const declared = [folder && project.packageJson(folder).sideEffects].flat()
+    return declared.some((files) => files === true || /\.m?js$/.test(String(files)))
+  })
 }
 
 /** Nothing of ours applies to a relative import in an installed package, and the bundler follows thousands of them faster. */
