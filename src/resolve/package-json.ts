@@ -36,10 +36,13 @@ export function importsAround(project: Project, path?: string): { folder: string
 export function packageAround(project: Project, path: string): string | undefined {
   if (project.isPackaged(path)) return packageOf(path)?.folder
   const { root, paths } = project.config
-  if (paths.some((folder) => isInside(path, folder))) return undefined
   // A package.json without a name only sets the `type` of a folder.
   for (let scope = scopeOf(project, path); scope && !isInside(root, scope); scope = scopeOf(project, scope)) {
-    if (project.packageJson(scope).name) return scope
+    const { name } = project.packageJson(scope)
+    if (typeof name !== 'string') continue
+    // A library that was copied to the load path is the app's own.
+    const isCopy = paths.some((folder) => isInside(path, folder)) && project.findPackage(name) !== scope
+    return isCopy ? undefined : scope
   }
   return undefined
 }

@@ -180,11 +180,14 @@ describe.each([
     },
   )
 
-  test("gets its dependency, not the app's file of that name", async () => {
-    const app = withKit({}, { 'index.js': 'export { default } from "lib/x"' })
-    app.edit({ 'assets/lib/x.js': exporting('app'), 'node_modules/lib/x.js': exporting('package') })
-    expect(await runModule(app)).toEqual(['package'])
-  })
+  test.each([['assets'], [['assets', '.']]])(
+    "gets its dependency, not the app's file of that name, with the paths %j",
+    async (paths) => {
+      const app = withKit({}, { 'index.js': 'export { default } from "lib/x"' }, logging('kit'), { paths })
+      app.edit({ 'assets/lib/x.js': exporting('app'), 'node_modules/lib/x.js': exporting('package') })
+      expect(await runModule(app)).toEqual(['package'])
+    },
+  )
 
   test('can use its own name, and its imports', async () => {
     const manifest = { exports: { '.': './index.js', './a': './a.js' }, imports: { '#b': { browser: './b.js' } } }
