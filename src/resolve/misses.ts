@@ -37,7 +37,7 @@ export function explainMiss(sources: Sources, written: string, search: Search): 
     if (mapped) return `"imports" in ${manifest} leads to "${mapped}", which is not there.`
     return `"imports" in ${manifest} does not map it. ${didYouMean(written, Object.keys(imports))}`.trim()
   }
-  if (written.startsWith('node_modules/') && !hasDialect(search)) {
+  if (written.startsWith('node_modules/') && (!search.kind || isScript(search))) {
     const inPackage = written.slice('node_modules/'.length)
     const fix = resolver.find(inPackage, search) ? '' : explainMiss(sources, inPackage, search)
     return `Packages are found by name, so write "${inPackage}". ${fix}`.trim()
@@ -50,7 +50,7 @@ export function explainMiss(sources: Sources, written: string, search: Search): 
 }
 
 function explainName({ project, resolver }: Sources, written: string, search: Search): string {
-  const name = hasDialect(search) ? written.replace(PACKAGE_MARK, '').replace(NODE_MODULES, '') : written
+  const name = search.kind && !isScript(search) ? written.replace(PACKAGE_MARK, '').replace(NODE_MODULES, '') : written
   const places = written.startsWith('pkg:') ? [] : resolver.placesOf(name, search)
   const bases = places.flatMap((place) =>
     place === 'beside' || place === 'loadPath' ? resolver.basesOf(place, name, search) : [],

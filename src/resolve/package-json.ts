@@ -40,9 +40,9 @@ export function packageAround(project: Project, path: string): string | undefine
   for (let scope = scopeOf(project, path); scope && !isInside(root, scope); scope = scopeOf(project, scope)) {
     const { name } = project.packageJson(scope)
     if (typeof name !== 'string') continue
-    // A library that was copied to the load path is the app's own.
-    const isCopy = paths.some((folder) => isInside(path, folder)) && project.findPackage(name) !== scope
-    return isCopy ? undefined : scope
+    // The app's own are a library that was copied to the load path, and a package's folder that was made part of it.
+    const base = paths.find((folder) => isInside(path, folder))
+    return base && (isInside(base, scope) || project.findPackage(name) !== scope) ? undefined : scope
   }
   return undefined
 }

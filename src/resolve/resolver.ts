@@ -122,7 +122,7 @@ export class Resolver {
         if (!isScript(search)) itself ??= path
       }
     }
-    const isPackagePath = hasDialect(search) && NODE_MODULES.test(name)
+    const isPackagePath = search.kind && !isScript(search) && NODE_MODULES.test(name)
     return (isPackagePath ? this.#packages.findByPath(name.replace(NODE_MODULES, ''), search) : undefined) ?? itself
   }
 

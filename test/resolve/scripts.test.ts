@@ -294,6 +294,16 @@ describe.each([
   })
 })
 
+test("a linked package's folder that is on the load path is the app's own, whatever the package says of side effects", async () => {
+  const files = {
+    'assets/app.js': 'import "register"',
+    'packages/kit/package.json': json({ name: 'kit', sideEffects: false }),
+    'packages/kit/src/register.js': 'log("registered")',
+  }
+  const app = link(moduleApp(files, { paths: ['assets', 'packages/kit/src'] }), 'node_modules/kit', 'packages/kit')
+  expect(await runModule(app)).toEqual(['registered'])
+})
+
 describe('a symlinked folder', () => {
   const counter = { 'shared/counter.js': 'log("ran"); export default {}' }
 

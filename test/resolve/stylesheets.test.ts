@@ -105,3 +105,11 @@ test.each([
   )
   expect(await app.build('app.css')).toContain('color:red')
 })
+
+test.each(['node_modules', '../../node_modules'])(
+  'a url() finds a package below %s, wherever it is installed',
+  async (way) => {
+    const app = project({ 'assets/app.css': `a { top: url(${way}/kit/a.svg) }`, 'node_modules/kit/a.svg': '<svg/>' })
+    expect(await app.build('app.css')).toContain(app.file('kit/a.svg'))
+  },
+)
