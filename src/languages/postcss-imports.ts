@@ -3,8 +3,13 @@ import type { Input, Source } from '../api/plugin.ts'
 
 const INLINERS = ['postcss-import', 'postcss-bundler', '@tailwindcss/postcss']
 
-export const IMPORTS_HINT =
-  'Without postcss-import in the PostCSS config, the build inlines imports itself, and also finds aliases and Sass files.'
+/** The way out for an import that such a plugin did not find. */
+export function hintForImport(plugin: string | undefined, reason: string): string | undefined {
+  const isTailwind = plugin === 'tailwindcss' && reason.startsWith("Can't resolve")
+  if (plugin !== 'postcss-import' && !isTailwind) return undefined
+  const name = isTailwind ? '@tailwindcss/postcss' : plugin
+  return `Without ${name} in the PostCSS config, the build does that plugin's work itself, and also finds aliases and Sass files.`
+}
 
 /** Whether a plugin or a preset inlines imports. It has rules and options of its own for that, so they are left to it. */
 export function inlinesImports(plugin: unknown): boolean {

@@ -4,7 +4,7 @@ import type { CssSyntaxError, Message, default as Postcss, ProcessOptions, Proce
 import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
 import { attempt, messageOf } from '../base/errors.ts'
 import { CONFIG_FILES, loadPostcssConfig, type PostcssConfig } from './postcss-config.ts'
-import { IMPORTS_HINT, inlinesImports, tellOrigins } from './postcss-imports.ts'
+import { hintForImport, inlinesImports, tellOrigins } from './postcss-imports.ts'
 import { declareTailwindSources, hasTailwind, isolateTailwind } from './postcss-tailwind.ts'
 
 type SetUp = PostcssConfig & { processor: Processor }
@@ -93,7 +93,7 @@ async function run(processor: Processor, options: ProcessOptions, source: Source
     // A rule from an imported file has that file's name, but its place in the joined text.
     const file = text === code ? path : named
     context.dependOn(file)
-    const hint = plugin === 'postcss-import' ? IMPORTS_HINT : undefined
+    const hint = hintForImport(plugin, reason)
     return context.fail(plugin ? `${plugin}: ${reason}` : reason, { location: { file, line, column }, hint })
   }
 }

@@ -15,7 +15,7 @@ const viteSources = {
   'src/images/logo.svg': LOGO,
   'src/settings.json': '{}',
   'src/styles/_colors.scss': '$brand: #6741d9;',
-  'src/styles/main.scss': '@use "styles/colors"; body { color: colors.$brand; background: url(images/logo.svg) }',
+  'src/styles/main.scss': '@use "@/styles/colors"; body { color: colors.$brand; background: url(@/images/logo.svg) }',
   'src/styles/menu.module.css': '.main-menu { padding: 3px }',
   'src/pages/home.ts': 'export const title: string = "Home"',
   'src/main.ts': `import '@/styles/main.scss'

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { project } from '../support/project.ts'
 
 const site = (files = {}, config = {}, integration = '@tailwindcss/cli') =>
@@ -112,4 +112,15 @@ test.each([
 test('a stylesheet that only mentions it is left alone', async () => {
   const app = project({ 'assets/app.css': '/* @import "tailwindcss"; */ a { content: "@tailwind x" }' })
   expect(await app.build('app.css')).toBe('a{content:"@tailwind x"}')
+})
+
+test("an alias that Tailwind's PostCSS plugin cannot follow is an error, with a way out that works", async () => {
+  const files = { 'assets/app.css': '@import "tailwindcss"; @import "@/own.css";', 'src/own.css': '.own { top: 0 }' }
+  const app = site(files, { alias: { '@': './src' } }, '@tailwindcss/postcss').install('tailwindcss', 'postcss')
+  app.edit({ '.postcssrc.json': '{ "plugins": { "@tailwindcss/postcss": {} } }' })
+  // The plugin prints its own error too.
+  vi.spyOn(console, 'error').mockImplementation(() => {})
+  onTestFinished(() => void vi.restoreAllMocks())
+  expect(await app.failure()).toContain('Without @tailwindcss/postcss in the PostCSS config')
+  expect(await app.edit({ '.postcssrc.json': null }).build('app.css')).toContain('.own{')
 })

@@ -304,6 +304,17 @@ test("a linked package's folder that is on the load path is the app's own, whate
   expect(await runModule(app)).toEqual(['registered'])
 })
 
+test("the default import of a package with __esModule is its default export in the app, and Node's in a package", async () => {
+  const app = moduleApp({
+    'package.json': json({ name: 'app', type: 'module' }),
+    'assets/app.js': 'import own from "old"; import theirs from "kit"; log(own); log(theirs)',
+    'node_modules/old/index.js': 'exports.__esModule = true; exports.default = "default"',
+    'node_modules/kit/package.json': json({ type: 'module' }),
+    'node_modules/kit/index.js': 'import old from "old"; export default old',
+  })
+  expect(await runModule(app)).toEqual(['default', { __esModule: true, default: 'default' }])
+})
+
 describe('a symlinked folder', () => {
   const counter = { 'shared/counter.js': 'log("ran"); export default {}' }
 
