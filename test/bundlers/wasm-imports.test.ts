@@ -70,3 +70,10 @@ test('a new export is seen by the next build', async () => {
     'newcomer',
   )
 })
+
+test('a small file is not taken for text when there are plugins', async () => {
+  const app = site('import { add } from "./lib/add.wasm"; log(add)', {
+    rolldown: { plugins: [{ name: 'idle', transform() {} }] },
+  })
+  expect(await app.build('app.js')).toContain('WebAssembly.instantiate')
+})

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer'
 import type { SourceDescription } from 'rolldown'
 import type { SourceFile } from '../../api/plugin.ts'
 import { hasDecorators } from '../../base/decorators.ts'
-import { AssetError, type Problem } from '../../base/errors.ts'
+import { AssetError, attempt, type Problem } from '../../base/errors.ts'
 import { extensionOf } from '../../base/file-names.ts'
 import { nearestTsconfig, readTsconfig, type Tsconfig } from '../../base/tsconfig.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
@@ -89,7 +89,8 @@ export class Loader {
     if (isScript && (!query || (!splitParameters(query) && project.isPackaged(path)))) return this.#script(id, file)
     const mayBeClaimed = project.config.rolldownPlugins.length > 0 && flags.size === 0
     if (!mayBeClaimed || project.disk.size(path) > IN_MEMORY_SIZE) return this.loadAsset(id)
-    const isText = file.name.endsWith('.css') || isUtf8(project.disk.bytes(path))
+    // A small binary file can be valid UTF-8, and then fail to decode for its zeros.
+    const isText = file.name.endsWith('.css') || (isUtf8(project.disk.bytes(path)) && attempt(() => project.text(path)))
     this.offered.set(id, isText ? this.#step.read(path) : '')
     return { code: this.offered.get(id) ?? '', moduleType: 'js' }
   }

@@ -2,7 +2,7 @@ import { join, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { CanonicalizeContext, FileImporter, Importer, ImporterResult } from 'sass'
 import type { Context, FindOptions } from '../../api/plugin.ts'
-import { AssetError } from '../../base/errors.ts'
+import { AssetError, attempt } from '../../base/errors.ts'
 import { isPackaged } from '../paths.ts'
 import type { Rebase } from '../rebase.ts'
 
@@ -74,9 +74,9 @@ export class SassImports {
     this.#passed = null
     // Sass first asks for the name joined to the importing file's URL, and then for the name as it was written.
     if (url.startsWith('file:')) {
-      // Joined to a URL, `#theme` is a fragment of the importing file.
-      if (url.includes('#')) return null
-      const file = this.#context.find(fileURLToPath(url), this.search(this.#entry, details.fromImport))?.path
+      // Joined to a URL, `#theme` is a fragment of the importing file, and on Windows `/src/theme` has lost its drive.
+      const path = url.includes('#') ? undefined : attempt(() => fileURLToPath(url))
+      const file = path && this.#context.find(path, this.search(this.#entry, details.fromImport))?.path
       return file && file !== this.#entry ? pathToFileURL(file) : null
     }
     const from = details.containingUrl?.protocol === 'file:' ? fileURLToPath(details.containingUrl) : this.#entry
