@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { moduleApp, runModule } from '../support/modules.ts'
+import { runScripts } from '../support/project.ts'
 
 function setEnv(name, value) {
   vi.stubEnv(name, value)
@@ -150,4 +151,12 @@ test('targets come from browserslist on request, and follow its config in a runn
   await text('/')
   expect(await text('/assets/app.js')).toContain('?.b')
   expect(await app.edit({ '.browserslistrc': null }).failure()).toContain('no browserslist config')
+})
+
+test.each(['url', 'env'])('a package may assign a fallback to import.meta.%s, also in an iife', async (member) => {
+  const code = `if (import.meta.${member} === undefined) import.meta.${member} = "fallback"; log(typeof import.meta.${member})`
+  const files = { 'assets/app.js': 'import "kit"', 'node_modules/kit/index.js': code }
+  const app = moduleApp(files, { bundles: { 'app.js': { files: 'app', format: 'iife' } } })
+  const { logged } = runScripts(['self = this; location = { href: "https://example.com/" }', await app.build('app.js')])
+  expect(logged).toEqual([member === 'url' ? 'string' : 'object'])
 })

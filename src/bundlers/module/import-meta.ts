@@ -62,10 +62,12 @@ export function rewriteImportMeta(module: SourceModule): void {
     done.add(unwrap(node.object))
   }
   const onMeta = (node: ESTree.MemberExpression, name: string): void => {
+    // What stands in for a member is an import, which cannot be assigned to.
+    if (assigned.has(node)) return
     if (name === 'env') replace(node, module.addImport('default', ENV))
     else if (name === 'url' && module.isClassic) replace(node, module.addImport('default', SCRIPT_URL))
-    else if (ABSENT.includes(name) && !assigned.has(node)) replace(node, 'undefined')
-    else if (!KNOWN.includes(name) && !EMITTED_FILE.test(name) && !assigned.has(node)) {
+    else if (ABSENT.includes(name)) replace(node, 'undefined')
+    else if (!KNOWN.includes(name) && !EMITTED_FILE.test(name)) {
       const hint =
         INSTEAD[name] ?? (didYouMean(name, KNOWN) || `It has ${KNOWN.join(', ')}. For a constant, use "define".`)
       module.error(`there is no import.meta.${name}`, hint, node)
