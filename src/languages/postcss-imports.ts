@@ -31,7 +31,11 @@ export function tellOrigins(processor: Processor, { path }: Source, inputs: read
     })
   }
   // Positions count in the joined text, so the source map and the warnings must name that again.
-  const restore = (): void => {
+  const restore = (root: Root): void => {
+    // A url() in a declaration that a plugin added starts at the file of its rule.
+    root.walkDecls((declaration) => {
+      declaration.source ??= declaration.parent?.source
+    })
     for (const input of renamed) input.file = path
   }
   processor.plugins.unshift({ postcssPlugin: 'assets', Once: rename })

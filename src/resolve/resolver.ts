@@ -48,8 +48,8 @@ export class Resolver {
 
   /** A script's import may also lead to the path `EMPTY`. */
   find(written: string, search: Search = {}): SourceFile | undefined {
-    const name = this.withAlias(written, search)
-    const path = name === written ? this.#locate(name, search) : this.#atAlias(name, search)
+    const target = this.#aliasFor(written, search)
+    const path = target === undefined ? this.#locate(written, search) : this.#atAlias(target, search)
     if (path === EMPTY) return isScript(search) ? { path, name: path } : undefined
     return path === undefined ? undefined : this.#project.file(isScript(search) ? this.links.canonical(path) : path)
   }
@@ -69,9 +69,7 @@ export class Resolver {
 
   /** Returns `false` where the config's `alias` says so. */
   withAlias(written: string, search: Search): string | false {
-    const { config } = this.#project
-    const unmarked = search.kind && !isScript(search) ? written.replace(/^~/, '') : written
-    return aliased(config, written) ?? aliased(config, unmarked) ?? written
+    return this.#aliasFor(written, search) ?? written
   }
 
   conditionsOf(search: Search): string[] {
@@ -100,9 +98,21 @@ export class Resolver {
     return from ? this.#pathsOf(from, search).map((path) => dirname(path)) : isRelative(name) ? [root] : []
   }
 
+  #aliasFor(written: string, search: Search): string | false | undefined {
+    const { config } = this.#project
+    const unmarked = search.kind && !isScript(search) ? written.replace(/^~/, '') : written
+    return aliased(config, written) ?? aliased(config, unmarked)
+  }
+
+  /** A target that is no path means a package first, so `pinia: 'pinia'` gets past a folder of that name on the load path. */
   #atAlias(target: string | false, search: Search): string | undefined {
     if (target === false) return EMPTY
-    if (!isAbsolute(target) || this.#project.disk.isFile(target)) return this.#locate(target, search)
+    if (!isAbsolute(target)) {
+      const places = this.placesOf(target, search)
+      const isPackages = (place: Place): number => Number(place === 'packages' || place === 'packageMaps')
+      return this.#locate(target, { ...search, places: places.toSorted((a, b) => isPackages(b) - isPackages(a)) })
+    }
+    if (this.#project.disk.isFile(target)) return target
     return firstFound(this.#absolutePaths(target), (path) => this.#atMapped(path, search))
   }
 
@@ -154,6 +164,8 @@ export class Resolver {
 
   /** A mapping such as `"*": ["node_modules/*"]` leads into a package, whose `exports` still apply. */
   #atMapped(path: string, search: Search): string | undefined {
+    // Such a mapping only tells TypeScript where a package's types are.
+    if (/\.d\.[cm]?ts$/.test(path)) return undefined
     const home = this.#project.isPackaged(path) ? packageOf(path) : undefined
     if (!home || !this.#project.disk.entry(home.folder)) return this.#rules.atPath(path, search)
     const name = home.name + withForwardSlashes(path.slice(home.folder.length))

@@ -143,3 +143,8 @@ test.each(['use client', 'use server', 'use no memo'])('"%s" gives no warning', 
   expect((await app.write()).warnings).toEqual([])
   expect(await runModule(app)).toEqual([1])
 })
+
+test('forbidden syntax is reported at its own place, also in a file that needs sloppy mode elsewhere', async () => {
+  const app = moduleApp({ 'assets/app.js': 'import "kit"', 'node_modules/kit/index.js': 'x = 1; module.exports = 010' })
+  expect(await app.failure()).toContain('kit/index.js:1:25')
+})

@@ -294,3 +294,18 @@ test('a stylesheet is imported by its exact name beside a Sass file of the same 
   const linked = urlsIn(await text('/')).filter((url) => url.endsWith('.css'))
   expect((await Promise.all(linked.map(text))).join().match(/^\w(?= \{)/gm)).toEqual(['i', 'a'])
 })
+
+test("a url() that a plugin adds to an imported rule starts at that rule's file", async () => {
+  const files = {
+    'assets/app.css': '@import "./lib/a.css";',
+    'assets/lib/a.css': 'a { top: 0 }',
+    'assets/lib/i.svg': '<svg id="beside"/>',
+    'assets/i.svg': '<svg/>',
+  }
+  const app = withPostcss(
+    files,
+    {},
+    own('root.walkRules((rule) => void rule.append({ prop: "fill", value: "url(i.svg)" }))'),
+  )
+  expect(await app.build('app.css')).toContain(app.file('lib/i.svg'))
+})

@@ -112,6 +112,7 @@ describe('alias', () => {
 
   test.each([
     ['everything to node_modules', { '*': ['./node_modules/*'] }],
+    ['a package to a declaration file', { vue: ['./node_modules/@types/vue/index.d.ts'] }],
     ['a package to its types', { vue: ['./node_modules/@types/vue'] }],
   ])('a tsconfig that maps %s changes nothing', async (_, mapping) => {
     const files = { 'node_modules/@types/vue/index.d.ts': '', 'node_modules/vue/index.js': exporting('hidden') }
@@ -315,6 +316,38 @@ test("the default import of a package with __esModule is its default export in t
   expect(await runModule(app)).toEqual(['default', { __esModule: true, default: 'default' }])
 })
 
+describe('a folder on the load path that has the name of a dependency', () => {
+  const files = {
+    'package.json': json({ dependencies: { store: '1' } }),
+    'node_modules/store/index.js': 'export const create = 1; export default "package"',
+    'assets/store/index.js': exporting('own'),
+    'assets/app.js': `\n${logging('store')}`,
+  }
+
+  test('still wins, with a warning', async () => {
+    const app = moduleApp(files)
+    expect(await runModule(app)).toEqual(['own'])
+    expect(await warningsOf(app)).toEqual([
+      expect.stringMatching(/assets\/store\/index.js, which hides the package.*'store': 'store'/s),
+    ])
+  })
+
+  test('is named beside the error for a missing export', async () => {
+    const app = moduleApp({ ...files, 'assets/app.js': '\nimport { create } from "store"; log(create)' })
+    expect(await app.failure()).toMatch(/hides the package.*app.js:2:24/s)
+  })
+
+  test.each([
+    [{ alias: { store: 'store' } }, {}, 'package'],
+    [{ alias: { store: './assets/store' } }, {}, 'own'],
+    [{}, { 'tsconfig.json': paths({ store: ['./assets/store'] }) }, 'own'],
+  ])('gets no warning with %j %j, which say what is meant', async (config, more, expected) => {
+    const app = moduleApp({ ...files, ...more }, config)
+    expect(await runModule(app)).toEqual([expected])
+    expect(await warningsOf(app)).toEqual([])
+  })
+})
+
 describe('a symlinked folder', () => {
   const counter = { 'shared/counter.js': 'log("ran"); export default {}' }
 
@@ -337,6 +370,16 @@ describe('a symlinked folder', () => {
       'shared/deep/a.js': 'import a from "../parts/a.js"; import b from "kit"; log(a + b)',
     })
     expect(await runModule(link(app, 'assets/lib', 'shared/deep'))).toEqual(['ab'])
+  })
+
+  test('prefers the neighbour of its target, as Node does', async () => {
+    const app = moduleApp({
+      'assets/app.js': 'import "./lib/a.js"',
+      'assets/parts/b.js': exporting('link'),
+      'shared/parts/b.js': exporting('target'),
+      'shared/lib/a.js': logging('../parts/b.js'),
+    })
+    expect(await runModule(link(app, 'assets/lib', 'shared/lib'))).toEqual(['target'])
   })
 
   test('gives a glob the keys as they were written', async () => {

@@ -113,3 +113,9 @@ test.each(['node_modules', '../../node_modules'])(
     expect(await app.build('app.css')).toContain(app.file('kit/a.svg'))
   },
 )
+
+test("/node_modules/ is the project's, if the file is there", async () => {
+  const css = '@import "/node_modules/kit/a.css"; b { top: url(/node_modules/kit/none.svg) }'
+  const app = project({ 'assets/app.css': css, 'node_modules/kit/a.css': '.kit { top: 0 }' })
+  expect(await app.build('app.css')).toMatch(/^\.kit\{top:0\}\s*b\{top:url\(\/node_modules\/kit\/none.svg\)/)
+})

@@ -7,7 +7,7 @@ import { markResolved } from './class-name-imports.ts'
 import type { BundleContext } from './context.ts'
 import { fileOf, isVirtual, parseId, withoutType } from './ids.ts'
 import { RELEASE } from './loader.ts'
-import { explainImport, type ImportKind, isLeftToBundler, resolveScript } from './resolve.ts'
+import { explainImport, hiddenPackage, type ImportKind, isLeftToBundler, resolveScript } from './resolve.ts'
 import { rewriteModule } from './rewrite.ts'
 import type { Lang } from './source-module.ts'
 
@@ -84,6 +84,8 @@ async function resolveImport(
   const target = step.resolver.withAlias(source, search)
   if (target && externals.some((pattern) => pattern.test(target))) return { id: target, external: true }
   const found = resolveScript(step, source, search)
+  const hidden = found && !step.project.isPackaged(from) && hiddenPackage(step, source, search)
+  if (hidden) problems.noteHidden(source, id, hidden)
   if (found) return found
   const standIn = target === source && (await absent.standIn(source, id, from, kind === 'dynamic-import'))
   if (standIn) return standIn

@@ -19,6 +19,7 @@ export class Problems {
   readonly #unplaced: { id: string; error: AssetError }[] = []
   /** An import of each module, by the module's id. */
   readonly #imports = new Map<string, { source: string; importer: string }>()
+  readonly #hidden = new Map<string, { importer: string; problem: Problem }>()
 
   constructor(step: Step, loader: Loader) {
     this.#step = step
@@ -41,6 +42,12 @@ export class Problems {
   noteImport(id: string, source: string, importer: string): void {
     const known = this.#imports.get(id)
     if (!known || importer < known.importer) this.#imports.set(id, { source, importer })
+  }
+
+  /** An import that hides a package is reported once, at its first importer by name. */
+  noteHidden(source: string, importer: string, problem: Problem): void {
+    const known = this.#hidden.get(source)
+    if (!known || importer < known.importer) this.#hidden.set(source, { importer, problem })
   }
 
   log(log: RolldownLog): void {
@@ -75,6 +82,9 @@ export class Problems {
 
   /** Modules load in any order, so problems are sorted: the same sources always give the same report. */
   report(): void {
+    // A failed build shows no warnings, and this one is the likely cause of a missing export.
+    const level = this.errors.some(({ message }) => message.includes('is not exported')) ? 'error' : 'warning'
+    for (const [source, { importer, problem }] of this.#hidden) this.atImport(source, importer, problem, level)
     const place = ({ location }: Problem): string =>
       `${location?.file} ${[location?.line, location?.column].map((n) => String(n).padStart(9))}`
     throwAll(this.errors.sort((a, b) => bytewise(place(a.problem), place(b.problem))))

@@ -5,13 +5,13 @@ import { isRecord } from '../../../helpers/manifest.ts'
 import type { Problem } from '../../base/errors.ts'
 import { isInside, isRelative } from '../../base/file-names.ts'
 import { isMedia } from '../../base/media-types.ts'
-import { packageOf, splitPackage } from '../../base/packages.ts'
+import { dependencyNames, packageOf, splitPackage } from '../../base/packages.ts'
 import type { Step } from '../../core/step.ts'
 import { bySubpath, exported } from '../../resolve/exports.ts'
 import { explainMiss } from '../../resolve/misses.ts'
 import { EMPTY } from '../../resolve/node-rules.ts'
 import { hasBrowserMap, packageAround, packageNamed, scopeOf } from '../../resolve/package-json.ts'
-import type { Search } from '../../resolve/search.ts'
+import type { Place, Search } from '../../resolve/search.ts'
 import { PUBLIC_URL, parseId } from './ids.ts'
 
 export type ImportKind = NonNullable<Parameters<PluginContext['resolve']>[2]>['kind']
@@ -51,6 +51,27 @@ function leadsToSideEffects({ project }: Step, name: string, home: string): bool
     const declared = [folder && project.packageJson(folder).sideEffects].flat()
     return declared.some((files) => files === true || /\.m?js$/.test(String(files)))
   })
+}
+
+/** The load path comes before packages. That is a surprise if the app depends on the package, and has a folder of its name. */
+export function hiddenPackage(step: Step, source: string, search: Search): Problem | undefined {
+  const { project } = step
+  const { path: name } = parseId(source)
+  const { packageName } = splitPackage(name)
+  if (!dependencyNames(project.packageJson(project.config.root)).includes(packageName)) return undefined
+  const at = (place: Place): string | undefined => step.find(name, { ...search, places: [place] })?.path
+  const own = at('loadPath')
+  if (
+    !own ||
+    own !== step.find(name, search)?.path ||
+    own === at('tsconfig') ||
+    [own, undefined].includes(at('packages'))
+  )
+    return undefined
+  return {
+    message: `"${name}" is ${project.id(own)}, which hides the package of that name`,
+    hint: `For the package, set "alias: { '${packageName}': '${packageName}' }" in the config. For the file, write a relative name.`,
+  }
 }
 
 /** Nothing of ours applies to a relative import in an installed package, and the bundler follows thousands of them faster. */

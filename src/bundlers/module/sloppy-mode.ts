@@ -38,7 +38,9 @@ export function sloppyMode({ step }: BundleContext): Plugin {
         if (code.length > LARGE_SCRIPT) return undefined
         const edits = await step.cached(['sloppy mode', sha256(code)], async () => {
           const program = await parseSloppy(code)
-          return program ? editsFor(program) : []
+          const found = program ? editsFor(program) : []
+          // Edits would move the place at which the bundler reports syntax that strict mode forbids.
+          return found.length > 0 && (await parseSloppy(`"use strict";${code.replace(/^#!/, '//')}`)) ? found : []
         })
         if (edits.length === 0) return undefined
         const text = applyEdits(

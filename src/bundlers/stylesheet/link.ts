@@ -70,9 +70,10 @@ export class Linker {
     return isExternal(url) ? undefined : this.#find(reference, extension)
   }
 
-  /** Whether `alias` or a package.json's `imports` makes a file of what looks like a root URL or a fragment. */
+  /** Whether what looks like a root URL or a fragment is a file: in a package, by `alias`, or by a package.json's `imports`. */
   #isMapped({ url, start }: Reference, extension?: string): boolean {
     const { project, resolver } = this.#step
+    if (url.startsWith('/node_modules/')) return this.#step.find(splitUrl(url).name, { extension }) !== undefined
     if (!url.startsWith('#')) return resolver.withAlias(url, {}) !== url
     // No stylesheet imports a fragment.
     if (extension) return true

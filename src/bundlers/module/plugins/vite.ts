@@ -7,6 +7,7 @@ const VITE_HOOKS = ['config', 'configResolved', 'configureServer', 'transformInd
 
 const INSTEAD: [name: RegExp, hint: string][] = [
   [/^@tailwindcss\/vite/, 'Remove it: a stylesheet that imports Tailwind is compiled without a plugin.'],
+  [/^unocss:/, 'Use "@unocss/postcss" in a PostCSS config, and write "@unocss;" in a stylesheet.'],
   [/^vite:vue$/, 'Use "unplugin-vue/rolldown".'],
   [/^vite-plugin-svelte/, 'Use "rollup-plugin-svelte".'],
   [/^vite-plugin-pwa/, 'Write a service worker that imports its URLs from "assets:release".'],
