@@ -19,7 +19,7 @@ test('an uncaught error is a problem, although the result is right', async () =>
 })
 
 test('a missing file is a problem, although the result is right', async () => {
-  expect(await problemsOfScript(`await fetch('/gone'); window.result = 42`)).toMatch(/404: .*\/gone/)
+  expect(await problemsOfScript(`fetch('/gone'); window.result = 42`)).toMatch(/404: .*\/gone/)
 })
 
 test('a request for another origin is a problem, and does not arrive', async () => {

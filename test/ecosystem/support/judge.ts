@@ -22,7 +22,8 @@ export function judge(cases: Record<string, Case>) {
       if (BUILD_WITH) {
         test(`works in ${mode}`, async () => {
           const tool = BUILD_WITH === 'vite' ? 'vite' : resolve(BUILD_WITH)
-          expect((await problemsOf(source, mode, tool)).join('\n')).toBe('')
+          const problems = await problemsOf(source, mode, tool)
+          expect(problems, problems.join('\n')).toEqual([])
         })
       } else if (inVite) {
         test(`fails in ${mode}, as in Vite`, async () => {

@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { setTimeout } from 'node:timers/promises'
 import { inspect, isDeepStrictEqual } from 'node:util'
+import type { Page } from 'playwright-core'
 import { afterAll, beforeAll } from 'vitest'
 import { useBrowser } from '../../support/browser.ts'
 import type { Case } from './case.ts'
@@ -43,12 +44,17 @@ export function useVisits() {
         if (Date.now() > deadline) return [`${check} is ${inspect(value)}, not ${inspect(is)}`]
         await setTimeout(50)
       }
-      // Drawing the page starts the requests for its images and fonts.
-      if (problems.length === 0)
-        await page.evaluate('new Promise(requestAnimationFrame).then(() => document.fonts.ready)')
+      if (problems.length === 0) await waitForRequests(page)
       return [...problems]
     } finally {
       await page.context().close()
     }
   }
+}
+
+/** A request that fails may be answered after the result is there. Drawing the page starts those for images and fonts. */
+async function waitForRequests(page: Page) {
+  await page.evaluate('new Promise(requestAnimationFrame).then(() => document.fonts.ready)')
+  const requests = (await page.requests()).filter((request) => request.url().startsWith('http'))
+  await Promise.all(requests.map((request) => request.response()))
 }
