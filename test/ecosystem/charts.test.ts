@@ -20,9 +20,6 @@ judge({
     js: `import * as d3 from 'd3'; d3.select(app).transition().duration(1).style('color', 'red')`,
     check: `style('#app', 'color')`,
     is: 'rgb(255, 0, 0)',
-    failsInVite: { production: /transition is not a function/ },
-    // Vite drops unused modules only in production. We do in both modes, so that development shows the failure.
-    failsOnlyHere: { development: /transition is not a function/ },
   },
   echarts: {
     js: `import * as echarts from 'echarts'

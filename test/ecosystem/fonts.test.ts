@@ -67,6 +67,5 @@ judge({
     html: '<i class="fi fi-es"></i>',
     check: `imageLoads(style('i', 'background-image'))`,
     is: true,
-    failsInVite: { development: /500: .*style.scss/, production: /Can't find stylesheet to import/ },
   },
 })
