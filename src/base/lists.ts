@@ -63,3 +63,9 @@ export function firstFound<T, R>(items: Iterable<T>, find: (item: T) => R | unde
   }
   return undefined
 }
+
+/** The value for a key, which is computed the first time that it is asked for. */
+export function remembered<K, V>(known: Map<K, V>, key: K, compute: () => V): V {
+  if (!known.has(key)) known.set(key, compute())
+  return known.get(key) as V
+}

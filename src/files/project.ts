@@ -6,6 +6,7 @@ import { bytewise } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
 import { isClutter, withForwardSlashes, withPlainCss } from '../base/file-names.ts'
 import { MAX_TEXT_SIZE } from '../base/limits.ts'
+import { remembered } from '../base/lists.ts'
 import type { Config } from '../config/resolve.ts'
 import type { DiskView } from './disk.ts'
 import type { Languages } from './languages.ts'
@@ -19,6 +20,8 @@ export class Project {
   readonly #texts: Map<string, string>
   readonly #lines: Map<string, string[]>
   readonly #manifests: Map<string, Record<string, unknown>>
+  /** Not shared with other views, each of which must see the folders that were searched. */
+  readonly #scopes = new Map<string, string | undefined>()
   readonly #files: Map<string, SourceFile>
 
   /** Another view of the project `original` shares what that has decoded and named. */
@@ -119,6 +122,15 @@ export class Project {
       if (entry?.isFolder) return this.disk.realPath(entry.path)
       if (folder === dirname(folder)) return undefined
     }
+  }
+
+  /** The nearest folder with a package.json, whose `imports`, `browser` and `type` apply to a file. */
+  scopeOf(path?: string): string | undefined {
+    const folder = path ? dirname(path) : this.#root
+    return remembered(this.#scopes, folder, () => {
+      if (this.disk.isFile(join(folder, 'package.json'))) return folder
+      return folder === dirname(folder) ? undefined : this.scopeOf(folder)
+    })
   }
 
   packageJson(folder: string, fileName = 'package.json'): Readonly<Record<string, unknown>> {

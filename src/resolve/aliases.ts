@@ -1,7 +1,8 @@
 // What the config's `alias`, a tsconfig.json and a jsconfig.json put in place of a name.
 
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { isRelative, withForwardSlashes } from '../base/file-names.ts'
+import { remembered } from '../base/lists.ts'
 import { nearestConfig, type Reader, readTsconfig, type Tsconfig } from '../base/tsconfig.ts'
 import type { Config } from '../config/resolve.ts'
 import type { Project } from '../files/project.ts'
@@ -22,6 +23,7 @@ export class PathMappings {
   readonly #project: Project
   readonly #reader: Reader
   readonly #configs = new Map<string, Tsconfig>()
+  readonly #byFolder = new Map<string, Tsconfig | undefined>()
 
   constructor(project: Project) {
     this.#project = project
@@ -44,8 +46,10 @@ export class PathMappings {
   #nearest(fileName: string, from: string | undefined): Tsconfig | undefined {
     const { root } = this.#project.config
     if (from && this.#project.isPackaged(from)) return undefined
-    const path = nearestConfig(fileName, from ?? join(root, fileName), root, this.#reader)
-    if (path && !this.#configs.has(path)) this.#configs.set(path, readTsconfig(path, this.#reader))
-    return this.#configs.get(path ?? '')
+    const file = from ?? join(root, fileName)
+    return remembered(this.#byFolder, `${fileName} ${dirname(file)}`, () => {
+      const path = nearestConfig(fileName, file, root, this.#reader)
+      return path ? remembered(this.#configs, path, () => readTsconfig(path, this.#reader)) : undefined
+    })
   }
 }

@@ -1,6 +1,7 @@
 import { basename, dirname, join, sep } from 'node:path'
 import { bytewise } from '../base/digest.ts'
 import { isClutter, isInside } from '../base/file-names.ts'
+import { remembered } from '../base/lists.ts'
 import type { Project } from '../files/project.ts'
 
 /**
@@ -9,6 +10,7 @@ import type { Project } from '../files/project.ts'
  */
 export class Links {
   readonly #project: Project
+  readonly #realPaths = new Map<string, string>()
   #links: { path: string; real: string }[] | undefined
 
   constructor(project: Project) {
@@ -18,8 +20,11 @@ export class Links {
   /** Asks once for each folder, rather than for each file, since development repeats every question for each request. */
   realPath(path: string): string {
     const { disk } = this.#project
-    if (disk.entry(path)?.isLink) return disk.realPath(path)
-    return join(disk.realPath(dirname(path)) || dirname(path), basename(path))
+    return remembered(this.#realPaths, path, () =>
+      disk.entry(path)?.isLink
+        ? disk.realPath(path)
+        : join(disk.realPath(dirname(path)) || dirname(path), basename(path)),
+    )
   }
 
   /** The one path by which the build knows a module, so that it runs once: by way of the app's folders if there is such a way. */

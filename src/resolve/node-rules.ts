@@ -2,11 +2,12 @@ import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import type { NapiResolveOptions, ResolverFactory } from 'oxc-resolver'
 import { isRelative } from '../base/file-names.ts'
+import { remembered } from '../base/lists.ts'
 import { cannotLoad } from '../base/native-tools.ts'
 import { packageOf, splitPackage } from '../base/packages.ts'
 import type { Project } from '../files/project.ts'
 import { exported, targetsOf } from './exports.ts'
-import { importsAround, packageNamed, scopeOf } from './package-json.ts'
+import { importsAround, packageNamed } from './package-json.ts'
 
 /** Stands for a file where a `browser` map or an alias says `false`. */
 export const EMPTY = '\0empty'
@@ -29,24 +30,20 @@ export class NodeRules {
   readonly #project: Project
   /** By their conditions. They keep what they have read, so they last for one build. */
   readonly #resolvers = new Map<string, ResolverFactory>()
+  readonly #answers = new Map<string, string | undefined>()
 
   constructor(project: Project) {
     this.#project = project
   }
 
   resolve(folder: string, name: string, conditions: string[]): string | undefined {
-    const { path, error } = this.#resolverFor(conditions).sync(folder, name)
-    this.#declare(folder, name, conditions, path)
-    return error?.startsWith('Path is ignored') ? EMPTY : path
-  }
-
-  #resolverFor(conditionNames: string[]): ResolverFactory {
-    let resolver = this.#resolvers.get(String(conditionNames))
-    if (!resolver) {
-      resolver = new (loadResolver())({ ...SCRIPT_RULES, conditionNames, nodePath: false })
-      this.#resolvers.set(String(conditionNames), resolver)
-    }
-    return resolver
+    return remembered(this.#answers, [folder, name, ...conditions].join('\0'), () => {
+      const options = { ...SCRIPT_RULES, conditionNames: conditions, nodePath: false }
+      const resolver = remembered(this.#resolvers, String(conditions), () => new (loadResolver())(options))
+      const { path, error } = resolver.sync(folder, name)
+      this.#declare(folder, name, conditions, path)
+      return error?.startsWith('Path is ignored') ? EMPTY : path
+    })
   }
 
   /** Oxc reads the disk by itself. So the build's disk reads each place that the name could lead to, found or not. */
@@ -63,7 +60,7 @@ export class NodeRules {
         .filter((entry) => typeof entry === 'string')
       for (const entry of entries) disk.list(dirname(join(path, entry)))
     }
-    const home = found && (packageOf(found)?.folder ?? scopeOf(project, found))
+    const home = found && (packageOf(found)?.folder ?? project.scopeOf(found))
     if (home) project.packageJson(home)
   }
 

@@ -1,6 +1,6 @@
 // Which package a name or a file belongs to, and what its package.json declares.
 
-import { dirname, join, posix } from 'node:path'
+import { posix } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
 import { isInside } from '../base/file-names.ts'
 import { packageOf } from '../base/packages.ts'
@@ -12,22 +12,14 @@ export function packageNamed(project: Project, name: string, from?: string): str
   const deduped = project.config.dedupe.includes(name) ? project.findPackage(name) : undefined
   const installed = deduped ?? project.findPackage(name, from)
   if (installed) return installed
-  const scope = scopeOf(project, from)
+  const scope = project.scopeOf(from)
   const manifest = scope ? project.packageJson(scope) : {}
   return manifest.name === name && manifest.exports ? scope : undefined
 }
 
-/** The nearest folder with a package.json, whose `imports`, `browser` and `type` apply to a file. */
-export function scopeOf(project: Project, path?: string): string | undefined {
-  for (let folder = path ? dirname(path) : project.config.root; ; folder = dirname(folder)) {
-    if (project.disk.isFile(join(folder, 'package.json'))) return folder
-    if (folder === dirname(folder)) return undefined
-  }
-}
-
 /** The table that gives `#name` its meaning in a file, and the folder at which its targets start. */
 export function importsAround(project: Project, path?: string): { folder: string; imports: Record<string, unknown> } {
-  const folder = scopeOf(project, path) ?? project.config.root
+  const folder = project.scopeOf(path) ?? project.config.root
   const { imports } = project.packageJson(folder)
   return { folder, imports: isRecord(imports) ? imports : {} }
 }
@@ -37,7 +29,7 @@ export function packageAround(project: Project, path: string): string | undefine
   if (project.isPackaged(path)) return packageOf(path)?.folder
   const { root, paths } = project.config
   // A package.json without a name only sets the `type` of a folder.
-  for (let scope = scopeOf(project, path); scope && !isInside(root, scope); scope = scopeOf(project, scope)) {
+  for (let scope = project.scopeOf(path); scope && !isInside(root, scope); scope = project.scopeOf(scope)) {
     const { name } = project.packageJson(scope)
     if (typeof name !== 'string') continue
     // The app's own are a library that was copied to the load path, and a package's folder that was made part of it.
@@ -48,7 +40,7 @@ export function packageAround(project: Project, path: string): string | undefine
 }
 
 export function hasBrowserMap(project: Project, path: string): boolean {
-  const folder = packageOf(path)?.folder ?? scopeOf(project, path)
+  const folder = packageOf(path)?.folder ?? project.scopeOf(path)
   return folder !== undefined && isRecord(project.packageJson(folder).browser)
 }
 

@@ -10,7 +10,7 @@ import type { Step } from '../../core/step.ts'
 import { bySubpath, exported } from '../../resolve/exports.ts'
 import { explainMiss } from '../../resolve/misses.ts'
 import { EMPTY } from '../../resolve/node-rules.ts'
-import { hasBrowserMap, packageAround, packageNamed, scopeOf } from '../../resolve/package-json.ts'
+import { hasBrowserMap, packageAround, packageNamed } from '../../resolve/package-json.ts'
 import type { Place, Search } from '../../resolve/search.ts'
 import { PUBLIC_URL, parseId } from './ids.ts'
 
@@ -26,7 +26,7 @@ export function resolveScript(step: Step, source: string, search: Search & { fro
   // An entry's own files have absolute names, and must stay whatever their packages say of side effects.
   const { project } = step
   const home = isAbsolute(name) ? undefined : packageAround(project, path)
-  const scope = home && scopeOf(project, path)
+  const scope = home && project.scopeOf(path)
   if (!scope || !isInside(scope, home)) return path + query
   // Read here, since the bundler crashes on one that is damaged.
   project.packageJson(scope)
@@ -59,6 +59,8 @@ export function hiddenPackage(step: Step, source: string, search: Search): Probl
   const { path: name } = parseId(source)
   const { packageName } = splitPackage(name)
   if (!dependencyNames(project.packageJson(project.config.root)).includes(packageName)) return undefined
+  // Most names are not on the load path at all, and this question is the same for every importer.
+  if (!step.find(name, { kind: 'import', places: ['loadPath'] })) return undefined
   const at = (place: Place): string | undefined => step.find(name, { ...search, places: [place] })?.path
   const own = at('loadPath')
   if (
