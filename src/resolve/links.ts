@@ -1,6 +1,6 @@
 import { basename, dirname, join, sep } from 'node:path'
 import { bytewise } from '../base/digest.ts'
-import { isClutter, isInside } from '../base/file-names.ts'
+import { isClutter } from '../base/file-names.ts'
 import { remembered } from '../base/lists.ts'
 import type { Project } from '../files/project.ts'
 
@@ -33,7 +33,7 @@ export class Links {
     const real = this.realPath(path)
     if (project.isPackaged(real) || project.config.paths.some((folder) => real.startsWith(folder + sep))) return real
     this.#links ??= this.#findLinks()
-    const link = this.#links.find((other) => isInside(real, other.real))
+    const link = this.#links.find((other) => real === other.real || real.startsWith(other.real + sep))
     return link ? link.path + real.slice(link.real.length) : real
   }
 
