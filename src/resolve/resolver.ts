@@ -123,13 +123,16 @@ export class Resolver {
       const inPackage = this.#packages.find(name, search)
       if (inPackage || written.startsWith('pkg:')) return inPackage
     }
-    // A `bootstrap.js` that requires "bootstrap" means the package, not itself.
     let itself: string | undefined
     for (const place of this.placesOf(name, search)) {
       for (const path of this.#filesIn(place, place === 'tsconfig' ? written : name, search)) {
-        if (path && (path !== search.from || place === 'packages' || (isRelative(name) && !hasDialect(search))))
-          return path
-        if (!isScript(search)) itself ??= path
+        if (!path) continue
+        if (path !== search.from || place === 'packages') return path
+        // A `bootstrap.js` that requires "bootstrap" means the package, not itself. Sass and Less go on searching.
+        if (hasDialect(search)) itself ??= path
+        else if (isRelative(name)) return path
+        else if (!isScript(search)) return this.#packages.find(name, search) ?? path
+        else break
       }
     }
     const isPackagePath = search.kind && !isScript(search) && NODE_MODULES.test(name)

@@ -100,6 +100,14 @@ describe('packages', () => {
     expect(await app.run('kit.js')).toEqual(['index', 'own'])
   })
 
+  test.each(['//= require kit\nlog("own")', 'import "kit"; log("own")'])(
+    'and not a later file on the load path: %j',
+    async (code) => {
+      const files = { 'assets/kit.js': code, ...scripts('vendor/kit.js', 'node_modules/kit/index.js') }
+      expect(await project(files, { paths: ['assets', 'vendor'] }).run('kit.js')).toEqual(['index', 'own'])
+    },
+  )
+
   test('a package that pnpm linked finds its own dependencies', async () => {
     const store = 'node_modules/.pnpm/kit@1/node_modules'
     const app = requiring('kit', {
