@@ -40,7 +40,7 @@ export async function buildBundle(step: Step, planned: PlannedBundle, all: Plann
       let name = partName(bundle.name, file.name)
       // Two packages, or two load paths, may each have a file of that name.
       if (files.has(name)) name = partName(bundle.name, `${sha256(project.id(file.path)).slice(0, 6)}/${file.name}`)
-      for (const [part, built] of lazyFiles(project, name, code)) files.set(part, built)
+      for (const [part, built] of lazyFiles(step, name, code)) files.set(part, built)
       Object.assign(sourceOf.get(project.id(file.path)) ?? {}, { part: name })
       return name
     })

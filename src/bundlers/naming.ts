@@ -64,7 +64,7 @@ export function draftCode(step: Step, pattern: OutputPattern, code: Code): Draft
     text: linkToMap(code, name),
     map: { name, file },
   })
-  if (mode === 'development') return linked(`${pattern}.map`, lazyMap(project, code))
+  if (mode === 'development') return linked(`${pattern}.map`, lazyMap(step.compilation.project, code))
 
   const content = printMap(project, code)
   const file = { type: 'application/json', content, checksum: sha256(content), fixed: isFixed(pattern) || undefined }
@@ -82,7 +82,7 @@ export function nameDraft(step: Step, { pattern, text, seed, map }: Draft): Name
 }
 
 /** Returns a development file and its map. The content of each is generated only when a browser requests it. */
-export function lazyFiles(project: Project, name: string, code: Code): [string, BuiltFile][] {
+export function lazyFiles({ compilation: { project } }: Step, name: string, code: Code): [string, BuiltFile][] {
   const content = (): Buffer => Buffer.from(linkToMap(code, `${name}.map`))
   return [
     [name, { type: mediaType(name), content, fixed: true }],
@@ -95,6 +95,10 @@ function linkToMap({ code }: Code, mapName: string): string {
   return `${code.trimEnd()}\n${mapName.endsWith('.css.map') ? `/*${comment} */` : `//${comment}`}\n`
 }
 
+/**
+ * `project` must not be a step's view of it. That would keep the whole build in memory for as long as the file is reused,
+ * and with it each earlier build from which that one reused a file.
+ */
 function lazyMap(project: Project, code: Code): BuiltFile {
   return { type: 'application/json', content: () => printMap(project, code), fixed: true }
 }
