@@ -15,7 +15,7 @@ const inKit = (files) =>
     ]),
   )
 const GLUE = 'export function run(n) { return wasm.run(n) } export function __wbg_twice(n) { return 2 * n }'
-/** The two layouts of wasm-pack's target for bundlers. In the older, the glue and the binary import each other. */
+/** The layouts of wasm-pack's target for bundlers. In the older ones, the glue and the binary import each other. */
 const LAYOUTS = {
   current: inKit({
     'kit.js': `import * as wasm from './kit_bg.wasm'; export * from './kit_bg.js'
@@ -25,6 +25,11 @@ const LAYOUTS = {
   older: inKit({
     'kit.js': `import * as wasm from './kit_bg.wasm'; export * from './kit_bg.js'`,
     'kit_bg.js': `import * as wasm from './kit_bg.wasm'; ${GLUE}`,
+  }),
+  oldest: inKit({
+    'kit.js': `import * as wasm from './kit_bg.wasm'; export * from './kit_bg.js'`,
+    'kit_bg.js': `import * as wasm from './kit_bg.wasm'; export function run(n) { return wasm.run(n) }
+      export const __wbg_twice = function (n) { return 2 * n }`,
   }),
 }
 

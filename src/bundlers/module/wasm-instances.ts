@@ -102,7 +102,8 @@ async function instanceModule(
       lines.push(
         `import { ${isCell ? cellName(name) : quote(name)} as ${local} } from ${quote(specifier + (isCell ? INSTANCE : ''))}`,
       )
-      return `${quote(name)}: ${local}`
+      // In older output of wasm-pack the two files import each other, so a function may be assigned only after this runs.
+      return `${quote(name)}: ${local}${kind === 'function' ? ` ?? ((...args) => ${local}(...args))` : ''}`
     })
     return `${quote(specifier)}: { ${members} }`
   })
