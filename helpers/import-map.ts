@@ -28,8 +28,12 @@ function importMapJson(catalog: Catalog, { imports }: ImportMapOptions = {}): st
 export function importMapTag(catalog: Catalog, nonces: Nonces, options?: ImportMapOptions): string {
   const map = `${openTag('script', { type: 'importmap', nonce: nonces.script })}${importMapJson(catalog, options)}</script>`
   if (!nonces.style || !lazyKinds(catalog).includes('css')) return map
-  // This inert tag carries the nonce for the stylesheets of lazy chunks. Turbo keeps it between pages.
-  return `${map}\n${openTag('script', { type: 'text/plain', 'data-style-nonce': true, nonce: nonces.style })}</script>`
+  return `${map}\n${styleNonceTag(nonces)}`
+}
+
+/** An inert tag that carries the nonce for the stylesheets of lazy chunks. Turbo keeps it between pages. */
+export function styleNonceTag({ style }: Nonces): string {
+  return style ? `${openTag('script', { type: 'text/plain', 'data-style-nonce': true, nonce: style })}</script>` : ''
 }
 
 export function importMapHash(catalog: Catalog, options?: ImportMapOptions): string {
