@@ -1,5 +1,6 @@
 import type { Attributes } from './attributes.ts'
 import type { CatalogItem, CatalogSource } from './catalog.ts'
+import { type IslandOptions, islandTag, loaderTag, use } from './components.ts'
 import { dataUriOf, textOf } from './content.ts'
 import { imageTag, pictureTag } from './images.ts'
 import { type ImportMapOptions, importMapHash, importMapTag } from './import-map.ts'
@@ -14,6 +15,12 @@ export interface AssetNames {}
 
 export type AssetName = [keyof AssetNames] extends [never] ? string : keyof AssetNames
 
+/** Filled in like `AssetNames`. */
+// biome-ignore lint/suspicious/noEmptyInterface: only an interface can be added to.
+export interface ComponentNames {}
+
+export type ComponentName = [keyof ComponentNames] extends [never] ? string : keyof ComponentNames
+
 type NameOf<Extension extends string, Name = AssetName> = string extends Name
   ? string
   : Name extends `${infer Stem}${Extension}`
@@ -26,6 +33,17 @@ export interface Assets {
   scriptTag(name: NameOf<'.js'>, attributes?: Attributes): string
   /** A stylesheet `<link>` for the bundle, or in development one per source file. `.css` may be left out. */
   stylesheetTag(name: NameOf<'.css'>, attributes?: Attributes): string
+  /**
+   * Brings a component's script and stylesheet, once for the page. Write the result into the partial that needs them.
+   *
+   * @example
+   * <%~ assets.use('components/picker') %>
+   */
+  use(name: ComponentName): string
+  /** An element in which the browser mounts a component. Options other than `load` are the element's attributes. */
+  islandTag(name: ComponentName, props?: object, options?: IslandOptions): string
+  /** The script that loads components. The server adds it to each page, so only pages that it does not send need this. */
+  loaderTag(): string
   /** An inline `<script>` that contains the bundle's code. */
   inlineScriptTag(name: NameOf<'.js'>, attributes?: Attributes): string
   inlineStyleTag(name: NameOf<'.css'>, attributes?: Attributes): string
@@ -73,10 +91,11 @@ export function bindHelpers(catalog: CatalogSource, { nonce = {} }: PageOptions 
   const nonces = typeof nonce === 'string' ? { script: nonce, style: nonce } : nonce
   const constant = !nonces.script && !nonces.style
 
+  const scopeNow = (): Scope => ({ catalog: catalog(), nonces, page })
   const tag =
     (kind: string, extension: string, render: Render): TagHelper =>
     (name, attributes) => {
-      const scope = { catalog: catalog(), nonces, page }
+      const scope = scopeNow()
       const item = scope.catalog.get(name, extension)
       if (kind === 'script' || kind === 'stylesheet') page?.noteUse(() => preloadsOf(item, scope, attributes))
       const dependsOnPage = page && (kind === 'preload' || item.entry.module || item.entry.styles)
@@ -88,6 +107,9 @@ export function bindHelpers(catalog: CatalogSource, { nonce = {} }: PageOptions 
   return {
     scriptTag: tag('script', '.js', scriptTags),
     stylesheetTag: tag('stylesheet', '.css', stylesheetTags),
+    use: (name) => use(name, scopeNow()),
+    islandTag: (name, props, options) => islandTag(name, scopeNow(), props, options),
+    loaderTag: () => loaderTag(scopeNow()),
     inlineScriptTag: tag('inline script', '.js', inlineScriptTag),
     inlineStyleTag: tag('inline style', '.css', inlineStyleTag),
     imageTag: tag('image', '', imageTag),
@@ -95,9 +117,10 @@ export function bindHelpers(catalog: CatalogSource, { nonce = {} }: PageOptions 
     linkTag: tag('link', '', linkTag),
     preloadTag: tag('preload', '', preloadAll),
     importMapTag(options) {
-      if (page?.hasImportMap && !options?.imports) return ''
+      if (page?.needs('import map') === false && !options?.imports) return ''
       const html = importMapTag(catalog(), nonces, options)
-      return page?.noteImportMap(html) ?? html
+      page?.importMaps.push(html)
+      return html
     },
     importMapHash: (options) => importMapHash(catalog(), options),
     path: (name) => catalog().get(name).path,

@@ -1,4 +1,4 @@
-import { type Manifest, type ManifestEntry, placeholderEntry, WORKERS } from './manifest.ts'
+import { type Component, LOADER, type Manifest, type ManifestEntry, placeholderEntry, WORKERS } from './manifest.ts'
 import { didYouMean } from './nearest.ts'
 import { secretKind, sourceKind } from './private-names.ts'
 import { address, cleanPrefix, type Host } from './urls.ts'
@@ -81,7 +81,7 @@ export class Catalog {
     const key = this.#key(name, extension)
     const entry = this.#entry(key)
     if (!entry) {
-      return this.#describe(key, this.#options.fallback?.(key) ?? this.#handleUnknown(key))
+      return this.#describe(key, this.#options.fallback?.(key) ?? this.#handleUnknown(key, () => this.#unknown(key)))
     }
     this.#options.onUse?.(key)
     let item = this.#items.get(key)
@@ -90,6 +90,22 @@ export class Catalog {
       this.#items.set(key, item)
     }
     return item
+  }
+
+  /** The entry of the loader, which lists the components. A project without any has none. */
+  get loader(): ManifestEntry | undefined {
+    return this.#entry(LOADER)
+  }
+
+  /** Looks up a component, whose name may be written with an extension. Throws if it is unknown. */
+  component(written: string): Component & { name: string } {
+    const { components = {} } = this.loader ?? {}
+    const key = this.#key(written, '')
+    const name = Object.hasOwn(components, key) ? key : key.replace(/\.(css|[jt]sx?|vue|svelte)$/, '')
+    if (Object.hasOwn(components, name)) return { ...components[name], name }
+    const mayFollow = !this.loader && this.#options.exists?.(LOADER) !== false && this.#options.fallback?.(LOADER)
+    if (!mayFollow) this.#handleUnknown(name, () => unknownComponent(name, Object.keys(components)))
+    return { name, script: `${name}.js` }
   }
 
   urlOf(file: string): string {
@@ -160,12 +176,12 @@ export class Catalog {
     return version ? { ...link, url: `${link.url}?v=${version}` } : link
   }
 
-  #handleUnknown(key: string): ManifestEntry {
+  #handleUnknown(key: string, describe: () => Error): ManifestEntry {
     const { onUnknown } = this.#options
-    if (!onUnknown) throw this.#unknown(key)
+    if (!onUnknown) throw describe()
     // Names may come from requests, so the set must not grow without limit.
     if (this.#reported.size >= 1000) this.#reported.clear()
-    if (!this.#reported.has(key)) onUnknown(this.#unknown(key))
+    if (!this.#reported.has(key)) onUnknown(describe())
     this.#reported.add(key)
     return placeholderEntry(key)
   }
@@ -182,6 +198,12 @@ export class Catalog {
     const fix = this.#entry(plain) ? `Did you mean "${plain}"?` : didYouMean(key, Object.keys(this.manifest.assets))
     return new Error(`Unknown asset "${key}". ${fix || howToPublish(key)}`)
   }
+}
+
+function unknownComponent(name: string, known: string[]): Error {
+  const glob = JSON.stringify(name.includes('/') ? name.replace(/\/.*/, '/**') : name)
+  const fix = `It needs a script or stylesheet of that name on the load path, which the config selects: components: ${glob}`
+  return new Error(`Unknown component "${name}". ${didYouMean(name, known) || fix}`)
 }
 
 /** Without "...", the key would replace the assets that there are by default. */

@@ -2,7 +2,7 @@ import { type Assets, bindHelpers } from './assets.ts'
 import { type AssetsOptions, Catalog } from './catalog.ts'
 import { checkManifest, type Manifest } from './manifest.ts'
 
-export type { AssetName, AssetNames, Assets } from './assets.ts'
+export type { AssetName, AssetNames, Assets, ComponentName, ComponentNames } from './assets.ts'
 export type { Attributes } from './attributes.ts'
 export type { AssetsOptions } from './catalog.ts'
 export { addToHandlebars } from './handlebars.ts'

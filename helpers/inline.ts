@@ -13,7 +13,7 @@ export function inlineScriptTag(item: CatalogItem, scope: Scope, attributes?: At
   )
   const own = { type: module && 'module', nonce: scope.nonces.script, ...workersHint(item, scope) }
   const tag = `${openTag('script', own, attributes)}${item.tags.inline}</script>`
-  return lines(...importedStyles(item, scope), module ? afterImportMap(scope, tag) : tag)
+  return lines(...importedStyles(item, scope, attributes), module ? afterImportMap(scope, tag) : tag)
 }
 
 export function inlineStyleTag(item: CatalogItem, { catalog, nonces }: Scope, attributes?: Attributes): string {

@@ -38,12 +38,30 @@ export interface ManifestEntry {
   lazy?: string[]
   /** In development only: the separate files that a page loads instead of the bundle, in order. */
   parts?: string[]
+  /** For the loader of components only: each one by its name, and all their stylesheets in the order of the cascade. */
+  components?: Record<string, Component>
+  styleOrder?: string[]
+}
+
+/** The logical names of a component's assets. */
+export interface Component {
+  script?: string
+  /** The module that mounts it as an island. A plain module needs none. */
+  mounter?: string
+  /** The stylesheets that its script imports, and then its own. */
+  styles?: string[]
 }
 
 export const MANIFEST_VERSION = 1
 
 /** The folder of the scripts that modules name by URL. Most of them are workers. */
 export const WORKERS = '_workers/'
+/** The script that loads components in an open page. */
+export const LOADER = '_components.js'
+/** The folder of the modules that mount islands, one for each framework. */
+export const ISLANDS = '_islands/'
+/** The module that defines an island's element. */
+export const ISLAND_ELEMENT = `${ISLANDS}element.js`
 
 /** A placeholder entry for an asset that was not built. It has the plain name and no checksum. */
 export function placeholderEntry(name: string): ManifestEntry {
@@ -85,6 +103,7 @@ function faultOf(entry: Record<string, unknown>, assets: object): string | undef
     imports: isAsset,
     styles: isAsset,
     lazy: isAsset,
+    styleOrder: isAsset,
     versions: isVersion,
   }
   for (const [field, isItem] of Object.entries(lists)) {

@@ -15,9 +15,11 @@ const SECRETS: [kind: string, pattern: RegExp][] = [
 
 export const UNCOMPILED = 'an uncompiled source'
 
+const TEMPLATE = 'a template'
+
 const SOURCES: [kind: string, pattern: RegExp][] = [
   [
-    'a template',
+    TEMPLATE,
     /\.(ejs|hbs|handlebars|hamlbars|mustache|njk|nunjucks|liquid|pug|jade|haml|hamlc|slim|twig|jinja2?|j2|jst|eco|dust|marko|edge|tpl|tmpl|php|phtml|jsp|aspx?|cshtml|razor)$/,
   ],
   [UNCOMPILED, /\.(vue|svelte|astro|styl|pcss|postcss|sss|elm|cljs|purs|res|mdx|py|rb|go|rs|java|cs|sh)$/],
@@ -40,4 +42,9 @@ export function secretKind(name: string): string | undefined {
 /** What a file's name says that it is, if that is of no use to a browser. */
 export function sourceKind(name: string): string | undefined {
   return kindIn(SOURCES, name)
+}
+
+/** Whether a template engine may render this file. Several take plain extensions, and so do the templates of mails and feeds. */
+export function mayBeView(name: string): boolean {
+  return sourceKind(name) === TEMPLATE || /\.(x?html?|txt|text|md|xml|rss|atom|mjml|dot|art|sqrl|vto|webc)$/i.test(name)
 }

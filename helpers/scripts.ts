@@ -1,6 +1,6 @@
 import { type Attributes, openTag } from './attributes.ts'
 import type { CatalogItem } from './catalog.ts'
-import { importMapTag, needsImportMap } from './import-map.ts'
+import { importMapTag, needsImportMap, styleNonceTag } from './import-map.ts'
 import type { Preload } from './page.ts'
 import { checks, forParts, lines, preloadTags, type Scope, stylesheetTags } from './tags.ts'
 
@@ -13,7 +13,7 @@ export function scriptTags(item: CatalogItem, scope: Scope, attributes?: Attribu
     const source = { type: module && 'module', src: link.url, ...checks(link), nonce: nonces.script }
     return `${openTag('script', { ...source, ...workersHint(item, scope) }, own(index))}</script>`
   })
-  const sheets = importedStyles(item, scope)
+  const sheets = importedStyles(item, scope, attributes)
   if (!module) return lines(...sheets, ...scripts)
   return lines(
     ...sheets,
@@ -26,9 +26,14 @@ export function workersHint(item: CatalogItem, { catalog }: Scope): Attributes {
   return { 'data-assets-workers': catalog.workersPath(item) }
 }
 
-export function importedStyles({ entry }: CatalogItem, scope: Scope): string[] {
-  const fresh = entry.styles?.filter((name) => scope.page?.isFirst(name) ?? true) ?? []
-  return fresh.map((name) => stylesheetTags(scope.catalog.get(name), scope))
+/** The links get the script's `data` attributes, so that Turbo tracks them if it tracks the script. */
+export function importedStyles({ entry }: CatalogItem, scope: Scope, attributes: Attributes = {}): string[] {
+  const { catalog, nonces, page } = scope
+  const data = Object.fromEntries(Object.entries(attributes).filter(([name]) => /^data(-|$)/.test(name)))
+  const needed = entry.styles?.filter((name) => page?.needs(name) ?? true) ?? []
+  const links = needed.map((name) => stylesheetTags(catalog.get(name), scope, data))
+  const hasLazyStyles = entry.lazy?.some((name) => name.endsWith('.css'))
+  return hasLazyStyles && page?.needs('style nonce') ? [...links, styleNonceTag(nonces)] : links
 }
 
 /** Preloads a file. For a module, also preloads its static imports and its stylesheets. */
@@ -36,7 +41,7 @@ export function preloadAll(item: CatalogItem, scope: Scope, attributes?: Attribu
   const { catalog, page } = scope
   const { module, imports = [], styles = [], file } = item.entry
   if (!module)
-    return page?.isFirst(`preload ${file} ${JSON.stringify(attributes)}`) === false
+    return page?.needs(`preload ${file} ${JSON.stringify(attributes)}`) === false
       ? ''
       : preloadTags(item, scope, attributes)
   const modules = [item, ...imports.map((name) => catalog.get(name))].map((chunk) =>
@@ -45,15 +50,14 @@ export function preloadAll(item: CatalogItem, scope: Scope, attributes?: Attribu
   return lines(...styles.map((name) => preloadAll(catalog.get(name), scope)), afterImportMap(scope, lines(...modules)))
 }
 
-function modulePreload({ link }: CatalogItem, { nonces, page }: Scope, attributes?: Attributes): string {
-  if (page?.isFirst(link.url) === false) return ''
+export function modulePreload({ link }: CatalogItem, { nonces, page }: Scope, attributes?: Attributes): string {
+  if (page?.needs(link.url) === false) return ''
   return openTag('link', { rel: 'modulepreload', href: link.url, ...checks(link), nonce: nonces.script }, attributes)
 }
 
 export function afterImportMap({ catalog, nonces, page }: Scope, html: string): string {
-  if (!page) return html
-  const map = page.hasImportMap || !needsImportMap(catalog) ? '' : page.noteImportMap(importMapTag(catalog, nonces))
-  return lines(map, page.noteModule(html))
+  const needsMap = needsImportMap(catalog) && page?.needs('import map')
+  return needsMap ? lines(importMapTag(catalog, nonces), html) : html
 }
 
 /** Lists the files that a browser fetches immediately when it sees a script's or stylesheet's tags. */

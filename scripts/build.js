@@ -58,6 +58,11 @@ const client = await build({
   input: 'views/live/client.js',
   output: { file: 'dist/live-client.js', format: 'iife', comments: false },
 })
+await build({
+  input: 'views/components/loader.js',
+  transform: { target: 'es2022' },
+  output: { file: 'dist/component-loader.js', format: 'iife', minify: true },
+})
 writeNotices('dist', [...output, ...client.output])
 writeDeclarations('dist', ENTRIES)
 

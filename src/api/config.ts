@@ -71,6 +71,7 @@ export const configSchema = allOptional({
     text,
     z.union([text, z.array(text), bundleOptions, z.literal(true)], 'must be a name, a list of names or { files }'),
   ),
+  components: texts,
   groups: z.record(text, texts),
   static: z.union([staticFiles, z.array(staticFiles)], 'must be a list of globs, or of { files, fingerprint }'),
   integrity: z.enum(['sha256', 'sha384', 'sha512']),

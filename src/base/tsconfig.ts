@@ -41,6 +41,7 @@ function workspacePackageOf(path: string, root: string, reader: Reader): string 
 export interface Tsconfig {
   legacyDecorators: boolean
   allowsJs: boolean
+  jsxSource: string | undefined
   baseUrl: string | undefined
   /** The absolute paths that `paths` gives for a name, in order. */
   mapped(specifier: string): string[]
@@ -64,8 +65,8 @@ export function readTsconfig(tsconfig: string, reader: Reader): Tsconfig {
       if (found) paths.add(found)
     }
   }
-  const [decorators, mapped, based] = ['experimentalDecorators', 'paths', 'baseUrl'].map((key) =>
-    layers.find(({ options }) => key in options),
+  const [decorators, jsx, mapped, based] = ['experimentalDecorators', 'jsxImportSource', 'paths', 'baseUrl'].map(
+    (key) => layers.find(({ options }) => key in options),
   )
   const baseUrl = based && resolve(based.folder, String(based.options.baseUrl))
   const place = (target: string): string =>
@@ -76,6 +77,7 @@ export function readTsconfig(tsconfig: string, reader: Reader): Tsconfig {
   return {
     legacyDecorators: decorators?.options.experimentalDecorators === true,
     allowsJs: layers.some(({ options }) => options.allowJs === true || options.checkJs === true),
+    jsxSource: jsx && String(jsx.options.jsxImportSource),
     baseUrl,
     mapped: (specifier) => targetsFor(mapped?.options.paths, specifier).map(place),
   }

@@ -1,4 +1,4 @@
-import { WORKERS } from '../../helpers/manifest.ts'
+import { LOADER, WORKERS } from '../../helpers/manifest.ts'
 import { didYouMean } from '../../helpers/nearest.ts'
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError } from '../base/errors.ts'
@@ -17,6 +17,7 @@ import type { Waiter } from '../core/scheduler.ts'
 import { Step } from '../core/step.ts'
 import { explainMiss } from '../resolve/misses.ts'
 import type { Sources } from '../resolve/resolver.ts'
+import { buildLoader } from './component-loader.ts'
 import { bundleOfFile, type Plan } from './plan.ts'
 
 /** The asset that a reference leads to. Without `file`, it is a planned bundle or an asset that a plugin added. */
@@ -27,7 +28,7 @@ export interface ResolvedAsset {
 }
 
 export function isPlanned(plan: Plan, name: string): boolean {
-  return plan.bundles.has(name) || plan.added.has(name)
+  return plan.bundles.has(name) || plan.added.has(name) || (name === LOADER && plan.components.size > 0)
 }
 
 /** A planned bundle wins over the file of the same name, unless that file is listed as static or is shadowed. */
@@ -71,6 +72,7 @@ async function runBundler(step: Step, plan: Plan, asset: ResolvedAsset): Promise
   const { name, file } = asset
   const added = plan.added.get(name)
   if (added) return explained(step, await buildAdded(step, name, added))
+  if (name === LOADER && plan.components.size > 0) return explained(step, await buildLoader(step, plan.components))
   const own = asStatic(compilation, plan, asset)
   const findStatic = (other: string): StaticAsset | undefined =>
     asStatic(compilation, plan, resolveAsset(compilation, plan, { by: 'name', name: other }))

@@ -25,7 +25,7 @@ import { dependOnModules, restartWarning } from '../plugin-host/modules.ts'
 import { Resolver, type Sources } from '../resolve/resolver.ts'
 import { assemble } from './assemble.ts'
 import { buildAsset, explainUnknownAsset, isPlanned, resolveAsset } from './assets.ts'
-import { type Plan, planBuild } from './plan.ts'
+import { type Plan, planBuild, plannedAssets } from './plan.ts'
 import { planView } from './plan-view.ts'
 import { buildAll, type Schedule } from './schedule.ts'
 
@@ -135,10 +135,7 @@ export class Pipeline {
       steps: { compiled: 0, cached: 0 },
       hasAsset: (name) => isPlanned(plan, name) || sources.resolver.find(name) !== undefined,
       isPlanned: (name) => isPlanned(plan, name) || plan.statics.has(sources.resolver.find(name)?.path ?? ''),
-      planned: () =>
-        [...plan.bundles.keys(), ...plan.added.keys(), ...plan.statics.values(), ...plan.externals].map((asset) =>
-          referenceTo(sources, asset),
-        ),
+      planned: () => plannedAssets(plan).map((asset) => referenceTo(sources, asset)),
       explainMiss: (name) => explainUnknownAsset(sources, plan, name),
       output: async (reference, waiter) =>
         buildAsset(compilation, plan, resolveAsset(sources, plan, reference), waiter),

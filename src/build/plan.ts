@@ -1,3 +1,4 @@
+import { LOADER } from '../../helpers/manifest.ts'
 import { isUrl } from '../../helpers/urls.ts'
 import type { SourceFile } from '../api/plugin.ts'
 import { AssetError, type Location, type Problem } from '../base/errors.ts'
@@ -8,11 +9,13 @@ import type { Project } from '../files/project.ts'
 import type { PlannedAsset } from '../plugin-host/asset-hooks.ts'
 import { CAPTURE, captures } from '../resolve/globs.ts'
 import type { Sources } from '../resolve/resolver.ts'
+import { type PlannedComponent, planComponents } from './components.ts'
 import { containsProject, planStatics, type StaticPlan } from './statics.ts'
 
 /** The assets that a build starts from. Any other asset is built only because one of these refers to it. */
 export interface Plan extends StaticPlan {
   bundles: Map<string, PlannedBundle>
+  components: Map<string, PlannedComponent>
   /** What plugins render, by name. */
   added: Map<string, PlannedAsset>
   /** The assets that the import map names. */
@@ -24,14 +27,27 @@ export function planBuild(sources: Sources): Plan {
   checkLoadPath(sources.project)
   const warnings: Problem[] = []
   const configured = config.bundles.flatMap((bundle) => withCaptures(sources, bundle, warnings)).flatMap(withVariants)
-  const staticPlan = planStatics(sources)
+  const { components, ...selected } = planComponents(sources)
+  const staticPlan = planStatics(sources, selected.files)
+  warnings.push(...selected.warnings, ...staticPlan.warnings)
 
   const bundles = new Map<string, PlannedBundle>()
-  for (const bundle of [...configured, ...(config.keepsDefaults.bundles ? defaultBundles(sources, staticPlan) : [])]) {
+  const defaults = config.keepsDefaults.bundles ? defaultBundles(sources, staticPlan) : []
+  for (const bundle of [...configured, ...selected.bundles, ...defaults]) {
     if (!bundles.has(bundle.name) || config.bundles.includes(bundle)) bundles.set(bundle.name, bundle)
   }
   const externals = Object.values(config.external).filter((target) => target && !isUrl(target))
-  return { ...staticPlan, warnings: [...warnings, ...staticPlan.warnings], bundles, added: new Map(), externals }
+  return { ...staticPlan, warnings, bundles, components, added: new Map(), externals }
+}
+
+export function plannedAssets({ bundles, components, added, statics, externals }: Plan): (SourceFile | string)[] {
+  return [
+    ...bundles.keys(),
+    ...(components.size > 0 ? [LOADER] : []),
+    ...added.keys(),
+    ...statics.values(),
+    ...externals,
+  ]
 }
 
 /** The bundle that one file makes on its own, with all that it requires. */

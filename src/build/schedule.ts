@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { LOADER } from '../../helpers/manifest.ts'
 import type { Build, BuiltFile } from '../api/build.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
 import { inParallel } from '../base/lists.ts'
@@ -64,6 +65,9 @@ export async function buildAll(root: Step, plan: Plan, schedule: Schedule): Prom
     if (awaited.length > 0 && done < known.size) priority?.onBuilt(assemble(compilation, plan, results, []))
   }
   await Promise.all([inParallel(assets, ASSETS_AT_ONCE, visit), report()])
+  // The loader names each component's files, so a subset with one of them needs a new loader.
+  const componentAssets = [...plan.components.values()].flatMap(({ script, stylesheet }) => [script, stylesheet])
+  if (componentAssets.some((name) => name && results.has(name))) await visit({ name: LOADER })
   return results
 }
 

@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import { UNCOMPILED } from '../../helpers/private-names.ts'
+import { mayBeView, UNCOMPILED } from '../../helpers/private-names.ts'
 import type { SourceFile } from '../api/plugin.ts'
 import type { AssetError, Problem } from '../base/errors.ts'
 import { isInside, withPlainCss } from '../base/file-names.ts'
@@ -34,8 +34,10 @@ export function containsProject({ root }: Config, folder: string): boolean {
   return isInside(root, folder)
 }
 
+const VIEW = 'a view, in a folder that has components'
+
 /** Picks the files that are published as they are. */
-export function planStatics(sources: Sources): StaticPlan {
+export function planStatics(sources: Sources, components: SourceFile[]): StaticPlan {
   const { project } = sources
   const { config } = project
   const entries = config.static.map((entry) => ({ ...entry, locate: () => config.locate(['static', entry.pattern]) }))
@@ -59,8 +61,12 @@ export function planStatics(sources: Sources): StaticPlan {
     consider(file, kind && !isNamed(file) ? kind : undefined)
   }
   const defaults = config.keepsDefaults.static ? defaultStatics(project) : { files: [], inRoot: [] }
+  // Components may lie beside the views.
+  const withViews = config.paths.filter((folder) => components.some(({ path }) => isInside(path, folder)))
+  const isView = ({ name, path }: SourceFile): boolean =>
+    mayBeView(name) && withViews.some((folder) => isInside(path, folder))
   for (const file of defaults.files) {
-    if (!statics.has(file.path) && !isExcluded(file)) consider(file, whyPrivate(project, file))
+    if (!statics.has(file.path) && !isExcluded(file)) consider(file, isView(file) ? VIEW : whyPrivate(project, file))
   }
 
   const unmarked = selectFiles(
@@ -70,7 +76,7 @@ export function planStatics(sources: Sources): StaticPlan {
   const reasons = [...skipped.values()]
   // With plugins for the bundler, components are sources like any other.
   const isUnexpected = ({ kind }: { kind: string }): boolean =>
-    kind !== UNCOMPILED || config.rolldownPlugins.length === 0
+    kind !== VIEW && (kind !== UNCOMPILED || config.rolldownPlugins.length === 0)
   return {
     statics,
     fixed: new Set(unmarked.map(({ path }) => path)),

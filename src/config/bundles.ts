@@ -23,6 +23,8 @@ export interface BundleConfig extends Omit<BundleOptions, 'files' | 'extends' | 
   /** These two come from a plugin that adds the bundle. */
   plugins?: Plugin[]
   file?: string
+  /** A module of our own making, in place of `files`. Its imports start at the project's root. */
+  code?: string
 }
 
 /** A name, a glob, or an exclusion. */

@@ -31,6 +31,7 @@ export interface Config {
   prefix: string
   host: Host | undefined
   bundles: BundleConfig[]
+  components: string[]
   static: { pattern: string; fingerprint: boolean }[]
   /** Whether the load path adds its own bundles and static files to those. */
   keepsDefaults: { bundles: boolean; static: boolean }
@@ -105,6 +106,7 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     prefix: cleanPrefix(user.prefix ?? '/assets'),
     host: user.host,
     bundles: resolveBundles(user, locate),
+    components: toList(user.components).map(cleanName),
     static: statics.filter(({ pattern }) => pattern !== DEFAULTS),
     keepsDefaults: {
       bundles: !user.bundles || Object.hasOwn(user.bundles, DEFAULTS),

@@ -1,6 +1,7 @@
 import { type Assets, bindHelpers } from '../../helpers/assets.ts'
 import { Catalog } from '../../helpers/catalog.ts'
-import { type Manifest, type ManifestEntry, placeholderEntry } from '../../helpers/manifest.ts'
+import { finishHtml, isWholePage } from '../../helpers/finish.ts'
+import { ISLAND_ELEMENT, LOADER, type Manifest, type ManifestEntry, placeholderEntry } from '../../helpers/manifest.ts'
 import { Page } from '../../helpers/page.ts'
 import { mediaType } from '../base/media-types.ts'
 import { emptyManifest } from '../config/resolve.ts'
@@ -25,6 +26,11 @@ export async function withHelpers<T>(step: Step, render: (assets: Assets) => T):
       step.tracker.add({ kind: 'url', name: asset.entry.file })
       manifest.assets[asset.name] = asset.entry
     }
+    if (name !== LOADER) return
+    const components = Object.values(entry.components ?? {})
+    const scripts = components.flatMap(({ script, mounter }) => [script ?? [], mounter ?? []].flat())
+    for (const script of scripts.length > 0 ? [ISLAND_ELEMENT, ...scripts] : []) await publish(script)
+    for (const sheet of entry.styleOrder ?? []) if (!manifest.assets[sheet]) await publish(sheet)
   }
 
   for (;;) {
@@ -48,7 +54,9 @@ export async function withHelpers<T>(step: Step, render: (assets: Assets) => T):
     try {
       const page = new Page()
       const result = render(bindHelpers(() => catalog, {}, page))
-      if (wanted.size === 0) return typeof result === 'string' ? (page.settle(result) as T) : result
+      const isPage = typeof result === 'string' && /^\s*</.test(result) && isWholePage(result, 'unknown')
+      const finished = isPage ? (finishHtml(result, { catalog, nonces: {}, page }, 'browser') as T) : result
+      if (wanted.size === 0) return finished
     } catch (error) {
       // A stand-in may have caused the error, so only a final run counts.
       if (wanted.size === 0) throw error

@@ -11,7 +11,7 @@ export interface Backend {
   outDir: string
   /** The config's prefix. */
   prefix: string
-  /** Whether a page may have an import map that must be moved or added. */
+  /** Whether a page may have tags that several helper calls write. */
   hasModules: boolean
   /** Whether every page needs an import map. */
   hasExternals: boolean
@@ -33,8 +33,8 @@ export interface Development {
   prepare(request: AssetRequest): Promise<void>
   /** Lets the page's CSP allow live reload. */
   finishHeaders(exchange: Exchange): void
-  /** Adds the live-reload client to a whole page. */
-  finishBody(exchange: Exchange, html: string): string
+  /** Adds the live-reload client to a whole page. `rendered` is the page as the app wrote it. */
+  finishBody(exchange: Exchange, html: string, rendered: string): string
   /** Returns the page to send in place of the framework's own reply to an error, if the request is for a page. */
   errorPage(request: AssetRequest, failure: Failure): string | undefined
   /** Adds the folders of the framework's templates, unless the options name some. */

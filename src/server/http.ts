@@ -72,6 +72,11 @@ export function isHtml(headers: ResponseHeaders): boolean {
   return /^text\/html/i.test(String(headers.getHeader('content-type')))
 }
 
+/** HTML, or the fragments of a Turbo stream. */
+export function isMarkup(headers: ResponseHeaders): boolean {
+  return /^text\/(vnd\.turbo-stream\.)?html/i.test(String(headers.getHeader('content-type')))
+}
+
 export function isRead({ method }: AssetRequest): boolean {
   return method === 'GET' || method === 'HEAD'
 }

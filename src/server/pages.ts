@@ -1,11 +1,12 @@
-import { importMapTag } from '../../helpers/import-map.ts'
+import { finishHtml, isWholePage, type Reader, StreamedHtml } from '../../helpers/finish.ts'
+import type { Scope } from '../../helpers/tags.ts'
 import type { Backend, Exchange } from './backend.ts'
+import type { AssetRequest } from './http.ts'
 import type { Logger, ServerOptions } from './options.ts'
 import { Preloading } from './preload.ts'
 
-/** A pattern for comments and inert elements, which a search for scripts matches only to skip them. It has one group. */
-export const INERT = String.raw`<!--.*?-->|<(noscript|template|textarea|title)\b.*?<\/\1`
-const SCRIPT_STARTS = new RegExp(String.raw`${INERT}|(<script\b|<link[^>]+modulepreload)`, 'gis')
+/** Takes each part of a streamed body, and returns what may be sent now. Call it without a part at the end. */
+export type StreamFilter = (part?: Uint8Array | string) => Buffer
 
 /** Puts the last touches to the app's HTML responses. */
 export class Pages {
@@ -19,7 +20,7 @@ export class Pages {
   constructor(backend: Backend, options: ServerOptions, log: Logger) {
     const preloads = !backend.development && (options.preload || options.earlyHints)
     this.preloading = preloads ? new Preloading(options, log) : undefined
-    this.changesAll = backend.development !== undefined || backend.hasExternals
+    this.changesAll = backend.development !== undefined || backend.hasExternals || hasComponents(backend)
     this.changesSome = this.changesAll || backend.hasModules || this.preloading !== undefined
     this.#backend = backend
   }
@@ -31,27 +32,44 @@ export class Pages {
   }
 
   /** Call for HTML that is sent in one piece. */
-  finishBody(exchange: Exchange, html: string): string {
-    const settled = exchange.page?.settle(html) ?? html
-    if (!this.changesAll || !isWholePage(exchange, settled)) return settled
-    const page = this.#backend.hasExternals ? withImportMap(exchange, settled) : settled
-    return this.#backend.development?.finishBody(exchange, page) ?? page
+  finishBody(exchange: Exchange, rendered: string): string {
+    const reader = readerOf(exchange.request)
+    const html = finishHtml(rendered, scopeOf(exchange), reader)
+    const { development } = this.#backend
+    return development && isWholePage(html, reader) ? development.finishBody(exchange, html, rendered) : html
+  }
+
+  /** Call for HTML that is sent in parts and whose length is not announced. `exchange` is called with each part. */
+  finishStream(request: AssetRequest, exchange: () => Exchange): StreamFilter {
+    const html = new StreamedHtml(() => scopeOf(exchange()), readerOf(request))
+    // A part may end inside a character, and the page may be in any encoding. Latin-1 keeps each byte as it is.
+    return (part) => Buffer.from(html.push(Buffer.from(part ?? '').toString('latin1'), part === undefined), 'latin1')
   }
 }
 
-/** A view that is empty for the moment is still a page, if the browser is going to show it as one. */
-function isWholePage({ request }: Exchange, html: string): boolean {
-  return request.headers['sec-fetch-dest'] === 'document' || /<(!doctype|html|head|body)[\s>]/i.test(html)
+export function throughFilter(body: ReadableStream, filter: StreamFilter): ReadableStream {
+  const send = (bytes: Buffer, controller: TransformStreamDefaultController): void => {
+    if (bytes.length > 0) controller.enqueue(bytes)
+  }
+  return body.pipeThrough(
+    new TransformStream({
+      transform: (part, controller) => send(filter(part), controller),
+      flush: (controller) => send(filter(), controller),
+    }),
+  )
 }
 
-/**
- * Turbo and htmx keep the first page's document, where a later page's import map comes too late or not at all. So a
- * page needs the map even if it has no module itself.
- */
-function withImportMap({ mount, nonces }: Exchange, html: string): string {
-  if (/<script[^>]+importmap/i.test(html)) return html
-  for (const { index, 2: firstScript } of html.matchAll(SCRIPT_STARTS)) {
-    if (firstScript) return `${html.slice(0, index)}${importMapTag(mount.catalog(), nonces())}\n${html.slice(index)}`
-  }
-  return html
+function hasComponents(backend: Backend): boolean {
+  return backend.catalogAt(backend.prefix)().loader !== undefined
+}
+
+function scopeOf({ mount, nonces, page }: Exchange): Scope {
+  return { catalog: mount.catalog(), nonces: nonces(), page }
+}
+
+/** Browsers send `Sec-Fetch-Dest` only over HTTPS and to localhost. Turbo, which takes over a page's head, always says who it is. */
+function readerOf({ headers }: AssetRequest): Reader {
+  const destination = String(headers['sec-fetch-dest'])
+  if (destination === 'empty' || headers['x-turbo-request-id']) return 'script'
+  return ['document', 'iframe'].includes(destination) ? 'browser' : 'unknown'
 }

@@ -28,7 +28,7 @@ class ResponseHelpers {
         get(this: ResponseHelpers) {
           // A hook may wait for the build before a later hook sets the nonce, so waiting is not a first use.
           if (name === 'ready') return bindHelpers(this.#catalog).ready
-          this.#page ??= new Page()
+          this.#page ??= new Page({ isFinishedByServer: true })
           this.#helpers ??= bindHelpers(this.#catalog, { nonce: this.#onFirstUse() }, this.#page)
           return this.#helpers[name]
         },

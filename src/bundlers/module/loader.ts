@@ -170,7 +170,8 @@ export class Loader {
     const standIn = id.startsWith(ENTRY) && this.#trial?.importers[id.slice(ENTRY.length)]
     if (standIn) return { code: standIn }
     const entry = this.#entries.find(({ bundle }) => id === ENTRY + bundle.name)
-    return entry && { code: entry.members.map(({ file }) => `import ${JSON.stringify(file.path)}`).join('\n') }
+    const imports = entry?.members.map(({ file }) => `import ${JSON.stringify(file.path)}`)
+    return entry && { code: entry.bundle.code ?? imports?.join('\n') ?? '' }
   }
 
   async #script(id: string, file: SourceFile): Promise<SourceDescription> {

@@ -65,7 +65,7 @@ export function developmentBackend(
       if (asksForHtml(request)) live.pageStyles.clear()
     },
     finishHeaders: (exchange) => pages?.finishHeaders(exchange),
-    finishBody: (exchange, html) => pages?.finishBody(exchange, html) ?? html,
+    finishBody: (exchange, html, rendered) => pages?.finishBody(exchange, html, rendered) ?? html,
     errorPage: (request, failure) => pages?.errorPage(request, failure),
     watchViews(folders) {
       if (options.views === undefined) for (const folder of folders) reload.views.add(resolve(folder))

@@ -12,11 +12,13 @@ export interface Client {
   listens: 'reload' | 'morph' | undefined
   /** Why the page could not be rendered. */
   failure: ShownError | undefined
+  /** The page as the app wrote it, which is the same whether a browser or a script has asked. */
+  rendered: string
 }
 
 /** Injects the client script. */
 export function withClient({ headers, nonces, request }: Exchange, html: string, client: Client): string {
-  const { base, state, listens, failure } = client
+  const { base, state, listens, failure, rendered } = client
   // These describe the page without its state. A 304 would leave the browser with an old state, and reloading for ever.
   headers.removeHeader('etag')
   headers.removeHeader('last-modified')
@@ -26,7 +28,7 @@ export function withClient({ headers, nonces, request }: Exchange, html: string,
     listens,
     method: request.method,
     failure: failure && jsonForHtml(failure),
-    code: listens === 'morph' ? codeDigest(html) : undefined,
+    code: listens === 'morph' ? codeDigest(rendered) : undefined,
   }
   const tag = `${openTag('script', { src: `${base}/_live/client.js`, async: true, nonce: nonces().script, data })}</script>`
   const end = [...html.matchAll(/<\/body\s*>/gi)].at(-1)?.index ?? html.length

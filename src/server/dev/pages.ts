@@ -36,7 +36,7 @@ export class LivePages {
     if (listens || status >= 500) allowScript(headers, `${folder}/client.js`)
   }
 
-  finishBody(exchange: Exchange, original: string): string {
+  finishBody(exchange: Exchange, original: string, rendered: string): string {
     const { live, reload, plainUrls, versioning, listens, publicPath } = this.#context
     const { request, mount } = exchange
     const base = publicPath(mount.path)
@@ -50,7 +50,7 @@ export class LivePages {
     // A page that does not listen can only show the warnings about the page before it.
     const state = { ...reload.stateFor(request), ...(listens && { warnings: [] }) }
     plainUrls?.startPage()
-    return withClient(exchange, html, { base, state, listens, failure })
+    return withClient(exchange, html, { base, state, listens, failure, rendered })
   }
 
   errorPage(request: AssetRequest, failure: Failure): string | undefined {

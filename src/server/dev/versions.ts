@@ -9,9 +9,10 @@ import { sha256 } from '../../base/digest.ts'
 import { attempt } from '../../base/errors.ts'
 import type { Exchange } from '../backend.ts'
 import { type AssetRequest, queryOf } from '../http.ts'
-import { INERT } from '../pages.ts'
 import { allowInlineScript, blocksInlineScript } from '../policy.ts'
 
+/** Comments and inert elements, which the search for scripts matches only to skip them. */
+const INERT = String.raw`<!--.*?-->|<(noscript|template|textarea|title)\b.*?<\/\1`
 const SCRIPTS = new RegExp(
   String.raw`${INERT}|(<script\b[^>]*>)(.*?)<\/script|(<link[^>]+modulepreload|<\/head)`,
   'gis',

@@ -2,8 +2,8 @@ import { isUtf8 } from 'node:buffer'
 import type { ServerResponse } from 'node:http'
 import onHeaders from 'on-headers'
 import type { Exchange } from '../../backend.ts'
-import { isHtml, type ResponseHeaders } from '../../http.ts'
-import type { Pages } from '../../pages.ts'
+import { isHtml, isMarkup, type ResponseHeaders } from '../../http.ts'
+import type { Pages, StreamFilter } from '../../pages.ts'
 
 type Method = (...args: unknown[]) => unknown
 
@@ -30,12 +30,23 @@ export function pageInterceptor(
     onHeaders(response, finishHeaders)
     const methods = response as unknown as { write: Method; end: Method }
     const { write, end } = methods
+    // A stream keeps to the wrappers that saw its first part.
+    let own: StreamFilter | undefined
     methods.write = (...args) => {
+      if (!hasBegun) own = startStream()
       hasBegun = true
-      return write.apply(response, args)
+      return write.apply(response, own ? withPart(args, own(bytesOf(args))) : args)
     }
-    methods.end = (...args) => end.apply(response, finishBody(args))
+    methods.end = (...args) =>
+      end.apply(response, own ? withPart(args, Buffer.concat([own(bytesOf(args)), own()])) : finishBody(args))
     ourEnd = methods.end
+  }
+
+  function startStream(): StreamFilter | undefined {
+    isEncoded ??= response.hasHeader('content-encoding')
+    if (!isMarkup(response) || isEncoded || response.hasHeader('content-length')) return undefined
+    const current = (): Exchange => exchange(readOnly(response))
+    return pages.finishStream(current().request, current)
   }
 
   function finishHeaders(): void {
@@ -51,7 +62,7 @@ export function pageInterceptor(
     const isWhole = !hasBegun
     hasBegun = true
     isEncoded ??= response.hasHeader('content-encoding')
-    const html = isWhole && isHtml(response) && !isEncoded ? textOf(args) : undefined
+    const html = isWhole && isMarkup(response) && !isEncoded ? textOf(args) : undefined
     if (html === undefined || (response.headersSent && response.hasHeader('content-length'))) return args
 
     const headers = response.headersSent ? readOnly(response) : response
@@ -75,6 +86,17 @@ export function pageInterceptor(
 function textOf([body, encoding]: unknown[]): string | undefined {
   if (typeof encoding === 'string' && !/^utf-?8$/i.test(encoding)) return undefined
   return typeof body === 'string' || (Buffer.isBuffer(body) && isUtf8(body)) ? String(body) : undefined
+}
+
+/** The body in the arguments of `write` or `end`, each of which may be left out. */
+function bytesOf([body, encoding]: unknown[]): Uint8Array {
+  if (typeof body === 'string')
+    return Buffer.from(body, typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8')
+  return body instanceof Uint8Array ? body : Buffer.alloc(0)
+}
+
+function withPart(args: unknown[], part: Buffer): unknown[] {
+  return [part, ...args.filter((argument) => typeof argument === 'function')]
 }
 
 function readOnly(response: ServerResponse): ResponseHeaders {

@@ -5,13 +5,17 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { deflateSync, gzipSync, unzipSync } from 'node:zlib'
 import { attempt } from '../../../base/errors.ts'
 import type { AssetResponse } from '../../http.ts'
+import { type StreamFilter, throughFilter } from '../../pages.ts'
 
-type Rewrite = (html: string, response: Response) => string
+interface Rewrite {
+  whole(html: string, response: Response): string
+  streamed(response: Response): StreamFilter
+}
 
 /** What Hono's `compress()` makes, if it comes after our middleware. */
 const COMPRESSORS: Record<string, (text: string) => Buffer> = { gzip: gzipSync, deflate: deflateSync }
 
-/** Returns a response with the rewritten text, or with the same body if that is streamed or is not UTF-8. */
+/** Returns a response with the rewritten text, or with the same body if that is not UTF-8. */
 export async function rewriteBody(original: Response, rewrite: Rewrite): Promise<Response> {
   const { body, status, statusText } = original
   // The headers of a response that came from `fetch` cannot be changed.
@@ -20,15 +24,18 @@ export async function rewriteBody(original: Response, rewrite: Rewrite): Promise
     new Response(content, { status, statusText, headers })
   const encoding = headers.get('content-encoding')
   const compress = encoding ? COMPRESSORS[encoding] : (text: string) => Buffer.from(text)
-  if (!body || !compress || headers.has('transfer-encoding')) return respond(body)
+  if (!body || !compress) return respond(body)
+  const stream = (parts: ReadableStream): Response =>
+    respond(encoding || headers.has('content-length') ? parts : throughFilter(parts, rewrite.streamed(respond(null))))
+  if (headers.has('transfer-encoding')) return stream(body)
 
   const whole = encoding ? Buffer.from(await original.arrayBuffer()) : await readIfWhole(body)
-  if (!Buffer.isBuffer(whole)) return respond(whole)
+  if (!Buffer.isBuffer(whole)) return stream(whole)
   const bytes = encoding ? decompress(whole) : whole
   if (!bytes || !isUtf8(bytes)) return respond(whole)
 
   const draft = respond(null)
-  const rewritten = compress(rewrite(String(bytes), draft))
+  const rewritten = compress(rewrite.whole(String(bytes), draft))
   draft.headers.set('content-length', String(rewritten.length))
   return new Response(rewritten, draft)
 }

@@ -11,6 +11,7 @@ import {
   dropFileHeaders,
   escapePath,
   isHtml,
+  isMarkup,
   makePrivate,
   pathOf,
   withLength,
@@ -129,15 +130,18 @@ function send({ context, node }: Call, answer: AssetResponse): void {
 
 async function finishPage({ pages }: AssetServer, call: Call, helpers?: Assets): Promise<void> {
   const { context, request, mount, path } = call
-  const page = pageOf(helpers)
-  if (!(page ? pages.changesSome : pages.changesAll) || !isHtml(headersOf(context.res))) return
+  if (!(pageOf(helpers) ? pages.changesSome : pages.changesAll) || !isMarkup(headersOf(context.res))) return
   const exchangeFor = (response: Response): Exchange => {
     const nonces = (): Nonces => noncesOfContext(context, response)
+    const page = pageOf(helpers)
     return { mount, request, route: path, status: response.status, headers: headersOf(response), page, nonces }
   }
-  const finished = await rewriteBody(context.res, (html, response) => pages.finishBody(exchangeFor(response), html))
+  const finished = await rewriteBody(context.res, {
+    whole: (html, response) => pages.finishBody(exchangeFor(response), html),
+    streamed: (response) => pages.finishStream(request, () => exchangeFor(response)),
+  })
   replaceResponse(context, () => finished)
-  beforeSending(context, (response) => pages.finishHeaders(exchangeFor(response)))
+  if (isHtml(headersOf(finished))) beforeSending(context, (response) => pages.finishHeaders(exchangeFor(response)))
 }
 
 /** Hono's own middleware writes its CSP only after the handler, and so tells the nonce in a variable. */

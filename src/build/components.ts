@@ -1,0 +1,127 @@
+import { ISLAND_ELEMENT, ISLANDS } from '../../helpers/manifest.ts'
+import type { SourceFile } from '../api/plugin.ts'
+import { bytewise } from '../base/digest.ts'
+import { AssetError, type Problem, throwAll } from '../base/errors.ts'
+import { extensionOf, isPartial } from '../base/file-names.ts'
+import { toList } from '../base/lists.ts'
+import { shipped } from '../base/shipped.ts'
+import { nearestTsconfig, type Reader, readTsconfig } from '../base/tsconfig.ts'
+import { isCssModule } from '../bundlers/module/ids.ts'
+import type { PlannedBundle } from '../config/bundles.ts'
+import type { Project } from '../files/project.ts'
+import type { Sources } from '../resolve/resolver.ts'
+import { selectFiles } from '../resolve/select.ts'
+
+/** The names of a component's bundles. */
+export interface PlannedComponent {
+  script?: string
+  stylesheet?: string
+  /** The module that mounts it as an island. A plain module needs none. */
+  mounter?: string
+}
+
+export interface ComponentPlan {
+  /** By name, which has no extension. Sorted. */
+  components: Map<string, PlannedComponent>
+  bundles: PlannedBundle[]
+  files: SourceFile[]
+  warnings: Problem[]
+}
+
+type Framework = 'vue' | 'svelte' | 'react' | 'preact'
+
+const EXTENSIONS = ['.js', '.vue', '.svelte', '.css']
+const BY_JSX_SOURCE: Record<string, Framework> = {
+  react: 'react',
+  '@emotion/react': 'react',
+  preact: 'preact',
+  vue: 'vue',
+}
+
+/** Makes a module entry of each script that `components` selects, and a bundle of each stylesheet. */
+export function planComponents(sources: Sources): ComponentPlan {
+  const { project } = sources
+  const { components: patterns, minify, locate } = project.config
+  const components = new Map<string, PlannedComponent>()
+  const bundles = new Map<string, PlannedBundle>()
+  const owners = new Map<string, SourceFile>()
+
+  for (const file of selectComponents(sources)) {
+    const extension = extensionOf(file.name)
+    const framework = frameworkOf(project, file)
+    if (framework === 'server') continue
+    const name = file.name.slice(0, -extension.length)
+    const asset = name + (extension === '.css' ? '.css' : '.js')
+    const owner = owners.get(asset)
+    if (owner) {
+      throw new AssetError(
+        `${project.id(owner.path)} and ${project.id(file.path)} would both be the script of "${name}"`,
+        {
+          location: locate(['components']),
+          hint: 'Rename one of them. A file whose name starts with an underscore is no component.',
+        },
+      )
+    }
+    owners.set(asset, file)
+    bundles.set(asset, { name: asset, minify, ...sourceOf(project, file) })
+
+    const mounter = framework && `${ISLANDS}${framework}.js`
+    for (const part of extension === '.css' ? [] : [ISLAND_ELEMENT, ...toList(mounter)]) {
+      if (!bundles.has(part)) bundles.set(part, { name: part, minify, format: 'module', files: [], code: codeOf(part) })
+    }
+    const own = extension === '.css' ? { stylesheet: asset } : { script: asset, mounter }
+    components.set(name, { ...components.get(name), ...own })
+  }
+
+  const isIdle = patterns.length > 0 && components.size === 0
+  return {
+    components: new Map([...components].sort(([a], [b]) => bytewise(a, b))),
+    bundles: [...bundles.values()],
+    files: [...owners.values()],
+    warnings: isIdle
+      ? [{ message: '"components" matches no script or stylesheet', location: locate(['components']) }]
+      : [],
+  }
+}
+
+function codeOf(islandPart: string): string {
+  return shipped(islandPart.replace(ISLANDS, 'views/components/'))
+}
+
+/** Partials, CSS Modules and declaration files are there to be imported. */
+function selectComponents(sources: Sources): SourceFile[] {
+  const patterns = sources.project.config.components.map((pattern) => ({ pattern, optional: true }))
+  return EXTENSIONS.flatMap((extension) => {
+    const { files, errors } = selectFiles(sources, patterns, extension)
+    throwAll(errors)
+    return files.filter(({ name }) => extensionOf(name) === extension)
+  }).filter(({ name, path }) => !isPartial(name) && !isCssModule(path) && !/\.d\.[cm]?ts$/.test(path))
+}
+
+function sourceOf(project: Project, { name, path }: SourceFile): Pick<PlannedBundle, 'files' | 'format' | 'code'> {
+  if (name.endsWith('.css')) return { files: [{ pattern: path }] }
+  if (name.endsWith('.js')) return { files: [{ pattern: path }], format: 'module' }
+  // Only one of the bundler's plugins can compile this file, so it is imported.
+  return { files: [], format: 'module', code: `export { default } from ${JSON.stringify(`./${project.id(path)}`)}` }
+}
+
+/** A file's type decides. JSX for another runtime, such as Hono's, is a view that the server renders. */
+function frameworkOf(project: Project, { path }: SourceFile): Framework | 'server' | undefined {
+  if (/\.vue$/i.test(path)) return 'vue'
+  if (/\.svelte$/i.test(path)) return 'svelte'
+  return /\.[jt]sx$/i.test(path) ? (BY_JSX_SOURCE[jsxSourceOf(project, path)] ?? 'server') : undefined
+}
+
+function jsxSourceOf(project: Project, path: string): string {
+  const reader: Reader = {
+    exists: (file) => project.disk.isFile(file),
+    read: (file) => project.text(file),
+    findPackage: (name, from) => project.findPackage(name, from),
+  }
+  const text = project.text(path)
+  const tsconfig = nearestTsconfig(path, project.config.root, reader)
+  const declared =
+    /@jsxImportSource\s+([^\s*]+)/.exec(text)?.[1] ?? (tsconfig && readTsconfig(tsconfig, reader).jsxSource)
+  // With the classic transform, a file imports its factory itself.
+  return declared ?? (/from\s*["']preact["']/.test(text) ? 'preact' : 'react')
+}

@@ -1,0 +1,115 @@
+// Runs on each page of a project that has components. It loads those that the page's markers name. The package's
+// build minifies it, and a project's build fills in the list.
+
+// `files` has a path and an integrity hash for each file, with the stylesheets first, in the order of the cascade. For each
+// name, `list` has three lists of positions in `files`: the stylesheets, the script, and the script that mounts it as an
+// island. A script's list starts with its entry, which imports the others. The empty name is the islands' element.
+const [files, list] = COMPONENT_LIST
+const components = new Map(list)
+
+// Not `document.currentScript`, which an injected element with that name would replace.
+const ownTag = document.querySelector('script[data-assets-loader]')
+const styleNonce = document.querySelector('script[data-style-nonce]')?.nonce ?? ''
+const urlOf = (position) => new URL(files[position][0], ownTag.src).href
+const requests = []
+const islands = document.getElementsByTagName('assets-island')
+let hasIslands = false
+
+// Components run after the page's own modules, as their tags in a whole page do.
+const parsed = new Promise((resolve) => {
+  if (performance.timing.domContentLoadedEventStart) resolve()
+  else document.addEventListener('DOMContentLoaded', resolve)
+})
+
+/** Resolves when the file has arrived and has passed its integrity check. */
+function request(position, rel, nonce, insert) {
+  requests[position] ??= new Promise((resolve, reject) => {
+    const link = document.createElement('link')
+    const onerror = () => {
+      requests[position] = undefined
+      link.remove()
+      reject(new Error(`Cannot load ${link.href}`))
+    }
+    const integrity = files[position][1]
+    insert(
+      Object.assign(link, { rel, nonce, integrity, crossOrigin: '', href: urlOf(position), onload: resolve, onerror }),
+    )
+  })
+  return requests[position]
+}
+
+function loadStylesheet(position) {
+  const links = [...document.querySelectorAll('head link[rel=stylesheet]')]
+  if (links.some(({ href }) => href.split('?')[0].endsWith(`/${files[position][0]}`))) return requests[position]
+  // A script has replaced the head, or this is the first use.
+  requests[position] = undefined
+  return request(position, 'stylesheet', styleNonce, (link) => {
+    link.dataset.order = position
+    const later = links.find(({ dataset }) => dataset.order > position)
+    if (later) later.before(link)
+    else document.head.append(link)
+  })
+}
+
+function preloadModule(position) {
+  if (!files[position][1] || !document.createElement('link').relList.supports('modulepreload')) return undefined
+  // Turbo takes unknown links out of the head, and a removed link fires no event.
+  return request(position, 'modulepreload', ownTag.nonce, (link) => document.documentElement.append(link))
+}
+
+/** Fetches a component's files, and resolves to the URLs of its entries. `asIsland` adds the script that mounts it. */
+async function fetchComponent(name, asIsland) {
+  try {
+    if (!components.has(name)) throw new Error(`This page's release has no component "${name}"`)
+    const [sheets, script, mounter] = components.get(name)
+    const scripts = (asIsland ? [script, mounter] : [script]).filter((positions) => positions.length)
+    await Promise.all([...sheets.map(loadStylesheet), ...scripts.flat().map(preloadModule)])
+    return scripts.map(([entry]) => urlOf(entry))
+  } catch (error) {
+    document.dispatchEvent(new CustomEvent('assets:missing', { bubbles: true, detail: { name } }))
+    throw error
+  }
+}
+
+async function load(name, asIsland) {
+  const urls = await fetchComponent(name, asIsland)
+  await parsed
+  return Promise.all(urls.map((url) => import(url)))
+}
+
+/** The kind and the name of each marker that `use` or `islandTag` wrote. */
+function markersIn(root) {
+  const comments = document.createNodeIterator(root, NodeFilter.SHOW_COMMENT)
+  const markers = []
+  for (let comment = comments.nextNode(); comment; comment = comments.nextNode()) {
+    const [, kind, name] = /^!assets:(use|island) (.+)/.exec(comment.data) ?? []
+    if (name) markers.push([name, kind === 'island'])
+  }
+  return markers
+}
+
+function loadFor(root) {
+  for (const [name, asIsland] of markersIn(root)) load(name, asIsland)
+  if (hasIslands || !islands.length) return
+  hasIslands = true
+  load('').then(([{ default: define }]) => define(load))
+}
+
+/** Makes Turbo wait for the next page's components, as it waits for the stylesheets in that page's head. */
+function beforeRender(event) {
+  const sheets = markersIn(event.detail.newBody).flatMap(([name]) => components.get(name)?.[0] ?? [])
+  if (!sheets.length) return
+  event.preventDefault()
+  Promise.allSettled(sheets.map(loadStylesheet)).then(event.detail.resume)
+}
+
+// After a deploy, a script may bring another page's loader into this document. The first one stays in charge.
+if (!ownTag.hasStarted) {
+  ownTag.hasStarted = true
+  document.addEventListener('turbo:before-render', beforeRender)
+  // A morph changes a comment's text in place.
+  new MutationObserver((changes) => {
+    for (const { type, target, addedNodes } of changes) (type === 'childList' ? addedNodes : [target]).forEach(loadFor)
+  }).observe(document, { subtree: true, childList: true, characterData: true })
+  loadFor(document)
+}
