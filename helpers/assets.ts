@@ -4,9 +4,10 @@ import { type IslandOptions, islandTag, loaderTag, use } from './components.ts'
 import { dataUriOf, textOf } from './content.ts'
 import { imageTag, pictureTag } from './images.ts'
 import { type ImportMapOptions, importMapHash, importMapTag } from './import-map.ts'
-import { inlineScriptTag, inlineStyleTag } from './inline.ts'
+import { inlineScriptTag, inlineStyleTag, portableContent } from './inline.ts'
 import { Page } from './page.ts'
 import { preloadAll, preloadsOf, scriptTags } from './scripts.ts'
+import { svgTag } from './svg.ts'
 import { linkTag, type Nonces, type Scope, stylesheetTags } from './tags.ts'
 
 /** Filled in by the declaration file that the `types` option generates. Without it, any string is a valid name. */
@@ -51,6 +52,8 @@ export interface Assets {
   imageTag(name: AssetName, attributes?: Attributes): string
   /** A `<picture>` that offers the image's other formats. The attributes go on the `<img>`. */
   pictureTag(name: AssetName, attributes?: Attributes): string
+  /** The SVG itself, with the attributes on its root. Screen readers skip it unless it gets a `title` or an ARIA label. */
+  svgTag(name: NameOf<'.svg'>, attributes?: Attributes): string
   /** A `<link>`. `rel` defaults to `icon`, `manifest` or `stylesheet`, by the file's type. */
   linkTag(name: AssetName, attributes?: Attributes): string
   preloadTag(name: AssetName, attributes?: Attributes): string
@@ -114,6 +117,7 @@ export function bindHelpers(catalog: CatalogSource, { nonce = {} }: PageOptions 
     inlineStyleTag: tag('inline style', '.css', inlineStyleTag),
     imageTag: tag('image', '', imageTag),
     pictureTag: tag('picture', '', pictureTag),
+    svgTag: (name, attributes) => svgTag(catalog().get(name, '.svg'), scopeNow(), attributes),
     linkTag: tag('link', '', linkTag),
     preloadTag: tag('preload', '', preloadAll),
     importMapTag(options) {
@@ -127,8 +131,8 @@ export function bindHelpers(catalog: CatalogSource, { nonce = {} }: PageOptions 
     url: (name) => catalog().get(name).link.url,
     integrity: (name) => catalog().get(name).entry.integrity,
     has: (name) => catalog().has(name),
-    source: (name) => textOf(catalog().content(name)),
-    dataUri: (name) => dataUriOf(catalog().content(name)),
+    source: (name) => textOf(portableContent(name, catalog())),
+    dataUri: (name) => dataUriOf(portableContent(name, catalog())),
     forPage: (options) => bindHelpers(catalog, options, new Page()),
     ready: async () => catalog.refresh?.(),
   }

@@ -1,7 +1,7 @@
 import { type Component, LOADER, type Manifest, type ManifestEntry, placeholderEntry, WORKERS } from './manifest.ts'
 import { didYouMean } from './nearest.ts'
 import { secretKind, sourceKind } from './private-names.ts'
-import { address, cleanPrefix, type Host } from './urls.ts'
+import { absolute, address, cleanPrefix, type Host } from './urls.ts'
 
 export interface AssetsOptions {
   /** Goes before the prefix in URLs: an origin, a path, both, or a function that picks one for each path. */
@@ -18,6 +18,8 @@ export interface AssetsOptions {
 
 /** Internal options, used only by the build and the development server. */
 export interface CatalogOptions extends AssetsOptions {
+  /** Makes all URLs absolute. */
+  origin?: string
   /** Supplies an entry for an asset that is not in the manifest. */
   fallback?: (name: string) => ManifestEntry | undefined
   exists?: (name: string) => boolean
@@ -69,11 +71,31 @@ export class Catalog {
   readonly #items = new Map<string, CatalogItem>()
   readonly #reported = new Set<string>()
   readonly #strings = new Map<string, string>()
+  #withOrigin: Catalog | undefined
+  #count = 0
 
   constructor(manifest: Manifest, options: CatalogOptions = {}) {
     this.manifest = manifest
     this.#prefix = cleanPrefix(options.prefix ?? manifest.prefix)
     this.#options = options
+  }
+
+  get origin(): string | undefined {
+    return this.#options.origin
+  }
+
+  /** The same assets, with absolute URLs. */
+  withOrigin(origin: string): Catalog {
+    if (this.#withOrigin?.origin !== origin) this.#withOrigin = new Catalog(this.manifest, { ...this.#options, origin })
+    return this.#withOrigin
+  }
+
+  /**
+   * A value that no other call returns. It is random, since the fragments of one page may come from several processes. A build
+   * must give the same bytes each time, and has a catalog for each file that it renders, so there it is a count.
+   */
+  uniqueValue(): string {
+    return String(this.#options.content ? this.#count++ : Math.random())
   }
 
   /** Looks up an asset, adding `extension` if the name lacks it. Throws if the asset is unknown. */
@@ -161,13 +183,15 @@ export class Catalog {
   #describe(name: string, entry: ManifestEntry): CatalogItem {
     const link = this.#link(entry.file, entry.fixed ? undefined : entry.integrity)
     const links = entry.parts?.map((part) => this.#partLink(part)) ?? [link]
-    return { name, entry, path: address(entry.file, this.#prefix, this.#options.host).path, link, links, tags: {} }
+    const path = absolute(address(entry.file, this.#prefix, this.#options.host).path, this.origin)
+    return { name, entry, path, link, links, tags: {} }
   }
 
   #link(file: string, integrity?: string): Link {
     const { path, url } = address(file, this.#prefix, this.#options.host)
-    // A browser checks `integrity` across origins only on a CORS request.
-    return { url, integrity, crossorigin: url === path ? undefined : 'anonymous' }
+    // A browser checks `integrity` across origins only on a CORS request. HTML with an `origin` may be shown anywhere.
+    const needsCors = url !== path || (this.origin && integrity)
+    return { url: absolute(url, this.origin), integrity, crossorigin: needsCors ? 'anonymous' : undefined }
   }
 
   #partLink(part: string): Link {
@@ -196,7 +220,9 @@ export class Catalog {
     // `scriptTag('app.ts')` asks for `app.ts.js`, so suggest the name without the source's extension.
     const plain = key.replace(/\.[^./]+(\.[^./]+)$/, '$1')
     const fix = this.#entry(plain) ? `Did you mean "${plain}"?` : didYouMean(key, Object.keys(this.manifest.assets))
-    return new Error(`Unknown asset "${key}". ${fix || howToPublish(key)}`)
+    // An icon package has many similar names, so one that is published does not show that this one is a typo.
+    const advice = fix && key.includes('/') ? `${fix} ${howToPublish(key)}` : fix || howToPublish(key)
+    return new Error(`Unknown asset "${key}". ${advice}`)
   }
 }
 

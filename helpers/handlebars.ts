@@ -21,6 +21,10 @@ const TAGS = [
   'inlineScriptTag',
   'inlineStyleTag',
   'importMapTag',
+  'svgTag',
+  'use',
+  'islandTag',
+  'loaderTag',
 ] as const
 const VALUES = {
   assetPath: 'path',
@@ -42,7 +46,9 @@ export function addToHandlebars(handlebars: Handlebars, assets?: Assets): void {
     const { hash, data } = args.at(-1) as Call
     // Handlebars lists the attributes from last to first.
     const attributes = Object.fromEntries(Object.entries(hash).reverse())
-    return helperOf(helper, data?.root?.assets, assets)(args.slice(0, -1)[0] as string, attributes)
+    const [name, props] = args.slice(0, -1)
+    const rest = helper === 'islandTag' ? [props, attributes] : [attributes]
+    return helperOf(helper, data?.root?.assets, assets)(name as string, ...rest)
   }
   for (const tag of TAGS) handlebars.registerHelper(tag, (...args) => new handlebars.SafeString(call(tag, args)))
   for (const [name, helper] of Object.entries(VALUES)) handlebars.registerHelper(name, (...args) => call(helper, args))

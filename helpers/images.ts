@@ -1,7 +1,11 @@
 import { type Attributes, openTag } from './attributes.ts'
-import type { CatalogItem } from './catalog.ts'
+import type { Catalog, CatalogItem } from './catalog.ts'
 import type { ManifestEntry } from './manifest.ts'
-import type { Scope } from './tags.ts'
+
+/** All that an image's tags need of their scope. */
+interface Scope {
+  catalog: Catalog
+}
 
 // A browser uses the first source that it supports, so the smallest formats go first.
 const BEST_FIRST = ['image/avif', 'image/webp']
@@ -18,11 +22,34 @@ export function imageTag(item: CatalogItem, scope: Scope, attributes?: Attribute
 
 /** The attributes go on the `<img>`. `sizes` is also copied to each `<source>`. */
 export function pictureTag(item: CatalogItem, scope: Scope, attributes?: Attributes): string {
-  const types = new Set(item.entry.versions?.map(({ name }) => scope.catalog.get(name).entry.type))
-  const sources = BEST_FIRST.filter((type) => types.has(type) && type !== item.entry.type).map((type) =>
+  const sources = otherFormats(item, scope).map((type) =>
     openTag('source', { type, ...candidates(item, scope, type, attributes) }),
   )
   return `<picture>${sources.join('')}${imageTag(item, scope, attributes)}</picture>`
+}
+
+/**
+ * The attributes that preload what `pictureTag` will show. Only its first format is named: a browser that lacks this one skips
+ * the preload, and any other would fetch every format that is named. `type` picks another, such as the one of `imageTag`.
+ */
+export function imagePreload(item: CatalogItem, scope: Scope, attributes: Attributes = {}): Attributes {
+  const { sizes = attributes.imagesizes, width, height, ...rest } = attributes
+  const type = String(attributes.type || (otherFormats(item, scope)[0] ?? item.entry.type))
+  const size = Object.fromEntries(Object.entries({ width, height }).filter(([, value]) => value !== undefined))
+  const set = candidates(item, scope, type, { sizes, ...size })
+  if (!set.srcset) return attributes
+  // With `href` beside `imagesrcset`, a browser that does not know the latter would fetch the wrong file.
+  const hasChoice = String(set.srcset).includes(' ')
+  return {
+    type,
+    ...(hasChoice ? { href: false, imagesrcset: set.srcset, imagesizes: set.sizes } : { href: set.srcset }),
+    ...rest,
+  }
+}
+
+function otherFormats({ entry }: CatalogItem, { catalog }: Scope): string[] {
+  const types = new Set(entry.versions?.map(({ name }) => catalog.get(name).entry.type))
+  return BEST_FIRST.filter((type) => types.has(type) && type !== entry.type)
 }
 
 /** Returns `srcset` and `sizes` for the image's versions of one type. A `srcset` cannot mix densities and widths. */

@@ -8,6 +8,7 @@ export type { AssetsOptions } from './catalog.ts'
 export { addToHandlebars } from './handlebars.ts'
 export { addToLiquid } from './liquid.ts'
 export type { Manifest, ManifestEntry } from './manifest.ts'
+export { addToNunjucks } from './nunjucks.ts'
 
 /**
  * Creates the helpers for a manifest. They work in any framework or runtime.

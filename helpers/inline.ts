@@ -1,9 +1,10 @@
 import { type Attributes, openTag } from './attributes.ts'
-import type { Catalog, CatalogItem } from './catalog.ts'
+import type { Catalog, CatalogItem, Content } from './catalog.ts'
 import { textOf } from './content.ts'
+import { replaceUrls } from './css.ts'
 import { afterImportMap, importedStyles, workersHint } from './scripts.ts'
 import { lines, type Scope } from './tags.ts'
-import { encodePath, relativeUrl } from './urls.ts'
+import { absolute, encodePath, relativeUrl } from './urls.ts'
 
 export function inlineScriptTag(item: CatalogItem, scope: Scope, attributes?: Attributes): string {
   const { module } = item.entry
@@ -21,16 +22,45 @@ export function inlineStyleTag(item: CatalogItem, { catalog, nonces }: Scope, at
   return `${openTag('style', { nonce: nonces.style }, attributes)}${item.tags.inline}</style>`
 }
 
+/** A built file as it is used away from its own URL. Only a stylesheet under an `origin` differs from the file. */
+export function portableContent(name: string, catalog: Catalog): Content {
+  const content = catalog.content(name)
+  if (!catalog.origin || content.type !== 'text/css') return content
+  return { ...content, bytes: new TextEncoder().encode(inlineText(catalog.get(name), catalog)) }
+}
+
+/** Returns a function that makes a URL in this file work in a page. */
+export function referencedUrls(item: CatalogItem, catalog: Catalog): (written: string) => string {
+  const urls = urlsByPath(item, catalog)
+  return (written) => {
+    const url = written.replace(/^[^?#]+/, (path) => urls.get(path.replace(/^\.\//, '')) ?? path)
+    return withOrigin(url, item, catalog)
+  }
+}
+
 /** Once inlined, relative URLs would resolve against the page, so they are replaced with the assets' full URLs. */
-function inlineText({ name, entry }: CatalogItem, catalog: Catalog): string {
+function inlineText(item: CatalogItem, catalog: Catalog): string {
+  const isCss = item.entry.type === 'text/css'
+  const urls = urlsByPath(item, catalog)
+  const built = textOf(catalog.content(item.name)).replace(/\n(\/\/|\/\*)# sourceMappingURL=.*\n$/, '')
+  // An ordinary string in a script may equal a file name, so only paths that start with a dot are replaced.
+  const relative = isCss ? /(?<=["(])[^\s"()?#]+/g : /(?<=["'`])\.\.?\/[^"'`?#\n]+/g
+  const text = urls.size === 0 ? built : built.replace(relative, (path) => urls.get(path.replace(/^\.\//, '')) ?? path)
+  return isCss && catalog.origin ? replaceUrls(text, (url) => withOrigin(url, item, catalog)) : text
+}
+
+/** The URLs of the files that an asset refers to, by their paths as it spells them. */
+function urlsByPath({ entry }: CatalogItem, catalog: Catalog): Map<string, string> {
   const urls = new Map<string, string>()
   for (const file of entry.references ?? []) {
     const path = relativeUrl(entry.file, file)
     for (const spelling of [path, encodePath(path)]) urls.set(spelling.replace(/^\.\//, ''), catalog.urlOf(file))
   }
-  const text = textOf(catalog.content(name)).replace(/\n(\/\/|\/\*)# sourceMappingURL=.*\n$/, '')
-  if (urls.size === 0) return text
-  // An ordinary string in a script may equal a file name, so only paths that start with a dot are replaced.
-  const relative = entry.type === 'text/css' ? /(?<=["(])[^\s"()?#]+/g : /(?<=["'`])\.\.?\/[^"'`?#\n]+/g
-  return text.replace(relative, (path) => urls.get(path.replace(/^\.\//, '')) ?? path)
+  return urls
+}
+
+/** Completes a URL that is no asset's, such as `/photos/1.jpg`. Its own spelling stays, as it may contain CSS escapes. */
+function withOrigin(url: string, { path }: CatalogItem, { origin }: Catalog): string {
+  if (!origin || /^(#|[a-z][a-z\d+.-]*:)/i.test(url)) return url
+  return url.startsWith('/') ? absolute(url, origin) : path.replace(/[^/]*$/, '') + url
 }

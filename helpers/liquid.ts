@@ -10,12 +10,17 @@ interface Liquid {
 
 interface Scope {
   environments: { assets?: unknown }
+  getAll(): { assets?: unknown }
 }
 
 const HELPERS = {
   js: 'scriptTag',
   css: 'stylesheetTag',
   img: 'imageTag',
+  svg: 'svgTag',
+  use: 'use',
+  island: 'islandTag',
+  asset_loader: 'loaderTag',
   asset_path: 'path',
   asset_url: 'url',
   asset_source: 'source',
@@ -30,8 +35,14 @@ const ARGUMENT = /("[^"]*"|'[^']*'|[^\s,:=]+)(?:\s*[:=]\s*("[^"]*"|'[^']*'|[^\s,
  */
 export function addToLiquid(liquid: Liquid, assets?: Assets): void {
   for (const [name, helper] of Object.entries(HELPERS)) {
-    const call = (scope: Scope, asset: unknown, attributes: [string, unknown][]): string =>
-      helperOf(helper, scope.environments.assets, assets)(asset as string, Object.fromEntries(attributes))
+    const call = (scope: Scope, asset: unknown, attributes: [string, unknown][]): string => {
+      // A partial of `{% render %}` has only the variables that were passed to it.
+      const write = helperOf(helper, scope.environments.assets ?? scope.getAll().assets, assets)
+      const given = Object.fromEntries(attributes)
+      if (helper !== 'islandTag') return write(asset as string, given)
+      const { props, ...options } = given
+      return write(asset as string, props, options)
+    }
 
     const tag = {
       render(this: { token: { args: string } }, scope: Scope): string {
@@ -52,6 +63,6 @@ export function addToLiquid(liquid: Liquid, assets?: Assets): void {
       return call(this.context, asset, attributes)
     }
     liquid.registerTag(name, tag as never)
-    liquid.registerFilter(name, { handler, raw: helper.endsWith('Tag') } as never)
+    liquid.registerFilter(name, { handler, raw: helper === 'use' || helper.endsWith('Tag') } as never)
   }
 }

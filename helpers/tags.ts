@@ -1,5 +1,6 @@
 import { type Attributes, openTag } from './attributes.ts'
 import type { Catalog, CatalogItem, Link } from './catalog.ts'
+import { imagePreload } from './images.ts'
 import type { Page } from './page.ts'
 
 /** The nonces of one response's Content Security Policy. */
@@ -54,8 +55,10 @@ function defaultRelation(type: string): string | undefined {
 }
 
 /** A preload is used only if it is requested exactly as the later tag or rule will request the file. */
-export function preloadTags(item: CatalogItem, { nonces }: Scope, attributes?: Attributes): string {
-  const { type } = item.entry
+export function preloadTags(item: CatalogItem, scope: Scope, given?: Attributes): string {
+  const { nonces } = scope
+  const { type, versions } = item.entry
+  const attributes = versions ? imagePreload(item, scope, given) : given
   const as = attributes?.as ?? destination(type)
   const request = (link: Link): Attributes => {
     if (as === 'script' || as === 'style') return { ...checks(link), nonce: nonces[as] }

@@ -40,6 +40,12 @@ export function address(file: string, prefix: string, host: Host = ''): { path: 
   return { path: origin ? plain : url, url }
 }
 
+/** Completes a URL that starts with `/` or `//`, if there is an origin. */
+export function absolute(url: string, origin: string | undefined): string {
+  if (!origin || !url.startsWith('/')) return url
+  return url.startsWith('//') ? origin.slice(0, origin.indexOf('//')) + url : origin + url
+}
+
 /** Keeps a host only if it is a plain path. A CDN lacks the development files, but a proxy's path still applies. */
 export function localPart(host: Host | undefined): string | undefined {
   return typeof host === 'string' && !splitHost(host).origin ? host : undefined

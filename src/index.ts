@@ -1,4 +1,5 @@
 import type { FastifyPluginAsync } from 'fastify'
+import type { Assets } from '../helpers/assets.ts'
 import type {
   CleanOptions,
   CleanResult,
@@ -9,12 +10,14 @@ import type {
 } from './api/commands.ts'
 import type { ConfigFunction, UserConfig } from './api/config.ts'
 import { asPlugin, type FastifyAssetsOptions, register } from './server/adapters/fastify/plugin.ts'
+import { type LoadAssetsOptions, loadHelpers, releaseCatalog } from './server/load-assets.ts'
+import { modeOf } from './server/options.ts'
 import { startServer } from './server/start.ts'
 
 export type { Assets } from '../helpers/assets.ts'
 export type { UserConfig as Config } from './api/config.ts'
 export type { Context, Plugin } from './api/plugin.ts'
-export type { FastifyAssetsOptions }
+export type { FastifyAssetsOptions, LoadAssetsOptions }
 
 /**
  * Serves a project's assets, and gives templates the helpers.
@@ -25,6 +28,17 @@ export type { FastifyAssetsOptions }
 const assets: FastifyPluginAsync<FastifyAssetsOptions> = asPlugin((app, options) => register(startServer, app, options))
 
 export default assets
+
+/**
+ * Gives a mail or a job the helpers, without a server. They keep nothing open, so the process can exit.
+ *
+ * @example
+ * const assets = await loadAssets({ origin: 'https://example.com' })
+ */
+export async function loadAssets(options: LoadAssetsOptions = {}): Promise<Assets> {
+  if (modeOf(options) === 'production') return loadHelpers(releaseCatalog(startServer), options)
+  return loadHelpers((await import('./server/dev/standalone.ts')).standaloneCatalog, options)
+}
 
 /**
  * Gives a config its type.

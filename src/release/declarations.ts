@@ -1,5 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
+import { ISLANDS, LOADER, WORKERS } from '../../helpers/manifest.ts'
 import type { Build } from '../api/build.ts'
 import { bytewise } from '../base/digest.ts'
 import { AssetError } from '../base/errors.ts'
@@ -7,20 +8,20 @@ import type { Config } from '../config/resolve.ts'
 import { readIfThere } from './manifest-file.ts'
 
 const HEADER = '// Written by fastify-assets. Edits will be lost.'
+const INTERNAL = ['_chunks/', WORKERS, ISLANDS, LOADER]
 
 /** Writes the TypeScript declaration file that lists the build's asset names for the helpers. */
 export function writeDeclarations({ root, types, locate }: Config, { manifest }: Build): void {
   if (!types) return
-  const names = Object.keys(manifest.assets).filter((name) => !/^_(chunks|workers)\//.test(name))
-  const members = names.sort(bytewise).map((name) => `    ${JSON.stringify(name)}: true`)
+  const names = Object.keys(manifest.assets).filter((name) => !INTERNAL.some((start) => name.startsWith(start)))
+  const components = Object.keys(manifest.assets[LOADER]?.components ?? {})
   const declarations = packagesOf(root).map((name) =>
     [
       `import '${name}/helpers'`,
       '',
       `declare module '${name}/helpers' {`,
-      '  interface AssetNames {',
-      ...members,
-      '  }',
+      ...interfaceOf('AssetNames', names),
+      ...(components.length > 0 ? interfaceOf('ComponentNames', components) : []),
       '}',
       '',
     ].join('\n'),
@@ -36,6 +37,14 @@ export function writeDeclarations({ root, types, locate }: Config, { manifest }:
   if (earlier === text) return
   mkdirSync(dirname(types), { recursive: true })
   writeFileSync(types, text)
+}
+
+function interfaceOf(type: string, names: string[]): string[] {
+  return [
+    `  interface ${type} {`,
+    ...names.toSorted(bytewise).map((name) => `    ${JSON.stringify(name)}: true`),
+    '  }',
+  ]
 }
 
 /** Each package has its own copy of the helpers' types. */

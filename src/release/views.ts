@@ -8,8 +8,8 @@ import { decode } from '../base/decode.ts'
 import { fileSize } from '../base/digest.ts'
 import { AssetError, attempt, messageOf } from '../base/errors.ts'
 
-const HELPERS = '(?:script|stylesheet|image|picture|link|preload|inlineScript|inlineStyle)Tag|dataUri'
-const LIQUID = 'js|css|img|asset_path|asset_url|asset_source'
+const HELPERS = '(?:script|stylesheet|image|picture|svg|link|preload|inlineScript|inlineStyle|island)Tag|dataUri|use'
+const LIQUID = 'js|css|img|svg|use|island|asset_path|asset_url|asset_source'
 const LITERAL = /(?<quote>["'`])(?<name>[^"'`\n$#{]{1,500})\k<quote>/.source
 // A string inside a larger expression is ignored.
 const USES = [
@@ -33,13 +33,21 @@ export function verifyViews(root: string, patterns: string[], manifest: Manifest
     const uses = USES.flatMap((use) => [...text.matchAll(use)]).sort((a, b) => a.index - b.index)
     return uses.flatMap(({ groups: { helper = '', name = '' } = {}, index }) => {
       try {
-        catalog.get(name, /script|^js/i.test(helper) ? '.js' : /style|^css/i.test(helper) ? '.css' : '')
+        if (/^(use|island)/.test(helper)) catalog.component(name)
+        else catalog.get(name, extensionFor(helper))
         return []
       } catch (error) {
         return { file, line: text.slice(0, index).split('\n').length, message: messageOf(error) }
       }
     })
   })
+}
+
+/** The extension that a helper lets its caller leave out. */
+function extensionFor(helper: string): string {
+  if (/script|^js/i.test(helper)) return '.js'
+  if (/style|^css/i.test(helper)) return '.css'
+  return helper.startsWith('svg') ? '.svg' : ''
 }
 
 /** A glob may match an image or a template in a legacy encoding. Reading it as Latin-1 still finds ASCII names. */

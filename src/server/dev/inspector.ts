@@ -1,5 +1,6 @@
 import { hierarchy, treemap } from 'd3-hierarchy'
 import { Eta } from 'eta'
+import { type Component, ISLANDS, LOADER } from '../../../helpers/manifest.ts'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { Build, OriginSource } from '../../api/build.ts'
 import { chainsIn } from '../../api/origins.ts'
@@ -22,9 +23,16 @@ interface PageOptions {
 export function renderInspector({ manifest, origins, errors, warnings }: Build, options: PageOptions): string {
   const { base, nonce, sizes } = options
   const urlOf = (file: string): string => `${base}/${encodePath(file)}`
+  const components = Object.entries(manifest.assets[LOADER]?.components ?? {}).map(([name, component]) => ({
+    name,
+    files: [component.script, `${name}.css`].filter(
+      (file) => file !== undefined && Object.hasOwn(manifest.assets, file),
+    ),
+    calls: componentCalls(name, component),
+  }))
   const assets = Object.entries(manifest.assets).flatMap(([name, entry], index) => {
     const origin = origins.get(name)
-    if (!origin || origin.kind === 'chunk') return []
+    if (!origin || origin.kind === 'chunk' || name === LOADER || name.startsWith(ISLANDS)) return []
     const chainOf = chainsIn(origin.sources, LONGEST_CHAIN)
     const sources = origin.sources.map((source) => ({
       ...source,
@@ -45,7 +53,8 @@ export function renderInspector({ manifest, origins, errors, warnings }: Build, 
       id: `asset-${index}`,
       group,
       url: urlOf(entry.file),
-      call: callFor(name, entry.type),
+      call: components.find(({ files }) => files.includes(name))?.calls[0]?.call ?? callFor(name, entry.type),
+      inlineCall: entry.type === 'image/svg+xml' && `assets.svgTag(${literal(name)})`,
       sources,
       tiles,
     }
@@ -62,6 +71,7 @@ export function renderInspector({ manifest, origins, errors, warnings }: Build, 
   for (const part of ['bundle', 'copy', 'sizes']) eta.loadTemplate(`@${part}`, shipped(`views/inspector/${part}.eta`))
   const inlined = { style: shipped('views/inspector/style.css'), script: shipped('views/inspector/script.js') }
   return eta.renderString(shipped('views/inspector/page.eta'), {
+    components,
     bundles,
     images,
     files,
@@ -73,8 +83,17 @@ export function renderInspector({ manifest, origins, errors, warnings }: Build, 
   })
 }
 
+const literal = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`
+
+/** A framework's component shows only as an island. A plain module may be meant for either call. */
+function componentCalls(name: string, { script, mounter }: Component): { call: string; label: string }[] {
+  const use = { call: `assets.use(${literal(name)})`, label: 'Copy use' }
+  const island = { call: `assets.islandTag(${literal(name)}, {})`, label: 'Copy islandTag' }
+  if (mounter) return [island]
+  return script ? [use, island] : [use]
+}
+
 function callFor(name: string, type: string): string {
-  const literal = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`
   if (type === 'text/javascript') return `assets.scriptTag(${literal(name.replace(/\.js$/, ''))})`
   if (type === 'text/css') return `assets.stylesheetTag(${literal(name.replace(/\.css$/, ''))})`
   return type.startsWith('image/') ? `assets.imageTag(${literal(name)}, { alt: '' })` : `assets.url(${literal(name)})`
