@@ -9,11 +9,16 @@ export interface ImportMapOptions {
   imports?: Record<string, string>
 }
 
-/** The map covers the whole manifest, so it stays valid when a script such as Turbo swaps pages. */
+/** The map is the same on every page, so it stays valid when a script such as Turbo swaps pages. */
 function importMapJson(catalog: Catalog, { imports }: ImportMapOptions = {}): string {
   const make = (): string => {
     const targets = { ...catalog.manifest.externals, ...imports }
-    const names = [...chunkNames(catalog), ...Object.values(targets).filter((target) => !isUrl(target))]
+    const assets = Object.values(targets).filter((target) => !isUrl(target))
+    // An external has no tag, and so no preloads that could carry the hashes of its static imports.
+    const names = [
+      ...mappedChunks(catalog),
+      ...assets.flatMap((name) => [name, ...(catalog.get(name).entry.imports ?? [])]),
+    ]
     const links = names.map((name) => catalog.get(name).link).filter(({ integrity }) => integrity)
     const urlOf = (target: string): string => (isUrl(target) ? target : catalog.get(target).link.url)
     const map = {
@@ -26,9 +31,7 @@ function importMapJson(catalog: Catalog, { imports }: ImportMapOptions = {}): st
 }
 
 export function importMapTag(catalog: Catalog, nonces: Nonces, options?: ImportMapOptions): string {
-  const map = `${openTag('script', { type: 'importmap', nonce: nonces.script })}${importMapJson(catalog, options)}</script>`
-  if (!nonces.style || !lazyKinds(catalog).includes('css')) return map
-  return `${map}\n${styleNonceTag(nonces)}`
+  return `${openTag('script', { type: 'importmap', nonce: nonces.script })}${importMapJson(catalog, options)}</script>`
 }
 
 /** An inert tag that carries the nonce for the stylesheets of lazy chunks. Turbo keeps it between pages. */
@@ -41,19 +44,14 @@ export function importMapHash(catalog: Catalog, options?: ImportMapOptions): str
   return options?.imports ? make() : catalog.remember('import map hash', make)
 }
 
-/** Whether the map has entries. Lazy chunks also count, so development, which has no hashes, matches production. */
 export function needsImportMap(catalog: Catalog): boolean {
-  return lazyKinds(catalog) !== '' || importMapJson(catalog) !== '{"imports":{},"integrity":{}}'
+  return importMapJson(catalog) !== '{"imports":{},"integrity":{}}'
 }
 
-function lazyKinds(catalog: Catalog): string {
-  return catalog.remember('lazy kinds', () => {
-    const lazy = Object.values(catalog.manifest.assets).flatMap((entry) => entry.lazy ?? [])
-    return [...new Set(lazy.map((name) => name.split('.').at(-1)))].join()
-  })
-}
-
-function chunkNames({ manifest }: Catalog): string[] {
-  const names = Object.values(manifest.assets).flatMap(({ imports = [], lazy = [] }) => [...imports, ...lazy])
+/** An entry without `mapped` is from a release whose chunks hold no hashes, and needs them all in the map. */
+function mappedChunks({ manifest }: Catalog): string[] {
+  const names = Object.values(manifest.assets).flatMap(
+    ({ mapped, imports = [], lazy = [] }) => mapped ?? [...imports, ...lazy],
+  )
   return [...new Set(names)].filter((name) => name.endsWith('.js')).sort()
 }

@@ -36,6 +36,8 @@ export interface ManifestEntry {
   imports?: string[]
   styles?: string[]
   lazy?: string[]
+  /** The lazy chunks whose hashes no importer holds, so the import map must. If this is absent, it must hold all. */
+  mapped?: string[]
   /** In development only: the separate files that a page loads instead of the bundle, in order. */
   parts?: string[]
   /** For the loader of components only: each one by its name, and all their stylesheets in the order of the cascade. */
@@ -103,6 +105,7 @@ function faultOf(entry: Record<string, unknown>, assets: object): string | undef
     imports: isAsset,
     styles: isAsset,
     lazy: isAsset,
+    mapped: isAsset,
     styleOrder: isAsset,
     versions: isVersion,
   }

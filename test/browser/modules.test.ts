@@ -73,7 +73,8 @@ describe.each(['development', 'production'])('in %s', (mode) => {
       const body = assets.scriptTag('pages/two')
       return `${assets.scriptTag('one')}<body>${body}`
     }
-    const html = await (await site().serve(mode, { page: layoutLast })).text('/')
+    const app = site({ external: { lib: '/lib.js' } })
+    const html = await (await app.serve(mode, { page: layoutLast })).text('/')
     expect(html.match(/importmap|module/g).slice(0, 2)).toEqual(['importmap', 'module'])
     expect(html.match(/importmap/g)).toHaveLength(1)
   })

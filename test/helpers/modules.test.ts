@@ -46,7 +46,25 @@ test('a page gets one import map, before its first module, and nothing twice', (
   expect(html.match(/<(link|script)/g)).toHaveLength(html.match(/ nonce="n"/g).length)
 })
 
-test('the import map has the hash of each chunk, and no text can end it', () => {
+const mapOf = (helpers, options?) => JSON.parse(/>(.*)</.exec(helpers.importMapTag(options))[1])
+
+test('the import map has only the hashes that no chunk holds, and those that an external needs', () => {
+  const helpers = createAssets({
+    version: 1,
+    prefix: '/a',
+    assets: {
+      'one.js': entry('one.js', { imports: ['s.js'], lazy: ['held.js', 'left.js'], mapped: ['left.js'] }),
+      's.js': entry('s.js'),
+      'held.js': entry('held.js'),
+      'left.js': entry('left.js'),
+    },
+  })
+  expect(Object.keys(mapOf(helpers).integrity)).toEqual(['/a/left.js'])
+  const withExternal = mapOf(helpers, { imports: { one: 'one.js' } })
+  expect(Object.keys(withExternal.integrity)).toEqual(['/a/left.js', '/a/one.js', '/a/s.js'])
+})
+
+test('with a manifest of 0.2.0 the import map has the hash of each chunk, and no text can end it', () => {
   const [, json] = /^<script type="importmap">([^<]*)<\/script>$/.exec(
     assets.importMapTag({ imports: { two: 'two.js' } }),
   )

@@ -5,6 +5,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { write } from '../../dist/src/index.js'
 import { buildApp } from '../../example-app/app.js'
 import exampleConfig from '../../example-app/assets.config.mjs'
+import { testChunkIntegrity } from '../support/chunk-integrity.ts'
 import { startApp } from '../support/frameworks.ts'
 import { testNavigationToExternal } from '../support/navigation.ts'
 import { useOtherBrowser } from '../support/other-browsers.ts'
@@ -103,8 +104,10 @@ describe.each(['Firefox', 'WebKit'])('%s', (name) => {
     await poll('version').toBe(2)
   })
 
-  testNavigationToExternal(async (url) => {
+  const open = async (url) => {
     await tab.goto(url)
     return tab
-  })
+  }
+  testNavigationToExternal(open)
+  testChunkIntegrity(name, open)
 })

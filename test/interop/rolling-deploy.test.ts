@@ -61,22 +61,21 @@ function startClients(url, count) {
   let isOver = false
   async function load(path, integrity) {
     const response = await fetch(url + path)
-    const actual = `sha384-${hash('sha384', Buffer.from(await response.arrayBuffer()), 'base64')}`
+    const bytes = Buffer.from(await response.arrayBuffer())
+    const actual = `sha384-${hash('sha384', bytes, 'base64')}`
     tally.requests++
     if (actual !== integrity) tally.failed.push({ path, status: response.status, phase: tally.phase })
+    return String(bytes)
   }
   async function browse(client) {
     while (!isOver) {
       const html = await (await fetch(url)).text()
-      expect(html).toContain('importmap')
       const [, script, integrity] = /<script type="module" src="(.*?)" integrity="(.*?)"/.exec(html)
-      const [chunk] = Object.entries(JSON.parse(/importmap">(.*?)</.exec(html)[1]).integrity).filter(([path]) =>
-        path.includes('lazy'),
-      )
       tally.releases.add(script)
-      await load(script, integrity)
+      const code = await load(script, integrity)
+      const [, chunk, chunkIntegrity] = /"\.(\/_chunks\/lazy[^"]+)","(sha.*?)"/.exec(code) ?? []
       await sleep((client / count) * 2000)
-      await load(...chunk)
+      await load(`/assets${chunk}`, chunkIntegrity)
     }
   }
   const clients = Promise.all(Array.from({ length: count }, (_, client) => browse(client)))

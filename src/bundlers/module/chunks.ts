@@ -78,12 +78,12 @@ async function describeChunks(
           sourceOf(id, via),
         )
       : chunk.moduleIds.flatMap((id) => sourceOf(id))
-    const hasStyles = (file: string): boolean => Boolean(stylesOf.get(file)?.length)
-    const calls = chunk.dynamicImports.some(hasStyles) ? parseSync('chunk.js', code).module.dynamicImports : []
-    const styledImports = calls.flatMap(({ start, end, moduleRequest }) => {
+    const mayWait = (file: string): boolean => step.mode === 'production' || Boolean(stylesOf.get(file)?.length)
+    const calls = chunk.dynamicImports.some(mayWait) ? parseSync('chunk.js', code).module.dynamicImports : []
+    const importCalls = calls.flatMap(({ start, end, moduleRequest }) => {
       const specifier = code.slice(moduleRequest.start + 1, moduleRequest.end - 1)
       const target = posix.join(posix.dirname(fileName), specifier)
-      return hasStyles(target) ? namesOf([target]).map((own) => ({ start, end, specifier, target: own })) : []
+      return mayWait(target) ? namesOf([target]).map((own) => ({ start, end, target: own })) : []
     })
     return {
       name,
@@ -92,7 +92,7 @@ async function describeChunks(
       code: { code, file: name, map: step.maps ? map : undefined },
       imports: namesOf(chunk.imports),
       lazyImports: namesOf([...chunk.dynamicImports, ...emitted.filter((file) => loads(chunk, file))]),
-      styledImports,
+      importCalls,
       styles: stylesOf.get(fileName) ?? [],
       assets: [...loader.files.published].filter((file) => code.includes(encodePath(file))).sort(),
       sources,

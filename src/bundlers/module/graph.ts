@@ -92,8 +92,8 @@ export interface Chunk {
   /** The chunks that it imports, by name. */
   imports: string[]
   lazyImports: string[]
-  /** The `import()` calls that must fetch stylesheets first. */
-  styledImports: { start: number; end: number; specifier: string; target: string }[]
+  /** The `import()` calls that may have to wait for integrity checks or stylesheets. */
+  importCalls: { start: number; end: number; target: string }[]
   /** The ids of the stylesheets that must load with this chunk, in import order. */
   styles: string[]
   /** The built files of the other assets that this chunk refers to. */

@@ -8,9 +8,20 @@ import type { AssetReference, Output } from '../../core/output.ts'
 import type { Step } from '../../core/step.ts'
 import { finishBundle } from '../finish.ts'
 import { type Draft, draftCode, fingerprintOf, type Named, nameDraft } from '../naming.ts'
+import { fill } from '../output-pattern.ts'
 import { buildEmitted, buildSheet, withEmittedNames } from './companions.ts'
 import type { Chunk, Graph, GraphOptions } from './graph.ts'
-import { groupStyles, withStyleLoading } from './styles.ts'
+import {
+  type Hashes,
+  hashPlaceholder,
+  inRunOrder,
+  leftToImportMap,
+  planHashes,
+  withHashes,
+  withImports,
+} from './integrity.ts'
+import { type FileLink, type LazyFiles, withLazyLoading } from './lazy-loading.ts'
+import { groupStyles } from './styles.ts'
 
 export interface OutputContext {
   bundles: PlannedBundle[]
@@ -23,8 +34,9 @@ export interface OutputContext {
 export interface DraftedGraph extends OutputContext {
   chunks: Map<string, Chunk>
   drafts: Map<string, Draft>
-  /** The built stylesheets, by the id of the first in each. */
+  /** The built stylesheets, by the id of each stylesheet in them. */
   sheets: Map<string, Output>
+  hashes: Map<string, Hashes>
   emitted: Map<string, Output>
 }
 
@@ -41,31 +53,54 @@ export async function draftChunks(step: Step, graph: Graph, context: OutputConte
   const first = bundles[0] as PlannedBundle
 
   const folder = options.split ? '_chunks' : `_chunks/${first.name}`
-  const groups = [...groupStyles(step.project, graph, folder, compilation.mode === 'production')]
-  const sheets = new Map(
-    await allInOrder(
-      groups.map(async ([id, { name, ids }]) => {
-        const imported = ids.flatMap((other) => graph.sheets[other] ?? [])
-        return [id, await buildSheet(step, name, imported, first)] as const
-      }),
-    ),
+  const entries = bundles.map(({ name }) => name)
+  const groups = groupStyles(step.project, graph, entries, folder, compilation.mode === 'production')
+  const built = await allInOrder(
+    groups.map(async ({ name, ids }) => {
+      const imported = ids.flatMap((id) => graph.sheets[id] ?? [])
+      const sheet = await buildSheet(step, name, imported, first)
+      return ids.map((id) => [id, sheet] as const)
+    }),
   )
+  const sheets = new Map(built.flat())
+  const hashes = planHashes(chunks, entries)
   const emitted = await buildEmitted(step, graph.emitted, first)
 
   const draftOf = async (own: Chunk): Promise<[string, Draft]> => {
     const { name, pattern } = own
-    const linksTo = (target: string): string[][] =>
-      stylesOf({ chunks, sheets }, target).map(({ entry }) => [
-        encodePath(relativeUrl(pattern, entry.file)),
-        entry.fixed ? '' : entry.integrity,
-      ])
     const bundle = owners.get(name) ?? first
-    const code = withEmittedNames(withStyleLoading(own, linksTo), emitted)
+    const code = withEmittedNames(withLazyLoading(own, lazyFilesOf(step, { chunks, sheets, hashes }, own)), emitted)
     const unminified = !options.minify && bundle.minify !== false
     const finished = await finishBundle(step, bundle, { name, code, unminified, isModule: bundle.format !== 'iife' })
     return [name, draftCode(step, pattern, finished)]
   }
-  return { ...context, chunks, drafts: new Map(await allInOrder(graph.chunks.map(draftOf))), sheets, emitted }
+  return { ...context, chunks, drafts: new Map(await allInOrder(graph.chunks.map(draftOf))), sheets, hashes, emitted }
+}
+
+/** The chunks' fingerprints and hashes are placeholders here. */
+function lazyFilesOf(
+  step: Step,
+  graph: Pick<DraftedGraph, 'chunks' | 'sheets' | 'hashes'>,
+  { name, pattern }: Chunk,
+): LazyFiles {
+  const { held, lacking } = graph.hashes.get(name) as Hashes
+  const link = (other: string, integrity: string): [string, FileLink] => {
+    const chunk = graph.chunks.get(other) as Chunk
+    // Spelled as in the bundler's imports, or the browser would take it for another module.
+    return [other, [relativeUrl(pattern, fill(chunk.pattern, chunk.placeholder ?? '')), integrity]]
+  }
+  return {
+    chunks: new Map([
+      ...held.map((other) => link(other, hashPlaceholder(step.project.config.integrity, other))),
+      ...lacking.map((other) => link(other, '')),
+    ]),
+    chunksOf: (target) => inRunOrder(graph.chunks, target),
+    sheetsOf: (target) =>
+      stylesOf(graph, target).map(({ entry }) => [
+        encodePath(relativeUrl(pattern, entry.file)),
+        entry.fixed ? '' : entry.integrity,
+      ]),
+  }
 }
 
 /**
@@ -73,24 +108,34 @@ export async function draftChunks(step: Step, graph: Graph, context: OutputConte
  * the hashes from which the fingerprints of workers come, by placeholder.
  */
 export function nameChunks(step: Step, graph: DraftedGraph, workers = new Map<string, string>()): Output[] {
-  const { bundles, chunks, drafts, emitted } = graph
+  const { bundles, chunks, drafts, hashes, emitted } = graph
   const chunk = (name: string): Chunk => chunks.get(name) as Chunk
   const sheetsOf = (name: string): Output[] => stylesOf(graph, name)
-  const lazySheetsOf = (name: string): Output[] => chunk(name).styledImports.flatMap(({ target }) => sheetsOf(target))
+  const lazySheetsOf = (name: string): Output[] => chunk(name).importCalls.flatMap(({ target }) => sheetsOf(target))
   const seeds = new Map([...seedsOf(graph, [...workers.values()]), ...workers])
-  const fill = (mark: string): string => (seeds.has(mark) ? fingerprintOf(step, seeds.get(mark) as string) : mark)
+  const fingerprint = (mark: string): string =>
+    seeds.has(mark) ? fingerprintOf(step, seeds.get(mark) as string) : mark
   const withFingerprints = (text: string): string =>
-    seeds.size > 0 ? text.replace(/[\da-f]{16}(?=\.js)/g, fill) : text
+    seeds.size > 0 ? text.replace(/[\da-f]{16}(?=\.js)/g, fingerprint) : text
   const named = new Map<string, Named>()
-  for (const [name, draft] of drafts) {
+  for (const [name, { held }] of hashes) {
+    const draft = drafts.get(name) as Draft
+    const known = held.map((other): [string, string] => [
+      hashPlaceholder(step.project.config.integrity, other),
+      (named.get(other) as Named).entry.integrity,
+    ])
+    const text = withHashes(withFingerprints(draft.text), new Map(known))
     const seed = seeds.get(chunk(name).placeholder ?? '')
-    named.set(name, nameDraft(step, { ...draft, text: withFingerprints(draft.text), seed }))
+    named.set(name, nameDraft(step, { ...draft, text, seed }))
   }
 
   const outputs = new Map<string, Output>()
   for (const [name, { entry, files }] of named) {
     const { imports, lazyImports, assets, sources } = chunk(name)
-    const others = [...imports, ...lazyImports].map((other) => named.get(other)?.entry.file ?? other)
+    const { held, lacking } = hashes.get(name) as Hashes
+    const others = [...imports, ...lazyImports, ...held, ...lacking].map(
+      (other) => named.get(other)?.entry.file ?? other,
+    )
     const isNamed = ({ entry: { file } }: Output): boolean =>
       Boolean(drafts.get(name)?.text.includes(posix.basename(file)))
     const companions = [...lazySheetsOf(name), ...[...emitted.values()].filter(isNamed)]
@@ -104,7 +149,7 @@ export function nameChunks(step: Step, graph: DraftedGraph, workers = new Map<st
 
   const entryOutput = ({ name, format }: PlannedBundle): Output => {
     const own = outputs.get(name) as Output
-    const imports = reachable(name, (other) => chunk(other).imports).filter((other) => other !== name)
+    const imports = withImports(chunks, name).slice(1)
     const styles = sheetsOf(name)
     const all = [name, ...leadsTo(chunks, name)]
     const extras = [
@@ -118,6 +163,7 @@ export function nameChunks(step: Step, graph: DraftedGraph, workers = new Map<st
       lazy: extras.map((extra) => extra.name).filter((other) => !eager.has(other)),
     }
     Object.assign(own.entry, Object.fromEntries(Object.entries(lists).filter(([, list]) => list.length > 0)))
+    if (imports.length + lists.lazy.length > 0) own.entry.mapped = leftToImportMap(chunks, hashes, name, all)
     if (format !== 'iife') own.entry.module = true
     own.origin.kind = 'bundle'
     const uses = [...step.tracker.trace.uses, ...graph.linked, ...extras.flatMap((extra) => extra.uses)]
@@ -128,7 +174,7 @@ export function nameChunks(step: Step, graph: DraftedGraph, workers = new Map<st
 
 /**
  * Chunks may import each other in a cycle, so a fingerprint cannot come from the final bytes, which contain the other
- * chunks' names. It comes from the drafts of the chunk and of every chunk that it imports, directly or not.
+ * chunks' names and hashes. It comes from the drafts of the chunk and of every chunk that it imports, directly or not.
  */
 function seedsOf({ chunks, drafts }: DraftedGraph, more: string[]): [placeholder: string, seed: string][] {
   const own = new Map([...drafts].map(([name, { seed, text }]) => [name, seed ?? sha256(text)]))
@@ -145,5 +191,5 @@ function leadsTo(chunks: Map<string, Chunk>, name: string): string[] {
 }
 
 function stylesOf({ chunks, sheets }: Pick<DraftedGraph, 'chunks' | 'sheets'>, name: string): Output[] {
-  return chunks.get(name)?.styles.flatMap((id) => sheets.get(id) ?? []) ?? []
+  return [...new Set(chunks.get(name)?.styles.flatMap((id) => sheets.get(id) ?? []))]
 }

@@ -151,14 +151,14 @@ function replaceBody(old: Chunk, before: Chunk, after: Chunk): Chunk | undefined
   return {
     ...old,
     code: { ...after.code, file: old.name, code: real.head + later.body },
-    styledImports: after.styledImports,
+    importCalls: after.importCalls,
   }
 }
 
-function partsOf({ code: { code }, lazyImports, styledImports, assets }: Chunk): Parts {
+function partsOf({ code: { code }, lazyImports, importCalls, assets }: Chunk): Parts {
   const head = /^(import .*;\n)*/.exec(code)?.[0] ?? ''
   const exports = /\nexport \{.*\};\n?$/.exec(code)?.[0]
-  const links = [head.split('\n').sort(), exports, lazyImports, styledImports.map(({ target }) => target), assets]
+  const links = [head.split('\n').sort(), exports, lazyImports, importCalls.map(({ target }) => target), assets]
   return { head, body: code.slice(head.length), links }
 }
 

@@ -2,8 +2,8 @@ import { posix } from 'node:path'
 import { sha256 } from '../../base/digest.ts'
 import { withoutPackageLayout } from '../../base/packages.ts'
 import type { Project } from '../../files/project.ts'
-import { type Code, edit } from '../../source-maps/code.ts'
 import type { Chunk, Graph } from './graph.ts'
+import { withImports } from './integrity.ts'
 
 /** Imported stylesheets that are built as one file. */
 export interface SheetGroup {
@@ -13,26 +13,27 @@ export interface SheetGroup {
 
 /**
  * Groups the stylesheets that modules import. Two are joined only if they are always adjacent, so each ends up in one
- * file and every page gets them in import order. The result is keyed by the id of each group's first stylesheet.
+ * file and every page gets them in import order.
  */
 export function groupStyles(
   project: Project,
   { chunks, sheets }: Graph,
+  entries: string[],
   folder: string,
   join: boolean,
-): Map<string, SheetGroup> {
+): SheetGroup[] {
   const after = new Map<string, string | undefined>()
   const before = new Map<string, string | undefined>()
   const note = (neighbours: typeof after, id: string, neighbour: string | undefined): void => {
     neighbours.set(id, neighbours.has(id) && neighbours.get(id) !== neighbour ? undefined : neighbour)
   }
-  for (const { styles } of chunks) {
+  for (const styles of addedStyles(new Map(chunks.map((chunk) => [chunk.name, chunk])), entries)) {
     for (const [index, id] of styles.entries()) {
       note(after, id, styles[index + 1])
       note(before, id, styles[index - 1])
     }
   }
-  const groups = new Map<string, SheetGroup>()
+  const groups: SheetGroup[] = []
   const placed = new Set<string>()
   const names = new Set<string>()
   for (const first of after.keys()) {
@@ -45,34 +46,28 @@ export function groupStyles(
     const stem = `${folder}/${posix.basename(last.name, '.css')}`
     const name = `${stem}${names.has(stem.toLowerCase()) ? `.${sha256(withoutPackageLayout(first)).slice(0, 6)}` : ''}.css`
     names.add(stem.toLowerCase())
-    groups.set(first, { name, ids })
+    groups.push({ name, ids })
   }
   return groups
 }
 
-// Runs in the browser. Fetches a chunk and its styles in parallel, and runs it once they apply. Uses the page's nonces.
-const LOADER = `
-function __loadStyles(chunk,sheets){if(typeof document>"u")return Promise.resolve();
-var d=document,url=p=>new URL(p,import.meta.url).href,add=(rel,p,integrity,from)=>{
-var l=d.createElement("link"),n=d.querySelector(from);l.rel=rel;l.href=url(p);l.crossOrigin="";
-if(integrity)l.integrity=integrity;if(n)l.nonce=n.nonce;return d.head.appendChild(l)};
-add("modulepreload",chunk,"","script[type=module][nonce]");
-return Promise.all(sheets.map(s=>{var l=[...d.querySelectorAll("link[rel=stylesheet]")].find(l=>l.href.split("?")[0]===url(s[0]));
-if(!l){l=add("stylesheet",s[0],s[1],"[data-style-nonce],link[rel=stylesheet][nonce]");l.ready=new Promise((ok,fail)=>{
-l.onload=ok;l.onerror=()=>{l.remove();fail(new Error("Cannot load "+l.href))}})}return l.ready}))}`.replace(
-  /(?<!^)\n/g,
-  '',
-)
-
-/** Makes each `import()` wait for its chunk's stylesheets. `sheetsOf` returns their URLs and integrity hashes. */
-export function withStyleLoading({ code, styledImports }: Chunk, sheetsOf: (chunk: string) => string[][]): Code {
-  const edits = styledImports.flatMap(({ start, end, specifier, target }) => {
-    const call = `__loadStyles(${JSON.stringify(specifier)},${JSON.stringify(sheetsOf(target))})`
-    return [
-      { start, end: start, text: `${call}.then(()=>` },
-      { start: end, end, text: ')' },
-    ]
-  })
-  const last = code.code.length
-  return edits.length === 0 ? code : edit(code, [...edits, { start: last, end: last, text: LOADER }])
+/**
+ * Returns the stylesheets that each chunk adds to a page, in order. A lazy chunk does not add those that are there on
+ * every way to it, so the order in which it imports them is no reason to keep them apart.
+ */
+function addedStyles(chunks: Map<string, Chunk>, entries: string[]): string[][] {
+  const present = new Map(entries.map((name) => [name, new Set<string>()]))
+  const pending = new Set(entries)
+  // A set's iterator also visits the items that are added meanwhile. The sets in `present` only shrink, so this ends.
+  for (const name of pending) {
+    pending.delete(name)
+    const loaded = new Set([...(present.get(name) ?? []), ...(chunks.get(name)?.styles ?? [])])
+    for (const target of withImports(chunks, name).flatMap((other) => chunks.get(other)?.lazyImports ?? [])) {
+      const before = present.get(target)
+      const common = before ? new Set([...before].filter((id) => loaded.has(id))) : loaded
+      if (common.size !== before?.size) pending.add(target)
+      present.set(target, common)
+    }
+  }
+  return [...chunks.values()].map(({ name, styles }) => styles.filter((id) => !present.get(name)?.has(id)))
 }

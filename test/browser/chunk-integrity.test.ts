@@ -1,0 +1,6 @@
+import { useBrowser } from '../support/browser.ts'
+import { testChunkIntegrity } from '../support/chunk-integrity.ts'
+
+const visit = useBrowser()
+
+testChunkIntegrity('Chromium', async (url) => (await visit(url)).page)
