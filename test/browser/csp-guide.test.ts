@@ -63,6 +63,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
           .replace(/.*register\(helmet.*/, '')
           .replace("app.get('/'", (route) => hook + route),
         'views/home.eta': guide['views/home.eta'].replace(/<script nonce.*/, ''),
+        'assets.config.mjs': 'export default { external: { lib: "/lib.js" } }',
       }),
     )
     await expectAllToLoad(visited)

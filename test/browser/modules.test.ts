@@ -152,7 +152,7 @@ test('the import map passes a hash CSP', async () => {
     server.addHook('onSend', async (_request, reply) => {
       reply.header('content-security-policy', `script-src 'self' ${server.assets.importMapHash()}`)
     })
-  await expectWorking((await site().serve('production', { page, before })).url)
+  await expectWorking((await site({ external: { lib: '/lib.js' } }).serve('production', { page, before })).url)
 })
 
 test.each(['_chunks/lazy.js', '_chunks/lazy.css'])('a tampered %s is refused', async (name) => {

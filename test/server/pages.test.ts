@@ -12,6 +12,7 @@ const modules = {
   'assets/two.js': 'export const two = 2',
   'assets/l/lazy.js': 'log(1)',
 }
+const withExternal = () => project(modules, { external: { lib: '/lib.js' } })
 const layoutLast = (assets) => {
   const body = assets.scriptTag('two')
   return `${assets.scriptTag('one')}<body>é${body}</body>`
@@ -40,7 +41,7 @@ describe.each(SERVERS.filter((name) => !name.includes('HTTP/2')))('%s', (server)
       [['compression', 'session', 'etag'], []],
       [[], ['compression', 'session', 'etag']],
     ])('the import map goes before the first module, between %j and %j', async (before, after) => {
-      const { ask } = await startApp(server, project(modules), mode, { page: layoutLast, before, after })
+      const { ask } = await startApp(server, withExternal(), mode, { page: layoutLast, before, after })
       const { headers, body } = await ask('/', { 'accept-encoding': 'gzip' })
       const html = String(headers['content-encoding'] ? gunzipSync(body) : body)
       expect(html.match(/importmap|"module"/g)).toEqual(['importmap', '"module"', '"module"'])
@@ -69,7 +70,7 @@ describe.each(SERVERS.filter((name) => !name.includes('HTTP/2')))('%s', (server)
       }
       const latin1 = Buffer.from('<html>é</html>', 'latin1')
       const routes = { '/slow': (assets) => ({ body: slowly(assets) }), '/old': () => ({ body: latin1 }) }
-      const { url, ask } = await startApp(server, project(modules), mode, { routes })
+      const { url, ask } = await startApp(server, withExternal(), mode, { routes })
       const reader = (await fetch(`${url}/slow`)).body.pipeThrough(new TextDecoderStream()).getReader()
       expect((await reader.read()).value).toContain('importmap')
       release('the end')
