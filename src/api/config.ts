@@ -51,11 +51,15 @@ const plugin = z.custom<Plugin>(
 const prefix = z.string().check(z.minLength(1, 'must not be empty, which would publish every secret'))
 const compression = z.enum(['br', 'gzip'])
 
+const PACKAGE_NAMES = `must be a list of packages' names, as in ["@acme/admin"]. A folder belongs in "paths"`
+const packageName = z.string().check(z.regex(/^(@[\w~-][\w.~-]*\/)?[\w~-][\w.~-]*$/, PACKAGE_NAMES))
+
 const LEVEL = 'must be a whole number from 1 to 11'
 
 export const configSchema = allOptional({
   $schema: z.string(),
   paths: texts,
+  packages: z.union([packageName, z.array(packageName)], PACKAGE_NAMES),
   alias: z.record(
     text,
     z.union([text, z.literal(false)], "must be a path, a package's name or false"),

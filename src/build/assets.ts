@@ -15,6 +15,7 @@ import type { Compilation } from '../core/compilation.ts'
 import { type AssetReference, type Output, referenceTo } from '../core/output.ts'
 import type { Waiter } from '../core/scheduler.ts'
 import { Step } from '../core/step.ts'
+import { assetPackageOf } from '../files/asset-packages.ts'
 import { explainMiss } from '../resolve/misses.ts'
 import type { Sources } from '../resolve/resolver.ts'
 import { buildLoader } from './component-loader.ts'
@@ -136,7 +137,8 @@ function publicName(sources: Sources, plan: Plan, file: SourceFile): string {
   const spelling = project.spelling(file.path)
   const name = isStatic(sources, plan, file) ? spelling : file.name
   const shadow = project.config.paths.map((folder) => `${folder}/${spelling}`).find((path) => project.disk.isFile(path))
-  const winner = shadow ?? (project.isPackaged(file.path) ? resolver.find(spelling)?.path : undefined)
+  const isInPackage = project.isPackaged(file.path) || assetPackageOf(project.config, file.path)
+  const winner = shadow ?? (isInPackage ? resolver.find(spelling)?.path : undefined)
   if (!winner || cleanName(project.id(winner)) === cleanName(project.id(file.path))) return name
   return project.languages.parse(
     project

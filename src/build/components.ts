@@ -8,6 +8,7 @@ import { shipped } from '../base/shipped.ts'
 import { nearestTsconfig, type Reader, readTsconfig } from '../base/tsconfig.ts'
 import { isCssModule } from '../bundlers/module/ids.ts'
 import type { PlannedBundle } from '../config/bundles.ts'
+import { rootOf } from '../files/asset-packages.ts'
 import type { Project } from '../files/project.ts'
 import type { Sources } from '../resolve/resolver.ts'
 import { selectFiles } from '../resolve/select.ts'
@@ -24,7 +25,6 @@ export interface ComponentPlan {
   /** By name, which has no extension. Sorted. */
   components: Map<string, PlannedComponent>
   bundles: PlannedBundle[]
-  files: SourceFile[]
   warnings: Problem[]
 }
 
@@ -46,7 +46,12 @@ export function planComponents(sources: Sources): ComponentPlan {
   const bundles = new Map<string, PlannedBundle>()
   const owners = new Map<string, SourceFile>()
 
-  for (const file of selectComponents(sources)) {
+  const own = selectComponents(sources, patterns)
+  const brought = project.config.packages.flatMap((home) =>
+    selectComponents(sources, sources.resolver.alone(home).project.config.components, home.name),
+  )
+  // The app's patterns may match a package's component, or its override, too.
+  for (const file of new Set([...own, ...brought])) {
     const extension = extensionOf(file.name)
     const framework = frameworkOf(project, file)
     if (framework === 'server') continue
@@ -69,15 +74,14 @@ export function planComponents(sources: Sources): ComponentPlan {
     for (const part of extension === '.css' ? [] : [ISLAND_ELEMENT, ...toList(mounter)]) {
       if (!bundles.has(part)) bundles.set(part, { name: part, minify, format: 'module', files: [], code: codeOf(part) })
     }
-    const own = extension === '.css' ? { stylesheet: asset } : { script: asset, mounter }
-    components.set(name, { ...components.get(name), ...own })
+    const part = extension === '.css' ? { stylesheet: asset } : { script: asset, mounter }
+    components.set(name, { ...components.get(name), ...part })
   }
 
-  const isIdle = patterns.length > 0 && components.size === 0
+  const isIdle = patterns.length > 0 && own.length === 0
   return {
     components: new Map([...components].sort(([a], [b]) => bytewise(a, b))),
     bundles: [...bundles.values()],
-    files: [...owners.values()],
     warnings: isIdle
       ? [{ message: '"components" matches no script or stylesheet', location: locate(['components']) }]
       : [],
@@ -89,8 +93,8 @@ function codeOf(islandPart: string): string {
 }
 
 /** Partials, CSS Modules and declaration files are there to be imported. */
-function selectComponents(sources: Sources): SourceFile[] {
-  const patterns = sources.project.config.components.map((pattern) => ({ pattern, optional: true }))
+export function selectComponents(sources: Sources, globs: string[], home?: string): SourceFile[] {
+  const patterns = globs.map((pattern) => ({ pattern, optional: true, home }))
   return EXTENSIONS.flatMap((extension) => {
     const { files, errors } = selectFiles(sources, patterns, extension)
     throwAll(errors)
@@ -119,7 +123,7 @@ function jsxSourceOf(project: Project, path: string): string {
     findPackage: (name, from) => project.findPackage(name, from),
   }
   const text = project.text(path)
-  const tsconfig = nearestTsconfig(path, project.config.root, reader)
+  const tsconfig = nearestTsconfig(path, rootOf(project.config, path), reader)
   const declared =
     /@jsxImportSource\s+([^\s*]+)/.exec(text)?.[1] ?? (tsconfig && readTsconfig(tsconfig, reader).jsxSource)
   // With the classic transform, a file imports its factory itself.

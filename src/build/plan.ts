@@ -9,7 +9,8 @@ import type { Project } from '../files/project.ts'
 import type { PlannedAsset } from '../plugin-host/asset-hooks.ts'
 import { CAPTURE, captures } from '../resolve/globs.ts'
 import type { Sources } from '../resolve/resolver.ts'
-import { type PlannedComponent, planComponents } from './components.ts'
+import { type PlannedComponent, planComponents, selectComponents } from './components.ts'
+import { type Declared, planPackages } from './packages.ts'
 import { containsProject, planStatics, type StaticPlan } from './statics.ts'
 
 /** The assets that a build starts from. Any other asset is built only because one of these refers to it. */
@@ -25,19 +26,43 @@ export interface Plan extends StaticPlan {
 export function planBuild(sources: Sources): Plan {
   const { config } = sources.project
   checkLoadPath(sources.project)
-  const warnings: Problem[] = []
-  const configured = config.bundles.flatMap((bundle) => withCaptures(sources, bundle, warnings)).flatMap(withVariants)
   const { components, ...selected } = planComponents(sources)
-  const staticPlan = planStatics(sources, selected.files)
-  warnings.push(...selected.warnings, ...staticPlan.warnings)
+  const declared = [declare(sources), ...planPackages(sources, declare)]
+  const all = <T>(part: (one: Declared) => Iterable<T>): T[] => declared.flatMap((one) => [...part(one)])
 
   const bundles = new Map<string, PlannedBundle>()
-  const defaults = config.keepsDefaults.bundles ? defaultBundles(sources, staticPlan) : []
-  for (const bundle of [...configured, ...selected.bundles, ...defaults]) {
-    if (!bundles.has(bundle.name) || config.bundles.includes(bundle)) bundles.set(bundle.name, bundle)
+  for (const bundle of [...all((one) => one.configured), ...selected.bundles, ...all((one) => one.defaults)]) {
+    if (!bundles.has(bundle.name)) bundles.set(bundle.name, bundle)
   }
-  const externals = Object.values(config.external).filter((target) => target && !isUrl(target))
-  return { ...staticPlan, warnings, bundles, components, added: new Map(), externals }
+  return {
+    bundles,
+    components,
+    statics: new Map(all((one) => one.statics)),
+    fixed: new Set(all((one) => one.fixed)),
+    skipped: new Map(all((one) => one.skipped)),
+    unexpected: all((one) => one.unexpected),
+    warnings: [...selected.warnings, ...all((one) => one.warnings)],
+    errors: all((one) => one.errors),
+    added: new Map(),
+    externals: Object.values(config.external).filter((target) => target && !isUrl(target)),
+  }
+}
+
+/** The bundles and static files of the app, or of one of its packages. */
+function declare(sources: Sources): Declared {
+  const { config } = sources.project
+  const warnings: Problem[] = []
+  const configured = new Map<string, PlannedBundle>()
+  for (const bundle of config.bundles.flatMap((one) => withCaptures(sources, one, warnings)).flatMap(withVariants)) {
+    if (!configured.has(bundle.name) || config.bundles.includes(bundle)) configured.set(bundle.name, bundle)
+  }
+  const staticPlan = planStatics(sources, selectComponents(sources, config.components))
+  return {
+    ...staticPlan,
+    warnings: [...warnings, ...staticPlan.warnings],
+    configured: [...configured.values()],
+    defaults: config.keepsDefaults.bundles ? defaultBundles(sources, staticPlan) : [],
+  }
 }
 
 export function plannedAssets({ bundles, components, added, statics, externals }: Plan): (SourceFile | string)[] {
@@ -56,10 +81,10 @@ export function bundleOfFile(project: Project, name: string, file: SourceFile): 
 }
 
 function checkLoadPath(project: Project): void {
-  const { paths, keepsDefaults, locate, root } = project.config
+  const { paths, packages, keepsDefaults, locate, root } = project.config
   const missing = paths.filter((folder) => folder !== root && !project.disk.entry(folder)?.isFolder)
   // Bundles may come from packages alone, and git keeps no empty folder, so one that exists is enough.
-  if (!keepsDefaults.bundles || missing.length < paths.length) return
+  if (!keepsDefaults.bundles || packages.length > 0 || missing.length < paths.length) return
   const id = project.id(missing[0] ?? root)
   throw new AssetError(`cannot find the folder ${id} in ${root}`, {
     location: locate(['paths', id]),

@@ -21,7 +21,7 @@ export class CachedResults implements Results {
   readonly #baseKey: string
 
   constructor(cache: Cache, project: Project, mode: Mode) {
-    const { root, paths, encoding } = project.config
+    const { root, paths, packages, encoding } = project.config
     this.#cache = cache
     this.#project = project
     this.#mode = mode
@@ -32,6 +32,12 @@ export class CachedResults implements Results {
     this.#baseKey = digestValue([
       this.toolsKey,
       paths.map((path) => project.id(path)),
+      packages.map(({ folder, realFolder, settings, source }) => [
+        project.id(folder),
+        project.id(realFolder),
+        settings,
+        source,
+      ]),
       encoding,
       project.languages.table(),
     ])

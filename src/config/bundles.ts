@@ -32,6 +32,8 @@ export interface FilePattern {
   pattern: string
   /** It may match nothing: it came from a capture that another pattern matched. */
   optional?: boolean
+  /** The named package whose config says it, and in which it is looked up. */
+  home?: string
   /** Where the config says it. */
   locate?: () => Location | undefined
 }

@@ -41,7 +41,7 @@ export function projectRoot({ root, config }: ProjectOptions): string {
   }
 }
 
-function configsIn(folder: string): string[] {
+export function configsIn(folder: string): string[] {
   // A folder above the project need not be readable.
   const names = attempt(() => readdirSync(folder)) ?? []
   return names.flatMap((name) => (CONFIG_NAME.test(name) ? join(folder, name) : [])).sort()

@@ -2,33 +2,50 @@ import { dirname, relative } from 'node:path'
 import type { Mode } from '../api/build.ts'
 import type { ProjectOptions } from '../api/commands.ts'
 import type { UserConfig } from '../api/config.ts'
+import { toList } from '../base/lists.ts'
 import { findConfigFile, isGivenInCode, projectRoot } from './find.ts'
 import { parseConfig } from './formats.ts'
+import { loadPackages, type ReadConfig } from './load-packages.ts'
 import { type Locate, locator } from './locate.ts'
 import { ModuleLoader } from './modules.ts'
 import { type Config, resolveConfig } from './resolve.ts'
 
 const nowhere: Locate = () => undefined
 
-/** Finds, runs and checks the config. `modules` then knows the files that it was made from. */
+/**
+ * Finds, runs and checks the config. A build passes `modules`, which then knows the files that the config was made from.
+ * Only then are the named packages read, since a server in production need not have them.
+ */
 export async function loadConfig(
   options: ProjectOptions = {},
   mode: Mode = 'production',
-  modules = new ModuleLoader(),
+  modules?: ModuleLoader,
 ): Promise<Config> {
+  const loader = modules ?? new ModuleLoader()
+  const read: ReadConfig = async (path, file) => {
+    const text = loader.read(path, file)
+    return {
+      text,
+      settings: await validate(await parseConfig({ path, file, text, mode }, loader), locator(file, text)),
+    }
+  }
+  const complete = async (settings: UserConfig, root: string, path?: string, locate = nowhere): Promise<Config> => {
+    const config = resolveConfig(settings, root, path, locate)
+    return modules
+      ? { ...config, packages: await loadPackages(config, toList(settings.packages), modules, read) }
+      : config
+  }
+
   const root = projectRoot(options)
   if (isGivenInCode(options.config)) {
     const given = typeof options.config === 'function' ? await options.config({ mode }) : options.config
-    return resolveConfig(await validate(given, nowhere), root, undefined, nowhere)
+    return complete(await validate(given, nowhere), root)
   }
   const path = findConfigFile(options)
-  if (!path) return resolveConfig({}, root, undefined, nowhere)
-
+  if (!path) return complete({}, root)
   const file = relative(root, path).replaceAll('\\', '/')
-  const text = modules.read(path, file)
-  const locate = locator(file, text)
-  const config = await validate(await parseConfig({ path, file, text, mode }, modules), locate)
-  return resolveConfig(config, dirname(path), path, locate)
+  const { settings, text } = await read(path, file)
+  return complete(settings, dirname(path), path, locator(file, text))
 }
 
 async function validate(value: unknown, locate: Locate): Promise<UserConfig> {

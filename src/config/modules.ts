@@ -38,9 +38,18 @@ export class ModuleLoader {
   readonly files = new Map<string, string>()
   readonly packages = new Map<string, PackageImport>()
   readonly #modules = new Map<string, LoadedModule>()
+  readonly #observed = new Map<() => unknown, string>()
 
   hasChanged(): boolean {
+    if ([...this.#observed].some(([ask, answer]) => JSON.stringify(ask()) !== answer)) return true
     return [...this.files].some(([path, hash]) => hashFile(path) !== hash)
+  }
+
+  /** Asks about an input that is no file's content, such as where a package is. `hasChanged` asks again. */
+  observe<T extends object>(ask: () => T): T {
+    const answer = ask()
+    this.#observed.set(ask, JSON.stringify(answer))
+    return answer
   }
 
   /** Reads the config file. `name` is what errors call the file. */

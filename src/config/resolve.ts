@@ -21,6 +21,8 @@ export interface Config {
   file: string | undefined
   locate: Locate
   paths: string[]
+  /** The packages whose assets join the app's. `loadConfig` fills it in for a build. */
+  packages: AssetPackage[]
   /** A value is a path that starts with a dot at `root`, an absolute path, or a name. None ends in a slash, nor does a key. */
   alias: Record<string, string | false>
   dedupe: string[]
@@ -67,6 +69,20 @@ export interface Config {
   rolldownPlugins: unknown[]
 }
 
+/** A package that the config names under `packages`. It is plain data, since it is part of cache keys. */
+export interface AssetPackage {
+  name: string
+  /** Its folder in `node_modules`. The build knows its files by this path, so a link and a copy give the same result. */
+  folder: string
+  /** That folder without symlinks, where Node's search for the package's dependencies starts. */
+  realFolder: string
+  /** Its load path, below `folder`. */
+  paths: string[]
+  /** What its own config returned, and that file's id and text. */
+  settings: UserConfig
+  source?: { file: string; text: string }
+}
+
 export const DEFAULT_CACHE_DIR = 'node_modules/.cache/assets'
 
 export function resolveConfig(user: UserConfig, root: string, file: string | undefined, locate: Locate): Config {
@@ -97,6 +113,7 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     file,
     locate,
     paths,
+    packages: [],
     alias: resolveAliases(user.alias ?? {}, root),
     dedupe: toList(user.dedupe),
     conditions: toList(user.conditions),

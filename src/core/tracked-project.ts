@@ -6,7 +6,7 @@ import type { Compilation } from './compilation.ts'
 import type { DependencyTracker } from './tracker.ts'
 
 // These are in every cache key already, say only where the project is, or are code, which counts when it is run.
-const UNTRACKED_SETTINGS = new Set(['root', 'file', 'locate', 'paths', 'encoding', 'rolldownPlugins'])
+const UNTRACKED_SETTINGS = new Set(['root', 'file', 'locate', 'paths', 'packages', 'encoding', 'rolldownPlugins'])
 
 /** A view of a project in which every read of the disk or the config becomes a dependency. */
 export function trackedSources({ project, mode }: Compilation, tracker: DependencyTracker): Sources {

@@ -7,7 +7,9 @@ import { AssetError, messageOf } from '../base/errors.ts'
 import { isClutter, withForwardSlashes, withPlainCss } from '../base/file-names.ts'
 import { MAX_TEXT_SIZE } from '../base/limits.ts'
 import { remembered } from '../base/lists.ts'
+import { packageFolders } from '../config/asset-packages.ts'
 import type { Config } from '../config/resolve.ts'
+import { asReal, assetPackageOf, onPackagePath } from './asset-packages.ts'
 import type { DiskView } from './disk.ts'
 import type { Languages } from './languages.ts'
 
@@ -56,12 +58,15 @@ export class Project {
 
   /** A file's path below its load path or `node_modules`, with the extensions that it has on disk. */
   spelling(path: string): string {
+    const place = onPackagePath(this.config, path)
+    if (place) return `${place.home.name}/${place.subpath}`.normalize('NFC')
     const onLoadPath = this.config.paths.map((folder) => below(folder, path)).find(Boolean)
     return (onLoadPath ?? this.id(path)).replace(/^(.*\/)?node_modules\/|^(\.\.\/)+/, '').normalize('NFC')
   }
 
+  /** Whether a file is an installed package's. Those of a package under `packages` are sources, like the app's. */
   isPackaged(path: string): boolean {
-    return /(^|\/)node_modules\//.test(this.id(path))
+    return /(^|\/)node_modules\//.test(this.id(path)) && !assetPackageOf(this.config, path)
   }
 
   text(path: string): string {
@@ -117,11 +122,11 @@ export class Project {
 
   /** As Node finds a package: in the `node_modules` of a folder, or of one above it. */
   packageAbove(start: string, name: string): string | undefined {
-    for (let folder = start; ; folder = dirname(folder)) {
-      const entry = this.disk.entry(join(folder, 'node_modules', name))
+    for (const folder of packageFolders(asReal(this.config, start), name)) {
+      const entry = this.disk.entry(folder)
       if (entry?.isFolder) return this.disk.realPath(entry.path)
-      if (folder === dirname(folder)) return undefined
     }
+    return undefined
   }
 
   /** The nearest folder with a package.json, whose `imports`, `browser` and `type` apply to a file. */

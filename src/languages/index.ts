@@ -15,6 +15,8 @@ interface Settings {
   root: string
   outDir: string
   cacheDir: string
+  /** The packages whose assets join the app's. */
+  packages: { folder: string }[]
   sass: SassOptions
   less: Record<string, unknown>
   data: Record<string, unknown>
@@ -25,11 +27,12 @@ interface Settings {
 export function languages(config: Settings): Plugin[] {
   const { root, data, outDir, cacheDir } = config
   const builtFolders = [outDir, cacheDir].map((folder) => relative(root, folder))
+  const packageFolders = config.packages.map(({ folder }) => folder)
   const hasOwnTailwind = config.plugins.some(runsTailwind)
   return [
-    typescript(),
+    typescript(packageFolders),
     coffeescript(),
-    sass(config.sass),
+    sass(config.sass, packageFolders),
     less(config.less),
     eta(data),
     erb(),

@@ -1,22 +1,27 @@
+import { basename, join } from 'node:path'
 import type { Compiler, Plugin } from '../api/plugin.ts'
+import { isInside } from '../base/file-names.ts'
 import { describeOxcError } from '../base/oxc-errors.ts'
 import { loadOxc } from '../base/rolldown.ts'
 import { nearestTsconfig, readTsconfig } from '../base/tsconfig.ts'
 
 type Lang = 'ts' | 'tsx' | 'jsx'
 
-function strip(lang: Lang): Compiler {
+function strip(lang: Lang, packageFolders: string[]): Compiler {
   return {
     to: '.js',
     skipInModules: true,
     async compile({ path, code }, context) {
       const { transformSync } = await loadOxc()
-      const tsconfig = nearestTsconfig(path, context.root, context)
+      const packageFolder = packageFolders.find((folder) => isInside(path, folder))
+      const tsconfig = nearestTsconfig(path, packageFolder ?? context.root, context)
+      // oxc applies no tsconfig to a file whose path leads through node_modules.
+      const fileName = packageFolder ? join(context.root, basename(path)) : path
       // This makes the cache track the files that oxc reads by itself.
       if (tsconfig) readTsconfig(tsconfig, context)
       const { enums, namespaces } = await sharedNames(code, lang)
       // With a tsconfig, oxc drops an enum that this file does not use as a value. Another script may.
-      const result = transformSync(path, code + enums.map((name) => `\n;void ${name}`).join(''), {
+      const result = transformSync(fileName, code + enums.map((name) => `\n;void ${name}`).join(''), {
         lang,
         sourceType: 'unambiguous',
         sourcemap: true,
@@ -50,16 +55,16 @@ async function sharedNames(code: string, lang: Lang): Promise<{ enums: string[];
 const asIs: Compiler = { to: '.js', skipInModules: true, compile: ({ code }) => code }
 
 /** TypeScript and JSX, with types removed but not checked; and the other extensions of plain JavaScript. */
-export function typescript(): Plugin {
+export function typescript(packageFolders: string[]): Plugin {
   return {
     name: 'typescript',
     cacheKey: 1,
     compilers: {
-      '.ts': strip('ts'),
-      '.mts': strip('ts'),
-      '.cts': strip('ts'),
-      '.tsx': strip('tsx'),
-      '.jsx': strip('jsx'),
+      '.ts': strip('ts', packageFolders),
+      '.mts': strip('ts', packageFolders),
+      '.cts': strip('ts', packageFolders),
+      '.tsx': strip('tsx', packageFolders),
+      '.jsx': strip('jsx', packageFolders),
       '.mjs': asIs,
       '.cjs': asIs,
       '.es6': asIs,

@@ -46,7 +46,7 @@ export function globIn(sources: Sources, base: string, rest: string, extension?:
   return [...winners.values()]
     .sort((a, b) => bytewise(a.subpath, b.subpath))
     .flatMap(({ paths }) => sources.resolver.names.choose(paths) ?? [])
-    .map((path) => sources.project.file(path))
+    .map((path) => sources.project.file(sources.resolver.overrides.apply(path)))
 }
 
 /** The folders of a name in the config or in a directive. One below the project's root comes before any mapping. */

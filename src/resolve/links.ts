@@ -2,6 +2,7 @@ import { basename, dirname, join, sep } from 'node:path'
 import { bytewise } from '../base/digest.ts'
 import { isClutter } from '../base/file-names.ts'
 import { remembered } from '../base/lists.ts'
+import { asInstalled, assetPackageOf } from '../files/asset-packages.ts'
 import type { Project } from '../files/project.ts'
 
 /**
@@ -30,7 +31,8 @@ export class Links {
   /** The one path by which the build knows a module, so that it runs once: by way of the app's folders if there is such a way. */
   canonical(path: string): string {
     const project = this.#project
-    const real = this.realPath(path)
+    const real = asInstalled(project.config, this.realPath(path))
+    if (assetPackageOf(project.config, real)) return real
     if (project.isPackaged(real) || project.config.paths.some((folder) => real.startsWith(folder + sep))) return real
     this.#links ??= this.#findLinks()
     const link = this.#links.find((other) => real === other.real || real.startsWith(other.real + sep))

@@ -7,6 +7,7 @@ import { AssetError, type Location } from '../base/errors.ts'
 import { extensionOf, isRelative } from '../base/file-names.ts'
 import { fixForMiss } from '../base/install-hints.ts'
 import { splitPackage } from '../base/packages.ts'
+import { namedInPackage } from '../files/asset-packages.ts'
 import type { Project } from '../files/project.ts'
 import { dialectOf } from './dialects.ts'
 import { targetsOf } from './exports.ts'
@@ -23,6 +24,8 @@ export function need(sources: Sources, name: string, search: Search, locate?: ()
 
 export function explainMiss(sources: Sources, written: string, search: Search): string {
   const { project, resolver } = sources
+  const inner = resolver.inPackage(search)
+  if (inner) return `This name starts in the package "${inner.home.name}". ${explainMiss(inner, written, inner.search)}`
   const target = resolver.withAlias(written, search)
   if (target === false) return 'Its alias is false, which only a script can import.'
   if (target !== written) {
@@ -56,8 +59,9 @@ function explainName({ project, resolver }: Sources, written: string, search: Se
     place === 'beside' || place === 'loadPath' ? resolver.basesOf(place, name, search) : [],
   )
   const folders = [...new Set(bases)]
+  const home = namedInPackage(project.config, name)?.home
   const shown = [
-    folders.map((folder) => project.id(folder) || '.').join(', '),
+    [...(home?.paths ?? []), ...folders].map((folder) => project.id(folder) || '.').join(', '),
     !isRelative(name) && 'installed packages',
   ]
 
@@ -74,6 +78,7 @@ function explainName({ project, resolver }: Sources, written: string, search: Se
   const beside = isScript(search) && search.from && !dots ? namesIn(dirname(search.from), './') : []
   const similar = didYouMean(name, [
     ...folders.flatMap((folder) => namesIn(join(folder, dots), dots)),
+    ...(home?.paths.flatMap((folder) => namesIn(folder, `${home.name}/`)) ?? []),
     ...(installed ? namesIn(installed, `${packageName}/`) : []),
     ...beside,
   ])

@@ -4,6 +4,7 @@ import { posix } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
 import { isInside } from '../base/file-names.ts'
 import { packageOf } from '../base/packages.ts'
+import { onPackagePath } from '../files/asset-packages.ts'
 import type { Project } from '../files/project.ts'
 import { exported } from './exports.ts'
 
@@ -24,9 +25,10 @@ export function importsAround(project: Project, path?: string): { folder: string
   return { folder, imports: isRecord(imports) ? imports : {} }
 }
 
-/** The folder of the installed or linked package that a file is in. Returns undefined for the app's own files. */
+/** The folder of the installed or linked package that a file is in. Returns undefined for the app's files, and for assets that join them. */
 export function packageAround(project: Project, path: string): string | undefined {
   if (project.isPackaged(path)) return packageOf(path)?.folder
+  if (onPackagePath(project.config, path)) return undefined
   const { root, paths } = project.config
   // A package.json without a name only sets the `type` of a folder.
   for (let scope = project.scopeOf(path); scope && !isInside(root, scope); scope = project.scopeOf(scope)) {

@@ -2,14 +2,18 @@ import { dirname, isAbsolute, join, resolve } from 'node:path'
 import type { Mode } from '../api/build.ts'
 import type { SourceFile } from '../api/context.ts'
 import { isInside, isRelative, withForwardSlashes } from '../base/file-names.ts'
-import { firstFound, toList } from '../base/lists.ts'
+import { firstFound, remembered, toList } from '../base/lists.ts'
 import { packageOf } from '../base/packages.ts'
-import type { Project } from '../files/project.ts'
+import { configAlone } from '../config/asset-packages.ts'
+import type { AssetPackage } from '../config/resolve.ts'
+import { asInstalled, asReal, assetPackageOf, namedInPackage } from '../files/asset-packages.ts'
+import { Project } from '../files/project.ts'
 import { aliased, PathMappings } from './aliases.ts'
 import { FileRules } from './file-rules.ts'
 import { Links } from './links.ts'
 import type { LogicalNames } from './logical-names.ts'
 import { EMPTY } from './node-rules.ts'
+import { Overrides } from './overrides.ts'
 import { packageAround } from './package-json.ts'
 import { Packages } from './packages.ts'
 import { hasDialect, isScript, type Place, placesFor, type Search } from './search.ts'
@@ -28,34 +32,106 @@ export const NODE_MODULES = /^(\.\.?\/)*node_modules\//
 /**
  * Answers which file a name means, for every kind of reference. An alias replaces the name first. A relative name then
  * starts at its file, and any other is tried in each of the places that `placesFor` lists.
+ *
+ * A package under the config's `packages` has a resolver of its own, so its names mean what they do when it is built alone.
  */
 export class Resolver {
   readonly names: LogicalNames
   readonly links: Links
+  readonly overrides: Overrides
   readonly #project: Project
+  readonly #mode: Mode
+  readonly #alone = new Map<AssetPackage, Sources>()
   readonly #rules: FileRules
   readonly #packages: Packages
   readonly #mappings: PathMappings
 
   constructor(project: Project, mode: Mode) {
     this.#project = project
+    this.#mode = mode
     this.#rules = new FileRules(project, mode)
     this.#packages = new Packages(project, this.#rules)
     this.#mappings = new PathMappings(project)
     this.names = this.#rules.names
     this.links = new Links(project)
+    this.overrides = new Overrides(project, this.names)
   }
 
   /** A script's import may also lead to the path `EMPTY`. */
   find(written: string, search: Search = {}): SourceFile | undefined {
-    const target = this.#aliasFor(written, search)
-    const path = target === undefined ? this.#locate(written, search) : this.#atAlias(target, search)
+    const path = firstFound(this.#startsOf(written, search), (start) => this.#pathFrom(written, start))
     if (path === EMPTY) return isScript(search) ? { path, name: path } : undefined
-    return path === undefined ? undefined : this.#project.file(isScript(search) ? this.links.canonical(path) : path)
+    if (path === undefined) return undefined
+    const known = isScript(search) ? this.links.canonical(path) : asInstalled(this.#project.config, path)
+    return this.#project.file(this.overrides.apply(known, search.from))
   }
 
   /** The folders that the start of a glob or of a computed name stands for. The app's own overlay each other. */
   findFolders(written: string, search: Search = {}): string[] {
+    const { config } = this.#project
+    // An override's glob lists the package's files, as the original's does.
+    for (const start of [...toList(this.#asOriginal(search)), search]) {
+      const inner = this.inPackage(start)
+      const folders = inner ? inner.resolver.findFolders(written, inner.search) : this.#foldersNamed(written, start)
+      if (folders.length > 0) return folders.map((folder) => asInstalled(config, folder))
+    }
+    return []
+  }
+
+  /** A named package as a project of its own. Its paths are real ones. */
+  alone(home: AssetPackage): Sources {
+    return remembered(this.#alone, home, () => {
+      const { config, disk, languages } = this.#project
+      const project = new Project(configAlone(config, home), disk, languages)
+      return { project, resolver: new Resolver(project, this.#mode) }
+    })
+  }
+
+  /** For a search that starts in a named package: that package alone, and the search as it is there. */
+  inPackage(search: Search): (Sources & { home: AssetPackage; search: Search }) | undefined {
+    const { config } = this.#project
+    const from = search.from && asInstalled(config, search.from)
+    const home = from && assetPackageOf(config, from)
+    if (!home) return undefined
+    const folders = search.folders?.filter((folder) => assetPackageOf(config, folder) === home)
+    const real = (path: string): string => asReal(config, path)
+    return { ...this.alone(home), home, search: { ...search, from: real(from), folders: folders?.map(real) } }
+  }
+
+  /** An override is often an edited copy, so its names start both at the original and at its own place. */
+  #startsOf(written: string, search: Search): Search[] {
+    const asOriginal = this.#asOriginal(search)
+    if (!asOriginal) return [search]
+    const isPlain = isRelative(written) || namedInPackage(this.#project.config, written)
+    return isPlain ? [search, asOriginal] : [asOriginal, search]
+  }
+
+  #asOriginal(search: Search): Search | undefined {
+    const from = search.from && this.overrides.twinOf(search.from)
+    if (!from) return undefined
+    return { ...search, from, folders: search.folders?.map((folder) => this.overrides.twinOf(folder) ?? folder) }
+  }
+
+  #pathFrom(written: string, search: Search): string | undefined {
+    const inner = this.inPackage(search)
+    if (!inner) return this.#path(written, search)
+    const { config } = this.#project
+    const own = inner.resolver.find(written, inner.search)?.path
+    if (own && assetPackageOf(config, asInstalled(config, own))) return own
+    const name = inner.resolver.withAlias(written, inner.search)
+    if (name === false || isRelative(name) || isAbsolute(name)) return own
+    // Any other name is a dependency's, and there the app's `alias` and `dedupe` apply, and a peer is the app's.
+    const allowed = namedInPackage(config, name) ? ['loadPath', 'packages', 'packageMaps'] : ['packages', 'packageMaps']
+    const places = (search.places ?? placesFor(search)).filter((place) => allowed.includes(place))
+    return this.#path(name, { ...inner.search, places }) ?? own
+  }
+
+  #path(written: string, search: Search): string | undefined {
+    const target = this.#aliasFor(written, search)
+    return target === undefined ? this.#locate(written, search) : this.#atAlias(target, search)
+  }
+
+  #foldersNamed(written: string, search: Search): string[] {
     const name = this.withAlias(written.replace(/(?<=.)\/$/, ''), search)
     if (name === false) return []
     if (isAbsolute(name)) return this.#existing(this.#absolutePaths(name)).slice(0, 1)
@@ -69,7 +145,9 @@ export class Resolver {
 
   /** Returns `false` where the config's `alias` says so. */
   withAlias(written: string, search: Search): string | false {
-    return this.#aliasFor(written, search) ?? written
+    const inner = this.inPackage(search)
+    const name = inner ? inner.resolver.withAlias(written, inner.search) : written
+    return name && (this.#aliasFor(name, search) ?? name)
   }
 
   conditionsOf(search: Search): string[] {
@@ -142,6 +220,9 @@ export class Resolver {
   /** A generator, so that nothing is read beyond the file that is taken. */
   *#filesIn(place: Place, name: string, search: Search): Generator<string | undefined> {
     if (place === 'beside' || place === 'loadPath') {
+      // The package's file comes first, so that every kind of reference finds the override in the same way.
+      const named = place === 'loadPath' ? namedInPackage(this.#project.config, name) : undefined
+      if (named?.subpath) for (const base of named.home.paths) yield this.#rules.inFolder(base, named.subpath, search)
       for (const base of this.basesOf(place, name, search)) yield this.#rules.inFolder(base, name, search)
     } else if (place === 'packages' || place === 'packageMaps') {
       for (const own of this.#fromEachPath(search))
@@ -152,6 +233,8 @@ export class Resolver {
   }
 
   #foldersIn(place: Place, name: string, search: Search): string[] {
+    const named = place === 'loadPath' ? namedInPackage(this.#project.config, name) : undefined
+    if (named) return named.home.paths.flatMap((base) => this.names.folderAt(base, named.subpath) ?? [])
     if (place === 'beside' || place === 'loadPath') {
       const folders = this.basesOf(place, name, search).flatMap((base) => this.names.folderAt(base, name) ?? [])
       return place === 'beside' ? folders.slice(0, 1) : folders

@@ -3,6 +3,8 @@ import type { SourceFile } from '../api/plugin.ts'
 import { AssetError, collecting, type Problem } from '../base/errors.ts'
 import { isCode } from '../base/file-names.ts'
 import type { FilePattern } from '../config/bundles.ts'
+import type { AssetPackage } from '../config/resolve.ts'
+import { asInstalled, asReal } from '../files/asset-packages.ts'
 import { isSassPartial } from '../files/languages.ts'
 import { matcher } from '../files/patterns.ts'
 import { foldersAtPath, foldersNamed, glob, globIn, isGlob } from './globs.ts'
@@ -25,6 +27,8 @@ const ALWAYS_AN_ERROR = `Correct or remove the entry: "missing: 'warn'" covers o
 
 /** Resolves a list of names, folders, globs and exclusions. Each file is listed once, where it first matches. */
 export function selectFiles(sources: Sources, patterns: FilePattern[], extension?: string): Selection {
+  const home = sources.project.config.packages.find(({ name }) => name === patterns[0]?.home)
+  if (home) return selectInPackage(sources, home, patterns, extension)
   const chosen = new Map<string, SourceFile>()
   const exclusions: ((file: SourceFile) => boolean)[] = []
   const isExcluded = (file: SourceFile): boolean => exclusions.some((matches) => matches(file))
@@ -63,6 +67,24 @@ export function selectFiles(sources: Sources, patterns: FilePattern[], extension
     else collecting(errors, () => include(entry))
   }
   return { files: [...chosen.values()], namedBy, isExcluded, warnings, errors }
+}
+
+/** A file that a package found as a project of its own, as the app has it. */
+export function inApp({ project, resolver }: Sources, path: string): SourceFile {
+  return project.file(resolver.overrides.apply(asInstalled(project.config, path)))
+}
+
+function selectInPackage(sources: Sources, home: AssetPackage, patterns: FilePattern[], extension?: string): Selection {
+  const { project, resolver } = sources
+  const alone = resolver.alone(home)
+  const selection = selectFiles(alone, patterns, extension)
+  const original = (path: string): string => asReal(project.config, resolver.overrides.originalOf(path) ?? path)
+  return {
+    ...selection,
+    files: selection.files.map(({ path }) => inApp(sources, path)),
+    namedBy: new Map([...selection.namedBy].map(([path, pattern]) => [inApp(sources, path).path, pattern])),
+    isExcluded: ({ path }) => selection.isExcluded(alone.project.file(original(path))),
+  }
 }
 
 function findNamed(sources: Sources, written: string, extension?: string): SourceFile | undefined {

@@ -3,6 +3,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { CanonicalizeContext, FileImporter, Importer, ImporterResult } from 'sass'
 import type { Context, FindOptions } from '../../api/plugin.ts'
 import { AssetError, attempt } from '../../base/errors.ts'
+import { isInside } from '../../base/file-names.ts'
 import { isPackaged } from '../paths.ts'
 import type { Rebase } from '../rebase.ts'
 
@@ -27,6 +28,7 @@ export class SassImports {
   readonly #context: Context
   readonly #entry: string
   readonly #loadPaths: string[]
+  readonly #packageFolders: string[]
   readonly #rebase: Rebase
   readonly #globs = new Map<string, string>()
   #missed: { name: string; from: string } | undefined
@@ -39,7 +41,8 @@ export class SassImports {
 
   readonly packages: FileImporter<'sync'> = { findFileUrl: () => this.#passed }
 
-  constructor(context: Context, entry: string, loadPaths: string[], rebase: Rebase) {
+  constructor(context: Context, entry: string, loadPaths: string[], packageFolders: string[], rebase: Rebase) {
+    this.#packageFolders = packageFolders
     this.#rebase = rebase
     this.#context = context
     this.#loadPaths = loadPaths.map((folder) => resolve(context.root, folder))
@@ -84,19 +87,26 @@ export class SassImports {
     this.#missed = { name, from }
     if (GLOB.test(name)) return this.#glob(name, from, details.fromImport)
     const file = this.#context.find(name, this.search(from, details.fromImport))?.path
-    if (file && this.leavesPackages && isPackaged(this.#context, file) && /\.s[ac]ss$/.test(file))
-      this.#passed = pathToFileURL(file)
+    if (file && this.#isLeftToSass(file)) this.#passed = pathToFileURL(file)
     return file && !this.#passed ? pathToFileURL(file) : null
+  }
+
+  /** Sass would not see the overrides of a package whose assets join the app's. */
+  #isLeftToSass(file: string): boolean {
+    if (this.#packageFolders.some((folder) => isInside(file, folder))) return false
+    return this.leavesPackages && isPackaged(this.#context, file) && /\.s[ac]ss$/.test(file)
   }
 
   /** `folder/*` is a made-up stylesheet that loads each file in the folder. */
   #glob(pattern: string, from: string, fromImport: boolean): URL | null {
     const [, base = '', deep] = GLOB.exec(pattern) ?? []
+    // A file stands for its override, if it has one.
+    const isLoading = (file: string): boolean => [from, this.#entry].includes(this.#context.find(file)?.path ?? file)
     for (const folder of this.#context.findFolders(base || '.', this.search(from))) {
       const files = this.#context.list(folder, { depth: deep ? undefined : 1 }).map((file) => join(folder, file))
       if (files.length === 0) continue
       const rules = files
-        .filter((file) => STYLESHEET.test(file) && file !== from && file !== this.#entry)
+        .filter((file) => STYLESHEET.test(file) && !isLoading(file))
         // With its extension, a CSS file would be left for the browser to fetch.
         .map(
           (file) =>

@@ -15,14 +15,17 @@ export interface SassOptions {
   loadPaths: string[]
 }
 
-/** SCSS and the indented syntax. */
-export function sass({ implementation, silenceDeprecations, loadPaths }: SassOptions): Plugin {
+/** SCSS and the indented syntax. `packageFolders` are those of the packages whose assets join the app's. */
+export function sass(
+  { implementation, silenceDeprecations, loadPaths }: SassOptions,
+  packageFolders: string[],
+): Plugin {
   const engine = new SassEngine(implementation)
 
   async function compile(source: Source, context: Context, syntax: Sass.Syntax): Promise<Result> {
     const api = await engine.implementation(context)
     const rebase = (await import('../rebase.ts')).rebasing(context, source.path, 'sass')
-    const imports = new SassImports(context, source.path, loadPaths, rebase)
+    const imports = new SassImports(context, source.path, loadPaths, packageFolders, rebase)
     const { importsOnlyNeighbours } = await import('./neighbours.ts')
     const quietDeps = importsOnlyNeighbours(source, context, imports)
     for (;;) {

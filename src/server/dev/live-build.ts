@@ -9,6 +9,7 @@ import { isSafeName } from '../../base/file-names.ts'
 import { LivePipeline } from '../../build/live.ts'
 import type { Pipeline } from '../../build/pipeline.ts'
 import type { Config } from '../../config/resolve.ts'
+import { asReal } from '../../files/asset-packages.ts'
 import { callSessionHook } from '../../plugin-host/call-hook.ts'
 import { writeDeclarations } from '../../release/declarations.ts'
 import type { Logger } from '../options.ts'
@@ -79,11 +80,11 @@ export class LiveBuild {
     if (!isCurrent) await this.refresh()
   }
 
-  /** The app's folders that the last build read. */
+  /** The folders that the last build read, of the app and of linked packages. */
   ownFolders(): [string, NameFilter][] {
     const configFile = this.currentConfig.file ?? ''
     return (this.#pipeline?.snapshot?.disk.folders() ?? [])
-      .filter(([folder]) => !/[\\/]node_modules([\\/]|$)/.test(folder))
+      .filter(([folder]) => !/[\\/]node_modules([\\/]|$)/.test(asReal(this.currentConfig, folder)))
       .map(([folder, wasAsked]) => [folder, (name) => wasAsked(name) || join(folder, name) === configFile])
   }
 
