@@ -19,21 +19,29 @@ export interface Use {
 const LOADS = ['eager', 'visible', 'idle']
 
 /**
- * A marker is a comment, which may stand anywhere, takes no part in layout or selectors, and holds nothing that belongs to
- * one response or release. HTML minifiers keep a comment that starts with `!`.
+ * A marker is a template, which is inert and may stand anywhere, in a table too. It holds nothing that belongs to one response
+ * or release. A comment would not do: some browsers drop those as htmx parses a fragment.
  */
 function marker(use: Use, scope: Scope): string {
   scope.page?.noteUse(() => {
     const { sheets, scripts } = assetsOf([use], scope.catalog)
     return [...sheets, ...scripts].flatMap((item) => preloadsOf(item, scope))
   })
-  return `<!--!assets:${use.isIsland ? 'island' : 'use'} ${use.name.replaceAll('>', '')}-->`
+  return `${openTag('template', { 'data-assets': `${use.isIsland ? 'island' : 'use'} ${use.name}` })}</template>`
 }
 
-/** Returns undefined for any other comment. */
-export function readMarker(comment: string): Use | undefined {
-  const [, kind, name] = /^<!--!assets:(use|island) (.*)-->$/.exec(comment) ?? []
+/** Returns undefined for any other tag. A name that needed escaping is left to the loader. */
+export function readMarker(tag: string): Use | undefined {
+  const [, kind, name] = /^<template data-assets="(use|island) ([^"<>&]+)"><\/template>$/.exec(tag) ?? []
   return name === undefined ? undefined : { name, isIsland: kind === 'island' }
+}
+
+/**
+ * What stays of a marker in a page whose head has its tags. Unlike an element, it does not count for `:nth-child`. The loader
+ * reads it too, since a cache may hand that page to a script.
+ */
+export function markerAsComment({ name, isIsland }: Use): string {
+  return `<!--assets ${isIsland ? 'island' : 'use'} ${name}-->`
 }
 
 export function use(name: string, scope: Scope): string {

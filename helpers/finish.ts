@@ -1,7 +1,7 @@
 // Each helper writes all that it needs. Here the duplicates leave the finished page, and its head gets what belongs there.
 
 import { escapeHtml } from './attributes.ts'
-import { componentTags, loaderTag, readMarker } from './components.ts'
+import { componentTags, loaderTag, markerAsComment, readMarker } from './components.ts'
 import { importMapTag } from './import-map.ts'
 import {
   edit,
@@ -39,12 +39,11 @@ export function finishHtml(html: string, scope: Scope, reader: Reader): string {
 
 function withLoader(html: string, scope: Scope): string {
   const text = loaderTag(scope)
-  const isLoader = (tag: Tag): boolean => /^<script[^>]* data-assets-loader/.test(tag.text)
-  if (!text || (html.includes('data-assets-loader') && tagsIn(html).some(isLoader))) return html
+  if (html.includes(text)) return html
   return edit(html, [], { at: topOfHead(html), text })
 }
 
-/** The markers stay where they are, so that any part of the page still works as a fragment. */
+/** A script gets the page without the components' tags, which would bring a nonce and a release that are not its page's. */
 function withHead(html: string, scope: Scope, reader: Reader): string {
   const tags = tagsIn(html)
   const at = endOfHead(html, tags)
@@ -56,11 +55,18 @@ function withHead(html: string, scope: Scope, reader: Reader): string {
   const inBody = tags.filter(isKept)
   const lifted = sheetsToLift(inBody)
   for (const tag of lifted) seen.add(keyOf(tag))
-  const uses = tags.flatMap(({ text }) => readMarker(text) ?? [])
+  const markers = tags.flatMap((tag) => {
+    const use = readMarker(tag.text)
+    return use ? { ...tag, use, replacement: markerAsComment(use) } : []
+  })
+  const uses = markers.map(({ use }) => use)
   const components = componentTags(uses, scope, (url) => seen.has(withoutVersion(escapeHtml(url))))
   for (const tag of tagsIn(components)) seen.add(keyOf(tag))
   const moved = inBody.filter((tag) => seen.has(keyOf(tag)))
-  return edit(html, [...duplicates, ...moved], { at, text: lines(...lifted.map(({ text }) => text), components) })
+  return edit(html, [...duplicates, ...moved, ...markers], {
+    at,
+    text: lines(...lifted.map(({ text }) => text), components),
+  })
 }
 
 /**
@@ -90,7 +96,7 @@ function sheetsToLift(inBody: Tag[]): Tag[] {
 }
 
 const isSheet = ({ text }: Tag): boolean => text.startsWith('<link rel="stylesheet"')
-const isImportedSheet = (tag: Tag): boolean => isSheet(tag) && tag.text.includes('/_chunks/')
+const isImportedSheet = (tag: Tag): boolean => isSheet(tag) && tag.text.includes('/_chunks~')
 const isModulePreload = ({ text }: Tag): boolean => text.startsWith('<link rel="modulepreload"')
 const withoutVersion = (url: string): string => url.replace(/\?v=\w+$/, '')
 

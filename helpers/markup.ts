@@ -46,21 +46,18 @@ export function hrefOf({ text }: Tag): string | undefined {
   return /^<link[^>]*\shref="([^"]*)"/i.exec(text)?.[1]
 }
 
-/** Removes tags, and inserts lines at a position. */
-export function edit(html: string, removed: Tag[], inserted = { at: 0, text: '' }): string {
+/** Removes tags, or replaces those that have a `replacement`, and inserts lines at a position. */
+export function edit(html: string, tags: (Tag & { replacement?: string })[], inserted = { at: 0, text: '' }): string {
   const changes = [
-    { start: inserted.at, length: 0, text: inserted.text && `${inserted.text}\n` },
-    ...removed.map(({ start, text }) => ({
-      start,
-      length: text.length + Number(html[start + text.length] === '\n'),
-      text: '',
-    })),
+    { start: inserted.at, end: inserted.at, text: inserted.text && `${inserted.text}\n` },
+    ...tags.map(({ start, text, replacement = '' }) => ({ start, end: start + text.length, text: replacement })),
   ].sort((a, b) => a.start - b.start)
   let result = ''
   let position = 0
-  for (const { start, length, text } of changes) {
+  for (const { start, end, text } of changes) {
     result += html.slice(position, start) + text
-    position = Math.max(position, start + length)
+    const leavesEmptyLine = end > start && !text && html[end] === '\n'
+    position = Math.max(position, end + Number(leavesEmptyLine))
   }
   return result + html.slice(position)
 }

@@ -67,9 +67,9 @@ function scopeOf({ mount, nonces, page }: Exchange): Scope {
   return { catalog: mount.catalog(), nonces: nonces(), page }
 }
 
-/** Browsers send `Sec-Fetch-Dest` only over HTTPS and to localhost. Turbo, which takes over a page's head, always says who it is. */
+/** Browsers send `Sec-Fetch-Dest` only over HTTPS and to localhost. Turbo and htmx always say who they are. */
 function readerOf({ headers }: AssetRequest): Reader {
   const destination = String(headers['sec-fetch-dest'])
-  if (destination === 'empty' || headers['x-turbo-request-id']) return 'script'
+  if (destination === 'empty' || headers['x-turbo-request-id'] || headers['hx-request']) return 'script'
   return ['document', 'iframe'].includes(destination) ? 'browser' : 'unknown'
 }

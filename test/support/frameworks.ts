@@ -38,6 +38,7 @@ export const SERVERS = [...FRAMEWORKS, 'Express 4', 'Connect', 'Fastify on HTTP/
 
 const SECRET = 's'.repeat(32)
 const NOTHING_ELSE = { defaultSrc: ["'none'"], imgSrc: ["'self'", 'data:'], fontSrc: ["'self'"] }
+const WITH_FETCH = { ...NOTHING_ELSE, connectSrc: ["'self'"] }
 const isFile = (url) => url.includes('/assets/')
 
 /**
@@ -45,7 +46,8 @@ const isFile = (url) => url.includes('/assets/')
  *
  * `/` renders `page(helpers)`. Each of `routes` is a function of the helpers and the request's headers that returns
  * `{ status, headers, body }`, where `body` may be an async iterable. `before` and `after` name the usual middleware
- * to add around ours: `security`, `compression`, `session`, `etag`, `static`, and `failure`, which fails as a file goes out.
+ * to add around ours: `security`, `security for fragments`, which also allows `fetch`, `compression`,
+ * `session`, `etag`, `static`, and `failure`, which fails as a file goes out.
  */
 export async function startApp(server, app, mode, settings = {}) {
   const {
@@ -113,9 +115,11 @@ async function startFastify({ http2, options, handlers, before, after, mount, fo
     if (!reqId) logged.push([{ 30: 'info', 40: 'warn', 50: 'error' }[level], msg])
   }
   const app = Fastify({ http2, pluginTimeout: 0, logger: { stream: { write } } })
-  const contentSecurityPolicy = { useDefaults: false, directives: NOTHING_ELSE }
+  const security = (directives) => (scope) =>
+    scope.register(fastifyHelmet, { enableCSPNonces: true, contentSecurityPolicy: { useDefaults: false, directives } })
   const usual = {
-    security: (scope) => scope.register(fastifyHelmet, { enableCSPNonces: true, contentSecurityPolicy }),
+    security: security(NOTHING_ELSE),
+    'security for fragments': security(WITH_FETCH),
     compression: (scope) => scope.register(fastifyCompress, { threshold: 1 }),
     session: (scope) =>
       scope.register(fastifyCookie).register(fastifySession, { secret: SECRET, cookie: { secure: false } }),
@@ -151,16 +155,19 @@ async function startFastify({ http2, options, handlers, before, after, mount, fo
 async function startExpress({ server, options, handlers, before, after, mount, folder, logged }) {
   const create = { Express: express, 'Express 4': express4, Connect: connect }[server]
   const nonce = (_request, response) => `'nonce-${response.locals.cspNonce}'`
-  const directives = { ...NOTHING_ELSE, scriptSrc: [nonce], styleSrc: [nonce] }
+  const security = (others) => [
+    (_request, response, next) => {
+      response.locals ??= {}
+      response.locals.cspNonce = randomBytes(16).toString('hex')
+      next()
+    },
+    helmet({
+      contentSecurityPolicy: { useDefaults: false, directives: { ...others, scriptSrc: [nonce], styleSrc: [nonce] } },
+    }),
+  ]
   const usual = {
-    security: [
-      (_request, response, next) => {
-        response.locals ??= {}
-        response.locals.cspNonce = randomBytes(16).toString('hex')
-        next()
-      },
-      helmet({ contentSecurityPolicy: { useDefaults: false, directives } }),
-    ],
+    security: security(NOTHING_ELSE),
+    'security for fragments': security(WITH_FETCH),
     compression: [compression({ threshold: 1 })],
     session: [session({ secret: SECRET, resave: false, saveUninitialized: true })],
     // Express has them built in.
@@ -191,8 +198,11 @@ async function startExpress({ server, options, handlers, before, after, mount, f
 }
 
 async function startHono({ http2, options, handlers, before, after, mount, folder, logged }) {
+  const security = (others) =>
+    secureHeaders({ contentSecurityPolicy: { ...others, scriptSrc: [NONCE], styleSrc: [NONCE] } })
   const usual = {
-    security: secureHeaders({ contentSecurityPolicy: { ...NOTHING_ELSE, scriptSrc: [NONCE], styleSrc: [NONCE] } }),
+    security: security(NOTHING_ELSE),
+    'security for fragments': security(WITH_FETCH),
     compression: compress({ threshold: 1 }),
     session: async (context, next) => {
       await next()

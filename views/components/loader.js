@@ -77,19 +77,24 @@ async function load(name, asIsland) {
   return Promise.all(urls.map((url) => import(url)))
 }
 
-/** The kind and the name of each marker that `use` or `islandTag` wrote. */
+/** The markers of `use` and `islandTag`. In a page that it has finished, the server has turned them into comments. */
 function markersIn(root) {
-  const comments = document.createNodeIterator(root, NodeFilter.SHOW_COMMENT)
+  const nodes = document.createNodeIterator(root, NodeFilter.SHOW_ELEMENT | NodeFilter.SHOW_COMMENT)
   const markers = []
-  for (let comment = comments.nextNode(); comment; comment = comments.nextNode()) {
-    const [, kind, name] = /^!assets:(use|island) (.+)/.exec(comment.data) ?? []
-    if (name) markers.push([name, kind === 'island'])
+  for (let node = nodes.nextNode(); node; node = nodes.nextNode()) {
+    const text = node.localName === 'template' ? `assets ${node.dataset.assets}` : node.nodeValue
+    const [, kind, name] = /^assets (use|island) (.+)/.exec(text) ?? []
+    if (name) markers.push([name, kind === 'island', node])
   }
   return markers
 }
 
 function loadFor(root) {
-  for (const [name, asIsland] of markersIn(root)) load(name, asIsland)
+  for (const [name, asIsland, marker] of markersIn(root)) {
+    // Before the next paint, so that it never counts for `:nth-child`.
+    marker.remove()
+    load(name, asIsland)
+  }
   if (hasIslands || !islands.length) return
   hasIslands = true
   load('').then(([{ default: define }]) => define(load))
@@ -107,9 +112,8 @@ function beforeRender(event) {
 if (!ownTag.hasStarted) {
   ownTag.hasStarted = true
   document.addEventListener('turbo:before-render', beforeRender)
-  // A morph changes a comment's text in place.
   new MutationObserver((changes) => {
-    for (const { type, target, addedNodes } of changes) (type === 'childList' ? addedNodes : [target]).forEach(loadFor)
-  }).observe(document, { subtree: true, childList: true, characterData: true })
+    for (const { addedNodes } of changes) addedNodes.forEach(loadFor)
+  }).observe(document, { subtree: true, childList: true })
   loadFor(document)
 }

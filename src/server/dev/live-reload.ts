@@ -1,4 +1,4 @@
-import { dirname } from 'node:path'
+import { dirname, resolve } from 'node:path'
 import { PassThrough } from 'node:stream'
 import type { Build } from '../../api/build.ts'
 import { digestValue } from '../../base/digest.ts'
@@ -39,6 +39,7 @@ export class LiveReload {
   readonly #warnings: () => Problem[]
   readonly #listeners = new Map<PassThrough, Listener>()
   readonly #states = new WeakMap<Build, BuildState>()
+  readonly #sources = new WeakMap<Build, Set<string>>()
   readonly #watcher = new Watcher(() => this.#hint())
   readonly #started = Date.now()
   #timer: NodeJS.Timeout | undefined
@@ -57,7 +58,7 @@ export class LiveReload {
 
   /** The current state, as far as the request's host may see it. */
   stateFor(request: AssetRequest): State {
-    const state = this.#state(viewFiles(this.views, this.#live.config))
+    const state = this.#state(this.#viewFiles())
     return this.#isAllowed(request) ? state : withoutDetails(state)
   }
 
@@ -76,6 +77,14 @@ export class LiveReload {
     // Destroy the streams, because ending them would leave their connections open and idle.
     for (const stream of this.#listeners.keys()) stream.destroy()
     this.#watcher.follow([])
+  }
+
+  /** Components may lie among the views, and the build tells of their changes. */
+  #viewFiles(): ViewFile[] {
+    const { build, config } = this.#live
+    const sources = this.#sources.get(build) ?? sourcesOf(build, config.root)
+    this.#sources.set(build, sources)
+    return viewFiles(this.views, config).filter(({ path }) => !sources.has(resolve(path)))
   }
 
   #state(views: ViewFile[]): State {
@@ -104,7 +113,7 @@ export class LiveReload {
     await this.#live.refresh()
     this.#isPolling = false
 
-    const views = viewFiles(this.views, this.#live.config)
+    const views = this.#viewFiles()
     if (!this.#expectsRestart(views)) this.#send(this.#state(views))
     // Polling may take at most a tenth of the time. The time of a build does not count.
     const pause = Math.max(100, this.#live.build === build ? (performance.now() - started) * 10 : 0)
@@ -135,6 +144,10 @@ export class LiveReload {
     if (digest !== this.#code?.digest) this.#code = { digest, changedAt: this.#code ? performance.now() : -Infinity }
     return performance.now() - this.#code.changedAt < RESTART_MS
   }
+}
+
+function sourcesOf({ origins }: Build, root: string): Set<string> {
+  return new Set([...origins.values()].flatMap(({ sources }) => sources.map(({ file }) => resolve(root, file))))
 }
 
 function digestOf(views: ViewFile[]): string {
