@@ -101,9 +101,9 @@ describe.each(FRAMEWORKS)('on %s', (framework) => {
       await buttons(page).toEqual([`${label} 0`, 'late 0'])
       expect(await page.evaluate('getComputedStyle(late.firstChild).zIndex')).toBe('3')
 
-      await page.goto(`${url}/idle`)
-      await buttons(page).toEqual(['idle 0'])
       expect(problems).toEqual([])
+
+      await buttons((await visit(`${url}/idle`)).page).toEqual(['idle 0'])
     })
   })
 })
