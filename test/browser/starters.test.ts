@@ -20,8 +20,15 @@ async function expectWorkingPage(url, { css, js }) {
   expect((await fetch(new URL(await page.getAttribute('link[rel=icon]', 'href'), url))).status).toBe(200)
   expect(await (await fetch(`${url}/robots.txt`)).text()).toContain('User-agent')
 
+  expect(await page.locator('script[src*="/app"]').getAttribute('type')).toBe('module')
   await page.click('button')
-  await expect.poll(() => page.textContent('section')).toMatch(js === 'htmx' ? /clock says \d/ : /Clicks: 1/)
+  await expect.poll(() => page.textContent('section')).toMatch(js === 'htmx' ? /clock says\s+\d+:/ : /Clicks: 1/)
+  if (js === 'stimulus') {
+    await page.fill('.greeter input', 'Ada')
+    await expect.poll(() => page.textContent('output')).toBe('Hello, Ada')
+  }
+  const styled = { plain: '.counter span', htmx: '.clock', stimulus: '.greeter input' }[js]
+  expect(await styleOf(page, styled, 'padding-left')).toBe(js === 'stimulus' ? '12px' : '8px')
   if (css === 'bootstrap') {
     await page.locator('button').evaluate((button) => button.setAttribute('data-bs-toggle', 'button'))
     await page.click('button')
@@ -62,7 +69,9 @@ test.each([
   expect(await app.cli('write')).toMatchObject({ code: 0, stderr: '' })
   const production = await launch(app.root, [process.execPath, 'server.mjs', '--production'])
   const released = await expectWorkingPage(production.url, stack)
-  expect(await released.getAttribute('script[src]', 'integrity')).toBe(app.manifest().assets['app.js'].integrity)
+  expect(await released.getAttribute('script[src*="/app-"]', 'integrity')).toBe(
+    app.manifest().assets['app.js'].integrity,
+  )
   await released.context().close()
   expect(await production.stop()).toBe(0)
 

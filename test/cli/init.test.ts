@@ -123,6 +123,17 @@ describe('on a terminal', () => {
 })
 
 describe('in an existing app', () => {
+  test.each([
+    ['plain', []],
+    ['htmx', []],
+    ['stimulus', ['assets/controllers/counter_controller.js']],
+  ])('--js %s adds no view and no component', async (js, more) => {
+    const app = project({ 'server.js': '' })
+    const { created } = await init(app, '--js', js)
+    expect(created.filter((name) => name.includes('/'))).toEqual(['assets/app.js', 'assets/app.scss', ...more])
+    expect(await configOf(app)).toEqual({})
+  })
+
   test('it adds what is missing, and overwrites nothing', async () => {
     const app = project({
       'src/server.js': '',

@@ -32,6 +32,8 @@ export interface AssetSetup {
   classes: Record<string, string>
   fragments: string[]
   favicon?: string
+  /** The home page shows a component, and the layout's script is the starter's module. */
+  hasDemo?: boolean
 }
 
 interface Request {
@@ -42,8 +44,6 @@ interface Request {
 }
 
 const DEFAULT_OUTPUT = { outDir: 'public/assets', prefix: '/assets' }
-/** The files that serve only a new app's home page. */
-const DEMO = /^(views|assets\/lib)\//
 
 export async function setUpAssets(survey: Survey, request: Request): Promise<AssetSetup> {
   const { root } = survey
@@ -63,7 +63,11 @@ export async function setUpAssets(survey: Survey, request: Request): Promise<Ass
         image: anImage(survey, custom),
       }
     : withStarter(survey, request)
-  const config = renderPart('config', { ...custom, output: output === DEFAULT_OUTPUT ? undefined : output })
+  const config = renderPart('config', {
+    ...custom,
+    hasDemo: setup.hasDemo,
+    output: output === DEFAULT_OUTPUT ? undefined : output,
+  })
   return { ...setup, files: { ...config, ...setup.files }, outDir: join(root, output.outDir), prefix: output.prefix }
 }
 
@@ -93,13 +97,14 @@ function withStarter(survey: Survey, request: Request): Assets {
   const needsStylesheet = setup.stylesheets.length === 0
   const data = { isNew, classes: setup.classes, imports: (needsStylesheet && STYLES[stack.css].imports) || [] }
   const add = (flag: 'css' | 'js', packages: Record<string, string>): void => {
-    const files = Object.entries(renderPart(`${flag}/${stack[flag]}`, data))
-    Object.assign(setup.files, Object.fromEntries(files.filter(([name]) => isNew || !DEMO.test(name))))
+    Object.assign(setup.files, renderPart(`${flag}/${stack[flag]}`, data))
     Object.assign(setup.packages, packages)
     setup.unusedFlags = setup.unusedFlags.filter((unused) => unused !== flag)
   }
   if (setup.scripts.length === 0) {
     add('js', SCRIPTS[stack.js].packages)
+    if (isNew) Object.assign(setup.files, renderPart(`demo/${stack.js}`, data))
+    setup.hasDemo = isNew
     setup.scripts = ['app']
     setup.fragments = SCRIPTS[stack.js].fragments ?? []
   }
