@@ -1,9 +1,9 @@
 // The ES module of every page. It runs once, and Turbo then swaps the pages under it.
 import '@hotwired/turbo'
-import { Application, type ControllerConstructor } from '@hotwired/stimulus'
+import type { ControllerConstructor } from '@hotwired/stimulus'
 import './modules/error-pages'
+import { application } from './modules/stimulus'
 
-const application = Application.start()
 const controllers = import.meta.glob<ControllerConstructor>('./**/*_controller.ts', {
   base: './controllers',
   eager: true,

@@ -142,7 +142,7 @@ async function expectCharts(origin) {
   await drawn('Oslo')
   expect(await page.evaluate('stayed')).toBe(true)
   const fetched = await page.evaluate('performance.getEntriesByType("resource").map((entry) => entry.name)')
-  const chunks = fetched.filter((url) => url.includes('/_chunks'))
+  const chunks = fetched.filter((url) => /_chunks|_islands|night-chart/.test(url))
   expect(chunks).toContainEqual(expect.stringMatching(/night-chart.*\.js/))
   expect(chunks).toEqual([...new Set(chunks)])
   expect(problems).toEqual([])
@@ -172,7 +172,18 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     expect(sources).toEqual(expected.map((name) => expect.stringMatching(name)))
   })
 
-  test('Stimulus draws a lazily loaded chart, and again once Turbo has swapped the frame', () => expectCharts(origin))
+  test('an island draws the chart, and again once Turbo has swapped the frame', () => expectCharts(origin))
+
+  test("a partial's stylesheet stands once in the head, and only on its pages", async () => {
+    const { page, problems } = await open(origin)
+    expect(await page.locator('.tip-icon').count()).toBe(3)
+    expect(await page.locator('head link[href*="tip"]').count()).toBe(1)
+    expect(await styleOf(page, '.tip-icon', 'color')).toBe(gold)
+    expect(await page.locator('link[href*="moon"]').count()).toBe(0)
+    await follow(page, 'Moon')
+    expect(await styleOf(page, '.moon', 'border-radius')).toBe('50%')
+    expect(problems).toEqual([])
+  })
 
   test('Bootstrap is compiled with the overridden variables', async () => {
     const { page } = await visit(origin)
@@ -275,7 +286,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
       document.documentElement.lang,
       document.dir,
       getComputedStyle(document.querySelector('.bi-eye')).marginRight,
-      document.querySelectorAll('link[rel=stylesheet]').length,
+      document.querySelectorAll('link[rel=stylesheet][href*="/app"]').length,
       document.readyState,
     ]`
     const english = (path) => [path, 'en', 'ltr', '4px', 1, 'complete']
@@ -301,6 +312,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
   test('the moon steps by one day after a visit, and from the same date after Back', async () => {
     const { page, problems } = await open(origin)
     await follow(page, 'Moon')
+    await page.locator('.moon path[d]').waitFor({ state: 'attached' })
     await page.getByLabel('Date').fill('2024-04-07')
     await page.getByLabel('Next day').click()
     expect(await page.locator('h1').innerText()).toBe('New moon')
@@ -438,12 +450,14 @@ test('after a deploy, the next visit loads the new release in full', async () =>
   await follow(page, 'Moon')
 
   await copy.replace('assets/modules/moon.ts', 'Full moon', 'Whole moon')
+  await copy.replace('assets/controllers/red_light_controller.ts', "'aria-pressed'", "'ARIA-PRESSED'")
   await copy.write()
   await stop()
   await copy.serve('production', Number(new URL(origin).port))
   await Promise.all([page.waitForEvent('load'), link(page, 'Constellations').click()])
   expect(await stayed(page)).toBe(false)
   await link(page, 'Moon').click()
+  await page.locator('.moon path[d]').waitFor({ state: 'attached' })
   await page.getByLabel('Date').fill('2025-03-14')
   expect(await page.locator('h1').innerText()).toBe('Whole moon')
   // Turbo copies the page that it leaves. The copy asks for the navbar's logo, and the reload may cancel that request.
@@ -462,7 +476,7 @@ test('after a Turbo visit, a stylesheet is swapped, visits go on, and an edited 
   await goBack(page)
   expect(await page.evaluate(casing)).toBe('none')
 
-  await copy.replace('views/pages/moon.eta', 'Plan a dark night', 'Edited')
+  await copy.replace('views/partials/moon.eta', 'Plan a dark night', 'Edited')
   await poll(page, 'document.querySelector(".eyebrow").textContent').toBe('Edited')
   expect(unaborted(problems)).toEqual([])
 })

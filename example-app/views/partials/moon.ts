@@ -1,7 +1,8 @@
 import { Controller } from '@hotwired/stimulus'
-import { DAY, LUNAR_MONTH, moonAt, phaseName, shadowPath } from '../modules/moon'
+import { DAY, LUNAR_MONTH, moonAt, phaseName, shadowPath } from '../../assets/modules/moon'
+import { application } from '../../assets/modules/stimulus'
 
-export default class extends Controller {
+class MoonController extends Controller {
   static targets = ['date', 'name', 'lit', 'age', 'next', 'shadow']
   declare readonly dateTarget: HTMLInputElement
   declare readonly nameTarget: HTMLElement
@@ -35,3 +36,5 @@ export default class extends Controller {
     this.shadowTarget.setAttribute('d', shadowPath(moon))
   }
 }
+
+application.register('moon', MoonController)

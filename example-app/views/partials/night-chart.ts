@@ -1,17 +1,18 @@
 import { BarController, BarElement, CategoryScale, Chart, LinearScale, Tooltip } from 'chart.js'
-import './night-chart.css'
 
-export interface Night {
+interface Night {
   month: string
   hours: number
 }
 
 Chart.register(BarController, BarElement, CategoryScale, LinearScale, Tooltip)
 
-export function drawNights(canvas: HTMLCanvasElement, nights: Night[]): Chart {
+/** An island: this is called for each element that enters the page, and its result when the element leaves. */
+export default function mount(element: HTMLElement, { nights }: { nights: Night[] }): () => void {
+  const canvas = element.appendChild(document.createElement('canvas'))
   const theme = (name: string): string => getComputedStyle(canvas).getPropertyValue(`--bs-${name}`)
   const ticks = { color: theme('secondary-color') }
-  return new Chart(canvas, {
+  const chart = new Chart(canvas, {
     type: 'bar',
     data: {
       labels: nights.map(({ month }) => month),
@@ -27,4 +28,5 @@ export function drawNights(canvas: HTMLCanvasElement, nights: Night[]): Chart {
       },
     },
   })
+  return () => chart.destroy()
 }

@@ -1,0 +1,4 @@
+import { Application } from '@hotwired/stimulus'
+
+/** One for the page, which main.ts and the partials' scripts share. */
+export const application = Application.start()
