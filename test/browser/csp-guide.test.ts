@@ -75,7 +75,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     ...filesOf(GUIDE, 'Turbo and htmx'),
     'server.mjs': guide['server.mjs'].replace(
       "app.get('/'",
-      "app.get('/to/:view', (request, reply) => reply.view(request.params.view, { nonce: reply.cspNonce, shared: app.assets }))\n$&",
+      "app.get('/to/:view', (request, reply) => reply.view(request.params.view, { nonce: reply.cspNonce }))\n$&",
     ),
     'assets/next.css': 'h2 { color: #6741d9 }',
     'assets/next.js': `const { text } = await import('./parts/text.js')\ndocument.querySelector('h2').textContent = text`,
@@ -94,6 +94,26 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     expect(await page.evaluate('window.hasRun')).toBeUndefined()
     expect(await page.evaluate('window.isFirstDocument')).toBe(true)
   }
+
+  test.each([
+    ['@hotwired/turbo', blocksOf(GUIDE, 'Turbo')[0], true],
+    ['htmx.org', '', false],
+  ])('with nonces alone, %s brings a component, but runs no injected script', async (library, meta, isWhole) => {
+    const head = `<!doctype html>${meta}<%~ assets.scriptTag('app') %><body>`
+    const link = (id) => `<a id="${id}" href="/to/${id}" hx-get="/to/${id}" hx-swap="outerHTML">On</a>`
+    const app = guideApp({
+      ...swapping,
+      'policy.mjs': guide['policy.mjs'],
+      'assets.config.yaml': 'components: components/**',
+      'assets/components/next.css': swapping['assets/next.css'],
+      'assets/components/next.js': swapping['assets/next.js'].replace('./parts', '../parts'),
+      'assets/app.js': `import '${library}'`,
+      'views/home.eta': head + link('next'),
+      'views/next.eta': `${isWhole ? head : ''}<h2></h2><%~ assets.use('components/next') %>${link('injected')}`,
+      'views/injected.eta': `${isWhole ? head : ''}<p>Hello</p>${INJECTED}`,
+    })
+    await expectSafeSwaps(await open(app.install(library)))
+  })
 
   test("Turbo loads a later page's files, but runs no injected script", async () => {
     const head = `<!doctype html>${blocksOf(GUIDE, 'Turbo')[0]}<%~ assets.scriptTag('app') %>`
@@ -117,7 +137,7 @@ describe.each(['development', 'production'])('in %s', (mode) => {
       'assets/app.js': `import 'htmx.org'`,
       'views/home.eta': `<!doctype html>${meta}<%~ assets.scriptTag('app') %>
         <p class="htmx-indicator">Wait</p><button id="next" hx-get="/to/next" hx-swap="outerHTML">Next</button>`,
-      'views/next.eta': `<h2></h2><%~ assets.stylesheetTag('next') %><%~ it.shared.scriptTag('next') %>
+      'views/next.eta': `<h2></h2><%~ assets.stylesheetTag('next') %><%~ assets.scriptTag('next') %>
         <button id="injected" hx-get="/to/injected">On</button>`,
       'views/injected.eta': `<p>Hello</p>${INJECTED}`,
     })

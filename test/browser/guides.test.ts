@@ -29,9 +29,15 @@ describe.each(['development', 'production'])('in %s', (mode) => {
   test.each([
     ['Vue', ['vue', 'unplugin-vue', 'unplugin-icons', '@iconify-json/mdi'], BRAND],
     ['Svelte', ['svelte', 'rollup-plugin-svelte'], BRAND],
+    ['A plain module', [], 'rgb(0, 0, 0)'],
+    ['React', ['react', 'react-dom'], 'rgb(0, 0, 0)'],
     ['Preact', ['preact'], 'rgb(0, 0, 0)'],
-  ])('%s', async (heading, packages, color) => {
+  ])('an island: %s', async (heading, packages, color) => {
     const files = { ...filesOf('guides/components.md'), ...filesOf('guides/components.md', heading) }
+    if (heading === 'Preact') {
+      const [[name, code]] = Object.entries(filesOf('guides/components.md', 'React'))
+      files[name] = code.replace("'react'", "'preact/hooks'")
+    }
     const { page, problems } = await open(files, packages)
     await page.click('#counter button')
     await expect.poll(() => page.textContent('#counter')).toMatch(/^ ?4$/)
