@@ -44,7 +44,10 @@ export function inFolder(target: DirectiveTarget, name?: string, type?: string, 
     const { name: logical } = project.languages.parse(subpath)
     if (path !== file.path && isOfType(logical, type)) byName.set(logical, [...(byName.get(logical) ?? []), path])
   }
-  return [...byName.values()].flatMap((paths) => resolver.names.choose(paths) ?? []).map((path) => project.file(path))
+  return [...byName.values()]
+    .flatMap((paths) => resolver.names.choose(paths) ?? [])
+    .map((path) => project.file(resolver.overrides.apply(path)))
+    .filter(({ path }) => path !== file.path)
 }
 
 /** Every file in a directive's folder, whatever its type. */

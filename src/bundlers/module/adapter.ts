@@ -44,7 +44,8 @@ export function adapter(context: BundleContext): Plugin {
       return { ...resolved, id }
     },
     load(id) {
-      if (!transformsPackages && PACKAGE_SCRIPT.test(id) && !isVirtual(id)) return undefined
+      if (!transformsPackages && PACKAGE_SCRIPT.test(id) && !isVirtual(id) && step.project.isPackaged(id))
+        return undefined
       return absent.load(id) ?? problems.guard(loader.load(id), id)
     },
     transform: {

@@ -4,6 +4,7 @@ import { sha256 } from '../../base/digest.ts'
 import { withSuffix } from '../../base/file-names.ts'
 import { packageOf, withoutPackageLayout } from '../../base/packages.ts'
 import type { Step } from '../../core/step.ts'
+import { assetPackageOf } from '../../files/asset-packages.ts'
 import { fill, isFixed, type OutputPattern, outputPattern } from '../output-pattern.ts'
 import type { Chunk } from './graph.ts'
 import { isVirtual } from './ids.ts'
@@ -63,13 +64,18 @@ export class ChunkNames {
   #group(id: string): string {
     if (isVirtual(id)) return id.includes('rolldown') ? 'runtime' : cleanPath(this.portable(id).replace('\0', ''))
     const { project } = this.#step
-    return packageOf(id)?.name ?? project.file(id).name.replace(/\.js$/, '')
+    return this.#packageName(id) ?? project.file(id).name.replace(/\.js$/, '')
   }
 
   #stem({ name, facadeModuleId }: PreRenderedChunk): string {
     // Use the package's name, because most packages' entry files are called index.js.
-    const stem = (this.#step.mode === 'production' && packageOf(facadeModuleId ?? '')?.name) || name
+    const stem = (this.#step.mode === 'production' && this.#packageName(facadeModuleId ?? '')) || name
     return cleanPath(stem)
+  }
+
+  /** A package whose assets join the app's is chunked and named like the app's own files. */
+  #packageName(id: string): string | undefined {
+    return assetPackageOf(this.#step.project.config, id) ? undefined : packageOf(id)?.name
   }
 
   #register(wanted: string, moduleIds: string[]): string {

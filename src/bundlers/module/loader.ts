@@ -7,6 +7,7 @@ import { extensionOf } from '../../base/file-names.ts'
 import { nearestTsconfig, readTsconfig, type Tsconfig } from '../../base/tsconfig.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
+import { assetPackageOf, rootOf } from '../../files/asset-packages.ts'
 import { IN_MEMORY_SIZE } from '../../files/disk.ts'
 import { compileMember, needsCompiling } from '../../plugin-host/code-hooks.ts'
 import { type Member, plainMember } from '../../plugin-host/member.ts'
@@ -121,7 +122,9 @@ export class Loader {
   /** The tsconfig of one of the app's files. Each tsconfig is read once. */
   #tsconfigOf(path: string): Tsconfig | undefined {
     const step = this.#step
-    const file = step.project.isPackaged(path) ? undefined : nearestTsconfig(path, step.project.config.root, step)
+    const file = step.project.isPackaged(path)
+      ? undefined
+      : nearestTsconfig(path, rootOf(step.project.config, path), step)
     if (file && !this.#tsconfigs.has(file)) this.#tsconfigs.set(file, readTsconfig(file, step))
     return this.#tsconfigs.get(file ?? '')
   }
@@ -180,8 +183,9 @@ export class Loader {
     const isJson = extensionOf(file.name) === '.json'
     const tsconfig = extensionOf(file.path) in LANGS ? this.#tsconfigOf(file.path) : undefined
     // Without `allowJs`, the bundler would ignore the tsconfig's JSX settings for a .jsx file.
-    const missesTsconfig =
-      tsconfig && (!this.bundlerReadsTsconfigs || (extensionOf(file.path) === '.jsx' && !tsconfig.allowsJs))
+    // It also ignores any tsconfig in node_modules.
+    const readsTsconfig = this.bundlerReadsTsconfigs && !assetPackageOf(step.project.config, file.path)
+    const missesTsconfig = tsconfig && (!readsTsconfig || (extensionOf(file.path) === '.jsx' && !tsconfig.allowsJs))
     // The bundler strips types itself, which saves a pass and a source map.
     const native = !missesTsconfig && !needsCompiling(step, file, this.bundle)
     let code = native ? member.code : await compileMember(step, member, this.bundle)

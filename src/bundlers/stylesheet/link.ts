@@ -6,6 +6,7 @@ import { AssetError, TOLERATE_MISSING } from '../../base/errors.ts'
 import { mediaType } from '../../base/media-types.ts'
 import type { TextEdit } from '../../base/text-edits.ts'
 import type { Step } from '../../core/step.ts'
+import { assetPackageOf } from '../../files/asset-packages.ts'
 import { explainMiss } from '../../resolve/misses.ts'
 import { BY_PATH } from '../../resolve/search.ts'
 import type { Code } from '../../source-maps/code.ts'
@@ -139,8 +140,11 @@ export class Linker {
             { name: written, folders: beside },
           ]
     // Packages are looked for from the entry first. A `#name` is private to the package that holds it.
-    const from = this.#step.project.pathOf(this.#code.file)
-    const origins = written.startsWith('#') ? files : new Set([from, ...files])
+    // The names in a package whose assets join the app's are its own too.
+    const { project } = this.#step
+    const from = project.pathOf(this.#code.file)
+    const inPackages = files.slice(0, 1).filter((path) => assetPackageOf(project.config, path))
+    const origins = written.startsWith('#') ? files : new Set([...inPackages, from, ...files])
     for (const origin of origins) {
       for (const { name: candidate, ...search } of searches) {
         const file = this.#step.find(candidate, { ...search, from: origin, extension, kind: 'url' })
