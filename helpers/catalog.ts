@@ -70,7 +70,7 @@ export class Catalog {
   readonly #options: CatalogOptions
   readonly #items = new Map<string, CatalogItem>()
   readonly #reported = new Set<string>()
-  readonly #strings = new Map<string, string>()
+  readonly #memo = new Map<string, unknown>()
   #withOrigin: Catalog | undefined
   #count = 0
 
@@ -157,14 +157,14 @@ export class Catalog {
     return this.remember('workers', () => (hasWorkers() ? `${this.#prefix}/${WORKERS}` : '')) || undefined
   }
 
-  /** Memoizes a string that depends only on this catalog. */
-  remember(key: string, make: () => string): string {
-    let html = this.#strings.get(key)
-    if (html === undefined) {
-      html = make()
-      this.#strings.set(key, html)
-    }
-    return html
+  /** Memoizes a value that depends only on this catalog. */
+  remember<T>(key: string, make: () => T): T {
+    if (!this.#memo.has(key)) this.#memo.set(key, make())
+    return this.#memo.get(key) as T
+  }
+
+  hasRemembered(key: string): boolean {
+    return this.#memo.has(key)
   }
 
   #key(name: string, extension: string): string {

@@ -2,7 +2,7 @@
 
 import { escapeHtml } from './attributes.ts'
 import { componentTags, loaderTag, markerAsComment, readMarker } from './components.ts'
-import { importMapTag } from './import-map.ts'
+import { importMapTag, needsImportMap, pageImportMapTag } from './import-map.ts'
 import {
   edit,
   endOfHead,
@@ -106,21 +106,23 @@ function keyOf(tag: Tag): string {
 }
 
 /**
- * Leaves one of our import maps, ahead of all scripts: the last that `importMapTag` wrote with entries of its own, else the
- * usual one. Turbo and htmx keep the first page's document, so with externals even a page without a module gets one.
+ * Leaves one of our import maps, ahead of all scripts: the last that `importMapTag` wrote with entries of its own, else one
+ * for this page. Turbo and htmx keep the first page's document, so with externals even a page without a module gets one.
  */
 function withOneImportMap(html: string, scope: Scope): string {
   const { catalog, nonces, page } = scope
-  if (!hasExternals(scope) && !html.includes('importmap')) return html
+  const needsMap = hasExternals(scope) || (catalog.loader !== undefined && needsImportMap(catalog))
+  if (!needsMap && !html.includes('importmap')) return html
   const tags = tagsIn(html)
   const maps = tags.filter(isImportMap)
   const usual = maps.filter((tag) => isUsualImportMap(tag, scope))
   const written = page?.importMaps.flatMap((text) => maps.filter((tag) => text.startsWith(tag.text))) ?? []
   const ours = [...new Set([...usual, ...written])]
   const first = tags.find((tag) => isScript(tag) || isModulePreload(tag))
-  if (!first || (ours.length === 0 && (maps.length > 0 || !hasExternals(scope)))) return html
+  if (!first || (ours.length === 0 && (maps.length > 0 || !needsMap))) return html
   const own = written.findLast((tag) => !usual.includes(tag))
-  return edit(html, ours, { at: first.start, text: (own ?? tagsIn(importMapTag(catalog, nonces))[0])?.text ?? '' })
+  const preloaded = tags.filter(isModulePreload).flatMap((tag) => hrefOf(tag) ?? [])
+  return edit(html, ours, { at: first.start, text: own?.text ?? pageImportMapTag(catalog, nonces, preloaded) })
 }
 
 const hasExternals = ({ catalog }: Scope): boolean => catalog.manifest.externals !== undefined
@@ -179,7 +181,10 @@ export class StreamedHtml {
     const scope = this.#scope()
     const loader = loaderTag(scope)
     const map =
-      loader && hasExternals(scope) && !scope.page?.importMaps.length && importMapTag(scope.catalog, scope.nonces)
+      loader &&
+      needsImportMap(scope.catalog) &&
+      !scope.page?.importMaps.length &&
+      importMapTag(scope.catalog, scope.nonces)
     return edit(html, [], { at: top, text: asBytes(lines(map || '', loader)) })
   }
 }

@@ -2,19 +2,23 @@ import { type Attributes, openTag } from './attributes.ts'
 import type { Catalog, CatalogItem, Content } from './catalog.ts'
 import { textOf } from './content.ts'
 import { replaceUrls } from './css.ts'
-import { afterImportMap, importedStyles, workersHint } from './scripts.ts'
+import { afterImportMap, importedStyles, modulePreload, workersHint } from './scripts.ts'
 import { lines, type Scope } from './tags.ts'
 import { absolute, encodePath, relativeUrl } from './urls.ts'
 
 export function inlineScriptTag(item: CatalogItem, scope: Scope, attributes?: Attributes): string {
-  const { module } = item.entry
+  const { module, imports = [] } = item.entry
   // `\u0073` means "s" in strings, regexes and identifiers. `<script` is escaped too: it is unsafe after `<!--`.
   item.tags.inline ??= inlineText(item, scope.catalog).replace(/(?<=<\/?)s(?=cript)/gi, (s) =>
     s === 's' ? '\\u0073' : '\\u0053',
   )
   const own = { type: module && 'module', nonce: scope.nonces.script, ...workersHint(item, scope) }
   const tag = `${openTag('script', own, attributes)}${item.tags.inline}</script>`
-  return lines(...importedStyles(item, scope, attributes), module ? afterImportMap(scope, tag) : tag)
+  const preloads = imports.map((name) => modulePreload(scope.catalog.get(name), scope))
+  return lines(
+    ...importedStyles(item, scope, attributes),
+    module ? afterImportMap(scope, lines(...preloads, tag)) : tag,
+  )
 }
 
 export function inlineStyleTag(item: CatalogItem, { catalog, nonces }: Scope, attributes?: Attributes): string {

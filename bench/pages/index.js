@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { brotliCompressSync } from 'node:zlib'
-import { write } from 'fastify-assets'
+import Fastify from 'fastify'
+import assets, { write } from 'fastify-assets'
 import { createAssets } from 'fastify-assets/helpers'
 import { report } from '../measure.js'
 import { numbered, writeFiles } from '../sources.js'
@@ -9,10 +10,16 @@ import { numbered, writeFiles } from '../sources.js'
 export async function run(scratch) {
   const rows = []
   for (const count of [10, 100, 1000]) {
-    const manifest = await buildSite(join(scratch, String(count)), count)
+    const root = join(scratch, String(count))
+    const manifest = await buildSite(root, count)
     // Without `mapped`, the helpers put the hash of every chunk into the import map.
     const entries = Object.entries(manifest.assets).map(([name, entry]) => [name, { ...entry, mapped: undefined }])
-    const [ours, mapped] = [manifest, { ...manifest, assets: Object.fromEntries(entries) }].map(tagsOfOnePage)
+    const ours = await servedTags(root)
+    const mapped = Buffer.from(
+      createAssets({ ...manifest, assets: Object.fromEntries(entries) })
+        .forPage()
+        .scriptTag('page-1'),
+    )
     const peer = 'all hashes in an import map'
     rows.push(
       [`${count} entries`, [ours.length, 'B'], peer, [mapped.length, 'B'], { limit: 1000 }],
@@ -44,6 +51,12 @@ async function buildSite(root, count) {
   return JSON.parse(readFileSync(join(outDir, 'manifest.json'), 'utf8'))
 }
 
-function tagsOfOnePage(manifest) {
-  return Buffer.from(createAssets(manifest).forPage().scriptTag('page-1'))
+async function servedTags(root) {
+  const doctype = '<!doctype html>'
+  const app = Fastify()
+  await app.register(assets, { root, mode: 'production' })
+  app.get('/', (_request, reply) => reply.type('text/html').send(doctype + reply.locals.assets.scriptTag('page-1')))
+  const { rawPayload } = await app.inject('/')
+  await app.close()
+  return rawPayload.subarray(doctype.length)
 }

@@ -1,6 +1,6 @@
 import { type Component, ISLAND_ELEMENT, LOADER } from '../../helpers/manifest.ts'
 import { encodePath } from '../../helpers/urls.ts'
-import { allInOrder } from '../base/lists.ts'
+import { allInOrder, toList } from '../base/lists.ts'
 import { shipped } from '../base/shipped.ts'
 import { nameDraft, outputOf } from '../bundlers/naming.ts'
 import { outputPattern } from '../bundlers/output-pattern.ts'
@@ -82,9 +82,19 @@ function inOneOrder(lists: string[][]): string[] {
   return order
 }
 
+/** An entry and its static imports, each after those that it imports. */
+function modulesOf(entry: Output | undefined): Output[] {
+  const byFile = new Map(extrasOf(entry, 'imports').map((chunk) => [chunk.entry.file, chunk]))
+  const visit = (chunk: Output): Output[] => {
+    byFile.delete(chunk.entry.file)
+    const imported = chunk.entry.references?.flatMap((file) => toList(byFile.get(file)).flatMap(visit))
+    return [...(imported ?? []), chunk]
+  }
+  return entry ? visit(entry) : []
+}
+
 /** The list in the form that `views/components/loader.js` describes. */
 function listFor(built: Built[], sheetOrder: string[]): unknown {
-  const modulesOf = (entry: Output | undefined): Output[] => (entry ? [entry, ...extrasOf(entry, 'imports')] : [])
   const all = built.flatMap(({ script, mounter, sheets }) => [...sheets, ...modulesOf(script), ...modulesOf(mounter)])
   const entries = new Map(all.map(({ name, entry }) => [name, entry]))
   const positions = new Map([...new Set([...sheetOrder, ...entries.keys()])].map((name, index) => [name, index]))

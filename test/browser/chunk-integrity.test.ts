@@ -3,4 +3,4 @@ import { testChunkIntegrity } from '../support/chunk-integrity.ts'
 
 const visit = useBrowser()
 
-testChunkIntegrity('Chromium', async (url) => (await visit(url)).page)
+testChunkIntegrity(async (url) => (await visit(url)).page)

@@ -48,7 +48,7 @@ test('a page gets one import map, before its first module, and nothing twice', (
 
 const mapOf = (helpers, options?) => JSON.parse(/>(.*)</.exec(helpers.importMapTag(options))[1])
 
-test('the import map has only the hashes that no chunk holds, and those that an external needs', () => {
+test('the import map has only the hashes that no importer holds, and those that an external needs', () => {
   const helpers = createAssets({
     version: 1,
     prefix: '/a',
@@ -59,9 +59,9 @@ test('the import map has only the hashes that no chunk holds, and those that an 
       'left.js': entry('left.js'),
     },
   })
-  expect(Object.keys(mapOf(helpers).integrity)).toEqual(['/a/left.js'])
+  expect(Object.keys(mapOf(helpers).integrity)).toEqual(['/a/left.js', '/a/s.js'])
   const withExternal = mapOf(helpers, { imports: { one: 'one.js' } })
-  expect(Object.keys(withExternal.integrity)).toEqual(['/a/left.js', '/a/one.js', '/a/s.js'])
+  expect(Object.keys(withExternal.integrity)).toEqual(['/a/left.js', '/a/s.js', '/a/one.js'])
 })
 
 test('with a manifest of 0.2.0 the import map has the hash of each chunk, and no text can end it', () => {

@@ -109,5 +109,5 @@ describe.each(['Firefox', 'WebKit'])('%s', (name) => {
     return tab
   }
   testNavigationToExternal(open)
-  testChunkIntegrity(name, open)
+  testChunkIntegrity(open)
 })

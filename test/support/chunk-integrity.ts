@@ -38,7 +38,7 @@ const underNonces = (render) => (shared) => {
 }
 
 /** `open(url)` returns a tab with `evaluate`. */
-export function testChunkIntegrity(browser, open) {
+export function testChunkIntegrity(open) {
   const serve = (app, routes, options?) => startApp('Fastify', app, 'production', { written: true, routes, ...options })
   const load = async (url) => {
     const tab = await open(url)
@@ -82,10 +82,9 @@ export function testChunkIntegrity(browser, open) {
       expect(await tab.evaluate('ran')).toEqual(['shared', 'one'])
     })
 
-    // The manual states this. WebKit ignores a preload's hash, and Chromium fetches a refused chunk again without it.
-    test('only Firefox refuses a changed chunk that an entry starts with', async () => {
-      const tab = await show(await written('_chunks/shared.js'), tagsOf(['one']))
-      expect(await tab.evaluate('(window.ran ?? []).includes("tampered")')).toBe(browser !== 'Firefox')
+    test.each(['scriptTag', 'inlineScriptTag'])('a changed chunk that %s starts with does not run', async (helper) => {
+      const tab = await show(await written('_chunks/shared.js'), (assets) => assets[helper]('one'))
+      expect(await tab.evaluate('window.ran ?? []')).toEqual([])
     })
 
     test('an inline entry checks its lazy chunks on another origin', async () => {

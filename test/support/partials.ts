@@ -23,7 +23,9 @@ export function partialsSite(library = 'script') {
       'assets/app.js': `${LIBRARIES[library]}\nimport { note } from '../views/components/_note.js'; note('app')`,
       'assets/app.css': 'x-picker { color: rgb(9, 9, 9); margin-top: 1px }',
       'views/components/_note.js': 'export const note = (text) => (window.ran ??= []).push(text)',
-      'views/components/picker.js': element('picker', 1),
+      'views/components/_own.js': 'window.own = true',
+      'views/components/other.js': 'import "./_own.js"',
+      'views/components/picker.js': `import './_own.js'\n${element('picker', 1)}`,
       'views/components/picker.scss': 'x-picker { color: rgb(1, 0, 0) } .both { z-index: 1 }',
       'views/components/tabs.js': element('tabs', 1),
       'views/components/tabs.css': '.both { z-index: 2 }',
@@ -122,16 +124,21 @@ export function testFragments(open, frameworks) {
     })
   })
 
-  test.each(['components/picker.js', 'components/picker.css'])('a fragment does not use a changed %s', async (name) => {
-    const app = partialsSite()
-    await app.write()
-    const code = name.endsWith('.js') ? 'window.ran.push("changed")' : 'x-picker{color:rgb(6,6,6)}'
-    writeFileSync(app.path(`public/assets/${app.file(name)}`), code.padEnd(app.manifest().assets[name].size))
-    const tab = await open(`${(await startApp('Fastify', app, 'production', { ...SECURE, written: true })).url}/start`)
-    await tab.evaluate(`addEventListener('assets:missing', ({ detail }) => { window.missing = detail.name })`)
-    await tab.evaluate(`void ${fetchInto('/fragment')}`)
-    await poll(tab, '[window.missing, ran.includes("tabs 1")]').toEqual(['components/picker', true])
-    expect(await tab.evaluate('ran')).toEqual(['app', 'tabs 1'])
-    expect((await tab.evaluate(PICKER))[1]).not.toBe('rgb(6, 6, 6)')
-  })
+  test.each(['components/picker.js', '_chunks/_own.js', 'components/picker.css'])(
+    'a fragment does not use a changed %s',
+    async (name) => {
+      const app = partialsSite()
+      await app.write()
+      const code = name.endsWith('.js') ? 'window.ran.push("changed")' : 'x-picker{color:rgb(6,6,6)}'
+      writeFileSync(app.path(`public/assets/${app.file(name)}`), code.padEnd(app.manifest().assets[name].size))
+      const tab = await open(
+        `${(await startApp('Fastify', app, 'production', { ...SECURE, written: true })).url}/start`,
+      )
+      await tab.evaluate(`addEventListener('assets:missing', ({ detail }) => { window.missing = detail.name })`)
+      await tab.evaluate(`void ${fetchInto('/fragment')}`)
+      await poll(tab, '[window.missing, ran.includes("tabs 1")]').toEqual(['components/picker', true])
+      expect(await tab.evaluate('ran')).toEqual(['app', 'tabs 1'])
+      expect((await tab.evaluate(PICKER))[1]).not.toBe('rgb(6, 6, 6)')
+    },
+  )
 }

@@ -3,7 +3,7 @@
 
 // `files` has a path and an integrity hash for each file, with the stylesheets first, in the order of the cascade. For each
 // name, `list` has three lists of positions in `files`: the stylesheets, the script, and the script that mounts it as an
-// island. A script's list starts with its entry, which imports the others. The empty name is the islands' element.
+// island. A script's chunks are in the order in which they run, so its entry is last. The empty name is the islands' element.
 const [files, list] = COMPONENT_LIST
 const components = new Map(list)
 
@@ -12,6 +12,7 @@ const ownTag = document.querySelector('script[data-assets-loader]')
 const styleNonce = document.querySelector('script[data-style-nonce]')?.nonce ?? ''
 const urlOf = (position) => new URL(files[position][0], ownTag.src).href
 const requests = []
+const preloads = []
 const islands = document.getElementsByTagName('assets-island')
 let hasIslands = false
 
@@ -21,60 +22,69 @@ const parsed = new Promise((resolve) => {
   else document.addEventListener('DOMContentLoaded', resolve)
 })
 
-/** Resolves when the file has arrived and has passed its integrity check. */
-function request(position, rel, nonce, insert) {
+/** Resolves when the file has arrived and has passed its integrity check. `create` returns its tag, in the document. */
+function request(position, create) {
   requests[position] ??= new Promise((resolve, reject) => {
-    const link = document.createElement('link')
-    const onerror = () => {
+    const tag = create({ integrity: files[position][1], crossOrigin: '' })
+    tag.onload = resolve
+    tag.onerror = () => {
       requests[position] = undefined
-      link.remove()
-      reject(new Error(`Cannot load ${link.href}`))
+      tag.remove()
+      reject(new Error(`Cannot load ${urlOf(position)}`))
     }
-    const integrity = files[position][1]
-    insert(
-      Object.assign(link, { rel, nonce, integrity, crossOrigin: '', href: urlOf(position), onload: resolve, onerror }),
-    )
   })
   return requests[position]
 }
+
+const element = (name, properties) => Object.assign(document.createElement(name), properties)
 
 function loadStylesheet(position) {
   const links = [...document.querySelectorAll('head link[rel=stylesheet]')]
   if (links.some(({ href }) => href.split('?')[0].endsWith(`/${files[position][0]}`))) return requests[position]
   // A script has replaced the head, or this is the first use.
   requests[position] = undefined
-  return request(position, 'stylesheet', styleNonce, (link) => {
+  return request(position, (checks) => {
+    const link = element('link', { ...checks, rel: 'stylesheet', nonce: styleNonce, href: urlOf(position) })
     link.dataset.order = position
     const later = links.find(({ dataset }) => dataset.order > position)
-    if (later) later.before(link)
-    else document.head.append(link)
+    return (later?.parentNode ?? document.head).insertBefore(link, later)
   })
 }
 
-function preloadModule(position) {
-  if (!files[position][1] || !document.createElement('link').relList.supports('modulepreload')) return undefined
-  // Turbo takes unknown links out of the head, and a removed link fires no event.
-  return request(position, 'modulepreload', ownTag.nonce, (link) => document.documentElement.append(link))
+// These two stand outside the head, from which Turbo would remove them.
+
+function preload(position) {
+  const [href, integrity] = [urlOf(position), files[position][1]]
+  const link = element('link', { rel: 'modulepreload', integrity, crossOrigin: '', nonce: ownTag.nonce, href })
+  document.documentElement.append(link)
+  return link
 }
 
-/** Fetches a component's files, and resolves to the URLs of its entries. `asIsland` adds the script that mounts it. */
-async function fetchComponent(name, asIsland) {
+/** Only a script tag checks the hash in every browser. Trusted Types forbid the tag, and leave it to `import()`. */
+function run(position) {
+  return request(position, (checks) => {
+    const script = element('script', { ...checks, type: 'module', nonce: ownTag.nonce, src: urlOf(position) })
+    return document.documentElement.appendChild(script)
+  }).catch((error) => error instanceof TypeError || Promise.reject(error))
+}
+
+/** Resolves to the component's module. `asIsland` adds the module that mounts it. */
+async function load(name, asIsland) {
+  let scripts
   try {
     if (!components.has(name)) throw new Error(`This page's release has no component "${name}"`)
     const [sheets, script, mounter] = components.get(name)
-    const scripts = (asIsland ? [script, mounter] : [script]).filter((positions) => positions.length)
-    await Promise.all([...sheets.map(loadStylesheet), ...scripts.flat().map(preloadModule)])
-    return scripts.map(([entry]) => urlOf(entry))
+    scripts = (asIsland ? [script, mounter] : [script]).filter((positions) => positions.length)
+    // Development has no hashes.
+    const checked = scripts.flat().filter((position) => files[position][1])
+    for (const position of checked) preloads[position] ??= preload(position)
+    await Promise.all([parsed, ...sheets.map(loadStylesheet)])
+    for (const position of checked) await run(position)
   } catch (error) {
     document.dispatchEvent(new CustomEvent('assets:missing', { bubbles: true, detail: { name } }))
     throw error
   }
-}
-
-async function load(name, asIsland) {
-  const urls = await fetchComponent(name, asIsland)
-  await parsed
-  return Promise.all(urls.map((url) => import(url)))
+  return Promise.all(scripts.map((positions) => import(urlOf(positions.at(-1)))))
 }
 
 /** The markers of `use` and `islandTag`. In a page that it has finished, the server has turned them into comments. */
