@@ -44,7 +44,7 @@ export function importMapTag(catalog: Catalog, nonces: Nonces, options?: ImportM
  * An app that uses the map's hash needs the same map everywhere.
  */
 export function pageImportMapTag(catalog: Catalog, nonces: Nonces, preloaded: string[]): string {
-  if (catalog.hasRemembered(HASH)) return importMapTag(catalog, nonces)
+  if (catalog.hasRemembered(HASH) || staticChunks(catalog).size === 0) return importMapTag(catalog, nonces)
   const own = preloaded.flatMap((href) => staticChunks(catalog).get(href) ?? [])
   const json = mapJson(catalog, [...mappedChunks(catalog), ...own])
   // Turbo would add the next page's map to the document, whose CSP does not know its nonce.

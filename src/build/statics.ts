@@ -1,4 +1,4 @@
-import { posix } from 'node:path'
+import { basename, dirname, posix } from 'node:path'
 import { mayBeView, UNCOMPILED } from '../../helpers/private-names.ts'
 import type { SourceFile } from '../api/plugin.ts'
 import type { AssetError, Problem } from '../base/errors.ts'
@@ -61,8 +61,7 @@ export function planStatics(sources: Sources, components: SourceFile[]): StaticP
     consider(file, kind && !isNamed(file) ? kind : undefined)
   }
   const defaults = config.keepsDefaults.static ? defaultStatics(project) : { files: [], inRoot: [] }
-  // Components may lie beside the views.
-  const withViews = config.paths.filter((folder) => components.some(({ path }) => isInside(path, folder)))
+  const withViews = foldersWithViews(config, components)
   const isView = ({ name, path }: SourceFile): boolean =>
     mayBeView(name) && withViews.some((folder) => isInside(path, folder))
   for (const file of defaults.files) {
@@ -90,6 +89,16 @@ export function planStatics(sources: Sources, components: SourceFile[]): StaticP
     warnings: [...warnings, ...rootWarning(config)],
     errors,
   }
+}
+
+/** Components may lie beside the views. A folder named `assets` is no folder of views, except where its components are. */
+function foldersWithViews({ paths }: Config, components: SourceFile[]): string[] {
+  const folders = components.flatMap(({ path }) =>
+    paths
+      .filter((folder) => isInside(path, folder))
+      .map((folder) => (basename(folder) === 'assets' ? dirname(path) : folder)),
+  )
+  return [...new Set(folders)]
 }
 
 /** `inRoot` has the names of the files that are left out only because their folder contains the whole project. */

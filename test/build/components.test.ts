@@ -55,6 +55,8 @@ describe('which files are components', () => {
         'views/components/page.tsx': '/** @jsxImportSource hono/jsx */ export default () => <p>SECRET</p>',
         'views/components/picker.js': 'console.log(1)',
         'views/components/arrow.svg': '<svg/>',
+        'assets/components/tabs.js': 'console.log(1)',
+        'assets/components/tabs.html': 'SECRET',
         'assets/offline.html': 'public',
       },
       { paths: ['assets', 'views'] },

@@ -55,9 +55,10 @@ function loadStylesheet(position) {
 
 function preload(position) {
   const [href, integrity] = [urlOf(position), files[position][1]]
-  const link = element('link', { rel: 'modulepreload', integrity, crossOrigin: '', nonce: ownTag.nonce, href })
-  document.documentElement.append(link)
-  return link
+  // For a module that the page has fetched already, Firefox would fire an error.
+  if (preloads[position] || performance.getEntriesByName(href).length) return
+  preloads[position] = element('link', { rel: 'modulepreload', integrity, crossOrigin: '', nonce: ownTag.nonce, href })
+  document.documentElement.append(preloads[position])
 }
 
 /** Only a script tag checks the hash in every browser. Trusted Types forbid the tag, and leave it to `import()`. */
@@ -77,8 +78,7 @@ async function load(name, asIsland) {
     scripts = (asIsland ? [script, mounter] : [script]).filter((positions) => positions.length)
     // Development has no hashes.
     const checked = scripts.flat().filter((position) => files[position][1])
-    for (const position of checked) preloads[position] ??= preload(position)
-    await Promise.all([parsed, ...sheets.map(loadStylesheet)])
+    await Promise.all([parsed.then(() => checked.forEach(preload)), ...sheets.map(loadStylesheet)])
     for (const position of checked) await run(position)
   } catch (error) {
     document.dispatchEvent(new CustomEvent('assets:missing', { bubbles: true, detail: { name } }))
