@@ -76,7 +76,7 @@ export class PlainUrls {
     const keep = isBundle ? `give the bundle "fingerprint: false"` : this.#setting(name)
     return {
       message: `${base}/${file} will be a 404 in production, where its name has a fingerprint`,
-      hint: `Get the URL from a helper, as in assets.path(${JSON.stringify(name)}), or import the file. If a library builds the URL, keep the plain name: ${keep}.`,
+      hint: `Get the URL from a helper, as in assets.path(${JSON.stringify(name)}), or import the file. If a library builds the URL, keep the plain name: ${keep}. A URL from loadAssets, as in a mail, needs no change.`,
     }
   }
 
