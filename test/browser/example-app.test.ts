@@ -255,6 +255,24 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     expect(problems).toEqual([])
   })
 
+  test('without a date, the moon is that of today', async () => {
+    const { page } = await visit(`${origin}/moon`)
+    await page.locator('.moon path[d]').waitFor({ state: 'attached' })
+    const today = await page.locator('.facts').innerText()
+    await page.getByLabel('Date').fill('2024-04-08')
+    await page.getByLabel('Date').fill('')
+    expect(await page.locator('.facts').innerText()).toBe(today)
+  })
+
+  test('the chosen place outlasts a reload', async () => {
+    const { page } = await visit(`${origin}/darkness`)
+    await page.click('text=Oslo')
+    await page.waitForSelector('h2:has-text("Oslo")')
+    await expect.poll(() => page.url()).toContain('place=oslo')
+    await page.reload()
+    expect(await page.innerText('h2.h4')).toContain('Oslo')
+  })
+
   test("on a phone, Bootstrap's script opens the menu, and red light stays on after a reload", async () => {
     const { page, problems } = await visit(origin, { viewport: { width: 375, height: 700 } })
     await page.getByRole('button', { name: 'Menu' }).click()

@@ -11,24 +11,26 @@ class MoonController extends Controller {
   declare readonly nextTarget: HTMLElement
   declare readonly shadowTarget: SVGPathElement
 
+  /** The chosen day, which the page still has after Back, or else today. */
+  get day(): number {
+    if (this.dateTarget.value) return this.dateTarget.valueAsNumber
+    // A date input counts in UTC, so today's local date has to be restated in it.
+    const today = new Date()
+    return Date.UTC(today.getFullYear(), today.getMonth(), today.getDate())
+  }
+
   connect(): void {
-    // After Back, the page has the date that was chosen.
-    if (!this.dateTarget.value) {
-      // A date input counts in UTC, so today's local date has to be restated in it.
-      const today = new Date()
-      this.dateTarget.valueAsNumber = Date.UTC(today.getFullYear(), today.getMonth(), today.getDate())
-    }
+    this.dateTarget.valueAsNumber = this.day
     this.draw()
   }
 
   step({ params }: { params: { days: number } }): void {
-    if (this.dateTarget.value) this.dateTarget.stepUp(params.days)
+    this.dateTarget.valueAsNumber = this.day + params.days * DAY
     this.draw()
   }
 
   draw(): void {
-    if (!this.dateTarget.value) return
-    const moon = moonAt(this.dateTarget.valueAsNumber + DAY / 2)
+    const moon = moonAt(this.day + DAY / 2)
     this.nameTarget.textContent = phaseName(moon)
     this.litTarget.textContent = `${Math.round(moon.lit * 100)}%`
     this.ageTarget.textContent = `${moon.age.toFixed(1)} days`
