@@ -64,7 +64,7 @@ describe.each(FRAMEWORKS)('%s', (framework) => {
     app.edit({ 'assets/app.scss': 'body { margin: 3px }' })
     await poll(page, margin).toBe('3px')
     expect(loads).toBe(1)
-    expect(problems).toEqual([expect.stringMatching(/_live\/events net::ERR_ABORTED/)])
+    expect(problems).toEqual([])
   })
 
   test('a service worker gets the scope / in development, and its old page does not reload for ever', async () => {

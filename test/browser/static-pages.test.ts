@@ -43,7 +43,7 @@ async function browse(url, seen) {
     ['a', 'b'],
     7,
   ])
-  return problems.filter((problem) => !problem.includes('/_live/events'))
+  return problems
 }
 
 test('a written site works from a plain static server', async () => {

@@ -48,7 +48,8 @@ export function useBrowser(): (url: string, options?: BrowserContextOptions) => 
 function collectProblems(page: Page): string[] {
   const problems: string[] = []
   page.on('requestfailed', (request) => {
-    if (!isCancelledIcon(request)) problems.push(`failed: ${request.url()} ${request.failure()?.errorText}`)
+    if (!isCancelledIcon(request) && !isClosedStream(request))
+      problems.push(`failed: ${request.url()} ${request.failure()?.errorText}`)
   })
   page.on('response', (response) => {
     if (response.status() >= 400) problems.push(`${response.status()}: ${response.url()}`)
@@ -72,4 +73,9 @@ function isUnaskedFavicon(url: string): boolean {
 function isCancelledIcon(request: Request): boolean {
   const isIcon = request.resourceType() === 'other' && request.url().includes('/favicon')
   return isIcon && request.failure()?.errorText === 'net::ERR_ABORTED'
+}
+
+// Live reload's events have no end, so leaving a page always cancels them. A refused or blocked connection fails in another way.
+function isClosedStream(request: Request): boolean {
+  return request.url().endsWith('/_live/events') && request.failure()?.errorText === 'net::ERR_ABORTED'
 }

@@ -14,12 +14,31 @@ document.getElementById('measure').addEventListener('click', () => {
   if (!document.getElementById('sizes')) notice.textContent = 'Building for production…'
 })
 
-document.getElementById('filter').addEventListener('input', ({ target }) => {
-  const wanted = target.value.trim().toLowerCase()
-  for (const row of document.querySelectorAll('[data-name]'))
-    row.hidden = !row.dataset.name.toLowerCase().includes(wanted)
-  for (const section of document.querySelectorAll('section:has([data-name])')) {
-    section.hidden = !section.querySelector('[data-name]:not([hidden])')
+const filter = document.getElementById('filter')
+
+/** A bundle whose own name matches shows all of its files. */
+function applyFilter() {
+  const wanted = filter.value.trim()
+  const matches = (name = '') => name.toLowerCase().includes(wanted.toLowerCase())
+  const sections = [...document.querySelectorAll('section[data-bundle], section:has([data-name])')]
+  for (const section of sections) {
+    const rows = [...section.querySelectorAll('[data-name]')]
+    const showsAll = matches(section.dataset.bundle)
+    for (const row of rows) row.hidden = !showsAll && !matches(row.dataset.name)
+    section.hidden = !showsAll && rows.every((row) => row.hidden)
     if (wanted) section.querySelector('details')?.setAttribute('open', '')
   }
+  const isEmpty = wanted && sections.every((section) => section.hidden)
+  document.getElementById('no-match').textContent = isEmpty ? `Nothing matches “${wanted}”.` : ''
+}
+
+filter.addEventListener('input', () => {
+  applyFilter()
+  const url = new URL(location.href)
+  if (filter.value) url.searchParams.set('filter', filter.value)
+  else url.searchParams.delete('filter')
+  history.replaceState(null, '', url)
 })
+
+filter.value = new URLSearchParams(location.search).get('filter') ?? ''
+applyFilter()

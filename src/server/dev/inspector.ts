@@ -1,6 +1,6 @@
 import { hierarchy, treemap } from 'd3-hierarchy'
 import { Eta } from 'eta'
-import { type Component, ISLANDS, LOADER } from '../../../helpers/manifest.ts'
+import { type Component, ISLANDS, LOADER, type ManifestEntry, WORKERS } from '../../../helpers/manifest.ts'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { Build, OriginSource } from '../../api/build.ts'
 import { chainsIn } from '../../api/origins.ts'
@@ -10,7 +10,8 @@ import { shipped } from '../../base/shipped.ts'
 import { formatSize } from '../../base/units.ts'
 import type { ProductionSizes } from './sizes.ts'
 
-const MAP_SIZE: [number, number] = [1000, 220]
+/** Each bundle's map is laid out twice, since a scaled one cannot be read on a phone. The keys are CSS classes. */
+const MAP_SIZES: Record<string, [number, number]> = { treemap: [1000, 220], 'narrow-treemap': [300, 300] }
 const LONGEST_CHAIN = 8
 
 interface PageOptions {
@@ -34,14 +35,17 @@ export function renderInspector({ manifest, origins, errors, warnings }: Build, 
     const origin = origins.get(name)
     if (!origin || origin.kind === 'chunk' || name === LOADER || name.startsWith(ISLANDS)) return []
     const chainOf = chainsIn(origin.sources, LONGEST_CHAIN)
+    const lazyFiles = lazyFilesOf(entry, origins)
     const sources = origin.sources.map((source) => ({
       ...source,
+      isLazy: lazyFiles.has(source.file),
       label: withoutPackageLayout(source.file),
       url: source.part && urlOf(source.part),
       chain: chainOf(source.file).map(withoutPackageLayout),
     }))
     const group = origin.kind === 'bundle' ? 'bundles' : entry.type.startsWith('image/') ? 'images' : 'files'
-    const tiles = group === 'bundles' ? tilesOf(origin.sources) : []
+    const isWorker = name.startsWith(WORKERS)
+    const call = components.find(({ files }) => files.includes(name))?.calls[0]?.call ?? callFor(name, entry.type)
     const size = [...(entry.imports ?? []), ...(entry.lazy ?? [])].reduce(
       (sum, chunk) => sum + (manifest.assets[chunk]?.size ?? 0),
       entry.size,
@@ -53,14 +57,15 @@ export function renderInspector({ manifest, origins, errors, warnings }: Build, 
       id: `asset-${index}`,
       group,
       url: urlOf(entry.file),
-      call: components.find(({ files }) => files.includes(name))?.calls[0]?.call ?? callFor(name, entry.type),
+      isWorker,
+      call,
       inlineCall: entry.type === 'image/svg+xml' && `assets.svgTag(${literal(name)})`,
       sources,
-      tiles,
+      maps: group === 'bundles' ? mapsOf(sources) : [],
     }
   })
   const [bundles, images, files] = ['bundles', 'images', 'files'].map((group) =>
-    assets.filter((asset) => asset.group === group),
+    assets.filter((asset) => asset.group === group).sort((a, b) => Number(a.isWorker) - Number(b.isWorker)),
   )
   const problems = {
     errors: distinctErrors(errors.values()).map(({ message }) => message),
@@ -83,6 +88,13 @@ export function renderInspector({ manifest, origins, errors, warnings }: Build, 
   })
 }
 
+/** The sources that only an `import()` brings in. */
+function lazyFilesOf({ imports = [], styles = [], lazy = [] }: ManifestEntry, origins: Build['origins']): Set<string> {
+  const filesOf = (name: string): string[] => origins.get(name)?.sources.map(({ file }) => file) ?? []
+  const eager = new Set([...imports, ...styles].flatMap(filesOf))
+  return new Set(lazy.flatMap(filesOf).filter((file) => !eager.has(file)))
+}
+
 const literal = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`
 
 /** A framework's component shows only as an island. A plain module may be meant for either call. */
@@ -103,20 +115,27 @@ interface Tile {
   label: string
   size: number
   packaged: boolean
+  isLazy: boolean
 }
 
-/** One tile for each of the app's files, and one for each package. */
-function tilesOf(sources: OriginSource[]): object[] {
+/** One tile for each of the app's files, and one for each package. What a package loads later has another. */
+function mapsOf(sources: (OriginSource & { isLazy: boolean })[]): object[] {
   const tiles = new Map<string, Tile>()
-  for (const { file, size } of sources) {
+  for (const { file, size, isLazy } of sources) {
     const name = packageOf(`/${file}`)?.name
     const label = name ?? file
-    tiles.set(label, { label, size: size + (tiles.get(label)?.size ?? 0), packaged: name !== undefined })
+    const key = `${isLazy} ${label}`
+    tiles.set(key, { label, size: size + (tiles.get(key)?.size ?? 0), packaged: name !== undefined, isLazy })
   }
-  const tree = hierarchy<Partial<Tile> & { children?: Tile[] }>({ children: [...tiles.values()] })
+  if (tiles.size < 2) return []
+  return Object.entries(MAP_SIZES).map(([name, size]) => ({ name, size, tiles: layOut([...tiles.values()], size) }))
+}
+
+function layOut(tiles: Tile[], mapSize: [number, number]): object[] {
+  const tree = hierarchy<Partial<Tile> & { children?: Tile[] }>({ children: tiles })
     .sum(({ size = 0 }) => size)
     .sort((a, b) => (b.value ?? 0) - (a.value ?? 0))
-  const placed = treemap<(typeof tree)['data']>().size(MAP_SIZE).paddingInner(2).round(true)(tree).children ?? []
+  const placed = treemap<(typeof tree)['data']>().size(mapSize).paddingInner(2).round(true)(tree).children ?? []
   return placed
     .map(({ data, x0, y0, x1, y1 }) => ({ ...data, x: x0, y: y0, width: x1 - x0, height: y1 - y0 }))
     .filter(({ width, height }) => width > 0 && height > 0)
