@@ -113,3 +113,24 @@ test('the JSON Schema accepts a config, and refuses an unknown key', () => {
   )
   expect([accepts({ minfy: true }), accepts({ sourceMaps: 'yes' })]).toEqual([false, false])
 })
+
+test("a cluster's worker does not warn of a URL that another worker's helper gave out", async () => {
+  const app = project({
+    'assets/logo.svg': '<svg xmlns="http://www.w3.org/2000/svg"/>',
+    'server.mjs': `import cluster from 'node:cluster'
+      import Fastify from 'fastify'
+      import assets from 'fastify-assets'
+      if (cluster.isPrimary) cluster.fork().on('message', (url) => cluster.fork({ GIVEN: url }))
+      else {
+        const app = Fastify({ logger: { level: 'warn' } })
+        await app.register(assets, { mode: 'development' })
+        await app.ready()
+        await app.assets.ready()
+        if (process.env.GIVEN) app.log.warn('answered ' + (await app.inject(process.env.GIVEN)).statusCode)
+        else process.send(app.assets.path('logo.svg'))
+      }`,
+  }).install('fastify-assets', 'fastify')
+  const output = await start(app, ['server.mjs']).until(/^.*answered \d+/s)
+  expect(output).toContain('answered 200')
+  expect(output).not.toContain('404 in production')
+})

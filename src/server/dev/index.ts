@@ -1,3 +1,4 @@
+import cluster from 'node:cluster'
 import { resolve } from 'node:path'
 import { Catalog, type CatalogSource } from '../../../helpers/catalog.ts'
 import { type ManifestEntry, placeholderEntry } from '../../../helpers/manifest.ts'
@@ -25,11 +26,12 @@ export async function startDevelopment(options: ServerOptions, log: Logger): Pro
   const live = new LiveBuild(options, log)
   await live.start()
   if (process.env.NODE_ENV !== 'test') log.info(MODE_NOTICE)
-  return developmentBackend(live, options, log, new PlainUrls(live, (text) => log.warn(text)))
+  const plainUrls = cluster.isWorker ? undefined : new PlainUrls(live, (text) => log.warn(text))
+  return developmentBackend(live, options, log, plainUrls)
 }
 
 /**
- * Serves a live build from memory. `plainUrls` is absent if another process renders the pages, since a helper's URL then
+ * Serves a live build from memory. `plainUrls` is absent if another process may render the pages, since a helper's URL then
  * cannot be told from a hand-written one.
  */
 export function developmentBackend(
