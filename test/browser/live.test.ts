@@ -110,6 +110,51 @@ test('ten tabs follow, also once the first has closed', async () => {
   for (const tab of tabs) await poll(tab, 'version').toBe(2)
 })
 
+test.each([0, 1])('while tab %i is paused at a breakpoint, the other follows, and it catches up', async (index) => {
+  const app = site()
+  const { url } = await app.serve('development', options)
+  // Tabs of one site may share a process, which a breakpoint stops as a whole. Opened like this, they do not.
+  const { page: first } = await visit(url)
+  const second = await first.context().newPage()
+  await second.goto(url)
+  app.edit(sheet(2))
+  for (const tab of [first, second]) await poll(tab, margin).toBe('2px')
+  const [paused, other] = index === 0 ? [first, second] : [second, first]
+  const devtools = await paused.context().newCDPSession(paused)
+  await devtools.send('Debugger.enable')
+  const hasPaused = new Promise((resolve) => devtools.once('Debugger.paused', resolve))
+  await paused.evaluate('setTimeout(() => { debugger })')
+  await hasPaused
+
+  app.edit(sheet(3))
+  await poll(other, margin).toBe('3px')
+  await devtools.send('Debugger.resume')
+  await poll(paused, margin).toBe('3px')
+})
+
+test('a hidden tab that has had to make room stays away, and catches up when it is shown', async () => {
+  const app = site()
+  const { url } = await app.serve('development', options)
+  const { page: hidden } = await visit(url)
+  const setHidden = (value) =>
+    hidden.evaluate((value) => {
+      Object.defineProperty(document, 'hidden', { value, configurable: true })
+      document.dispatchEvent(new Event('visibilitychange'))
+    }, value)
+  await setHidden(true)
+  app.edit(sheet(2))
+  await poll(hidden, margin).toBe('2px')
+
+  const tabs = await Promise.all([1, 2, 3].map(async () => (await visit(url)).page))
+  for (const size of [3, 4]) {
+    app.edit(sheet(size))
+    for (const tab of tabs) await poll(tab, margin).toBe(`${size}px`)
+  }
+  expect(await hidden.evaluate(margin)).not.toBe('4px')
+  await setHidden(false)
+  await poll(hidden, margin).toBe('4px')
+})
+
 test('an open page does not keep the app from closing, and reconnects after a restart', async () => {
   const app = site()
   const { url, server } = await app.serve('development', options)

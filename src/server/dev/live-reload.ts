@@ -23,6 +23,8 @@ const EVENT_HEADERS = {
 const SAVE_MS = 8
 /** The time in which `node --watch` and its like end the process after an edit. */
 const RESTART_MS = 1200
+/** Over HTTP/1.1 a browser opens six connections to a host, and the pages need some of them. */
+const MOST_LISTENERS = 3
 
 interface Listener {
   seesDetails: boolean
@@ -64,6 +66,7 @@ export class LiveReload {
 
   connect(request: AssetRequest): AssetResponse {
     if (request.method === 'HEAD') return { status: 200, headers: EVENT_HEADERS }
+    this.#makeRoom()
     const stream = new PassThrough()
     // The new page may be newer than what the others were last told.
     this.#lastSent = undefined
@@ -77,6 +80,14 @@ export class LiveReload {
     // Destroy the streams, because ending them would leave their connections open and idle.
     for (const stream of this.#listeners.keys()) stream.destroy()
     this.#watcher.follow([])
+  }
+
+  /** Ends the oldest connection. That page comes back in a moment, or when it is shown. */
+  #makeRoom(): void {
+    const [oldest] = this.#listeners.keys()
+    if (!oldest || this.#listeners.size < MOST_LISTENERS) return
+    this.#listeners.delete(oldest)
+    oldest.end('event: full\ndata:\n\n')
   }
 
   /** Components may lie among the views, and the build tells of their changes. */
