@@ -146,3 +146,19 @@ test("an island keeps its state in htmx's morph, and as a permanent element in a
   expect(await page.evaluate('unmounted')).toEqual([])
   expect(problems).toEqual([])
 })
+
+test.each([
+  ['has no default export', 'export const a = 1', 'needs a script with a default export'],
+  ["exports a framework's object", 'export default { render() {} }', 'a .vue, .svelte, .jsx or .tsx file'],
+  [
+    'is a React component',
+    'import { createElement } from "react"; export default () => createElement("b")',
+    'a .vue, .svelte, .jsx or .tsx file',
+  ],
+])('an island whose plain module %s is named in the error', async (_, code, advice) => {
+  const site = plainSite().edit({ 'assets/components/Odd.js': code }).install('react')
+  const routes = { '/odd': inLayout((assets) => assets.islandTag('components/Odd')) }
+  const { problems } = await visit(`${(await startApp('Fastify', site, 'production', secure(routes))).url}/odd`)
+  await expect.poll(() => problems).toEqual([expect.stringContaining('"components/Odd"')])
+  expect(problems[0]).toContain(advice)
+})

@@ -234,3 +234,10 @@ describe('the loader', () => {
     expect(app.read('_components.js')).toContain(app.file('components/a.css'))
   })
 })
+
+test('without React, the error names the file with JSX, and the way to choose Preact', async () => {
+  const app = site({ 'assets/components/Bare.jsx': 'export default () => <b>hi</b>' })
+  await expect(app.build('components/Bare.js')).rejects.toThrow(
+    /cannot find "react\/jsx-runtime"\s+assets\/components\/Bare\.jsx\s+.*jsxImportSource/,
+  )
+})

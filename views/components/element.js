@@ -1,5 +1,14 @@
 // The element that `islandTag` writes. The loader brings this in when a page first has one.
 
+/** Mounts a module that is not a framework's. React marks its elements with `$$typeof`. */
+function mountPlain(element, props, mount) {
+  const cleanup = typeof mount === 'function' ? mount(element, props) : undefined
+  if (typeof mount === 'function' && !cleanup?.$$typeof) return cleanup
+  throw new TypeError(
+    `The island "${element.getAttribute('name')}" must export (element, props) => cleanup. A framework's component belongs in a .vue, .svelte, .jsx or .tsx file.`,
+  )
+}
+
 /** `load(name, true)` resolves to the component's module, and to its framework's `mount` module if it has one. */
 export default function defineIsland(load) {
   const sheet = new CSSStyleSheet()
@@ -62,7 +71,7 @@ export default function defineIsland(load) {
       if (!key) return
 
       await this.#whenDue()
-      const [component, framework = component] = await load(name, true)
+      const [component, framework = { default: mountPlain }] = await load(name, true)
       if (wanted !== this.#wanted) return
       if (!component?.default) throw new TypeError(`The island "${name}" needs a script with a default export`)
       // A copy from Turbo's cache has the markup of its last mount.

@@ -112,7 +112,8 @@ export class Problems {
     const length = source && source.length + 2
     const location = id && loc ? this.#loader.tracer(id).at(loc.line, loc.column + 1, length || undefined) : undefined
     if (source && id) {
-      const place = this.#findInFile(id, source) ?? location
+      // An import that a transform has added, as for JSX, has no position.
+      const place = this.#findInFile(id, source) ?? location ?? { file: this.#step.project.id(id) }
       return { message: `cannot find "${source}"`, location: place, hint: explainImport(this.#step, source, id) }
     }
     const isRefused = code === 'RESOLVE_ERROR' && text.includes('not defined by exports')

@@ -132,6 +132,8 @@ export function explainImport(step: Step, source: string, importer: string): str
   if (isBuiltin(source)) return `"${source}" is part of Node, and browsers lack it. Import a browser package instead.`
   if (source === 'vite/modulepreload-polyfill')
     return 'Remove this import: only Vite has it, and modules load without it.'
+  if (/^react\/jsx-(dev-)?runtime$/.test(source))
+    return 'JSX needs it: run "npm install react". For Preact or another library, set "jsxImportSource" in tsconfig.json.'
   if (source.startsWith('/') && isMedia(source))
     return `It is neither in the project nor in public/. If a route serves it, write it as a string; in Vue, as :src="'${source}'".`
   const extension = /\.(?!js$)\w+$/.test(source) ? undefined : '.js'
