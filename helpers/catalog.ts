@@ -20,6 +20,8 @@ export interface AssetsOptions {
 export interface CatalogOptions extends AssetsOptions {
   /** Makes all URLs absolute. */
   origin?: string
+  /** The manifest is a release's, so the sources may be newer. */
+  isRelease?: boolean
   /** Supplies an entry for an asset that is not in the manifest. */
   fallback?: (name: string) => ManifestEntry | undefined
   exists?: (name: string) => boolean
@@ -62,6 +64,8 @@ export interface CatalogItem {
   tags: Record<string, string>
   content?: Content
 }
+
+const WRITE_AGAIN = 'If it is newer than the release, run "npx assets write".'
 
 /** Wraps a manifest, and computes each asset's URLs once, on first use. */
 export class Catalog {
@@ -200,36 +204,35 @@ export class Catalog {
     return version ? { ...link, url: `${link.url}?v=${version}` } : link
   }
 
-  #handleUnknown(key: string, describe: () => Error): ManifestEntry {
-    const { onUnknown } = this.#options
-    if (!onUnknown) throw describe()
+  #handleUnknown(key: string, describe: () => string): ManifestEntry {
+    const { onUnknown, isRelease } = this.#options
+    const error = (): Error => new Error(isRelease ? `${describe()}\n${WRITE_AGAIN}` : describe())
+    if (!onUnknown) throw error()
     // Names may come from requests, so the set must not grow without limit.
     if (this.#reported.size >= 1000) this.#reported.clear()
-    if (!this.#reported.has(key)) onUnknown(describe())
+    if (!this.#reported.has(key)) onUnknown(error())
     this.#reported.add(key)
     return placeholderEntry(key)
   }
 
-  #unknown(key: string): Error {
+  #unknown(key: string): string {
     const kind = secretKind(key) ?? sourceKind(key)
     const reason = this.#options.whySkipped?.(key) ?? (kind && `it looks like ${kind}`)
     if (reason)
-      return new Error(
-        `Unknown asset "${key}". It is not published, because ${reason}. To publish it, name it under "static".`,
-      )
+      return `Unknown asset "${key}". It is not published, because ${reason}. To publish it, name it under "static".`
     // `scriptTag('app.ts')` asks for `app.ts.js`, so suggest the name without the source's extension.
     const plain = key.replace(/\.[^./]+(\.[^./]+)$/, '$1')
     const fix = this.#entry(plain) ? `Did you mean "${plain}"?` : didYouMean(key, Object.keys(this.manifest.assets))
     // An icon package has many similar names, so one that is published does not show that this one is a typo.
     const advice = fix && key.includes('/') ? `${fix} ${howToPublish(key)}` : fix || howToPublish(key)
-    return new Error(`Unknown asset "${key}". ${advice}`)
+    return `Unknown asset "${key}". ${advice}`
   }
 }
 
-function unknownComponent(name: string, known: string[]): Error {
+function unknownComponent(name: string, known: string[]): string {
   const glob = JSON.stringify(name.includes('/') ? name.replace(/\/.*/, '/**') : name)
   const fix = `It needs a script or stylesheet of that name on the load path, which the config selects: components: ${glob}`
-  return new Error(`Unknown component "${name}". ${didYouMean(name, known) || fix}`)
+  return `Unknown component "${name}". ${didYouMean(name, known) || fix}`
 }
 
 /** Without "...", the key would replace the assets that there are by default. */

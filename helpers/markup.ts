@@ -8,7 +8,9 @@ export interface Tag {
 }
 
 const COMMENT = '<!--.*?(?:-->|$)'
-const WITH_CONTENT = String.raw`<(script|style|title|textarea|noscript|template)(?=[\s/>]).*?(?:</\1\s*>|$)`
+/** The end tag of a marker in a template does not end that template. */
+const MARKER = '<template data-assets="[^"<>]*"></template>'
+const WITH_CONTENT = String.raw`<(script|style|title|textarea|noscript|template)(?=[\s/>])(?:${MARKER}|.)*?(?:</\1\s*>|$)`
 const opening = (names: string): string => String.raw`<(?:${names})(?=[\s/>])(?:=\s*"[^"]*"|=\s*'[^']*'|[^>])*(?:>|$)`
 
 const TAGS = new RegExp(String.raw`${COMMENT}|${WITH_CONTENT}|${opening('link')}|<(?:/head|body)(?=[\s>])`, 'gis')

@@ -45,6 +45,7 @@ export function planComponents(sources: Sources): ComponentPlan {
   const components = new Map<string, PlannedComponent>()
   const bundles = new Map<string, PlannedBundle>()
   const owners = new Map<string, SourceFile>()
+  const warnings: Problem[] = []
 
   const own = selectComponents(sources, patterns)
   const brought = project.config.packages.flatMap((home) =>
@@ -70,6 +71,7 @@ export function planComponents(sources: Sources): ComponentPlan {
     owners.set(asset, file)
     bundles.set(asset, { name: asset, minify, ...sourceOf(project, file) })
 
+    if (framework) warnings.push(...toList(secondFramework(sources, file, framework)))
     const mounter = framework && `${ISLANDS}${framework}.js`
     for (const part of extension === '.css' ? [] : [ISLAND_ELEMENT, ...toList(mounter)]) {
       if (!bundles.has(part)) bundles.set(part, { name: part, minify, format: 'module', files: [], code: codeOf(part) })
@@ -78,13 +80,25 @@ export function planComponents(sources: Sources): ComponentPlan {
     components.set(name, { ...components.get(name), ...part })
   }
 
-  const isIdle = patterns.length > 0 && own.length === 0
+  if (patterns.length > 0 && own.length === 0)
+    warnings.push({ message: '"components" matches no script or stylesheet', location: locate(['components']) })
   return {
     components: new Map([...components].sort(([a], [b]) => bytewise(a, b))),
     bundles: [...bundles.values()],
-    warnings: isIdle
-      ? [{ message: '"components" matches no script or stylesheet', location: locate(['components']) }]
-      : [],
+    warnings,
+  }
+}
+
+/** An island is mounted with the app's copy of its framework. One that imports another copy would never update. */
+function secondFramework({ project, resolver }: Sources, { path }: SourceFile, name: Framework): Problem | undefined {
+  const [apps, own] = [project.pathOf('package.json'), path].map(
+    (from) => resolver.find(name, { kind: 'import', from })?.path,
+  )
+  if (!apps || !own || apps === own) return undefined
+  return {
+    message: `this component imports ${project.id(own)}, but as an island it is mounted with the app's "${name}"`,
+    location: { file: project.id(path) },
+    hint: `List "${name}" under "peerDependencies" in its package, or set "dedupe: ['${name}']" in the config.`,
   }
 }
 

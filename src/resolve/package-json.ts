@@ -10,12 +10,28 @@ import { exported } from './exports.ts'
 
 /** The folder of the package that a name means in a file. As in Node, a package with `exports` can name itself. */
 export function packageNamed(project: Project, name: string, from?: string): string | undefined {
-  const deduped = project.config.dedupe.includes(name) ? project.findPackage(name) : undefined
+  const deduped = isDeduped(project, name, from) ? project.findPackage(name) : undefined
   const installed = deduped ?? project.findPackage(name, from)
   if (installed) return installed
   const scope = project.scopeOf(from)
   const manifest = scope ? project.packageJson(scope) : {}
   return manifest.name === name && manifest.exports ? scope : undefined
+}
+
+/**
+ * Whether the app's copy of a package comes first. So it does for the peers of a package under `packages`, which has copies of
+ * its own only while it is linked.
+ */
+export function isDeduped(project: Project, name: string, from?: string): boolean {
+  const { dedupe, packages } = project.config
+  const isPeerOf = (folder: string): boolean =>
+    from !== undefined && isInside(from, folder) && peersOf(project, folder).includes(name)
+  return dedupe.includes(name) || packages.some(({ realFolder }) => isPeerOf(realFolder))
+}
+
+export function peersOf(project: Project, folder: string): string[] {
+  const { peerDependencies } = project.packageJson(folder)
+  return isRecord(peerDependencies) ? Object.keys(peerDependencies) : []
 }
 
 /** The table that gives `#name` its meaning in a file, and the folder at which its targets start. */

@@ -6,7 +6,7 @@ import type { Project } from '../files/project.ts'
 import { dialectOf, fileInPackage } from './dialects.ts'
 import { bySubpath, exported, targetFoldersOf, targetsOf } from './exports.ts'
 import type { FileRules } from './file-rules.ts'
-import { importsAround, packageNamed } from './package-json.ts'
+import { importsAround, isDeduped, packageNamed } from './package-json.ts'
 import { isScript, type Search } from './search.ts'
 
 /** Finds the files and folders of packages, by names such as `kit`, `kit/theme` and `#theme`. */
@@ -72,12 +72,12 @@ export class Packages {
   /** Node's lookup starts at the file. The project's own copy of a package comes first with `dedupe`, and else last. */
   #forScript(name: string, search: Search): string | undefined {
     const project = this.#project
-    const { root, dedupe } = project.config
+    const { root } = project.config
     const { packageName } = splitPackage(name)
     const own = search.from ? dirname(search.from) : root
     const from = (folder: string): string | undefined =>
       this.#rules.node.resolve(folder, name, this.#conditions(search))
-    if (dedupe.includes(packageName) && project.findPackage(packageName)) return from(root)
+    if (isDeduped(project, packageName, search.from) && project.findPackage(packageName)) return from(root)
     return from(own) ?? (name.startsWith('#') || project.packageAbove(own, packageName) ? undefined : from(root))
   }
 

@@ -61,6 +61,7 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
         prefix,
         host: options.host ?? deployment.host,
         workersFrom,
+        isRelease: true,
         read: (file) => readFileSync(join(outDir, file)),
         onUnknown: unknownHandler(options, log),
       })

@@ -134,7 +134,9 @@ describe('a whole page', () => {
 
   test.each(['<textarea>', '<script>', '<template>', '<!--'])('has no tags for a marker inside %s', async (opening) => {
     const app = site({ 'assets/components/a.css': 'a{top:0}' })
-    expect(await render(app, (assets) => `<body>${opening}${assets.use('components/a')}`)).not.toContain('components~a')
+    expect(await render(app, (assets) => `<body>${opening}${assets.use('components/a').repeat(2)}`)).not.toContain(
+      'components~a',
+    )
   })
 
   test('that is built ahead has the tags too', async () => {

@@ -101,3 +101,9 @@ test.each([[[]], [['bootstrap-icons/icons/bag-x.svg']]])(
     expect((await load(['...', name])).source(name)).toContain('bi-bag')
   },
 )
+
+test("a title takes the place of the file's own", async () => {
+  const assets = await helpersFor({ 'a.svg': '<svg><title>Own</title><g><title>Part</title></g></svg>' })
+  expect(assets.svgTag('a', { title: 'Given' }).match(/(?<=<title>)\w+/g)).toEqual(['Given', 'Part'])
+  expect(assets.svgTag('a').match(/(?<=<title>)\w+/g)).toEqual(['Own', 'Part'])
+})

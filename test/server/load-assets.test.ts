@@ -81,3 +81,11 @@ test('ready() follows edits, and the helpers throw while the build fails', async
     expect(assets.inlineStyleTag('mail')).toContain(top)
   }
 })
+
+test('in production, the error for an asset or a component that is newer than the release says to write another', async () => {
+  const app = project({ 'assets/app.css': 'a { top: 0 }' })
+  await app.write()
+  const assets = await loadAssets({ root: app.root, mode: 'production' })
+  expect(() => assets.stylesheetTag('newsletter')).toThrow('run "npx assets write"')
+  expect(() => assets.use('components/picker')).toThrow('run "npx assets write"')
+})

@@ -7,6 +7,9 @@ import type { Step } from '../../core/step.ts'
 /** Starts the id of a module that exports the URL after it. */
 export const PUBLIC_URL = '\0public:'
 
+/** Starts the id of the module that stands for an entry of several files, or of none. The entry's name follows. */
+export const ENTRY = '\0entry:'
+
 const FLAGS = new Set([
   'raw',
   'url',

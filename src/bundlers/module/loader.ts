@@ -20,6 +20,7 @@ import { FileModules } from './file-modules.ts'
 import type { ModuleEntry, TrialOptions } from './graph.ts'
 import {
   EMPTY_MODULE,
+  ENTRY,
   exporting,
   generated,
   isCssModule,
@@ -36,7 +37,6 @@ import { doubtfulImport, unsupportedImport } from './unsupported.ts'
 import { URL_MODULES } from './urls.ts'
 import { wasmModule } from './wasm.ts'
 
-const ENTRY = '\0entry:'
 export const RELEASE = '\0assets:release'
 const LANGS: Record<string, Lang> = { '.ts': 'ts', '.mts': 'ts', '.cts': 'ts', '.tsx': 'tsx', '.jsx': 'jsx' }
 

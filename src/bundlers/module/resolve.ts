@@ -1,7 +1,7 @@
 import { isBuiltin } from 'node:module'
 import { dirname, isAbsolute, join, posix } from 'node:path'
 import type { ModuleInfo, PluginContext, ResolveIdResult } from 'rolldown'
-import { isRecord } from '../../../helpers/manifest.ts'
+import { ISLANDS, isRecord } from '../../../helpers/manifest.ts'
 import type { Problem } from '../../base/errors.ts'
 import { isInside, isRelative } from '../../base/file-names.ts'
 import { isMedia } from '../../base/media-types.ts'
@@ -10,9 +10,9 @@ import type { Step } from '../../core/step.ts'
 import { bySubpath, exported } from '../../resolve/exports.ts'
 import { explainMiss } from '../../resolve/misses.ts'
 import { EMPTY } from '../../resolve/node-rules.ts'
-import { hasBrowserMap, packageAround, packageNamed } from '../../resolve/package-json.ts'
+import { hasBrowserMap, packageAround, packageNamed, peersOf } from '../../resolve/package-json.ts'
 import type { Place, Search } from '../../resolve/search.ts'
-import { PUBLIC_URL, parseId } from './ids.ts'
+import { ENTRY, PUBLIC_URL, parseId } from './ids.ts'
 
 export type ImportKind = NonNullable<Parameters<PluginContext['resolve']>[2]>['kind']
 
@@ -112,11 +112,7 @@ export function warnOfDuplicatePeers(step: Step, ids: string[]): void {
   const { project } = step
   const files = new Map(ids.filter((id) => isAbsolute(id)).map((id) => [dirname(parseId(id).path), parseId(id).path]))
   const homes = [...new Set([...files.values()].flatMap((path) => packageAround(project, path) ?? []))].sort()
-  const peers = new Set(
-    homes
-      .map((home) => project.packageJson(home).peerDependencies)
-      .flatMap((own) => (isRecord(own) ? Object.keys(own) : [])),
-  )
+  const peers = new Set(homes.flatMap((home) => peersOf(project, home)))
   for (const name of [...peers].sort()) {
     const copies = homes.filter((home) => (packageOf(home)?.name ?? project.packageJson(home).name) === name)
     if (copies.length < 2) continue
@@ -134,6 +130,8 @@ export function explainImport(step: Step, source: string, importer: string): str
     return 'Remove this import: only Vite has it, and modules load without it.'
   if (/^react\/jsx-(dev-)?runtime$/.test(source))
     return 'JSX needs it: run "npm install react". For Preact or another library, set "jsxImportSource" in tsconfig.json.'
+  if (importer.startsWith(ENTRY + ISLANDS))
+    return `Islands are mounted with the app's own copy, also those of a package: run "npm install ${splitPackage(source).packageName}".`
   if (source.startsWith('/') && isMedia(source))
     return `It is neither in the project nor in public/. If a route serves it, write it as a string; in Vue, as :src="'${source}'".`
   const extension = /\.(?!js$)\w+$/.test(source) ? undefined : '.js'
