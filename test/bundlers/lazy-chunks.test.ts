@@ -22,7 +22,7 @@ test("beside an entry with 200 lazy chunks, another entry's tags stay under 1 kB
   await app.write()
   expect(app.manifest().assets['big.js'].lazy).toHaveLength(200)
   expect(tagsOf(app, 'small').length).toBeLessThan(1000)
-  expect(tagsOf(app, 'big')).not.toContain('importmap')
+  expect(new Set(tagsOf(app, 'big').match(/(?<=\/assets\/)[\w/]+/g))).toEqual(new Set(['_chunks/shared', 'big']))
 })
 
 describe('the hashes in the code', () => {
