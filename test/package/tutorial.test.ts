@@ -80,9 +80,9 @@ test.each([
   await writeFiles(site, filesOf(TUTORIAL, 'Add a page'))
   const route = routes.split('\n').find((line) => line.endsWith(server))
   edit('app.mjs', (text) => text.replace(/app\.get\('\/',.*/, `$&\n${route}`))
-  // On a free port, the restarted server has a new address.
+  // On a free port, the restarted server has a new address. The install may have caused a restart of its own.
   const restarted = () => /Restarting.*Listening on (\S+)\n/s.exec(development.output())?.[1]
-  await expect.poll(restarted, { timeout: 120_000 }).toBeDefined()
+  await expect.poll(async () => (await fetch(`${restarted()}/party`)).status, { timeout: 120_000 }).toBe(200)
   await celebrate(await visit(`${restarted()}/party`))
   await development.stop()
 
