@@ -49,6 +49,9 @@ describe.each(['development', 'production'])('in %s', (mode) => {
     if (mode === 'development') {
       app.edit({ 'assets/app.scss': 'h1 { color: rgb(1, 2, 3) }' })
       await expect.poll(shown, { timeout: 30_000 }).toContain('rgb(1, 2, 3)')
+    } else {
+      // Node's `close` waits for a spare socket that a browser has opened and never used.
+      await page.context().close()
     }
     await stop()
   })
