@@ -10,8 +10,8 @@ import type { Scope } from './tags.ts'
 /** What all uses of one SVG file share. */
 interface Prepared {
   attributes: Record<string, string>
-  /** The markup of the root's own `<title>`, and of its other children. */
-  title: string
+  /** The root's own `<title>`, which `inner` leaves out. */
+  ownTitle: string
   inner: string
   css: string
   /** Starts each id and marks the stylesheet's elements. It comes from the file's checksum. */
@@ -29,12 +29,7 @@ export function svgTag(item: CatalogItem, { catalog, nonces }: Scope, { title, .
   const shared: Prepared = JSON.parse(json)
   // A browser takes the first element with an id, and draws no gradient, mask or clip from a copy inside `display: none`. So each
   // use has its own ids.
-  const {
-    attributes,
-    title: ownTitle,
-    inner,
-    css,
-  }: Prepared = shared.hasIds
+  const { attributes, ownTitle, inner, css }: Prepared = shared.hasIds
     ? JSON.parse(json.replaceAll(shared.scope, scopeOf(shared.scope + (given.id || catalog.uniqueValue()))))
     : shared
   const label = title ? `<title>${escapeHtml(String(title))}</title>` : ''
@@ -67,7 +62,7 @@ function rootTag(fromFile: Record<string, string>, given: Attributes, hasTitle: 
 function prepare(item: CatalogItem, catalog: Catalog): Prepared {
   const { bytes } = catalog.content(item.name)
   // An asset that is missing or did not build has been reported already.
-  if (!item.entry.checksum) return { attributes: {}, title: '', inner: '', css: '', scope: '', hasIds: false }
+  if (!item.entry.checksum) return { attributes: {}, ownTitle: '', inner: '', css: '', scope: '', hasIds: false }
   const root = parseSvg(bytes)
   if (!root)
     throw new Error(`svgTag needs an SVG, and "${item.name}" has no <svg> as its root. For other images, use imageTag.`)
@@ -81,7 +76,7 @@ function prepare(item: CatalogItem, catalog: Catalog): Prepared {
   if (size.every((length) => length > 0)) attributes.viewBox ??= `0 0 ${size.join(' ')}`
   const title = root.children.find((node) => typeof node !== 'string' && node.name === 'title')
   const inner = root.children.filter((node) => node !== title).map(serialize)
-  return { attributes, title: title ? serialize(title) : '', inner: inner.join('').trim(), css, scope, hasIds }
+  return { attributes, ownTitle: title ? serialize(title) : '', inner: inner.join('').trim(), css, scope, hasIds }
 }
 
 /**

@@ -27,9 +27,15 @@ export function splitPackage(name: string): { packageName: string; subpath: stri
   return { packageName: segments.slice(0, length).join('/'), subpath: segments.slice(length).join('/') }
 }
 
-/** The packages that a package.json depends on, for production or development. */
-export function dependencyNames({ dependencies, devDependencies }: Record<string, unknown>): string[] {
-  return [dependencies, devDependencies].filter(isRecord).flatMap(Object.keys)
+/** The packages that a package.json lists in `fields`. By default those for production and for development. */
+export function dependencyNames(
+  manifest: Record<string, unknown>,
+  fields = ['dependencies', 'devDependencies'],
+): string[] {
+  return fields
+    .map((field) => manifest[field])
+    .filter(isRecord)
+    .flatMap(Object.keys)
 }
 
 /** The folders of a package and of all the installed packages that it depends on. */
@@ -39,8 +45,7 @@ export function withDependencies(
   finder: { findPackage(name: string, from: string): string | undefined },
 ): string[] {
   const dependenciesOf = (folder: string): string[] => {
-    const { dependencies, optionalDependencies, peerDependencies } = manifestOf(folder)
-    const names = [dependencies, optionalDependencies, peerDependencies].filter(isRecord).flatMap(Object.keys)
+    const names = dependencyNames(manifestOf(folder), ['dependencies', 'optionalDependencies', 'peerDependencies'])
     return names.flatMap((name) => finder.findPackage(name, join(folder, 'package.json')) ?? [])
   }
   return [top, ...reachable(top, dependenciesOf)]

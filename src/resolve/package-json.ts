@@ -3,7 +3,7 @@
 import { posix } from 'node:path'
 import { isRecord } from '../../helpers/manifest.ts'
 import { isInside } from '../base/file-names.ts'
-import { packageOf } from '../base/packages.ts'
+import { dependencyNames, packageOf } from '../base/packages.ts'
 import { onPackagePath } from '../files/asset-packages.ts'
 import type { Project } from '../files/project.ts'
 import { exported } from './exports.ts'
@@ -30,8 +30,7 @@ export function isDeduped(project: Project, name: string, from?: string): boolea
 }
 
 export function peersOf(project: Project, folder: string): string[] {
-  const { peerDependencies } = project.packageJson(folder)
-  return isRecord(peerDependencies) ? Object.keys(peerDependencies) : []
+  return dependencyNames(project.packageJson(folder), ['peerDependencies'])
 }
 
 /** The table that gives `#name` its meaning in a file, and the folder at which its targets start. */

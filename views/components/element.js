@@ -2,8 +2,10 @@
 
 /** Mounts a module that is not a framework's. React marks its elements with `$$typeof`. */
 function mountPlain(element, props, mount) {
-  const cleanup = typeof mount === 'function' ? mount(element, props) : undefined
-  if (typeof mount === 'function' && !cleanup?.$$typeof) return cleanup
+  if (typeof mount === 'function') {
+    const cleanup = mount(element, props)
+    if (!cleanup?.$$typeof) return cleanup
+  }
   throw new TypeError(
     `The island "${element.getAttribute('name')}" must export (element, props) => cleanup. A framework's component belongs in a .vue, .svelte, .jsx or .tsx file.`,
   )

@@ -111,9 +111,10 @@ export class Problems {
     const source = code === 'UNRESOLVED_IMPORT' ? (log.exporter ?? /resolve '(.*)' in/.exec(text)?.[1]) : undefined
     const length = source && source.length + 2
     const location = id && loc ? this.#loader.tracer(id).at(loc.line, loc.column + 1, length || undefined) : undefined
+    // Code that a transform has added, such as the import for JSX, has no position.
+    const locationOrFile = location ?? (id ? { file: this.#step.project.id(id) } : undefined)
     if (source && id) {
-      // An import that a transform has added, as for JSX, has no position.
-      const place = this.#findInFile(id, source) ?? location ?? { file: this.#step.project.id(id) }
+      const place = this.#findInFile(id, source) ?? locationOrFile
       return { message: `cannot find "${source}"`, location: place, hint: explainImport(this.#step, source, id) }
     }
     const isRefused = code === 'RESOLVE_ERROR' && text.includes('not defined by exports')
@@ -121,10 +122,6 @@ export class Problems {
     if (refusal) return { ...refusal, location }
     const { message, hint } = describeOxcError(log, '')
     const helps = code === 'PARSE_ERROR' || text.includes('Help: ')
-    return {
-      message,
-      location: location ?? (id ? { file: this.#step.project.id(id) } : undefined),
-      hint: helps ? hint : undefined,
-    }
+    return { message, location: locationOrFile, hint: helps ? hint : undefined }
   }
 }

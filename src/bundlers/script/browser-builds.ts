@@ -1,10 +1,9 @@
 // A package's `main` is often for Node. Many packages also ship a build for a script tag, which a classic bundle needs.
 
 import { basename, join } from 'node:path'
-import { isRecord } from '../../../helpers/manifest.ts'
 import type { SourceFile } from '../../api/context.ts'
 import { isInside, withForwardSlashes } from '../../base/file-names.ts'
-import { packageOf } from '../../base/packages.ts'
+import { dependencyNames, packageOf } from '../../base/packages.ts'
 import { loadOxc } from '../../base/rolldown.ts'
 import type { Step } from '../../core/step.ts'
 import { exportedEntries, packageEntries } from '../../resolve/package-json.ts'
@@ -34,11 +33,7 @@ export function expectedOnPage(
   fields = ['dependencies', 'peerDependencies'],
 ): string[] {
   const folder = packageOf(path)?.folder
-  const manifest = folder ? project.packageJson(folder) : {}
-  const declared = fields
-    .map((field) => manifest[field])
-    .filter(isRecord)
-    .flatMap(Object.keys)
+  const declared = folder ? dependencyNames(project.packageJson(folder), fields) : []
   if (declared.length === 0) return []
   return umdRequires(project.disk.bytes(path).toString()).filter((name) => declared.includes(name))
 }
