@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process'
 import puppeteer from 'puppeteer-core'
-import { afterAll, beforeAll } from 'vitest'
+import { afterAll, beforeAll, vi } from 'vitest'
 import { freePort, startProgram } from './programs.ts'
 
 /** Starts Firefox or WebKit for a group of tests, and returns its one tab: `goto(url)` and `evaluate(expression)`. */
@@ -37,9 +37,14 @@ async function startWebKit() {
   const { sessionId } = await command('/session', { capabilities: {} }).catch((error) =>
     stop().then(() => Promise.reject(error)),
   )
+  const evaluate = (code) => command(`/session/${sessionId}/execute/sync`, { script: `return (${code})`, args: [] })
   return {
-    goto: (url) => command(`/session/${sessionId}/url`, { url }),
-    evaluate: (code) => command(`/session/${sessionId}/execute/sync`, { script: `return (${code})`, args: [] }),
+    async goto(url) {
+      await command(`/session/${sessionId}/url`, { url })
+      // So that a page without its scripts is the page's fault, and never an early answer of the driver's.
+      await vi.waitUntil(() => evaluate('document.readyState === "complete"'), { timeout: 30_000 })
+    },
+    evaluate,
     close: () => command(`/session/${sessionId}`, undefined, 'DELETE').finally(stop),
   }
 }
