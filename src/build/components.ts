@@ -71,6 +71,7 @@ export function planComponents(sources: Sources): ComponentPlan {
     owners.set(asset, file)
     bundles.set(asset, { name: asset, minify, ...sourceOf(project, file) })
 
+    if (framework === 'svelte') requireSvelte5(project, file)
     if (framework) warnings.push(...toList(secondFramework(sources, file, framework)))
     const mounter = framework && `${ISLANDS}${framework}.js`
     for (const part of extension === '.css' ? [] : [ISLAND_ELEMENT, ...toList(mounter)]) {
@@ -87,6 +88,17 @@ export function planComponents(sources: Sources): ComponentPlan {
     bundles: [...bundles.values()],
     warnings,
   }
+}
+
+/** Earlier versions have no `mount`, and their components are classes. */
+function requireSvelte5(project: Project, { path }: SourceFile): void {
+  const folder = project.findPackage('svelte')
+  const version = folder && String(project.packageJson(folder).version)
+  if (!version || !/^[0-4]\./.test(version)) return
+  throw new AssetError(`a Svelte island needs Svelte 5, but ${version} is installed`, {
+    location: { file: project.id(path) },
+    hint: 'Run "npm install svelte@5". Or start the name of this file with an underscore, and mount it from a plain module.',
+  })
 }
 
 /** An island is mounted with the app's copy of its framework. One that imports another copy would never update. */

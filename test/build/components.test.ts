@@ -88,6 +88,14 @@ describe('which files are components', () => {
       'assets/components/a.js and assets/components/a.vue would both be the script of "components/a"',
     )
   })
+
+  test('a Svelte island with Svelte 4 is an error', async () => {
+    const app = site({
+      'assets/components/a.svelte': '',
+      'node_modules/svelte/package.json': '{ "version": "4.2.20" }',
+    })
+    expect(await app.failure()).toMatch(/needs Svelte 5, but 4\.2\.20 is installed.*components\/a\.svelte/s)
+  })
 })
 
 describe('a whole page', () => {

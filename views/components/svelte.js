@@ -1,6 +1,6 @@
-import * as svelte from 'svelte'
+import { mount as mountComponent, unmount } from 'svelte'
 
 export default function mount(element, props, Component) {
-  const instance = svelte.mount(Component, { target: element, props })
-  return () => svelte.unmount(instance)
+  const instance = mountComponent(Component, { target: element, props })
+  return () => unmount(instance)
 }
