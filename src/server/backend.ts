@@ -30,7 +30,7 @@ export interface Development {
   /** Brings the build up to date. The first call starts the first build. */
   refresh(): Promise<void>
   /** As `refresh`, for a request to the app. The helpers are synchronous, so every request must wait for this. */
-  prepare(request: AssetRequest): Promise<void>
+  prepare(request: AssetRequest, responseHelpers: unknown): Promise<void>
   /** Lets the page's CSP allow live reload. */
   finishHeaders(exchange: Exchange): void
   /** Adds the live-reload client to a whole page. `rendered` is the page as the app wrote it. */

@@ -4,7 +4,7 @@ import type { ProjectOptions, SourceOptions } from '../api/commands.ts'
 
 /** The part of an Eta instance that the server touches. */
 export interface EtaLike {
-  config: { functionHeader: string; varName: string; views?: string }
+  config: { functionHeader: string; varName: string; views?: string; defaultExtension?: string; plugins?: object[] }
 }
 
 /** `console` and pino's loggers are of this type. */

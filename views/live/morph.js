@@ -6,7 +6,7 @@ const TEMPORARY_ID = 'assets-morph '
 /** Fetches the open page again. Returns undefined if the URL now leads to something else. */
 export async function fetchPage() {
   const response = await fetch(location.href, {
-    headers: { accept: 'text/html' },
+    headers: { accept: 'text/html', 'x-assets-morph': '1' },
     cache: 'no-store',
     redirect: 'manual',
   })

@@ -1,12 +1,14 @@
 import { fetchPage, morphInto } from './morph.js'
 import { Overlay } from './overlay.js'
+import { UsedViews } from './views.js'
 
 const DOWN = 'The server is not answering. This page reloads when it is back.'
 const POSTED = 'This page is out of date. It answers a form, so it is not reloaded for you.'
 
 /** Reads what the server wrote on the client's tag. A tag that was written by hand has none of it. */
-export function readTag({ dataset: { state, failure, listens, method = 'GET', code } }) {
-  return { state: state && JSON.parse(state), failure: failure && JSON.parse(failure), listens, method, code }
+export function readTag({ dataset: { state, failure, views, listens, method = 'GET', code } }) {
+  const parse = (json) => json && JSON.parse(json)
+  return { state: parse(state), failure: parse(failure), views: parse(views), listens, method, code }
 }
 
 /** Keeps the open page up to date with the states that the server sends. */
@@ -14,6 +16,7 @@ export class LivePage {
   #base
   #tag
   #overlay = new Overlay()
+  #usedViews = new UsedViews()
   /** The state that the page was rendered in, with the changes that were applied since. */
   #shown
   /** The state that the server sent last. */
@@ -27,11 +30,14 @@ export class LivePage {
   #isDown = false
   #isLeaving = false
   #morphing = Promise.resolve()
+  /** How many morphs are under way. Until they end, it is not known which views the page will use. */
+  #morphs = 0
 
   constructor(base, tag) {
     this.#base = base
     this.#tag = tag
     this.#failure = tag.failure
+    this.#usedViews.add(tag.views)
     if (tag.method !== 'GET') this.#postedUrl = currentUrl()
     if (!tag.state) return
     // A page that was rendered during a build error lacks something.
@@ -41,6 +47,7 @@ export class LivePage {
 
   /** Turbo and htmx swap in a new body, which has a tag of its own. */
   navigate(tag) {
+    this.#usedViews.add(tag.views)
     if (!tag.state) return
     this.#tag = tag
     this.#failure = tag.failure
@@ -65,6 +72,8 @@ export class LivePage {
     this.#showProblems(state)
     if (state.errors.length > 0 || this.#isLeaving) return
     this.#shown ??= state
+    if (!this.#failure && this.#morphs === 0 && this.#usedViews.canIgnore(this.#shown.views, state.viewEdits))
+      this.#shown = { ...this.#shown, views: state.views }
     const shown = this.#shown
     const needsReload = state.started > shown.started || state.page !== shown.page
     const hasNewViews = state.views !== shown.views
@@ -90,8 +99,10 @@ export class LivePage {
 
   #morphLater(state) {
     this.#shown = { ...this.#shown, views: state.views }
+    this.#morphs++
     this.#morphing = this.#morphing
       .then(() => this.#morph(state))
+      .finally(() => this.#morphs--)
       .catch(() => {
         // The CSP may forbid the request. But if the server has gone down, a reload would leave the browser's error page.
         setTimeout(() => this.#isDown || this.#reload(state), 1000)
@@ -109,6 +120,7 @@ export class LivePage {
     this.#failure = tag.failure
     this.#showProblems(tag.state)
     if (tag.failure) return
+    this.#usedViews.add(tag.views)
     morphInto(next)
     window.htmx?.process(document.body)
     document.dispatchEvent(new Event('assets:morph'))

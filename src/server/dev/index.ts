@@ -13,6 +13,7 @@ import { LiveBuild } from './live-build.ts'
 import { LiveReload } from './live-reload.ts'
 import { LivePages } from './pages.ts'
 import { PlainUrls } from './plain-urls.ts'
+import { Renderings } from './renderings.ts'
 import { type RouteContext, route } from './routes.ts'
 import { Versioning, versionOf } from './versions.ts'
 
@@ -46,7 +47,9 @@ export function developmentBackend(
   const host = localPart(options.host ?? live.config.host)
   const publicPath = (path: string): string => address('', path, host).url.slice(0, -1)
   const isQuiet = options.liveReload === undefined && process.env.NODE_ENV === 'test'
-  const reload = new LiveReload(live, isAllowed, () => plainUrls?.warnings ?? [])
+  // A cluster's worker does not see what the other workers render.
+  const renderings = options.eta && listens && !isQuiet && !cluster.isWorker ? new Renderings(options.eta) : undefined
+  const reload = new LiveReload(live, isAllowed, () => plainUrls?.warnings ?? [], renderings)
   const views = toList(options.views ?? options.eta?.config.views ?? ['views', 'templates'])
   for (const folder of views) reload.views.add(resolve(options.views || !options.eta ? root : '', folder))
   const versioning = new Versioning(!isQuiet)
@@ -56,7 +59,8 @@ export function developmentBackend(
 
   const development: Development = {
     refresh,
-    async prepare(request) {
+    async prepare(request, responseHelpers) {
+      renderings?.noteRequest(request, responseHelpers)
       versioning.noteRequest(request)
       if (pages && asksForHtml(request)) {
         // The browser's copy of the page may have an old state, or no client.

@@ -1,6 +1,7 @@
 import { escapeHtml, jsonForHtml, openTag } from '../../../helpers/attributes.ts'
 import { sha256 } from '../../base/digest.ts'
 import type { Exchange } from '../backend.ts'
+import type { PageViews } from './renderings.ts'
 import type { ShownError, State } from './state.ts'
 
 /** What a page's client is told. */
@@ -14,11 +15,13 @@ export interface Client {
   failure: ShownError | undefined
   /** The page as the app wrote it, which is the same whether a browser or a script has asked. */
   rendered: string
+  /** The templates that went into the page, if the engine tells. */
+  views: PageViews | undefined
 }
 
 /** Injects the client script. */
 export function withClient({ headers, nonces, request }: Exchange, html: string, client: Client): string {
-  const { base, state, listens, failure, rendered } = client
+  const { base, state, listens, failure, rendered, views } = client
   // These describe the page without its state. A 304 would leave the browser with an old state, and reloading for ever.
   headers.removeHeader('etag')
   headers.removeHeader('last-modified')
@@ -28,6 +31,7 @@ export function withClient({ headers, nonces, request }: Exchange, html: string,
     listens,
     method: request.method,
     failure: failure && jsonForHtml(failure),
+    views: views && jsonForHtml(views),
     code: listens === 'morph' ? codeDigest(rendered) : undefined,
   }
   const tag = `${openTag('script', { src: `${base}/_live/client.js`, async: true, nonce: nonces().script, data })}</script>`

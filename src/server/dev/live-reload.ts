@@ -7,6 +7,7 @@ import { isClutter } from '../../base/file-names.ts'
 import type { AssetRequest, AssetResponse } from '../http.ts'
 import type { HostCheck } from './hosts.ts'
 import type { LiveBuild } from './live-build.ts'
+import type { Renderings } from './renderings.ts'
 import { type BuildState, type State, stateOf, withoutDetails } from './state.ts'
 import { isServerCode, type ViewFile, viewFiles } from './views.ts'
 import { type NameFilter, Watcher } from './watcher.ts'
@@ -36,6 +37,8 @@ interface Listener {
 export class LiveReload {
   /** The app's templates: folders, and single files. */
   readonly views = new Set<string>()
+  /** Absent unless the template engine tells what it renders. */
+  readonly renderings: Renderings | undefined
   readonly #live: LiveBuild
   readonly #isAllowed: HostCheck
   readonly #warnings: () => Problem[]
@@ -51,7 +54,8 @@ export class LiveReload {
   /** The views that are modules, as the last poll saw them. */
   #code: { digest: string; changedAt: number } | undefined
 
-  constructor(live: LiveBuild, isAllowed: HostCheck, warnings: () => Problem[]) {
+  constructor(live: LiveBuild, isAllowed: HostCheck, warnings: () => Problem[], renderings?: Renderings) {
+    this.renderings = renderings
     this.#live = live
     this.#isAllowed = isAllowed
     this.#warnings = warnings
@@ -102,7 +106,9 @@ export class LiveReload {
     const { build, config } = this.#live
     const state = this.#states.get(build) ?? stateOf(build, config.root)
     this.#states.set(build, state)
-    return { ...state, warnings: this.#warnings(), started: this.#started, views: digestOf(views) }
+    const digest = digestOf(views)
+    const viewEdits = this.renderings?.editsUpTo(views, digest)
+    return { ...state, warnings: this.#warnings(), started: this.#started, views: digest, viewEdits }
   }
 
   #hint(): void {

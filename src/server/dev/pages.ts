@@ -50,7 +50,8 @@ export class LivePages {
     // A page that does not listen can only show the warnings about the page before it.
     const state = { ...reload.stateFor(request), ...(listens && { warnings: [] }) }
     plainUrls?.startPage()
-    return withClient(exchange, html, { base, state, listens, failure, rendered })
+    const views = reload.renderings?.of(request)
+    return withClient(exchange, html, { base, state, listens, failure, rendered, views })
   }
 
   errorPage(request: AssetRequest, failure: Failure): string | undefined {

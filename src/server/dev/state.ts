@@ -5,6 +5,7 @@ import { sha256 } from '../../base/digest.ts'
 import { distinctErrors } from '../../base/errors.ts'
 import { excerpt } from './excerpt.ts'
 import { ALLOW_HOST } from './hosts.ts'
+import type { ViewEdit } from './renderings.ts'
 import { versionOf } from './versions.ts'
 
 /** An error, as the overlay shows it. */
@@ -31,6 +32,8 @@ export interface State extends BuildState {
   started: number
   /** A hash that changes with any template. */
   views: string
+  /** The latest edits that led to `views`, if the engine tells what it renders. */
+  viewEdits?: ViewEdit[]
   /** About the URLs that pages have asked for. */
   warnings: { message: string; hint?: string }[]
 }

@@ -114,7 +114,7 @@ function passToApp(server: AssetServer, call: Call): void {
   pages.preloading?.sendEarlyHints(request, response, path)
 
   const pass = (): void => next()
-  if (development) development.prepare(request).then(pass).catch(next)
+  if (development) development.prepare(request, response.locals?.assets).then(pass).catch(next)
   else pass()
 }
 

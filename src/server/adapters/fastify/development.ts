@@ -23,7 +23,7 @@ export function addDevelopmentHooks(app: FastifyInstance, development: Developme
   app.addHook('onRequest', (request, reply, done) => {
     if (isFileRoute(request)) return done()
     onRender(reply, RENDERERS, (view) => note(reply, { view }))
-    development.prepare(request).then(() => done(), done)
+    development.prepare(request, reply.locals?.assets).then(() => done(), done)
   })
   app.addHook('onError', (_request, reply, error, done) => {
     note(reply, { error, hasOwnReply: false })

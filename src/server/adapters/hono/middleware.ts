@@ -78,7 +78,7 @@ async function passToApp(server: AssetServer, call: Call, next: Next): Promise<v
   const helpers = responseHelpers(mount.catalog, () => noncesOfContext(context, context.res))
   context.set('assets', helpers)
   if (node.incoming && node.outgoing) pages.preloading?.sendEarlyHints(node.incoming, node.outgoing, path)
-  if (development) await development.prepare(request)
+  if (development) await development.prepare(request, helpers)
 
   const findPublic = (status: unknown): PublicFile | undefined =>
     status === 404 ? publicFolder?.find(mount, path, request) : undefined
