@@ -27,8 +27,49 @@ interface ImportGlobOptions {
 
 type ImportGlobText = ImportGlobOptions & { query: '?raw' | '?url' | '?inline'; import: 'default' }
 
+// biome-ignore lint/suspicious/noExplicitAny: code that was written for Vite uses these values without a cast.
+type ImportHotValues = Record<string, any>
+
+interface ImportHotUpdate {
+  type: 'update'
+  updates: { type: 'js-update'; path: string; acceptedPath: string; timestamp: number }[]
+}
+
+/** What the listeners of each event get. */
+interface ImportHotEvents {
+  'vite:beforeUpdate': ImportHotUpdate
+  'vite:afterUpdate': ImportHotUpdate
+  'vite:beforeFullReload': { type: 'full-reload' }
+  'vite:beforePrune': { type: 'prune'; paths: string[] }
+  'vite:invalidate': { path: string; message: string | undefined }
+  'vite:error': { type: 'error'; err: { message: string; frame?: string; hint?: string } }
+  'vite:ws:connect': object
+  'vite:ws:disconnect': object
+}
+
+interface ImportMetaHot {
+  /** The same object for each run of this module. */
+  readonly data: ImportHotValues
+  /** An update of this module stops here. The callback gets the new exports. */
+  accept(callback?: (module: ImportHotValues | undefined) => void): void
+  /** An update of this import stops here, and this module does not run again. */
+  accept(dependency: string, callback?: (module: ImportHotValues | undefined) => void): void
+  /** The callback's list has the new exports of the imports that were updated. */
+  accept(dependencies: readonly string[], callback?: (modules: (ImportHotValues | undefined)[]) => void): void
+  /** The callback runs before this module is replaced or pruned. */
+  dispose(callback: (data: ImportHotValues) => unknown): void
+  /** The callback runs once nothing imports this module. */
+  prune(callback: (data: ImportHotValues) => unknown): void
+  /** Passes an update that this module has accepted on to its importers. */
+  invalidate(message?: string): void
+  on<Name extends keyof ImportHotEvents>(event: Name, listener: (payload: ImportHotEvents[Name]) => unknown): void
+  off<Name extends keyof ImportHotEvents>(event: Name, listener: (payload: ImportHotEvents[Name]) => unknown): void
+}
+
 interface ImportMeta {
   readonly env: ImportMetaEnv
+  /** Undefined in production, and wherever modules are not replaced. */
+  readonly hot?: ImportMetaHot
   glob<T = string>(patterns: string | string[], options: ImportGlobText & { eager: true }): Record<string, T>
   glob<T = string>(patterns: string | string[], options: ImportGlobText): Record<string, () => Promise<T>>
   glob<T = unknown>(patterns: string | string[], options: ImportGlobOptions & { eager: true }): Record<string, T>

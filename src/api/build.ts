@@ -48,6 +48,8 @@ export interface Origin {
   userCode?: string[]
   /** In development: every file that went into it, relative to the project root. */
   files?: string[]
+  /** With hot replacement: a `module` can be replaced in an open page, and a `lazy start` is fetched anew after each edit. */
+  hot?: 'module' | 'lazy start'
 }
 
 export interface OriginSource {

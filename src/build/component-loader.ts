@@ -82,9 +82,13 @@ function inOneOrder(lists: string[][]): string[] {
   return order
 }
 
-/** An entry and its static imports, each after those that it imports. */
+/** An entry and those of its static imports that have a hash to check, each after those that it imports. */
 function modulesOf(entry: Output | undefined): Output[] {
-  const byFile = new Map(extrasOf(entry, 'imports').map((chunk) => [chunk.entry.file, chunk]))
+  const byFile = new Map(
+    extrasOf(entry, 'imports')
+      .filter((chunk) => !chunk.entry.fixed)
+      .map((chunk) => [chunk.entry.file, chunk]),
+  )
   const visit = (chunk: Output): Output[] => {
     byFile.delete(chunk.entry.file)
     const imported = chunk.entry.references?.flatMap((file) => toList(byFile.get(file)).flatMap(visit))

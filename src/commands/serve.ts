@@ -35,7 +35,7 @@ export async function serve(options: ServeOptions): Promise<{ url: string; close
   const settings = checkOptions({ mode: 'development', liveReload: true, allowedHosts }, log)
   const isAllowed = hostCheck(settings)
   const isPrivate = isLocal(hostnameOf(host))
-  const live = new LiveBuild({ root, config }, log)
+  const live = new LiveBuild({ root, config }, log, { hot: true })
   await live.start()
   await live.refresh()
   const assets = new AssetServer(developmentBackend(live, settings, log), {}, log)

@@ -67,6 +67,8 @@ export interface Config {
   plugins: Plugin[]
   /** As Rollup takes them: lists may nest, and hold promises and falsy values. */
   rolldownPlugins: unknown[]
+  /** Whether modules are compiled for hot replacement. Only the development server sets it. */
+  hot?: boolean
 }
 
 /** A package that the config names under `packages`. It is plain data, since it is part of cache keys. */

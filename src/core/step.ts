@@ -64,24 +64,48 @@ export class Step implements Sources, Waiter {
     const key = this.compilation.results.keyOf(input)
     this.compilation.results.retain([key])
     const result = await this.once(key, (step) => step.#reuseOrRun(key, work))
-    this.tracker.trace.innerKeys.add(key)
-    this.tracker.include(result)
+    this.#adopt(key, result)
     return result.value
   }
 
   async #reuseOrRun<T>(key: string, work: Work<T>): Promise<StepResult<T>> {
-    const { compilation, tracker } = this
+    return (await this.#reusable<T>(key)) ?? this.#store(key, await work(this))
+  }
+
+  // The next two are the halves of `cached`, for work that makes many results at once. `key` is from `results.keyOf`.
+
+  /** Returns an earlier result if it is still right, and takes on its dependencies. */
+  async stored<T>(key: string): Promise<T | undefined> {
+    const result = await this.#reusable<T>(key)
+    if (result) this.#adopt(key, result)
+    return result?.value
+  }
+
+  /** Stores what `inner` has made, and takes on its dependencies. */
+  store(key: string, value: unknown, inner: Step): void {
+    this.#adopt(key, inner.#store(key, value))
+  }
+
+  #adopt(key: string, result: StepResult<unknown>): void {
+    this.compilation.results.retain([key])
+    this.tracker.trace.innerKeys.add(key)
+    this.tracker.include(result)
+  }
+
+  async #reusable<T>(key: string): Promise<StepResult<T> | undefined> {
+    const { compilation } = this
     const stored = compilation.results.get<T>(key)
-    if (stored && !(await findChange(compilation, stored.trace, this))) {
-      this.reuse(stored.trace)
-      compilation.steps.cached++
-      return { ...stored, compiled: false, uncacheable: false }
-    }
-    const value = await work(this, stored)
-    const { trace } = tracker
+    if (!stored || (await findChange(compilation, stored.trace, this))) return undefined
+    this.reuse(stored.trace)
+    compilation.steps.cached++
+    return { ...stored, compiled: false, uncacheable: false }
+  }
+
+  #store<T>(key: string, value: T): StepResult<T> {
+    const { trace } = this.tracker
     const uncacheable = !this.isCacheable()
-    compilation.steps.compiled++
-    if (!uncacheable) compilation.results.set(key, { value, trace })
+    this.compilation.steps.compiled++
+    if (!uncacheable) this.compilation.results.set(key, { value, trace })
     return { value, trace, compiled: true, uncacheable }
   }
 
@@ -184,7 +208,6 @@ export class Step implements Sources, Waiter {
   }
 }
 
-/** `outdated` is an earlier result for the same key, whose dependencies have changed since. */
-type Work<T> = (step: Step, outdated?: Stored<T>) => Promise<T>
+type Work<T> = (step: Step) => Promise<T>
 
 type StepResult<T> = Stored<T> & Pick<DependencyTracker, 'compiled' | 'uncacheable'>

@@ -53,14 +53,9 @@ export class DependencyTracker {
   }
 }
 
-/** The key in a trace of the dependency on a file's content. */
-export function contentKey(id: string): string {
-  return JSON.stringify({ kind: 'content', id } satisfies Dependency)
-}
-
 /** The ids of the files whose content a trace depends on. */
 export function filesIn({ dependencies }: Trace): string[] {
-  const start = contentKey('').slice(0, -2)
+  const start = JSON.stringify({ kind: 'content', id: '' } satisfies Dependency).slice(0, -2)
   return [...dependencies.keys()].flatMap((key) => (key.startsWith(start) ? JSON.parse(key).id : []))
 }
 

@@ -22,6 +22,7 @@ const OPTIONS = {
   eta: z.object({ config: z.object({}, 'must be an Eta instance') }, 'must be an Eta instance'),
   from: text,
   host: z.union([text, isFunction], 'must be a string or a function'),
+  hot: flag,
   insecureHttp: flag,
   // Any value that is not a string counts as true, except `false`.
   liveReload: z.custom((value) => typeof value !== 'string' || value === 'morph', 'must be true, false or "morph"'),

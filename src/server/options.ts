@@ -42,6 +42,8 @@ export interface ServerOptions extends ProjectOptions, SourceOptions {
   unknown?: 'error' | 'warn'
   /** `'morph'` merges a changed view into the open page. Default: `true`, and under `NODE_ENV=test` pages are left alone. */
   liveReload?: boolean | 'morph'
+  /** `false` makes an edit to a script reload the page. Default: `true`, which replaces the module in the open page. */
+  hot?: boolean
   /** The folders in which a change reloads the page. By default Eta's, else `views` and `templates`. */
   views?: string | string[]
   /** Further hosts that may see development's sources and errors. `.example.com` includes subdomains; `true` is all. */

@@ -1,5 +1,6 @@
 import { fetchPage, morphInto } from './morph.js'
 import { Overlay } from './overlay.js'
+import { LiveScripts } from './scripts.js'
 import { UsedViews } from './views.js'
 
 const DOWN = 'The server is not answering. This page reloads when it is back.'
@@ -17,6 +18,7 @@ export class LivePage {
   #tag
   #overlay = new Overlay()
   #usedViews = new UsedViews()
+  #scripts
   /** The state that the page was rendered in, with the changes that were applied since. */
   #shown
   /** The state that the server sent last. */
@@ -36,6 +38,7 @@ export class LivePage {
   constructor(base, tag) {
     this.#base = base
     this.#tag = tag
+    this.#scripts = new LiveScripts(base, () => this.#giveUpUpdate())
     this.#failure = tag.failure
     this.#usedViews.add(tag.views)
     if (tag.method !== 'GET') this.#postedUrl = currentUrl()
@@ -61,9 +64,12 @@ export class LivePage {
 
   /** Takes a state from the server, or `'down'`. */
   update(state) {
+    if (this.#isDown !== (state === 'down'))
+      this.#scripts.emit(this.#isDown ? 'vite:ws:connect' : 'vite:ws:disconnect', {})
     this.#isDown = state === 'down'
     if (this.#isDown) return this.#overlay.showStatus(DOWN)
     this.#heard = state
+    if (state.errors.length > 0) this.#scripts.emit('vite:error', { type: 'error', err: state.errors[0] })
     this.#apply(state)
   }
 
@@ -75,7 +81,10 @@ export class LivePage {
     if (!this.#failure && this.#morphs === 0 && this.#usedViews.canIgnore(this.#shown.views, state.viewEdits))
       this.#shown = { ...this.#shown, views: state.views }
     const shown = this.#shown
-    const needsReload = state.started > shown.started || state.page !== shown.page
+    const needsReload =
+      state.started > shown.started ||
+      state.page !== shown.page ||
+      this.#scripts.needReload(shown.changes, state.changes)
     const hasNewViews = state.views !== shown.views
 
     if (currentUrl() === this.#postedUrl) this.#overlay.showStatus(needsReload || hasNewViews ? POSTED : '')
@@ -89,6 +98,16 @@ export class LivePage {
       swapStylesheet(this.#base + file, version)
     }
     this.#shown = { ...this.#shown, styles: state.styles }
+    // Until the page has heard from the server, the state may be that of an old copy of a body.
+    if (needsReload || !this.#heard) return
+    this.#scripts.replaceModules(shown.changes, state.changes)
+    this.#shown = { ...this.#shown, changes: state.changes }
+  }
+
+  /** No module accepts the update. From here on the page is out of date, as after any other change that needs a reload. */
+  #giveUpUpdate() {
+    this.#shown = { ...this.#shown, page: '' }
+    if (!this.#isDown) this.#apply(this.#heard)
   }
 
   #showProblems({ errors, warnings }) {
@@ -128,8 +147,8 @@ export class LivePage {
 
   /** A page that comes from a cache or a service worker stays as old as it is, however often it is reloaded. */
   #reload(wanted) {
-    const stamps = [this.#shown, wanted].flatMap(({ started, page, views }) => [started, page, views])
-    const attempt = `${location.href} ${stamps}`
+    const stamps = [this.#shown, wanted].map(({ started, page, views, changes }) => [started, page, views, changes])
+    const attempt = `${location.href} ${JSON.stringify(stamps)}`
     const key = this.#base
     try {
       if (sessionStorage.getItem(key) === attempt && Date.now() - sessionStorage.getItem(`${key} at`) < 5000) {
@@ -146,6 +165,7 @@ export class LivePage {
     setTimeout(() => {
       this.#isLeaving = false
     }, 1000)
+    this.#scripts.emit('vite:beforeFullReload', { type: 'full-reload' })
     location.reload()
   }
 }

@@ -14,7 +14,7 @@ import { bindings } from '../script/scope.ts'
 import { EMPTY_MODULE } from './ids.ts'
 import type { Problems } from './problems.ts'
 
-const ABSENT = '\0absent:'
+export const ABSENT = '\0absent:'
 
 interface StandIn {
   name: string

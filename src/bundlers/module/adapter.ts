@@ -35,7 +35,7 @@ export function adapter(context: BundleContext): Plugin {
     name: 'assets',
     async resolveId(source, importer, { kind }) {
       if (!importer) return source
-      const found = await problems.guard(resolveImport(context, source, importer, kind))
+      const found = await problems.guard(resolveImport(context.of(importer), source, importer, kind))
       if (!found) return found
       const resolved = typeof found === 'string' ? { id: found } : found
       const codeOfImporter = (): string => this.getModuleInfo(importer)?.code ?? ''
@@ -46,13 +46,13 @@ export function adapter(context: BundleContext): Plugin {
     load(id) {
       if (!transformsPackages && PACKAGE_SCRIPT.test(id) && !isVirtual(id) && step.project.isPackaged(id))
         return undefined
-      return absent.load(id) ?? problems.guard(loader.load(id), id)
+      return absent.load(id) ?? problems.guard(context.of(id).loader.load(id), id)
     },
     transform: {
       filter: { code: HAS_IDIOMS, moduleType: ['js', 'jsx', 'ts', 'tsx'] },
       async handler(code, id, { moduleType }) {
         if (id.startsWith('\0rolldown')) return undefined
-        const text = await problems.guard(rewriteModule(context, code, id, moduleType as Lang))
+        const text = await problems.guard(rewriteModule(context.of(id), code, id, moduleType as Lang))
         return text.hasChanged() ? withMap(text) : undefined
       },
     },

@@ -1,9 +1,12 @@
-import { basename, dirname, resolve } from 'node:path'
-import type { InputOptions, OutputOptions, RolldownOutput } from 'rolldown'
+import { dirname, isAbsolute, join, resolve } from 'node:path'
+import type { InputOptions, OutputOptions, Plugin, RolldownOutput } from 'rolldown'
 import { AssetError } from '../../base/errors.ts'
-import { toList } from '../../base/lists.ts'
+import { isInside } from '../../base/file-names.ts'
+import { remembered, toList } from '../../base/lists.ts'
+import { packageOf } from '../../base/packages.ts'
 import { escapeRegExp } from '../../base/patterns.ts'
 import { loadRolldown } from '../../base/rolldown.ts'
+import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
 import { SCRIPT_RULES } from '../../resolve/node-rules.ts'
 import { AbsentModules } from './absent-modules.ts'
@@ -11,17 +14,37 @@ import { adapter } from './adapter.ts'
 import { ChunkNames } from './chunk-names.ts'
 import { describeGraph } from './chunks.ts'
 import type { BundleContext } from './context.ts'
-import type { Graph, GraphOptions, ModuleEntry } from './graph.ts'
+import type { Entries, Graph, GraphOptions } from './graph.ts'
+import { parseId } from './ids.ts'
 import { Loader } from './loader.ts'
 import { Problems } from './problems.ts'
-import { trackModules, warnOfDuplicatePeers } from './resolve.ts'
+import { warnOfDuplicatePeers } from './resolve.ts'
 import { explainSloppySyntax, sloppyMode } from './sloppy-mode.ts'
 import { wasmInstances } from './wasm-instances.ts'
 
-export type Entries = [ModuleEntry, ...ModuleEntry[]]
+/** What differs between the runs of the bundler. */
+export interface Run {
+  input: Record<string, string>
+  /** Further plugins: those that go before the user's, those between the user's and ours, and the last. */
+  plugins: { first?: Plugin[]; middle?: Plugin[]; last?: Plugin[] }
+  output: OutputOptions
+}
 
 /** Bundles entries in one run, so that a module which they share is in only one chunk. */
 export async function bundleModules(step: Step, entries: Entries, options: GraphOptions): Promise<Graph> {
+  const context = createContext(step, entries, options)
+  const { loader, names, modules } = context
+  const input = loader.inputs()
+  const output = await runBundler(context, options, {
+    input,
+    plugins: { middle: [wasmInstances(context)] },
+    output: names.options(options.split, (id) => loader.files.sheets.has(id)),
+  })
+  warnOfDuplicatePeers(step, [...modules.keys()])
+  return describeGraph(context, input, output)
+}
+
+export function createContext(step: Step, entries: Entries, options: GraphOptions, main?: Loader): BundleContext {
   const { config } = step.project
   if (config.targets.es5) {
     throw new AssetError(`the modules of "${entries[0].bundle.name}" cannot be bundled for ES5`, {
@@ -29,66 +52,81 @@ export async function bundleModules(step: Step, entries: Entries, options: Graph
       hint: 'Raise "targets" to es2015 or later.',
     })
   }
-  const { rolldown } = await loadRolldown()
-  const loader = new Loader(step, entries, options.trial)
-  const problems = new Problems(step, loader)
-  const externals = externalsOf(step, entries, options)
-  const names = new ChunkNames(step, options.patterns)
+  const loader = new Loader(step, entries, main)
   const context: BundleContext = {
     step,
     loader,
-    problems,
-    names,
-    externals,
+    problems: new Problems(step, loader),
+    names: new ChunkNames(step, options.patterns),
+    externals: externalsOf(step, entries, options),
     absent: new AbsentModules(step),
     conditions: [],
     modules: new Map(),
+    of: () => context,
   }
-  const naming = names.options(options.split, (id) => loader.files.sheets.has(id))
-  let output: RolldownOutput['output'][number][] = []
+  return context
+}
+
+/** Throws all the errors of the run. */
+export async function runBundler(context: BundleContext, options: GraphOptions, run: Run): Promise<BundlerOutput> {
+  const { step, loader, problems, modules, absent } = context
+  const { rolldown } = await loadRolldown()
+  const { first = [], middle = [], last = [] } = run.plugins
+  let output: BundlerOutput = []
 
   const generate = async (settings: InputOptions): Promise<void> => {
     try {
-      const bundler = await rolldown(settings)
+      const bundler = await rolldown({ ...settings, plugins: [first, settings.plugins] })
       try {
-        output = (await bundler.generate({ ...outputOptions(step, entries[0], options), ...naming })).output
+        output = (await bundler.generate({ ...outputOptions(step, loader.bundle, options), ...run.output })).output
       } finally {
         await bundler.close()
       }
     } catch (error) {
       problems.caught(await explainSloppySyntax(context, error))
     }
-    trackModules(step, [...context.modules.values()])
   }
   const settings: InputOptions = {
     ...inputOptions(context),
-    plugins: [wasmInstances(context), adapter(context), sloppyMode(context)],
+    input: run.input,
+    plugins: [middle, adapter(context), sloppyMode(context), last],
     onLog: (_level, log) => problems.log(log),
   }
-  if (config.rolldownPlugins.length === 0) await generate(settings)
+  if (step.project.config.rolldownPlugins.length === 0) await generate(settings)
   else await (await import('./plugins/run.ts')).withUserPlugins(context, settings, generate)
-  context.absent.report(output, context.modules, problems)
-  warnAtImports(context)
-  problems.report()
-  warnOfDuplicatePeers(step, [...context.modules.keys()])
-  return describeGraph(context, output)
+  trackModules(context)
+  absent.report(output, modules, problems)
+  problems.report((id) => context.of(id).step)
+  return output
 }
 
-function warnAtImports({ loader, modules, problems }: BundleContext): void {
-  for (const [id, warning] of loader.importWarnings) {
-    const { importers = [], dynamicImporters = [] } = modules.get(id) ?? {}
-    const [importer] = [...importers, ...dynamicImporters].sort()
-    const name = new RegExp(`[^"'\`\\s]*${escapeRegExp(basename(id))}(?=["'\`])`)
-    problems.warnings.push({ ...warning, location: importer ? loader.tracer(importer).atMatch(name) : undefined })
+/** Declares what the bundler read by itself: the files of packages, and the folders that it searched. */
+function trackModules({ modules, of }: BundleContext): void {
+  const listed = new Map<Step, Set<string>>()
+  for (const withQuery of [...modules.keys()].filter(isAbsolute)) {
+    const { step } = of(withQuery)
+    const folders = remembered(listed, step, () => new Set())
+    const id = [withQuery, parseId(withQuery).path].find((path) => step.exists(path))
+    if (!id) continue
+    step.dependOn(id)
+    const home = packageOf(id)?.folder
+    for (let folder = dirname(id); home && isInside(folder, home) && !folders.has(folder); folder = dirname(folder)) {
+      folders.add(folder)
+      // A new file here could take an import over, as `x.js` does from `x/index.js`.
+      step.project.disk.list(folder)
+      const manifest = join(folder, 'package.json')
+      if (step.exists(manifest)) step.dependOn(manifest)
+    }
   }
 }
 
-function externalsOf({ project }: Step, entries: Entries, { mapped, trial }: GraphOptions): RegExp[] {
+type BundlerOutput = RolldownOutput['output'][number][]
+
+function externalsOf({ project }: Step, entries: Entries, { mapped }: GraphOptions): RegExp[] {
   const names = [...Object.keys(project.config.external), ...entries.flatMap(({ bundle }) => toList(bundle.external))]
   return [
     ...(mapped ? names : []).map((name) => new RegExp(`^${escapeRegExp(name.replace(/\/$/, ''))}(/|$)`)),
     /^(https?:)?\/\//,
-    ...toList(trial?.external),
   ]
 }
 
@@ -103,7 +141,6 @@ function inputOptions({ step, loader, externals }: BundleContext): InputOptions 
   const nodeEnvs = ['', 'global.', 'globalThis.'].map((holder) => [`${holder}process.env.NODE_ENV`, nodeEnv])
   return {
     cwd: root,
-    input: loader.inputs(),
     platform: 'browser',
     resolve: { ...SCRIPT_RULES, conditionNames: [...step.project.config.conditions, 'browser', 'module', step.mode] },
     tsconfig: loader.bundlerReadsTsconfigs,
@@ -113,14 +150,14 @@ function inputOptions({ step, loader, externals }: BundleContext): InputOptions 
     preserveEntrySignatures: 'strict',
     // Bundled modules wait for each other's top-level `await`, as separate ones do only when they are wrapped.
     experimental: { onDemandWrapping: step.mode === 'production', attachDebugInfo: 'none', lazyBarrel: true },
-    // Whether a value is constant depends on the whole graph, so no chunk could be rendered again alone.
+    // A debugger shows a constant only if it is left as it was written.
     optimization: step.mode === 'development' ? { inlineConst: false } : undefined,
     // A directive such as "use client" is for a server's framework, and means nothing in a browser.
     checks: { pluginTimings: false, moduleLevelDirective: false },
   }
 }
 
-function outputOptions(step: Step, { bundle }: ModuleEntry, { minify, keepNames }: GraphOptions): OutputOptions {
+function outputOptions(step: Step, bundle: BundleConfig, { minify, keepNames }: GraphOptions): OutputOptions {
   const { root, targets } = step.project.config
   return {
     dir: root,

@@ -5,6 +5,7 @@ import { withSuffix } from '../../base/file-names.ts'
 import { packageOf, withoutPackageLayout } from '../../base/packages.ts'
 import type { Step } from '../../core/step.ts'
 import { assetPackageOf } from '../../files/asset-packages.ts'
+import type { Project } from '../../files/project.ts'
 import { fill, isFixed, type OutputPattern, outputPattern } from '../output-pattern.ts'
 import type { Chunk } from './graph.ts'
 import { isVirtual } from './ids.ts'
@@ -23,11 +24,11 @@ export class ChunkNames {
     this.#patterns = patterns
   }
 
-  /** `isStyle` identifies stylesheet modules, which contain no JavaScript. */
-  options(split: boolean, isStyle: (id: string) => boolean): OutputOptions {
+  /** `isEmpty` identifies the modules that have no code of their own, such as stylesheets. */
+  options(split: boolean, isEmpty: (id: string) => boolean): OutputOptions {
     const chunkPerFile = {
       includeDependenciesRecursively: false,
-      groups: [{ name: (id: string) => (isStyle(id) ? null : this.#group(id)), debugName: 'files' }],
+      groups: [{ name: (id: string) => (isEmpty(id) ? null : this.#group(id)), debugName: 'files' }],
     }
     const idsOf = ({ facadeModuleId, moduleIds }: PreRenderedChunk): string[] => [facadeModuleId ?? '', ...moduleIds]
     const nameChunk = (chunk: PreRenderedChunk): string =>
@@ -47,12 +48,6 @@ export class ChunkNames {
     return this.#byFile.get(fileName)
   }
 
-  /** A module's id in a form that is the same in every checkout. */
-  portable(id: string): string {
-    const { project } = this.#step
-    return isVirtual(id) ? id.replaceAll(project.config.root, '') : project.id(id)
-  }
-
   /** An emitted file keeps its name, so that a template can ask for it, unless an asset has that name. */
   #emittedName(wanted: string): string {
     const name = cleanPath(wanted.replace(this.#step.project.config.root, ''))
@@ -62,7 +57,8 @@ export class ChunkNames {
 
   /** In development each of the app's files is a chunk, and so is each package. */
   #group(id: string): string {
-    if (isVirtual(id)) return id.includes('rolldown') ? 'runtime' : cleanPath(this.portable(id).replace('\0', ''))
+    if (isVirtual(id))
+      return id.includes('rolldown') ? 'runtime' : cleanPath(portableId(this.#step.project, id).replace('\0', ''))
     const { project } = this.#step
     return this.#packageName(id) ?? project.file(id).name.replace(/\.js$/, '')
   }
@@ -80,7 +76,7 @@ export class ChunkNames {
 
   #register(wanted: string, moduleIds: string[]): string {
     const { mode } = this.#step
-    const ids = moduleIds.map((id) => withoutPackageLayout(this.portable(id)))
+    const ids = moduleIds.map((id) => withoutPackageLayout(portableId(this.#step.project, id)))
     let name = wanted
     for (let round = 0; this.#taken.has(name.toLowerCase()); round++) {
       name = withSuffix(wanted, `.${sha256(`${round} ${ids.sort().join()}`).slice(0, 4)}`)
@@ -94,11 +90,16 @@ export class ChunkNames {
   }
 }
 
+/** A module's id in a form that is the same in every checkout. */
+export function portableId(project: Project, id: string): string {
+  return isVirtual(id) ? id.replaceAll(project.config.root, '') : project.id(id)
+}
+
 /** Stands for a file's fingerprint until that is known, and has the same length. */
 export function placeholderOf(name: string): string {
   return sha256(`placeholder ${name}`).slice(0, 16)
 }
 
-function cleanPath(name: string): string {
+export function cleanPath(name: string): string {
   return posix.normalize(name.replace(/[^\p{L}\p{N}_./@-]/gu, '_')).replace(/^(\.*\/)+/, '')
 }

@@ -1,17 +1,24 @@
 import { isAbsolute, posix } from 'node:path'
-import type { ModuleInfo, OutputAsset, OutputChunk } from 'rolldown'
+import type { OutputAsset, OutputChunk } from 'rolldown'
 import { encodePath } from '../../../helpers/urls.ts'
 import type { OriginSource } from '../../api/build.ts'
 import { bytewise } from '../../base/digest.ts'
 import { loadOxc } from '../../base/rolldown.ts'
+import type { Step } from '../../core/step.ts'
+import type { Code } from '../../source-maps/code.ts'
+import { portableId } from './chunk-names.ts'
 import type { BundleContext } from './context.ts'
 import type { Chunk, Graph } from './graph.ts'
 import { parseId } from './ids.ts'
-import { describeOwnModules } from './own-modules.ts'
+import { walk } from './run-order.ts'
 
 /** Converts the bundler's output to plain data that can be cached. */
-export async function describeGraph(context: BundleContext, output: (OutputChunk | OutputAsset)[]): Promise<Graph> {
-  const { loader, step, names } = context
+export async function describeGraph(
+  context: BundleContext,
+  inputs: Record<string, string>,
+  output: (OutputChunk | OutputAsset)[],
+): Promise<Graph> {
+  const { step, loader, names } = context
   const scripts = output.filter((file) => file.type === 'chunk')
   const maps = new Set(scripts.map(({ fileName }) => `${fileName}.map`))
   const emitted = output.flatMap((file) => {
@@ -20,21 +27,20 @@ export async function describeGraph(context: BundleContext, output: (OutputChunk
     const { name = file.fileName, pattern = file.fileName } = names.of(file.fileName) ?? {}
     return { name, pattern, draftName: file.fileName, content: Buffer.from(file.source) }
   })
-  const sheets = Object.fromEntries([...loader.files.sheets].map(([id, sheet]) => [names.portable(id), sheet]))
-  // The config's plugins may keep state across modules, and so must always see them all.
-  const canPatch = step.mode === 'development' && step.project.config.rolldownPlugins.length === 0
-  const ownModules = canPatch ? describeOwnModules(context, scripts) : undefined
+  const sheets = Object.fromEntries(
+    [...loader.files.sheets].map(([id, sheet]) => [portableId(step.project, id), sheet]),
+  )
   const named = Object.fromEntries([...loader.files.scripts].sort(([a], [b]) => bytewise(a, b)))
-  return { chunks: await describeChunks(context, scripts), sheets, emitted, scripts: named, ownModules }
+  return { chunks: await describeChunks(context, inputs, scripts), sheets, emitted, scripts: named }
 }
 
 async function describeChunks(
   { step, modules, loader, names }: BundleContext,
+  inputs: Record<string, string>,
   output: OutputChunk[],
 ): Promise<Chunk[]> {
   const { parseSync } = await loadOxc()
   const { project } = step
-  const inputs = loader.inputs()
   const sheets = loader.files.sheets
   // The bundler does not count the chunks that a plugin emitted among those that others load.
   const emitted = output.filter(({ isEntry, name }) => isEntry && !(name in inputs)).map(({ fileName }) => fileName)
@@ -48,15 +54,13 @@ async function describeChunks(
         ? [inputs[name] ?? facadeModuleId ?? '']
         : [facadeModuleId ?? '', ...moduleIds].filter((id) => lazy.has(id))
       const ids = sheets.size > 0 ? [...walk(starts, modules, !isSplit).keys()] : []
-      return [fileName, ids.filter((id) => sheets.has(id)).map((id) => names.portable(id))]
+      return [fileName, ids.filter((id) => sheets.has(id)).map((id) => portableId(project, id))]
     }),
   )
   const chunkOf = new Map(output.flatMap((chunk) => chunk.moduleIds.map((id) => [id, chunk])))
   const sourceOf = (moduleId: string, via?: string): OriginSource[] => {
-    // A file whose text is imported is a source too.
-    const { path, flags } = parseId(moduleId)
-    const id = (flags.has('raw') || flags.has('as-text')) && !modules.has(path) ? path : moduleId
-    if (!isAbsolute(id) || !project.disk.isFile(id)) return []
+    const id = sourceFileOf(step, moduleId)
+    if (!id || (id !== moduleId && modules.has(id))) return []
     const chunk = chunkOf.get(moduleId)
     // A module that tree shaking removed entirely has size 0.
     const size = chunk ? project.disk.size(id) : 0
@@ -70,8 +74,6 @@ async function describeChunks(
 
   return output.map((chunk): Chunk => {
     const { fileName, code } = chunk
-    const { sources: mapped = [], names: identifiers = [], mappings = '' } = chunk.map ?? {}
-    const map = { version: 3 as const, sources: mapped.map(String), names: identifiers, mappings }
     const { name = fileName, pattern = fileName, placeholder } = names.of(fileName) ?? {}
     const sources = chunk.isEntry
       ? [...walk([inputs[chunk.name] ?? chunk.facadeModuleId ?? ''], modules, true)].flatMap(([id, via]) =>
@@ -89,7 +91,7 @@ async function describeChunks(
       name,
       pattern,
       placeholder,
-      code: { code, file: name, map: step.maps ? map : undefined },
+      code: codeOf(step, name, chunk),
       imports: namesOf(chunk.imports),
       lazyImports: namesOf([...chunk.dynamicImports, ...emitted.filter((file) => loads(chunk, file))]),
       importCalls,
@@ -100,22 +102,14 @@ async function describeChunks(
   })
 }
 
-/** Returns the modules in execution order, each mapped to the module that first imports it. */
-function walk(starts: string[], modules: Map<string, ModuleInfo>, lazyToo: boolean): Map<string, string | undefined> {
-  const order = new Map<string, string | undefined>()
-  const seen = new Set<string>()
-  // Iterative, because a long chain of imports could overflow the call stack.
-  const stack = starts.toReversed().map((id) => ({ id, via: undefined as string | undefined, opened: false }))
-  const later: typeof stack = []
-  for (let top = stack.pop(); top; top = stack.pop() ?? later.shift()) {
-    const { id, via, opened } = top
-    if (opened) order.set(id, via)
-    if (seen.has(id)) continue
-    seen.add(id)
-    const step = (next: string): (typeof stack)[number] => ({ id: next, via: id, opened: false })
-    const { importedIds = [], dynamicallyImportedIds = [] } = modules.get(id) ?? {}
-    stack.push({ id, via, opened: true }, ...importedIds.toReversed().map(step))
-    if (lazyToo) later.push(...dynamicallyImportedIds.map(step))
-  }
-  return order
+export function codeOf(step: Step, file: string, { code, map }: OutputChunk): Code {
+  const { sources = [], names = [], mappings = '' } = map ?? {}
+  return { code, file, map: step.maps ? { version: 3, sources: sources.map(String), names, mappings } : undefined }
+}
+
+/** The file that a module is the code or the text of, if any. */
+export function sourceFileOf({ project }: Step, id: string): string | undefined {
+  const { path, flags } = parseId(id)
+  const file = flags.has('raw') || flags.has('as-text') ? path : id
+  return isAbsolute(file) && project.disk.isFile(file) ? file : undefined
 }

@@ -5,6 +5,9 @@ import type { ChunkNames } from './chunk-names.ts'
 import type { Loader } from './loader.ts'
 import type { Problems } from './problems.ts'
 
+/** Marks a resolution that a plugin asks for, as opposed to that of an import. */
+export const ASKED_BY_PLUGIN = { 'assets:asked-by-plugin': true }
+
 /** What the hooks of one run of the bundler share. */
 export interface BundleContext {
   step: Step
@@ -18,4 +21,8 @@ export interface BundleContext {
   externals: RegExp[]
   /** Empty until the bundler has loaded all modules. */
   modules: Map<string, ModuleInfo>
+  /** The context for the work on one module. Where each module's result is stored alone, it has its own step and loader. */
+  of(id: string | undefined): BundleContext
+  /** Called when one of the user's plugins emits a file, with the module that it was working on. */
+  onEmit?(plugin: string, id: string | undefined): void
 }

@@ -5,13 +5,13 @@ import { cachedBundles } from '../../core/bundle-step.ts'
 import { type Output, referenceTo } from '../../core/output.ts'
 import type { Step } from '../../core/step.ts'
 import { MemberResolver } from '../../graph/members.ts'
-import { memberKey } from '../../plugin-host/code-hooks.ts'
 import { minifiesLate } from '../finish.ts'
 import { bundleKey, formatOf } from '../format.ts'
 import { outputPattern } from '../output-pattern.ts'
 import { keepsNames } from '../script/minify.ts'
 import type { Graph, GraphOptions, ModuleEntry } from './graph.ts'
 import { type DraftedGraph, draftChunks, nameChunks, type OutputContext } from './outputs.ts'
+import { wholeGraph } from './whole-graph.ts'
 import { type FindWorker, linkScripts, type WorkerDraft, workerSeeds } from './workers.ts'
 
 /** Builds an entry of ES modules. The planned ones are bundled together, so that they share their chunks. */
@@ -64,7 +64,7 @@ async function bundleGraph(
   planned: PlannedBundle[],
   kind: Kind,
 ): Promise<OutputContext & { graph: Graph }> {
-  const { compilation, project } = step
+  const { compilation } = step
   const bundles = planned.map((bundle) =>
     compilation.mode === 'development' ? { ...bundle, minify: false as const } : bundle,
   )
@@ -91,26 +91,11 @@ async function bundleGraph(
     keepNames: planned.some(({ minify }) => keepsNames(minify)),
   }
 
-  const { targets, define, external, missing, rolldownPlugins } = project.config
-  const inputs = entries.map(({ bundle, members }) => [
-    bundleKey(step, { ...bundle, files: [] }),
-    members.map((member) => memberKey(step, member, bundle)),
-  ])
-  const settings = [
-    compilation.plugins.all.map((plugin) => compilation.plugins.keyOf(plugin)),
-    targets,
-    define,
-    external,
-    missing,
-    rolldownPlugins.length,
-  ]
-  const key = ['modules', inputs, options, settings, step.maps, compilation.mode]
-  const bundling = step.cached<Graph>(key, async (inner, outdated) => {
-    const all = entries as [(typeof entries)[number]]
-    const mayPatch = outdated?.value.ownModules?.length
-    const patched = mayPatch && (await (await import('./patch.ts')).patchGraph(inner, outdated, all, options))
-    return patched || (await import('./bundle.ts')).bundleModules(inner, all, options)
-  })
+  const all = entries as [(typeof entries)[number]]
+  const bundling =
+    compilation.mode === 'development' && kind.split
+      ? import('./development/index.ts').then(({ developmentGraph }) => developmentGraph(step, all, options))
+      : wholeGraph(step, all, options)
   const misses = entries.flatMap(({ errors }) => errors)
   return { graph: await afterErrors(misses, bundling), bundles, linked, options }
 }

@@ -1,4 +1,4 @@
-import type { OriginSource } from '../../api/build.ts'
+import type { Origin, OriginSource } from '../../api/build.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { AssetReference } from '../../core/output.ts'
 import type { Member } from '../../plugin-host/member.ts'
@@ -11,6 +11,8 @@ export interface ModuleEntry {
   members: Member[]
 }
 
+export type Entries = [ModuleEntry, ...ModuleEntry[]]
+
 export interface GraphOptions {
   /** Whether code may be split into chunks. Workers and classic scripts must be a single file. */
   split: boolean
@@ -22,17 +24,6 @@ export interface GraphOptions {
   minify: boolean
   /** Whether functions and classes keep their `name`, also where the bundler renames their variables. */
   keepNames: boolean
-  trial?: TrialOptions
-}
-
-/** Bundles one module with the entries' settings, but without the entries. */
-export interface TrialOptions {
-  /** The module, with the text to use in place of its file's. */
-  member: Member
-  /** The code of the entries that stand in for the real ones, by name. */
-  importers: Record<string, string>
-  /** Further imports to leave as they are. */
-  external?: RegExp
 }
 
 /** The bundler's output, as plain data that can be cached. */
@@ -43,23 +34,6 @@ export interface Graph {
   emitted: EmittedFile[]
   /** The scripts that a worker names by URL, by the file name that stands in for each in its code. */
   scripts: Record<string, AssetReference>
-  /** In development only. */
-  ownModules?: OwnModule[]
-}
-
-/** One of the app's modules, with all that is needed to render its chunk again after an edit. */
-export interface OwnModule {
-  id: string
-  /** The name of the chunk that contains this module and no other. */
-  chunk: string
-  /** Its file's text. */
-  text: string
-  /** The modules that it imports, in order. */
-  imports: string[]
-  exports: string[]
-  /** The exports that other modules use by name. */
-  usedExports: string[]
-  usedAs: 'names' | 'namespace' | 'lazy entry'
 }
 
 /** A stylesheet that a module imports, in a form that can be cached. */
@@ -100,4 +74,5 @@ export interface Chunk {
   assets: string[]
   /** For an entry, every source that it imports, directly or not. For any other chunk, the sources it contains. */
   sources: OriginSource[]
+  hot?: Origin['hot']
 }

@@ -17,7 +17,7 @@ import { Tracer } from '../../source-maps/trace.ts'
 import { lowerDecorators } from '../script/decorators.ts'
 import { scopeFor } from '../stylesheet/css-modules.ts'
 import { FileModules } from './file-modules.ts'
-import type { ModuleEntry, TrialOptions } from './graph.ts'
+import type { Entries, ModuleEntry } from './graph.ts'
 import {
   EMPTY_MODULE,
   ENTRY,
@@ -48,36 +48,44 @@ export class Loader {
   /** False if the project has no tsconfig, because the bundler would then search the folders above the project. */
   readonly bundlerReadsTsconfigs: boolean
   /** Each script as the bundler has it, with a map to its sources. */
-  readonly scripts = new Map<string, Code>()
+  readonly scripts: Map<string, Code>
   /** The text of each file that was given to the bundler only so that a plugin can transform it. */
   readonly offered = new Map<string, string>()
   /** What to warn of at the import of a module, by the module's id. */
-  readonly importWarnings = new Map<string, Problem>()
+  readonly importWarnings: Map<string, Problem>
+  /** The entries' own files, by their ids. */
+  readonly members: Map<string, Member>
   readonly #step: Step
-  readonly #entries: ModuleEntry[]
-  readonly #trial: TrialOptions | undefined
-  readonly #members: Map<string, Member>
+  readonly #entries: Entries
   readonly #tsconfigs = new Map<string, Tsconfig>()
 
-  constructor(step: Step, entries: [ModuleEntry, ...ModuleEntry[]], trial?: TrialOptions) {
+  /** With `main`, this one loads a part of that loader's modules, and what it reads counts for another step. */
+  constructor(step: Step, entries: Entries, main?: Loader) {
     this.#step = step
     this.#entries = entries
-    this.#members = new Map(entries.flatMap(({ members }) => members.map((member) => [this.#idOf(member), member])))
-    this.bundlerReadsTsconfigs = [...this.#members.keys()].some((path) =>
-      nearestTsconfig(path, step.project.config.root, step),
-    )
-    this.#trial = trial
-    if (trial) this.#members.set(trial.member.file.path, trial.member)
+    this.scripts = main?.scripts ?? new Map()
+    this.importWarnings = main?.importWarnings ?? new Map()
+    this.members =
+      main?.members ?? new Map(entries.flatMap(({ members }) => members.map((member) => [this.#idOf(member), member])))
+    this.bundlerReadsTsconfigs =
+      main?.bundlerReadsTsconfigs ??
+      [...this.members.keys()].some((path) => nearestTsconfig(path, step.project.config.root, step))
     this.bundle = entries[0].bundle
     this.files = new FileModules(step, this.bundle)
   }
 
   /** The module that each entry starts from, by the entry's name. Several files get a virtual module that imports them all. */
   inputs(): Record<string, string> {
-    if (this.#trial) return Object.fromEntries(Object.keys(this.#trial.importers).map((name) => [name, ENTRY + name]))
     const inputOf = ({ bundle, members }: ModuleEntry): string =>
       members.length === 1 && members[0] ? this.#idOf(members[0]) : ENTRY + bundle.name
     return Object.fromEntries(this.#entries.map((entry) => [entry.bundle.name, inputOf(entry)]))
+  }
+
+  /** The code of the virtual module that an entry starts from. Returns undefined for any other id. */
+  entryCode(id: string): string | undefined {
+    const entry = id.startsWith(ENTRY) ? this.#entries.find(({ bundle }) => id === ENTRY + bundle.name) : undefined
+    const imports = entry?.members.map(({ file }) => `import ${JSON.stringify(file.path)}`)
+    return entry?.bundle.code ?? imports?.join('\n')
   }
 
   async load(id: string): Promise<SourceDescription | undefined> {
@@ -170,16 +178,13 @@ export class Loader {
     if (id === EMPTY) return EMPTY_MODULE
     if (id.startsWith(RELEASE))
       return { code: await listRelease(this.#step, this.bundle, parseId(id).query), moduleType: 'js' }
-    const standIn = id.startsWith(ENTRY) && this.#trial?.importers[id.slice(ENTRY.length)]
-    if (standIn) return { code: standIn }
-    const entry = this.#entries.find(({ bundle }) => id === ENTRY + bundle.name)
-    const imports = entry?.members.map(({ file }) => `import ${JSON.stringify(file.path)}`)
-    return entry && { code: entry.bundle.code ?? imports?.join('\n') ?? '' }
+    const code = this.entryCode(id)
+    return code === undefined ? undefined : { code }
   }
 
   async #script(id: string, file: SourceFile): Promise<SourceDescription> {
     const step = this.#step
-    const member = this.#members.get(file.path) ?? plainMember(step, file)
+    const member = this.members.get(file.path) ?? plainMember(step, file)
     const isJson = extensionOf(file.name) === '.json'
     const tsconfig = extensionOf(file.path) in LANGS ? this.#tsconfigOf(file.path) : undefined
     // Without `allowJs`, the bundler would ignore the tsconfig's JSX settings for a .jsx file.

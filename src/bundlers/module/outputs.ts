@@ -131,7 +131,7 @@ export function nameChunks(step: Step, graph: DraftedGraph, workers = new Map<st
 
   const outputs = new Map<string, Output>()
   for (const [name, { entry, files }] of named) {
-    const { imports, lazyImports, assets, sources } = chunk(name)
+    const { imports, lazyImports, assets, sources, hot } = chunk(name)
     const { held, lacking } = hashes.get(name) as Hashes
     const others = [...imports, ...lazyImports, ...held, ...lacking].map(
       (other) => named.get(other)?.entry.file ?? other,
@@ -143,7 +143,7 @@ export function nameChunks(step: Step, graph: DraftedGraph, workers = new Map<st
       ...new Set([...others, ...assets.map(withFingerprints), ...companions.map((other) => other.entry.file)]),
     ]
     if (references.length > 0) entry.references = references.sort()
-    const origin: Origin = { kind: 'chunk', sources, cached: !step.tracker.compiled }
+    const origin: Origin = { kind: 'chunk', sources, cached: !step.tracker.compiled, ...(hot && { hot }) }
     outputs.set(name, { name, entry, files, origin, uses: [], warnings: [] })
   }
 

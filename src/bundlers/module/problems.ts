@@ -1,3 +1,4 @@
+import { basename } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import type { RolldownLog } from 'rolldown'
 import { bytewise } from '../../base/digest.ts'
@@ -13,7 +14,8 @@ import { explainExports, explainImport } from './resolve.ts'
 /** Collects the bundler's errors and warnings, rewords them, and maps their locations to the user's sources. */
 export class Problems {
   readonly errors: AssetError[] = []
-  readonly warnings: Problem[] = []
+  /** `id` is the module that the warning is about. */
+  readonly #warnings: { warning: Problem; id?: string }[] = []
   readonly #step: Step
   readonly #loader: Loader
   readonly #unplaced: { id: string; error: AssetError }[] = []
@@ -53,7 +55,11 @@ export class Problems {
   log(log: RolldownLog): void {
     // The bundler only warns about an unresolved import, which would then fail in the browser.
     if (log.code === 'UNRESOLVED_IMPORT') this.#fail(log)
-    else if (log.id && !this.#step.project.isPackaged(log.id)) this.warnings.push(this.#describe(log))
+    else if (log.id && !this.#step.project.isPackaged(log.id)) this.warn(this.#describe(log), log.id)
+  }
+
+  warn(warning: Problem, id?: string): void {
+    this.#warnings.push({ warning, id })
   }
 
   atImport(source: string, importer: string, { message, hint }: Problem, level: 'error' | 'warning' = 'error'): void {
@@ -63,7 +69,7 @@ export class Problems {
     // A component may name the file in an attribute.
     const location = inCode.line ? inCode : (this.#findInFile(importer, source) ?? inCode)
     if (level === 'error') this.errors.push(new AssetError(message, { location, hint }))
-    else this.warnings.push({ message, location, hint })
+    else this.warn({ message, location, hint }, importer)
   }
 
   caught(thrown: unknown): void {
@@ -81,14 +87,22 @@ export class Problems {
   }
 
   /** Modules load in any order, so problems are sorted: the same sources always give the same report. */
-  report(): void {
+  report(stepOf: (id: string | undefined) => Step): void {
+    for (const [id, warning] of this.#loader.importWarnings) this.warn({ ...warning, location: this.#importOf(id) }, id)
     // A failed build shows no warnings, and this one is the likely cause of a missing export.
     const level = this.errors.some(({ message }) => message.includes('is not exported')) ? 'error' : 'warning'
     for (const [source, { importer, problem }] of this.#hidden) this.atImport(source, importer, problem, level)
     const place = ({ location }: Problem): string =>
       `${location?.file} ${[location?.line, location?.column].map((n) => String(n).padStart(9))}`
     throwAll(this.errors.sort((a, b) => bytewise(place(a.problem), place(b.problem))))
-    for (const warning of this.warnings.sort((a, b) => bytewise(place(a), place(b)))) this.#step.warn(warning)
+    this.#warnings.sort((a, b) => bytewise(place(a.warning), place(b.warning)))
+    for (const { warning, id } of this.#warnings) stepOf(id).warn(warning)
+  }
+
+  #importOf(id: string): Location | undefined {
+    const { importer } = this.#imports.get(id) ?? {}
+    const name = new RegExp(`[^"'\`\\s]*${escapeRegExp(basename(id))}(?=["'\`])`)
+    return importer ? this.#loader.tracer(importer).atMatch(name) : undefined
   }
 
   /** The bundler's position is in the code that the plugins returned, which may have no source map. */

@@ -1,6 +1,6 @@
 import { isBuiltin } from 'node:module'
 import { dirname, isAbsolute, join, posix } from 'node:path'
-import type { ModuleInfo, PluginContext, ResolveIdResult } from 'rolldown'
+import type { PluginContext, ResolveIdResult } from 'rolldown'
 import { ISLANDS, isRecord } from '../../../helpers/manifest.ts'
 import type { Problem } from '../../base/errors.ts'
 import { isInside, isRelative } from '../../base/file-names.ts'
@@ -87,24 +87,6 @@ function isPublicFile(step: Step, name: string, query: string): boolean {
   const path = join(root, 'public', name)
   const wantsUrl = query === '?url' || (query === '' && !/\.([cm]?js|css|json)$/i.test(name))
   return name.startsWith('/') && wantsUrl && !isInside(path, outDir) && step.exists(path)
-}
-
-/** Declares what the bundler read by itself: the files of packages, and the folders that it searched. */
-export function trackModules(step: Step, modules: ModuleInfo[]): void {
-  const folders = new Set<string>()
-  for (const { id: withQuery } of modules) {
-    const id = isAbsolute(withQuery) && [withQuery, parseId(withQuery).path].find((path) => step.exists(path))
-    if (!id) continue
-    step.dependOn(id)
-    const home = packageOf(id)?.folder
-    for (let folder = dirname(id); home && isInside(folder, home) && !folders.has(folder); folder = dirname(folder)) {
-      folders.add(folder)
-      // A new file here could take an import over, as `x.js` does from `x/index.js`.
-      step.project.disk.list(folder)
-      const manifest = join(folder, 'package.json')
-      if (step.exists(manifest)) step.dependOn(manifest)
-    }
-  }
 }
 
 /** A peer is meant to be shared. Two copies of Vue or React, say, do not see each other's state. */

@@ -24,7 +24,7 @@ const MODULE_SYNTAX = /^(import|export)[\s{*]/m
 const STARTS_STRICT = /^(\s|\/\/.*\n|\/\*[^*]*\*+([^*/][^*]*\*+)*\/)*["']use strict["']/
 const NEVER_GLOBAL = ['module', 'exports', 'require', 'arguments']
 
-export function sloppyMode({ step }: BundleContext): Plugin {
+export function sloppyMode(context: BundleContext): Plugin {
   return {
     name: 'assets:sloppy-mode',
     transform: {
@@ -33,7 +33,8 @@ export function sloppyMode({ step }: BundleContext): Plugin {
         code: { exclude: [MODULE_SYNTAX, STARTS_STRICT] },
         moduleType: ['js'],
       },
-      async handler(code) {
+      async handler(code, id) {
+        const { step } = context.of(id)
         // Such a file is generated, and its syntax tree would take gigabytes.
         if (code.length > LARGE_SCRIPT) return undefined
         const edits = await step.cached(['sloppy mode', sha256(code)], async () => {

@@ -24,7 +24,9 @@ const STILL_BUILDING =
 
 /** Loads the config. The adapter starts the first build, since only the adapter knows how long start-up may wait. */
 export async function startDevelopment(options: ServerOptions, log: Logger): Promise<Backend> {
-  const live = new LiveBuild(options, log)
+  // Each worker of a cluster would count the changes of a module differently.
+  const hot = options.hot !== false && options.liveReload !== false && !isUnderTest(options) && !cluster.isWorker
+  const live = new LiveBuild(options, log, { hot })
   await live.start()
   if (process.env.NODE_ENV !== 'test') log.info(MODE_NOTICE)
   const plainUrls = cluster.isWorker ? undefined : new PlainUrls(live, (text) => log.warn(text))
@@ -46,7 +48,7 @@ export function developmentBackend(
   const { root, outDir, prefix } = live.config
   const host = localPart(options.host ?? live.config.host)
   const publicPath = (path: string): string => address('', path, host).url.slice(0, -1)
-  const isQuiet = options.liveReload === undefined && process.env.NODE_ENV === 'test'
+  const isQuiet = isUnderTest(options)
   // A cluster's worker does not see what the other workers render.
   const renderings = options.eta && listens && !isQuiet && !cluster.isWorker ? new Renderings(options.eta) : undefined
   const reload = new LiveReload(live, isAllowed, () => plainUrls?.warnings ?? [], renderings)
@@ -98,7 +100,10 @@ export function developmentBackend(
       current = new Catalog(manifest, {
         prefix: path,
         host,
-        read: (file) => bytesOf(files.get(file)),
+        read(file) {
+          live.changes?.inlined.add(file)
+          return bytesOf(files.get(file))
+        },
         versionOf: hasVersions ? (part) => versionOf(files.get(part)) : undefined,
         onUse(name) {
           plainUrls?.noteGiven(name)
@@ -127,4 +132,8 @@ export function developmentBackend(
     development,
     close: () => live.close(),
   }
+}
+
+function isUnderTest({ liveReload }: ServerOptions): boolean {
+  return liveReload === undefined && process.env.NODE_ENV === 'test'
 }

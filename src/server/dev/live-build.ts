@@ -13,6 +13,7 @@ import { asReal } from '../../files/asset-packages.ts'
 import { callSessionHook } from '../../plugin-host/call-hook.ts'
 import { writeDeclarations } from '../../release/declarations.ts'
 import type { Logger } from '../options.ts'
+import { Changes } from './changes.ts'
 import { type FileInputs, fileInputsOf } from './file-inputs.ts'
 import type { ProductionSizes } from './sizes.ts'
 import type { NameFilter } from './watcher.ts'
@@ -26,6 +27,8 @@ export class LiveBuild {
   readonly pageStyles = new Set<string>()
   /** The finished part of the build under way, once that part has `pageStyles`. */
   partialBuild: Build | undefined
+  /** Absent without hot replacement. */
+  readonly changes: Changes | undefined
   onPartialBuild = (): void => {}
   readonly #live: LivePipeline
   readonly #project: ProjectOptions
@@ -40,13 +43,14 @@ export class LiveBuild {
   #closed = false
   #sizes: { build: Build; measured: Promise<ProductionSizes> } | undefined
 
-  constructor(project: ProjectOptions, log: Logger) {
+  constructor(project: ProjectOptions, log: Logger, { hot }: { hot: boolean }) {
+    this.changes = hot ? new Changes() : undefined
     this.#project = project
     this.#log = log
     this.#live = new LivePipeline(project, { mode: 'development', watching: true }, (config) => {
       this.config ??= config
       // Routes cannot be added to a running server.
-      return { ...config, prefix: this.config.prefix, host: this.config.host }
+      return { ...config, prefix: this.config.prefix, host: this.config.host, hot }
     })
   }
 
@@ -78,6 +82,11 @@ export class LiveBuild {
     const paths = this.#fileInputs(name)?.map((id) => resolve(this.currentConfig.root, id))
     const isCurrent = paths && !this.build.errors.has('') && this.#pipeline?.snapshot?.haveFilesChanged(paths) === false
     if (!isCurrent) await this.refresh()
+  }
+
+  /** See `Changes.renew`. */
+  renewModules(known: [file: string, count: number][]): void {
+    this.build = this.changes?.renew(this.build, known) ?? this.build
   }
 
   /** The folders that the last build read, of the app and of linked packages. */
@@ -133,7 +142,7 @@ export class LiveBuild {
         this.onPartialBuild()
       }
       const build = await pipeline.build({ priority: { names: this.pageStyles, onBuilt } })
-      this.build = build
+      this.build = this.changes?.note(build) ?? build
       this.#pipeline = pipeline
       this.#fileInputs = undefined
       if (build.errors.size === 0) {

@@ -103,8 +103,8 @@ export class LiveReload {
   }
 
   #state(views: ViewFile[]): State {
-    const { build, config } = this.#live
-    const state = this.#states.get(build) ?? stateOf(build, config.root)
+    const { build, config, changes } = this.#live
+    const state = this.#states.get(build) ?? stateOf(build, config.root, changes)
     this.#states.set(build, state)
     const digest = digestOf(views)
     const viewEdits = this.renderings?.editsUpTo(views, digest)

@@ -11,6 +11,7 @@ import type { PlainUrls } from './plain-urls.ts'
 import { asksForVersion, type Versioning } from './versions.ts'
 
 const FORBIDDEN = errorResponse(403, `Development shows its sources only to local hosts. ${ALLOW_HOST}`)
+const EMPTY_SHEET: BuiltFile = { type: 'text/css', content: Buffer.alloc(0) }
 
 export interface RouteContext {
   live: LiveBuild
@@ -35,6 +36,7 @@ export async function route(
   versioning.noteRequest(request)
   if (name === '_live/events') return isQuiet ? { status: 204, headers: {} } : reload.connect(request)
   if (name === '_live/client.js') return builtFileResponse(request, clientScript(isQuiet))
+  if (name === '_live/renew.js' && live.changes) return renewModules(live, request)
   if (name === '_inspect') return isAllowed(request) ? inspector(live, request, base) : FORBIDDEN
 
   const finished = live.partialBuild?.files.get(name)
@@ -46,7 +48,7 @@ export async function route(
   plainUrls?.noteRequest({ file: name, base, referer: request.headers.referer })
   const entry = Object.hasOwn(manifest.assets, name) ? manifest.assets[name] : undefined
   const file = files.get(name) ?? (entry && files.get(entry.file))
-  if (!file) return undefined
+  if (!file) return live.changes?.wasImportedSheet(name) ? builtFileResponse(request, EMPTY_SHEET) : undefined
   // A map that has an entry is a static file, which production publishes too.
   const isSourceMap = name.endsWith('.map') && !entry
   return isSourceMap && !isAllowed(request) ? FORBIDDEN : builtFileResponse(request, file)
@@ -55,7 +57,19 @@ export async function route(
 async function refreshFor(live: LiveBuild, name: string, request: AssetRequest): Promise<void> {
   // A URL with a version names its content, so no edit can make that content wrong.
   if (asksForVersion(request, live.build.files.get(name))) return
+  // Nor can it make an update wrong, since the module then gets the next count.
+  const count = live.changes?.moduleCountOf(name)
+  if (count && queryOf(request).get('t') === String(count) && live.build.files.has(name)) return
   await (asksForHtml(request) ? live.refresh({ retry: true }) : live.refreshFile(name))
+}
+
+/** The query has the count that the page knows for each module. The reply has the counts to use from now on. */
+function renewModules(live: LiveBuild, request: AssetRequest): AssetResponse {
+  const known = [...queryOf(request)].map(([file, count]): [string, number] => [file, Number(count)])
+  live.renewModules(known)
+  const counts = Object.fromEntries(known.map(([file]) => [file, live.changes?.moduleCountOf(file)]))
+  const headers = { 'content-type': 'text/javascript; charset=utf-8', 'cache-control': 'no-store' }
+  return { status: 200, headers, body: `export default ${JSON.stringify(counts)}` }
 }
 
 function clientScript(isQuiet: boolean): BuiltFile {

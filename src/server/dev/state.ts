@@ -3,6 +3,7 @@ import { encodePath } from '../../../helpers/urls.ts'
 import type { Build } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
 import { distinctErrors } from '../../base/errors.ts'
+import type { ChangeCounts, Changes } from './changes.ts'
 import { excerpt } from './excerpt.ts'
 import { ALLOW_HOST } from './hosts.ts'
 import type { ViewEdit } from './renderings.ts'
@@ -23,6 +24,8 @@ export interface BuildState {
   page: string
   /** The version of each stylesheet, by its path below the prefix. */
   styles: Record<string, string>
+  /** Absent without hot replacement. `page` then changes with every script. */
+  changes?: ChangeCounts
   errors: ShownError[]
 }
 
@@ -40,17 +43,19 @@ export interface State extends BuildState {
 
 export const HIDDEN_ERROR: ShownError = { message: 'The details are in the server’s log.', hint: ALLOW_HOST }
 
-export function stateOf({ manifest, files, errors }: Build, root: string): BuildState {
+export function stateOf({ manifest, files, origins, errors }: Build, root: string, changes?: Changes): BuildState {
   const styles: State['styles'] = {}
-  const rest = Object.values(manifest.assets).map(({ file, type, checksum, parts = [] }) => {
-    if (type !== 'text/css') return [file, checksum, parts]
-    styles[encodePath(file)] = versionOf(files.get(file))
-    for (const part of parts) styles[encodePath(part)] = versionOf(files.get(part))
-    return [file, parts]
+  const rest = Object.entries(manifest.assets).flatMap(([name, { file, type, checksum, parts = [] }]) => {
+    const isSheet = type === 'text/css'
+    if (isSheet) for (const own of [file, ...parts]) styles[encodePath(own)] = versionOf(files.get(own))
+    if (!changes || (!isSheet && type !== 'text/javascript')) return [isSheet ? [file, parts] : [file, checksum, parts]]
+    // A view may ask whether a bundle exists. Chunks come and go with the imports, which the page follows by itself.
+    return origins.get(name)?.kind === 'chunk' ? [] : [[file, isSheet && parts]]
   })
   return {
-    page: sha256(JSON.stringify(rest)).slice(0, 16),
+    page: sha256(JSON.stringify([rest, changes?.inlinedChanges])).slice(0, 16),
     styles,
+    changes: changes?.counts(),
     errors: distinctErrors(errors.values()).map(({ problem: { message, location, hint } }) => ({
       message,
       frame: location && excerpt(location, resolve(root, location.file)),

@@ -4,12 +4,13 @@ import { hash } from 'node:crypto'
 import { jsonForHtml, openTag } from '../../../helpers/attributes.ts'
 import { isRecord } from '../../../helpers/manifest.ts'
 import { encodePath } from '../../../helpers/urls.ts'
-import { type Build, type BuiltFile, bytesOf } from '../../api/build.ts'
+import { type BuiltFile, bytesOf } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
 import { attempt } from '../../base/errors.ts'
 import type { Exchange } from '../backend.ts'
 import { type AssetRequest, queryOf } from '../http.ts'
 import { allowInlineScript, blocksInlineScript } from '../policy.ts'
+import type { LiveBuild } from './live-build.ts'
 
 /** Comments and inert elements, which the search for scripts matches only to skip them. */
 const INERT = String.raw`<!--.*?-->|<(noscript|template|textarea|title)\b.*?<\/\1`
@@ -17,6 +18,7 @@ const SCRIPTS = new RegExp(
   String.raw`${INERT}|(<script\b[^>]*>)(.*?)<\/script|(<link[^>]+modulepreload|<\/head)`,
   'gis',
 )
+const PRELOADED = /(?<=<link rel="modulepreload" href=")[^"]+/g
 
 /** Lazy content is generated once, and then stored on the file along with its checksum. */
 export function checksumOf(file: BuiltFile | undefined): string {
@@ -51,17 +53,19 @@ export function asksForVersion(request: AssetRequest, file: BuiltFile | undefine
 }
 
 /**
- * Modules import each other by their plain URLs, so that an edit changes no importer. The page's import map leads each of
- * those to its version. A page to which the map cannot be added works too, and asks about every chunk.
+ * Modules import each other by their plain URLs, so that an edit changes no importer. The page's import map leads each
+ * chunk that it starts with to its version. One that loads later has none, as it may have changed by then. A page to which
+ * the map cannot be added works too, and asks about every chunk.
  *
  * Returns the page, and the hash that its CSP must allow, if any. `base` is the URL path of the assets.
  */
 export function withChunkVersions(
   { headers, nonces }: Exchange,
   html: string,
-  { build, base }: { build: Build; base: string },
+  { live, base }: { live: LiveBuild; base: string },
 ): { html: string; hash?: string } {
-  const versions = chunkVersions(build, base)
+  const preloads = preloadedUrls(live, base, html)
+  const versions = new Map([...preloads].filter(([, url]) => url.includes('?v=')))
   if (versions.size === 0 || /<meta[^>]+content-security-policy/i.test(html)) return { html }
   const marks = [...html.matchAll(SCRIPTS)].filter(([, inert, script, , other]) => !inert && (script ?? other))
   const existing = marks.find(([, , tag = '']) => /\btype=["']?importmap\b/i.test(tag))
@@ -78,20 +82,21 @@ export function withChunkVersions(
     if (blocksInlineScript(headers, hash)) return { html }
   }
   const rest = existing ? html.slice(start + tag.length + oldJson.length) : `</script>${html.slice(start)}`
-  const preloading = rest.replace(/(?<=<link rel="modulepreload" href=")[^"]+/g, (url) => versions.get(url) ?? url)
+  const preloading = rest.replace(PRELOADED, (url) => preloads.get(url) ?? url)
   return { html: html.slice(0, start) + tag + json + preloading, hash }
 }
 
-function chunkVersions({ manifest, files, origins }: Build, base: string): Map<string, string> {
-  const chunks = Object.entries(manifest.assets).filter(
-    ([name, { file }]) => origins.get(name)?.kind === 'chunk' && file.startsWith('_chunks/') && file.endsWith('.js'),
-  )
-  return new Map(
-    chunks.map(([, { file }]) => {
-      const url = `${base}/${encodePath(file)}`
-      return [url, `${url}?v=${versionOf(files.get(file))}`]
-    }),
-  )
+/** The URL from which the page will import each chunk that it preloads, by the chunk's plain URL. */
+function preloadedUrls({ build, changes }: LiveBuild, base: string, html: string): Map<string, string> {
+  const preloaded = new Set(html.match(PRELOADED))
+  const urls = new Map<string, string>()
+  for (const [name, { file }] of Object.entries(build.manifest.assets)) {
+    const url = `${base}/${encodePath(file)}`
+    if (!preloaded.has(url) || build.origins.get(name)?.kind !== 'chunk' || !file.startsWith('_chunks/')) continue
+    const count = changes?.moduleCountOf(file)
+    urls.set(url, count ? `${url}?t=${count}` : `${url}?v=${versionOf(build.files.get(file))}`)
+  }
+  return urls
 }
 
 /** Returns undefined if the text is no import map, which the browser then reports. */

@@ -31,7 +31,7 @@ const typeFiles = new WeakMap<object, Set<string>>()
 
 /** Calls `generate` with the settings that the plugins for Vue and Svelte need. */
 export async function withFrameworkSettings(
-  { step, conditions }: BundleContext,
+  { step, conditions, modules, of }: BundleContext,
   plugins: Plugin[],
   settings: InputOptions,
   generate: (settings: InputOptions) => Promise<void>,
@@ -44,8 +44,10 @@ export async function withFrameworkSettings(
     ...settings,
     transform: { ...settings.transform, define: { ...(vue && setUpVue(step, vue)), ...settings.transform?.define } },
   })
+  const components = [...modules.keys()].filter((id) => /\.vue($|\?)/.test(id))
   for (const path of read) {
-    step.compilation.snapshot.config.watchProject(resolve(path))
+    // The compiler reads a file only for the first component that needs it.
+    for (const id of components) of(id).step.dependOn(resolve(path))
     // The compiler caches these files for the whole process, and would not see an edit.
     vue?.options.compiler?.invalidateTypeCache?.(path)
   }

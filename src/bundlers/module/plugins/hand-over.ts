@@ -10,12 +10,12 @@ import { type Member, plainMember } from '../../../plugin-host/member.ts'
 import { adoptMap, type Code, follow } from '../../../source-maps/code.ts'
 import { compileWhole } from '../../stylesheet/compile.ts'
 import { scopeFor } from '../../stylesheet/css-modules.ts'
-import type { BundleContext } from '../context.ts'
+import { ASKED_BY_PLUGIN, type BundleContext } from '../context.ts'
 import { fileOf, isVirtual, parseId } from '../ids.ts'
 import { explainImport } from '../resolve.ts'
 
 export function handOver(context: BundleContext): { before: Plugin; after: Plugin } {
-  const { step, loader, problems } = context
+  const { problems } = context
   /** Each stylesheet as our languages left it. */
   const compiled = new Map<string, Member>()
 
@@ -24,11 +24,13 @@ export function handOver(context: BundleContext): { before: Plugin; after: Plugi
     text: string,
     id: string,
   ): Promise<SourceDescription | undefined> => {
-    const path = sheetPath(context, id)
+    const own = context.of(id)
+    const { step, loader } = own
+    const path = sheetPath(own, id)
     if (!path) return undefined
     const file = step.project.file(path)
     const isOnDisk = path === id && loader.offered.has(id)
-    const member = isOnDisk ? plainMember(step, file) : { file, code: withItsMap(context, bundler, text, id, path) }
+    const member = isOnDisk ? plainMember(step, file) : { file, code: withItsMap(own, bundler, text, id, path) }
     const whole = await compileWhole(step, member, loader.bundle)
     compiled.set(id, whole)
     return { code: whole.code.code, map: null }
@@ -39,6 +41,8 @@ export function handOver(context: BundleContext): { before: Plugin; after: Plugi
     text: string,
     id: string,
   ): Promise<SourceDescription | undefined> => {
+    const own = context.of(id)
+    const { step, loader } = own
     const { code: sheet, read } = compiled.get(id) ?? {}
     const isUntouched = loader.offered.has(id) && text === (sheet?.code ?? loader.offered.get(id))
     if (isUntouched) return loader.loadAsset(id)
@@ -51,7 +55,7 @@ export function handOver(context: BundleContext): { before: Plugin; after: Plugi
     }
     // From here on, the bundler reports positions in the plugins' output.
     const isChanged = text !== loader.scripts.get(id)?.code && !isVirtual(id) && !step.project.isPackaged(id)
-    if (isChanged) loader.scripts.set(id, withItsMap(context, bundler, text, id, parseId(id).path))
+    if (isChanged) loader.scripts.set(id, withItsMap(own, bundler, text, id, parseId(id).path))
     return undefined
   }
 
@@ -63,8 +67,9 @@ export function handOver(context: BundleContext): { before: Plugin; after: Plugi
         filter: { id: /\?vue&.*\bsrc=/ },
         async handler(source, importer = '') {
           const { path, query } = parseId(source)
-          const found = await this.resolve(path, importer)
+          const found = await this.resolve(path, importer, { custom: ASKED_BY_PLUGIN })
           if (found && !found.external) return found.id + query
+          const { step } = context.of(importer)
           const hint = explainImport(step, path, fileOf(step, importer))
           problems.atImport(path, importer, { message: `cannot find "${path}"`, hint })
           return { id: source, external: true }

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path'
-import type { Plugin } from 'rolldown'
+import type { Plugin, PluginContext } from 'rolldown'
 import { isRecord } from '../../../../helpers/manifest.ts'
 import { AssetError, type Problem, withStackOf } from '../../../base/errors.ts'
-import type { BundleContext } from '../context.ts'
+import { ASKED_BY_PLUGIN, type BundleContext } from '../context.ts'
 import { problemOf } from './reports.ts'
 
 const ROLLUP_HOOKS = [
@@ -11,7 +11,7 @@ const ROLLUP_HOOKS = [
   ...['resolveFileUrl', 'generateBundle', 'writeBundle', 'renderError', 'closeBundle', 'onLog'],
 ]
 
-type Hook = (this: object | undefined, ...args: unknown[]) => unknown
+type Hook = (this: PluginContext | undefined, ...args: unknown[]) => unknown
 
 export function hasRollupHooks(plugin: Plugin): boolean {
   return ROLLUP_HOOKS.some((hook) => hook in plugin)
@@ -28,7 +28,7 @@ export function wrapHooks(context: BundleContext, plugin: Plugin): Plugin {
     function (...args) {
       const id = args[['load', 'transform'].indexOf(name)] as string | undefined
       const describe = (report: unknown, verb: string): Problem =>
-        problemOf(context, { plugin: plugin.name, verb, id }, report)
+        problemOf(context.of(id), { plugin: plugin.name, verb, id }, report)
       const fail = (thrown: unknown): never => {
         const { message, ...details } = describe(thrown, ' failed')
         problems.errors.push(withStackOf(thrown, new AssetError(message, details, { cause: thrown })))
@@ -37,11 +37,17 @@ export function wrapHooks(context: BundleContext, plugin: Plugin): Plugin {
       const bundler =
         this &&
         withMembers(this, {
-          addWatchFile: (path: string) => step.dependOn(resolve(step.project.config.root, path)),
+          addWatchFile: (path: string) => context.of(id).step.dependOn(resolve(step.project.config.root, path)),
           warn(report: unknown) {
             if (!id || !step.project.isPackaged(id))
-              problems.warnings.push(describe(typeof report === 'function' ? report() : report, ''))
+              problems.warn(describe(typeof report === 'function' ? report() : report, ''), id)
           },
+          emitFile: (file) => {
+            context.onEmit?.(plugin.name, id)
+            return this.emitFile(file)
+          },
+          resolve: (source, importer, options) =>
+            this.resolve(source, importer, { ...options, custom: { ...options?.custom, ...ASKED_BY_PLUGIN } }),
         })
       try {
         const result = hook.apply(bundler, args)
@@ -59,10 +65,10 @@ export function wrapHooks(context: BundleContext, plugin: Plugin): Plugin {
 }
 
 /** The bundler's context has private state, so its own methods must still be called on the original. */
-function withMembers(bundler: object, members: Record<string, unknown>): object {
+function withMembers(bundler: PluginContext, members: Partial<PluginContext>): PluginContext {
   return new Proxy(bundler, {
     get(target, name) {
-      if (typeof name === 'string' && Object.hasOwn(members, name)) return members[name]
+      if (Object.hasOwn(members, name)) return Reflect.get(members, name)
       const value: unknown = Reflect.get(target, name)
       return typeof value === 'function' ? value.bind(target) : value
     },

@@ -1,0 +1,19 @@
+// How the build names the code in views/hot/, which replaces modules in the page.
+
+import { shipped } from '../../../base/shipped.ts'
+
+/** Starts the id of a file in views/hot/. */
+export const RUNTIME_FILES = '\0hot:'
+export const RUNTIME = `${RUNTIME_FILES}runtime.js`
+/** The variable that holds a module's `import.meta.hot`. */
+export const HOT_CONTEXT = '__hot'
+/** Follows each specifier of a module that can be replaced. The server adds to those how often the module has changed. */
+export const HOT_MARK = '/*hot*/'
+
+export function isRuntime(id: string): boolean {
+  return id.startsWith(RUNTIME_FILES)
+}
+
+export function runtimeCode(id: string): string {
+  return shipped(`views/hot/${id.slice(RUNTIME_FILES.length)}`)
+}

@@ -1,0 +1,53 @@
+// Replaces modules in an open page. In development each entry and each of the app's modules imports this first.
+
+import { ModuleGraph } from './graph.js'
+import { Instance } from './instance.js'
+import { addMissingSheets } from './sheets.js'
+import { Updater } from './updater.js'
+
+const base = new URL('../..', import.meta.url).href
+const key = Symbol.for(`fastify-assets hot ${base}`)
+globalThis[key] ??= {}
+/** Shared with the live-reload client, which sets `changes`, `edits` and `reload`. */
+const channel = globalThis[key]
+const graph = new ModuleGraph()
+const updater = new Updater(base, graph, channel)
+
+channel.knows = (file) => graph.knows(file)
+channel.emit = (event, payload) => graph.emit(event, payload)
+channel.onChanges = () => updater.schedule()
+
+/** A module calls this before its own code, and gets its `import.meta.hot`. */
+export function register(url, links) {
+  const instance = new Instance(base, url, links)
+  const module = graph.add(instance)
+  // The module may have changed while it was on its way.
+  if (channel.changes?.modules[module.file] > module.count) updater.schedule()
+  return instance.context(module.data, (message) => updater.invalidate(module, message))
+}
+
+/** An entry calls this once its modules have run. */
+export function start(imports) {
+  graph.addEntry(imports)
+  // The component loader knows a component's stylesheets only as they were when the page was loaded.
+  if (channel.edits > 0) addMissingSheets(base, graph.sheetsOf(imports), channel.reload)
+}
+
+/** Stands for `import()`. The file names the target's current URL, so it is fetched anew after each change. */
+export async function load(file) {
+  try {
+    return await (await import(`${base}${file}?n=${updater.epoch}`)).default()
+  } catch (error) {
+    // The browser remembers which modules failed, and never runs them again.
+    updater.hasFailedImport = true
+    throw error
+  }
+}
+
+/**
+ * Lets a module accept itself if `claims(value)` holds for each of its exports. After an update, `replace(before, after)` is
+ * called with the old and the new value of each.
+ */
+export function acceptExports(acceptor) {
+  updater.acceptors.push(acceptor)
+}

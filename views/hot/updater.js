@@ -1,0 +1,197 @@
+import { updateSheets } from './sheets.js'
+
+/** Modules that import each other may pass an update back and forth for ever. */
+const MOST_INVALIDATIONS = 20
+/** A server limits the length of a URL. */
+const FILES_PER_REQUEST = 50
+
+/** Applies the server's changes to the modules of this page, one update at a time. */
+export class Updater {
+  /** Those who claim exports. See `acceptExports`. */
+  acceptors = []
+  /** Whether an `import()` has failed. Only a reload lets it succeed. */
+  hasFailedImport = false
+  #base
+  #graph
+  #channel
+  #queue = Promise.resolve()
+  #renewals = 0
+  #editsSeen = 0
+  /** The modules that have passed their update on to their importers. */
+  #invalidated = new Set()
+  #invalidations = 0
+  /** The modules of the last update and its error, if it failed. The next update takes them along. */
+  #failure
+
+  constructor(base, graph, channel) {
+    this.#base = base
+    this.#graph = graph
+    this.#channel = channel
+  }
+
+  /** Changes whenever a module may have got another URL. */
+  get epoch() {
+    return (this.#channel.edits ?? 0) + this.#renewals
+  }
+
+  schedule() {
+    this.#queue = this.#queue.then(() => this.#run()).catch((error) => this.#reload(error))
+  }
+
+  invalidate(module, message) {
+    // As in Vite, a module that has never been updated has nothing to pass on.
+    if (!module.wasUpdated) return
+    this.#graph.emit('vite:invalidate', { path: this.#pathOf(module), message })
+    this.#invalidated.add(module)
+    this.schedule()
+  }
+
+  async #run() {
+    const { modules: counts = {}, removed = [] } = this.#channel.changes ?? {}
+    const changed = this.#graph.all().filter(({ file, count }) => counts[file] > count && !removed.includes(file))
+    const invalidated = [...this.#invalidated]
+    this.#invalidated.clear()
+    if (this.hasFailedImport && this.#channel.edits > this.#editsSeen) return this.#reload()
+    this.#editsSeen = this.#channel.edits ?? 0
+    if (changed.length + invalidated.length > 0) {
+      this.#invalidations = changed.length > 0 ? 0 : this.#invalidations + 1
+      const plan = await this.#plan([...changed, ...(this.#failure?.stale ?? [])], invalidated)
+      if (!plan || this.#invalidations > MOST_INVALIDATIONS) return this.#reload()
+      await this.#apply(plan, { ...counts })
+    }
+    await this.#prune(removed)
+  }
+
+  /**
+   * Follows an update up through the importers. Returns the `stale` modules, which are out of date, and the `accepted` ones
+   * among them at which it stops, each with the callbacks to tell. Returns undefined if it reaches an entry.
+   */
+  async #plan(changed, invalidated) {
+    const graph = this.#graph
+    const [used, importers] = [graph.used(), graph.importers()]
+    const stale = new Set(changed.filter(({ current }) => current))
+    const accepted = new Map()
+    const passOn = (module) => {
+      for (const importer of importers.get(module.file) ?? []) {
+        if (used.has(importer) && importer.current.accepts(module.file)) accepted.set(module, [])
+        else stale.add(importer)
+      }
+      return !graph.isEntry(module)
+    }
+    if (!invalidated.every(passOn)) return undefined
+    // A set's iterator also visits the items that are added meanwhile.
+    for (const module of stale) {
+      if (!module.wasUsed) return undefined
+      const callbacks = used.has(module) && (module.current.selfCallbacks ?? (await this.#claimsOn(module)))
+      if (callbacks) accepted.set(module, callbacks)
+      else if (!passOn(module)) return undefined
+    }
+    const inRunOrder = [...used].filter((module) => accepted.has(module))
+    return { stale, accepted: new Map(inRunOrder.map((module) => [module, accepted.get(module)])) }
+  }
+
+  /** The callback that hands a module's new exports to those who claim them. Returns undefined if any is unclaimed. */
+  async #claimsOn(module) {
+    if (this.acceptors.length === 0) return undefined
+    const before = await import(module.current.url)
+    const names = Object.keys(before)
+    const claimants = names.map((name) => this.acceptors.filter((acceptor) => acceptor.claims(before[name])))
+    if (names.length === 0 || claimants.some((list) => list.length === 0)) return undefined
+    const replace = (after) => {
+      if (String(Object.keys(after)) !== String(names)) return this.invalidate(module)
+      for (const [index, name] of names.entries())
+        for (const acceptor of claimants[index]) acceptor.replace(before[name], after[name])
+    }
+    return [replace]
+  }
+
+  async #apply({ stale, accepted }, counts) {
+    const graph = this.#graph
+    const updates = [...accepted.keys()].map((module) => {
+      const path = this.#pathOf(module)
+      return { type: 'js-update', path, acceptedPath: path, timestamp: Date.now() }
+    })
+    if (updates.length > 0) await graph.emit('vite:beforeUpdate', { type: 'update', updates })
+    Object.assign(counts, await this.#renew([...stale].filter(({ file, count }) => !(counts[file] > count))))
+    const sheets = graph.sheetLists()
+    for (const module of stale) {
+      Object.assign(module, { count: counts[module.file], wasUpdated: true })
+      // An import that overtook the news may have run the new code already.
+      for (const instance of [module.current, module.latest])
+        if (instance.count !== module.count) await instance.dispose().catch(reportError)
+    }
+
+    const exports = await this.#import(stale, accepted)
+    if (!exports) return
+    const listeners = graph.all().filter((module) => !stale.has(module))
+    // A module that did not run again is loaded lazily, or is no longer imported.
+    for (const module of stale) module.current = module.latest.count >= module.count ? module.latest : undefined
+    updateSheets(this.#base, sheets, graph.sheetLists(), () => this.#reload())
+
+    for (const [{ file }, callbacks] of accepted) for (const callback of callbacks) attempt(callback, exports.get(file))
+    for (const { files, callback } of listeners.flatMap(({ current }) => current.dependencyCallbacks)) {
+      // An update stops at a module that accepts itself.
+      const modules = files.map((file) => (accepted.get(graph.get(file))?.length ? undefined : exports.get(file)))
+      if (modules.some(Boolean)) attempt(callback, modules)
+    }
+    if (updates.length > 0) await graph.emit('vite:afterUpdate', { type: 'update', updates })
+  }
+
+  /** Returns the new exports by file, or undefined if a module threw. The old callbacks then stay, and wait for the fix. */
+  async #import(stale, accepted) {
+    const earlier = this.#failure
+    const exports = new Map()
+    try {
+      for (const { file, count } of accepted.keys()) exports.set(file, await import(`${this.#base}${file}?t=${count}`))
+      this.#failure = undefined
+      return exports
+    } catch (error) {
+      this.#failure = { stale, error }
+      const hasRun = [...stale].some(({ latest, count }) => latest.count >= count)
+      // The browser does not try a module again that failed to load, or that threw in an earlier update.
+      if (!hasRun || error === earlier?.error) this.#reload(error)
+      else reportError(error)
+    }
+  }
+
+  /** Asks the server for new URLs for modules that have not changed, and returns their counts. */
+  async #renew(modules) {
+    const counts = {}
+    for (let start = 0; start < modules.length; start += FILES_PER_REQUEST) {
+      const known = modules.slice(start, start + FILES_PER_REQUEST).map(({ file, count }) => [file, count])
+      // As a module, so that a CSP which allows the page's modules allows this request too.
+      Object.assign(counts, (await import(`${this.#base}_live/renew.js?${new URLSearchParams(known)}`)).default)
+      this.#renewals++
+    }
+    return counts
+  }
+
+  async #prune(removed) {
+    const modules = removed.flatMap((file) => this.#graph.find(file) ?? []).filter(({ latest }) => !latest.isPruned)
+    if (modules.length === 0 || this.#failure) return
+    await this.#graph.emit('vite:beforePrune', { type: 'prune', paths: modules.map((module) => this.#pathOf(module)) })
+    for (const module of modules) {
+      module.current = undefined
+      module.latest.isPruned = true
+      await module.latest.prune().catch(reportError)
+    }
+  }
+
+  #reload(cause) {
+    if (cause) console.warn('The page reloads, because an update failed:', cause)
+    this.#channel.reload?.()
+  }
+
+  #pathOf({ file }) {
+    return new URL(file, this.#base).pathname
+  }
+}
+
+/** One callback that throws must not keep the update from the others. */
+function attempt(callback, argument) {
+  try {
+    callback(argument)
+  } catch (error) {
+    reportError(error)
+  }
+}
