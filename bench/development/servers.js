@@ -14,6 +14,13 @@ export const SERVERS = {
   vite: (port) => ['node_modules/vite/bin/vite.js', '--host=127.0.0.1', '--logLevel=info', '--port', port],
 }
 
+export const CACHES = ['node_modules/.cache', 'node_modules/.vite']
+
+/** Each contender has a copy of the app, or it would react to the other's edits. */
+export function rootsIn(scratch) {
+  return Object.fromEntries(Object.keys(SERVERS).map((name) => [name, join(scratch, name)]))
+}
+
 /** Vite's page, which loads the same entries as ours, and the line with which the entry says that it has run. */
 export function writePages(root) {
   writeFiles(root, {
