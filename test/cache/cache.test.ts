@@ -191,7 +191,7 @@ test('a linked package that is pointed elsewhere is seen, in both modes', async 
   rmSync(app.path('node_modules/p'))
   symlinkSync(app.path('b'), app.path('node_modules/p'))
   expect(await app.run('app.js')).toEqual(['b'])
-  expect(await text('/assets/app.js')).toContain('_chunks/b/index.js')
+  expect(await text('/assets/_chunks/app.js')).toContain('./b/index.js')
 })
 
 test.each([

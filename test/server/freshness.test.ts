@@ -65,14 +65,25 @@ describe.each([...FRAMEWORKS, 'Express 4'])('%s', (framework) => {
     }
   })
 
-  test("an edit changes one module's URL, and not its importers'", async () => {
+  test("without hot replacement, an edit changes one module's URL, and not its importers'", async () => {
     const app = project(MODULES)
-    const { text } = await startApp(framework, app, 'development', { page })
+    const { text } = await startApp(framework, app, 'development', { page, hot: false })
     const before = importsIn(await text('/', AS_PAGE))
     app.edit({ 'assets/l/b.js': 'export const b = () => self.two' })
     const after = importsIn(await text('/', AS_PAGE))
     expect(Object.keys(after).filter((url) => after[url] !== before[url])).toEqual(['/assets/_chunks/l/b.js'])
     expect(await text(after['/assets/_chunks/l/b.js'])).toContain('self.two')
+  })
+
+  test('with it, a new page preloads an edited module at the URL by which it is imported', async () => {
+    const app = project(MODULES)
+    const { text } = await startApp(framework, app, 'development', { page })
+    await text('/', AS_PAGE)
+    app.edit({ 'assets/l/b.js': 'export const b = () => self.two' })
+    const html = await text('/', AS_PAGE)
+    expect(html).toContain('<link rel="modulepreload" href="/assets/_chunks/l/b.js?t=1"')
+    expect(await text(importsIn(html)['/assets/_chunks/l/a.js'])).toContain('"./b.js?t=1"')
+    expect(await text('/assets/_chunks/l/b.js?t=1')).toContain('self.two')
   })
 
   test('under NODE_ENV=test a page is left as it is, unless liveReload is set', async () => {

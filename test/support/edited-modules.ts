@@ -67,8 +67,10 @@ ${more}`,
 }
 
 /** Returns the function that builds again. It tells all that would be served. */
-export async function developing(app) {
-  const pipeline = await new LivePipeline({ root: app.root }, { mode: 'development', cache: false }).current()
+export async function developing(app, { hot = true } = {}) {
+  const options = { mode: 'development', cache: false } as const
+  const live = new LivePipeline({ root: app.root, config: app.config }, options, (config) => ({ ...config, hot }))
+  const pipeline = await live.current()
   return async () => {
     const { manifest, files, origins, errors, warnings } = await pipeline.build()
     const texts = Object.fromEntries([...files].map(([name, file]) => [name, String(bytesOf(file))]))

@@ -42,7 +42,9 @@ export class LivePages {
     const base = publicPath(mount.path)
     const failure = this.#failures.get(request)
     const { html, hash } =
-      failure || !versioning.isOn ? { html: original } : withChunkVersions(exchange, original, { live, base })
+      failure || !versioning.isOn
+        ? { html: original }
+        : withChunkVersions(exchange, original, { build: live.build, changes: live.changes, base })
     if (hash) this.#hashes.set(request, hash)
     if (!listens && !failure && live.build.errors.size === 0 && !plainUrls?.warnings.length) return html
     // A page that does not listen can only show the warnings about the page before it.

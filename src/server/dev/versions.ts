@@ -4,13 +4,13 @@ import { hash } from 'node:crypto'
 import { jsonForHtml, openTag } from '../../../helpers/attributes.ts'
 import { isRecord } from '../../../helpers/manifest.ts'
 import { encodePath } from '../../../helpers/urls.ts'
-import { type BuiltFile, bytesOf } from '../../api/build.ts'
+import { type Build, type BuiltFile, bytesOf } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
 import { attempt } from '../../base/errors.ts'
 import type { Exchange } from '../backend.ts'
 import { type AssetRequest, queryOf } from '../http.ts'
 import { allowInlineScript, blocksInlineScript } from '../policy.ts'
-import type { LiveBuild } from './live-build.ts'
+import type { Changes } from './changes.ts'
 
 /** Comments and inert elements, which the search for scripts matches only to skip them. */
 const INERT = String.raw`<!--.*?-->|<(noscript|template|textarea|title)\b.*?<\/\1`
@@ -52,19 +52,26 @@ export function asksForVersion(request: AssetRequest, file: BuiltFile | undefine
   return Boolean(version) && version === versionOf(file)
 }
 
+interface Served {
+  build: Build
+  changes: Changes | undefined
+  /** The URL path of the assets. */
+  base: string
+}
+
 /**
  * Modules import each other by their plain URLs, so that an edit changes no importer. The page's import map leads each
  * chunk that it starts with to its version. One that loads later has none, as it may have changed by then. A page to which
  * the map cannot be added works too, and asks about every chunk.
  *
- * Returns the page, and the hash that its CSP must allow, if any. `base` is the URL path of the assets.
+ * Returns the page, and the hash that its CSP must allow, if any.
  */
 export function withChunkVersions(
   { headers, nonces }: Exchange,
   html: string,
-  { live, base }: { live: LiveBuild; base: string },
+  served: Served,
 ): { html: string; hash?: string } {
-  const preloads = preloadedUrls(live, base, html)
+  const preloads = preloadedUrls(served, html)
   const versions = new Map([...preloads].filter(([, url]) => url.includes('?v=')))
   if (versions.size === 0 || /<meta[^>]+content-security-policy/i.test(html)) return { html }
   const marks = [...html.matchAll(SCRIPTS)].filter(([, inert, script, , other]) => !inert && (script ?? other))
@@ -87,7 +94,7 @@ export function withChunkVersions(
 }
 
 /** The URL from which the page will import each chunk that it preloads, by the chunk's plain URL. */
-function preloadedUrls({ build, changes }: LiveBuild, base: string, html: string): Map<string, string> {
+function preloadedUrls({ build, changes, base }: Served, html: string): Map<string, string> {
   const preloaded = new Set(html.match(PRELOADED))
   const urls = new Map<string, string>()
   for (const [name, { file }] of Object.entries(build.manifest.assets)) {
