@@ -26,6 +26,16 @@ export default function defineIsland(load) {
     /** Set while a morph runs. */
     #putBack
 
+    static {
+      // With hot replacement on, the build imports this function from views/hot/island.js.
+      if (import.meta.hot) {
+        load = replaceIslands(load, (island) => {
+          island.#wanted = undefined
+          island.#update()
+        })
+      }
+    }
+
     connectedCallback() {
       this.#update()
     }

@@ -4,13 +4,17 @@ export class Instance {
   selfCallbacks
   /** For each call that accepts dependencies: their files, and a callback that gets a list of modules. */
   dependencyCallbacks = []
+  /** Its `import.meta.hot`. */
+  hot
   #accepted
+  #hasSideEffects
+  #cleansUp = false
   #dispose
   #prune
   #listeners = []
 
   /** `imports` has the files of the modules and the stylesheets that it imports, in order. */
-  constructor(base, url, { imports, lazy = [], accepted = {} }) {
+  constructor(base, url, { imports, lazy = [], accepted = {}, hasSideEffects = false }) {
     const [path, query] = url.slice(base.length).split('?')
     this.url = url
     this.file = decodeURIComponent(path)
@@ -18,6 +22,12 @@ export class Instance {
     this.imports = imports
     this.lazy = lazy
     this.#accepted = accepted
+    this.#hasSideEffects = hasSideEffects
+  }
+
+  /** Whether its top level only declares things, or it has promised with `dispose` to undo the rest. */
+  get leavesNothingBehind() {
+    return this.#cleansUp || !(this.#hasSideEffects || this.hot.hasSideEffects)
   }
 
   /** Its `import.meta.hot`, which means what it means in Vite. */
@@ -26,6 +36,7 @@ export class Instance {
       data,
       accept: (dependencies, callback) => this.#accept(dependencies, callback),
       dispose: (callback) => {
+        this.#cleansUp = true
         this.#dispose = () => callback(data)
       },
       prune: (callback) => {

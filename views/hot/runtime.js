@@ -23,7 +23,8 @@ export function register(url, links) {
   const module = graph.add(instance)
   // The module may have changed while it was on its way.
   if (channel.changes?.modules[module.file] > module.count) updater.schedule()
-  return instance.context(module.data, (message) => updater.invalidate(module, message))
+  instance.hot = instance.context(module.data, (message) => updater.invalidate(module, message))
+  return instance.hot
 }
 
 /** An entry calls this once its modules have run. */
@@ -45,9 +46,13 @@ export async function load(file) {
 }
 
 /**
- * Lets a module accept itself if `claims(value)` holds for each of its exports. After an update, `replace(before, after)` is
- * called with the old and the new value of each.
+ * Adds a way to replace modules that do not accept themselves. It applies only if running a module again repeats no side
+ * effect. A version of a module is `{ exports, hot }`, and an acceptor has:
+ *
+ * - `claims(version)`: whether it can replace this version;
+ * - `replace(before, after, invalidate)`: puts the new version in place, or passes the update on with `invalidate`;
+ * - `standsInForImporters`: true if the importers need not run again, because they only handed the exports to the acceptor.
  */
-export function acceptExports(acceptor) {
+export function addAcceptor(acceptor) {
   updater.acceptors.push(acceptor)
 }

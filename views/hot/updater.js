@@ -1,3 +1,4 @@
+import { planUpdate } from './plan.js'
 import { updateSheets } from './sheets.js'
 
 /** Modules that import each other may pass an update back and forth for ever. */
@@ -7,7 +8,7 @@ const FILES_PER_REQUEST = 50
 
 /** Applies the server's changes to the modules of this page, one update at a time. */
 export class Updater {
-  /** Those who claim exports. See `acceptExports`. */
+  /** See `addAcceptor`. */
   acceptors = []
   /** Whether an `import()` has failed. Only a reload lets it succeed. */
   hasFailedImport = false
@@ -55,54 +56,12 @@ export class Updater {
     this.#editsSeen = this.#channel.edits ?? 0
     if (changed.length + invalidated.length > 0) {
       this.#invalidations = changed.length > 0 ? 0 : this.#invalidations + 1
-      const plan = await this.#plan([...changed, ...(this.#failure?.stale ?? [])], invalidated)
+      const stale = [...changed, ...(this.#failure?.stale ?? [])].filter(({ current }) => current)
+      const plan = await planUpdate(this.#graph, this.acceptors, stale, invalidated)
       if (!plan || this.#invalidations > MOST_INVALIDATIONS) return this.#reload()
       await this.#apply(plan, { ...counts })
     }
     await this.#prune(removed)
-  }
-
-  /**
-   * Follows an update up through the importers. Returns the `stale` modules, which are out of date, and the `accepted` ones
-   * among them at which it stops, each with the callbacks to tell. Returns undefined if it reaches an entry.
-   */
-  async #plan(changed, invalidated) {
-    const graph = this.#graph
-    const [used, importers] = [graph.used(), graph.importers()]
-    const stale = new Set(changed.filter(({ current }) => current))
-    const accepted = new Map()
-    const passOn = (module) => {
-      for (const importer of importers.get(module.file) ?? []) {
-        if (used.has(importer) && importer.current.accepts(module.file)) accepted.set(module, [])
-        else stale.add(importer)
-      }
-      return !graph.isEntry(module)
-    }
-    if (!invalidated.every(passOn)) return undefined
-    // A set's iterator also visits the items that are added meanwhile.
-    for (const module of stale) {
-      if (!module.wasUsed) return undefined
-      const callbacks = used.has(module) && (module.current.selfCallbacks ?? (await this.#claimsOn(module)))
-      if (callbacks) accepted.set(module, callbacks)
-      else if (!passOn(module)) return undefined
-    }
-    const inRunOrder = [...used].filter((module) => accepted.has(module))
-    return { stale, accepted: new Map(inRunOrder.map((module) => [module, accepted.get(module)])) }
-  }
-
-  /** The callback that hands a module's new exports to those who claim them. Returns undefined if any is unclaimed. */
-  async #claimsOn(module) {
-    if (this.acceptors.length === 0) return undefined
-    const before = await import(module.current.url)
-    const names = Object.keys(before)
-    const claimants = names.map((name) => this.acceptors.filter((acceptor) => acceptor.claims(before[name])))
-    if (names.length === 0 || claimants.some((list) => list.length === 0)) return undefined
-    const replace = (after) => {
-      if (String(Object.keys(after)) !== String(names)) return this.invalidate(module)
-      for (const [index, name] of names.entries())
-        for (const acceptor of claimants[index]) acceptor.replace(before[name], after[name])
-    }
-    return [replace]
   }
 
   async #apply({ stale, accepted }, counts) {
@@ -123,16 +82,22 @@ export class Updater {
 
     const exports = await this.#import(stale, accepted)
     if (!exports) return
+    const before = new Map([...accepted.keys()].map((module) => [module, module.current]))
     const listeners = graph.all().filter((module) => !stale.has(module))
     // A module that did not run again is loaded lazily, or is no longer imported.
     for (const module of stale) module.current = module.latest.count >= module.count ? module.latest : undefined
     updateSheets(this.#base, sheets, graph.sheetLists(), () => this.#reload())
 
-    for (const [{ file }, callbacks] of accepted) for (const callback of callbacks) attempt(callback, exports.get(file))
+    for (const [module, claims] of accepted) {
+      const after = { exports: exports.get(module.file), hot: module.latest.hot }
+      for (const callback of before.get(module).selfCallbacks ?? []) attempt(() => callback(after.exports))
+      for (const { acceptor, version } of claims)
+        attempt(() => acceptor.replace(version, after, () => this.invalidate(module)))
+    }
     for (const { files, callback } of listeners.flatMap(({ current }) => current.dependencyCallbacks)) {
       // An update stops at a module that accepts itself.
-      const modules = files.map((file) => (accepted.get(graph.get(file))?.length ? undefined : exports.get(file)))
-      if (modules.some(Boolean)) attempt(callback, modules)
+      const modules = files.map((file) => (before.get(graph.get(file))?.selfCallbacks ? undefined : exports.get(file)))
+      if (modules.some(Boolean)) attempt(() => callback(modules))
     }
     if (updates.length > 0) await graph.emit('vite:afterUpdate', { type: 'update', updates })
   }
@@ -188,9 +153,9 @@ export class Updater {
 }
 
 /** One callback that throws must not keep the update from the others. */
-function attempt(callback, argument) {
+function attempt(callback) {
   try {
-    callback(argument)
+    callback()
   } catch (error) {
     reportError(error)
   }

@@ -3,6 +3,7 @@
 
 import { posix } from 'node:path'
 import type { OutputChunk, Plugin } from 'rolldown'
+import type { ESTree } from 'rolldown/utils'
 import { encodePath } from '../../../../helpers/urls.ts'
 import { sha256 } from '../../../base/digest.ts'
 import { reachable, remembered } from '../../../base/lists.ts'
@@ -21,7 +22,10 @@ import { frameworkPlugins } from './frameworks/index.ts'
 import { hotContext } from './hot-context.ts'
 import { type Compiled, type CompiledModule, type Import, NeedsWholeBundle, type Target } from './model.ts'
 import { moduleName } from './names.ts'
+import { isRuntime } from './runtime.ts'
 import { scanModule } from './scan.ts'
+import { hasSideEffects } from './side-effects.ts'
+import { stimulusPlugin } from './stimulus.ts'
 
 /** Starts the external id that stands for an import until the module is linked. */
 const LINK = 'module:'
@@ -77,7 +81,7 @@ class Compiler {
     const context = this.#context
     const input = Object.fromEntries(targets.map((target) => [this.#add(target), target.id]))
     const forHot = context.step.project.config.hot
-      ? [...frameworkPlugins(context), hotContext(context, this.#accepted)]
+      ? [...frameworkPlugins(context), stimulusPlugin(), hotContext(context, this.#accepted)]
       : []
     const output = await runBundler(context, this.#job.options, {
       input,
@@ -104,9 +108,9 @@ class Compiler {
     for (const [id, { step }] of this.#contexts) {
       const chunk = chunks.get(this.#fileNameOf(id)) as OutputChunk
       const isBundled = this.#bundled.has(id) || context.modules.get(id)?.inputFormat === 'cjs'
-      const scan = (): ReturnType<typeof scanModule> =>
-        scanModule(parseSync('module.js', chunk.code).program, chunk.code)
-      const compiled = isBundled ? 'bundled' : this.#describe(id, chunk, scan(), chunks)
+      const compiled = isBundled
+        ? 'bundled'
+        : this.#describe(id, chunk, parseSync('module.js', chunk.code).program, chunks)
       step.tracker.include(context.step.tracker)
       results.set(id, { target: this.#targets.get(id) as Target, compiled, step })
     }
@@ -180,14 +184,10 @@ class Compiler {
     }
   }
 
-  #describe(
-    id: string,
-    chunk: OutputChunk,
-    scanned: ReturnType<typeof scanModule>,
-    chunks: Map<string, OutputChunk>,
-  ): CompiledModule {
+  #describe(id: string, chunk: OutputChunk, program: ESTree.Program, chunks: Map<string, OutputChunk>): CompiledModule {
     const { step, loader, modules } = this.#context.of(id)
     const name = moduleName(step.project, id)
+    const scanned = scanModule(program, chunk.code)
     const importedChunks = ({ imports }: OutputChunk): OutputChunk[] =>
       imports.flatMap((file) => chunks.get(file) ?? [])
     const helpers = reachable(chunk, importedChunks).map((helper): Chunk => {
@@ -219,6 +219,9 @@ class Compiler {
       merged.exportsAll ||= exportsAll
     }
 
+    const generated = scanned.statements
+      .filter(({ specifier }) => isHelper(specifier) || isRuntime(this.#links.get(specifier)?.target.id ?? ''))
+      .flatMap(({ bindings }) => bindings.map(({ local }) => local))
     const file = sourceFileOf(step, id)
     return {
       name,
@@ -231,6 +234,7 @@ class Compiler {
       }),
       exports: scanned.exports,
       hasTopLevelAwait: scanned.hasTopLevelAwait,
+      hasSideEffects: hasSideEffects(program, chunk.code, generated),
       importsAsNode: importsAsNode(step, id),
       accepted: this.#accepted.get(id) ?? {},
       helpers,
