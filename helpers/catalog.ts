@@ -32,6 +32,8 @@ export interface CatalogOptions extends AssetsOptions {
   versionOf?: (part: string) => string
   /** Called with the name of each asset that a helper is asked for. */
   onUse?: (name: string) => void
+  /** Called when a helper is asked for an asset or a component that does not exist. */
+  onMiss?: () => void
 }
 
 /** Returns the current catalog. Each rebuild in development creates a new one. */
@@ -141,7 +143,9 @@ export class Catalog {
 
   has(name: string): boolean {
     const key = this.#key(name, '')
-    return this.#options.exists?.(key) ?? this.#entry(key) !== undefined
+    const exists = this.#options.exists?.(key) ?? this.#entry(key) !== undefined
+    if (!exists) this.#options.onMiss?.()
+    return exists
   }
 
   content(name: string, extension = ''): Content {
@@ -205,7 +209,8 @@ export class Catalog {
   }
 
   #handleUnknown(key: string, describe: () => string): ManifestEntry {
-    const { onUnknown, isRelease } = this.#options
+    const { onUnknown, onMiss, isRelease } = this.#options
+    onMiss?.()
     const error = (): Error => new Error(isRelease ? `${describe()}\n${WRITE_AGAIN}` : describe())
     if (!onUnknown) throw error()
     // Names may come from requests, so the set must not grow without limit.

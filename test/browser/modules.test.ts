@@ -133,10 +133,13 @@ describe.each(['development', 'production'])('in %s', (mode) => {
   })
 })
 
-test('in development each own file has a URL and a map, and a package is one request', async () => {
+test('in development each own file has a URL and a map, and a package is one file behind a facade', async () => {
   const { text } = await site().serve('development', { page })
   const urls = urlsIn(await text('/'))
-  expect(urls.filter((url) => url.includes('lodash'))).toEqual(['/assets/_chunks/lodash-es.js'])
+  expect(urls.filter((url) => url.includes('lodash'))).toEqual([
+    expect.stringContaining('/_packages/lodash-es.'),
+    '/assets/_chunks/lodash-es.js',
+  ])
   expect(urls).toEqual(expect.arrayContaining(['/assets/_chunks/l/first.js', '/assets/_chunks/l/shared.js']))
   expect(JSON.parse(await text('/assets/_chunks/l/first.js.map')).sources).toEqual(['assets/l/first.ts'])
 })

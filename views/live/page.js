@@ -46,6 +46,9 @@ export class LivePage {
     // A page that was rendered during a build error lacks something.
     this.#shown = tag.state.errors.length > 0 ? { ...tag.state, page: '' } : tag.state
     this.#showProblems(tag.state)
+    document.addEventListener('assets:missing', () => {
+      if (this.#heard?.changes?.newComponents > tag.state.changes?.newComponents) this.#giveUpUpdate()
+    })
   }
 
   /** Turbo and htmx swap in a new body, which has a tag of its own. */
@@ -104,7 +107,7 @@ export class LivePage {
     this.#shown = { ...this.#shown, changes: state.changes }
   }
 
-  /** No module accepts the update. From here on the page is out of date, as after any other change that needs a reload. */
+  /** A change turns out not to be applicable. From here on the page is out of date, as after any other that needs a reload. */
   #giveUpUpdate() {
     this.#shown = { ...this.#shown, page: '' }
     if (!this.#isDown) this.#apply(this.#heard)

@@ -18,6 +18,8 @@ export interface ChangeCounts {
   scripts: Record<string, number>
   /** The modules that nothing imports any more. */
   removed: string[]
+  /** How many components were added. The loader of an open page does not know them. */
+  newComponents: number
 }
 
 interface Script {
@@ -30,10 +32,15 @@ interface Script {
 
 /** Follows the scripts from build to build, for hot replacement. Files are known by their paths below the prefix. */
 export class Changes {
+  /** How often every page had to reload, because a change to a script may have changed what the views write. */
+  reloads = 0
   /** The files whose content went into a page. No page can tell that it has them. */
-  readonly inlined = new Set<string>()
-  /** How often one of those has changed. */
-  inlinedChanges = 0
+  readonly #inlined = new Set<string>()
+  /** Whether a view has asked for an asset in vain, and so may write something else once there is a new one. */
+  #hasMissed = false
+  /** The scripts of each component. */
+  #components: Map<string, string> | undefined
+  #newComponents = 0
   readonly #scripts = new Map<string, Script>()
   readonly #counts = new Map<string, number>()
   readonly #importedSheets = new Set<string>()
@@ -42,11 +49,15 @@ export class Changes {
   note(build: Build): Build {
     if (build.errors.size > 0) return this.#withCounts(build)
     const now = scriptsOf(build)
+    const isNew = ([name, { file, type }]: [string, ManifestEntry]): boolean =>
+      type === 'text/javascript' && !this.#scripts.get(file)?.signature && build.origins.get(name)?.kind !== 'chunk'
+    if (this.#hasMissed && Object.entries(build.manifest.assets).some(isNew)) this.reloads++
+    this.#noteComponents(build.manifest.assets[LOADER])
     for (const [file, before] of this.#scripts) {
       const after = now.get(file) ?? { ...before, signature: '' }
       now.set(file, after)
       if (after.signature === before.signature) continue
-      if (this.inlined.has(file)) this.inlinedChanges++
+      if (this.#inlined.has(file)) this.reloads++
       // A module is counted when it comes back, so that it runs again.
       if (after.signature || !after.isModule) this.#count(file)
       if (before.firstPart) this.#count(before.firstPart)
@@ -65,6 +76,14 @@ export class Changes {
     for (const [file, count] of known)
       if (this.#scripts.get(file)?.isModule && this.countOf(file) === count) this.#count(file)
     return this.#withCounts({ ...build, manifest: { ...build.manifest } })
+  }
+
+  noteInlined(file: string): void {
+    this.#inlined.add(file)
+  }
+
+  noteMiss(): void {
+    this.#hasMissed = true
   }
 
   countOf(file: string): number {
@@ -87,7 +106,18 @@ export class Changes {
       modules: Object.fromEntries(counts.filter(([file]) => this.moduleCountOf(file) > 0)),
       scripts: Object.fromEntries(counts.filter(([file]) => this.moduleCountOf(file) === 0)),
       removed: [...this.#scripts].flatMap(([file, { isModule, signature }]) => (isModule && !signature ? file : [])),
+      newComponents: this.#newComponents,
     }
+  }
+
+  /** The runtime brings a component's stylesheets up to date, so a page may keep a loader whose list of them is old. */
+  #noteComponents(loader: ManifestEntry | undefined): void {
+    const components = Object.entries(loader?.components ?? {})
+    const now = new Map(components.map(([name, { script, mounter }]) => [name, `${script} ${mounter}`]))
+    const before = this.#components ?? now
+    if ([...before].some(([name, scripts]) => now.get(name) !== scripts)) this.reloads++
+    this.#newComponents += [...now.keys()].filter((name) => !before.has(name)).length
+    this.#components = now
   }
 
   #count(file: string): void {
@@ -119,12 +149,8 @@ function scriptsOf({ manifest, origins }: Build): Map<string, Script> {
   const scripts = new Map<string, Script>()
   for (const [name, entry] of entries) {
     const { hot } = origins.get(name) ?? {}
-    if (hot === 'lazy start') continue
-    // The runtime brings the stylesheets of a component up to date, so the loader's list of them may be old.
-    const content =
-      name === LOADER
-        ? Object.entries(entry.components ?? {}).map(([component, { script, mounter }]) => [component, script, mounter])
-        : [entry, ...reachable(entry, namedBy)].map(({ checksum, parts }) => [checksum, parts])
+    if (hot === 'lazy start' || name === LOADER) continue
+    const content = [entry, ...reachable(entry, namedBy)].map(({ checksum, parts }) => [checksum, parts])
     scripts.set(entry.file, { signature: `${hot} ${content}`, isModule: hot === 'module', firstPart: entry.parts?.[0] })
   }
   return scripts

@@ -101,7 +101,7 @@ export function developmentBackend(
         prefix: path,
         host,
         read(file) {
-          live.changes?.inlined.add(file)
+          live.changes?.noteInlined(file)
           return bytesOf(files.get(file))
         },
         versionOf: hasVersions ? (part) => versionOf(files.get(part)) : undefined,
@@ -109,6 +109,7 @@ export function developmentBackend(
           plainUrls?.noteGiven(name)
           if (name.endsWith('.css')) live.pageStyles.add(name)
         },
+        onMiss: () => live.changes?.noteMiss(),
         whySkipped: (name) => skipped.get(name),
         onUnknown: unknownHandler(options, log),
         fallback: live.hasBuilt ? fallback : beforeFirstBuild,

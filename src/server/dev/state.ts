@@ -49,11 +49,11 @@ export function stateOf({ manifest, files, origins, errors }: Build, root: strin
     const isSheet = type === 'text/css'
     if (isSheet) for (const own of [file, ...parts]) styles[encodePath(own)] = versionOf(files.get(own))
     if (!changes || (!isSheet && type !== 'text/javascript')) return [isSheet ? [file, parts] : [file, checksum, parts]]
-    // A view may ask whether a bundle exists. Chunks come and go with the imports, which the page follows by itself.
-    return origins.get(name)?.kind === 'chunk' ? [] : [[file, isSheet && parts]]
+    // Imported stylesheets come and go with their imports, which the page follows by itself.
+    return isSheet && origins.get(name)?.kind !== 'chunk' ? [[file, parts]] : []
   })
   return {
-    page: sha256(JSON.stringify([rest, changes?.inlinedChanges])).slice(0, 16),
+    page: sha256(JSON.stringify([rest, changes?.reloads])).slice(0, 16),
     styles,
     changes: changes?.counts(),
     errors: distinctErrors(errors.values()).map(({ problem: { message, location, hint } }) => ({

@@ -145,7 +145,7 @@ class Linker {
     for (const [index, [node, item]] of this.#program.importsOf(id).entries()) {
       if (isBare(item) && this.#isOnlyStylesheet(node)) continue
       for (const other of this.#chunksOf([node])) imports.add(other)
-      const from = this.#specifier(name, node) + item.attributes
+      const from = this.#specifier(name, node) + (item.target.external ? item.attributes : '')
       const facade = this.#program.facadeExports(node)
       // These are properties of the facade's namespace, and no exports of the facade.
       const isProperty = ({ imported }: Binding): boolean =>
