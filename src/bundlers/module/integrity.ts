@@ -21,8 +21,8 @@ export function planHashes(chunks: Map<string, Chunk>, entries: string[]): Map<s
   const visit = (name: string): void => {
     if (started.has(name)) return
     started.add(name)
-    const loaded = new Set(withImports(chunks, name))
     const wanted = new Set(chunks.get(name)?.importCalls.flatMap(({ target }) => withImports(chunks, target)))
+    const loaded = new Set(wanted.size > 0 ? withImports(chunks, name) : [])
     const hashes: Hashes = { held: [], lacking: [] }
     // A set's iterator also visits the items that are added meanwhile.
     for (const other of wanted) {

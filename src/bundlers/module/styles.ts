@@ -22,6 +22,7 @@ export function groupStyles(
   folder: string,
   join: boolean,
 ): SheetGroup[] {
+  if (Object.keys(sheets).length === 0) return []
   const after = new Map<string, string | undefined>()
   const before = new Map<string, string | undefined>()
   const note = (neighbours: typeof after, id: string, neighbour: string | undefined): void => {
