@@ -32,6 +32,12 @@ test('fastify-assets/client types every kind of import', () => {
       const instance: Promise<WebAssembly.Instance> = init()
       const eager: Record<string, number> = import.meta.glob<number>('./*', { eager: true, import: 'default' })
       const lazy: Record<string, () => Promise<string>> = import.meta.glob('./*', { query: '?raw', import: 'default' })
+      import.meta.hot?.accept((next) => next?.render())
+      import.meta.hot?.accept(['./a.js'], ([next]) => next?.default)
+      import.meta.hot?.dispose((data) => data.count++)
+      import.meta.hot?.on('vite:afterUpdate', ({ updates }) => updates.map(({ path }) => path.length))
+      // @ts-expect-error Production has none.
+      import.meta.hot.invalidate()
       // @ts-expect-error It may be unset.
       const variable: string = import.meta.env.PUBLIC_API
       // @ts-expect-error It is not public.
