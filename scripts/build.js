@@ -63,7 +63,16 @@ await build({
   transform: { target: 'es2022' },
   output: { file: 'dist/component-loader.js', format: 'iife', minify: true },
 })
-writeNotices('dist', [...output, ...client.output])
+// Users install no refresh runtime. Preact itself must be the app's copy, and our own files are served as they are.
+const refreshRuntimes = await build(
+  ['react', 'preact'].map((name) => ({
+    input: `views/hot/${name}.js`,
+    external: ['preact', './refresh.js'],
+    transform: { define: { 'process.env.NODE_ENV': '"development"' } },
+    output: { file: `dist/hot/${name}.js` },
+  })),
+)
+writeNotices('dist', [...output, ...[client, ...refreshRuntimes].flatMap((result) => result.output)])
 writeDeclarations('dist', ENTRIES)
 
 // Functions and plugins cannot be written in JSON or YAML, so the schema says nothing of them.

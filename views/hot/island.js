@@ -1,10 +1,10 @@
-// Replaces plain islands. A framework replaces its own components.
+// Mounts an island again if its module does not accept itself, as a framework's component usually does.
 
 import { addAcceptor } from './runtime.js'
 
-/** Returns a `load` for the islands' element that gives the newest version of each plain island. */
+/** Returns a `load` for the islands' element that gives the newest version of each island. */
 export function replaceIslands(load, mountAgain) {
-  /** The exports of each plain island that has been loaded, by its name. */
+  /** The exports of each island that has been loaded, by its name. */
   const newest = new Map()
   const namesOf = ({ exports }) =>
     [...newest.keys()].filter((name) => exports.default && newest.get(name).default === exports.default)
@@ -21,8 +21,8 @@ export function replaceIslands(load, mountAgain) {
 
   return async (name, asIsland) => {
     const [component, framework] = await load(name, asIsland)
-    if (framework || !component) return [component, framework]
+    if (!component) return [component, framework]
     if (!newest.has(name)) newest.set(name, component)
-    return [newest.get(name)]
+    return [newest.get(name), framework]
   }
 }

@@ -1,5 +1,6 @@
 // Replaces modules in an open page. In development each entry and each of the app's modules imports this first.
 
+import './react-hook.js'
 import { ModuleGraph } from './graph.js'
 import { Instance } from './instance.js'
 import { addMissingSheets } from './sheets.js'

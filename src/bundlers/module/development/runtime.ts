@@ -15,5 +15,7 @@ export function isRuntime(id: string): boolean {
 }
 
 export function runtimeCode(id: string): string {
-  return shipped(`views/hot/${id.slice(RUNTIME_FILES.length)}`)
+  const file = id.slice(RUNTIME_FILES.length)
+  // The package's build bundles these two with the refresh runtimes that they import.
+  return shipped(`${['react.js', 'preact.js'].includes(file) ? 'dist' : 'views'}/hot/${file}`)
 }

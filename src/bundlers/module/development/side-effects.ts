@@ -22,12 +22,18 @@ export function hasSideEffects(program: ESTree.Program, code: string, generated:
       ? isOwn(target.object)
       : target.type === 'ThisExpression' || own.includes(dottedName(target))
 
+  // Fast Refresh's transform also calls the functions that a generated function has returned.
+  const returned = statements
+    .flatMap((node) => (node.type === 'VariableDeclaration' ? node.declarations : []))
+    .filter(({ init }) => init?.type === 'CallExpression' && generated.includes(dottedName(init.callee)))
+  const harmless = [...generated, ...returned.map(({ id }) => dottedName(id))]
+
   const isEffect = (node: Node): boolean => {
     switch (node.type) {
       case 'CallExpression':
       case 'NewExpression': {
         const callee = dottedName(node.callee)
-        return !code.endsWith(PURE, node.start) && !BUILT_IN.test(callee) && !generated.includes(callee)
+        return !code.endsWith(PURE, node.start) && !BUILT_IN.test(callee) && !harmless.includes(callee)
       }
       case 'AssignmentExpression':
         return !isOwn(node.left)

@@ -14,8 +14,20 @@ interface VueFiles {
   realpath?(path: string): string
 }
 
+/** A component's `<script>` and `<script setup>`, as Vue's compiler has joined them. */
+export interface CompiledScript {
+  content: string
+  imports?: Record<string, { isUsedInTemplate: boolean }>
+}
+
+interface VueCompiler {
+  parse(source: string, options: object): { descriptor: { filename: string } }
+  compileScript(descriptor: { filename: string }, options: object): CompiledScript
+  invalidateTypeCache?(path: string): void
+}
+
 interface VueOptions {
-  compiler?: { invalidateTypeCache?(path: string): void }
+  compiler?: VueCompiler
   script?: { fs?: VueFiles }
   features: { optionsAPI?: boolean; prodDevtools?: boolean; prodHydrationMismatchDetails?: boolean }
 }
@@ -28,6 +40,8 @@ const NODE_FILES: VueFiles = {
 
 /** The type files that each Vue plugin's compiler has read. */
 const typeFiles = new WeakMap<object, Set<string>>()
+/** The script that each Vue plugin compiled last for each component, by the component's path. */
+const compiledScripts = new WeakMap<object, Map<string, CompiledScript>>()
 
 /** Calls `generate` with the settings that the plugins for Vue and Svelte need. */
 export async function withFrameworkSettings(
@@ -36,12 +50,14 @@ export async function withFrameworkSettings(
   settings: InputOptions,
   generate: (settings: InputOptions) => Promise<void>,
 ): Promise<void> {
-  const vue: { options: VueOptions } | undefined = plugins.find(({ name }) => name === 'unplugin-vue')?.api
+  const vue = vueAmong(plugins)
   // Libraries of Svelte components export their sources under this condition alone.
   if (plugins.some(({ name }) => name === 'svelte')) conditions.push('svelte')
   const read = vue ? typeFilesOf(vue) : new Set<string>()
   await generate({
     ...settings,
+    // The plugin for Vue loads its compiler as the build starts.
+    plugins: [settings.plugins, vue && { name: 'assets:vue', buildStart: () => void compiledScriptsOf(plugins) }],
     transform: { ...settings.transform, define: { ...(vue && setUpVue(step, vue)), ...settings.transform?.define } },
   })
   const components = [...modules.keys()].filter((id) => /\.vue($|\?)/.test(id))
@@ -51,6 +67,37 @@ export async function withFrameworkSettings(
     // The compiler caches these files for the whole process, and would not see an edit.
     vue?.options.compiler?.invalidateTypeCache?.(path)
   }
+}
+
+function vueAmong(plugins: Plugin[]): { options: VueOptions } | undefined {
+  return plugins.find(({ name }) => name === 'unplugin-vue')?.api
+}
+
+/** Gives the plugin for Vue a compiler that records its results. Returns undefined if there is no such plugin. */
+export function compiledScriptsOf(plugins: Plugin[]): Map<string, CompiledScript> | undefined {
+  const vue = vueAmong(plugins)
+  const original = vue?.options.compiler
+  if (!vue || !original) return undefined
+  const known = compiledScripts.get(vue)
+  if (known) return known
+  const scripts = new Map<string, CompiledScript>()
+  compiledScripts.set(vue, scripts)
+  const compiler: VueCompiler = {
+    ...original,
+    parse(source, options) {
+      const parsed = original.parse(source, options)
+      scripts.set(parsed.descriptor.filename, { content: '' })
+      // The same text gives the same descriptor, for which the plugin would reuse a script with outdated prop types.
+      return { ...parsed, descriptor: { ...parsed.descriptor } }
+    },
+    compileScript(descriptor, options) {
+      const script = original.compileScript(descriptor, options)
+      scripts.set(descriptor.filename, script)
+      return script
+    },
+  }
+  vue.options = { ...vue.options, compiler }
+  return scripts
 }
 
 function typeFilesOf(vue: { options: VueOptions }): Set<string> {
