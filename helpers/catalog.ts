@@ -144,7 +144,7 @@ export class Catalog {
   has(name: string): boolean {
     const key = this.#key(name, '')
     const exists = this.#options.exists?.(key) ?? this.#entry(key) !== undefined
-    if (!exists) this.#options.onMiss?.()
+    if (!exists && key !== LOADER) this.#options.onMiss?.()
     return exists
   }
 

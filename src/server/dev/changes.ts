@@ -22,47 +22,44 @@ export interface ChangeCounts {
   newComponents: number
 }
 
-interface Script {
-  /** Empty for a script that has left the build. */
+interface Followed {
+  /** Empty for a file that has left the build. */
   signature: string
-  isModule: boolean
+  /** What a change calls for: an update, a reload of the pages that have loaded the file, or of all pages. */
+  kind: 'module' | 'script' | 'other'
+  isChunk: boolean
   /** A page loads the parts of a bundle, and not its file. */
   firstPart?: string
 }
 
-/** Follows the scripts from build to build, for hot replacement. Files are known by their paths below the prefix. */
+/** Follows all files but stylesheets from build to build, for hot replacement. They are known by their paths below the prefix. */
 export class Changes {
-  /** How often every page had to reload, because a change to a script may have changed what the views write. */
+  /** How often every page had to reload, because there is no telling which pages a change concerns. */
   reloads = 0
   /** The files whose content went into a page. No page can tell that it has them. */
   readonly #inlined = new Set<string>()
-  /** Whether a view has asked for an asset in vain, and so may write something else once there is a new one. */
+  /** Whether a view or a browser has asked for an asset in vain. A new asset may then be that one. */
   #hasMissed = false
   /** The scripts of each component. */
   #components: Map<string, string> | undefined
   #newComponents = 0
-  readonly #scripts = new Map<string, Script>()
+  readonly #files = new Map<string, Followed>()
   readonly #counts = new Map<string, number>()
   readonly #importedSheets = new Set<string>()
 
   /** Counts what a build has changed, and returns the build as it is to be served. */
   note(build: Build): Build {
     if (build.errors.size > 0) return this.#withCounts(build)
-    const now = scriptsOf(build)
-    const isNew = ([name, { file, type }]: [string, ManifestEntry]): boolean =>
-      type === 'text/javascript' && !this.#scripts.get(file)?.signature && build.origins.get(name)?.kind !== 'chunk'
-    if (this.#hasMissed && Object.entries(build.manifest.assets).some(isNew)) this.reloads++
+    const now = filesOf(build)
+    const hasNewAsset = [...now].some(([file, { isChunk }]) => !isChunk && !this.#files.get(file)?.signature)
+    if (hasNewAsset && this.#hasMissed) this.reloads++
     this.#noteComponents(build.manifest.assets[LOADER])
-    for (const [file, before] of this.#scripts) {
+    for (const [file, before] of this.#files) {
       const after = now.get(file) ?? { ...before, signature: '' }
       now.set(file, after)
-      if (after.signature === before.signature) continue
-      if (this.#inlined.has(file)) this.reloads++
-      // A module is counted when it comes back, so that it runs again.
-      if (after.signature || !after.isModule) this.#count(file)
-      if (before.firstPart) this.#count(before.firstPart)
+      if (after.signature !== before.signature) this.#noteChange(file, before, after)
     }
-    for (const [file, script] of now) this.#scripts.set(file, script)
+    for (const [file, followed] of now) this.#files.set(file, followed)
     for (const [name, { file, type }] of Object.entries(build.manifest.assets))
       if (type === 'text/css' && build.origins.get(name)?.kind === 'chunk') this.#importedSheets.add(file)
     return this.#withCounts(build)
@@ -74,7 +71,7 @@ export class Changes {
    */
   renew(build: Build, known: Iterable<[file: string, count: number]>): Build {
     for (const [file, count] of known)
-      if (this.#scripts.get(file)?.isModule && this.countOf(file) === count) this.#count(file)
+      if (this.#files.get(file)?.kind === 'module' && this.countOf(file) === count) this.#count(file)
     return this.#withCounts({ ...build, manifest: { ...build.manifest } })
   }
 
@@ -92,7 +89,7 @@ export class Changes {
 
   /** The count that belongs in a module's URL, or 0 for any other file. */
   moduleCountOf(file: string): number {
-    return this.#scripts.get(file)?.isModule ? this.countOf(file) : 0
+    return this.#files.get(file)?.kind === 'module' ? this.countOf(file) : 0
   }
 
   /** An open page's list of components may still name such a stylesheet after its import has gone. */
@@ -105,9 +102,16 @@ export class Changes {
     return {
       modules: Object.fromEntries(counts.filter(([file]) => this.moduleCountOf(file) > 0)),
       scripts: Object.fromEntries(counts.filter(([file]) => this.moduleCountOf(file) === 0)),
-      removed: [...this.#scripts].flatMap(([file, { isModule, signature }]) => (isModule && !signature ? file : [])),
+      removed: [...this.#files].flatMap(([file, { kind, signature }]) => (kind === 'module' && !signature ? file : [])),
       newComponents: this.#newComponents,
     }
+  }
+
+  #noteChange(file: string, before: Followed, after: Followed): void {
+    if (this.#inlined.has(file) || (after.kind === 'other' && before.signature)) this.reloads++
+    // A module is counted when it comes back, so that it runs again.
+    if (after.kind === 'script' || (after.kind === 'module' && after.signature)) this.#count(file)
+    if (before.firstPart) this.#count(before.firstPart)
   }
 
   /** The runtime brings a component's stylesheets up to date, so a page may keep a loader whose list of them is old. */
@@ -115,7 +119,9 @@ export class Changes {
     const components = Object.entries(loader?.components ?? {})
     const now = new Map(components.map(([name, { script, mounter }]) => [name, `${script} ${mounter}`]))
     const before = this.#components ?? now
-    if ([...before].some(([name, scripts]) => now.get(name) !== scripts)) this.reloads++
+    // Without a component, pages have no loader.
+    if (before.size === 0 ? now.size > 0 : [...before].some(([name, scripts]) => now.get(name) !== scripts))
+      this.reloads++
     this.#newComponents += [...now.keys()].filter((name) => !before.has(name)).length
     this.#components = now
   }
@@ -138,20 +144,28 @@ export class Changes {
   }
 }
 
-function scriptsOf({ manifest, origins }: Build): Map<string, Script> {
-  const entries = Object.entries(manifest.assets).filter(([, { type }]) => type === 'text/javascript')
+function filesOf({ manifest, origins }: Build): Map<string, Followed> {
+  const entries = Object.entries(manifest.assets).filter(([name, { type }]) => type !== 'text/css' && name !== LOADER)
+  const isChunk = (name: string): boolean => origins.get(name)?.kind === 'chunk'
+  const sourcesOf = (name: string): string[] => origins.get(name)?.sources.map(({ file }) => file) ?? []
+  // A file such as data.json may be published as it is, and be a module too.
+  const imported = new Set(entries.flatMap(([name]) => (origins.get(name)?.hot ? sourcesOf(name) : [])))
   // A page cannot tell which workers it has started, so a worker counts as a part of the scripts that name it.
-  const named = new Map(
-    entries.flatMap(([name, entry]) => (origins.get(name)?.kind === 'chunk' ? [] : [[entry.file, entry]])),
-  )
+  const named = new Map(entries.flatMap(([name, entry]) => (isChunk(name) ? [] : [[entry.file, entry]])))
   const namedBy = ({ references = [] }: ManifestEntry): ManifestEntry[] =>
     references.flatMap((file) => named.get(file) ?? [])
-  const scripts = new Map<string, Script>()
+
+  const files = new Map<string, Followed>()
   for (const [name, entry] of entries) {
     const { hot } = origins.get(name) ?? {}
-    if (hot === 'lazy start' || name === LOADER) continue
-    const content = [entry, ...reachable(entry, namedBy)].map(({ checksum, parts }) => [checksum, parts])
-    scripts.set(entry.file, { signature: `${hot} ${content}`, isModule: hot === 'module', firstPart: entry.parts?.[0] })
+    if (hot === 'lazy start') continue
+    const isScript = entry.type === 'text/javascript' || sourcesOf(name).some((file) => imported.has(file))
+    files.set(entry.file, {
+      signature: String([entry, ...reachable(entry, namedBy)].map(({ checksum, parts }) => [checksum, parts])),
+      kind: hot ?? (isScript ? 'script' : 'other'),
+      isChunk: isChunk(name),
+      firstPart: entry.parts?.[0],
+    })
   }
-  return scripts
+  return files
 }

@@ -48,7 +48,11 @@ export async function route(
   plainUrls?.noteRequest({ file: name, base, referer: request.headers.referer })
   const entry = Object.hasOwn(manifest.assets, name) ? manifest.assets[name] : undefined
   const file = files.get(name) ?? (entry && files.get(entry.file))
-  if (!file) return live.changes?.wasImportedSheet(name) ? builtFileResponse(request, EMPTY_SHEET) : undefined
+  if (!file && live.changes?.wasImportedSheet(name)) return builtFileResponse(request, EMPTY_SHEET)
+  if (!file) {
+    live.changes?.noteMiss()
+    return undefined
+  }
   // A map that has an entry is a static file, which production publishes too.
   const isSourceMap = name.endsWith('.map') && !entry
   return isSourceMap && !isAllowed(request) ? FORBIDDEN : builtFileResponse(request, file)

@@ -24,7 +24,7 @@ export interface BuildState {
   page: string
   /** The version of each stylesheet, by its path below the prefix. */
   styles: Record<string, string>
-  /** Absent without hot replacement. `page` then changes with every script. */
+  /** Absent without hot replacement. `page` then changes with every file but a stylesheet. */
   changes?: ChangeCounts
   errors: ShownError[]
 }
@@ -48,7 +48,7 @@ export function stateOf({ manifest, files, origins, errors }: Build, root: strin
   const rest = Object.entries(manifest.assets).flatMap(([name, { file, type, checksum, parts = [] }]) => {
     const isSheet = type === 'text/css'
     if (isSheet) for (const own of [file, ...parts]) styles[encodePath(own)] = versionOf(files.get(own))
-    if (!changes || (!isSheet && type !== 'text/javascript')) return [isSheet ? [file, parts] : [file, checksum, parts]]
+    if (!changes) return [isSheet ? [file, parts] : [file, checksum, parts]]
     // Imported stylesheets come and go with their imports, which the page follows by itself.
     return isSheet && origins.get(name)?.kind !== 'chunk' ? [[file, parts]] : []
   })

@@ -40,7 +40,8 @@ export function hotContext(context: BundleContext, accepted: Map<string, Record<
         for (const node of nodes.flatMap(acceptedDependencies)) {
           const name = literalValue(node)
           const found =
-            typeof name === 'string' && (await this.resolve(asCssModule(name), id, { custom: ASKED_BY_PLUGIN }))
+            typeof name === 'string' &&
+            (await this.resolve(asCssModule(name), id, { kind: 'dynamic-import', custom: ASKED_BY_PLUGIN }))
           if (found) accepted.set(id, { ...accepted.get(id), [name]: found.id })
           else if (typeof name === 'string')
             fail(node, `cannot find "${name}"`, explainImport(step, name, fileOf(step, id)))
