@@ -244,6 +244,40 @@ describe('an update', () => {
     expect(problems).toEqual([])
   })
 
+  test('keeps the stylesheets of lazy modules after those of the entries, as a fresh page has them', async () => {
+    const sheet = (name, order) => ({ [`assets/l/${name}.css`]: `body { order: ${order}; --${name}: on }` })
+    const lazy = (imports) => module('lazy', `${imports}; log('lazy'); ${ACCEPT}`)
+    const { app, page, logs } = await open({
+      ...entry('import "./l/view.js"; import("./l/lazy.js")'),
+      ...view('one'),
+      ...lazy('import "./late.css"'),
+      ...sheet('first', 1),
+      ...sheet('second', 2),
+      ...sheet('late', 3),
+    })
+    const applied = `['order', '--second'].map((name) => getComputedStyle(document.body).getPropertyValue(name))`
+    await logs('one', 'lazy')
+    app.edit(view('two', 'import "./first.css"; import "./second.css"'))
+    await logs('two')
+    await poll(page, applied).toEqual(['3', 'on'])
+    app.edit(lazy('import "./second.css"; import "./first.css"'))
+    await logs('lazy')
+    await poll(page, applied).toEqual(['2', 'on'])
+  })
+
+  test('does not ask for a module that has gone with the same save', async () => {
+    const { app, logs, problems } = await open({
+      ...WITH_VIEW,
+      ...view('one', 'import "./child.js"; import "./text.js"'),
+      ...module('child', `import './text.js'; ${ACCEPT}`),
+      ...value('text', 'one'),
+    })
+    await logs('one', 'app')
+    app.edit({ ...view('two', 'import "./text.js"'), ...value('text', 'two') })
+    await logs('two')
+    expect(problems).toEqual([])
+  })
+
   test('reaches each tab, also one that was opened after the last update', async () => {
     const first = await open({
       ...WITH_VIEW,

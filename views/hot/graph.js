@@ -73,11 +73,13 @@ export class ModuleGraph {
     return this.#inRunOrder(imports, (instance) => instance.imports).filter(isSheet)
   }
 
-  /** The stylesheets of each entry and of each lazy module that has been loaded, in the order of the cascade. */
+  /** The stylesheets of each entry, and those that each loaded lazy module adds to them, in the order of the cascade. */
   sheetLists() {
-    const lazy = new Set([...this.used()].flatMap(({ current }) => current.lazy.filter((file) => this.get(file))))
-    const starts = [...this.#entries, ...[...lazy].map((file) => [file])]
-    return new Map(starts.map((imports) => [String(imports), this.sheetsOf(imports)]))
+    const eager = new Map(this.#entries.map((imports) => [String(imports), this.sheetsOf(imports)]))
+    const linked = new Set([...eager.values()].flat())
+    const loaded = [...this.used()].flatMap(({ current }) => current.lazy.filter((file) => this.get(file)))
+    const addedBy = (file) => this.sheetsOf([file]).filter((sheet) => !linked.has(sheet))
+    return { eager, lazy: new Map([...new Set(loaded)].map((file) => [file, addedBy(file)])) }
   }
 
   async emit(event, payload) {

@@ -3,10 +3,12 @@
 /**
  * Returns the `stale` modules, which are out of date, and the `accepted` ones among them, each with the claims that
  * acceptors have on it. Returns undefined if the page has to reload. The `invalidated` modules pass an earlier update on.
+ * The server no longer has the `removed` files, so no update passes through them.
  */
-export async function planUpdate(graph, acceptors, changed, invalidated) {
+export async function planUpdate(graph, acceptors, { changed, invalidated, removed }) {
   const [used, importers] = [graph.used(), graph.importers()]
-  const importersOf = ({ file }) => importers.get(file) ?? []
+  const exists = ({ current, file }) => current && !removed.includes(file)
+  const importersOf = ({ file }) => importers.get(file)?.filter(exists) ?? []
   /** The modules that no acceptor may claim, because a side effect would be repeated. */
   const refused = new Set()
 
@@ -66,7 +68,7 @@ export async function planUpdate(graph, acceptors, changed, invalidated) {
   }
 
   for (;;) {
-    const needed = await extend({ stale: new Set(), accepted: new Map() }, changed, invalidated)
+    const needed = await extend({ stale: new Set(), accepted: new Map() }, changed.filter(exists), invalidated)
     if (!needed) return undefined
     const plan = await withHarmlessImporters(needed)
     const [unsafe] =

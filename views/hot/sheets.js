@@ -1,15 +1,22 @@
 // Keeps the links of imported stylesheets in step with the imports. The live-reload client swaps their content.
 
-/** `before` and `after` are lists of stylesheets, by what loads them. `onError` is called if a new one does not load. */
+/** `before` and `after` are the graph's `sheetLists`. `onError` is called if a new stylesheet does not load. */
 export function updateSheets(base, before, after, onError) {
-  const wanted = new Set([...after.values()].flat())
-  for (const file of [...before.values()].flat())
-    if (!wanted.has(file)) for (const link of linksOf(base, file)) link.remove()
-  for (const [start, files] of after) {
-    if (String(files) === String(before.get(start))) continue
+  const linksIn = (lists) => [...new Set([...lists.values()].flat())].flatMap((file) => linksOf(base, file))
+  const wanted = new Set([...linksIn(after.eager), ...linksIn(after.lazy)])
+  for (const link of [...linksIn(before.eager), ...linksIn(before.lazy)]) if (!wanted.has(link)) link.remove()
+
+  const changed = ['eager', 'lazy'].flatMap((kind) =>
+    [...after[kind]].filter(([start, files]) => String(files) !== String(before[kind].get(start) ?? [])),
+  )
+  for (const [, files] of changed) {
     addMissingSheets(base, files, onError)
     putInOrder(files.map((file) => linksOf(base, file).at(-1)))
   }
+  if (changed.length === 0) return
+  // A fresh page has the entries' links from the start, and adds a lazy module's to the end of its head.
+  const last = inDocumentOrder(linksIn(after.eager)).findLast((link) => document.head.contains(link))
+  last?.after(...inDocumentOrder(linksIn(after.lazy)).filter((link) => isBefore(link, last)))
 }
 
 export function addMissingSheets(base, files, onError) {
@@ -28,8 +35,15 @@ export function addMissingSheets(base, files, onError) {
 }
 
 function putInOrder(links) {
-  for (const [index, link] of links.slice(1).entries())
-    if (links[index].compareDocumentPosition(link) & Node.DOCUMENT_POSITION_PRECEDING) links[index].after(link)
+  for (const [index, link] of links.slice(1).entries()) if (isBefore(link, links[index])) links[index].after(link)
+}
+
+function inDocumentOrder(links) {
+  return links.sort((a, b) => (isBefore(a, b) ? -1 : 1))
+}
+
+function isBefore(link, other) {
+  return other.compareDocumentPosition(link) & Node.DOCUMENT_POSITION_PRECEDING
 }
 
 function linksOf(base, file) {

@@ -56,8 +56,8 @@ export class Updater {
     this.#editsSeen = this.#channel.edits ?? 0
     if (changed.length + invalidated.length > 0) {
       this.#invalidations = changed.length > 0 ? 0 : this.#invalidations + 1
-      const stale = [...changed, ...(this.#failure?.stale ?? [])].filter(({ current }) => current)
-      const plan = await planUpdate(this.#graph, this.acceptors, stale, invalidated)
+      const stale = [...changed, ...(this.#failure?.stale ?? [])]
+      const plan = await planUpdate(this.#graph, this.acceptors, { changed: stale, invalidated, removed })
       if (!plan || this.#invalidations > MOST_INVALIDATIONS) return this.#reload()
       await this.#apply(plan, { ...counts })
     }
