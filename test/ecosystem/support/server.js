@@ -9,8 +9,13 @@ const LOOPBACK = { host: '127.0.0.1', port: 0 }
 async function serveWithAssets({ tool, root, mode, head, body, entries }) {
   const { default: assets, write } = await import(pathToFileURL(join(tool, 'dist/src/index.js')))
   if (mode === 'production') await write({ root })
-  const app = Fastify({ forceCloseConnections: true, pluginTimeout: 0 })
+  const warnings = []
+  const logger = { level: 'warn', stream: { write: (line) => warnings.push(JSON.parse(line).msg) } }
+  const app = Fastify({ forceCloseConnections: true, pluginTimeout: 0, logger })
   await app.register(assets, { root, mode })
+  // The page would work, but no longer show that packages can be bundled apart from the app's modules.
+  const fallback = warnings.find((text) => text.includes('bundles all modules again'))
+  if (fallback) await app.close().then(() => Promise.reject(new Error(fallback)))
   app.get('/', (_request, reply) => {
     const { scriptTag, stylesheetTag } = reply.locals.assets
     const tags = entries.map((file) => (file.startsWith('main.') ? scriptTag('main') : stylesheetTag('style')))
