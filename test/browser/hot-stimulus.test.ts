@@ -100,6 +100,49 @@ describe('a Stimulus controller', () => {
     await reloads('hi on 3')
   })
 
+  test('leaves the other controllers connected when an index registers them all, and can be added to it', async () => {
+    const index = (...names) => ({
+      'assets/controllers/index.js': `import { application } from '../lib/stimulus.js'
+        ${names.map((name) => `import ${name} from './${name}.js'; application.register('${name}', ${name})`).join('\n')}`,
+    })
+    const controller = (name) => ({ [`assets/controllers/${name}.js`]: `${IMPORT}export default ${classOf(0)}` })
+    const files = { ...SHARED, ...entry('import "./controllers/index.js"'), ...hello(1), ...controller('other') }
+    const { app, logs } = await open(
+      { ...files, ...index('hello', 'other') },
+      { body: () => elements('hello', 'other', 'added') },
+    )
+    await logs('hello on 1', 'other on 0')
+    app.edit(hello(2))
+    await logs('hello off 1', 'hello on 2')
+    app.edit({ ...controller('added'), ...index('hello', 'other', 'added') })
+    await logs('added on 0')
+  })
+
+  test('is replaced although compilers have turned its declarations into calls', async () => {
+    const typed = (n) => ({
+      'assets/controllers/hello.ts': `${IMPORT}import styles from './hello.module.css'
+        enum Size { Small }
+        const format = new Intl.NumberFormat('en'), decorate = () => {}, mixin = (Base) => class extends Base {}
+        export default class extends mixin(Controller) {
+          static values = { size: Number }
+          #used = [styles, Size.Small]
+          @decorate connect() { log(format.format(${n})) }
+        }`,
+    })
+    const { app, logs } = await open(
+      {
+        ...typed(1),
+        ...entry(`import Hello from './controllers/hello.ts'; Application.start().register('hello', Hello)`),
+        'assets/controllers/hello.module.css': '.a { top: 0 }',
+        'tsconfig.json': '{ "compilerOptions": { "experimentalDecorators": true } }',
+      },
+      { config: { targets: 'es2017' } },
+    )
+    await logs('1')
+    app.edit(typed(2))
+    await logs('2')
+  })
+
   test('is replaced after an edit to its helper, or to a base class that may be registered itself', async () => {
     const helper = (n) => ({
       'assets/lib/text.js': `const texts = new Map([[0, ${n}]]); export default () => texts.get(0)`,
@@ -156,18 +199,22 @@ describe('a Stimulus controller', () => {
         ...hello('n', 'import n from "../lib/keys.js"'),
         ...listening(n),
       }),
-      'its module starts the application': (n) => entry(`Application.start().register('hello', ${classOf(n)})`),
-      'its module exports something else too': (n) => ({ ...REGISTERED, ...hello(n, `export const size = ${n}`) }),
+      'its module starts the application': (n) =>
+        entry(`const application = Application.start(); application.register('hello', ${classOf(n)})`),
+      'its module exports something else too': (n) => ({
+        ...REGISTERED,
+        ...hello(n, `export const size = () => ${n}`),
+      }),
       'the entry extends it': (n) => ({
         ...hello(n),
         ...entry(`${HELLO}const application = Application.start()
           application.register('base', Hello)
           application.register('hello', class extends Hello {})`),
       }),
-      'what it calls register on is no application': (n) => ({
-        ...entry('import "./lib/plugin.js"'),
-        'assets/lib/plugin.js': `const registry = { register: (name, n) => log(name + ' on ' + n) }
-          registry.register('hello', ${n})`,
+      'its helper calls register on something that is no application': (n) => ({
+        ...REGISTERED,
+        ...hello('n', 'import n from "../lib/plugin.js"'),
+        'assets/lib/plugin.js': `const registry = { register() {} }; registry.register('a', 1); export default ${n}`,
       }),
     }),
   )('reloads the page when %s', async (_when, files) => {
