@@ -76,7 +76,10 @@ export function withChunkVersions(
   if (versions.size === 0 || /<meta[^>]+content-security-policy/i.test(html)) return { html }
   const marks = [...html.matchAll(SCRIPTS)].filter(([, inert, script, , other]) => !inert && (script ?? other))
   const existing = marks.find(([, , tag = '']) => /\btype=["']?importmap\b/i.test(tag))
-  const [, , tag = openTag('script', { type: 'importmap', nonce: nonces().script }), oldJson = '{}'] = existing ?? []
+  // Turbo would add the next page's map to the document, whose CSP does not know its nonce.
+  const newTag = (): string =>
+    openTag('script', { type: 'importmap', nonce: nonces().script, data: { turboEval: 'false' } })
+  const [, , tag = newTag(), oldJson = '{}'] = existing ?? []
   const json = withImports(oldJson, versions)
   const start = (existing ?? marks[0])?.index
   if (json === undefined || start === undefined) return { html }
