@@ -60,6 +60,8 @@ interface ImportMetaHot {
   dispose(callback: (data: ImportHotValues) => unknown): void
   /** The callback runs once nothing imports this module. */
   prune(callback: (data: ImportHotValues) => unknown): void
+  /** An update that reaches this module reloads the page. */
+  decline(): void
   /** Passes an update that this module has accepted on to its importers. */
   invalidate(message?: string): void
   on<Name extends keyof ImportHotEvents>(event: Name, listener: (payload: ImportHotEvents[Name]) => unknown): void

@@ -143,7 +143,7 @@ describe('a Stimulus controller', () => {
     await logs('2')
   })
 
-  test('is replaced after an edit to its helper, or to a base class that may be registered itself', async () => {
+  test('is replaced after an edit to its helper, or to its base class', async () => {
     const helper = (n) => ({
       'assets/lib/text.js': `const texts = new Map([[0, ${n}]]); export default () => texts.get(0)`,
     })
@@ -154,32 +154,27 @@ describe('a Stimulus controller', () => {
         ...base('a'),
         'assets/controllers/abstract.js': `import Hello from './hello.js'; export default class extends Hello {}`,
         'assets/controllers/child.js': `import Abstract from './abstract.js'; export class Child extends Abstract {}`,
-        ...entry(`${HELLO}import { Child } from './controllers/child.js'
-          const application = Application.start()
-          application.register('hello', Hello)
-          application.register('child', Child)`),
+        ...entry(`import { Child } from './controllers/child.js'; Application.start().register('child', Child)`),
       },
-      { body: () => elements('hello', 'child') },
+      { body: () => elements('child') },
     )
-    await logs('hello on 1a', 'child on 1a')
+    await logs('child on 1a')
     app.edit(helper(2))
-    await logs('hello off 1a', 'hello on 2a', 'child off 1a', 'child on 2a')
+    await logs('child off 1a', 'child on 2a')
     app.edit(base('b'))
-    await logs('hello off 2a', 'hello on 2b', 'child off 2a', 'child on 2b')
+    await logs('child off 2a', 'child on 2b')
   })
 
-  test('stays connected through a syntax error and an exception, and is replaced by the fix', async () => {
-    const { app, page, logs, problems } = await open({ ...REGISTERED, ...hello(1) })
+  test('stays connected through a syntax error, and is replaced by the fix', async () => {
+    const { app, page, logs } = await open({ ...REGISTERED, ...hello(1) })
     await logs('hello on 1')
     app.edit(hello(2, 'let = = 1'))
     await page.waitForSelector('dialog')
-    app.edit(hello(3, 'const broken = missing'))
-    await expect.poll(() => problems.join()).toContain('missing is not defined')
     app.edit(hello(4))
     await logs('hello off 1', 'hello on 4')
   })
 
-  test('is replaced in spite of side effects, if its module disposes of them', async () => {
+  test('runs the top level of its module again, after disposing of it', async () => {
     const top = `log('start'); import.meta.hot?.dispose(() => log('stop'))`
     const { app, logs } = await open({ ...REGISTERED, ...hello(1, top) })
     await logs('start', 'hello on 1')
@@ -187,17 +182,14 @@ describe('a Stimulus controller', () => {
     await logs('stop', 'start', 'hello off 1', 'hello on 2')
   })
 
-  const listening = (n) => ({ 'assets/lib/keys.js': `addEventListener('keyup', () => {}); export default ${n}` })
   test.each(
     Object.entries({
-      'its module has a side effect': (n) => ({
-        ...REGISTERED,
-        ...hello(n, 'const timer = setInterval(() => {}, 1e6)'),
-      }),
-      'the edited helper has a side effect': (n) => ({
-        ...REGISTERED,
-        ...hello('n', 'import n from "../lib/keys.js"'),
-        ...listening(n),
+      'its module declines updates': (n) => ({ ...REGISTERED, ...hello(n, 'import.meta.hot.decline()') }),
+      'the module that registers it does more than that': (n) => ({
+        ...SHARED,
+        ...entry(`import { application } from './lib/stimulus.js'
+          addEventListener('keyup', () => {})
+          application.register('hello', ${classOf(n)})`),
       }),
       'its module starts the application': (n) =>
         entry(`const application = Application.start(); application.register('hello', ${classOf(n)})`),
@@ -211,10 +203,11 @@ describe('a Stimulus controller', () => {
           application.register('base', Hello)
           application.register('hello', class extends Hello {})`),
       }),
-      'its helper calls register on something that is no application': (n) => ({
-        ...REGISTERED,
-        ...hello('n', 'import n from "../lib/plugin.js"'),
-        'assets/lib/plugin.js': `const registry = { register() {} }; registry.register('a', 1); export default ${n}`,
+      'the edited entry calls register on something that is no application': (n) => ({
+        'assets/lib/start.js': `${IMPORT}Application.start().register('hello', ${classOf('window.n')})`,
+        ...entry(
+          `import './lib/start.js'; const registry = { register: (_, n) => (window.n = n) }; registry.register('a', ${n})`,
+        ),
       }),
     }),
   )('reloads the page when %s', async (_when, files) => {
@@ -299,7 +292,7 @@ describe('a plain island', () => {
     await poll(page, texts).toEqual(['a2'])
   })
 
-  test('reloads the page when its module has a side effect', async () => {
+  test('reloads the page when its module cannot run twice', async () => {
     const top = `customElements.define('a-label', class extends HTMLElement {})`
     const { app, logs, reloads, problems } = await open(island(1, top))
     await logs('mount a1')

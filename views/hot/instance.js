@@ -6,15 +6,15 @@ export class Instance {
   dependencyCallbacks = []
   /** Its `import.meta.hot`. */
   hot
+  /** It must not run twice, so an update that reaches it reloads the page. */
+  declines = false
   #accepted
-  #hasSideEffects
-  #cleansUp = false
   #dispose
   #prune
   #listeners = []
 
   /** `imports` has the files of the modules and the stylesheets that it imports, in order. */
-  constructor(base, url, { imports, lazy = [], accepted = {}, hasSideEffects = false }) {
+  constructor(base, url, { imports, lazy = [], accepted = {} }) {
     const [path, query] = url.slice(base.length).split('?')
     this.url = url
     this.file = decodeURIComponent(path)
@@ -22,12 +22,6 @@ export class Instance {
     this.imports = imports
     this.lazy = lazy
     this.#accepted = accepted
-    this.#hasSideEffects = hasSideEffects
-  }
-
-  /** Whether its top level only declares things, or it has promised with `dispose` to undo the rest. */
-  get leavesNothingBehind() {
-    return this.#cleansUp || !(this.#hasSideEffects || this.hot.hasSideEffects)
   }
 
   /** Its `import.meta.hot`, which means what it means in Vite. */
@@ -36,20 +30,21 @@ export class Instance {
       data,
       accept: (dependencies, callback) => this.#accept(dependencies, callback),
       dispose: (callback) => {
-        this.#cleansUp = true
         this.#dispose = () => callback(data)
       },
       prune: (callback) => {
         this.#prune = () => callback(data)
       },
       invalidate,
+      decline: () => {
+        this.declines = true
+      },
       on: (event, listener) => void this.#listeners.push({ event, listener }),
       off: (event, listener) => {
         this.#listeners = this.#listeners.filter((other) => other.event !== event || other.listener !== listener)
       },
       // Code that was written for Vite may call these. There is no server plugin to hear `send`.
       send() {},
-      decline() {},
       acceptExports() {},
     }
   }

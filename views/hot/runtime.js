@@ -47,8 +47,7 @@ export async function load(file) {
 }
 
 /**
- * Adds a way to replace modules that do not accept themselves. It applies only if running a module again repeats no side
- * effect. A version of a module is `{ exports, hot }`, and an acceptor has:
+ * Adds a way to replace modules that do not accept themselves. A version of a module is `{ exports, hot }`, and an acceptor has:
  *
  * - `claims(version)`: whether it can replace this version;
  * - `replace(before, after, invalidate)`: puts the new version in place, or passes the update on with `invalidate`;

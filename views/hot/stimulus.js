@@ -7,17 +7,16 @@ const noted = new Set()
 /** What each run of a module has registered at its top level, by its `import.meta.hot`. */
 const registeredBy = new WeakMap()
 
-export function noteApplication(application) {
+export function noteApplication(hot, application) {
+  // Running the module again would start a second application.
+  hot?.decline()
   noted.add(application)
   return application
 }
 
 /** Stands for a top-level `application.register(identifier, controller)`. */
 export function register(hot, application, identifier, controller) {
-  if (!applications().has(application)) {
-    hot.hasSideEffects = true
-    return application.register(identifier, controller)
-  }
+  if (!applications().has(application)) return application.register(identifier, controller)
   registeredBy.set(hot, [...(registeredBy.get(hot) ?? []), { application, identifier }])
   // A module that registers many controllers runs again for an edit to one. The others keep their state.
   if (!registrationsOf(controller).some(isSameAs({ application, identifier })))
@@ -63,7 +62,7 @@ function replace(before, after, invalidate) {
       application.register(identifier, after.exports[name])
     }
   }
-  // Once the whole update is in place, a subclass that is left comes from a module that could not run again.
+  // Once the whole update is in place, a subclass that is left comes from an importer, which has to run again.
   queueMicrotask(() => {
     const extendsOld = ({ controller }) => changed.some((name) => controller.prototype instanceof before.exports[name])
     if (registrations().some(extendsOld)) invalidate()

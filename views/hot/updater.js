@@ -114,7 +114,10 @@ export class Updater {
       this.#failure = { stale, error }
       const hasRun = [...stale].some(({ latest, count }) => latest.count >= count)
       // The browser does not try a module again that failed to load, or that threw in an earlier update.
-      if (!hasRun || error === earlier?.error) this.#reload(error)
+      const isFinal = !hasRun || error === earlier?.error
+      // A module that did not ask for updates may throw only because it ran twice, as `customElements.define` does.
+      const isUnasked = [...accepted.values()].some((claims) => claims.length > 0)
+      if (isFinal || isUnasked) this.#reload(error)
       else reportError(error)
     }
   }

@@ -22,9 +22,7 @@ import { frameworkPlugins } from './frameworks/index.ts'
 import { hotContext } from './hot-context.ts'
 import { type Compiled, type CompiledModule, type Import, NeedsWholeBundle, type Target } from './model.ts'
 import { moduleName } from './names.ts'
-import { isRuntime } from './runtime.ts'
 import { scanModule } from './scan.ts'
-import { hasSideEffects } from './side-effects.ts'
 import { stimulusPlugin } from './stimulus.ts'
 
 /** Starts the external id that stands for an import until the module is linked. */
@@ -219,9 +217,6 @@ class Compiler {
       merged.exportsAll ||= exportsAll
     }
 
-    const generated = scanned.statements
-      .filter(({ specifier }) => isHelper(specifier) || isRuntime(this.#links.get(specifier)?.target.id ?? ''))
-      .flatMap(({ bindings }) => bindings.map(({ local }) => local))
     const file = sourceFileOf(step, id)
     return {
       name,
@@ -234,7 +229,6 @@ class Compiler {
       }),
       exports: scanned.exports,
       hasTopLevelAwait: scanned.hasTopLevelAwait,
-      hasSideEffects: hasSideEffects(program, chunk.code, generated),
       importsAsNode: importsAsNode(step, id),
       accepted: this.#accepted.get(id) ?? {},
       helpers,

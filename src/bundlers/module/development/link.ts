@@ -194,7 +194,7 @@ class Linker {
   }
 
   /** What the page's runtime needs to know of a module. */
-  #registration(id: string, { sheet, accepted, hasSideEffects }: CompiledModule): object {
+  #registration(id: string, { sheet, accepted }: CompiledModule): object {
     const { importedIds = [], dynamicallyImportedIds = [] } = this.#program.edges.get(id) ?? {}
     const imports = [...importedIds.flatMap((node) => this.#filesOf(node)), ...(sheet ? this.#sheetFilesOf(id) : [])]
     const lazy = dynamicallyImportedIds.flatMap((node) => this.#names.get(node) ?? [])
@@ -203,7 +203,6 @@ class Linker {
       imports,
       lazy: lazy.length > 0 ? lazy : undefined,
       accepted: names.length > 0 ? Object.fromEntries(names) : undefined,
-      hasSideEffects: hasSideEffects || undefined,
     }
   }
 

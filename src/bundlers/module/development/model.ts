@@ -22,8 +22,6 @@ export interface CompiledModule {
   /** The names that it exports from its own variables. */
   exports: string[]
   hasTopLevelAwait: boolean
-  /** Whether running it could do more than declare things. */
-  hasSideEffects: boolean
   /** Whether the default import of a CommonJS module is always its `module.exports`, as in Node. */
   importsAsNode: boolean
   /** The module that each name in a call of `import.meta.hot.accept` means. */

@@ -29,7 +29,7 @@ export function stimulusPlugin(): Plugin {
         const imports = program.body.flatMap((node) =>
           node.type === 'ImportDeclaration' && PACKAGES.includes(node.source.value) ? node : [],
         )
-        const edits = [...program.body.flatMap(registrationEdits), ...applicationEdits(program, imports)]
+        const edits = [...registrations(program), ...applicationEdits(program, imports)]
         if (imports.length + edits.length === 0) return undefined
         // At the end, so that no line moves.
         return editCode(code, [...edits, { start: code.length, end: code.length, text: `\n${IMPORT}` }])
@@ -52,9 +52,15 @@ function applicationEdits(program: ESTree.Program, imports: ESTree.ImportDeclara
   return nodesOf(program)
     .filter(creates)
     .flatMap(({ start, end }) => [
-      { start, end: start, text: '__noteApplication(' },
+      { start, end: start, text: '__noteApplication(import.meta.hot, ' },
       { start: end, end, text: ')' },
     ])
+}
+
+/** A module that does more than declare and register is the app's own start-up code, and not a controller's module. */
+function registrations({ body }: ESTree.Program): TextEdit[] {
+  const edits = body.filter(({ type }) => !/Declaration$|^EmptyStatement$/.test(type)).map(registrationEdits)
+  return edits.every((own) => own.length > 0) ? edits.flat() : []
 }
 
 /** Rewrites `application.register('name', Class)`. Only the page can tell whether the object is a Stimulus application. */
