@@ -14,6 +14,9 @@ const PACKAGES = {
 export * from './more.js'; export { level as default }`,
   'node_modules/kit/first.js': 'log("kit first")',
   'node_modules/kit/more.js': 'export const more = "more"',
+  'node_modules/script/index.js': 'log("script")',
+  'node_modules/typed/package.json': '{ "type": "commonjs" }',
+  'node_modules/typed/index.js': 'log("typed")',
   'node_modules/pure/package.json': '{ "name": "pure", "type": "module", "sideEffects": false }',
   'node_modules/pure/index.js': 'log("pure")',
   'node_modules/mixed/package.json': '{ "name": "mixed", "type": "module" }',
@@ -62,6 +65,13 @@ log(class count { static own = typeof count }.own); log(((value = count) => valu
   ['the same from an .mjs file', { app: 'import "./l/node.mjs"', 'node.mjs': 'import value from "babel"; log(value)' }],
   ['a function as `module.exports`', { app: 'import call from "plain"; log(call())' }],
   ['an ES package that passes on CommonJS', { app: 'import { named, own } from "mixed"; log([named, own])' }],
+  [
+    'a package that is a plain script',
+    { app: 'import * as all from "script"; import "./l/a"; log(Object.keys(all))', a: 'log(typeof this)' },
+  ],
+  ["a package's JSON", { app: 'import all, { name } from "kit/package.json"; log([all.type, name])' }],
+  ['a package that is `false` for browsers', { app: 'import all, { any } from "nothing"; log([all, typeof any])' }],
+  ['a package that says it is CommonJS, and exports nothing', { app: 'import all from "typed"; log(all)' }],
   ['a package without side effects is dropped', { app: 'import "pure"; log("app")' }],
   [
     'a barrel passes on packages, also in a cycle',
@@ -159,7 +169,7 @@ log(class count { static own = typeof count }.own); log(((value = count) => valu
     name === 'app' ? 'assets/app.js' : `assets/l/${name.includes('.') ? name : `${name}.js`}`,
     code,
   ])
-  const app = moduleApp({ ...PACKAGES, ...Object.fromEntries(files) }, { minify: false })
+  const app = moduleApp({ ...PACKAGES, ...Object.fromEntries(files) }, { minify: false, alias: { nothing: false } })
   const expected = await runModule(app)
   expect(expected).not.toEqual([])
   expect(await runInDevelopment(app)).toEqual({ logged: expected, warnings: [] })
@@ -174,6 +184,7 @@ test.each([
   ['one that two of them have', 'import { a } from "./l/stars"; log(a)'],
   ["a package's missing export", 'import { nope } from "kit"; log(nope)'],
   ["a package's missing default", 'import nope from "slow"; log(nope)'],
+  ['a default of a plain script', 'import nope from "script"; log(nope)'],
   ['a missing file', 'import "./l/a"\nimport "./l/nope"'],
   ['a missing package', 'import "./l/a"\nimport "nope"'],
   ['a missing lazy file', 'import("./l/nope")'],

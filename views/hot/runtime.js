@@ -37,8 +37,10 @@ export function start(imports) {
 
 /** Stands for `import()`. The file names the target's current URL, so it is fetched anew after each change. */
 export async function load(file) {
+  // Until the first change it has its plain URL, which a service worker may have cached.
+  const query = updater.epoch > 0 ? `?n=${updater.epoch}` : ''
   try {
-    return await (await import(`${base}${file}?n=${updater.epoch}`)).default()
+    return await (await import(base + file + query)).default()
   } catch (error) {
     // The browser remembers which modules failed, and never runs them again.
     updater.hasFailedImport = true

@@ -8,6 +8,10 @@ import type { Problems } from './problems.ts'
 /** Marks a resolution that a plugin asks for, as opposed to that of an import. */
 export const ASKED_BY_PLUGIN = { 'assets:asked-by-plugin': true }
 
+export function isAskedByPlugin(custom: object = {}): boolean {
+  return 'assets:asked-by-plugin' in custom
+}
+
 /** What the hooks of one run of the bundler share. */
 export interface BundleContext {
   step: Step

@@ -86,13 +86,11 @@ export class Collector {
       return this.#isMadeUp(target.id) || !(await this.#resultFor(target))
     }
     const job = { step, entries: this.#entries, options: this.#options, loader: this.loader, needsCompiling }
-    for (const [id, { target, compiled, step: inner }] of await (await import('./compile.ts')).compileModules(
-      job,
-      targets,
-    )) {
+    const { compileModules } = await import('./compile.ts')
+    for (const { target, compiled, step: inner } of await compileModules(job, targets)) {
       step.store(this.#keyOf(target), compiled, inner)
-      this.#results.set(id, Promise.resolve(compiled))
-      this.#compiledNow.add(id)
+      this.#results.set(target.id, Promise.resolve(compiled))
+      this.#compiledNow.add(target.id)
     }
   }
 

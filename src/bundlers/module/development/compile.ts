@@ -2,27 +2,23 @@
 // where its imports lead. One run of the bundler takes many modules, since starting a run costs more than a module does.
 
 import { posix } from 'node:path'
-import type { OutputChunk, Plugin } from 'rolldown'
-import type { ESTree } from 'rolldown/utils'
-import { encodePath } from '../../../../helpers/urls.ts'
+import type { OutputChunk, Plugin, PluginContext, ResolveIdResult } from 'rolldown'
 import { sha256 } from '../../../base/digest.ts'
-import { reachable, remembered } from '../../../base/lists.ts'
+import { remembered } from '../../../base/lists.ts'
 import { loadOxc } from '../../../base/rolldown.ts'
 import { Step } from '../../../core/step.ts'
-import { packageAround } from '../../../resolve/package-json.ts'
 import { ABSENT } from '../absent-modules.ts'
 import { createContext, runBundler } from '../bundle.ts'
-import { codeOf, sourceFileOf } from '../chunks.ts'
-import { ASKED_BY_PLUGIN, type BundleContext } from '../context.ts'
-import type { Chunk, Entries, GraphOptions } from '../graph.ts'
-import { isVirtual, parseId } from '../ids.ts'
+import { ASKED_BY_PLUGIN, type BundleContext, isAskedByPlugin } from '../context.ts'
+import type { Entries, GraphOptions } from '../graph.ts'
 import { Loader } from '../loader.ts'
 import { Problems } from '../problems.ts'
+import type { ImportKind } from '../resolve.ts'
+import { describeModule, type Notes } from './describe.ts'
 import { frameworkPlugins } from './frameworks/index.ts'
 import { hotContext } from './hot-context.ts'
-import { type Compiled, type CompiledModule, type Import, NeedsWholeBundle, type Target } from './model.ts'
+import { type Compiled, NeedsWholeBundle, type Target } from './model.ts'
 import { moduleName } from './names.ts'
-import { scanModule } from './scan.ts'
 import { stimulusPlugin } from './stimulus.ts'
 
 /** Starts the external id that stands for an import until the module is linked. */
@@ -38,25 +34,26 @@ export interface Job {
   needsCompiling(target: Target): Promise<boolean>
 }
 
-/** A module's result, and the step that knows what went into it. */
-export type Results = Map<string, { target: Target; compiled: Compiled; step: Step }>
+/** Each module's result, and the step that knows what went into it. */
+export type Results = { target: Target; compiled: Compiled; step: Step }[]
 
 export function compileModules(job: Job, targets: Target[]): Promise<Results> {
   return new Compiler(job).run(targets)
 }
 
+interface Module extends Notes {
+  target: Target
+  context: BundleContext
+  /** The name of its output. */
+  fileName: string
+  isBundled?: boolean
+}
+
 class Compiler {
   readonly #job: Job
   readonly #context: BundleContext
-  readonly #contexts = new Map<string, BundleContext>()
   /** The modules of this run, by id. */
-  readonly #targets = new Map<string, Target>()
-  /** The target of each import and the names by which it is written, by its external id. */
-  readonly #links = new Map<string, { target: Target; sources: Set<string> }>()
-  /** For each module, the names that it imports from each specifier. */
-  readonly #importedNames = new Map<string, [source: string, names: string[]][]>()
-  readonly #accepted = new Map<string, Record<string, string>>()
-  readonly #bundled = new Set<string>()
+  readonly #modules = new Map<string, Module>()
   #pluginThatEmits: string | undefined
 
   constructor(job: Job) {
@@ -67,9 +64,10 @@ class Compiler {
     this.#context = {
       ...createContext(shared, job.entries, job.options, job.loader),
       problems: new Problems(reporting, new Loader(reporting, job.entries, job.loader)),
-      of: (id) => this.#contexts.get(id ?? '') ?? this.#context,
-      onEmit: (plugin, id) => {
-        if (id && this.#targets.has(id)) this.#bundled.add(id)
+      of: (id = '') => this.#modules.get(id)?.context ?? this.#context,
+      onEmit: (plugin, id = '') => {
+        const module = this.#modules.get(id)
+        if (module) module.isBundled = true
         else this.#pluginThatEmits = plugin
       },
     }
@@ -79,7 +77,7 @@ class Compiler {
     const context = this.#context
     const input = Object.fromEntries(targets.map((target) => [this.#add(target), target.id]))
     const forHot = context.step.project.config.hot
-      ? [...frameworkPlugins(context), stimulusPlugin(), hotContext(context, this.#accepted)]
+      ? [...frameworkPlugins(context), stimulusPlugin(), hotContext(context, (id) => this.#modules.get(id)?.accepted)]
       : []
     const output = await runBundler(context, this.#job.options, {
       input,
@@ -89,7 +87,7 @@ class Compiler {
         chunkFileNames: '_chunks/_helpers/[name]-[hash].js',
         // The bundler would put one of its helpers into a module that happens to be its only user in this run.
         codeSplitting: {
-          groups: [{ name: (id) => (this.#targets.has(id) ? null : posix.basename(id, '.js')), debugName: 'helpers' }],
+          groups: [{ name: (id) => (this.#modules.has(id) ? null : posix.basename(id, '.js')), debugName: 'helpers' }],
         },
         strictExecutionOrder: false,
         topLevelVar: false,
@@ -101,16 +99,14 @@ class Compiler {
       throw new NeedsWholeBundle(`plugin "${this.#pluginThatEmits}" emits files for the bundle as a whole`)
 
     const chunks = new Map(output.flatMap((file) => (file.type === 'chunk' ? [[file.fileName, file]] : [])))
-    const { parseSync } = await loadOxc()
-    const results: Results = new Map()
-    for (const [id, { step }] of this.#contexts) {
-      const chunk = chunks.get(this.#fileNameOf(id)) as OutputChunk
-      const isBundled = this.#bundled.has(id) || context.modules.get(id)?.inputFormat === 'cjs'
-      const compiled = isBundled
-        ? 'bundled'
-        : this.#describe(id, chunk, parseSync('module.js', chunk.code).program, chunks)
-      step.tracker.include(context.step.tracker)
-      results.set(id, { target: this.#targets.get(id) as Target, compiled, step })
+    const results: Results = []
+    for (const [id, module] of this.#modules) {
+      const { target, fileName, context: own } = module
+      const isBundled = module.isBundled || context.modules.get(id)?.inputFormat === 'cjs'
+      const chunk = chunks.get(fileName) as OutputChunk
+      const compiled = isBundled ? 'bundled' : await describeModule(own, id, module, { chunk, chunks })
+      own.step.tracker.include(context.step.tracker)
+      results.push({ target, compiled, step: own.step })
     }
     return results
   }
@@ -125,124 +121,61 @@ class Compiler {
   #add(target: Target): string {
     const step = this.#newStep()
     const loader = new Loader(step, this.#job.entries, this.#job.loader)
-    this.#targets.set(target.id, target)
-    this.#contexts.set(target.id, { ...this.#context, step, loader })
-    return this.#fileNameOf(target.id)
-  }
-
-  /** It is in the folder of the module's chunk, so that the relative URLs in the code are right. */
-  #fileNameOf(id: string): string {
-    return `${posix.dirname(moduleName(this.#job.step.compilation.project, id))}/${sha256(id).slice(0, 16)}.js`
+    // It is in the folder of the module's chunk, so that the relative URLs in the code are right.
+    const folder = posix.dirname(moduleName(step.compilation.project, target.id))
+    const fileName = `${folder}/${sha256(target.id).slice(0, 16)}.js`
+    const context = { ...this.#context, step, loader }
+    this.#modules.set(target.id, { target, context, fileName, links: new Map(), importedNames: [], accepted: {} })
+    return fileName
   }
 
   /** Lets the other plugins resolve each import, notes where it leads, and makes it external. */
+  async #link(bundler: PluginContext, source: string, importer: string, kind: ImportKind): Promise<ResolveIdResult> {
+    const module = this.#modules.get(importer)
+    if (!module) return undefined
+    const target = await bundler.resolve(source, importer, { kind, custom: ASKED_BY_PLUGIN })
+    // `require` must run a module on demand. The other two are right only if the bundler sees what is used of them.
+    if (kind === 'require-call' || target?.id.startsWith(ABSENT) || target?.id.endsWith('.wasm'))
+      module.isBundled = true
+    if (!target || target.external) return target
+    if (!module.isBundled && (await this.#job.needsCompiling(target)) && !this.#modules.has(target.id))
+      bundler.emitFile({ type: 'chunk', id: target.id, fileName: this.#add(target), preserveSignature: 'strict' })
+    // Modules that share an external would also share the names of their variables for it.
+    const id = LINK + sha256(`${importer} ${target.id}`).slice(0, 16)
+    remembered(module.links, id, () => ({ target, sources: new Set<string>() })).sources.add(source)
+    return { id, external: true, moduleSideEffects: true }
+  }
+
   #linksPlugin(): Plugin {
-    const resolveId: Plugin['resolveId'] = {
-      order: 'pre',
-      handler: async function (source, importer, { kind, custom }) {
-        if (!importer) return targets.get(source)
-        if (!targets.has(importer) || Object.keys(ASKED_BY_PLUGIN).some((key) => custom?.[key])) return undefined
-        const target = await this.resolve(source, importer, { kind, custom: ASKED_BY_PLUGIN })
-        // `require` must run a module on demand. The other two are right only if the bundler sees what is used of them.
-        if (kind === 'require-call' || target?.id.startsWith(ABSENT) || target?.id.endsWith('.wasm'))
-          bundled.add(importer)
-        if (!target || target.external) return target
-        if (!bundled.has(importer) && (await needsCompiling(target)) && !targets.has(target.id))
-          this.emitFile({ type: 'chunk', id: target.id, fileName: add(target), preserveSignature: 'strict' })
-        // Modules that share an external would also share the names of their variables for it.
-        const id = LINK + sha256(`${importer} ${target.id}`).slice(0, 16)
-        remembered(links, id, () => ({ target, sources: new Set<string>() })).sources.add(source)
-        return { id, external: true, moduleSideEffects: true }
+    const compiler = this
+    return {
+      name: 'assets:links',
+      resolveId: {
+        order: 'pre',
+        handler(source, importer, { kind, custom }) {
+          if (!importer) return compiler.#modules.get(source)?.target
+          return isAskedByPlugin(custom) ? undefined : compiler.#link(this, source, importer, kind)
+        },
       },
     }
-    const [targets, links, bundled, { needsCompiling }] = [this.#targets, this.#links, this.#bundled, this.#job]
-    const add = (target: Target): string => this.#add(target)
-    return { name: 'assets:links', resolveId }
   }
 
   /** The bundler drops an import that is not used, but in JavaScript the name must exist all the same. */
   #importedNamesPlugin(): Plugin {
+    const nameOf = ({ kind, name }: { kind: string; name: string | null }): string =>
+      name ?? (kind === 'Default' ? 'default' : '*')
     return {
       name: 'assets:imported-names',
       transform: {
         filter: { code: /\bimport\b/, moduleType: ['js', 'jsx'] },
         handler: async (code, id) => {
           const { staticImports } = (await loadOxc()).parseSync('module.jsx', code, { sourceType: 'module' }).module
-          const nameOf = ({ kind, name }: { kind: string; name: string | null }): string =>
-            name ?? (kind === 'Default' ? 'default' : '*')
-          this.#importedNames.set(
-            id,
-            staticImports.map(({ moduleRequest, entries }) => [
-              moduleRequest.value,
-              entries.map(({ importName }) => nameOf(importName)),
-            ]),
-          )
+          for (const { moduleRequest, entries } of staticImports) {
+            const names = entries.map(({ importName }) => nameOf(importName))
+            this.#modules.get(id)?.importedNames.push([moduleRequest.value, names])
+          }
         },
       },
     }
   }
-
-  #describe(id: string, chunk: OutputChunk, program: ESTree.Program, chunks: Map<string, OutputChunk>): CompiledModule {
-    const { step, loader, modules } = this.#context.of(id)
-    const name = moduleName(step.project, id)
-    const scanned = scanModule(program, chunk.code)
-    const importedChunks = ({ imports }: OutputChunk): OutputChunk[] =>
-      imports.flatMap((file) => chunks.get(file) ?? [])
-    const helpers = reachable(chunk, importedChunks).map((helper): Chunk => {
-      const { fileName } = helper
-      const imports = importedChunks(helper).map((other) => other.fileName)
-      const empty = { lazyImports: [], importCalls: [], styles: [], assets: [], sources: [] }
-      return { ...empty, name: fileName, pattern: fileName, code: codeOf(step, fileName, helper), imports }
-    })
-
-    const isHelper = (specifier: string): boolean => chunks.has(posix.join(posix.dirname(name), specifier))
-    const statements = scanned.statements.filter(({ specifier }) => !isHelper(specifier))
-    // The bundler moves the statements that have names in front of those that have none.
-    const order = modules.get(id)?.importedIds ?? []
-    const imports = new Map<string, Import>()
-    for (const { specifier, attributes, bindings, exportsAll } of statements.toSorted(
-      (a, b) => order.indexOf(a.specifier) - order.indexOf(b.specifier),
-    )) {
-      const { target = { id: specifier, external: true }, sources } = this.#links.get(specifier) ?? {}
-      const written = this.#importedNames.get(id)?.flatMap(([source, names]) => (sources?.has(source) ? names : []))
-      const merged = remembered(imports, specifier + attributes, () => ({
-        target,
-        attributes,
-        bindings: [],
-        names: written ?? [],
-        exportsAll: false,
-      }))
-      merged.bindings.push(...bindings)
-      merged.names = [...new Set([...merged.names, ...bindings.map(({ imported }) => imported)])]
-      merged.exportsAll ||= exportsAll
-    }
-
-    const file = sourceFileOf(step, id)
-    return {
-      name,
-      code: codeOf(step, name, chunk),
-      statements: statements.map(({ start, end }) => ({ start, end })),
-      imports: [...imports.values()],
-      lazyImports: scanned.lazyImports.flatMap(({ start, end, specifier }) => {
-        const { target } = this.#links.get(specifier) ?? {}
-        return target ? { start, end, target } : []
-      }),
-      exports: scanned.exports,
-      hasTopLevelAwait: scanned.hasTopLevelAwait,
-      importsAsNode: importsAsNode(step, id),
-      accepted: this.#accepted.get(id) ?? {},
-      helpers,
-      assets: [...loader.files.published].filter((built) => chunk.code.includes(encodePath(built))).sort(),
-      sheet: loader.files.sheets.get(id),
-      source: file ? { file: step.project.id(file), size: step.project.disk.size(file) } : undefined,
-    }
-  }
-}
-
-/** As the bundler decides it, which is given a package.json only for the files of a package. */
-function importsAsNode({ project }: Step, id: string): boolean {
-  const { path } = parseId(id)
-  if (/\.m[jt]s$/.test(id)) return true
-  const scope = !isVirtual(id) && packageAround(project, path) && project.scopeOf(path)
-  return Boolean(scope && project.packageJson(scope).type === 'module')
 }

@@ -14,10 +14,13 @@ import { dottedName, literalValue, unwrap } from '../syntax.ts'
 import { HOT_CONTEXT, RUNTIME_FILES, runtimeCode } from './runtime.ts'
 
 /**
- * Turns `import.meta.hot` into the variable that the linker declares, and loads the page's runtime. It fills `accepted`
- * with the dependencies that each module accepts.
+ * Turns `import.meta.hot` into the variable that the linker declares, and loads the page's runtime. It adds the
+ * dependencies that a module accepts to `acceptedBy(id)`.
  */
-export function hotContext(context: BundleContext, accepted: Map<string, Record<string, string>>): Plugin {
+export function hotContext(
+  context: BundleContext,
+  acceptedBy: (id: string) => Record<string, string> | undefined,
+): Plugin {
   return {
     name: 'assets:hot',
     resolveId: {
@@ -42,7 +45,7 @@ export function hotContext(context: BundleContext, accepted: Map<string, Record<
           const found =
             typeof name === 'string' &&
             (await this.resolve(asCssModule(name), id, { kind: 'dynamic-import', custom: ASKED_BY_PLUGIN }))
-          if (found) accepted.set(id, { ...accepted.get(id), [name]: found.id })
+          if (found) Object.assign(acceptedBy(id) ?? {}, { [name]: found.id })
           else if (typeof name === 'string')
             fail(node, `cannot find "${name}"`, explainImport(step, name, fileOf(step, id)))
           else fail(node, 'import.meta.hot.accept cannot follow a computed name', 'Write each name as a string.')

@@ -13,7 +13,7 @@ import { portableId } from '../chunk-names.ts'
 import type { Chunk, Graph } from '../graph.ts'
 import { walk } from '../run-order.ts'
 import { groupStyles } from '../styles.ts'
-import type { Binding, CompiledModule, Import } from './model.ts'
+import { type Binding, type CompiledModule, emptyChunk, generated, type Import } from './model.ts'
 import { isBare, type Program } from './program.ts'
 import { HOT_CONTEXT, HOT_MARK, isRuntime, RUNTIME } from './runtime.ts'
 import { runsAhead } from './sequence.ts'
@@ -136,7 +136,10 @@ class Linker {
     const header: string[] = []
     const edits: TextEdit[] = module.statements.map((span) => ({ ...span, text: '' }))
     const imports = new Set(isHot ? this.#chunksOf([RUNTIME]) : [])
-    if (isHot) header.push(`import { register as __register, load as __load } from ${this.#specifier(name, RUNTIME)};`)
+    if (isHot)
+      header.push(
+        `import { register as __assetsRegister, load as __assetsLoad } from ${this.#specifier(name, RUNTIME)};`,
+      )
     for (const helper of module.helpers) {
       this.#extras.set(helper.name, helper)
       imports.add(helper.name)
@@ -145,7 +148,7 @@ class Linker {
     for (const [index, [node, item]] of this.#program.importsOf(id).entries()) {
       if (isBare(item) && this.#isOnlyStylesheet(node)) continue
       for (const other of this.#chunksOf([node])) imports.add(other)
-      const from = this.#specifier(name, node) + (item.target.external ? item.attributes : '')
+      const from = this.#specifier(name, node) + item.attributes
       const facade = this.#program.facadeExports(node)
       // These are properties of the facade's namespace, and no exports of the facade.
       const isProperty = ({ imported }: Binding): boolean =>
@@ -154,7 +157,7 @@ class Linker {
       const direct = item.bindings.filter((binding) => !isProperty(binding))
       header.push(...importStatements(item, direct, from, Boolean(facade)))
 
-      const namespace = `__package${index}`
+      const namespace = `__assetsPackage${index}`
       const read = properties.filter(({ exportedAs }) => exportedAs.length === 0)
       if (read.length > 0) header.push(`import ${namespace} from ${from};`)
       edits.push(...read.flatMap((binding) => readsOf(binding, namespace)))
@@ -171,7 +174,7 @@ class Linker {
     for (const [index, { start, end }] of module.lazyImports.entries()) {
       const file = starts[index] as string
       const text = isHot
-        ? `__load(${quote(file)})`
+        ? `__assetsLoad(${quote(file)})`
         : `import(${quote(relativeUrl(name, file))}).then((start) => start.default())`
       edits.push({ start, end, text })
     }
@@ -186,7 +189,7 @@ class Linker {
     }
     const write = (): Chunk['code'] => {
       if (isHot)
-        header.push(`var ${HOT_CONTEXT} = __register(import.meta.url, ${quote(this.#registration(id, module))});`)
+        header.push(`var ${HOT_CONTEXT} = __assetsRegister(import.meta.url, ${quote(this.#registration(id, module))});`)
       const start = /^#!.*\n/.exec(module.code.code)?.[0].length ?? 0
       return edit({ ...module.code, file: name }, [{ start, end: start, text: `${header.join(' ')}\n` }, ...edits])
     }
@@ -263,15 +266,6 @@ class Linker {
     })
     return uniqueBy(sources, ({ file }) => file)
   }
-}
-
-function emptyChunk(name: string): Chunk {
-  const lists = { imports: [], lazyImports: [], importCalls: [], styles: [], assets: [], sources: [] }
-  return { name, pattern: name, code: generated(name, ''), ...lists }
-}
-
-function generated(file: string, code: string): Chunk['code'] {
-  return { file, code, map: { version: 3, sources: [], names: [], mappings: '' } }
 }
 
 function importStatements({ exportsAll }: Import, bindings: Binding[], from: string, isFacade: boolean): string[] {

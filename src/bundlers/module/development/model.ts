@@ -98,3 +98,13 @@ export interface FacadeExports {
 
 /** Says why the modules cannot be compiled one by one. They are then bundled together, as in production. */
 export class NeedsWholeBundle extends Error {}
+
+export function emptyChunk(name: string): Chunk {
+  const lists = { imports: [], lazyImports: [], importCalls: [], styles: [], assets: [], sources: [] }
+  return { name, pattern: name, code: generated(name, ''), ...lists }
+}
+
+/** Code that has no source. */
+export function generated(file: string, code: string): Chunk['code'] {
+  return { file, code, map: { version: 3, sources: [], names: [], mappings: '' } }
+}

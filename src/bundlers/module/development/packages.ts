@@ -81,7 +81,7 @@ async function exportsOf({ modules }: BundleContext, { target }: Facade, chunk: 
   return {
     // The bundler copies the names of CommonJS once, so those would miss a later assignment.
     names: inputFormat === 'cjs' ? [] : chunk.exports.filter((name) => name !== 'default' && !name.startsWith('*')),
-    hasDefault: inputFormat !== 'es' || exports.includes('default'),
+    hasDefault: inputFormat === 'cjs' || exports.includes('default') || target.id.endsWith('.json'),
     isOpen,
     hasTopLevelAwait,
   }

@@ -6,7 +6,7 @@ import { shipped } from '../../../base/shipped.ts'
 export const RUNTIME_FILES = '\0hot:'
 export const RUNTIME = `${RUNTIME_FILES}runtime.js`
 /** The variable that holds a module's `import.meta.hot`. */
-export const HOT_CONTEXT = '__hot'
+export const HOT_CONTEXT = '__assetsHot'
 /** Follows each specifier of a module that can be replaced. The server adds to those how often the module has changed. */
 export const HOT_MARK = '/*hot*/'
 

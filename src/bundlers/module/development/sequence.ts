@@ -11,13 +11,10 @@ export function runsAhead(program: Program, root: string): { externals: string[]
   const importers = walk([root], edges, false)
   const order = [...importers.keys()]
   const isExternal = (node: string): boolean => !modules.has(node) && !facades.has(node)
-  const withAttributes = new Set(
-    order.flatMap(
-      (id) => modules.get(id)?.imports.flatMap(({ target, attributes }) => (attributes ? target.id : [])) ?? [],
-    ),
-  )
-  // JSON and CSS run no code.
-  const externals = order.filter((node) => isExternal(node) && !withAttributes.has(node))
+  // An import with attributes is JSON or CSS, which runs no code.
+  const isData = (node: string): boolean =>
+    program.importsOf(importers.get(node) ?? '').some(([other, { attributes }]) => other === node && attributes)
+  const externals = order.filter((node) => isExternal(node) && !isData(node))
 
   const waiting = order.filter(
     (node) => node !== root && (modules.get(node) ?? program.facadeExports(node))?.hasTopLevelAwait,
