@@ -6,7 +6,6 @@ import { extensionOf, isPartial } from '../base/file-names.ts'
 import { toList } from '../base/lists.ts'
 import { shipped } from '../base/shipped.ts'
 import { nearestTsconfig, type Reader, readTsconfig } from '../base/tsconfig.ts'
-import { RUNTIME_FILES } from '../bundlers/module/development/runtime.ts'
 import { isCssModule } from '../bundlers/module/ids.ts'
 import type { PlannedBundle } from '../config/bundles.ts'
 import { rootOf } from '../files/asset-packages.ts'
@@ -76,8 +75,7 @@ export function planComponents(sources: Sources): ComponentPlan {
     if (framework) warnings.push(...toList(secondFramework(sources, file, framework)))
     const mounter = framework && `${ISLANDS}${framework}.js`
     for (const part of extension === '.css' ? [] : [ISLAND_ELEMENT, ...toList(mounter)]) {
-      if (!bundles.has(part))
-        bundles.set(part, { name: part, minify, format: 'module', files: [], code: codeOf(project, part) })
+      if (!bundles.has(part)) bundles.set(part, { name: part, minify, format: 'module', files: [], code: codeOf(part) })
     }
     const part = extension === '.css' ? { stylesheet: asset } : { script: asset, mounter }
     components.set(name, { ...components.get(name), ...part })
@@ -116,10 +114,8 @@ function secondFramework({ project, resolver }: Sources, { path }: SourceFile, n
   }
 }
 
-function codeOf({ config }: Project, islandPart: string): string {
-  const code = shipped(islandPart.replace(ISLANDS, 'views/components/'))
-  if (!config.hot || islandPart !== ISLAND_ELEMENT) return code
-  return `${code}import { replaceIslands } from ${JSON.stringify(`${RUNTIME_FILES}island.js`)}`
+function codeOf(islandPart: string): string {
+  return shipped(islandPart.replace(ISLANDS, 'views/components/'))
 }
 
 /** Partials, CSS Modules and declaration files are there to be imported. */
