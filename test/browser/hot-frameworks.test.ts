@@ -174,6 +174,20 @@ describe.each([
     await tab.shows('two 7')
   })
 
+  test('a context that is made anew reaches its consumers', async () => {
+    const tab = await start({
+      [FILE]: counter('import { Provider, Label } from "../lib/label"', '<Provider><Label /></Provider>'),
+      'lib/label.tsx': `import { createContext, useContext } from '${compat}'
+        const Text = createContext('no provider')
+        export const Provider = ({ children }) => <Text.Provider value="one">{children}</Text.Provider>
+        export const Label = () => <b>{useContext(Text)}</b>`,
+    })
+    tab.replace('lib/label.tsx', '"one"', '"two"')
+    await tab.shows('two 6')
+    tab.replace('lib/label.tsx', '"two"', '"three"')
+    await tab.shows('three 6')
+  })
+
   test('custom hooks in plain files keep their state, until they call other hooks', async () => {
     const tab = await start({
       [FILE]: `import { useLabel } from '../lib/use-label'
@@ -235,12 +249,23 @@ describe.each([
     await tab.shows('two 5')
   })
 
-  test('a syntax error and a missing import leave the state as it is', async () => {
+  test('a new component beside it leaves its state as it is', async () => {
+    const tab = await start({})
+    tab.write({
+      'components/Label.jsx': 'export default function Label() { return <b>two</b> }',
+      [FILE]: counter('import Label from "./Label"', '<Label />'),
+    })
+    await tab.shows('two 6')
+  })
+
+  test('a syntax error, a missing file and a missing export leave the state as it is', async () => {
     const tab = await start({})
     tab.replace(FILE, 'one', '<b>two')
     await tab.page.getByText('Counter.jsx:5').first().waitFor()
     tab.write({ [FILE]: counter('import { Label } from "../lib/label"', '<Label />') })
     await tab.page.getByText('cannot find "../lib/label"').first().waitFor()
+    tab.write({ 'lib/label.jsx': 'export const Other = () => <b>three</b>' })
+    await tab.page.getByText('"Label" is not exported').first().waitFor()
     tab.write({ 'lib/label.jsx': 'export const Label = () => <b>three</b>' })
     await tab.shows('three 6')
   })
@@ -265,6 +290,15 @@ describe.each([
     await tab[recovers]('two 5')
     await tab.click()
     await tab.shows('two 6')
+  })
+
+  test('a child that threw while its parent rendered recovers', async () => {
+    const label = 'export const Label = ({ count }) => <b>{count > 6 ? broken() : "one"}</b>'
+    const tab = await start(withLabel(label, '<Label count={count} />'))
+    await tab.click()
+    await tab.fails('broken is not defined')
+    tab.write({ 'lib/label.tsx': 'export const Label = () => <b>two</b>' })
+    await tab[recovers]('two 5')
   })
 
   test('a CSS Module restyles it, also with a new class', async () => {
@@ -359,16 +393,13 @@ describe('Vue', () => {
   })
 
   test('blocks with `src` update in the same way', async () => {
-    const tab = await openClicked(
-      {
-        [FILE]:
-          '<script src="../lib/a.js"></script><template src="../lib/a.html"></template><style scoped src="../lib/a.css"></style>',
-        'lib/a.js': OPTIONS,
-        'lib/a.html': TEMPLATE,
-        'lib/a.css': 'button { z-index: 1 }',
-      },
-      { 'assets.config.mjs': ISLAND_CONFIG.replace('compress', "static: ['...', '!**/*.html'], compress") },
-    )
+    const tab = await openClicked({
+      [FILE]:
+        '<script src="../lib/a.js"></script><template src="../lib/a.html"></template><style scoped src="../lib/a.css"></style>',
+      'lib/a.js': OPTIONS,
+      'lib/a.html': TEMPLATE,
+      'lib/a.css': 'button { z-index: 1 }',
+    })
     tab.replace('lib/a.html', 'one', 'two')
     await tab.shows('two 6')
     tab.replace('lib/a.css', '1', '2')
@@ -399,6 +430,19 @@ describe('Vue', () => {
     tab.replace(FILE, 'no label', '<Label /> again')
     await tab.shows('two again 6')
     expect(tab.problems).toEqual([])
+  })
+
+  test('a child that is hidden while it gets a new prop has it afterwards', async () => {
+    const tab = await open(withLabel('<template><b>one</b></template>', '<Label v-if="count !== 6" />'))
+    await tab.click()
+    await tab.shows('6')
+    tab.write({
+      'lib/Label.vue': `<script>window.ran = true; export default { props: { text: { default: 'two' } } }</script>
+        <template><b>{{ text }}</b></template>`,
+    })
+    await poll(tab.page, 'window.ran').toBe(true)
+    await tab.click()
+    await tab.shows('two 7')
   })
 
   test('a template can start to use an import', async () => {

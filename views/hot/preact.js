@@ -8,23 +8,36 @@ const registered = new WeakSet()
 /** The version that has replaced each version of a component. */
 const successors = new WeakMap()
 
-// Prefresh redirects only from a version that has been rendered. An importer may hold one that has not.
+// Prefresh replaces only the nodes that are rendered. Others may be rendered later, such as the `children` of a closed dialog.
 const onVnode = options.vnode
 options.vnode = (vnode) => {
-  while (successors.has(vnode.type)) vnode.type = successors.get(vnode.type)
+  let { type } = vnode
+  if (registered.has(type)) {
+    Object.defineProperty(vnode, 'type', {
+      get() {
+        while (successors.has(type)) type = successors.get(type)
+        return type
+      },
+      set(value) {
+        type = value
+      },
+    })
+  }
   onVnode?.(vnode)
 }
 
-/** Whether a component has thrown as it was mounted. Preact then leaves a tree half built, which no update can repair. */
+/** Whether an error has cut short the rendering of a parent. That leaves a tree half built, which no update can repair. */
 let isBroken = false
-// This is `_catchError`, by the name that it has in Preact's builds. It throws unless an error boundary takes the error.
+let lastError
+// Preact calls this hook for each node that an error passes. It throws unless an error boundary takes the error.
 const catchError = options.__e
-options.__e = (error, vnode, oldVnode, info) => {
+options.__e = (...parameters) => {
   try {
-    catchError(error, vnode, oldVnode, info)
-  } catch (uncaught) {
-    isBroken ||= Boolean(oldVnode && !oldVnode.type)
-    throw uncaught
+    catchError(...parameters)
+  } catch (error) {
+    isBroken ||= error === lastError
+    lastError = error
+    throw error
   }
 }
 
@@ -32,7 +45,8 @@ export const { registerComponent, acceptComponents } = createRefresh({
   isComponent: (value) => typeof value === 'function' && (registered.has(value) || Boolean(value.prototype?.render)),
   setSignature: (...signature) => prefresh.sign(...signature, 'begin'),
   registerType(type, id) {
-    if (typeof type !== 'function') return
+    // A context is a function too. Its providers must be mounted again, since its new version has another id.
+    if (typeof type !== 'function' || type.Provider === type) return
     registered.add(type)
     prefresh.register(type, id)
   },

@@ -11,7 +11,13 @@ export function acceptComponent(hot, component, vue, id, script) {
   const runtime = globalThis.__VUE_HMR_RUNTIME__
   if (!runtime) return component
   component.__hmrId = id
-  goOnAfterErrors(vue, component)
+  hot.data.caches ??= new Set()
+  beforeSetup(vue, component, ({ config, propsCache, emitsCache, optionsCache }) => {
+    // Without a handler, Vue's development build throws an error on and leaves the tree half mounted, which no update can
+    // repair. With one it goes on, as it does in production.
+    config.errorHandler ??= (error) => reportError(error)
+    for (const cache of [propsCache, emitsCache, optionsCache]) hot.data.caches.add(cache)
+  })
   runtime.createRecord(id, component)
   // An element gets its scope only when it is created.
   const shape = String([script.digest, component.__scopeId, Object.keys(component.__cssModules ?? {})])
@@ -28,23 +34,21 @@ export function acceptComponent(hot, component, vue, id, script) {
       return
     }
     hot.data.mounted = latest
+    // Vue clears these only in the apps that show the component at the moment.
+    for (const cache of hot.data.caches) cache?.delete(definition)
     runtime.reload(id, latest.component)
     if (Object.keys(next).length > 1) hot.invalidate('it exports more than its component')
   })
   return hot.data.definition
 }
 
-/**
- * Without an `errorHandler`, Vue's development build throws an error on, and leaves the tree half mounted, which no update
- * can repair. With one it goes on, as it does in production.
- */
-function goOnAfterErrors({ getCurrentInstance }, component) {
-  // Vue reads how many parameters the function has.
+/** Calls `listener` with the context of the app, each time that the component is set up. */
+function beforeSetup({ getCurrentInstance }, component, listener) {
+  // A proxy, because Vue reads how many parameters the function has.
   component.setup = new Proxy(component.setup ?? (() => {}), {
     apply(...call) {
-      // A component may call the `setup` of another by itself, at any time.
-      const config = getCurrentInstance()?.appContext.config ?? {}
-      config.errorHandler ??= (error) => reportError(error)
+      const instance = getCurrentInstance()
+      if (instance) listener(instance.appContext)
       return Reflect.apply(...call)
     },
   })

@@ -109,7 +109,8 @@ export function codeOf(step: Step, file: string, { code, map }: OutputChunk): Co
 
 /** The file that a module is the code or the text of, if any. */
 export function sourceFileOf({ project }: Step, id: string): string | undefined {
-  const { path, flags } = parseId(id)
-  const file = flags.has('raw') || flags.has('as-text') ? path : id
+  const { path, query, flags } = parseId(id)
+  // A block of a Vue component may be a whole file, which its `src` names.
+  const file = flags.has('raw') || flags.has('as-text') || /^\?vue&.*\bsrc=/.test(query) ? path : id
   return isAbsolute(file) && project.disk.isFile(file) ? file : undefined
 }
