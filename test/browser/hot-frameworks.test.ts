@@ -638,3 +638,21 @@ test.each([
   const code = (await Promise.all(scripts.map(async (address) => (await fetch(address)).text()))).join()
   expect(code.match(/acceptComponent|createSignature|__PREFRESH__|performReactRefresh/g)).toBeNull()
 })
+
+test('an edit to a Svelte custom element reloads the page, although its importer accepts updates', async () => {
+  const tab = await open(
+    {
+      'main.js': 'import "./lib/view.js"',
+      'lib/view.js': `import './Badge.svelte'; import.meta.hot.accept()
+        document.querySelector('main').innerHTML = '<my-badge></my-badge>'`,
+      'lib/Badge.svelte': '<svelte:options customElement={{ tag: "my-badge", shadow: "none" }} /><p>one</p>',
+    },
+    {
+      'assets.config.mjs': `import svelte from 'rollup-plugin-svelte'
+        export default { rolldown: { plugins: [svelte({ compilerOptions: { customElement: true } })] } }`,
+    },
+  )
+  await tab.shows('one')
+  tab.replace('lib/Badge.svelte', '>one<', '>two<')
+  await tab.reloadsTo('two')
+})

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { readWasmInterface } from '../../src/bundlers/module/wasm-sections.ts'
+import { readWasmInterface } from '../../src/bundlers/module/files/wasm-sections.ts'
 import { moduleApp } from '../support/modules.ts'
 import { installed } from '../support/project.ts'
 import { ADD, NEEDS_ENV, wasm } from '../support/wasm.ts'

@@ -3,13 +3,13 @@ import type { Plugin, ResolveIdResult } from 'rolldown'
 import { relativeUrl } from '../../../helpers/urls.ts'
 import { isRelative } from '../../base/file-names.ts'
 import { OUT_DIR } from '../output-pattern.ts'
-import { markResolved } from './class-name-imports.ts'
 import type { BundleContext } from './context.ts'
+import { markResolved } from './idioms/class-name-imports.ts'
+import { rewriteModule } from './idioms/rewrite.ts'
+import type { Lang } from './idioms/source-module.ts'
 import { fileOf, isVirtual, parseId, withoutType } from './ids.ts'
 import { RELEASE } from './loader.ts'
 import { explainImport, hiddenPackage, type ImportKind, isLeftToBundler, resolveScript } from './resolve.ts'
-import { rewriteModule } from './rewrite.ts'
-import type { Lang } from './source-module.ts'
 
 const PACKAGE_SCRIPT = /[\\/]node_modules[\\/].*\.([cm]?js|json)$/
 const HAS_IDIOMS = [

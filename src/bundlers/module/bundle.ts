@@ -14,13 +14,13 @@ import { adapter } from './adapter.ts'
 import { ChunkNames } from './chunk-names.ts'
 import { describeGraph } from './chunks.ts'
 import type { BundleContext } from './context.ts'
+import { wasmInstances } from './files/wasm-instances.ts'
 import type { Entries, Graph, GraphOptions } from './graph.ts'
 import { parseId } from './ids.ts'
 import { Loader } from './loader.ts'
 import { Problems } from './problems.ts'
 import { warnOfDuplicatePeers } from './resolve.ts'
 import { explainSloppySyntax, sloppyMode } from './sloppy-mode.ts'
-import { wasmInstances } from './wasm-instances.ts'
 
 /** What differs between the runs of the bundler. */
 export interface Run {

@@ -10,9 +10,9 @@ import { bundleKey, formatOf } from '../format.ts'
 import { outputPattern } from '../output-pattern.ts'
 import { keepsNames } from '../script/minify.ts'
 import type { Graph, GraphOptions, ModuleEntry } from './graph.ts'
-import { type DraftedGraph, draftChunks, nameChunks, type OutputContext } from './outputs.ts'
+import { type DraftedGraph, draftChunks, nameChunks, type OutputContext } from './output/outputs.ts'
+import { type FindWorker, linkScripts, type WorkerDraft, workerSeeds } from './output/workers.ts'
 import { wholeGraph } from './whole-graph.ts'
-import { type FindWorker, linkScripts, type WorkerDraft, workerSeeds } from './workers.ts'
 
 /** Builds an entry of ES modules. The planned ones are bundled together, so that they share their chunks. */
 export async function buildModule(step: Step, bundle: PlannedBundle, planned: PlannedBundle[]): Promise<Output> {

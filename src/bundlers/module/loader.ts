@@ -16,8 +16,15 @@ import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { lowerDecorators } from '../script/decorators.ts'
 import { scopeFor } from '../stylesheet/css-modules.ts'
-import { FileModules } from './file-modules.ts'
+import { FileModules } from './files/file-modules.ts'
+import { listRelease } from './files/release-list.ts'
+import { doubtfulImport, unsupportedImport } from './files/unsupported.ts'
+import { URL_MODULES } from './files/urls.ts'
+import { wasmModule } from './files/wasm.ts'
 import type { Entries, ModuleEntry } from './graph.ts'
+import { bytesModule, jsonModule, sheetModule } from './idioms/import-attributes.ts'
+import { ENV, envMembers } from './idioms/import-meta.ts'
+import type { Lang } from './idioms/source-module.ts'
 import {
   EMPTY_MODULE,
   ENTRY,
@@ -29,13 +36,6 @@ import {
   parseId,
   splitParameters,
 } from './ids.ts'
-import { bytesModule, jsonModule, sheetModule } from './import-attributes.ts'
-import { ENV, envMembers } from './import-meta.ts'
-import { listRelease } from './release-list.ts'
-import type { Lang } from './source-module.ts'
-import { doubtfulImport, unsupportedImport } from './unsupported.ts'
-import { URL_MODULES } from './urls.ts'
-import { wasmModule } from './wasm.ts'
 
 export const RELEASE = '\0assets:release'
 const LANGS: Record<string, Lang> = { '.ts': 'ts', '.mts': 'ts', '.cts': 'ts', '.tsx': 'tsx', '.jsx': 'jsx' }

@@ -7,10 +7,10 @@ import { AssetError } from '../../../base/errors.ts'
 import { isRelative } from '../../../base/file-names.ts'
 import { loadOxc } from '../../../base/rolldown.ts'
 import { ASKED_BY_PLUGIN, type BundleContext } from '../context.ts'
+import type { Lang } from '../idioms/source-module.ts'
+import { dottedName, literalValue, unwrap } from '../idioms/syntax.ts'
 import { asCssModule, fileOf } from '../ids.ts'
 import { explainImport } from '../resolve.ts'
-import type { Lang } from '../source-module.ts'
-import { dottedName, literalValue, unwrap } from '../syntax.ts'
 import { HOT_CONTEXT, RUNTIME_FILES, runtimeCode } from './runtime.ts'
 
 /**

@@ -4,8 +4,8 @@ import { nodesOf } from '../../../base/ast.ts'
 import { loadOxc } from '../../../base/rolldown.ts'
 import { editCode, type TextEdit } from '../../../base/text-edits.ts'
 import { keyOf } from '../../script/values.ts'
-import type { Lang } from '../source-module.ts'
-import { dottedName, literalValue } from '../syntax.ts'
+import type { Lang } from '../idioms/source-module.ts'
+import { dottedName, literalValue } from '../idioms/syntax.ts'
 import { isRuntime, RUNTIME_FILES } from './runtime.ts'
 
 const PACKAGES = ['@hotwired/stimulus', 'stimulus']

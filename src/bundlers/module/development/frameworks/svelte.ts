@@ -8,14 +8,14 @@ export function svelteComponents(): Plugin {
     name: 'assets:hot-svelte',
     transform: {
       filter: {
-        code: {
-          include: /export default function [^\s(]+\(\$\$anchor\b/,
-          // A custom element is defined only once, and the class API of Svelte 4 needs the component itself.
-          exclude: /\$\.create_custom_element\(|\$\$_createClassComponent\(/,
-        },
+        code: /export default function [^\s(]+\(\$\$anchor\b/,
         moduleType: ['js'],
       },
       async handler(code) {
+        // A custom element can be defined only once.
+        if (code.includes('$.create_custom_element(')) return { code: `${code}\nimport.meta.hot.decline();`, map: null }
+        // The class API of Svelte 4 needs the component itself.
+        if (code.includes('$$_createClassComponent(')) return undefined
         const statement = defaultExportOf((await loadOxc()).parseSync('module.js', code).program)
         return statement && wrapDefaultExport(code, statement, 'svelte.js', ['$'])
       },

@@ -1,13 +1,13 @@
-import { WORKERS } from '../../../helpers/manifest.ts'
-import { address } from '../../../helpers/urls.ts'
-import { digestValue } from '../../base/digest.ts'
-import { AssetError } from '../../base/errors.ts'
-import { allInOrder, uniqueBy } from '../../base/lists.ts'
-import type { PlannedBundle } from '../../config/bundles.ts'
-import { hostOf } from '../../core/compilation.ts'
-import type { Output } from '../../core/output.ts'
-import type { Step } from '../../core/step.ts'
-import { filter } from '../../files/patterns.ts'
+import { WORKERS } from '../../../../helpers/manifest.ts'
+import { address } from '../../../../helpers/urls.ts'
+import { digestValue } from '../../../base/digest.ts'
+import { AssetError } from '../../../base/errors.ts'
+import { allInOrder, uniqueBy } from '../../../base/lists.ts'
+import type { PlannedBundle } from '../../../config/bundles.ts'
+import { hostOf } from '../../../core/compilation.ts'
+import type { Output } from '../../../core/output.ts'
+import type { Step } from '../../../core/step.ts'
+import { filter } from '../../../files/patterns.ts'
 
 /** Returns the module that lists the release's URLs for a service worker. `query` is a list of globs, joined by `&`. */
 export async function listRelease(step: Step, own: PlannedBundle, query: string): Promise<string> {

@@ -2,17 +2,17 @@
 // each other, so none waits for another's final name. As with chunks, each is first drafted with placeholders for those
 // names, and its fingerprint comes from the drafts of all the workers that it leads to.
 
-import { encodePath } from '../../../helpers/urls.ts'
-import { sha256 } from '../../base/digest.ts'
-import { allInOrder, reachable, uniqueBy } from '../../base/lists.ts'
-import type { PlannedBundle } from '../../config/bundles.ts'
-import type { AssetReference } from '../../core/output.ts'
-import type { Step } from '../../core/step.ts'
-import { edit } from '../../source-maps/code.ts'
-import type { Draft } from '../naming.ts'
-import { fill, outputPattern } from '../output-pattern.ts'
-import { placeholderOf } from './chunk-names.ts'
-import type { Graph } from './graph.ts'
+import { encodePath } from '../../../../helpers/urls.ts'
+import { sha256 } from '../../../base/digest.ts'
+import { allInOrder, reachable, uniqueBy } from '../../../base/lists.ts'
+import type { PlannedBundle } from '../../../config/bundles.ts'
+import type { AssetReference } from '../../../core/output.ts'
+import type { Step } from '../../../core/step.ts'
+import { edit } from '../../../source-maps/code.ts'
+import type { Draft } from '../../naming.ts'
+import { fill, outputPattern } from '../../output-pattern.ts'
+import { placeholderOf } from '../chunk-names.ts'
+import type { Graph } from '../graph.ts'
 
 /** Returns the bundle that a script named by URL is built as, if that is a bundle of modules. */
 export type FindWorker = (step: Step, reference: AssetReference) => Promise<PlannedBundle | undefined>

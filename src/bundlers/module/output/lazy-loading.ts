@@ -1,5 +1,5 @@
-import { type Code, edit } from '../../source-maps/code.ts'
-import type { Chunk } from './graph.ts'
+import { type Code, edit } from '../../../source-maps/code.ts'
+import type { Chunk } from '../graph.ts'
 
 /** A file's URL, relative to the chunk that loads it, and its integrity hash, which may be empty. */
 export type FileLink = [url: string, integrity: string]

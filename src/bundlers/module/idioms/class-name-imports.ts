@@ -1,10 +1,10 @@
 // A CSS Module gets class names of its own only where an import's value is used. Otherwise it stays global.
 
 import type { ESTree } from 'rolldown/utils'
-import { nodesOf, type Visitor, visit } from '../../base/ast.ts'
-import { loadOxc } from '../../base/rolldown.ts'
-import type { Span } from '../../base/text-edits.ts'
-import { asCssModule, isCssModule } from './ids.ts'
+import { nodesOf, type Visitor, visit } from '../../../base/ast.ts'
+import { loadOxc } from '../../../base/rolldown.ts'
+import type { Span } from '../../../base/text-edits.ts'
+import { asCssModule, isCssModule } from '../ids.ts'
 import type { SourceModule } from './source-module.ts'
 import { dottedName, textsOf, unwrap } from './syntax.ts'
 

@@ -1,5 +1,5 @@
 import type { ESTree } from 'rolldown/utils'
-import { keyOf } from '../script/values.ts'
+import { keyOf } from '../../script/values.ts'
 
 type Node = ESTree.Node
 

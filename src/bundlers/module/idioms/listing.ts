@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path'
-import { isRelative } from '../../base/file-names.ts'
-import { whySecret } from '../../files/private-files.ts'
+import { isRelative } from '../../../base/file-names.ts'
+import { whySecret } from '../../../files/private-files.ts'
 import type { SourceModule } from './source-module.ts'
 
 /** The folders that the start of an import stands for, such as `./pages/`, `@/pages/` or `dayjs/locale/`. */

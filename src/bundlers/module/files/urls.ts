@@ -1,6 +1,6 @@
-import { WORKERS } from '../../../helpers/manifest.ts'
-import { encodePath } from '../../../helpers/urls.ts'
-import { OUT_DIR } from '../output-pattern.ts'
+import { WORKERS } from '../../../../helpers/manifest.ts'
+import { encodePath } from '../../../../helpers/urls.ts'
+import { OUT_DIR } from '../../output-pattern.ts'
 
 /** The virtual module that replaces `import.meta.url` in a classic script. */
 export const SCRIPT_URL = '\0script-url'

@@ -1,8 +1,8 @@
 import { posix } from 'node:path'
-import { sha256 } from '../../base/digest.ts'
-import { withoutPackageLayout } from '../../base/packages.ts'
-import type { Project } from '../../files/project.ts'
-import type { Chunk, Graph } from './graph.ts'
+import { sha256 } from '../../../base/digest.ts'
+import { withoutPackageLayout } from '../../../base/packages.ts'
+import type { Project } from '../../../files/project.ts'
+import type { Chunk, Graph } from '../graph.ts'
 import { withImports } from './integrity.ts'
 
 /** Imported stylesheets that are built as one file. */

@@ -1,12 +1,12 @@
 import type { ESTree } from 'rolldown/utils'
-import { didYouMean } from '../../../helpers/nearest.ts'
-import { address } from '../../../helpers/urls.ts'
-import { hostOf } from '../../core/compilation.ts'
-import type { Step } from '../../core/step.ts'
-import { publicEnv } from '../../files/public-env.ts'
+import { didYouMean } from '../../../../helpers/nearest.ts'
+import { address } from '../../../../helpers/urls.ts'
+import { hostOf } from '../../../core/compilation.ts'
+import type { Step } from '../../../core/step.ts'
+import { publicEnv } from '../../../files/public-env.ts'
+import { SCRIPT_URL } from '../files/urls.ts'
 import type { SourceModule } from './source-module.ts'
 import { dottedName, unwrap } from './syntax.ts'
-import { SCRIPT_URL } from './urls.ts'
 
 /** The module that stands for `import.meta.env` as a whole. */
 export const ENV = '\0env'

@@ -1,8 +1,8 @@
 import type MagicString from 'magic-string'
 import type { ESTree } from 'rolldown/utils'
-import type { Visitor } from '../../base/ast.ts'
-import type { Step } from '../../core/step.ts'
-import type { FileModules } from './file-modules.ts'
+import type { Visitor } from '../../../base/ast.ts'
+import type { Step } from '../../../core/step.ts'
+import type { FileModules } from '../files/file-modules.ts'
 
 export type Lang = 'js' | 'jsx' | 'ts' | 'tsx'
 

@@ -5,8 +5,8 @@
 // lazily, is the hash left to the import map.
 
 import { hash } from 'node:crypto'
-import { reachable } from '../../base/lists.ts'
-import type { Chunk } from './graph.ts'
+import { reachable } from '../../../base/lists.ts'
+import type { Chunk } from '../graph.ts'
 
 /** The hashes that one chunk needs, by the names of the chunks that they are of. */
 export interface Hashes {

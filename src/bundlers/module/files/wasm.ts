@@ -3,9 +3,9 @@
 
 import { basename } from 'node:path'
 import type { SourceDescription } from 'rolldown'
-import type { SourceFile } from '../../api/plugin.ts'
-import type { Step } from '../../core/step.ts'
-import { generated } from './ids.ts'
+import type { SourceFile } from '../../../api/plugin.ts'
+import type { Step } from '../../../core/step.ts'
+import { generated } from '../ids.ts'
 import { readWasmInterface, type WasmInterface } from './wasm-sections.ts'
 
 export const INSTANCE = '?wasm-instance'

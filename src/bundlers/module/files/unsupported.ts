@@ -1,9 +1,9 @@
-import type { SourceFile } from '../../api/plugin.ts'
-import type { Problem } from '../../base/errors.ts'
-import { extensionOf } from '../../base/file-names.ts'
-import type { Step } from '../../core/step.ts'
-import { whyPrivate } from '../../files/private-files.ts'
-import type { Project } from '../../files/project.ts'
+import type { SourceFile } from '../../../api/plugin.ts'
+import type { Problem } from '../../../base/errors.ts'
+import { extensionOf } from '../../../base/file-names.ts'
+import type { Step } from '../../../core/step.ts'
+import { whyPrivate } from '../../../files/private-files.ts'
+import type { Project } from '../../../files/project.ts'
 
 /** Sources that are of no use as a URL, each with the plugin that compiles it, if there is a usual one. */
 const NEEDS_PLUGIN: Record<string, [packageName: string, entry: string, call: string] | undefined> = {
