@@ -88,10 +88,10 @@ export class LivePipeline {
     const running = this.#running
     const snapshot = running?.pipeline.snapshot
     if (!loaded?.key || loaded.key !== running?.loaded.key || !snapshot || snapshot.ranUserCode) return false
-    if (loaded !== running.loaded) {
-      running.loaded.inputs.watchFrom(loaded.inputs)
-      this.#load = { inputs: running.loaded.inputs, result: Promise.resolve(running.loaded) }
-    }
+    // The config has not run again, so the change lies elsewhere.
+    if (loaded === running.loaded) return false
+    running.loaded.inputs.watchFrom(loaded.inputs)
+    this.#load = { inputs: running.loaded.inputs, result: Promise.resolve(running.loaded) }
     return !snapshot.hasChanged()
   }
 

@@ -14,6 +14,7 @@ import { referenceTo } from '../core/output.ts'
 import { Scheduler } from '../core/scheduler.ts'
 import { Snapshot } from '../core/snapshot.ts'
 import { Step } from '../core/step.ts'
+import { contentKey } from '../core/tracker.ts'
 import { Disk, type DiskRecords } from '../files/disk.ts'
 import { Languages } from '../files/languages.ts'
 import { declaresInputs, PluginSet } from '../files/plugin-set.ts'
@@ -37,6 +38,13 @@ export interface PipelineOptions {
   watching?: boolean
 }
 
+/** What a build knows of the disk. */
+interface Readings {
+  disk: Disk
+  project: Project
+  diskValues: Compilation['diskValues']
+}
+
 /** Turns one load of the config into builds. Their results stay in memory from one to the next. */
 export class Pipeline {
   readonly config: Config
@@ -49,6 +57,7 @@ export class Pipeline {
   readonly #cache: Cache
   /** The last build's disk, which spares the next one reading the files that have not changed. */
   #disk: Disk | undefined
+  #last: Readings | undefined
 
   /** Takes over the cached results of `earlier`, and those of its built-in plugins whose options are the same. */
   constructor(config: Config, inputs: ConfigInputs, options: PipelineOptions, earlier?: Pipeline) {
@@ -70,7 +79,8 @@ export class Pipeline {
     const followsRace = this.snapshot?.sawRace
     const isFirst = !this.#disk
     const hashesKey = digestValue(['disk records', this.config.root, mode])
-    const disk = (this.#disk ?? new Disk(this.#cache.get<DiskRecords>(hashesKey))).next()
+    const { disk, project, diskValues } = this.#afterEdits() ?? this.#fromNothing(hashesKey)
+    this.#last = undefined
     const snapshot = new Snapshot(this.#inputs, disk)
     await callSessionHook(this.plugins, 'buildStart', this.session).catch((error: unknown) => {
       // No file was read, so the last build's files still tell when to try again.
@@ -80,11 +90,10 @@ export class Pipeline {
     this.snapshot = snapshot
     this.#disk = disk
 
-    const project = new Project(this.config, disk, this.#languages)
     const sources = { project, resolver: new Resolver(project, mode) }
     const plan = planBuild(sources)
     const results = new CachedResults(this.#cache, project, mode)
-    const compilation = this.#createCompilation(sources, plan, snapshot, results)
+    const compilation = this.#createCompilation(sources, plan, { snapshot, results, diskValues })
     const root = new Step(compilation)
     const oldTools = replacedTools()
     this.#cache.readOnly = oldTools.length > 0
@@ -102,6 +111,7 @@ export class Pipeline {
     // An asset that failed lists no sources.
     const earlier = build.errors.size > 0 ? this.#inputs.sources : []
     if (watching) this.#inputs.sources = new Set([...earlier, ...bundledCode(build, project)])
+    this.#last = { disk, project, diskValues }
     return build
   }
 
@@ -118,18 +128,39 @@ export class Pipeline {
     return file && project.spelling(file.path) === name ? file : undefined
   }
 
-  #createCompilation(sources: Sources, plan: Plan, snapshot: Snapshot, results: CachedResults): Compilation {
+  /**
+   * No lookup reads the bundles' own scripts and stylesheets. So if the last build's disk differs only in the content of those,
+   * all else that it has read and looked up still holds. Returns undefined after any other change.
+   */
+  #afterEdits(): Readings | undefined {
+    const edited = this.#last?.disk.editedFiles()
+    if (!this.#last || !edited?.every((path) => this.#inputs.sources.has(path))) return undefined
+    const { project, diskValues } = this.#last
+    for (const path of edited) diskValues.delete(contentKey(project.id(path)))
+    const disk = this.#last.disk.without(edited)
+    return { disk, project: project.next(disk), diskValues }
+  }
+
+  #fromNothing(hashesKey: string): Readings {
+    const disk = (this.#disk ?? new Disk(this.#cache.get<DiskRecords>(hashesKey))).next()
+    return { disk, project: new Project(this.config, disk, this.#languages), diskValues: new Map() }
+  }
+
+  #createCompilation(
+    sources: Sources,
+    plan: Plan,
+    parts: Pick<Compilation, 'snapshot' | 'results' | 'diskValues'>,
+  ): Compilation {
     const compilation: Compilation = {
       ...sources,
       mode: this.session.mode,
       id: randomUUID(),
       // Rounded up, as file times have fractions of a millisecond.
       startedAt: Date.now() + 1,
-      snapshot,
+      ...parts,
       values: new Map(),
       modules: new ModuleLoader(),
       seenByPlanHooks: '',
-      results,
       scheduler: new Scheduler(),
       plugins: new PluginSet(sources.project, this.plugins),
       steps: { compiled: 0, cached: 0 },
@@ -160,6 +191,6 @@ function withRunningPlugins(plugins: Plugin[], running: Plugin[]): Plugin[] {
 /** The paths of the scripts, stylesheets and components in a build's bundles. */
 function bundledCode({ origins }: Build, project: Project): string[] {
   const files = [...origins.values()].flatMap(({ kind, sources }) => (kind === 'static' ? [] : sources))
-  const paths = new Set(files.map(({ file }) => project.pathOf(file)))
-  return [...paths].filter((path) => /\.(js|css|vue|svelte)$/i.test(project.file(path).name))
+  const paths = [...new Set(files.map(({ file }) => file))].map((file) => project.pathOf(file))
+  return paths.filter((path) => /\.(js|css|vue|svelte)$/i.test(project.file(path).name))
 }

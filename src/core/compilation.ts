@@ -19,6 +19,8 @@ export interface Compilation extends Sources {
   snapshot: Snapshot
   /** The value of each dependency that a step has asked for, by the dependency's JSON. */
   values: Map<string, string>
+  /** The same for the dependencies that the disk alone decides. After a mere edit, they come from the last build. */
+  diskValues: Map<string, string>
   /** Runs the modules that plugins import through their context, once per build. */
   modules: ModuleLoader
   /** Changes with what the `plan` hooks of the user's plugins saw, which their other hooks may remember. */

@@ -8,6 +8,9 @@ import type { Trace } from './trace.ts'
 /** These may take another value during a build. The disk cannot, as each path is read once. */
 const VOLATILE: Dependency['kind'][] = ['env', 'hasAsset', 'planned', 'plan', 'planHooks']
 
+/** These follow from the config, the names on disk, and the content of files such as package.json. */
+const LOOKUPS: Dependency['kind'][] = ['entry', 'listing', 'realPath', 'tree', 'find', 'package', 'version']
+
 /** Collects the trace of one step. */
 export class DependencyTracker {
   readonly trace: Trace = { dependencies: new Map(), userCode: new Set(), uses: [], warnings: [], innerKeys: new Set() }
@@ -53,9 +56,14 @@ export class DependencyTracker {
   }
 }
 
+/** The key in a trace of the dependency on a file's content. */
+export function contentKey(id: string): string {
+  return JSON.stringify({ kind: 'content', id } satisfies Dependency)
+}
+
 /** The ids of the files whose content a trace depends on. */
 export function filesIn({ dependencies }: Trace): string[] {
-  const start = JSON.stringify({ kind: 'content', id: '' } satisfies Dependency).slice(0, -2)
+  const start = contentKey('').slice(0, -2)
   return [...dependencies.keys()].flatMap((key) => (key.startsWith(start) ? JSON.parse(key).id : []))
 }
 
@@ -67,7 +75,7 @@ export async function findChange(
 ): Promise<Dependency | AssetDependency | undefined> {
   for (const [key, stored] of trace.dependencies) {
     try {
-      const value = compilation.values.get(key) ?? lookUp(compilation, key, waiter)
+      const value = knownValue(compilation, key) ?? lookUp(compilation, key, waiter)
       // Most values are known at once, and awaiting each would be slow.
       if ((typeof value === 'string' ? value : await value) !== stored) return JSON.parse(key)
     } catch {
@@ -89,8 +97,18 @@ function lookUp(compilation: Compilation, key: string, waiter: Waiter): string |
   return compilation.output(dependency.reference, waiter).then(assetValue)
 }
 
+function knownValue({ diskValues, values }: Compilation, key: string): string | undefined {
+  return diskValues.get(key) ?? values.get(key)
+}
+
 function valueInBuild(compilation: Compilation, key: string, dependency: Dependency): string {
-  const value = compilation.values.get(key) ?? currentValue(compilation, dependency)
-  if (!VOLATILE.includes(dependency.kind)) compilation.values.set(key, value)
+  const known = knownValue(compilation, key)
+  if (known !== undefined) return known
+  const { project, diskValues, values } = compilation
+  const value = currentValue(compilation, dependency)
+  // The content of a folder changes with any file below it.
+  const isFile = dependency.kind === 'content' && project.disk.isFile(project.pathOf(dependency.id))
+  if (isFile || LOOKUPS.includes(dependency.kind)) diskValues.set(key, value)
+  else if (!VOLATILE.includes(dependency.kind)) values.set(key, value)
   return value
 }

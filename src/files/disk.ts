@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs'
 import { basename, dirname } from 'node:path'
 import { hashFile, sha256 } from '../base/digest.ts'
-import { type Entry, type Listing, namesIn, readListing, realPath, reliableSignatureOf, stat } from './system.ts'
+import { type Entry, type Listing, readListing, realPath, reliableSignatureOf, stat } from './system.ts'
 
 /** `signature` is undefined if the last change is too recent for it to prove that the content is the same. */
 interface FileRecord {
@@ -66,6 +66,13 @@ export class Disk {
     return disk
   }
 
+  /** A disk that has read all that this one has, except for these files. */
+  without(paths: string[]): Disk {
+    const files = new Map(this.#files)
+    for (const path of paths) files.delete(path)
+    return new Disk({ files, folders: new Map(this.#folders), realPaths: new Map(this.#realPaths) })
+  }
+
   /** The records without the files' bytes, and without the names that nothing asked for. */
   records(): DiskRecords {
     const files = [...this.#files].map(([path, { signature, size, bytes, hash }]): [string, FileRecord] => [
@@ -122,8 +129,12 @@ export class Disk {
   /** Whether any of the recorded answers would be different now. */
   hasChanged(): boolean {
     for (const path of this.#files.keys()) if (this.#hasFileChanged(path)) return true
-    for (const path of this.#folders.keys()) if (this.#hasFolderChanged(path)) return true
-    return [...this.#realPaths].some(([path, real]) => realPath(path) !== real)
+    return this.#hasLayoutChanged()
+  }
+
+  /** The files whose content is different now. Returns undefined if a name may lead to something else too. */
+  editedFiles(): string[] | undefined {
+    return this.#hasLayoutChanged() ? undefined : [...this.#files.keys()].filter((path) => this.#hasFileChanged(path))
   }
 
   /** As `hasChanged`, for one file, or for one folder with all that is below it. */
@@ -140,6 +151,11 @@ export class Disk {
     ])
   }
 
+  #hasLayoutChanged(): boolean {
+    for (const path of this.#folders.keys()) if (this.#hasFolderChanged(path)) return true
+    return [...this.#realPaths].some(([path, real]) => realPath(path) !== real)
+  }
+
   #hasFileChanged(path: string): boolean {
     const record = this.#files.get(path)
     if (!record) return false
@@ -151,7 +167,15 @@ export class Disk {
   #hasFolderChanged(path: string): boolean {
     const record = this.#folders.get(path)
     if (!record) return false
-    const isSame = (): boolean => givesSameAnswers(readListing(path), record)
+    const isSame = (): boolean => {
+      const now = readListing(path, () => {
+        record.hasBrokenLink = true
+      })
+      if (!givesSameAnswers(now, record)) return false
+      // The next build may go on with this record, and ask for other names.
+      record.listing = now
+      return true
+    }
     return !(record.hasBrokenLink ? isSame() : isUnchanged(path, record, isSame))
   }
 
@@ -184,8 +208,11 @@ export class Disk {
 
 /** A log or a database that appears beside package.json is no reason for another build. */
 function givesSameAnswers(now: Listing, { listing, asked }: FolderRecord): boolean {
-  if (asked === 'all') return namesIn(now) === namesIn(listing)
-  return [...asked].every((name) => now.get(name)?.isFolder === listing.get(name)?.isFolder)
+  if (asked === 'all' && now.size !== listing.size) return false
+  return [...(asked === 'all' ? listing.keys() : asked)].every((name) => {
+    const [before, after] = [listing.get(name), now.get(name)]
+    return before?.path === after?.path && before?.isFolder === after?.isFolder && before?.isLink === after?.isLink
+  })
 }
 
 /** Compares the content only if the signature differs. The record then takes the new signature, for the next check. */

@@ -24,7 +24,8 @@ export class Project {
   readonly #manifests: Map<string, Record<string, unknown>>
   /** Not shared with other views, each of which must see the folders that were searched. */
   readonly #scopes = new Map<string, string | undefined>()
-  readonly #files: Map<string, SourceFile>
+  #files: Map<string, SourceFile>
+  #paths: Map<string, string>
 
   /** Another view of the project `original` shares what that has decoded and named. */
   constructor(config: Config, disk: DiskView, languages: Languages, original?: Project) {
@@ -33,9 +34,18 @@ export class Project {
     this.#lines = original ? original.#lines : new Map()
     this.#manifests = original ? original.#manifests : new Map()
     this.#files = original ? original.#files : new Map()
+    this.#paths = original ? original.#paths : new Map()
     this.config = config
     this.disk = disk
     this.languages = languages
+  }
+
+  /** The project for the next build. A file's name follows from its path alone, so the names are kept. */
+  next(disk: DiskView): Project {
+    const next = new Project(this.config, disk, this.languages)
+    next.#files = this.#files
+    next.#paths = this.#paths
+    return next
   }
 
   /** A path that is the same in every checkout: relative to the root, with forward slashes. */
@@ -44,7 +54,7 @@ export class Project {
   }
 
   pathOf(id: string): string {
-    return resolve(this.#root, id)
+    return remembered(this.#paths, id, () => resolve(this.#root, id))
   }
 
   file(path: string): SourceFile {

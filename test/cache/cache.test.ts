@@ -191,6 +191,7 @@ test('a linked package that is pointed elsewhere is seen, in both modes', async 
   rmSync(app.path('node_modules/p'))
   symlinkSync(app.path('b'), app.path('node_modules/p'))
   expect(await app.run('app.js')).toEqual(['b'])
+  await text('/assets/app.js')
   expect(await text('/assets/_chunks/app.js')).toContain('./b/index.js')
 })
 

@@ -2,8 +2,9 @@
 
 import { appendFileSync, readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { run } from '../../src/plugins/index.ts'
+import { Resolver } from '../../src/resolve/resolver.ts'
 import { project, temporaryFolder } from '../support/project.ts'
 
 const FILES = {
@@ -163,4 +164,37 @@ test('a config that imports a package by its path asks for no restart after an e
   await app.write({ root: app.path('site') })
   const { warnings } = await app.edit({ 'site/assets/app.js': 'log(2)' }).write({ root: app.path('site') })
   expect(warnings).toEqual([])
+})
+
+test('after an edit to a script, names are not looked up again', async () => {
+  const app = project(FILES)
+  const { text } = await app.serve('development')
+  const find = vi.spyOn(Resolver.prototype, 'find')
+  onTestFinished(() => find.mockRestore())
+  app.edit({ 'assets/lib/a.js': 'log("edited")' })
+  expect(await text('/assets/_chunks/lib/a.js')).toContain('edited')
+  expect(find.mock.calls.filter(([name]) => name === './lib/a.js')).toEqual([])
+})
+
+test('an edit can import a package that was installed since the last build', async () => {
+  const app = project({ ...FILES, 'assets/lib/a.js': 'import "old"', 'node_modules/old/index.js': 'log("old")' })
+  const { text } = await app.serve('development')
+  app.edit({ 'node_modules/new/index.js': 'log("new")' })
+  await text('/')
+  app.edit({ 'assets/lib/a.js': 'import "old"; import "new"' })
+  expect(await text('/assets/_chunks/new.js')).toContain('"new"')
+})
+
+test('an edit to a package.json along with a script changes where a name leads', async () => {
+  const app = project({
+    ...FILES,
+    'assets/app.js': 'import "./lib/a.js"; import "two"',
+    'node_modules/two/package.json': '{ "main": "one.js" }',
+    'node_modules/two/one.js': 'log("first")',
+    'node_modules/two/two.js': 'log("second")',
+  })
+  const { text } = await app.serve('development')
+  app.edit({ 'node_modules/two/package.json': '{ "main": "two.js" }', 'assets/lib/a.js': 'log("edited")' })
+  await text('/')
+  expect(await text('/assets/_chunks/two.js')).toContain('second')
 })

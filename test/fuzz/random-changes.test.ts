@@ -38,15 +38,16 @@ function written(app, judge) {
   return Object.fromEntries(names.map((name) => [name, read(app.path(`public/assets/${name}`))]))
 }
 
+/** The client's state and the counts of changed modules depend on how long a server has run. */
+const SINCE_START = /<script src="\/assets\/_live.*?<\/script>|\?t=\d+(?="\/\*hot)/g
+
 /** Every file that a development server has, with its source map. */
 async function served(url) {
   const get = async (name) => (await fetch(`${url}/${name}`)).text()
   const { assets } = JSON.parse(await get('manifest.json'))
   const names = Object.values<{ file; parts }>(assets).flatMap(({ file, parts = [] }) => [file, ...parts])
   const all = [...names, ...names.filter((name) => /\.(js|css)$/.test(name)).map((name) => `${name}.map`)]
-  const texts = await Promise.all(
-    all.map(async (name) => [name, (await get(name)).replace(/<script src="\/assets\/_live.*?<\/script>/, '')]),
-  )
+  const texts = await Promise.all(all.map(async (name) => [name, (await get(name)).replace(SINCE_START, '')]))
   return { assets, ...Object.fromEntries(texts) }
 }
 

@@ -2,7 +2,7 @@ import { posix } from 'node:path'
 import { encodePath, relativeUrl } from '../../../../helpers/urls.ts'
 import type { Origin } from '../../../api/build.ts'
 import { sha256 } from '../../../base/digest.ts'
-import { allInOrder, reachable } from '../../../base/lists.ts'
+import { allInOrder, reachable, remembered } from '../../../base/lists.ts'
 import type { PlannedBundle } from '../../../config/bundles.ts'
 import type { AssetReference, Output } from '../../../core/output.ts'
 import type { Step } from '../../../core/step.ts'
@@ -177,9 +177,13 @@ export function nameChunks(step: Step, graph: DraftedGraph, workers = new Map<st
  * chunks' names and hashes. It comes from the drafts of the chunk and of every chunk that it imports, directly or not.
  */
 function seedsOf({ chunks, drafts }: DraftedGraph, more: string[]): [placeholder: string, seed: string][] {
-  const own = new Map([...drafts].map(([name, { seed, text }]) => [name, seed ?? sha256(text)]))
+  const known = new Map<string, string>()
+  const hashOf = (name: string): string => {
+    const { seed, text } = drafts.get(name) as Draft
+    return remembered(known, name, () => seed ?? sha256(text))
+  }
   const seedOf = (name: string): string =>
-    sha256([...[name, ...leadsTo(chunks, name).sort()].map((other) => own.get(other)), ...more].join())
+    sha256([...[name, ...leadsTo(chunks, name).sort()].map(hashOf), ...more].join())
   return [...chunks.values()].flatMap(({ name, placeholder }) => (placeholder ? [[placeholder, seedOf(name)]] : []))
 }
 
