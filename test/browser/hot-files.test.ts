@@ -21,6 +21,20 @@ test("the manual's example keeps its element", async () => {
   expect(problems).toEqual([])
 })
 
+test('a module with an unusual name, a byte order mark and Windows line ends is replaced', async () => {
+  const name = 'assets/l/größe #1 100%.js'
+  const code = (n) => `\ufeffimport { word } from 'old'\r\nlog('😀 é ' + word + ${n})\r\nimport.meta.hot.accept()\r\n`
+  const { app, logs, problems } = await open({
+    'assets/app.js': 'import.meta.glob("./l/*.js", { eager: true })',
+    'node_modules/old/index.js': 'exports.word = "w"',
+    [name]: code(1),
+  })
+  await logs('😀 é w1')
+  app.edit({ [name]: code(2) })
+  await logs('😀 é w2')
+  expect(problems).toEqual([])
+})
+
 test('a new image and an edit to imported JSON leave the page in place, and an edit to the image reloads it', async () => {
   const { app, logs, reloads, settle } = await open({
     ...APP,

@@ -161,13 +161,17 @@ describe.each(FRAMEWORKS)('%s', (framework) => {
     expect(posted).toEqual([])
   })
 
-  test('after an edit the browser asks for the entry and that module, and for no other', async () => {
+  test.each([
+    { hot: false, importers: [] },
+    // An importer names the edited module by its new URL.
+    { hot: true, importers: ['/assets/_chunks/app.js'] },
+  ])('after an edit the browser asks for the entry, that module and $importers', async ({ hot, importers }) => {
     const names = Array.from({ length: 20 }, (_, n) => `m${n}`)
     const app = project({
       'assets/app.js': `${names.map((name) => `import "./l/${name}"`).join('\n')}\nwindow.done = true`,
       ...Object.fromEntries(names.map((name) => [`assets/l/${name}.js`, `(window.ran ??= []).push("${name}")`])),
     })
-    const settings = { page: (assets) => assets.scriptTag('app'), before: ['security'] }
+    const settings = { page: (assets) => assets.scriptTag('app'), before: ['security'], hot }
     const { url, listener } = await startApp(framework, app, 'development', settings)
     const { page } = await visit(url)
     const asked = []
@@ -175,6 +179,7 @@ describe.each(FRAMEWORKS)('%s', (framework) => {
     app.edit({ 'assets/l/m7.js': '(window.ran ??= []).push("seven")' })
     await poll(page, 'window.ran').toEqual(names.with(7, 'seven'))
     expect(asked.filter((path) => /^\/assets\/(?!_live)/.test(path)).sort()).toEqual([
+      ...importers,
       '/assets/_chunks/l/m7.js',
       '/assets/app.js',
     ])
