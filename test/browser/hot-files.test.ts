@@ -1,9 +1,13 @@
 // What the open page does when files come and go, and when a change is not one of a module's code.
 
-import { expect, test } from 'vitest'
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import { expect, onTestFinished, test } from 'vitest'
+import { serve } from '../../src/commands/serve.ts'
 import { useBrowser } from '../support/browser.ts'
 import { filesOf } from '../support/guides.ts'
 import { openPage, poll } from '../support/hot.ts'
+import { project } from '../support/project.ts'
 
 const visit = useBrowser()
 const open = (files, settings?) => openPage(visit, files, settings)
@@ -112,4 +116,49 @@ test.each([
   const { app, page } = await open({ ...APP, ...view('log(1)') })
   app.edit(view(`log(1)\nimport.meta.hot.accept(${argument}, () => {})`))
   expect(await page.innerText('dialog')).toMatch(new RegExp(`${message}.*assets/l/view.js:2`, 's'))
+})
+
+/** An update passes through `middle.js`, so the page also has to ask the server for a new URL. */
+const CHAIN = {
+  ...view('import n from "./middle.js"; (window.seen ??= []).push(n)'),
+  'assets/l/middle.js': 'export { default } from "./value.js"',
+  'assets/l/value.js': 'export default 1',
+}
+
+async function expectUpdate(app, url) {
+  const { page, problems } = await visit(url)
+  await poll(page, 'window.seen').toEqual([1])
+  // A page with a hand-written tag learns the state from its first message.
+  await poll(page, 'Object.getOwnPropertySymbols(window).some((key) => window[key]?.changes)').toBe(true)
+  app.edit({ 'assets/l/value.js': 'export default 2' })
+  await poll(page, 'window.seen').toEqual([1, 2])
+  expect(problems).toEqual([])
+}
+
+test.each([
+  ['an inlined entry', {}, { page: (assets) => assets.inlineScriptTag('app') }],
+  ['an entry in a folder', { bundles: { 'a/b/main.js': 'app' } }, { page: (assets) => assets.scriptTag('a/b/main') }],
+  ['a prefix of the server', { prefix: '/static' }, { prefix: '/shop' }],
+])('an update works with %s', async (_name, config, options) => {
+  const app = project({ ...APP, ...CHAIN }, config)
+  const { url } = await app.serve('development', { page: (assets) => assets.scriptTag('app'), ...options })
+  await expectUpdate(app, url)
+})
+
+test('an update works after a restart, which takes the modules from the cache', async () => {
+  const app = project({ ...APP, ...CHAIN })
+  await (await app.serve('development')).server.close()
+  await expectUpdate(app, (await app.serve('development', { page: (assets) => assets.scriptTag('app') })).url)
+})
+
+test('an update reaches a page on another origin from `assets serve`', async () => {
+  const app = project({ ...APP, ...CHAIN })
+  const assets = await serve({ root: app.root, host: '127.0.0.1', port: 0, onProblem() {} })
+  onTestFinished(() => assets.close())
+  const at = (file) => new URL(`/assets/${file}`, assets.url)
+  const html = `<script type="module" src="${at('app.js')}"></script><script src="${at('_live/client.js')}"></script>`
+  const other = createServer((_request, response) => response.setHeader('content-type', 'text/html').end(html))
+  onTestFinished(() => void other.close().closeAllConnections())
+  await once(other.listen(0, '127.0.0.1'), 'listening')
+  await expectUpdate(app, `http://127.0.0.1:${other.address().port}/`)
 })
