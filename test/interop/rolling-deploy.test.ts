@@ -64,8 +64,8 @@ function startClients(url, count) {
     const bytes = Buffer.from(await response.arrayBuffer())
     const actual = `sha384-${hash('sha384', bytes, 'base64')}`
     tally.requests++
-    if (actual !== integrity) tally.failed.push({ path, status: response.status, phase: tally.phase })
-    return String(bytes)
+    if (actual === integrity) return String(bytes)
+    tally.failed.push({ path, status: response.status, phase: tally.phase })
   }
   async function browse(client) {
     while (!isOver) {
@@ -73,6 +73,8 @@ function startClients(url, count) {
       const [, script, integrity] = /<script type="module" src="(.*?)" integrity="(.*?)"/.exec(html)
       tally.releases.add(script)
       const code = await load(script, integrity)
+      // That failure is counted, and a script that did not load asks for no chunk.
+      if (code === undefined) continue
       const [, chunk, chunkIntegrity] = /"\.(\/_chunks\/lazy[^"]+)","(sha.*?)"/.exec(code) ?? []
       await sleep((client / count) * 2000)
       await load(`/assets${chunk}`, chunkIntegrity)
