@@ -176,25 +176,24 @@ test('after an edit to a script, names are not looked up again', async () => {
   expect(find.mock.calls.filter(([name]) => name === './lib/a.js')).toEqual([])
 })
 
-test('an edit can import a package that was installed since the last build', async () => {
-  const app = project({ ...FILES, 'assets/lib/a.js': 'import "old"', 'node_modules/old/index.js': 'log("old")' })
+test('an edit can require a package that was installed since the last build', async () => {
+  const app = project({ 'assets/app.js': '//= require old', 'node_modules/old/index.js': 'log("old")' })
   const { text } = await app.serve('development')
   app.edit({ 'node_modules/new/index.js': 'log("new")' })
   await text('/')
-  app.edit({ 'assets/lib/a.js': 'import "old"; import "new"' })
-  expect(await text('/assets/_chunks/new.js')).toContain('"new"')
+  app.edit({ 'assets/app.js': '//= require old\n//= require new' })
+  expect(await text('/assets/app.js')).toContain('log("new")')
 })
 
 test('an edit to a package.json along with a script changes where a name leads', async () => {
   const app = project({
-    ...FILES,
-    'assets/app.js': 'import "./lib/a.js"; import "two"',
-    'node_modules/two/package.json': '{ "main": "one.js" }',
-    'node_modules/two/one.js': 'log("first")',
-    'node_modules/two/two.js': 'log("second")',
+    'assets/other.js': 'log(1)',
+    'assets/app.css': '@import "two";',
+    'node_modules/two/package.json': '{ "style": "one.css" }',
+    'node_modules/two/one.css': 'a { top: 1px }',
+    'node_modules/two/two.css': 'a { top: 2px }',
   })
   const { text } = await app.serve('development')
-  app.edit({ 'node_modules/two/package.json': '{ "main": "two.js" }', 'assets/lib/a.js': 'log("edited")' })
-  await text('/')
-  expect(await text('/assets/_chunks/two.js')).toContain('second')
+  app.edit({ 'node_modules/two/package.json': '{ "style": "two.css" }', 'assets/other.js': 'log(2)' })
+  expect(await text('/assets/app.css')).toContain('2px')
 })
