@@ -99,14 +99,15 @@ export class Collector {
   }
 
   #keyOf({ id }: Target): string {
+    return this.#step.compilation.results.keyOf([`module ${this.#settings} ${id} ${this.#codeKeyOf(id)}`])
+  }
+
+  /** Stands for a module's code where the loader does not read that from the module's file. */
+  #codeKeyOf(id: string): string | undefined {
     const { loader } = this
     const member = loader.members.get(id)
-    const code = member
-      ? memberKey(this.#step, member, loader.bundle)
-      : isRuntime(id)
-        ? runtimeCode(id)
-        : loader.entryCode(id)
-    return this.#step.compilation.results.keyOf([`module ${this.#settings} ${id} ${code}`])
+    if (member) return memberKey(this.#step, member, loader.bundle)
+    return isRuntime(id) ? runtimeCode(id) : loader.entryCode(id)
   }
 
   /** A package's stylesheet, or its file with a query of ours, is no part of the package's code. */

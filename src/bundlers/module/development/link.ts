@@ -13,10 +13,11 @@ import { portableId } from '../chunk-names.ts'
 import type { Chunk, Graph } from '../graph.ts'
 import { groupStyles } from '../output/styles.ts'
 import { walk } from '../run-order.ts'
-import { type Binding, type CompiledModule, emptyChunk, generated, type Import } from './model.ts'
+import { type Binding, type CompiledModule, emptyChunk, generated } from './model.ts'
 import { isBare, type Program } from './program.ts'
 import { HOT_CONTEXT, HOT_MARK, isRuntime, RUNTIME } from './runtime.ts'
 import { runsAhead } from './sequence.ts'
+import { importStatements, readsOf, reexportOf } from './statements.ts'
 
 const quote = JSON.stringify
 
@@ -132,7 +133,7 @@ class Linker {
 
   #module(id: string, module: CompiledModule): Planned {
     const name = this.#names.get(id) as string
-    const isHot = this.#isHot && !isRuntime(id)
+    const isHot = this.#isReplaceable(id)
     const header: string[] = []
     const edits: TextEdit[] = module.statements.map((span) => ({ ...span, text: '' }))
     const imports = new Set(isHot ? this.#chunksOf([RUNTIME]) : [])
@@ -211,7 +212,7 @@ class Linker {
 
   /** The modules that can be replaced and the stylesheets that an import of this node stands for. */
   #filesOf(node: string): string[] {
-    const isModule = this.#names.has(node) && !isRuntime(node) && !this.#isOnlyStylesheet(node)
+    const isModule = this.#isReplaceable(node) && !this.#isOnlyStylesheet(node)
     return isModule ? this.#chunksOf([node]) : this.#sheetFilesOf(node)
   }
 
@@ -225,6 +226,10 @@ class Linker {
     const code = `import namespace from ${this.#specifier(name, facade)};\nexport default namespace[${quote(property)}];`
     this.#extras.set(name, { ...emptyChunk(name), code: generated(name, code), imports: [facade] })
     return name
+  }
+
+  #isReplaceable(node: string): boolean {
+    return this.#isHot && this.#names.has(node) && !isRuntime(node)
   }
 
   #isOnlyStylesheet(node: string): boolean {
@@ -243,7 +248,7 @@ class Linker {
 
   #specifier(importer: string, node: string): string {
     const chunk = this.#chunkOf(node)
-    const mark = this.#isHot && this.#names.has(node) && !isRuntime(node) ? HOT_MARK : ''
+    const mark = this.#isReplaceable(node) ? HOT_MARK : ''
     return quote(chunk ? relativeUrl(importer, chunk) : node) + mark
   }
 
@@ -266,40 +271,4 @@ class Linker {
     })
     return uniqueBy(sources, ({ file }) => file)
   }
-}
-
-function importStatements({ exportsAll }: Import, bindings: Binding[], from: string, isFacade: boolean): string[] {
-  const named = bindings.filter(({ imported }) => imported !== '*')
-  const list = named.map(({ imported, local }) => (imported === local ? local : `${exportName(imported)} as ${local}`))
-  const statements = [
-    ...bindings.flatMap(({ imported, local }) =>
-      imported === '*' ? `import ${isFacade ? '' : '* as '}${local} from ${from};` : [],
-    ),
-    ...(list.length > 0 ? [`import { ${list.join(', ')} } from ${from};`] : []),
-    ...(exportsAll ? [`export * from ${from};`] : []),
-  ]
-  return statements.length > 0 ? statements : [`import ${from};`]
-}
-
-/** The code's own `export` statements stay, so this is only for a binding that came from an `export … from`. */
-function reexportOf({ local, exportedAs }: Binding): string[] {
-  return local.startsWith('__reexport') ? exportedAs.map((name) => `export { ${local} as ${exportName(name)} };`) : []
-}
-
-/** Each use reads the property again, as in production, since CommonJS may assign to its exports at any time. */
-function readsOf({ imported, local, references }: Binding, namespace: string): TextEdit[] {
-  const value = `(0, ${namespace}${isIdentifier(imported) ? `.${imported}` : `[${quote(imported)}]`})`
-  return references.map(({ start, end, isShorthand }) => ({
-    start,
-    end,
-    text: isShorthand ? `${local}: ${value}` : value,
-  }))
-}
-
-function exportName(name: string): string {
-  return isIdentifier(name) ? name : quote(name)
-}
-
-function isIdentifier(name: string): boolean {
-  return /^[a-z_$][\w$]*$/i.test(name)
 }
