@@ -44,7 +44,9 @@ export interface WriteOptions
     ProgressOptions,
     SourceOptions,
     Pick<CleanOptions, 'keep' | 'age'> {
-  /** Makes it an error, instead of a warning, if `from` does not give all its releases. */
+  /** Any warning but a notice fails the write, and nothing is released. */
+  strict?: boolean
+  /** Makes it an error, instead of a warning, if `from` does not give all its releases. Default: the value of `strict`. */
   requireFrom?: boolean
   /** Assets, globs or groups. With any, only those are built, and the rest of the manifest stays. */
   names?: string[]

@@ -15,8 +15,10 @@ export interface Problem {
   location?: Location
   /** The likely fix. */
   hint?: string
-  /** Of the warnings of one kind, a build shows only the first. */
+  /** What a warning is about, such as `missing file`. `assets write` counts the warnings of each kind. */
   kind?: string
+  /** A notice says nothing about the pages, so `--strict` lets it pass. A build shows one notice of each kind. */
+  isNotice?: boolean
 }
 
 export const TOLERATE_MISSING = `To build anyway and leave such URLs as written, set "missing: 'warn'" in the config.`

@@ -48,7 +48,7 @@ export function assemble(
   const unused = plan.unexpected.filter(({ file }) => !used.has(project.id(file.path)))
   const warnings = [...planWarnings, ...skippedWarning(project, unused), ...assetWarnings]
   // A file that is in two bundles would give each of its warnings twice.
-  build.warnings = uniqueBy(warnings, (warning) => warning.kind ?? formatProblem(warning))
+  build.warnings = uniqueBy(warnings, (warning) => (warning.isNotice && warning.kind) || formatProblem(warning))
   return build
 }
 

@@ -82,7 +82,11 @@ export function planComponents(sources: Sources): ComponentPlan {
   }
 
   if (patterns.length > 0 && own.length === 0)
-    warnings.push({ message: '"components" matches no script or stylesheet', location: locate(['components']) })
+    warnings.push({
+      kind: 'pattern without a match',
+      message: '"components" matches no script or stylesheet',
+      location: locate(['components']),
+    })
   return {
     components: new Map([...components].sort(([a], [b]) => bytewise(a, b))),
     bundles: [...bundles.values()],
@@ -108,6 +112,7 @@ function secondFramework({ project, resolver }: Sources, { path }: SourceFile, n
   )
   if (!apps || !own || apps === own) return undefined
   return {
+    kind: 'duplicate package',
     message: `this component imports ${project.id(own)}, but as an island it is mounted with the app's "${name}"`,
     location: { file: project.id(path) },
     hint: `List "${name}" under "peerDependencies" in its package, or set "dedupe: ['${name}']" in the config.`,

@@ -73,12 +73,14 @@ function ignoredKeys({ project, resolver }: Sources, home: AssetPackage): Proble
   const warnings = toList(home.settings.packages)
     .filter((name) => !named.includes(name))
     .map((name) => ({
+      kind: 'config',
       message: `the package "${home.name}" asks for the assets of "${name}", which are left out`,
       location: locate(['packages', name]),
       hint: `To take them, add "${name}" to "packages" in the app's config.`,
     }))
   if (keys.length === 0) return warnings
   const ignored = {
+    kind: 'config',
     message: `the config of the package "${home.name}" has keys that do not apply in an app: ${keys.join(', ')}`,
     location: locate(keys.slice(0, 1)),
     hint: `Only these count: ${PACKAGE_KEYS.join(', ')}. For the rest, the app's config decides. The package can keep them for its own builds in a file that it names with --config.`,
@@ -95,6 +97,7 @@ function idleOverrides({ project, resolver }: Sources, home: AssetPackage, own: 
     .filter(({ path }) => !resolver.overrides.originalOf(path))
     .filter(({ subpath }) => !bundles.includes(project.languages.parse(subpath).name))
     .map(({ path, subpath }) => ({
+      kind: 'config',
       message: `${project.id(path)} overrides nothing, since the package "${home.name}" has no such file`,
       location: { file: project.id(path) },
       hint: didYouMean(subpath, [...originals(), ...bundles]) || "Keep the app's own files in another folder.",

@@ -122,7 +122,8 @@ function withCaptures(sources: Sources, bundle: BundleConfig, warnings: Problem[
   }
   const found = patterns.flatMap(({ pattern }) => {
     const matches = captures(sources, pattern, extensionOf(bundle.name))
-    if (matches.length === 0) warnings.push({ message: `"${pattern}" matches no file`, location: locate() })
+    if (matches.length === 0)
+      warnings.push({ kind: 'pattern without a match', message: `"${pattern}" matches no file`, location: locate() })
     return matches
   })
   return found.map((values) => {

@@ -124,6 +124,7 @@ function rootWarning(config: Config): Problem[] {
   if (!matters || !paths.some((folder) => containsProject(config, folder))) return []
   return [
     {
+      kind: 'config',
       message:
         '"paths" holds the whole project, so of that folder only images, fonts and media are published by default',
       location: locate(['paths']),
@@ -145,6 +146,7 @@ export function skippedWarning(project: Project, skipped: SkippedFile[]): Proble
   const example = (entry: string): string => staticSetting(project.config, JSON.stringify(entry))
   return [
     {
+      kind: 'unpublished file',
       message: ['these files are not meant for browsers, so they are not published:', ...lines].join('\n'),
       hint: `To publish one, name it: ${example(name)}. To leave it out without this warning: ${example(`!${name}`)}.`,
     },

@@ -54,6 +54,11 @@ function readMap(step: Step, file: string, url: string): Code['map'] {
   } catch {
     // The file is not a valid source map, so fall through to the warning.
   }
-  step.warn({ message: 'its source map cannot be read, so the file itself stands in', location: { file } })
+  step.warn({
+    kind: 'unreadable source map',
+    isNotice: true,
+    message: 'its source map cannot be read, so the file itself stands in',
+    location: { file },
+  })
   return undefined
 }

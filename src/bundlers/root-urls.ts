@@ -33,7 +33,8 @@ export function assetAtRootPath(step: Step, path: string, locate: () => Location
   const isBelowPrefix = path.startsWith(`${prefix}/`)
   const name = path.slice(isBelowPrefix ? prefix.length + 1 : 1)
   if (/(^|\/)(\.|$)/.test(name)) return undefined
-  const warn = (message: string, hint: string): undefined => void step.warn({ message, hint, location: locate() })
+  const warn = (message: string, hint: string): undefined =>
+    void step.warn({ kind: 'missing file', message, hint, location: locate() })
   const file = fileNamed(step, name)
   step.tracker.add({ kind: 'planned', name })
   const isPlanned = step.compilation.isPlanned(name)

@@ -37,6 +37,7 @@ export function createProgram(): Command {
     .argument('[names...]', 'build only these assets, globs or groups, and keep the rest')
     .option('--no-cache', 'compile everything, and leave the cache alone')
     .option('--explain', 'say why each asset was built again, or cannot be cached')
+    .option('--strict', 'fail on a warning, and release nothing')
     .option('--watch', 'write again after each change')
     .option('--dry-run', 'build and report, but write nothing')
     .addOption(new Option('--if-missing', 'do nothing if outDir has a manifest already').conflicts('watch'))
@@ -44,6 +45,7 @@ export function createProgram(): Command {
     .option('--keep <count>', 'releases to bring in besides the current one', wholeNumber, 2)
     .option('--age <time>', 'also bring in those replaced less than this long ago', duration, '1h')
     .option('--require-from', 'fail if the source does not give its releases, instead of warning')
+    .option('--no-require-from', 'only warn of that, even with --strict')
     .option('--insecure-http', 'send ASSETS_TOKEN over plain HTTP to any host')
     .action(async (names, flags) => (await import('./write.ts')).run({ ...flags, names }))
 

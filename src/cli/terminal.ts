@@ -29,7 +29,9 @@ export function logToStandardError(): void {
 export function printWarnings({ quiet }: CommonFlags, warnings: Problem[]): void {
   if (quiet) return
   for (const warning of warnings)
-    console.error(`${paint('yellow', 'warning:', process.stderr)} ${formatProblem(warning)}\n`)
+    console.error(
+      `${paint('yellow', warning.isNotice ? 'notice:' : 'warning:', process.stderr)} ${formatProblem(warning)}\n`,
+    )
 }
 
 export function printError(message: string): void {

@@ -2,6 +2,7 @@ import { relative } from 'node:path'
 import type { WriteOptions, WriteResult } from '../api/commands.ts'
 import { messageOf } from '../base/errors.ts'
 import { formatSize } from '../base/units.ts'
+import { countWarnings } from '../commands/warnings.ts'
 import { write } from '../commands/write.ts'
 import {
   type CommonFlags,
@@ -32,6 +33,8 @@ export async function run(flags: WriteFlags): Promise<void> {
         flags.explain && explanation(result),
         importSummary(result, flags),
         summary(result, flags),
+        // With the result, since a CI log mixes the two streams in no fixed order.
+        countWarnings(result.warnings),
       ]
         .filter(Boolean)
         .join('\n\n'),

@@ -20,6 +20,7 @@ import { keepOtherAssets } from '../release/subset.ts'
 import { readStart, writeRelease } from '../release/write.ts'
 import type { LastWrite } from './last-write.ts'
 import { reporter } from './progress.ts'
+import { failOnWarnings } from './warnings.ts'
 
 /** From this many releases on, a write suggests cleaning. */
 const LONG_LOG = 25
@@ -67,6 +68,7 @@ async function buildAndWrite(
   const cache = new Cache(options.cache === false ? undefined : config.cacheDir)
   const compressor = new Compressor(config, cache)
   const build = await buildAndCompress(pipeline, options, compressor, start.log)
+  if (options.strict) failOnWarnings([...local.warnings, ...build.warnings])
   const before = partial && previous && folder.readManifest()
   const otherFiles = before ? keepOtherAssets(build.manifest, folder, previous, before) : {}
   addOtherManifests(build, config)
@@ -135,7 +137,7 @@ function suggestCleaning(releases: Release[]): Problem[] {
   if (releases.length < LONG_LOG) return []
   const hint =
     'Run "assets clean" after each deploy. Old releases take disk space, and slow down each start of the app.'
-  return [{ message: `the release log lists ${releases.length} releases`, hint, kind: 'long log' }]
+  return [{ message: `the release log lists ${releases.length} releases`, hint, kind: 'long log', isNotice: true }]
 }
 
 function addOtherManifests({ manifest, files }: Build, config: Config): void {

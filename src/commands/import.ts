@@ -15,12 +15,15 @@ export async function bringIn(
   log: ReleaseLog,
   options: WriteOptions,
 ): Promise<Imported> {
-  const { keep, age, dryRun, requireFrom } = options
+  const { keep, age, dryRun, requireFrom, strict } = options
   const policy = policyOf({ keep, age })
   const source = await openSource(from, root, options)
   const settings = { policy, dryRun, onProgress: reporter(options, 'fetching') }
   const result = await importReleases(source, folder, log, settings).finally(() => source.close())
   const [problem] = result.warnings
-  if (problem && requireFrom) throw new AssetError(problem.message, problem)
+  if (problem && (requireFrom ?? strict)) {
+    const advice = !requireFrom && 'To release anyway, add --no-require-from.'
+    throw new AssetError(problem.message, { hint: [problem.hint, advice].filter(Boolean).join('\n') })
+  }
   return result
 }

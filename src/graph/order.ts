@@ -64,6 +64,7 @@ function cycle({ file, by, locate }: Visit, met: Map<string, Ordered>): Problem 
   const chain: string[] = []
   for (let link = by; link && link.path !== file.path; link = met.get(link.path)?.via) chain.push(link.name)
   return {
+    kind: 'directive',
     message: `files require each other: ${[file.name, ...chain.reverse(), file.name].join(' -> ')}`,
     location: locate?.(),
     hint: `${file.name} comes first, before what it requires. Remove one of the directives to choose the order.`,

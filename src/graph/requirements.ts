@@ -80,7 +80,8 @@ export async function readRequirements(step: Step, file: SourceFile): Promise<Re
   for (const directive of parseDirectives(text, extensionOf(file.name) === '.css')) {
     const { name, args, start, end, late } = directive
     const locate = (): Location => written.atOffset(start, end - start)
-    const warn = (message: string, hint: string): void => step.warn({ message, location: locate(), hint })
+    const warn = (message: string, hint: string): void =>
+      step.warn({ kind: 'directive', message, location: locate(), hint })
     if (!known.includes(name)) {
       const hint = late ? '' : didYouMean(name, known)
       if (hint && !isPackaged) warn(`"${name}" is no directive, so it is ignored`, hint)

@@ -102,7 +102,8 @@ export function createContext(
     uncached: () => step.runsUserCode(describePlugin(plugin)),
     warn(problem) {
       const given = typeof problem === 'string' ? { message: problem } : problem
-      step.warn({ ...given, location: locate(given.location) })
+      const kind = given.kind ?? (given.isNotice ? undefined : plugin.name)
+      step.warn({ ...given, kind, location: locate(given.location) })
     },
     fail(message, { location, hint } = {}) {
       throw new AssetError(message, { location: locate(location), hint })

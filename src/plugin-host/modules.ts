@@ -28,6 +28,7 @@ export function dependOnPackage(step: Step, specifier: string, from?: string): v
 /** Node cannot load a package a second time. */
 export function restartWarning(packageName: string): Problem {
   return {
+    kind: 'changed tool',
     message: `the package "${packageName}" changed on disk after it was loaded`,
     hint: 'Restart the process. Until then the output may be out of date, and it is not cached.',
   }

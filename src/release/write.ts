@@ -18,20 +18,24 @@ export interface Start {
 
 export function readStart(folder: Folder): Start {
   const warnings: Problem[] = []
-  const unlessDamaged = <T>(read: () => T, hint: string): T | undefined => {
+  const unlessDamaged = <T>(read: () => T, details: Partial<Problem>): T | undefined => {
     try {
       return read()
     } catch (error) {
       if (!(error instanceof DamagedFile)) throw error
-      warnings.push({ message: error.problem.message.replace(/\. Run .*/, ''), hint })
+      warnings.push({ message: error.problem.message.replace(/\. Run .*/, ''), ...details })
       return undefined
     }
   }
-  const manifest = unlessDamaged(() => folder.readManifest(), 'This write replaces it.')
-  const stored = unlessDamaged(
-    () => folder.readLog(),
-    `It is set aside as ${DAMAGED_LOG_FILE}. Files of earlier releases stay on disk, but are neither served nor cleaned.`,
-  )
+  const manifest = unlessDamaged(() => folder.readManifest(), {
+    hint: 'This write replaces it.',
+    kind: 'damaged manifest',
+    isNotice: true,
+  })
+  const stored = unlessDamaged(() => folder.readLog(), {
+    hint: `A write without --strict sets it aside as ${DAMAGED_LOG_FILE}. Files of earlier releases then stay on disk, but are neither served nor cleaned.`,
+    kind: 'damaged log',
+  })
   const log = reconcile(stored ?? parseLog(undefined, LOG_FILE), manifest, (known) => releaseOf(known, folder))
   return { log, damagedLog: stored ? undefined : folder.read(LOG_FILE), warnings }
 }

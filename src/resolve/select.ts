@@ -56,7 +56,7 @@ export function selectFiles(sources: Sources, patterns: FilePattern[], extension
     }
     const matches = isFolder ? globIn(sources, pattern, '**/*', extension) : glob(sources, pattern, extension)
     if (matches.length === 0 && !optional)
-      warnings.push({ message: `"${pattern}" matches no file`, location: locate?.() })
+      warnings.push({ kind: 'pattern without a match', message: `"${pattern}" matches no file`, location: locate?.() })
     for (const file of matches) {
       if (!isExcluded(file) && !(extension && isSassPartial(file))) chosen.set(file.path, file)
     }

@@ -96,7 +96,7 @@ export class Problems {
       `${location?.file} ${[location?.line, location?.column].map((n) => String(n).padStart(9))}`
     throwAll(this.errors.sort((a, b) => bytewise(place(a.problem), place(b.problem))))
     this.#warnings.sort((a, b) => bytewise(place(a.warning), place(b.warning)))
-    for (const { warning, id } of this.#warnings) stepOf(id).warn(warning)
+    for (const { warning, id } of this.#warnings) stepOf(id).warn({ kind: 'module', ...warning })
   }
 
   #importOf(id: string): Location | undefined {

@@ -99,6 +99,7 @@ export function warnOfDuplicatePeers(step: Step, ids: string[]): void {
     const copies = homes.filter((home) => (packageOf(home)?.name ?? project.packageJson(home).name) === name)
     if (copies.length < 2) continue
     step.warn({
+      kind: 'duplicate package',
       message: `"${name}" is bundled ${copies.length === 2 ? 'twice' : `${copies.length} times`}, although it is a peer dependency: ${copies.map((home) => project.id(home)).join(', ')}`,
       hint: `Set "dedupe: ['${name}']" in the config, and have it installed in the project, so that all use that copy.`,
     })

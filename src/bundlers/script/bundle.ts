@@ -77,6 +77,7 @@ async function isolateStrict(step: Step, member: Member, bundle: BundleConfig, s
   const [global] = globals
   if (!global) return join(code.file, ['(function(){\n', code, '\n}).call(this)'])
   step.warn({
+    kind: 'script',
     message: `${code.file} runs in sloppy mode in "${bundle.name}"`,
     location: strict && withSource(step.project, strict),
     hint: `Keeping it strict would hide its global "${global.name}". Move "use strict" into its functions.`,

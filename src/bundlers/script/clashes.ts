@@ -45,7 +45,7 @@ function checkTwice(step: Step, earlier: Global, later: Global): void {
     hint: `${codeFrame(withSource(step.project, earlier.location))}\n\n${why} Rename one, or wrap a file in a function.`,
   }
   if (fatal) throw new AssetError(message, details)
-  step.warn({ message, ...details })
+  step.warn({ kind: 'script', message, ...details })
 }
 
 function checkEarlyUse(step: Step, uses: Use[], global: Global): void {
@@ -56,6 +56,7 @@ function checkEarlyUse(step: Step, uses: Use[], global: Global): void {
     ? 'throws a ReferenceError'
     : `is already ${kind === 'function' ? 'that function' : 'declared'}`
   step.warn({
+    kind: 'script',
     message: `${use.location.file} uses "${name}" before ${location.file} declares it`,
     location: withSource(step.project, use.location),
     hint: `In the bundle "${name}" ${effect} there, unlike in development. Require ${location.file} first.`,

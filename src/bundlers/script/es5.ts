@@ -15,6 +15,7 @@ export async function keepEs5(step: Step, code: Code): Promise<Code> {
   const first = nodes.find(isEs2015)
   if (first) {
     step.warn({
+      kind: 'browser support',
       message: 'this syntax is newer than ES5, and cannot be lowered to it',
       location: new Tracer(step.project, code).atOffset(first.start),
       hint: 'Rewrite it, or raise "targets" to es2015.',

@@ -47,7 +47,7 @@ async function transformIfNeeded(step: Step, code: Code): Promise<Code> {
   for (const warning of after.warnings.slice(0, 1)) {
     const { message, line, column } = describeOxcError(warning, code.code)
     const hint = 'It cannot be lowered. Rewrite it, or raise "targets".'
-    step.warn({ message, location: new Tracer(step.project, code).at(line, column), hint })
+    step.warn({ kind: 'browser support', message, location: new Tracer(step.project, code).at(line, column), hint })
   }
   if (before.code === after.code) return code
   const mapped = await transform(code.file, code.code, { ...options, sourcemap: true })

@@ -25,6 +25,7 @@ export async function checkUmdDependencies(
     if (missing.length === 0) continue
     const names = missing.map((name) => `"${name}"`).join(' and ')
     step.warn({
+      kind: 'script',
       message: `${code.file} needs ${names} on the page, which no bundle holds`,
       hint: `Require "${build.name}", which has ${names} inside.`,
     })

@@ -86,6 +86,7 @@ function linksOf(step: Step, file: SourceFile, text: string, references: FileRef
     else if (target) {
       const hint = 'Write it without escapes.'
       step.warn({
+        kind: 'missing file',
         message: `cannot rewrite "${written}", so it will answer 404 in production`,
         location: locate(),
         hint,
@@ -121,6 +122,7 @@ function targetOf(
   if (file && !reason) return name
   if (project.isPackaged(from.path)) return undefined
   step.warn({
+    kind: 'missing file',
     message: reason ? `"${name}" is not published, because it looks like ${reason}` : `cannot find "${path}"`,
     location: locate(),
     hint: reason ? 'To publish it, name it under "static".' : compilation.explainMiss(name),

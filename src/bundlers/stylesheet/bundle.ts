@@ -82,6 +82,7 @@ function arrange(step: Step, bundle: BundleConfig, sheets: { file: SourceFile; f
       }
       if (piece.kind === 'remote' && belowRules) {
         step.warn({
+          kind: 'stylesheet',
           message: `the import of ${piece.url} moves to the top of "${bundle.name}", which changes the cascade`,
           location: withSource(step.project, piece.location),
           hint: 'Browsers read @import only there. Put it in the first file, or use a <link>.',

@@ -103,10 +103,15 @@ export class Linker {
     const hint = explainMiss(this.#step, plain === name ? written : plain, { folders, from, extension, kind: 'url' })
     if (isInClass) {
       const advice = 'If this is not meant as a class, leave the file out of those that Tailwind scans.'
-      this.#step.warn({ message: `cannot find "${name}", which a class names`, location, hint: `${hint}\n${advice}` })
+      this.#step.warn({
+        kind: 'missing file',
+        message: `cannot find "${name}", which a class names`,
+        location,
+        hint: `${hint}\n${advice}`,
+      })
     } else if (project.config.missing === 'error') {
       throw new AssetError(`cannot find "${name}"`, { location, hint: `${hint}\n${TOLERATE_MISSING}` })
-    } else this.#step.warn({ message: `cannot find "${name}"`, location, hint })
+    } else this.#step.warn({ kind: 'missing file', message: `cannot find "${name}"`, location, hint })
     return undefined
   }
 

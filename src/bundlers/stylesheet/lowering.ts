@@ -60,6 +60,7 @@ export function warnOfNesting(step: Step, needs: 'nesting' | 'is', location: Loc
   const lacking = targetsWithout(step, needs)
   if (lacking.length === 0) return
   step.warn({
+    kind: 'browser support',
     message:
       needs === 'is'
         ? `without :is(), this nested rule cannot be flattened exactly, so ${lacking.join(', ')} will ignore it`

@@ -76,6 +76,7 @@ export async function minifySheet(step: Step, code: Code): Promise<Code> {
 export function warnInvalid(step: Step, message: string, location: Location): void {
   if (step.project.isPackaged(step.project.pathOf(location.file))) return
   step.warn({
+    kind: 'stylesheet',
     message: `invalid CSS: ${message}`,
     location: withSource(step.project, location),
     hint: 'Browsers ignore it too. Look for a missing ":" or ";".',

@@ -11,7 +11,7 @@ import type { SassImports } from './importer.ts'
 export function collectingLogger(context: Context, warnings: Problem[]): Sass.Logger {
   const heard = new Set<string>()
   return {
-    debug: (message, { span }) => void warnings.push({ message, location: positionOf(span) }),
+    debug: (message, { span }) => void warnings.push({ message, location: positionOf(span), isNotice: true }),
     warn(message, options) {
       const location = (options.span && positionOf(options.span)) ?? framesOf(options.stack)[0]
       if (!options.deprecation) return void warnings.push({ message, location })
@@ -19,7 +19,7 @@ export function collectingLogger(context: Context, warnings: Problem[]): Sass.Lo
       if (!location || isPackaged(context, location.file) || heard.has(kind)) return
       heard.add(kind)
       const hint = `Later ones of this kind are not shown. To hide all, add "${kind}" to sass.silenceDeprecations.`
-      warnings.push({ message, location, hint: options.deprecationType && hint, kind: `sass ${kind}` })
+      warnings.push({ message, location, hint: options.deprecationType && hint, kind: `sass ${kind}`, isNotice: true })
     },
   }
 }

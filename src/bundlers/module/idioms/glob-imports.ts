@@ -117,7 +117,12 @@ function matchingFiles(module: SourceModule, patterns: string[], options: Glob, 
           node,
         )
       } else if (paths.length === 0 && !folders.some((folder) => project.disk.entry(folder))) {
-        module.warn(`"${pattern}" matches no file`, `There is no folder ${project.id(folders[0] ?? '')}.`, node)
+        module.warn(
+          `"${pattern}" matches no file`,
+          `There is no folder ${project.id(folders[0] ?? '')}.`,
+          node,
+          'pattern without a match',
+        )
       }
       return paths
     })

@@ -48,11 +48,11 @@ export async function rewriteModule(
     error(message, hint, node) {
       if (!isPackaged) module.refuse(message, hint, node)
     },
-    warn(message, hint, node) {
-      if (!isPackaged) step.warn({ message, hint, location: locate(node) })
+    warn(message, hint, node, kind = 'module') {
+      if (!isPackaged) step.warn({ kind, message, hint, location: locate(node) })
     },
     missing(message, hint, node) {
-      if (step.project.config.missing === 'warn') module.warn(message, hint, node)
+      if (step.project.config.missing === 'warn') module.warn(message, hint, node, 'missing file')
       else module.error(message, `${hint}\n${TOLERATE_MISSING}`, node)
     },
   }

@@ -25,7 +25,7 @@ export interface SourceModule {
   refuse(message: string, hint: string, node: ESTree.Node): void
   /** `error` and `warn` are silent for a package, which may have such code in a branch that no browser takes. */
   error(message: string, hint: string, node: ESTree.Node): void
-  warn(message: string, hint: string, node: ESTree.Node): void
+  warn(message: string, hint: string, node: ESTree.Node, kind?: string): void
   /** Reports a file that is not there as an error or a warning, as the config's `missing` says. */
   missing(message: string, hint: string, node: ESTree.Node): void
 }

@@ -22,7 +22,7 @@ export function wrapHooks(context: BundleContext, plugin: Plugin): Plugin {
   const { step, problems } = context
   if (plugin.writeBundle) {
     const hint = 'Files reach the release through "this.emitFile". To act after a write, use a plugin with "buildEnd".'
-    step.warn({ message: `the writeBundle hook of plugin "${plugin.name}" never runs`, hint })
+    step.warn({ kind: 'Rollup plugin', message: `the writeBundle hook of plugin "${plugin.name}" never runs`, hint })
   }
   const wrap = (name: string, hook: Hook): Hook =>
     function (...args) {
@@ -40,7 +40,10 @@ export function wrapHooks(context: BundleContext, plugin: Plugin): Plugin {
           addWatchFile: (path: string) => context.of(id).step.dependOn(resolve(step.project.config.root, path)),
           warn(report: unknown) {
             if (!id || !step.project.isPackaged(id))
-              problems.warn(describe(typeof report === 'function' ? report() : report, ''), id)
+              problems.warn(
+                { kind: 'Rollup plugin', ...describe(typeof report === 'function' ? report() : report, '') },
+                id,
+              )
           },
           emitFile: (file) => {
             context.onEmit?.(plugin.name, id)

@@ -32,6 +32,7 @@ export function checkForVite(step: Step, plugin: Plugin): void {
       details,
     )
   step.warn({
+    kind: 'Rollup plugin',
     ...details,
     hint: `${details.hint} If it works as it is, leave those hooks out: { ...plugin(), ${hooks.map((hook) => `${hook}: null`).join(', ')} }.`,
     message: `plugin "${plugin.name}" has hooks that need Vite's own server or config, and never run here: ${hooks.join(', ')}`,
