@@ -31,9 +31,20 @@ export function isPartial(name: string): boolean {
   return posix.basename(name).startsWith('_')
 }
 
-/** Whether a file is an editor's or operating system's leftover, or a type declaration, which compiles to nothing. */
+const CLUTTER = [
+  // Editors and Office. A type declaration compiles to nothing.
+  /^\.|~$|^#.*#$|^~\$|\.d\.[cm]?ts$/,
+  // Archives
+  /^(__MACOSX|PaxHeaders?(\.\w+)?|pax_global_header)$/,
+  // macOS, Linux and Synology
+  /^(Icon\r|lost\+found|@eaDir)$/,
+  // Windows. Copied to another system, a file's alternate stream becomes a file of its own.
+  /^((eh)?thumbs(_vista)?\.db(:encryptable)?|desktop\.ini|\$RECYCLE\.BIN|System Volume Information)$|[:\uf03a]Zone\.Identifier$/i,
+]
+
+/** Whether a file or folder is one that an editor, an archive or an operating system leaves behind. */
 export function isClutter(fileName: string): boolean {
-  return /^\.|~$|^#.*#$|^(Thumbs\.db|desktop\.ini)$|\.d\.[cm]?ts$/.test(fileName)
+  return CLUTTER.some((pattern) => pattern.test(fileName))
 }
 
 export function isRelative(name: string): boolean {

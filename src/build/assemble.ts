@@ -1,6 +1,7 @@
 import { type Build, emptyBuild } from '../api/build.ts'
 import { bytewise } from '../base/digest.ts'
 import { AssetError, formatProblem, type Problem } from '../base/errors.ts'
+import { isSafeName } from '../base/file-names.ts'
 import { uniqueBy } from '../base/lists.ts'
 import { isFixed, outputPattern } from '../bundlers/output-pattern.ts'
 import { emptyManifest } from '../config/resolve.ts'
@@ -31,6 +32,10 @@ export function assemble(
       continue
     }
     const { file, checksum } = result.entry
+    if (!isSafeName(file)) {
+      build.errors.set(name, unsafeName(name, result))
+      continue
+    }
     if (build.files.has(file) && build.files.get(file)?.checksum !== checksum) {
       build.errors.set(
         name,
@@ -50,6 +55,15 @@ export function assemble(
   // A file that is in two bundles would give each of its warnings twice.
   build.warnings = uniqueBy(warnings, (warning) => (warning.isNotice && warning.kind) || formatProblem(warning))
   return build
+}
+
+/** A release is read on any system, so its log refuses a name that leads out of `outDir` on one of them. */
+function unsafeName(name: string, { origin }: Output): AssetError {
+  const [source] = origin.sources
+  return new AssetError(`"${name}" cannot be the name of a published file`, {
+    location: source && origin.sources.length === 1 ? { file: source.file } : undefined,
+    hint: 'Rename it. On Windows a backslash separates folders, and a first letter with a colon is a drive.',
+  })
 }
 
 function unfingerprinted({ project }: Compilation, { bundles, added, fixed }: Plan): Set<string> {

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { isAbsolute, relative, resolve } from 'node:path'
 import { isRecord, MANIFEST_VERSION, type Manifest } from '../../helpers/manifest.ts'
 import { cleanPrefix, type Host } from '../../helpers/urls.ts'
@@ -88,7 +89,11 @@ export interface AssetPackage {
 export const DEFAULT_CACHE_DIR = 'node_modules/.cache/assets'
 
 export function resolveConfig(user: UserConfig, root: string, file: string | undefined, locate: Locate): Config {
-  const folder = (path: string): string => resolve(root, path.replaceAll('\\', '/'))
+  const folder = (written: string): string => {
+    // The disk may spell an accent in another way than the config does.
+    const forms = [written, written.normalize('NFC'), written.normalize('NFD')]
+    return resolve(root, (forms.find((form) => existsSync(resolve(root, form))) ?? written).replaceAll('\\', '/'))
+  }
   const paths = toList(user.paths ?? 'assets').map(folder)
   const outDir = folder(user.outDir ?? 'public/assets')
   const cacheDir = folder(user.cacheDir ?? DEFAULT_CACHE_DIR)

@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer'
-import { dirname, join, relative, resolve, sep } from 'node:path'
+import { basename, dirname, join, relative, resolve, sep } from 'node:path'
 import type { SourceFile } from '../api/plugin.ts'
 import { decode } from '../base/decode.ts'
 import { bytewise } from '../base/digest.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
-import { isClutter, withForwardSlashes, withPlainCss } from '../base/file-names.ts'
+import { isClutter, isInside, withForwardSlashes, withPlainCss } from '../base/file-names.ts'
 import { MAX_TEXT_SIZE } from '../base/limits.ts'
 import { remembered } from '../base/lists.ts'
 import { packageFolders } from '../config/asset-packages.ts'
@@ -64,6 +64,19 @@ export class Project {
       this.#files.set(path, file)
     }
     return file
+  }
+
+  /** The path of the file at `path` as the disk spells it. An accent may be composed there or not, whatever `path` has. */
+  fileAt(path: string): string | undefined {
+    const entry = this.disk.entry(join(this.folderAt(dirname(path)), basename(path)))
+    return entry?.isFolder === false ? entry.path : undefined
+  }
+
+  /** As `fileAt`, for a folder, which need not be there. */
+  folderAt(path: string): string {
+    if (!/\P{ASCII}/u.test(path) || isInside(this.#root, path) || path === dirname(path)) return path
+    const own = join(this.folderAt(dirname(path)), basename(path))
+    return (/\P{ASCII}/u.test(basename(path)) && this.disk.entry(own)?.path) || own
   }
 
   /** A file's path below its load path or `node_modules`, with the extensions that it has on disk. */

@@ -57,7 +57,7 @@ function sassDialect(project: Project, fromImport: boolean): Dialect {
   const only = (stem: string, endings: string[]): string | undefined => {
     const found = endings
       .flatMap((ending) => ['_', ''].map((mark) => join(dirname(stem), mark + basename(stem) + ending)))
-      .filter((file) => project.disk.isFile(file))
+      .flatMap((file) => project.fileAt(file) ?? [])
     if (found.length < 2) return found[0]
     // Sass reports this at the import.
     throw new Error(`this could be ${found.map((file) => project.id(file)).join(' or ')}; remove or rename one`)
@@ -71,18 +71,18 @@ function sassDialect(project: Project, fromImport: boolean): Dialect {
 }
 
 /** `extension` is added to a name that has none. */
-function lessDialect({ disk }: Project, extension = '.less'): Dialect {
+function lessDialect(project: Project, extension = '.less'): Dialect {
   const fileAt = (path: string): string | undefined =>
-    (extname(path) ? [path, path + extension] : [path + extension, join(path, `index${extension}`)]).find((file) =>
-      disk.isFile(file),
+    firstFound(extname(path) ? [path, path + extension] : [path + extension, join(path, `index${extension}`)], (file) =>
+      project.fileAt(file),
     )
   return { field: 'less', extension: /\.less$/, fileAt }
 }
 
-function cssDialect({ disk }: Project): Dialect {
+function cssDialect(project: Project): Dialect {
   const fileAt = (path: string): string | undefined =>
-    (/\.css$/i.test(withPlainCss(path)) ? [path] : [`${path}.css`, join(path, 'index.css')]).find((file) =>
-      disk.isFile(file),
+    firstFound(/\.css$/i.test(withPlainCss(path)) ? [path] : [`${path}.css`, join(path, 'index.css')], (file) =>
+      project.fileAt(file),
     )
   return { field: 'style', extension: /\.css$/, fileAt }
 }

@@ -34,8 +34,8 @@ export class FileRules {
   }
 
   atPath(path: string, search: Search): string | undefined {
-    if (!hasDialect(search) && this.#project.disk.isFile(path)) return path
-    return this.inFolder(dirname(path), `./${basename(path)}`, search)
+    const exact = hasDialect(search) ? undefined : this.#project.fileAt(path)
+    return exact ?? this.inFolder(this.#project.folderAt(dirname(path)), `./${basename(path)}`, search)
   }
 
   inFolder(base: string, name: string, search: Search): string | undefined {

@@ -190,8 +190,9 @@ export class Resolver {
       const isPackages = (place: Place): number => Number(place === 'packages' || place === 'packageMaps')
       return this.#locate(target, { ...search, places: places.toSorted((a, b) => isPackages(b) - isPackages(a)) })
     }
-    if (this.#project.disk.isFile(target)) return target
-    return firstFound(this.#absolutePaths(target), (path) => this.#atMapped(path, search))
+    return (
+      this.#project.fileAt(target) ?? firstFound(this.#absolutePaths(target), (path) => this.#atMapped(path, search))
+    )
   }
 
   #locate(written: string, search: Search): string | undefined {
@@ -277,6 +278,8 @@ export class Resolver {
   }
 
   #existing(folders: string[]): string[] {
-    return folders.filter((folder) => this.#project.disk.entry(folder)?.isFolder)
+    return folders
+      .map((folder) => this.#project.folderAt(folder))
+      .filter((folder) => this.#project.disk.entry(folder)?.isFolder)
   }
 }

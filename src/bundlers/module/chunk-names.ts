@@ -101,5 +101,5 @@ export function placeholderOf(name: string): string {
 }
 
 export function cleanPath(name: string): string {
-  return posix.normalize(name.replace(/[^\p{L}\p{N}_./@-]/gu, '_')).replace(/^(\.*\/)+/, '')
+  return posix.normalize(name.normalize('NFC').replace(/[^\p{L}\p{N}_./@-]/gu, '_')).replace(/^(\.*\/)+/, '')
 }

@@ -11,7 +11,7 @@ import { blankOut } from '../comments.ts'
 
 /** The start of a CSS Module's class names. It comes from the id, so it is the same on every machine and after an edit. */
 export function scopeFor(id: string): string {
-  const stem = /^[a-z][a-z\d]*/i.exec(posix.basename(id.replace(/\?.*/s, '')))?.[0] ?? 'css'
+  const stem = /^[a-z][a-z\d]*/i.exec(posix.basename(id.normalize('NFC').replace(/\?.*/s, '')))?.[0] ?? 'css'
   return `${stem}_${sha256(withoutPackageLayout(id)).slice(0, 6)}`
 }
 

@@ -4,7 +4,7 @@ import type { ESTree } from 'rolldown/utils'
 import { isRecord } from '../../../../helpers/manifest.ts'
 import { didYouMean } from '../../../../helpers/nearest.ts'
 import { bytewise } from '../../../base/digest.ts'
-import { isRelative, withForwardSlashes } from '../../../base/file-names.ts'
+import { cleanName, isRelative, withForwardSlashes } from '../../../base/file-names.ts'
 import { asCssModule } from '../ids.ts'
 import { foldersFor, isAccidentalSecret } from './listing.ts'
 import type { SourceModule } from './source-module.ts'
@@ -95,8 +95,9 @@ function matchingFiles(module: SourceModule, patterns: string[], options: Glob, 
       const { folders, glob } = splitPattern(module, pattern.slice(1), options)
       const isMatch = picomatch([glob, `${glob}/**`], { ...settings, dot: true })
       // This form applies anywhere, also outside the project.
-      if (pattern.startsWith('!**')) return (path: string) => isMatch(project.id(path).replace(/^(\.\.\/)+/, ''))
-      return (path: string) => folders.some((folder) => isMatch(withForwardSlashes(relative(folder, path))))
+      if (pattern.startsWith('!**'))
+        return (path: string) => isMatch(cleanName(project.id(path)).replace(/^(\.\.\/)+/, ''))
+      return (path: string) => folders.some((folder) => isMatch(cleanName(relative(folder, path))))
     })
   const found = patterns
     .filter((pattern) => !pattern.startsWith('!'))
@@ -135,12 +136,12 @@ function matchingFiles(module: SourceModule, patterns: string[], options: Glob, 
 
 /** Splits a pattern into the folders at which it starts, and the glob below them. */
 function splitPattern(module: SourceModule, pattern: string, options: Glob): { folders: string[]; glob: string } {
-  const { root } = module.step.project.config
+  const { project } = module.step
   const start = startOf(pattern)
-  const glob = pattern.slice(start.length)
-  if (isRelative(start)) return { folders: [resolve(options.folder, start)], glob }
+  const glob = pattern.slice(start.length).normalize('NFC')
+  if (isRelative(start)) return { folders: [project.folderAt(resolve(options.folder, start))], glob }
   const isAtRoot = /^(\/|\*\*)/.test(pattern) && module.step.resolver.withAlias(pattern, {}) === pattern
-  if (isAtRoot) return { folders: [resolve(join(root, start))], glob }
+  if (isAtRoot) return { folders: [project.folderAt(resolve(join(project.config.root, start)))], glob }
   return { folders: start ? foldersFor(module, start) : [], glob }
 }
 
@@ -150,10 +151,11 @@ function startOf(pattern: string): string {
 
 /** Behind a symlink, a pattern that leaves its folder starts at the module's real place, as an import does. */
 function baseOf({ step, path }: SourceModule, patterns: string[], { base = '.' }: GlobOptions): string {
-  if (base.startsWith('/')) return join(step.project.config.root, base)
+  if (base.startsWith('/')) return step.project.folderAt(join(step.project.config.root, base))
   const real = dirname(step.resolver.links.realPath(path))
   const starts = patterns.map((pattern) => join(base, startOf(pattern))).filter((start) => start.startsWith('..'))
-  return join(starts.some((start) => step.project.disk.entry(resolve(real, start))) ? real : dirname(path), base)
+  const from = starts.some((start) => step.project.disk.entry(resolve(real, start))) ? real : dirname(path)
+  return step.project.folderAt(join(from, base))
 }
 
 function keyOf(module: SourceModule, path: string, patterns: string[], options: Glob): string {
