@@ -1,17 +1,12 @@
 import { hash } from 'node:crypto'
-import { existsSync, readdirSync, readFileSync, readlinkSync, rmSync, truncateSync, writeFileSync } from 'node:fs'
+import { readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs'
 import { brotliDecompressSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
 import { SERVERS, startApp } from '../support/frameworks.ts'
+import { openFiles } from '../support/http.ts'
 import { deployed, script } from '../support/releases.ts'
 
 const video = Buffer.alloc(5e6, 'abcdefghij')
-
-/** Linux lists a process's open files. */
-const openFiles = () =>
-  readdirSync('/proc/self/fd').flatMap((fd) =>
-    existsSync(`/proc/self/fd/${fd}`) ? readlinkSync(`/proc/self/fd/${fd}`) : [],
-  )
 
 const NAVIGATION = { 'sec-fetch-mode': 'navigate', 'sec-fetch-dest': 'document' }
 

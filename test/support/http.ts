@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import { existsSync, readdirSync, readlinkSync } from 'node:fs'
 import { createServer, request } from 'node:http'
 import { connect } from 'node:http2'
 import { buffer } from 'node:stream/consumers'
@@ -34,3 +35,9 @@ export function raw(origin, path, headers = {}, { method = 'GET', http2 = false 
     })
   })
 }
+
+/** Linux lists a process's open files. */
+export const openFiles = () =>
+  readdirSync('/proc/self/fd').flatMap((fd) =>
+    existsSync(`/proc/self/fd/${fd}`) ? readlinkSync(`/proc/self/fd/${fd}`) : [],
+  )

@@ -20,7 +20,23 @@ export function send(response: ServerResponse, answer: AssetResponse): void {
   }
 }
 
+/**
+ * Closes a file when nobody will read on: the client went away, or other middleware failed or replaced the body. The response
+ * alone does not tell, if the client left before the file was opened, or while the response waited behind another.
+ */
+export function closeWithResponse(response: ServerResponse, body: Readable): void {
+  const { socket } = response.req
+  const close = (): void => void body.destroy()
+  if (socket.destroyed) close()
+  response.once('close', close)
+  // A response has no socket while it waits for its turn.
+  if (response.socket) return
+  socket.once('close', close)
+  body.once('close', () => socket.off('close', close))
+}
+
 function stream(response: ServerResponse, body: Readable): void {
+  closeWithResponse(response, body)
   // Sent now, so that a middleware's error reaches our caller, and is not thrown inside the stream.
   if (!response.headersSent) response.writeHead(response.statusCode)
   // A failure destroys both ends, which is all that can be done once the headers are out.

@@ -9,6 +9,7 @@ import { withinSize } from '../../files/conditions.ts'
 import { dropFileHeaders, NOT_FOUND, pathOf } from '../../http.ts'
 import type { PublicFolder } from '../../public-folder.ts'
 import type { AssetServer } from '../../server.ts'
+import { closeWithResponse } from '../node-response.ts'
 import { headersOf } from './reply.ts'
 
 type SendFile = (this: FastifyReply, name: string) => FastifyReply
@@ -25,6 +26,10 @@ export async function servePublicFolder(app: FastifyInstance, folder: PublicFold
     const { headers } = request.raw
     if (headers.range) headers.range = withinSize(headers.range, file.size)
     sendFile.call(reply.code(200), `/${file.name}`)
+  })
+  rootOf(app).addHook('onSend', (request, reply, payload, done) => {
+    if (request.is404 && payload instanceof ReadStream) closeWithResponse(reply.raw, payload)
+    done(null, payload)
   })
 }
 

@@ -21,7 +21,7 @@ import { noncesOf } from '../../policy.ts'
 import type { PublicFile } from '../../public-folder.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
 import type { AssetServer, Start } from '../../server.ts'
-import { endWithServer } from '../node-response.ts'
+import { closeWithResponse, endWithServer } from '../node-response.ts'
 import { rewriteBody, textOf, webStreamOf } from './body.ts'
 import { baseOf, beforeSending, headersOf, patternReader, replaceResponse, requestOf } from './context.ts'
 
@@ -112,8 +112,7 @@ function send({ context, node }: Call, answer: AssetResponse): void {
     | string
     | null
   replaceResponse(context, () => context.newResponse(content, status as StatusCode, withLength(answer)))
-  // If other middleware fails or replaces the body, nothing else would close the file.
-  if (body instanceof Readable) node.outgoing?.once('close', () => body.destroy())
+  if (body instanceof Readable && node.outgoing) closeWithResponse(node.outgoing, body)
   if (status >= 400) return
 
   let hasFailed = false
