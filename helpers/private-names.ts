@@ -39,6 +39,13 @@ export function secretKind(name: string): string | undefined {
   return kindIn(SECRETS, name)
 }
 
+/** Whether no error may quote a file. That holds for hidden ones too, except for code in a folder such as `.generated`. */
+export function isUnquotable(path: string): boolean {
+  const own = path.replaceAll('\\', '/').replace(/^(.*\/)?node_modules\/|^(\.\.?\/)+/, '')
+  const hidden = /\.([cm]?[jt]sx?|s?css|sass|less|vue|svelte)$/i.test(own) ? /(^|\/)\.[^/]*$/ : /(^|\/)\./
+  return hidden.test(own) || secretKind(own) !== undefined
+}
+
 /** What a file's name says that it is, if that is of no use to a browser. */
 export function sourceKind(name: string): string | undefined {
   return kindIn(SOURCES, name)

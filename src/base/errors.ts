@@ -1,3 +1,5 @@
+import { isUnquotable } from '../../helpers/private-names.ts'
+
 /** A place in a source file. Lines and columns count from 1. */
 export interface Location {
   /** Relative to the project root. */
@@ -80,7 +82,7 @@ const FRAME_WIDTH = 100
 
 export function codeFrame({ file, line, column, length = 1, source }: Location): string {
   const place = [file, line, line && column].filter(Boolean).join(':')
-  if (!line || source === undefined) return place
+  if (!line || source === undefined || isUnquotable(file)) return place
   // Minified files have very long lines: show the stretch around the column.
   const from = source.length > FRAME_WIDTH ? Math.max(0, (column ?? 1) - FRAME_WIDTH / 2) : 0
   const text = source.slice(from, from + FRAME_WIDTH).replace(/\p{Cc}/gu, ' ')
@@ -125,9 +127,22 @@ export function ignoreMissing(error: unknown): undefined {
   if (errorCode(error) !== 'ENOENT' && errorCode(error) !== 'ENOTDIR') throw error
 }
 
-/** The lines of an error's stack that name a function or a file. */
+/**
+ * The lines of an error's stack that name a function or a file. A stack starts with the message, and may go on with a cause's.
+ * Those can quote a visitor's text, so a line that stands in a message is no frame.
+ */
 export function stackFrames(error: unknown): string[] {
-  return (error instanceof Error && error.stack?.match(/^ +at .*/gm)) || []
+  if (!(error instanceof Error)) return []
+  const { stack = '', message } = error
+  // If the message was replaced, nothing tells where the earlier one ends.
+  const [firstLine = ''] = stack.split('\n', 1)
+  if (!stack.includes(message) && !message.includes(firstLine.replace(/^[^:]*:? ?/, ''))) return []
+  const related = new Set<Error>([error])
+  for (const { cause, errors } of related as Set<Partial<AggregateError>>) {
+    for (const other of [cause, errors].flat()) if (other instanceof Error) related.add(other)
+  }
+  const messages = [...related].map(messageOf).join('\n')
+  return (stack.match(/^ +at .*/gm) ?? []).filter((line) => !messages.includes(line))
 }
 
 /** Gives an error the frames of the one that it reports, since its own would only show where it was wrapped. */

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs'
 import Module, { createRequire, isBuiltin } from 'node:module'
-import { dirname, isAbsolute, resolve } from 'node:path'
+import { basename, dirname, isAbsolute, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { runInThisContext } from 'node:vm'
 import type { createJiti, Jiti } from 'jiti'
+import { isUnquotable } from '../../helpers/private-names.ts'
 import { decode } from '../base/decode.ts'
 import { hashFile, sha256 } from '../base/digest.ts'
 import { attempt, errorCode } from '../base/errors.ts'
@@ -118,7 +119,7 @@ export class ModuleLoader {
     const source = attempt(() => decode(bytes, path)) ?? bytes.toString()
     const loaded: LoadedModule = { module: { exports: {}, filename: path }, importer }
     this.#modules.set(path, loaded)
-    if (/\.json$/i.test(path)) loaded.module.exports = JSON.parse(source)
+    if (/\.json$/i.test(path)) loaded.module.exports = parseJson(source, path)
     else loaded.finished = this.#run(source, loaded.module, how === 'import')
     return loaded
   }
@@ -155,6 +156,15 @@ export class ModuleLoader {
   /** Whether `path` is `other`, or was first loaded on the way to `other`. */
   #leadsTo(path: string, other: string | undefined): boolean {
     return other !== undefined && (other === path || this.#leadsTo(path, this.#modules.get(other)?.importer))
+  }
+}
+
+/** V8's message quotes the text around the fault. */
+function parseJson(source: string, path: string): Exports {
+  try {
+    return JSON.parse(source)
+  } catch (error) {
+    throw isUnquotable(basename(path)) ? new SyntaxError(`${basename(path)} is not valid JSON`) : error
   }
 }
 

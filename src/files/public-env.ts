@@ -27,7 +27,7 @@ function textOf(project: Project, path: string): string {
     return decode(project.disk.bytes(path), file)
   } catch (error) {
     if (!(error instanceof AssetError)) throw error
-    // The usual error would quote the line, which may hold a secret.
+    // The config's `encoding`, which the usual hint names, is not for these files.
     const location = { file, line: error.problem.location?.line }
     throw new AssetError(`${file} is not valid UTF-8`, { location, hint: 'Save it as UTF-8.' })
   }

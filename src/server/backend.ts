@@ -45,17 +45,21 @@ export interface Development {
 
 /** An error that the app has not handled. */
 export interface Failure {
-  /** The message, followed by the frames. */
-  stack: string
+  message: string
+  /** The lines of the stack. */
+  frames: string[]
   /** The name of the view that the route asked to render. */
   view?: string
 }
 
 export function failureOf(error: unknown, view?: string): Failure {
-  if (!(error instanceof Error)) return { stack: String(error), view }
+  const frames = stackFrames(error)
+  if (!(error instanceof Error)) return { message: String(error), frames, view }
   const { stack = '', message } = error
   // An engine may have added the template's name to the message, after the stack was made.
-  return { stack: stack.includes(message) ? stack : [String(error), ...stackFrames(error)].join('\n'), view }
+  const [first] = frames
+  if (!first || !stack.includes(message)) return { message: String(error), frames, view }
+  return { message: stack.slice(0, stack.indexOf(`\n${first}`)), frames, view }
 }
 
 /** Some engines' errors do not name their template, so the error page needs the view that the route asked for. */

@@ -105,3 +105,31 @@ test('development also knows the reasons that a name does not show', async () =>
   expect(() => server.assets.path('notes.txt')).toThrow('looks like a private key')
   expect(() => server.assets.path('data/users.csv')).toThrow("in the project's root")
 })
+
+test.each([
+  [
+    '.env',
+    { '.env': Buffer.from('A=1\nPASSWORD=hunter2\xe9', 'latin1'), 'assets/app.js': 'export default import.meta.env' },
+  ],
+  [
+    '.env.development.local',
+    {
+      '.env.development.local': Buffer.from('A=hunter2\xe9', 'latin1'),
+      'assets/app.js': 'import "../.env.development.local?raw"',
+    },
+  ],
+  ['secrets.json', { 'secrets.json': '{ "password": hunter2 }', 'assets/app.js': 'import "../secrets.json"' }],
+  ['.aws/keys.json', { '.aws/keys.json': '{\n"a": "hunter2",\n"b" }', 'assets/app.js': 'import "../.aws/keys.json"' }],
+  [
+    'secrets.json',
+    { 'secrets.json': '{ "a": hunter2 }', 'assets.config.mjs': 'import "./secrets.json"\nexport default {}' },
+  ],
+])('an error in %s shows no excerpt, in the terminal or the overlay', async (name, files) => {
+  const app = project(files)
+  const message = await app.failure()
+  expect(message).toContain(name)
+  expect(message).not.toContain('hunter2')
+  const page = await app.serve('development').then(({ text }) => text('/'), String)
+  expect(page).toContain(name)
+  expect(page).not.toContain('hunter2')
+})

@@ -35,6 +35,8 @@ test('serve answers on loopback, to local pages only, and ends on Ctrl-C', async
     undefined,
   ])
   expect((await raw(url, '/assets/app.js', { host: 'example.com' })).status).toBe(403)
+  const forOtherSite = async (name) => (await raw(url, `/assets/${name}`, { origin: 'https://example.com' })).status
+  expect(await Promise.all(['app.js', 'app.js.map', '_inspect'].map(forOtherSite))).toEqual([200, 403, 403])
   app.edit({ 'assets/b.css': '', 'assets/c.js': 'let = = 1' })
   expect(Object.keys((await (await fetch(`${url}/assets/manifest.json`)).json()).assets)).toEqual(['app.js', 'b.css'])
   await server.until(/error: .*c\.js:1/s)

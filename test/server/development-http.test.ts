@@ -69,7 +69,7 @@ describe.each(SERVERS.filter((name) => !name.includes('HTTP/2')))('%s in develop
     },
   )
 
-  test('a public host gets the assets, but no inspector, source map or error details', async () => {
+  test('a public host or another site gets the assets, but no inspector, source map or error details', async () => {
     const app = project({ ...tree, 'assets/broken.js': 'let secretCode = = 1' })
     const allowedHosts = ['dev.example', '.preview.example']
     const { url, ask, text } = await startApp(server, app, 'development', { page, allowedHosts })
@@ -100,6 +100,22 @@ describe.each(SERVERS.filter((name) => !name.includes('HTTP/2')))('%s in develop
         details: [true, true, true],
       })
     for (const headers of [
+      { origin: 'http://localhost:5173' },
+      { origin: 'http://[::1]:5173' },
+      { origin: 'https://a.preview.example' },
+      { origin: 'http://192.168.1.5:3000', host: '192.168.1.5:4000' },
+      { origin: 'http://192.168.1.5', 'x-forwarded-host': '192.168.1.5' },
+      // Behind a proxy that hides its own name.
+      { origin: 'https://tunnel.example', 'sec-fetch-site': 'same-origin' },
+    ]) {
+      const expected = { script: 200, map: 200, inspector: 200, details: [true, true, true] }
+      expect(await seenBy(headers), JSON.stringify(headers)).toEqual(expected)
+    }
+    for (const headers of [
+      { origin: 'https://other.example' },
+      { origin: 'https://other.example', 'sec-fetch-site': 'cross-site' },
+      { origin: 'http://203.0.113.5' },
+      { origin: 'null' },
       { host: 'shop.example' },
       { host: 'localhost.example' },
       { host: 'a.dev.example' },

@@ -146,6 +146,11 @@ describe.each(Object.keys(APPS))('%s', (framework) => {
     const app = project({
       'assets/app.js': 'log(1)',
       '.env': 'SECRET=1',
+      '.git/config': 'SECRET=1',
+      'settings.js': 'SECRET=1',
+      'notes.txt': 'SECRET=1',
+      'views/mail.ejs': 'SECRET=1',
+      '.secrets.cjs': 'exports.fail = () => SECRET',
       'routes.cjs': `// The routes.
 function total(order) {
   return order.lines.length
@@ -202,6 +207,42 @@ exports.show = function show() { return total({}) }`,
     const reply = await ask(AS_PAGE)
     expect(failureIn(reply).message).toContain('<img src=x')
     expect(String(reply.body)).not.toMatch(/<img|SECRET/)
+  })
+
+  const WAYS_TO_QUOTE = {
+    'its message': (text) => new Error(text),
+    'a message that was added to': (text) => {
+      const error = new Error(text)
+      return Object.assign(error, { stack: error.stack, message: `In a query: ${text}` })
+    },
+    'a message that was replaced': (text) => {
+      const error = new Error(text)
+      return Object.assign(error, { stack: error.stack, message: 'The query failed' })
+    },
+    "its cause's message": (text) => {
+      const error = new Error('The query failed', { cause: new Error(text) })
+      return Object.assign(error, { stack: `${error.stack}\nCaused by: ${(error.cause as Error).stack}` })
+    },
+  }
+
+  test.each(Object.keys(WAYS_TO_QUOTE))('an error opens no file that is named in %s', async (way) => {
+    const { app, work, ask } = await start()
+    for (const path of ['.git/config', 'settings.js', 'notes.txt', 'views/mail.ejs'].map(app.path)) {
+      for (const text of [`No match for\n    at x (${path}:1:1)`, `No match for: ${path}:1\nin the index`]) {
+        work.run = () => {
+          throw WAYS_TO_QUOTE[way](text)
+        }
+        const reply = await ask(AS_PAGE)
+        expect(failureIn(reply).message).toContain('Error: ')
+        expect(String(reply.body), text).not.toContain('SECRET')
+      }
+    }
+  })
+
+  test('a real frame in a private file shows no excerpt', async () => {
+    const { app, work, ask } = await start()
+    work.run = createRequire(app.path('server.js'))('./.secrets.cjs').fail
+    expect(String((await ask(AS_PAGE)).body)).not.toContain('exports.fail =')
   })
 
   test('without live reload the error is still shown', async () => {

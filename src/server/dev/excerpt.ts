@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs'
+import { isUnquotable } from '../../../helpers/private-names.ts'
 import { attempt, codeFrame, type Location } from '../../base/errors.ts'
 
 const LINES_AROUND = 3
@@ -6,7 +7,7 @@ const LINE_WIDTH = 120
 
 /** Returns a location's code frame, with the lines around it if the file at `path` has that line. */
 export function excerpt(location: Location, path: string): string {
-  const lines = linesOf(path)
+  const lines = isUnquotable(location.file) ? [] : linesOf(path)
   const { line = 0 } = location
   const source = lines[line - 1]
   // The location may be in code that a compiler made.

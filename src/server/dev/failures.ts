@@ -1,9 +1,11 @@
-// Finds where a route or a view failed. It goes by the error's text, which is all that Express hands on.
+// Finds where a route or a view failed.
 
 import { isAbsolute, join, relative, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { stripVTControlCharacters } from 'node:util'
+import { isUnquotable } from '../../../helpers/private-names.ts'
 import { fileSize } from '../../base/digest.ts'
+import { codeFrame } from '../../base/errors.ts'
 import { isInside } from '../../base/file-names.ts'
 import { packageFolder } from '../../base/shipped.ts'
 import type { Failure } from '../backend.ts'
@@ -24,20 +26,23 @@ interface Frame extends Position {
   name?: string
 }
 
+/** The files of the engines that name a template in their errors. A template may lie outside the folders of views. */
+const TEMPLATE = /\.(ejs|eta|html|jade|liquid|njk|nunjucks|pug)$/
+
 /** Returns the error for the overlay, and the path of the file at fault. */
-export function describeFailure({ stack, view }: Failure, app: App): { error: ShownError; path?: string } {
-  const text = stripVTControlCharacters(stack)
-  const end = /^ +at .*[\d)]( \{)?$/m.exec(text)?.index ?? text.length
-  const message = text.slice(0, end).trim()
-  const lines = text.slice(end).split('\n')
+export function describeFailure(failure: Failure, app: App): { error: ShownError; path?: string } {
+  const { frames: lines, view } = failure
+  const message = stripVTControlCharacters(failure.message).trim()
   const frames = lines.map(frameOf)
   const isOwn = (frame: Frame | undefined): frame is Frame => frame !== undefined && isOwnFile(frame.path, app)
   const ownFrames = frames.filter(isOwn)
 
   const callees = lines.slice(0, ownFrames[0] && frames.indexOf(ownFrames[0])).join('\n')
   const templates = app.views.filter((path) => !isServerCode(path))
-  const isProjectFile = (path: string): boolean => isOwnFile(path, app) && !isServerCode(path)
-  const position = positionInTemplate(message, { templates, view, callees, isProjectFile }) ?? ownFrames[0]
+  const isTemplate = (path: string): boolean =>
+    templates.includes(path) || (TEMPLATE.test(path) && isOwnFile(path, app))
+  const evidence = { templates, view, callees, frames: lines.join('\n'), isTemplate }
+  const position = positionInTemplate(message, evidence) ?? ownFrames[0]
 
   const idOf = (path: string): string => relative(app.root, path).replaceAll('\\', '/')
   const show = ({ name, path, line, column }: Frame): string =>
@@ -52,6 +57,7 @@ export function describeFailure({ stack, view }: Failure, app: App): { error: Sh
 
 /** If the engine does not tell the line, the start of the file is better than nothing. */
 function frameAt({ path, line, column }: Position, file: string): string {
+  if (isUnquotable(file)) return codeFrame({ file, line, column })
   const lines = linesOf(path)
   // An engine may blame the end of the file for a bracket that is never closed.
   if (line) return excerpt(line > lines.length ? { file, line: lines.length } : { file, line, column }, path)
@@ -67,7 +73,6 @@ function frameOf(text: string): Frame | undefined {
   return isAbsolute(path) ? { name, path: resolve(path), line: Number(line), column: Number(column) } : undefined
 }
 
-/** A message may quote a visitor's text, so it must not lead to just any file. */
 function isOwnFile(path: string, { root, views }: App): boolean {
   if (views.includes(path)) return true
   const isOurs = ['dist', 'src', 'helpers'].some((folder) => isInside(path, join(packageFolder(), folder)))

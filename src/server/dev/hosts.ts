@@ -8,18 +8,37 @@ export type HostCheck = (request: AssetRequest) => boolean
 
 export const ALLOW_HOST = 'To see this from here, add the host to the "allowedHosts" option.'
 
+/** Also refuses another site's script, which an app's CORS headers would let read the reply. */
+export function requestCheck(options: ServerOptions): HostCheck {
+  const [isOwnHost, isOwnName] = [hostCheck(options), nameCheck(options)]
+  const isOwnPage = (request: AssetRequest): boolean => {
+    const { origin, 'sec-fetch-site': site } = request.headers
+    if (origin === undefined || site === 'same-origin') return true
+    const hostname = URL.canParse(origin) ? hostnameOf(new URL(origin).host) : ''
+    // Any site has an IP address, so one counts only if the request is for it too.
+    return isOwnName(hostname) || hostsOf(request).map(hostnameOf).includes(hostname)
+  }
+  return (request) => isOwnHost(request) && isOwnPage(request)
+}
+
 /**
  * A public host name means that the app is on the web with a forgotten NODE_ENV, or that another site has pointed its
  * own name at this machine (DNS rebinding). The check is no access control: any program can send any Host header.
  */
-export function hostCheck({ allowedHosts = [] }: ServerOptions): HostCheck {
+export function hostCheck(options: ServerOptions): HostCheck {
+  const isOwnName = nameCheck(options)
+  return (request) =>
+    hostsOf(request)
+      .map(hostnameOf)
+      .every((hostname) => isIP(hostname) !== 0 || isOwnName(hostname))
+}
+
+function nameCheck({ allowedHosts = [] }: ServerOptions): (hostname: string) => boolean {
   if (allowedHosts === true) return () => true
   const allowed = toList(allowedHosts).map(hostnameOf)
-  const isAllowed = (hostname: string): boolean =>
-    isIP(hostname) !== 0 ||
+  return (hostname) =>
     isLocal(hostname) ||
     allowed.some((name) => (name.startsWith('.') ? `.${hostname}`.endsWith(name) : hostname === name))
-  return (request) => hostsOf(request).map(hostnameOf).every(isAllowed)
 }
 
 export function isLocal(hostname: string): boolean {

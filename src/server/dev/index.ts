@@ -8,7 +8,7 @@ import { toList } from '../../base/lists.ts'
 import { type Backend, type Development, unknownHandler } from '../backend.ts'
 import { asksForHtml } from '../http.ts'
 import type { Logger, ServerOptions } from '../options.ts'
-import { hostCheck } from './hosts.ts'
+import { requestCheck } from './hosts.ts'
 import { LiveBuild } from './live-build.ts'
 import { LiveReload } from './live-reload.ts'
 import { LivePages } from './pages.ts'
@@ -43,7 +43,7 @@ export function developmentBackend(
   log: Logger,
   plainUrls?: PlainUrls,
 ): Backend {
-  const isAllowed = hostCheck(options)
+  const isAllowed = requestCheck(options)
   const listens = options.liveReload === 'morph' ? 'morph' : options.liveReload === false ? undefined : 'reload'
   const { root, outDir, prefix } = live.config
   const host = localPart(options.host ?? live.config.host)

@@ -19,7 +19,9 @@ interface Evidence {
   view: string | undefined
   /** The stack's frames, up to the first of the app's own. */
   callees: string
-  isProjectFile(path: string): boolean
+  /** All of the stack's frames. */
+  frames: string
+  isTemplate(path: string): boolean
 }
 
 const PLACES = [
@@ -32,7 +34,7 @@ const PLACES = [
 ]
 
 /** Engines compile a template to a function without a file. */
-const IN_TEMPLATE = /\beval\b|[\\/](eta|ejs|handlebars|liquidjs|nunjucks)[\\/]/
+const IN_TEMPLATE = /\beval\b|[\\/](eta|ejs|handlebars|liquidjs|nunjucks|pug(-[\w-]+)?)[\\/]/
 
 /** Handlebars, Eta and Liquid give some errors' lines without their file. */
 const LINE = /(?:\bon|\bat|,) line[ :](?<line>\d+)(?:,? col[ :](?<column>\d+))?| - (?<mismatchLine>\d+):\d+$/m
@@ -48,7 +50,9 @@ const QUOTES = [
 
 /** Returns undefined unless the error comes from a template. */
 export function positionInTemplate(message: string, evidence: Evidence): Position | undefined {
-  const { templates, view, callees, isProjectFile } = evidence
+  const { templates, view, callees, frames, isTemplate } = evidence
+  // Any message may quote a visitor's text, so only an engine's message may name a file.
+  if (view === undefined && !IN_TEMPLATE.test(frames)) return undefined
   // EJS reports a partial that does not compile at the line that includes it.
   const uncompiled = inUncompiledEjs(message, templates)
   if (uncompiled) return uncompiled
@@ -57,7 +61,7 @@ export function positionInTemplate(message: string, evidence: Evidence): Positio
   for (const { groups = {} } of PLACES.flatMap((pattern) => [...message.matchAll(pattern)]).reverse()) {
     const path = resolve(groups.path ?? '')
     const [line, column] = [groups.line, groups.column].map((text) => Number(text) + (groups.countsFromZero ? 1 : 0))
-    if (isProjectFile(path)) return { path, line, column: column || undefined }
+    if (isTemplate(path)) return { path, line, column: column || undefined }
   }
 
   const mentioned = templates.filter((path) => new RegExp(`${escapeRegExp(path)}(?![\\w.])`).test(message))

@@ -9,7 +9,7 @@ import { noncesOf } from '../../policy.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
 import type { AssetServer, Start } from '../../server.ts'
 import { endWithServer, send } from '../node-response.ts'
-import { errorPageFor } from './errors.ts'
+import { type ExpressApp, errorPageFor, noteErrors } from './errors.ts'
 import { insteadOfNotFound } from './not-found.ts'
 import { pageInterceptor } from './pages.ts'
 
@@ -33,7 +33,7 @@ export interface AssetsMiddleware {
 /** One request on its way through the middleware. The optional members come from Express or Connect. */
 interface Call {
   request: IncomingMessage & {
-    app?: { get(setting: string): unknown }
+    app?: ExpressApp
     baseUrl?: string
     originalUrl?: string
     params?: object
@@ -54,19 +54,20 @@ export async function expressMiddleware(start: Start, options: MiddlewareOptions
   let hasMetApp = false
 
   /** The app is known only once a request brings it. */
-  function meetApp(request: Call['request']): void {
+  function meetApp(request: Call['request'], app: ExpressApp): void {
     hasMetApp = true
     if (isMisplaced(request, middleware))
       log.warn(
         'On a single route or under a wildcard, fastify-assets cannot serve its files. Write app.use(await assets()).',
       )
-    server.development?.watchViews(toList(request.app?.get('views') ?? []).map(String))
+    server.development?.watchViews(toList(app.get('views') ?? []).map(String))
+    if (server.development) noteErrors(app)
   }
 
   function middleware(request: Call['request'], response: Call['response'], next: Call['next']): void {
     const base = escapePath(baseOf(request))
     const call = { request, response, next, mount: server.mountAt(base), path: base + pathOf(request.url) }
-    if (!hasMetApp && request.app) meetApp(request)
+    if (!hasMetApp && request.app) meetApp(request, request.app)
     const answer = server.respondTo(call.mount, call.path, request)
     const handle = (found?: AssetResponse): void => (found ? respond(server, call, found) : passToApp(server, call))
     if (answer instanceof Promise) answer.then(handle).catch(next)
