@@ -70,6 +70,8 @@ export interface Assets {
   /** The built file's text. */
   source(name: AssetName): string
   dataUri(name: AssetName): string
+  /** The id that `assets write` printed. In development it is `'development'`. */
+  release(): string
   /** Returns helpers for one response. They add its CSP nonces, and never repeat an import map or a preload. */
   forPage(options?: PageOptions): Assets
   /**
@@ -133,6 +135,7 @@ export function bindHelpers(catalog: CatalogSource, { nonce = {} }: PageOptions 
     has: (name) => catalog().has(name),
     source: (name) => textOf(portableContent(name, catalog())),
     dataUri: (name) => dataUriOf(portableContent(name, catalog())),
+    release: () => catalog().release,
     forPage: (options) => bindHelpers(catalog, options, new Page()),
     ready: async () => catalog.refresh?.(),
   }

@@ -22,6 +22,8 @@ export interface CatalogOptions extends AssetsOptions {
   origin?: string
   /** The manifest is a release's, so the sources may be newer. */
   isRelease?: boolean
+  /** Returns the release's id. Development has none. */
+  releaseId?: () => string
   /** Supplies an entry for an asset that is not in the manifest. */
   fallback?: (name: string) => ManifestEntry | undefined
   exists?: (name: string) => boolean
@@ -88,6 +90,10 @@ export class Catalog {
 
   get origin(): string | undefined {
     return this.#options.origin
+  }
+
+  get release(): string {
+    return this.remember('release', () => this.#options.releaseId?.() ?? 'development')
   }
 
   /** The same assets, with absolute URLs. */

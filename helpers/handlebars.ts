@@ -31,6 +31,7 @@ const VALUES = {
   assetUrl: 'url',
   assetIntegrity: 'integrity',
   assetSource: 'source',
+  assetRelease: 'release',
   dataUri: 'dataUri',
   hasAsset: 'has',
 } as const

@@ -1,6 +1,7 @@
 import { type Assets, bindHelpers } from './assets.ts'
 import { type AssetsOptions, Catalog } from './catalog.ts'
 import { checkManifest, type Manifest } from './manifest.ts'
+import { idOfManifest } from './release-id.ts'
 
 export type { AssetName, AssetNames, Assets, ComponentName, ComponentNames } from './assets.ts'
 export type { Attributes } from './attributes.ts'
@@ -18,6 +19,6 @@ export { addToNunjucks } from './nunjucks.ts'
  * assets.scriptTag('app', { defer: true })
  */
 export function createAssets(manifest: Manifest, options?: AssetsOptions): Assets {
-  const catalog = new Catalog(checkManifest(manifest), options)
+  const catalog = new Catalog(checkManifest(manifest), { ...options, releaseId: () => idOfManifest(manifest) })
   return bindHelpers(() => catalog)
 }

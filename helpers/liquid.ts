@@ -24,6 +24,7 @@ const HELPERS = {
   asset_path: 'path',
   asset_url: 'url',
   asset_source: 'source',
+  asset_release: 'release',
 } as const
 const ARGUMENT = /("[^"]*"|'[^']*'|[^\s,:=]+)(?:\s*[:=]\s*("[^"]*"|'[^']*'|[^\s,]+))?/g
 

@@ -2,6 +2,8 @@ import { createHash, hash } from 'node:crypto'
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs'
 import { attempt } from './errors.ts'
 
+export { bytewise, stableJson } from '../../helpers/stable-json.ts'
+
 export function sha256(content: string | Uint8Array): string {
   return hash('sha256', content, 'hex')
 }
@@ -69,20 +71,4 @@ export function containsCode(value: unknown, seen = new Set<unknown>()): boolean
   if (!DATA_TYPES.includes(Object.getPrototypeOf(value)?.constructor)) return true
   const parts = value instanceof Map || value instanceof Set ? [...value] : Object.values(value)
   return parts.some((part) => containsCode(part, seen))
-}
-
-/** Orders texts by their UTF-8 bytes, so that the order is the same under every locale and platform. */
-export function bytewise(a: string, b: string): number {
-  // UTF-16 and UTF-8 disagree only about characters that take a surrogate pair.
-  if (/[\ud800-\udfff]/.test(a + b)) return Buffer.compare(Buffer.from(a), Buffer.from(b))
-  return a < b ? -1 : Number(a > b)
-}
-
-/** JSON with sorted keys, so that equal values give equal bytes. */
-export function stableJson(value: unknown): string {
-  const sorted = (_key: string, inner: unknown): unknown =>
-    typeof inner === 'object' && inner !== null && !Array.isArray(inner)
-      ? Object.fromEntries(Object.entries(inner).sort(([a], [b]) => bytewise(a, b)))
-      : inner
-  return `${JSON.stringify(value, sorted, 2)}\n`
 }

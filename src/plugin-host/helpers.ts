@@ -42,6 +42,11 @@ export async function withHelpers<T>(step: Step, render: (assets: Assets) => T):
     const catalog = new Catalog(manifest, {
       host: hostOf(step.compilation),
       exists,
+      releaseId() {
+        throw new Error(
+          "a built file cannot contain the release's id, which is a hash of all built files. Call release() in a view, and read the id from the page.",
+        )
+      },
       fallback(name): ManifestEntry {
         need(name, 'asset', () => publish(name))
         return placeholderEntry(name)

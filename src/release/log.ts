@@ -1,6 +1,7 @@
 import { isRecord, type Manifest } from '../../helpers/manifest.ts'
+import { idOfManifest } from '../../helpers/release-id.ts'
 import { decode } from '../base/decode.ts'
-import { sha256, stableJson } from '../base/digest.ts'
+import { sha256 } from '../base/digest.ts'
 import { AssetError, attempt } from '../base/errors.ts'
 import { isSafeName } from '../base/file-names.ts'
 import type { Encoding } from '../config/resolve.ts'
@@ -53,7 +54,7 @@ export interface FileRecord extends Stored {
 export const SUFFIXES: Record<Encoding, string> = { br: '.br', gzip: '.gz' }
 
 export function releaseId(manifest: Manifest): string {
-  return sha256(stableJson(manifest)).slice(0, 16)
+  return idOfManifest(manifest, sha256)
 }
 
 /** Returns everything that a release has on disk, by name: its files, their compressed copies and their deltas. */

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path'
 import { Catalog } from '../../helpers/catalog.ts'
 import { type Manifest, WORKERS } from '../../helpers/manifest.ts'
 import { address, type Host } from '../../helpers/urls.ts'
+import { releaseId } from '../release/log.ts'
 import { presentsToken, readToken } from '../release/sources/token.ts'
 import { type Backend, unknownHandler } from './backend.ts'
 import { KeptFiles } from './files/kept.ts'
@@ -62,6 +63,7 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
         host: options.host ?? deployment.host,
         workersFrom,
         isRelease: true,
+        releaseId: () => releaseId(manifest),
         read: (file) => readFileSync(join(outDir, file)),
         onUnknown: unknownHandler(options, log),
       })

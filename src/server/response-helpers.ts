@@ -26,8 +26,8 @@ class ResponseHelpers {
     for (const name of Object.keys(bindHelpers(() => ({}) as Catalog)) as (keyof Assets)[]) {
       Object.defineProperty(ResponseHelpers.prototype, name, {
         get(this: ResponseHelpers) {
-          // A hook may wait for the build before a later hook sets the nonce, so waiting is not a first use.
-          if (name === 'ready') return bindHelpers(this.#catalog).ready
+          // A hook may call these before a later hook sets the nonce, so they are not a first use.
+          if (name === 'ready' || name === 'release') return bindHelpers(this.#catalog)[name]
           this.#page ??= new Page({ isFinishedByServer: true })
           this.#helpers ??= bindHelpers(this.#catalog, { nonce: this.#onFirstUse() }, this.#page)
           return this.#helpers[name]

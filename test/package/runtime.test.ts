@@ -39,6 +39,8 @@ const sources = {
   'url.js': `import assets from 'fastify-assets-runtime/express'
     const logger = { warn: (text) => console.log('warning: ' + text) }
     console.log((await assets({ mode: 'production', logger, ...${OPTIONS} })).assets.url('app.js'))`,
+  'release.js': `import { loadAssets } from 'fastify-assets-runtime'
+    console.log((await loadAssets({ mode: 'production' })).release())`,
   'typed.ts': `import Fastify from 'fastify'
     import { defineConfig } from 'fastify-assets'
     import assets from 'fastify-assets-runtime'
@@ -99,6 +101,12 @@ describe.each(['npm', 'pnpm'])('installed by %s', (manager) => {
     await assets('write')
     expect(await typeCheck(project, '--skipLibCheck', 'typed.ts')).toBe('')
     await rm(join(project, 'assets.config.json'))
+  })
+
+  test('release() is the id that write printed', async () => {
+    await rm(join(project, 'public/assets'), { recursive: true, force: true })
+    const [, id] = /release (\w{16})/.exec(await assets('write'))
+    expect(await run(project, process.execPath, 'release.js')).toBe(`${id}\n`)
   })
 
   test("a config's host and outDir are followed, or else named", async () => {
