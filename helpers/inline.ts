@@ -2,6 +2,7 @@ import { type Attributes, openTag } from './attributes.ts'
 import type { Catalog, CatalogItem, Content } from './catalog.ts'
 import { textOf } from './content.ts'
 import { replaceUrls } from './css.ts'
+import { withoutDebugId } from './debug-id.ts'
 import { afterImportMap, importedStyles, modulePreload, workersHint } from './scripts.ts'
 import { lines, type Scope } from './tags.ts'
 import { absolute, encodePath, relativeUrl } from './urls.ts'
@@ -46,7 +47,7 @@ export function referencedUrls(item: CatalogItem, catalog: Catalog): (written: s
 function inlineText(item: CatalogItem, catalog: Catalog): string {
   const isCss = item.entry.type === 'text/css'
   const urls = urlsByPath(item, catalog)
-  const built = textOf(catalog.content(item.name)).replace(/\n(\/\/|\/\*)# sourceMappingURL=.*\n$/, '')
+  const built = withoutDebugId(textOf(catalog.content(item.name)).replace(/\n(\/\/|\/\*)# sourceMappingURL=.*\n$/, ''))
   // An ordinary string in a script may equal a file name, so only paths that start with a dot are replaced.
   const relative = isCss ? /(?<=["(])[^\s"()?#]+/g : /(?<=["'`])\.\.?\/[^"'`?#\n]+/g
   const text = urls.size === 0 ? built : built.replace(relative, (path) => urls.get(path.replace(/^\.\//, '')) ?? path)

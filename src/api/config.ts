@@ -84,6 +84,7 @@ export const configSchema = allOptional({
   manifests: allOptional({ sprockets: fileName, flat: fileName }),
   minify,
   sourceMaps: z.union([z.boolean(), z.literal('hidden')], 'must be true, false or "hidden"'),
+  debugIds: z.boolean(),
   compress: z.union([z.boolean(), compression, z.array(compression)], 'must be false, or a list of "br" and "gzip"'),
   brotliLevel: z.number().check(z.multipleOf(1, LEVEL), z.gte(1, LEVEL), z.lte(11, LEVEL)),
   delta: z.boolean(),

@@ -31,7 +31,7 @@ export async function buildBundle(step: Step, planned: PlannedBundle, all: Plann
   const joining = joinMembers(step, members, unminified ? { ...bundle, minify: false } : bundle, pattern, all)
   const { whole, parts } = await afterErrors(errors, joining)
   const finished = await finishBundle(step, bundle, { name: bundle.name, code: whole, unminified })
-  const { entry, files } = nameDraft(step, draftCode(step, pattern, finished))
+  const { entry, files } = nameDraft(step, await draftCode(step, pattern, finished))
 
   // Development serves one file per member, unless a plugin changed the joined bundle or others load it by a fixed name.
   if (development && !keepsName && finished === whole && parts.length > 1) {

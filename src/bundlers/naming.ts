@@ -10,6 +10,7 @@ import type { Output } from '../core/output.ts'
 import type { Step } from '../core/step.ts'
 import type { Project } from '../files/project.ts'
 import type { Code } from '../source-maps/code.ts'
+import { withDebugId, withDebugIdPlaceholder } from './debug-ids.ts'
 import { fill, isFixed, type OutputPattern } from './output-pattern.ts'
 import { printMap } from './print-map.ts'
 
@@ -26,6 +27,8 @@ export interface Draft {
   seed?: string
   /** A hidden map has no `name`, because it is named after its file. */
   map?: { name?: string; file: BuiltFile }
+  /** In place of `map`: one that lacks its debug ID, which is derived from the final text. */
+  pendingMap?: Buffer
 }
 
 export function digestsOf({ project }: Step, bytes: Buffer): Digests {
@@ -55,25 +58,35 @@ export function nameFile(
 }
 
 /** Creates a draft, with a source map if the mode and the config call for one. */
-export function draftCode(step: Step, pattern: OutputPattern, code: Code): Draft {
+export async function draftCode(step: Step, pattern: OutputPattern, code: Code): Promise<Draft> {
   const { project, mode } = step
   const { sourceMaps } = project.config
   if (!isCode(pattern) || (mode === 'production' && !sourceMaps)) return { pattern, text: code.code }
-  const linked = (name: string, file: BuiltFile): Draft => ({
-    pattern,
-    text: linkToMap(code, name),
-    map: { name, file },
-  })
-  if (mode === 'development') return linked(`${pattern}.map`, lazyMap(step.compilation.project, code))
+  if (mode === 'development')
+    return linked(pattern, code.code, `${pattern}.map`, lazyMap(step.compilation.project, code))
+  if (!/\.js$/i.test(pattern) || !project.config.debugIds)
+    return withMap(step, pattern, code.code, printMap(project, code))
 
-  const content = printMap(project, code)
-  const file = { type: 'application/json', content, checksum: sha256(content), fixed: isFixed(pattern) || undefined }
-  if (sourceMaps !== 'hidden') return linked(`${fill(pattern, fingerprintOf(step, file.checksum))}.map`, file)
-  // Tools match a hidden map to its file by name, so the fingerprint must change when either of them does.
-  return { pattern, text: code.code, seed: sha256(code.code + file.checksum), map: { file: { ...file, hidden: true } } }
+  const marked = await withDebugIdPlaceholder(step, code)
+  const pendingMap = printMap(project, marked)
+  return { pattern, text: marked.code, seed: sha256(marked.code + sha256(pendingMap) + sourceMaps), pendingMap }
 }
 
-export function nameDraft(step: Step, { pattern, text, seed, map }: Draft): Named {
+function withMap(step: Step, pattern: OutputPattern, text: string, content: Buffer): Draft {
+  const file = { type: 'application/json', content, checksum: sha256(content), fixed: isFixed(pattern) || undefined }
+  if (step.project.config.sourceMaps !== 'hidden')
+    return linked(pattern, text, `${fill(pattern, fingerprintOf(step, file.checksum))}.map`, file)
+  // Tools match a hidden map to its file by name, so the fingerprint must change when either of them does.
+  return { pattern, text, seed: sha256(text + file.checksum), map: { file: { ...file, hidden: true } } }
+}
+
+function linked(pattern: OutputPattern, text: string, name: string, file: BuiltFile): Draft {
+  return { pattern, text: linkToMap(text, name), map: { name, file } }
+}
+
+export function nameDraft(step: Step, draft: Draft): Named {
+  const { pattern, seed, pendingMap } = draft
+  const { text, map } = pendingMap ? withMap(step, pattern, ...withDebugId(draft.text, pendingMap)) : draft
   const bytes = Buffer.from(text)
   const named = nameFile(step, pattern, bytes, digestsOf(step, bytes), seed)
   if (map) named.files.set(map.name ?? `${named.entry.file}.map`, map.file)
@@ -83,14 +96,14 @@ export function nameDraft(step: Step, { pattern, text, seed, map }: Draft): Name
 
 /** Returns a development file and its map. The content of each is generated only when a browser requests it. */
 export function lazyFiles({ compilation: { project } }: Step, name: string, code: Code): [string, BuiltFile][] {
-  const content = (): Buffer => Buffer.from(linkToMap(code, `${name}.map`))
+  const content = (): Buffer => Buffer.from(linkToMap(code.code, `${name}.map`))
   return [
     [name, { type: mediaType(name), content, fixed: true }],
     [`${name}.map`, lazyMap(project, code)],
   ]
 }
 
-function linkToMap({ code }: Code, mapName: string): string {
+function linkToMap(code: string, mapName: string): string {
   const comment = `# sourceMappingURL=${encodePath(posix.basename(mapName))}`
   return `${code.trimEnd()}\n${mapName.endsWith('.css.map') ? `/*${comment} */` : `//${comment}`}\n`
 }

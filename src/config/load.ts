@@ -2,6 +2,7 @@ import { dirname, relative } from 'node:path'
 import type { Mode } from '../api/build.ts'
 import type { ProjectOptions } from '../api/commands.ts'
 import type { UserConfig } from '../api/config.ts'
+import { AssetError } from '../base/errors.ts'
 import { toList } from '../base/lists.ts'
 import { findConfigFile, isGivenInCode, projectRoot } from './find.ts'
 import { parseConfig } from './formats.ts'
@@ -31,6 +32,13 @@ export async function loadConfig(
   }
   const complete = async (settings: UserConfig, root: string, path?: string, locate = nowhere): Promise<Config> => {
     const config = resolveConfig(settings, root, path, locate)
+    // Development always has source maps.
+    if (config.debugIds && !config.sourceMaps && mode === 'production') {
+      throw new AssetError('"debugIds" needs source maps', {
+        location: locate(['debugIds']),
+        hint: `Set "sourceMaps" to 'hidden', which writes them without serving them, or to true.`,
+      })
+    }
     return modules
       ? { ...config, packages: await loadPackages(config, toList(settings.packages), modules, read) }
       : config

@@ -47,6 +47,7 @@ export interface Config {
   manifests: { sprockets?: string; flat?: string }
   minify: Minify | false
   sourceMaps: boolean | 'hidden'
+  debugIds: boolean
   compress: Encoding[]
   brotliLevel: number
   delta: boolean
@@ -149,6 +150,7 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     },
     minify: resolveMinify(user.minify),
     sourceMaps: user.sourceMaps ?? false,
+    debugIds: user.debugIds ?? false,
     compress: encodings,
     brotliLevel: user.brotliLevel ?? 11,
     delta: encodings.length > 0 && user.delta !== false,

@@ -197,6 +197,7 @@ export function projectFor(choices) {
     'node_modules/linked': `../packages/${pick('relink package', 'one', 'two')}`,
   }
 
+  const sourceMaps = pick('set sourceMaps', true, false, 'hidden')
   const settings = {
     paths: pick('set paths', ['assets', 'theme', 'base'], ['assets', 'base'], ['assets', 'base', 'theme']),
     bundles: { '...': true, 'sw.js': { files: 'sw', format: 'iife', fingerprint: false } },
@@ -207,7 +208,8 @@ export function projectFor(choices) {
     define: { NAME: `name ${n('set define')}` },
     data: { word: `word ${n('set data')}` },
     minify: pick('set minify', true, false, 'terser'),
-    sourceMaps: pick('set sourceMaps', true, false, 'hidden'),
+    sourceMaps,
+    debugIds: pick('set debugIds', true, false) && sourceMaps !== false,
     targets: pick('set targets', undefined, 'es2018'),
     integrity: pick('set integrity', 'sha384', 'sha256'),
     salt: n('set salt'),

@@ -1,6 +1,7 @@
 // What an import of a file gives, when that is not the file's own code: its URL, its text, a worker or a stylesheet.
 
 import type { SourceDescription } from 'rolldown'
+import { withoutDebugId } from '../../../../helpers/debug-id.ts'
 import { WORKERS } from '../../../../helpers/manifest.ts'
 import { bytesOf } from '../../../api/build.ts'
 import type { SourceFile } from '../../../api/plugin.ts'
@@ -153,7 +154,7 @@ function withWorkerUrls(value: string): SourceDescription {
 
 /** Each page's blob has a URL of its own, so a shared worker needs a data URL. */
 function inlineUrl(script: string, isShared: boolean): string {
-  const code = JSON.stringify(script.replace(/\n\/\/# sourceMappingURL=.*\s*$/, ''))
+  const code = JSON.stringify(withoutDebugId(script.replace(/\n\/\/# sourceMappingURL=.*\s*$/, '')))
   return isShared
     ? `"data:text/javascript;charset=utf-8," + encodeURIComponent(${code})`
     : `URL.createObjectURL(new Blob([${code}], { type: "text/javascript" }))`

@@ -76,7 +76,7 @@ async function joinSheets(
   const unminified = minifiesLate(compilation, bundle)
   const folder = pattern.replace(/\/?[^/]*$/, '')
   const { whole } = await bundleStylesheets(step, members, unminified ? { ...bundle, minify: false } : bundle, folder)
-  const draft = draftCode(step, pattern, await finishBundle(step, bundle, { name, code: whole, unminified }))
+  const draft = await draftCode(step, pattern, await finishBundle(step, bundle, { name, code: whole, unminified }))
   const sources = members
     .filter(({ file }) => project.disk.isFile(file.path))
     .map(({ file }) => ({ file: project.id(file.path), size: project.disk.size(file.path) }))

@@ -72,7 +72,7 @@ export async function draftChunks(step: Step, graph: Graph, context: OutputConte
     const code = withEmittedNames(withLazyLoading(own, lazyFilesOf(step, { chunks, sheets, hashes }, own)), emitted)
     const unminified = !options.minify && bundle.minify !== false
     const finished = await finishBundle(step, bundle, { name, code, unminified, isModule: bundle.format !== 'iife' })
-    return [name, draftCode(step, pattern, finished)]
+    return [name, await draftCode(step, pattern, finished)]
   }
   return { ...context, chunks, drafts: new Map(await allInOrder(graph.chunks.map(draftOf))), sheets, hashes, emitted }
 }
