@@ -18,6 +18,8 @@ export interface Build {
   skipped: Map<string, string>
   /** The assets that production publishes without a fingerprint. */
   unfingerprinted: Set<string>
+  /** Only some assets were built, so a release keeps its others. */
+  partial?: boolean
   /** How many steps ran, and how many came from the cache. */
   steps: { compiled: number; cached: number }
 }

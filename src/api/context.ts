@@ -35,6 +35,11 @@ export interface Input {
   end?: number
 }
 
+export interface ReadOptions {
+  /** False for a file that is no part of the result, such as a tool's settings. Any other is among a report's `sources`. */
+  source?: boolean
+}
+
 /** A built asset. */
 export interface Asset extends ManifestEntry {
   name: string
@@ -47,8 +52,8 @@ export interface Context {
   /** The load path, as absolute folders. */
   readonly paths: readonly string[]
   /** A text file, decoded like a source. */
-  read(path: string): string
-  readBytes(path: string): Buffer
+  read(path: string, options?: ReadOptions): string
+  readBytes(path: string, options?: ReadOptions): Buffer
   /** Whether a file is there. */
   exists(path: string): boolean
   /** The files below a folder, relative to it and sorted, without dotfiles or `node_modules`. Depth 1 is the folder alone. */
@@ -56,7 +61,7 @@ export interface Context {
   /** In a compiler or `transformFile`: the other files that went into the code that the hook was given. */
   inputs(): readonly Input[]
   /** Declares a file, or all below a folder, that another tool read. */
-  dependOn(path: string): void
+  dependOn(path: string, options?: ReadOptions): void
   env(name: string): string | undefined
   find(name: string, options?: FindOptions): SourceFile | undefined
   /** The folders that a name stands for, such as the start of a glob. */

@@ -78,6 +78,8 @@ export interface Plan {
   select(patterns: string | string[]): SourceFile[]
   addBundle(name: string, bundle: AddedBundle): void
   addAsset(name: string, asset: AddedAsset): void
+  /** Adds an asset that is made after all others, and describes them. So no other asset can refer to it. */
+  addReport(name: string, report: AddedReport): void
   /** It is then built only if something refers to it. */
   remove(name: string): void
 }
@@ -107,6 +109,11 @@ export interface AddedAsset {
   /** The image for which `imageTag` and `pictureTag` offer it: by its `density` if it has one, else by its width. */
   versionOf?: string
   density?: number
+}
+
+export interface AddedReport extends Pick<AddedAsset, 'key' | 'file'> {
+  /** `sources` are the files that went into the published assets, as sorted absolute paths. They count as a `key` does. */
+  render(build: { sources: string[] }, context: Context): Awaitable<string | Uint8Array>
 }
 
 export interface Compiler {

@@ -7,7 +7,7 @@ import { splitPackage } from './packages.ts'
 /** A step or a plugin's context, through which each file becomes a declared input. */
 export interface Reader {
   exists(path: string): boolean
-  read(path: string): string
+  read(path: string, options?: { source: boolean }): string
   findPackage(name: string, from?: string): string | undefined
 }
 
@@ -52,7 +52,7 @@ export function readTsconfig(tsconfig: string, reader: Reader): Tsconfig {
   const paths = new Set([tsconfig])
   const layers: { folder: string; options: Record<string, unknown> }[] = []
   for (const path of paths) {
-    const config: unknown = parse(reader.read(path))
+    const config: unknown = parse(reader.read(path, { source: false }))
     if (!isRecord(config)) continue
     layers.push({ folder: dirname(path), options: isRecord(config.compilerOptions) ? config.compilerOptions : {} })
     const references = [config.references].flat().map((entry) => isRecord(entry) && `./${entry.path}`)

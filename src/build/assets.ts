@@ -50,6 +50,7 @@ export function resolveAsset(sources: Sources, plan: Plan, reference: AssetRefer
 }
 
 export function explainUnknownAsset(sources: Sources, plan: Plan, name: string): string {
+  if (plan.reports.has(name)) return 'It is made after all other assets, so none of them can refer to it.'
   return didYouMean(name, plan.bundles.keys()) || explainMiss(sources, name, {})
 }
 

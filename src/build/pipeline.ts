@@ -102,10 +102,11 @@ export class Pipeline {
     await changePlan(root, (plugin, shown) => planView(compilation, plan, plugin, shown))
     const outputs = await buildAll(root, plan, schedule)
     const build = assemble(compilation, plan, outputs, [...plan.warnings, ...root.tracker.trace.warnings])
+    build.partial = Boolean(schedule.only?.length) && plan.reports.size === 0
 
     // A development server rebuilds too often to store the hashes each time.
     if (isFirst) this.#cache.set(hashesKey, disk.records())
-    this.#cache.finish(mode, [hashesKey, ...results.usedKeys], Boolean(schedule.only?.length) || build.errors.size > 0)
+    this.#cache.finish(mode, [hashesKey, ...results.usedKeys], build.partial || build.errors.size > 0)
     // A race calls for one more build, and no third, since a plugin may write a file that it then declares.
     if (followsRace) snapshot.sawRace = false
     // An asset that failed lists no sources.

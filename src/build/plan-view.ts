@@ -21,7 +21,8 @@ export function planView(compilation: Compilation, plan: Plan, plugin: Plugin, s
     const unsafe = [name, file].find((path) => !isSafeName(path))
     if (unsafe !== undefined) throw new AssetError(`"${unsafe}" is no path below outDir`)
     const isTaken =
-      plan.bundles.has(name) || plan.added.has(name) || [...plan.statics.values()].some((other) => other.name === name)
+      [plan.bundles, plan.added, plan.reports].some((named) => named.has(name)) ||
+      [...plan.statics.values()].some((other) => other.name === name)
     if (isTaken) throw new AssetError(`there is an asset "${name}" already`, { hint: 'Rename one of them.' })
     return name
   }
@@ -47,9 +48,13 @@ export function planView(compilation: Compilation, plan: Plan, plugin: Plugin, s
     addAsset(name, asset) {
       plan.added.set(claim(name, asset.file), { ...asset, plugin })
     },
+    addReport(name, report) {
+      plan.reports.set(claim(name, report.file), { ...report, plugin })
+    },
     remove(name) {
       plan.bundles.delete(name)
       plan.added.delete(name)
+      plan.reports.delete(name)
       for (const file of plan.statics.values()) if (file.name === name) plan.statics.delete(file.path)
     },
   }

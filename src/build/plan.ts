@@ -6,7 +6,7 @@ import { extensionOf, isCode, isPartial, withPlainCss, withSuffix } from '../bas
 import { toList } from '../base/lists.ts'
 import type { BundleConfig, PlannedBundle } from '../config/bundles.ts'
 import type { Project } from '../files/project.ts'
-import type { PlannedAsset } from '../plugin-host/asset-hooks.ts'
+import type { PlannedAsset, PlannedReport } from '../plugin-host/asset-hooks.ts'
 import { CAPTURE, captures } from '../resolve/globs.ts'
 import type { Sources } from '../resolve/resolver.ts'
 import { type PlannedComponent, planComponents, selectComponents } from './components.ts'
@@ -19,6 +19,8 @@ export interface Plan extends StaticPlan {
   components: Map<string, PlannedComponent>
   /** What plugins render, by name. */
   added: Map<string, PlannedAsset>
+  /** Each of these joins `added` once all other assets are built. */
+  reports: Map<string, PlannedReport>
   /** The assets that the import map names. */
   externals: string[]
 }
@@ -44,6 +46,7 @@ export function planBuild(sources: Sources): Plan {
     warnings: [...selected.warnings, ...all((one) => one.warnings)],
     errors: all((one) => one.errors),
     added: new Map(),
+    reports: new Map(),
     externals: Object.values(config.external).filter((target) => target && !isUrl(target)),
   }
 }

@@ -3,6 +3,7 @@ import { LOADER } from '../../helpers/manifest.ts'
 import type { Build, BuiltFile } from '../api/build.ts'
 import { AssetError, messageOf } from '../base/errors.ts'
 import { inParallel } from '../base/lists.ts'
+import type { Compilation } from '../core/compilation.ts'
 import type { AssetReference, Output } from '../core/output.ts'
 import type { Step } from '../core/step.ts'
 import { assemble } from './assemble.ts'
@@ -39,7 +40,14 @@ export async function buildAll(root: Step, plan: Plan, schedule: Schedule): Prom
   const resolve = (reference: AssetReference): ResolvedAsset => resolveAsset(compilation, plan, reference)
   const results = new Map<string, Output | AssetError>()
   const planned = compilation.planned().map(resolve)
-  const assets = only.length > 0 ? subsetOf(compilation, planned, only) : planned
+  const reports = [...plan.reports.keys()].map((name) => ({ name }))
+  const wanted = only.length > 0 ? subsetOf(compilation, [...planned, ...reports], only) : planned
+  // A release does not record its sources, so a report could not describe the assets that a subset keeps.
+  const assets = reports.length > 0 ? planned : wanted
+  if (assets !== wanted) {
+    const hint = 'Run "assets write" without names.'
+    root.warn({ message: `all assets were built, because "${reports[0]?.name}" describes them all`, hint })
+  }
   const known = new Set(assets.map(assetKey))
   const started = new Set<string>()
   let done = 0
@@ -68,7 +76,20 @@ export async function buildAll(root: Step, plan: Plan, schedule: Schedule): Prom
   // The loader names each component's files, so a subset with one of them needs a new loader.
   const componentAssets = [...plan.components.values()].flatMap(({ script, stylesheet }) => [script, stylesheet])
   if (componentAssets.some((name) => name && results.has(name))) await visit({ name: LOADER })
+  if (reports.length > 0) planReports(compilation, plan, [...results.values()])
+  await Promise.all(reports.map(visit))
   return results
+}
+
+/** Turns the reports into ordinary added assets, now that their input is known. */
+function planReports({ project }: Compilation, plan: Plan, results: (Output | AssetError)[]): void {
+  // Entries that were bundled together share one list, which may be long.
+  const lists = new Set(results.map((result) => (result instanceof AssetError ? [] : result.sources)))
+  const ids = [...new Set([...lists].flat())].sort()
+  for (const [name, { render, key, ...report }] of plan.reports) {
+    const sources = ids.map((id) => project.pathOf(id))
+    plan.added.set(name, { ...report, key: [key, ids], render: (context) => render({ sources }, context) })
+  }
 }
 
 /** A file that cannot be read is the user's to fix. Anything else is our bug, and keeps its stack. */

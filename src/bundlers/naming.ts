@@ -127,5 +127,7 @@ export async function outputOf(
   const used = await Promise.all(trace.uses.map((reference) => step.compilation.output(reference, step)))
   const references = used.length > 0 ? [...new Set(used.map(({ entry }) => entry.file))].sort() : undefined
   const entry = { ...named.entry, references }
-  return { ...named, name, entry, origin: { ...origin, cached: !compiled }, uses: trace.uses, warnings: trace.warnings }
+  const { uses, warnings } = trace
+  const sources = [...trace.sources].sort()
+  return { ...named, name, entry, origin: { ...origin, cached: !compiled }, sources, uses, warnings }
 }

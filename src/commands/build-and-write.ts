@@ -64,11 +64,11 @@ async function buildAndWrite(
     : undefined
   const start = { ...local, log: brought?.log ?? local.log }
   const previous = currentOf(start.log)
-  const partial = Boolean(options.names?.length)
   const cache = new Cache(options.cache === false ? undefined : config.cacheDir)
   const compressor = new Compressor(config, cache)
   const build = await buildAndCompress(pipeline, options, compressor, start.log)
   if (options.strict) failOnWarnings([...local.warnings, ...build.warnings])
+  const { partial = false } = build
   const before = partial && previous && folder.readManifest()
   const otherFiles = before ? keepOtherAssets(build.manifest, folder, previous, before) : {}
   addOtherManifests(build, config)

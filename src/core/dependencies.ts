@@ -31,6 +31,8 @@ export type Dependency =
 export interface AssetDependency {
   kind: 'asset'
   reference: AssetReference
+  /** The step took the asset's content, and so its sources too. */
+  inlined?: true
 }
 
 export function currentValue(compilation: Compilation, dependency: Dependency): string {

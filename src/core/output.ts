@@ -13,6 +13,8 @@ export interface Output {
   entry: ManifestEntry
   files: Map<string, BuiltFile>
   origin: Origin
+  /** The ids of the files that went into it, sorted. An entry has those of all the chunks that were bundled with it. */
+  sources: string[]
   /** The assets that it refers to, which are published with it. */
   uses: AssetReference[]
   /** Assets that were built along with it, such as its chunks. They are published with it too. */

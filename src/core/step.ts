@@ -168,13 +168,19 @@ export class Step implements Sources, Waiter {
     return this.project.text(path)
   }
 
+  /** Records that a file went into the result. */
+  addSource(path: string): void {
+    this.tracker.trace.sources.add(this.compilation.project.id(path))
+  }
+
   /** Declares a file, or all the files below a folder, that another tool reads by itself. */
-  dependOn(path: string): void {
+  dependOn(path: string, { source = false } = {}): void {
     const { project } = this.compilation
     this.tracker.add({ kind: 'content', id: project.id(path) })
     for (const file of project.disk.isFile(path) ? [{ path }] : project.walk(path)) {
       this.filesRead.add(project.id(file.path))
       this.#declared.push(file.path)
+      if (source) this.addSource(file.path)
     }
   }
 
@@ -192,8 +198,15 @@ export class Step implements Sources, Waiter {
 
   /** The final bytes of another asset, which this does not publish. */
   async bytes(file: SourceFile | string): Promise<Buffer> {
-    const { entry, files } = await this.output(referenceTo(this, file))
+    const { entry, files } = await this.inline(referenceTo(this, file))
     return bytesOf(files.get(entry.file))
+  }
+
+  /** Builds another asset, whose content goes into this step's result. */
+  async inline(reference: AssetReference): Promise<Output> {
+    const output = await this.compilation.output(reference, this)
+    this.tracker.addAsset(reference, output, true)
+    return output
   }
 
   /** Builds another asset, which this does not publish. */

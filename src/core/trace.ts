@@ -7,6 +7,8 @@ export interface Trace {
   dependencies: Map<string, string>
   /** The user code with undeclared inputs that ran for the result, such as `plugin "svg"`. With any, it stays off the disk. */
   userCode: Set<string>
+  /** The ids of the files that went into the result, as opposed to those that only gave a setting. */
+  sources: Set<string>
   /** The assets that the result refers to. */
   uses: AssetReference[]
   warnings: Problem[]

@@ -13,7 +13,14 @@ const LOOKUPS: Dependency['kind'][] = ['entry', 'listing', 'realPath', 'tree', '
 
 /** Collects the trace of one step. */
 export class DependencyTracker {
-  readonly trace: Trace = { dependencies: new Map(), userCode: new Set(), uses: [], warnings: [], innerKeys: new Set() }
+  readonly trace: Trace = {
+    dependencies: new Map(),
+    userCode: new Set(),
+    sources: new Set(),
+    uses: [],
+    warnings: [],
+    innerKeys: new Set(),
+  }
   /** Whether this step or one inside it had to run. */
   compiled = false
   /** Set if the result may not match its trace, and so must not be reused at all. */
@@ -32,15 +39,17 @@ export class DependencyTracker {
     return value
   }
 
-  addAsset(reference: AssetReference, output: Output): void {
-    this.#set(JSON.stringify({ kind: 'asset', reference }), assetValue(output))
+  addAsset(reference: AssetReference, output: Output, inlined?: true): void {
+    this.#set(JSON.stringify({ kind: 'asset', reference, inlined }), assetValue(output, inlined))
+    if (inlined) for (const id of output.sources) this.trace.sources.add(id)
   }
 
   /** A step depends on everything that the steps inside it depend on. */
   include(inner: Pick<DependencyTracker, 'trace' | 'compiled' | 'uncacheable'>): void {
-    const { userCode, uses, warnings, innerKeys } = this.trace
+    const { userCode, sources, uses, warnings, innerKeys } = this.trace
     for (const [key, value] of inner.trace.dependencies) this.#set(key, value)
     for (const name of inner.trace.userCode) userCode.add(name)
+    for (const id of inner.trace.sources) sources.add(id)
     for (const key of inner.trace.innerKeys) innerKeys.add(key)
     for (const reference of inner.trace.uses) uses.push(reference)
     warnings.push(...inner.trace.warnings)
@@ -87,14 +96,14 @@ export async function findChange(
 }
 
 /** A tag for an asset also names its chunks, stylesheets or other sizes. */
-function assetValue({ name, entry, extras = [] }: Output): string {
-  return digestValue([name, entry, extras.map((extra) => extra.entry)])
+function assetValue({ name, entry, sources, extras = [] }: Output, inlined?: true): string {
+  return digestValue([name, entry, extras.map((extra) => extra.entry), inlined && sources])
 }
 
 function lookUp(compilation: Compilation, key: string, waiter: Waiter): string | Promise<string> {
   const dependency = JSON.parse(key) as Dependency | AssetDependency
   if (dependency.kind !== 'asset') return valueInBuild(compilation, key, dependency)
-  return compilation.output(dependency.reference, waiter).then(assetValue)
+  return compilation.output(dependency.reference, waiter).then((output) => assetValue(output, dependency.inlined))
 }
 
 function knownValue({ diskValues, values }: Compilation, key: string): string | undefined {

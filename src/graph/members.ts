@@ -4,6 +4,7 @@ import { sha256 } from '../base/digest.ts'
 import type { AssetError } from '../base/errors.ts'
 import { isCode } from '../base/file-names.ts'
 import type { PlannedBundle } from '../config/bundles.ts'
+import { referenceTo } from '../core/output.ts'
 import type { Step } from '../core/step.ts'
 import type { Member } from '../plugin-host/member.ts'
 import type { Code } from '../source-maps/code.ts'
@@ -64,6 +65,7 @@ export class MemberResolver {
     const { project } = this.#step
     const { path } = needs.file
     this.#placed.add(path)
+    this.#step.addSource(path)
     this.#sources.push({ file: project.id(path), size: project.disk.size(path), via: via && project.id(via.path) })
     return withInserts(this.#step, this.#bundle, needs, (inner) => this.#insert(inner, needs.file))
   }
@@ -93,7 +95,8 @@ export class MemberResolver {
       const sources = await this.#sourcesOf(asset)
       // An asset that waits for this file cannot be built first, so its sources stand in for it.
       const isCycle = sources.has(file.path) || asset.name === this.#bundle.name
-      digests.push(...(isCycle ? hashes(sources) : [sha256(await this.#step.bytes(asset))]))
+      if (isCycle) digests.push(...hashes(sources))
+      else digests.push((await this.#step.output(referenceTo(this.#step, asset))).entry.checksum)
     }
     return sha256(digests.join())
   }

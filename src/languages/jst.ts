@@ -55,7 +55,9 @@ function fromEjs({ name, path, code }: Source, context: Context): string {
 }
 
 function usesNodeEjs(context: Context): boolean {
-  const listed = dependencyNames(attempt(() => ({ ...JSON.parse(context.read('package.json')) })) ?? {})
+  const listed = dependencyNames(
+    attempt(() => ({ ...JSON.parse(context.read('package.json', { source: false })) })) ?? {},
+  )
   return ['ejs', 'mincer', 'connect-assets'].some((name) => listed.includes(name))
 }
 

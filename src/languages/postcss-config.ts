@@ -52,7 +52,7 @@ function setUp(plugin: unknown): AcceptedPlugin {
 
 async function readConfig(file: string, context: Context): Promise<unknown> {
   if (SCRIPTS.some((extension) => file.endsWith(extension))) return defaultExport(await context.importModule(file))
-  const text = context.read(file)
+  const text = context.read(file, { source: false })
   if (file === 'package.json') return JSON.parse(text).postcss
   return file.endsWith('.json') ? JSON.parse(text) : (await import('yaml')).parse(text)
 }

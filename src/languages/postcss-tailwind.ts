@@ -25,7 +25,8 @@ export function isolateTailwind(processor: Processor, builtFolders: string[], co
   if (index < 0) return
   const folder = context.findPackage(PACKAGE)
   // `@source not` came with 4.1.
-  const canExclude = !folder || !/"version":\s*"4\.0\./.test(context.read(join(folder, 'package.json')))
+  const canExclude =
+    !folder || !/"version":\s*"4\.0\./.test(context.read(join(folder, 'package.json'), { source: false }))
   let from = ''
   let exclusions: AtRule[] = []
   const before: Plugin = {
@@ -51,6 +52,17 @@ export function isolateTailwind(processor: Processor, builtFolders: string[], co
   processor.plugins.splice(index, 1, before, processor.plugins[index] as Plugin, after)
 }
 
+/** Tailwind reports its config's modules and the files that it scanned along with the stylesheets that it inlined. */
+export function reportsSource({ plugin, file }: Message): boolean {
+  return ![PACKAGE, 'tailwindcss'].includes(plugin ?? '') || /\.css$/i.test(file)
+}
+
+/** Tailwind 3 does not report the file of its base styles, which start with this comment. */
+export function declarePreflight(css: string, context: Context): void {
+  const folder = css.includes('! tailwindcss v3') && context.findPackage('tailwindcss')
+  if (folder) context.dependOn(join(folder, 'package.json'))
+}
+
 /** Tailwind reports the files and folders that it scanned, but not the folder in which a new one may appear. */
 export function declareTailwindSources(messages: Message[], { path, code }: Source, context: Context): void {
   const scanned = messages.filter(({ plugin }) => plugin === PACKAGE).map(({ file, dir }) => String(dir ?? file))
@@ -64,6 +76,6 @@ export function declareTailwindSources(messages: Message[], { path, code }: Sour
   )
   for (const base of new Set([context.root, ...written, ...(scansCwd ? [process.cwd()] : [])])) {
     const folders = new Set(['.', ...context.list(base).map((file) => dirname(file))])
-    for (const folder of folders) context.dependOn(join(base, folder, '.gitignore'))
+    for (const folder of folders) context.dependOn(join(base, folder, '.gitignore'), { source: false })
   }
 }

@@ -5,7 +5,13 @@ import type { Context, Plugin, Result, Source } from '../api/plugin.ts'
 import { attempt, messageOf } from '../base/errors.ts'
 import { CONFIG_FILES, loadPostcssConfig, type PostcssConfig } from './postcss-config.ts'
 import { hintForImport, inlinesImports, tellOrigins } from './postcss-imports.ts'
-import { declareTailwindSources, hasTailwind, isolateTailwind } from './postcss-tailwind.ts'
+import {
+  declarePreflight,
+  declareTailwindSources,
+  hasTailwind,
+  isolateTailwind,
+  reportsSource,
+} from './postcss-tailwind.ts'
 
 type SetUp = PostcssConfig & { processor: Processor }
 
@@ -72,7 +78,7 @@ async function forgetBrowserslist(context: Context): Promise<void> {
 
 function isInPackageJson(context: Context): boolean {
   // A project needs no package.json.
-  return Boolean(attempt(() => JSON.parse(context.read('package.json')).postcss))
+  return Boolean(attempt(() => JSON.parse(context.read('package.json', { source: false })).postcss))
 }
 
 async function run(processor: Processor, options: ProcessOptions, source: Source, context: Context): Promise<Result> {
@@ -82,6 +88,7 @@ async function run(processor: Processor, options: ProcessOptions, source: Source
     const result = await processor.process(code, { ...options, from: path, to: path, map })
     for (const message of result.messages) declare(message, path, context)
     declareTailwindSources(result.messages, source, context)
+    declarePreflight(result.css, context)
     for (const { text, plugin, line, column, node } of result.warnings()) {
       const location = { file: node?.source?.input.file ?? path, line, column }
       context.warn({ message: plugin ? `${plugin}: ${text}` : text, location })
@@ -99,8 +106,10 @@ async function run(processor: Processor, options: ProcessOptions, source: Source
 }
 
 /** A relative path starts at the project's root, where most tools run. As in Vite, it may also start at the stylesheet. */
-function declare({ type, file, dir }: Message, from: string, context: Context): void {
+function declare(message: Message, from: string, context: Context): void {
+  const { type, file, dir } = message
   const path: unknown = type === 'dir-dependency' ? dir : file
   if (!type.endsWith('dependency') || typeof path !== 'string') return
-  for (const start of [context.root, dirname(from)]) context.dependOn(resolve(start, path))
+  for (const start of [context.root, dirname(from)])
+    context.dependOn(resolve(start, path), { source: reportsSource(message) })
 }

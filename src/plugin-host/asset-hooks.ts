@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import type { AddedAsset, Plan, Plugin, SourceFile } from '../api/plugin.ts'
+import type { AddedAsset, AddedReport, Plan, Plugin, SourceFile } from '../api/plugin.ts'
 import { isBuiltIn } from '../base/built-in.ts'
 import { bytewise, digestValue, sha256 } from '../base/digest.ts'
 import { Step } from '../core/step.ts'
@@ -9,6 +9,10 @@ import { subjectFor } from './context.ts'
 
 /** An asset that a plugin added to the plan. */
 export interface PlannedAsset extends AddedAsset {
+  plugin: Plugin
+}
+
+export interface PlannedReport extends AddedReport {
   plugin: Plugin
 }
 

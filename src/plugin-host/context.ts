@@ -64,15 +64,20 @@ export function createContext(
       return step.mode
     },
     paths,
-    read: (path) => step.read(absolute(path)),
-    readBytes(path) {
+    read(path, { source = true } = {}) {
+      const text = step.read(absolute(path))
+      if (source) step.addSource(absolute(path))
+      return text
+    },
+    readBytes(path, { source = true } = {}) {
       if (!step.exists(absolute(path))) throw new AssetError(`cannot find the file ${project.id(absolute(path))}`)
       step.filesRead.add(project.id(absolute(path)))
+      if (source) step.addSource(absolute(path))
       return project.disk.bytes(absolute(path))
     },
     exists: (path) => step.exists(absolute(path)),
     list: (folder, { depth } = {}) => step.list(absolute(folder), depth === Infinity ? undefined : depth),
-    dependOn: (path) => step.dependOn(absolute(path)),
+    dependOn: (path, { source = true } = {}) => step.dependOn(absolute(path), { source }),
     inputs: () => inputs,
     env(name) {
       tracker.add({ kind: 'env', name })

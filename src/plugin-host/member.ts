@@ -23,5 +23,6 @@ export interface Member {
 
 /** A file as a member, with no directive obeyed. */
 export function plainMember(step: Step, file: SourceFile): Member {
+  step.addSource(file.path)
   return { file, code: { code: step.read(file.path), file: step.project.id(file.path) } }
 }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
-import { banner, command, images, library, pages, replace, rtl, run, strip } from '../../src/plugins/index.ts'
+import { banner, command, images, library, licenses, pages, replace, rtl, run, strip } from '../../src/plugins/index.ts'
 
-const factories = { banner, command, images, library, pages, replace, rtl, run, strip }
+const factories = { banner, command, images, library, licenses, pages, replace, rtl, run, strip }
 const edited = (edit) => ({ versions: { photo: { edits: { cut: edit } } } })
 
 test.each([
@@ -9,6 +9,7 @@ test.each([
   ['command', 'timeuot', 'timeout'],
   ['images', 'optimise', 'optimize'],
   ['library', 'copyto', 'copyTo'],
+  ['licenses', 'state', 'stated'],
   ['pages', 'file', 'files'],
   ['replace', 'value', 'values'],
   ['rtl', 'bundle', 'bundles'],

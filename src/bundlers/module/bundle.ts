@@ -95,6 +95,7 @@ export async function runBundler(context: BundleContext, options: GraphOptions, 
   if (step.project.config.rolldownPlugins.length === 0) await generate(settings)
   else await (await import('./plugins/run.ts')).withUserPlugins(context, settings, generate)
   trackModules(context)
+  trackSources(context, output)
   absent.report(output, modules, problems)
   problems.report((id) => context.of(id).step)
   return output
@@ -106,7 +107,7 @@ function trackModules({ modules, of }: BundleContext): void {
   for (const withQuery of [...modules.keys()].filter(isAbsolute)) {
     const { step } = of(withQuery)
     const folders = remembered(listed, step, () => new Set())
-    const id = [withQuery, parseId(withQuery).path].find((path) => step.exists(path))
+    const id = fileOnDisk(step, withQuery)
     if (!id) continue
     step.dependOn(id)
     const home = packageOf(id)?.folder
@@ -118,6 +119,22 @@ function trackModules({ modules, of }: BundleContext): void {
       if (step.exists(manifest)) step.dependOn(manifest)
     }
   }
+}
+
+/** A module's file is a source only if tree shaking has left some of it, under any query. */
+function trackSources({ modules, of }: BundleContext, output: BundlerOutput): void {
+  const fileOf = (id: string): string[] => (isAbsolute(id) ? toList(fileOnDisk(of(id).step, id)) : [])
+  for (const id of modules.keys()) {
+    const { tracker, project } = of(id).step
+    for (const path of fileOf(id)) tracker.trace.sources.delete(project.id(path))
+  }
+  for (const id of output.flatMap((file) => (file.type === 'chunk' ? file.moduleIds : []))) {
+    for (const path of fileOf(id)) of(id).step.addSource(path)
+  }
+}
+
+function fileOnDisk(step: Step, id: string): string | undefined {
+  return [id, parseId(id).path].find((path) => step.exists(path))
 }
 
 type BundlerOutput = RolldownOutput['output'][number][]

@@ -52,5 +52,6 @@ export async function publishBytes(
   })
   const sources =
     source && project.disk.isFile(source) ? [{ file: project.id(source), size: project.disk.size(source) }] : []
+  if (source && sources.length > 0) step.addSource(source)
   return outputOf(step, name, nameFile(step, pattern, content, digests, seed), { kind: 'static', sources })
 }

@@ -60,7 +60,7 @@ export class LessFiles {
       // A `@plugin` is a script that Less runs, and it could read anything.
       if (ext === '.js') context.uncached()
       if (rawBuffer) return { filename, contents: context.readBytes(filename) }
-      const contents = context.read(filename)
+      const contents = context.read(filename, { source: ext !== '.js' })
       this.sawBacktick ||= contents.includes('`')
       return { filename, contents: ext === '.js' ? contents : this.#rebase(contents, filename) }
     } catch (error) {

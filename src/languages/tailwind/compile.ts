@@ -6,6 +6,7 @@ import type { Context, Result, Source, SourceMap } from '../../api/plugin.ts'
 import { AssetError, type Location, locationAt, messageOf } from '../../base/errors.ts'
 import { isRelative, withPlainCss } from '../../base/file-names.ts'
 import { REPEATED_IMPORTS } from '../../base/limits.ts'
+import { splitPackage } from '../../base/packages.ts'
 import { rebasing } from '../rebase.ts'
 import { type Compiler, scanClasses } from './scan.ts'
 import { findStylesheet, type TailwindUse } from './stylesheets.ts'
@@ -86,6 +87,9 @@ function moduleLoader(context: Context): Options['loadModule'] {
   type Loaded = Awaited<ReturnType<Options['loadModule']>>['module']
   return async (name, base) => {
     const path = resolve(base, name)
+    // A plugin such as daisyUI holds rules that go into the stylesheet.
+    const folder = !isRelative(name) && context.findPackage(splitPackage(name).packageName, join(base, 'file'))
+    if (folder) context.dependOn(join(folder, 'package.json'))
     const exports = await (isRelative(name)
       ? context.importModule<{ default?: Loaded }>(path)
       : context.load<{ default?: Loaded }>(name, join(base, 'file')))

@@ -39,7 +39,7 @@ export async function scanClasses(
     (file) => !isBuilt(file) && !isHidden(file) && context.exists(file),
   )
   const contents = files.map((file) => ({
-    content: textOf(context.readBytes(file)),
+    content: textOf(context.readBytes(file, { source: false })),
     extension: extname(file).slice(1),
   }))
   return new Scanner({}).scanFiles(contents).sort()
@@ -50,7 +50,7 @@ function declareFolder(context: Context, start: string): void {
   context.exists(start)
   const folders = new Set([start, ...context.list(start).map((file) => join(start, dirname(file)))])
   for (const folder of folders) {
-    context.dependOn(join(folder, '.gitignore'))
+    context.dependOn(join(folder, '.gitignore'), { source: false })
     if (folder !== context.root && isInside(folder, context.root)) folders.add(dirname(folder))
   }
 }

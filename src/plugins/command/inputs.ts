@@ -19,10 +19,10 @@ export function declareProgram(
   const named = args.map((argument) => resolve(context.root, argument.replace(/^--?[\w-]+=/, '')))
   // Reading a package.json through the context declares it.
   const readManifest = (folder: string): Record<string, unknown> =>
-    attempt(() => JSON.parse(context.read(join(folder, 'package.json')))) ?? {}
+    attempt(() => JSON.parse(context.read(join(folder, 'package.json'), { source: false }))) ?? {}
   let isUserCode = false
   for (const path of [locate(name, options, context), ...named].filter(isFile)) {
-    context.dependOn(path)
+    context.dependOn(path, { source: false })
     const home = packageOf(realpathSync(path))
     // A package's command is often a stub that stays the same from version to version.
     if (home) withDependencies(home.folder, readManifest, context)

@@ -124,7 +124,7 @@ export class FileModules {
 
   /** The final bytes of a file that is inlined, and so has no URL of its own for others to start from. */
   async #selfContained(file: SourceFile): Promise<Buffer> {
-    const { entry, files } = await this.#step.output(this.#referenceTo(file, false))
+    const { entry, files } = await this.#step.inline(this.#referenceTo(file, false))
     const [other] = entry.references ?? []
     if (!other) return bytesOf(files.get(entry.file))
     throw new AssetError(`"${file.name}" cannot be inlined, because it refers to ${other}`, {
@@ -141,6 +141,7 @@ export class FileModules {
 
 export function memberOf(step: Step, { file: id, code, scope, read }: ImportedSheet): Member {
   const file = step.project.file(step.project.pathOf(id))
+  if (code && step.exists(file.path)) step.addSource(file.path)
   return { ...(code ? { file, code, read, compiled: true } : plainMember(step, file)), scope }
 }
 

@@ -144,9 +144,10 @@ export function nameChunks(step: Step, graph: DraftedGraph, workers = new Map<st
     ]
     if (references.length > 0) entry.references = references.sort()
     const origin: Origin = { kind: 'chunk', sources, cached: !step.tracker.compiled, ...(hot && { hot }) }
-    outputs.set(name, { name, entry, files, origin, uses: [], warnings: [] })
+    outputs.set(name, { name, entry, files, origin, sources: [], uses: [], warnings: [] })
   }
 
+  const allSources = [...step.tracker.trace.sources].sort()
   const entryOutput = ({ name, format }: PlannedBundle): Output => {
     const own = outputs.get(name) as Output
     const imports = withImports(chunks, name).slice(1)
@@ -167,7 +168,13 @@ export function nameChunks(step: Step, graph: DraftedGraph, workers = new Map<st
     if (format !== 'iife') own.entry.module = true
     own.origin.kind = 'bundle'
     const uses = [...step.tracker.trace.uses, ...graph.linked, ...extras.flatMap((extra) => extra.uses)]
-    return { ...own, uses, warnings: step.tracker.trace.warnings, extras: extras.filter((extra) => extra !== own) }
+    return {
+      ...own,
+      sources: allSources,
+      uses,
+      warnings: step.tracker.trace.warnings,
+      extras: extras.filter((extra) => extra !== own),
+    }
   }
   return bundles.map(entryOutput)
 }

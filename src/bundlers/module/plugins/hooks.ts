@@ -37,7 +37,8 @@ export function wrapHooks(context: BundleContext, plugin: Plugin): Plugin {
       const bundler =
         this &&
         withMembers(this, {
-          addWatchFile: (path: string) => context.of(id).step.dependOn(resolve(step.project.config.root, path)),
+          addWatchFile: (path: string) =>
+            context.of(id).step.dependOn(resolve(step.project.config.root, path), { source: true }),
           warn(report: unknown) {
             if (!id || !step.project.isPackaged(id))
               problems.warn(
