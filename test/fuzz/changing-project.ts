@@ -220,7 +220,7 @@ export function projectFor(choices) {
   }
   const config = {
     'assets.config.mjs': `import { existsSync, readFileSync } from 'node:fs'
-      import { banner, pages, replace, rtl, strip } from 'fastify-assets/plugins'
+      import { banner, licenses, pages, replace, rtl, strip } from 'fastify-assets/plugins'
       import { imported } from './config/a.mjs'
       const here = (name) => new URL(name, import.meta.url)
       const constant = 'constant ${n('edit constant')}'
@@ -266,6 +266,7 @@ export function projectFor(choices) {
         ...${JSON.stringify(settings)},
         rolldown: { plugins: [${pick('remove rolldown plugin', 'lists', '')}] },
         plugins: [
+          licenses(),
           strip(),
           declaring,
           ${pick('remove own hooks', 'mine', '{ ...mine, transformFile: undefined }')},
