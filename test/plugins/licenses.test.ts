@@ -351,10 +351,10 @@ test('after each change, the list from the cache is that of a cold build in anot
 
 test('a cached worker is inlined with its new sources, also if its code is the same', async () => {
   const same = { 'index.js': 'log(1)' }
-  const files = { 'assets/app.js': 'import W from "./a/w.js?worker&inline"; new W()', 'assets/a/w.js': 'import "a"' }
-  const app = site({ ...files, ...pack('a', same), ...pack('b', same) })
+  const files = { 'assets/app.js': 'import W from "./a/w.js?worker&inline"; new W()', 'assets/a/w.js': 'import "./x"' }
+  const app = site({ ...files, 'assets/a/x.js': 'import "a"', ...pack('a', same), ...pack('b', same) })
   expect(await listed(app)).toEqual(['a'])
-  expect(await listed(app.edit({ 'assets/a/w.js': 'import "b"' }))).toEqual(['b'])
+  expect(await listed(app.edit({ 'assets/a/x.js': 'import "b"' }))).toEqual(['b'])
 })
 
 test('an unchanged write compiles nothing, and still sees a new licence text', async () => {
