@@ -46,7 +46,11 @@ export async function buildAll(root: Step, plan: Plan, schedule: Schedule): Prom
   const assets = reports.length > 0 ? planned : wanted
   if (assets !== wanted) {
     const hint = 'Run "assets write" without names.'
-    root.warn({ message: `all assets were built, because "${reports[0]?.name}" describes them all`, hint })
+    root.warn({
+      message: `all assets were built, because "${reports[0]?.name}" describes them all`,
+      hint,
+      kind: 'subset',
+    })
   }
   const known = new Set(assets.map(assetKey))
   const started = new Set<string>()

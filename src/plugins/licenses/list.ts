@@ -34,6 +34,7 @@ function describe(one: Package, stated: string | undefined, context: Context): s
     context.warn({
       message: `the package ${titleOf(one)} has no licence`,
       location: { file: join(one.folder, 'package.json') },
+      kind: 'licence',
       hint: `Find out on what terms you may publish it, and give them as licenses({ stated: { '${one.name}': 'MIT' } }).`,
     })
   }
