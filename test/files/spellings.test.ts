@@ -184,3 +184,18 @@ test('what archives and systems leave behind is skipped, by default and by globs
     expect(app.read('tree.js') + app.read('glob.js')).not.toContain('clutter')
   }
 })
+
+test('module entries may have names that differ only in case', async () => {
+  const app = project({
+    'assets/counter.js': 'log("lower"); export {}',
+    'assets/Counter.ts': 'log("upper"); export {}',
+  })
+  expect(await app.build('counter.js')).toContain('lower')
+  expect(app.read('Counter.js')).toContain('upper')
+  const { text } = await app.serve('development')
+  for (const name of ['counter', 'Counter']) expect(await text(`/assets/${name}.js`)).toContain(`_chunks/${name}`)
+
+  const fixed = (file) => ({ files: [file], fingerprint: false })
+  app.config = { bundles: { 'a.js': fixed('counter.js'), 'A.js': fixed('Counter.ts') } }
+  expect(await app.failure()).toMatch(/a\.js.*A\.js|A\.js.*a\.js/)
+})

@@ -1,7 +1,8 @@
 import { posix } from 'node:path'
 import type { OutputOptions, PreRenderedChunk } from 'rolldown'
 import { sha256 } from '../../base/digest.ts'
-import { withSuffix } from '../../base/file-names.ts'
+import { AssetError } from '../../base/errors.ts'
+import { foldCase, withSuffix } from '../../base/file-names.ts'
 import { packageOf, withoutPackageLayout } from '../../base/packages.ts'
 import type { Step } from '../../core/step.ts'
 import { assetPackageOf } from '../../files/asset-packages.ts'
@@ -22,6 +23,12 @@ export class ChunkNames {
   constructor(step: Step, patterns: Record<string, OutputPattern>) {
     this.#step = step
     this.#patterns = patterns
+    const fixed = step.mode === 'production' ? Object.values(patterns).filter(isFixed) : []
+    const twins = fixed.filter((file) => fixed.some((other) => other !== file && foldCase(other) === foldCase(file)))
+    if (twins.length > 0)
+      throw new AssetError(`${twins.join(' and ')} would be one file on macOS and Windows`, {
+        hint: 'Rename one of them.',
+      })
   }
 
   /** `isEmpty` identifies the modules that have no code of their own, such as stylesheets. */
@@ -78,7 +85,8 @@ export class ChunkNames {
     const { mode } = this.#step
     const ids = moduleIds.map((id) => withoutPackageLayout(portableId(this.#step.project, id)))
     let name = wanted
-    for (let round = 0; this.#taken.has(name.toLowerCase()); round++) {
+    // An entry keeps its name. Its fingerprint sets its file apart from that of an entry with the same letters in another case.
+    for (let round = 0; !(name in this.#patterns) && this.#taken.has(name.toLowerCase()); round++) {
       name = withSuffix(wanted, `.${sha256(`${round} ${ids.sort().join()}`).slice(0, 4)}`)
     }
     this.#taken.add(name.toLowerCase())
