@@ -3,7 +3,7 @@ export interface Manifest {
   version: number
   /** The URL path below which the files are served, such as `/assets`. */
   prefix: string
-  /** The config's `host`, or `true` if that is a function. Only fastify-assets-runtime uses it, as it reads no config. */
+  /** The config's `host`, or `true` if that is a function. For a server that reads no config. */
   host?: string | true
   assets: Record<string, ManifestEntry>
   /** The targets of the imports that the import map resolves. Each is a URL or an asset's name. */

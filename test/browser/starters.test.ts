@@ -66,7 +66,7 @@ test.each([
   await development.stop()
   app.edit({ [sheet]: read(sheet).replace('#010203', '#2563eb') })
 
-  expect(await app.cli('write')).toMatchObject({ code: 0, stderr: '' })
+  expect(await app.cli('write', '--strict')).toMatchObject({ code: 0, stderr: '' })
   const production = await launch(app.root, [process.execPath, 'server.mjs', '--production'])
   const released = await expectWorkingPage(production.url, stack)
   expect(await released.getAttribute('script[src*="/app-"]', 'integrity')).toBe(

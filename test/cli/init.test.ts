@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { existsSync, readFileSync } from 'node:fs'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { launch } from '../support/apps.ts'
-import { command, project, urlsIn } from '../support/project.ts'
+import { checkout, command, installed, project, urlsIn } from '../support/project.ts'
 
 const text = (app, name) => readFileSync(app.path(name), 'utf8')
 const packageOf = (app) => JSON.parse(text(app, 'package.json'))
@@ -24,6 +24,30 @@ describe('in an empty folder', () => {
     const again = await init(app)
     expect(again).toMatchObject({ created: [], updated: [] })
     expect(again.next).not.toContain('add:')
+  })
+
+  test('the app asks for our Node versions, and starts without what its config imports', async () => {
+    const app = project({})
+    expect((await init(app)).next).toContain('will hold the compilers')
+    const enginesOf = (folder) => JSON.parse(readFileSync(`${folder}/package.json`, 'utf8')).engines
+    for (const folder of [app.root, checkout, `${checkout}/runtime`])
+      expect(enginesOf(folder)).toEqual(enginesOf(installed('rolldown')))
+    await app.install('fastify-assets', 'fastify', '@fastify/view', 'eta').cli('write')
+    app.edit({ 'assets.config.mjs': "import 'unplugin-vue/rolldown'" })
+    expect((await fetch((await launch(app.root, ['npm', 'start'])).url)).status).toBe(200)
+
+    app.edit({ 'app.mjs': text(app, 'app.mjs').replace('root, manifest,', 'root,') })
+    await expect(launch(app.root, ['npm', 'start'])).rejects.toThrow(/unplugin-vue.*pass the option "manifest: /s)
+  })
+
+  test.each([
+    ['yarn@1.22.22', 'yarn install --frozen-lockfile'],
+    ['yarn@4.9.1', 'yarn install --immutable'],
+    ['bun@1.2.0', 'bun install --frozen-lockfile'],
+  ])('the Dockerfile installs with %s', async (packageManager, command) => {
+    const app = project({ 'package.json': JSON.stringify({ packageManager }) })
+    await init(app)
+    expect(text(app, 'Dockerfile')).toContain(command)
   })
 
   test('the app says in a line why it cannot start', async () => {
@@ -51,7 +75,7 @@ describe('in an empty folder', () => {
     await init(app)
     expect(text(app, 'app.mjs')).toContain('fastify-assets/express')
     expect(text(app, 'assets/app.js')).toContain('htmx.org')
-    expect(packageOf(app).scripts).toMatchObject({ test: 'node --test', dev: 'mine', build: 'assets write' })
+    expect(packageOf(app).scripts).toMatchObject({ test: 'node --test', dev: 'mine', build: 'assets write --strict' })
     expect(packageOf(app).dependencies).toMatchObject({ express: '4', 'fastify-assets': 'file:a.tgz' })
   })
 

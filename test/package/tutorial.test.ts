@@ -1,12 +1,13 @@
 // The tutorial as it stands in the docs, from the packed file, with real installs.
 
-import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { appendFileSync, copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { basename, delimiter, dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import fastGlob from 'fast-glob'
 import { afterAll, expect, inject, test } from 'vitest'
 import { launch } from '../support/apps.ts'
 import { useBrowser } from '../support/browser.ts'
+import { buildImage, instructionsOf } from '../support/dockerfile.ts'
 import { blocksOf, filesOf } from '../support/guides.ts'
 import { writeFiles } from '../support/packages.ts'
 import { checkout } from '../support/project.ts'
@@ -32,6 +33,7 @@ function terminal(cwd, script) {
     `npm_config_store_dir=${join(packages.scratch, 'store')}`,
     // Another test's hard link to the same file of the store would make "node --watch" restart the app.
     'npm_config_package_import_method=copy',
+    `npm_config_prefix=${join(packages.scratch, 'global')}`,
     'npm_config_prefer_offline=true',
     'npm_config_audit=false',
   ]
@@ -52,58 +54,102 @@ test.each([
     sheet: 'app.css',
     server: 'Hono',
   },
-])('with $manager and $server', async ({ manager, section, flags, sheet, server }) => {
-  const blocks = (heading) =>
-    blocksOf(TUTORIAL, heading).map((code) =>
-      manager === 'npm' ? code : code.replace(/\bnpx\b/g, 'pnpm exec').replace(/\bnpm\b/g, 'pnpm'),
+])(
+  'with $manager and $server',
+  async ({ manager, section, flags, sheet, server }) => {
+    const blocks = (heading) =>
+      blocksOf(TUTORIAL, heading).map((code) =>
+        manager === 'npm' ? code : code.replace(/\bnpx\b/g, 'pnpm exec').replace(/\bnpm\b/g, 'pnpm'),
+      )
+    const downloads = mkdtempSync(join(packages.scratch, 'my downloads '))
+    const site = join(downloads, 'my-site')
+    const edit = (name, change) => writeFileSync(join(site, name), change(readFileSync(join(site, name), 'utf8')))
+    for (const file of packages.packed) copyFileSync(file, join(downloads, basename(file)))
+
+    // --yes is the reader's answer when npx asks to install the packed file.
+    const setUp = blocks(section)[0].replace(' init', ` init ${flags}`).replace('npx --package', 'npx --yes --package')
+    const development = await terminal(downloads, setUp).start()
+    const [main, runtime] = packages.packed.map((file) => `file:vendor/${basename(file)}`)
+    expect(JSON.parse(readFileSync(join(site, 'package.json'), 'utf8'))).toMatchObject({
+      dependencies: { 'fastify-assets-runtime': runtime },
+      devDependencies: { 'fastify-assets': main },
+    })
+    const { page: home } = await visit(development.url)
+    edit(`assets/${sheet}`, (text) => text + blocks('Change a style')[0])
+    await home.waitForFunction(() => getComputedStyle(document.querySelector('h1')).textTransform === 'uppercase')
+    await home.close()
+
+    const [install, , , routes] = blocks('Add a page')
+    await terminal(site, install).run()
+    await writeFiles(site, filesOf(TUTORIAL, 'Add a page'))
+    const route = routes.split('\n').find((line) => line.endsWith(server))
+    edit('app.mjs', (text) => text.replace(/app\.get\('\/',.*/, `$&\n${route}`))
+    // On a free port, the restarted server has a new address.
+    const restarted = () => /Restarting.*Listening on (\S+)\n/s.exec(development.output())?.[1]
+    await expect.poll(restarted, { timeout: 120_000 }).toBeDefined()
+    await celebrate(await visit(`${restarted()}/party`))
+    await development.stop()
+
+    const first = await terminal(site, blocks('Make a release')[0]).start()
+    const opened = await visit(`${first.url}/party`)
+    const oldScript = await opened.page.getAttribute('main script[src]', 'src')
+    expect(oldScript).toMatch(/party-[\da-f]{16}\.js$/)
+
+    const [build, start] = blocks('Deploy a change')
+    expect(await terminal(site, build.replace('http://127.0.0.1:3000', first.url)).run()).toContain(
+      'Brought in 1 release',
     )
-  const downloads = mkdtempSync(join(packages.scratch, 'my downloads '))
-  const site = join(downloads, 'my-site')
-  const edit = (name, change) => writeFileSync(join(site, name), change(readFileSync(join(site, name), 'utf8')))
-  const packed = basename(packages.packed[0])
-  copyFileSync(packages.packed[0], join(downloads, packed))
+    await first.stop('SIGKILL')
+    await terminal(join(downloads, 'my-site-2'), start).start({ PORT: new URL(first.url).port })
+    await celebrate(opened)
+    expect((await fetch(first.url + oldScript)).status).toBe(200)
+    await opened.page.reload()
+    expect(await opened.page.getAttribute('main script[src]', 'src')).not.toBe(oldScript)
 
-  // --yes is the reader's answer when npx asks to install the packed file.
-  const setUp = blocks(section)[0].replace(' init', ` init ${flags}`).replace('npx --package', 'npx --yes --package')
-  const development = await terminal(downloads, setUp).start()
-  expect(JSON.parse(readFileSync(join(site, 'package.json'), 'utf8')).dependencies['fastify-assets']).toBe(
-    `file:vendor/${packed}`,
+    await addVue(site, manager)
+    await deployWithDocker(site)
+    if (manager !== 'npm') return
+    const [dockerfile, dockerignore] = blocksOf('guides/deploying.md', 'Docker').map(instructionsOf)
+    expect(instructionsOf(readFileSync(join(site, 'Dockerfile'), 'utf8'))).toEqual(dockerfile)
+    expect(instructionsOf(readFileSync(join(site, '.dockerignore'), 'utf8'))).toEqual(dockerignore)
+  },
+  900_000,
+)
+
+async function addVue(site, manager) {
+  const [install] = blocksOf('guides/components.md', 'Vue')
+  await terminal(site, install.replace('npm', manager)).run()
+  await writeFiles(site, filesOf('guides/components.md', 'Vue'))
+  appendFileSync(
+    join(site, 'views/home.eta'),
+    `<div id="vue"><%~ assets.islandTag('components/Counter', { start: 41 }) %></div>`,
   )
-  expect(readFileSync(join(site, 'Dockerfile'), 'utf8')).toMatch(
-    new RegExp(`COPY vendor/${packed} .*\nRUN ${manager} `),
-  )
-  const { page: home } = await visit(development.url)
-  edit(`assets/${sheet}`, (text) => text + blocks('Change a style')[0])
-  await home.waitForFunction(() => getComputedStyle(document.querySelector('h1')).textTransform === 'uppercase')
-  await home.close()
+}
 
-  const [install, , , routes] = blocks('Add a page')
-  await terminal(site, install).run()
-  await writeFiles(site, filesOf(TUTORIAL, 'Add a page'))
-  const route = routes.split('\n').find((line) => line.endsWith(server))
-  edit('app.mjs', (text) => text.replace(/app\.get\('\/',.*/, `$&\n${route}`))
-  // On a free port, the restarted server has a new address.
-  const restarted = () => /Restarting.*Listening on (\S+)\n/s.exec(development.output())?.[1]
-  await expect.poll(restarted, { timeout: 120_000 }).toBeDefined()
-  await celebrate(await visit(`${restarted()}/party`))
-  await development.stop()
+async function deployWithDocker(site) {
+  const secrets = ['.env', '.env.production', '.env.local', '.npmrc', '.git/config', 'lib/.env', 'lib/.npmrc']
+  await writeFiles(site, Object.fromEntries(secrets.map((name) => [name, '# a secret\n'])))
+  appendFileSync(join(site, '.env'), 'PUBLIC_TITLE=From the file\n')
+  appendFileSync(join(site, 'assets/app.js'), 'document.title = import.meta.env.PUBLIC_TITLE\n')
+  await run(site, 'npm', 'pkg', 'set', 'scripts.preinstall=test -f .npmrc')
 
-  const first = await terminal(site, blocks('Make a release')[0]).start()
-  const opened = await visit(`${first.url}/party`)
-  const oldScript = await opened.page.getAttribute('main script[src]', 'src')
-  expect(oldScript).toMatch(/party-[\da-f]{16}\.js$/)
+  const image = await buildImage(site, packages.scratch, (folder, script) => terminal(folder, script).run())
+  expect(secrets.filter((name) => existsSync(join(image.folder, name)))).toEqual([])
+  const installed = fastGlob.sync('**/package.json', { cwd: image.folder, dot: true, followSymbolicLinks: false })
+  expect(installed).toContainEqual(expect.stringContaining('/fastify-assets-runtime/'))
+  const compiler = /node_modules\/(fastify-assets\/|@?(sass|esbuild|rolldown|terser|unplugin|tailwind))/
+  expect(installed.filter((path) => compiler.test(path))).toEqual([])
+  expect(image.user).toMatch(/^[1-9]\d*:\d+$/)
 
-  const [build, start] = blocks('Deploy a change')
-  expect(await terminal(site, build.replace('http://127.0.0.1:3000', first.url)).run()).toContain(
-    'Brought in 1 release',
-  )
-  await first.stop('SIGKILL')
-  await terminal(join(downloads, 'my-site-2'), start).start({ PORT: new URL(first.url).port })
-  await celebrate(opened)
-  expect((await fetch(first.url + oldScript)).status).toBe(200)
-  await opened.page.reload()
-  expect(await opened.page.getAttribute('main script[src]', 'src')).not.toBe(oldScript)
-})
+  const { url } = await launch(image.folder, image.command, { ...image.env, HOST: '127.0.0.1' })
+  const { page, problems } = await visit(url)
+  await page.click('#vue button')
+  await expect.poll(() => page.textContent('#vue button')).toContain('42')
+  expect(await page.title()).toBe('From the file')
+  expect(problems).toEqual([])
+  // A platform that builds on push starts the same folder in this way.
+  await launch(image.folder, ['npm', 'start'])
+}
 
 async function celebrate({ page, problems }) {
   await page.click('#celebrate')

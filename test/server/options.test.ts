@@ -1,6 +1,8 @@
 import { describe, expect, onTestFinished, test } from 'vitest'
 import assets from '../../src/express.ts'
 import runtimeAssets from '../../src/runtime/express.ts'
+import { startApp } from '../support/frameworks.ts'
+import { project } from '../support/project.ts'
 import { deployed } from '../support/releases.ts'
 
 const ALL_NULL = Object.fromEntries(
@@ -63,4 +65,12 @@ test('options may be inherited', async () => {
   const middleware = await assets(Object.create({ root: site.root, mode: 'production', prefix: '/shop' }))
   onTestFinished(() => middleware.close())
   expect(middleware.assets.path('app.js')).toMatch(/^\/shop\/assets\/app-/)
+})
+
+test("with the manifest option, a warning says that the config's host is not used", async () => {
+  const app = project({ 'assets/app.js': 'log(1)' }, { host: 'https://cdn.test' })
+  const manifest = 'public/assets/manifest.json'
+  const warningsWith = async (options) => (await startApp('Express', app, 'production', options)).warnings()
+  expect(await warningsWith({ manifest })).toEqual([expect.stringContaining('Pass the "host" option')])
+  expect(await warningsWith({ manifest, host: 'https://cdn.test' })).toEqual([])
 })

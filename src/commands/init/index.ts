@@ -1,18 +1,21 @@
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs'
-import { dirname, join, posix, relative, resolve } from 'node:path'
+import { dirname, join, relative, resolve } from 'node:path'
 import { AssetError } from '../../base/errors.ts'
 import { isInside, withForwardSlashes } from '../../base/file-names.ts'
+import { packageFolder } from '../../base/shipped.ts'
+import { MANIFEST_FILE } from '../../release/manifest-file.ts'
 import { setUpAssets } from './asset-setup.ts'
+import { dockerFiles } from './docker.ts'
 import { findApp } from './existing-app.ts'
 import { findAssets } from './existing-assets.ts'
 import { addToGitignore } from './gitignore.ts'
 import { forExistingApp, forNewApp } from './instructions.ts'
-import { findOrigin, type Origin } from './origin.ts'
+import { findOrigin, findRuntime, RUNTIME } from './origin.ts'
 import { PackageJson } from './package-json.ts'
-import { detectManager, type Manager, pnpmSettings } from './package-manager.ts'
+import { detectManager, pnpmSettings } from './package-manager.ts'
 import { SERVERS, type Stack, stackOf } from './stack.ts'
 import { Survey } from './survey.ts'
-import { type Files, renderPart } from './templates.ts'
+import { type Files, literal, renderPart } from './templates.ts'
 
 export interface InitOptions extends Partial<Stack> {
   root?: string
@@ -28,13 +31,14 @@ export interface InitResult {
   next: string
 }
 
-const APP_SCRIPTS = {
+const appScripts = (manifest: string): Record<string, string> => ({
   dev: 'node --watch server.mjs',
-  build: 'assets write',
-  prestart: 'assets write --if-missing',
+  build: 'assets write --strict',
+  // Once the development dependencies are removed, neither the command nor the config may be able to run.
+  prestart: `node -e "process.exitCode = +!fs.existsSync(${literal(manifest)})" || assets write --strict`,
   start: 'node server.mjs --production',
   test: 'node --test',
-}
+})
 const ASSET_SCRIPTS = { 'assets:write': 'assets write', 'assets:clean': 'assets clean' }
 
 /** Adds what a project lacks, or a complete app if the folder has no code. Never replaces a file. */
@@ -55,21 +59,31 @@ export async function init(options: InitOptions): Promise<InitResult> {
   // Whoever starts a new app through npx may still install it with pnpm.
   const pnpm = isNew || manager === 'pnpm' ? pnpmSettings(root, origin) : undefined
   const files = { ...assets.files, ...pnpm?.files }
+  const runtime = isNew ? findRuntime(root, packageJson, origin) : undefined
+  const manifest = withForwardSlashes(relative(root, join(assets.outDir, MANIFEST_FILE)))
   if (isNew) {
-    for (const part of ['app', `server/${stack.server}`]) Object.assign(files, renderPart(part, { ...assets, isNew }))
-    Object.assign(files, dockerFiles({ origin, manager, outDir }))
+    const data = { ...assets, isNew, manifest, adapter: runtime ? RUNTIME : 'fastify-assets' }
+    for (const part of ['app', `server/${stack.server}`]) Object.assign(files, renderPart(part, data))
+    Object.assign(files, dockerFiles({ packageJson, manager, origins: runtime ? [origin, runtime] : [origin], outDir }))
   }
+  const compilers = { 'fastify-assets': origin.specifier }
+  const server = isNew ? SERVERS[stack.server] : undefined
   const entries = {
-    scripts: { ...(isNew && APP_SCRIPTS), ...ASSET_SCRIPTS },
-    dependencies: { ...(isNew && SERVERS[stack.server].packages), 'fastify-assets': origin.specifier },
-    devDependencies: assets.packages,
+    engines: isNew ? (new PackageJson(packageFolder()).fields.engines as Record<string, string>) : {},
+    scripts: { ...(isNew && appScripts(manifest)), ...ASSET_SCRIPTS },
+    dependencies: {
+      ...server?.packages,
+      ...(runtime ? { ...server?.forRuntime, [RUNTIME]: runtime.specifier } : compilers),
+    },
+    devDependencies: { ...assets.packages, ...(runtime && compilers) },
   }
 
   const needed = Object.keys({ ...entries.dependencies, ...entries.devDependencies })
   const needsInstall = needed.some((name) => !existsSync(join(root, 'node_modules', name)))
   const situation = { assets, manager, needsInstall, origin, pnpmLines: pnpm?.linesToAdd }
+  const hasCompilers = !runtime || packageJson.needsInProduction('fastify-assets')
   const next = isNew
-    ? forNewApp(situation, withForwardSlashes(relative('', root)))
+    ? forNewApp(situation, withForwardSlashes(relative('', root)), hasCompilers)
     : forExistingApp(situation, findApp(survey, packageJson, options.server))
 
   const result: InitResult = { created: createMissing(root, files), updated: [], next }
@@ -100,12 +114,4 @@ function checkFolder(root: string, folder: string): void {
   throw new AssetError(`${folder} is a file, and init needs a folder there`, {
     hint: 'Rename it, or choose another --root.',
   })
-}
-
-/** The image needs a packed fastify-assets at the same path, seen from /app, as package.json gives. */
-function dockerFiles(project: { origin: Origin; manager: Manager; outDir: string | undefined }): Files {
-  const { path = '' } = project.origin
-  const packed = { folder: posix.dirname(path), name: posix.basename(path), inImage: posix.resolve('/app', path) }
-  const [, pnpmVersion] = /^pnpm\/(\d+)/.exec(process.env.npm_config_user_agent ?? '') ?? []
-  return renderPart('docker', { ...project, packed, pnpmVersion })
 }

@@ -23,11 +23,14 @@ const LIQUID_TAGS = { stylesheetTag: 'css', scriptTag: 'js', imageTag: 'img' }
 const RESPONSE_HELPERS = { fastify: 'reply.locals.assets', express: 'res.locals.assets', hono: 'c.var.assets' }
 
 /** `folder` is the app's, relative to the working directory. */
-export function forNewApp(situation: Situation, folder: string): string {
+export function forNewApp(situation: Situation, folder: string, hasCompilers: boolean): string {
   const { manager, needsInstall } = situation
   const commands = [folder && `cd ${shellWord(folder)}`, needsInstall && `${manager} install`, `${manager} run dev`]
   return text([
     ...notes(situation),
+    hasCompilers &&
+      'The Docker image will hold the compilers, since fastify-assets is no development dependency.\n' +
+        'To leave them out, see "The runtime package" in the guide to deploying.',
     'Start the app:',
     block([commands.filter(Boolean).join(' && ')]),
     `For production, "${manager} run build" writes a release, and "${manager} start" serves it.`,

@@ -1,9 +1,10 @@
+import { existsSync } from 'node:fs'
 import { dirname, relative, resolve, sep } from 'node:path'
 import { isInside, withForwardSlashes } from '../../base/file-names.ts'
 import { packageFolder } from '../../base/shipped.ts'
 import { PackageJson } from './package-json.ts'
 
-/** Where a project gets fastify-assets from. */
+/** Where a project gets one of our packages from. */
 export interface Origin {
   /** For package.json. */
   specifier: string
@@ -14,6 +15,7 @@ export interface Origin {
 }
 
 const NAME = 'fastify-assets'
+export const RUNTIME = 'fastify-assets-runtime'
 const GIT = /^(git(\+\w+)?|github|gitlab|bitbucket):|^git@|\.git(#|$)/
 
 /**
@@ -30,6 +32,15 @@ export function findOrigin(root: string, project: PackageJson): Origin {
     return originOf(specifier, installer, root)
   }
   return originOf(`file:${packageFolder()}`, root, root)
+}
+
+/** The runtime package is on no registry either. A project gets it if it names it, or holds its packed file beside ours. */
+export function findRuntime(root: string, project: PackageJson, own: Origin): Origin | undefined {
+  const declared = project.specifierOf(RUNTIME)
+  if (declared !== undefined) return originOf(declared, root, root)
+  const path = own.isOutsideProject ? '' : (own.path ?? '')
+  const beside = path.replace(/fastify-assets(?=[^/]*\.tgz$)/, RUNTIME)
+  return beside !== path && existsSync(resolve(root, beside)) ? originOf(`file:${beside}`, root, root) : undefined
 }
 
 /** The folder above the outermost node_modules, as pnpm nests them. */

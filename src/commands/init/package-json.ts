@@ -7,7 +7,8 @@ import { AssetError, messageOf } from '../../base/errors.ts'
 import { dependencyNames } from '../../base/packages.ts'
 import { readIfThere } from '../../release/manifest-file.ts'
 
-type Section = 'scripts' | 'dependencies' | 'devDependencies'
+const SECTIONS = ['engines', 'scripts', 'dependencies', 'devDependencies'] as const
+type Section = (typeof SECTIONS)[number]
 
 const EMPTY = '{\n  "private": true,\n  "type": "module"\n}\n'
 const NPM_PLACEHOLDER = 'echo "Error: no test specified" && exit 1'
@@ -32,6 +33,10 @@ export class PackageJson {
     return dependencyNames(this.fields)
   }
 
+  needsInProduction(name: string): boolean {
+    return name in this.#section('dependencies')
+  }
+
   specifierOf(name: string): string | undefined {
     const specifier = this.#section('dependencies')[name] ?? this.#section('devDependencies')[name]
     return typeof specifier === 'string' ? specifier : undefined
@@ -43,7 +48,7 @@ export class PackageJson {
     const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent[0] === ' ' ? indent.length : 4 }
     const mark = this.#text.startsWith('\ufeff') ? '\ufeff' : ''
     let text = this.#text.slice(mark.length)
-    for (const section of ['scripts', 'dependencies', 'devDependencies'] as const) {
+    for (const section of SECTIONS) {
       const keys = Object.keys(entries[section])
       for (const key of section === 'scripts' ? keys : keys.sort()) {
         if (this.#has(section, key)) continue
@@ -56,6 +61,7 @@ export class PackageJson {
   }
 
   #has(section: Section, key: string): boolean {
+    if (section === 'engines') return 'engines' in this.fields
     if (section !== 'scripts') return this.dependencies.includes(key)
     const script = this.#section('scripts')[key]
     return script !== undefined && script !== NPM_PLACEHOLDER

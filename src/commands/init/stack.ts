@@ -12,6 +12,11 @@ export interface Part {
   packages: Record<string, string>
 }
 
+interface ServerPart extends Part {
+  /** What fastify-assets brings for it, and the runtime package does not. */
+  forRuntime?: Record<string, string>
+}
+
 interface StylePart extends Part {
   /** The class attribute of each element of the starter's views. */
   classes: Record<'body' | 'main' | 'title' | 'lead' | 'card' | 'button' | 'footer', string>
@@ -26,12 +31,17 @@ interface ScriptPart extends Part {
 
 const ETA = { eta: '^4.0.0' }
 
-export const SERVERS = {
-  fastify: { label: 'Fastify', packages: { fastify: '^5.0.0', '@fastify/view': '^12.0.0', ...ETA } },
+export const SERVERS: Record<'fastify' | 'express' | 'hono', ServerPart> = {
+  fastify: {
+    label: 'Fastify',
+    packages: { fastify: '^5.0.0', '@fastify/view': '^12.0.0', ...ETA },
+    // Later versions need Node 22.
+    forRuntime: { '@fastify/static': '10.1.3' },
+  },
   express: { label: 'Express', packages: { express: '^5.0.0', ...ETA } },
   // Hono 5 needs Node 22.
   hono: { label: 'Hono', packages: { hono: '^4.0.0', '@hono/node-server': '^2.0.0', ...ETA } },
-} satisfies Record<string, Part>
+}
 
 export const STYLES: Record<'sass' | 'tailwind' | 'bootstrap', StylePart> = {
   sass: {
