@@ -8,7 +8,7 @@ const MARK = Buffer.from('asst')
 const HEADER_SIZE = MARK.length + 8
 
 /** Each kind of run lists the entries that it last used. */
-const RUNS = ['production', 'development', 'compression', 'write'] as const
+const RUNS = ['production', 'development', 'compression', 'deltas', 'write'] as const
 type Run = (typeof RUNS)[number]
 
 /** Values by key, one file each. Losing an entry costs only time, so any trouble with one counts as a miss. */

@@ -41,7 +41,7 @@ export function createProgram(): Command {
     .option('--watch', 'write again after each change')
     .option('--dry-run', 'build and report, but write nothing')
     .addOption(new Option('--if-missing', 'do nothing if outDir has a manifest already').conflicts('watch'))
-    .option('--from <source>', "first bring in the releases of a folder, s3://bucket/path or a site's asset URL")
+    .option('--from <source>', "bring in the releases of a folder, s3://bucket/path or a site's asset URL")
     .option('--keep <count>', 'releases to bring in besides the current one', wholeNumber, 2)
     .option('--age <time>', 'also bring in those replaced less than this long ago', duration, '1h')
     .option('--require-from', 'fail if the source does not give its releases, instead of warning')

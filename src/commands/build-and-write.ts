@@ -13,7 +13,7 @@ import { addDeltas } from '../release/deltas.ts'
 import { Folder } from '../release/folder.ts'
 import { currentOf } from '../release/history.ts'
 import { withLock } from '../release/lock.ts'
-import { type FileRecord, isReserved, type Release, type ReleaseLog } from '../release/log.ts'
+import { type FileRecord, isReserved, type Release } from '../release/log.ts'
 import { otherManifests } from '../release/other-manifests.ts'
 import { prepareRelease } from '../release/prepare.ts'
 import { keepOtherAssets } from '../release/subset.ts'
@@ -59,28 +59,29 @@ async function buildAndWrite(
   const folder = new Folder(config.outDir)
   const local = readStart(folder)
   // An empty value is what an unset variable gives in a build script.
-  const brought = options.from
-    ? await (await import('./import.ts')).bringIn(options.from, config.root, folder, local.log, options)
-    : undefined
-  const start = { ...local, log: brought?.log ?? local.log }
-  const previous = currentOf(start.log)
+  const bringIn =
+    options.from && (await (await import('./import.ts')).prepareImport(options.from, config.root, options))
   const cache = new Cache(options.cache === false ? undefined : config.cacheDir)
   const compressor = new Compressor(config, cache)
-  const build = await buildAndCompress(pipeline, options, compressor, start.log)
+  const build = await buildAndCompress(pipeline, options, compressor)
   if (options.strict) failOnWarnings([...local.warnings, ...build.warnings])
   const { partial = false } = build
-  const before = partial && previous && folder.readManifest()
-  const otherFiles = before ? keepOtherAssets(build.manifest, folder, previous, before) : {}
+  const current = currentOf(local.log)
+  const before = partial && current && folder.readManifest()
+  const otherFiles = before ? keepOtherAssets(build.manifest, folder, current, before) : {}
   addOtherManifests(build, config)
 
   const onProgress = reporter(options, 'compressing')
-  const prepared = await prepareRelease(build, folder, start.log, { compressor, cache, onProgress, partial })
+  const prepared = await prepareRelease(build, folder, { compressor, cache, onProgress, partial })
   const { release } = prepared
   release.files = { ...otherFiles, ...release.files }
   if (Object.keys(config.budgets).length > 0) {
     await (await import('../release/budgets.ts')).checkBudgets(config, build, release, cache, partial)
   }
-  if (config.delta) await addDeltas(build, folder, start.log, prepared)
+  // The new release is complete by now, so a source can add earlier ones beside it, and nothing to it.
+  const brought = bringIn ? await bringIn({ folder, log: local.log, next: release }) : undefined
+  const start = { ...local, log: brought?.log ?? local.log }
+  if (config.delta) await addDeltas(build, { folder, log: start.log, cache, partial }, prepared)
   assertHeld?.()
   if (!options.dryRun) {
     writeDeclarations(config, build)
@@ -95,8 +96,8 @@ async function buildAndWrite(
   const result = {
     outDir: config.outDir,
     release: release.id,
-    changed: release.id !== currentOf(local.log)?.id,
-    assets: describeAssets(build, release, previous, options),
+    changed: release.id !== current?.id,
+    assets: describeAssets(build, release, currentOf(start.log), options),
     ...build.steps,
     ...(brought && { imported: brought.imported }),
     warnings: [
@@ -112,17 +113,9 @@ async function buildAndWrite(
   return result
 }
 
-/** Each new file starts being compressed as soon as it is final, beside the rest of the build. */
-async function buildAndCompress(
-  pipeline: Pipeline,
-  options: WriteOptions,
-  compressor: Compressor,
-  { releases }: ReleaseLog,
-): Promise<Build> {
-  const released = new Set(releases.flatMap(({ files }) => Object.values(files).map(({ checksum }) => checksum)))
-  const onFile = (file: BuiltFile): void => {
-    if (!released.has(file.checksum ?? '')) compressor.prepare(file)
-  }
+/** Each file starts being compressed as soon as it is final, beside the rest of the build. */
+async function buildAndCompress(pipeline: Pipeline, options: WriteOptions, compressor: Compressor): Promise<Build> {
+  const onFile = (file: BuiltFile): void => compressor.prepare(file)
   try {
     const build = await pipeline.build({ only: options.names, onFile, onProgress: reporter(options, 'building') })
     throwAll(build.errors.values())

@@ -1,29 +1,24 @@
 import type { WriteOptions } from '../api/commands.ts'
 import { AssetError } from '../base/errors.ts'
-import type { Folder } from '../release/folder.ts'
-import { type Imported, importReleases } from '../release/import.ts'
-import type { ReleaseLog } from '../release/log.ts'
+import { type Imported, importReleases, type Own } from '../release/import.ts'
 import { policyOf } from '../release/retention.ts'
 import { openSource } from '../release/sources/open.ts'
 import { reporter } from './progress.ts'
 
-/** The first part of `assets write --from`. */
-export async function bringIn(
+/** Checks the options of `assets write --from` before the build, and returns the function that fetches after it. */
+export async function prepareImport(
   from: string,
   root: string,
-  folder: Folder,
-  log: ReleaseLog,
   options: WriteOptions,
-): Promise<Imported> {
+): Promise<(own: Own) => Promise<Imported>> {
   const { keep, age, dryRun, requireFrom, strict } = options
-  const policy = policyOf({ keep, age })
+  const settings = { policy: policyOf({ keep, age }), dryRun, onProgress: reporter(options, 'fetching') }
   const source = await openSource(from, root, options)
-  const settings = { policy, dryRun, onProgress: reporter(options, 'fetching') }
-  const result = await importReleases(source, folder, log, settings).finally(() => source.close())
-  const [problem] = result.warnings
-  if (problem && (requireFrom ?? strict)) {
+  return async (own) => {
+    const result = await importReleases(source, own, settings).finally(() => source.close())
+    const [problem] = result.warnings
+    if (!problem || !(requireFrom ?? strict)) return result
     const advice = !requireFrom && 'To release anyway, add --no-require-from.'
     throw new AssetError(problem.message, { hint: [problem.hint, advice].filter(Boolean).join('\n') })
   }
-  return result
 }

@@ -7,7 +7,7 @@ import { Cache } from '../cache/store.ts'
 import { replacedTools, toolchainKey } from '../cache/toolchain.ts'
 import { Snapshot } from '../core/snapshot.ts'
 import { Disk, type DiskRecords } from '../files/disk.ts'
-import { LOG_FILE, type Release, type Stored, storedFiles } from '../release/log.ts'
+import { LOG_FILE, type Release, type Stored, storedFiles, unlistedCopies } from '../release/log.ts'
 import { MANIFEST_FILE } from '../release/manifest-file.ts'
 
 interface WriteRecord {
@@ -18,6 +18,8 @@ interface WriteRecord {
   environment: string
   /** The files that the write left, by path. */
   outputs: [string, Stored][]
+  /** The paths beside them at which a copy would have to be checked. */
+  absent: string[]
   /** What a write that changes nothing returns. */
   result: WriteResult
 }
@@ -51,14 +53,14 @@ export class LastWrite {
   resultIfCurrent(): WriteResult | undefined {
     const record = this.#cache.get<WriteRecord>(this.#entry)
     if (record?.key !== this.#key) return undefined
-    const { disk, environment, outputs, result } = record
+    const { disk, environment, outputs, absent, result } = record
     // Another write is under way, or has died.
     if (['.lock', '.staging'].some((name) => existsSync(join(result.outDir, name)))) return undefined
     const signatures = (): string => [...disk.files.values()].map(({ signature }) => signature).join()
     const before = signatures()
     try {
       if (new Snapshot(this.#loaded.inputs, new Disk(disk), environment).hasChanged()) return undefined
-      if (!outputs.every(([path, stored]) => hasContent(path, stored))) return undefined
+      if (!outputs.every(([path, stored]) => hasContent(path, stored)) || absent.some(existsSync)) return undefined
     } catch {
       // A file cannot be read, which the build then reports.
       return undefined
@@ -77,10 +79,11 @@ export class LastWrite {
     const outputs: WriteRecord['outputs'] = []
     for (const [name, { checksum, size }] of storedFiles(release)) outputs.push([pathOf(name), { checksum, size }])
     for (const path of indexes) outputs.push([path, { checksum: hashFile(path), size: fileSize(path) ?? 0 }])
+    const absent = unlistedCopies(release).map(({ name }) => pathOf(name))
     const assets = result.assets.map(({ reason: _, ...asset }) => ({ ...asset, change: 0, cached: true }))
     const unchanged = { ...result, changed: false, assets, compiled: 0, cached: result.compiled + result.cached }
     const { disk, environment } = snapshot
-    this.#store({ key: this.#key, disk: disk.records(), environment, outputs, result: unchanged })
+    this.#store({ key: this.#key, disk: disk.records(), environment, outputs, absent, result: unchanged })
   }
 
   #store(record: WriteRecord): void {

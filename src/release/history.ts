@@ -1,27 +1,20 @@
 import type { Manifest } from '../../helpers/manifest.ts'
-import { type FileRecord, type Release, type ReleaseLog, releaseId } from './log.ts'
+import { type Release, type ReleaseLog, releaseId } from './log.ts'
 
 export function currentOf({ releases }: ReleaseLog): Release | undefined {
   return releases.findLast(({ startedAt, replacedAt }) => startedAt && !replacedAt)
 }
 
-/** Returns the log with a release added. One that is already listed keeps its timestamps and earlier file records. */
+/** Returns the log with a release added. One that is already listed keeps only its timestamps. */
 export function withRelease(log: ReleaseLog, release: Release, now: Date): ReleaseLog {
   const earlier = log.releases.find(({ id }) => id === release.id)
   const incomingAt = earlier && earlier === currentOf(log) ? undefined : now.toISOString()
   if (!earlier) return { ...log, releases: [...log.releases, { ...release, incomingAt }] }
-  const files = { ...earlier.files }
-  for (const [name, record] of Object.entries(release.files)) files[name] = merge(files[name], record)
+  const { assets, files } = release
   return {
     ...log,
-    releases: log.releases.map((other) => (other === earlier ? { ...earlier, files, incomingAt } : other)),
+    releases: log.releases.map((other) => (other === earlier ? { ...earlier, assets, files, incomingAt } : other)),
   }
-}
-
-function merge(earlier: FileRecord | undefined, record: FileRecord): FileRecord {
-  if (!earlier || record.fixed) return record
-  const union = <T extends object>(a?: T, b?: T): T | undefined => (a && b ? { ...a, ...b } : (a ?? b))
-  return { ...earlier, dictionary: undefined, ...record, copies: union(earlier.copies, record.copies) }
 }
 
 /** Returns the log with releases from elsewhere. If it has a current release of its own, that stays current. */
@@ -31,7 +24,7 @@ export function withImported(log: ReleaseLog, imported: Release[], now: Date): R
   for (const own of log.releases) {
     const other = releases.get(own.id)
     const times = own.startedAt ? {} : { startedAt: other?.startedAt, replacedAt: other?.replacedAt }
-    releases.set(own.id, { ...own, ...times, files: { ...other?.files, ...own.files } })
+    releases.set(own.id, { ...own, ...times })
   }
   const settled = [...releases.values()].map((release) => {
     const isReplaced = release.startedAt && release.id !== current?.id

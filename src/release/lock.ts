@@ -10,16 +10,21 @@ import {
   utimesSync,
   writeFileSync,
 } from 'node:fs'
+import { rm } from 'node:fs/promises'
 import { hostname } from 'node:os'
 import { dirname, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { sha256 } from '../base/digest.ts'
-import { AssetError, attempt, errorCode } from '../base/errors.ts'
+import { AssetError, attempt, errorCode, messageOf } from '../base/errors.ts'
 import { removeEmptyFolders } from './folder.ts'
 
 const TICKET = /^([\da-f]{12})-(\d+)-(\d*)-[\da-f]{8}$/
 const HEARTBEAT_MS = 2000
 const STALE_AFTER_MS = 30_000
+/** What a process sees while the previous holder removes the lock's folder, or on Windows while a scanner has it open. */
+const PASSING_ERRORS = new Set<string | undefined>(['ENOENT', 'EPERM', 'EBUSY'])
+/** About two seconds' worth. */
+const MOST_ERRORS = 30
 
 /**
  * Runs `work` with an exclusive lock on the folder. Each process writes a ticket and proceeds only if it sees no other,
@@ -37,10 +42,7 @@ export async function withLock<T>(
   let existing = folder
   while (!existsSync(existing)) existing = dirname(existing)
 
-  for (let round = 0; !enter(ticket, machine); round++) {
-    if (round === 1) onWait?.()
-    await sleep(20 + Math.random() * 80)
-  }
+  await waitForTurn(() => enter(ticket, machine), folder, onWait)
   const heartbeat = setInterval(() => attempt(() => utimesSync(ticket, new Date(), new Date())), HEARTBEAT_MS).unref()
   try {
     return await work(() => {
@@ -49,21 +51,45 @@ export async function withLock<T>(
     })
   } finally {
     clearInterval(heartbeat)
-    rmSync(ticket, { force: true })
+    // A ticket that stays is ignored once this process has ended.
+    await rm(ticket, { force: true, recursive: true, maxRetries: 5 }).catch(() => {})
     removeEmptyFolders(lock, existing)
+  }
+}
+
+async function waitForTurn(tryEntering: () => boolean, folder: string, onWait?: () => void): Promise<void> {
+  let [waits, errorsInARow] = [0, 0]
+  while (true) {
+    try {
+      if (tryEntering()) return
+      errorsInARow = 0
+      if (++waits === 2) onWait?.()
+    } catch (error) {
+      if (!errorCode(error)) throw error
+      if (!PASSING_ERRORS.has(errorCode(error)) || ++errorsInARow > MOST_ERRORS) {
+        throw new AssetError(`cannot write to ${folder}: ${messageOf(error)}`, {
+          hint: 'Check that outDir is not read-only or full, and that this user may write there. In a container, write the assets when you build the image.',
+        })
+      }
+    }
+    await sleep(20 + Math.random() * 80)
+  }
+}
+
+/** Unlike Node's recursive `mkdir`, this reports a read-only disk as such, and not as a missing folder. */
+function makeFolder(path: string): void {
+  if (!existsSync(dirname(path)) && dirname(path) !== path) makeFolder(dirname(path))
+  try {
+    mkdirSync(path)
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw error
   }
 }
 
 function enter(ticket: string, machine: string): boolean {
   const lock = dirname(ticket)
-  try {
-    mkdirSync(lock, { recursive: true })
-    writeFileSync(ticket, '')
-  } catch (error) {
-    // The previous lock holder has just removed the folder.
-    if (errorCode(error) === 'ENOENT' && attempt(() => readlinkSync(lock)) === undefined) return false
-    throw error
-  }
+  makeFolder(lock)
+  writeFileSync(ticket, '')
   const now = statSync(ticket).mtimeMs
   const rivals = readdirSync(lock).filter((name) => {
     const [, owner, pid, start] = TICKET.exec(name) ?? []

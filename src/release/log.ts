@@ -10,7 +10,7 @@ import { DamagedFile } from './manifest-file.ts'
 export const LOG_FILE = 'releases.json'
 /** The name under which `write` saves a damaged log. */
 export const DAMAGED_LOG_FILE = 'releases.json.damaged'
-const LOG_VERSION = 1
+export const LOG_VERSION = 1
 
 /** Every release whose files may be in `outDir`, oldest first. Unlisted files are never served or deleted. */
 export interface ReleaseLog {
@@ -68,27 +68,28 @@ export function storedFiles({ files }: Pick<Release, 'files'>): Map<string, Stor
   return stored
 }
 
+/** The names beside a release's files at which a front server looks for a copy, but the release has none. */
+export function unlistedCopies(release: Release): { name: string; encoding: Encoding; original: FileRecord }[] {
+  const stored = storedFiles(release)
+  return Object.entries(release.files).flatMap(([file, original]) =>
+    (Object.entries(SUFFIXES) as [Encoding, string][])
+      .map(([encoding, suffix]) => ({ name: file + suffix, encoding, original }))
+      .filter(({ name }) => !stored.has(name)),
+  )
+}
+
 /** Returns the release as far as others may see it. */
 export function withoutHidden(release: Release): Release {
   return { ...release, files: Object.fromEntries(Object.entries(release.files).filter(([, { hidden }]) => !hidden)) }
 }
 
-/** Returns the release with only those files, copies and deltas that are present. */
-export function withFilesIn(present: Map<string, string>, release: Release): Release {
-  const has = (name: string, { checksum }: Stored): boolean => present.get(name) === checksum
-  const trim = (name: string, record: FileRecord): FileRecord => {
-    const copies = copiesOf(record).filter(([encoding, copy]) => has(name + SUFFIXES[encoding], copy))
-    const deltas = Object.entries(record.deltas ?? {}).filter(([base, delta]) => has(deltaName(name, base), delta))
-    const unlessEmpty = (entries: [string, Stored][]): Record<string, Stored> | undefined =>
-      entries.length > 0 ? Object.fromEntries(entries) : undefined
-    return { ...record, copies: unlessEmpty(copies), deltas: unlessEmpty(deltas) }
-  }
-  const files = Object.entries(release.files).filter(([name, record]) => has(name, record))
-  return { ...release, files: Object.fromEntries(files.map(([name, record]) => [name, trim(name, record)])) }
-}
-
 export function deltaName(file: string, baseChecksum: string): string {
   return `${file}.${baseChecksum.slice(0, 16)}.dcz`
+}
+
+/** Returns the file whose copy or delta would have this name, or else the name itself. */
+export function originalOf(name: string): string {
+  return name.replace(/\.(br|gz|[\da-f]{16}\.dcz)$/i, '')
 }
 
 export function copiesOf({ copies = {} }: FileRecord): [Encoding, Stored][] {
@@ -105,24 +106,30 @@ export function smallestSize(record: FileRecord): number {
 /** Returns an empty log if `bytes` is undefined. `origin` names the file in error messages. */
 export function parseLog(bytes: Buffer | undefined, origin: string): ReleaseLog {
   if (!bytes) return { version: LOG_VERSION, releases: [] }
-  const damaged = (reason: string): DamagedFile =>
-    new DamagedFile(`${origin} is damaged: ${reason}`, {
-      hint: 'Without it nothing can be deleted safely. Restore it, or run "assets write" to start a new one.',
-    })
   const log: unknown = attempt(() => JSON.parse(decode(bytes, origin)))
-  if (log === undefined) throw damaged('it is not valid JSON')
-  if (!isRecord(log) || typeof log.version !== 'number') throw damaged('it has no version')
+  if (log === undefined) throw damagedLog(origin, 'it is not valid JSON')
+  return checkLog(log, origin)
+}
+
+export function damagedLog(origin: string, reason: string): DamagedFile {
+  return new DamagedFile(`${origin} is damaged: ${reason}`, {
+    hint: 'Without it nothing can be deleted safely. Restore it, or run "assets write" to start a new one.',
+  })
+}
+
+export function checkLog(log: unknown, origin: string): ReleaseLog {
+  if (!isRecord(log) || typeof log.version !== 'number') throw damagedLog(origin, 'it has no version')
   if (log.version > LOG_VERSION) {
     const message = `${origin} has version ${log.version}, and this release reads up to ${LOG_VERSION}`
     throw new AssetError(message, { hint: 'Upgrade fastify-assets.' })
   }
-  if (!Array.isArray(log.releases)) throw damaged('it lists no releases')
+  if (!Array.isArray(log.releases)) throw damagedLog(origin, 'it lists no releases')
   const fault = log.releases.map(faultOf).find(Boolean)
-  if (fault) throw damaged(fault)
+  if (fault) throw damagedLog(origin, fault)
   return log as unknown as ReleaseLog
 }
 
-function faultOf(release: unknown): string | undefined {
+export function faultOf(release: unknown): string | undefined {
   if (!isRecord(release) || typeof release.id !== 'string' || !isRecord(release.assets) || !isRecord(release.files)) {
     return 'a release lacks its id or its files'
   }

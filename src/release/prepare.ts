@@ -4,7 +4,7 @@ import type { Cache } from '../cache/store.ts'
 import { filesByName } from './adopt.ts'
 import type { Compressor } from './compressor.ts'
 import type { Content, Folder } from './folder.ts'
-import { type FileRecord, type Release, type ReleaseLog, releaseId, SUFFIXES } from './log.ts'
+import { type FileRecord, type Release, releaseId, SUFFIXES } from './log.ts'
 
 /** A release, and those of its files that `outDir` does not have yet. */
 export interface Prepared {
@@ -20,15 +20,12 @@ export interface PrepareOptions {
   onProgress?: (done: number, total: number, name: string) => void
 }
 
-/** Compresses a build's files, and finds those that the folder lacks. Does not change the folder. */
-export async function prepareRelease(
-  build: Build,
-  folder: Folder,
-  log: ReleaseLog,
-  options: PrepareOptions,
-): Promise<Prepared> {
+/**
+ * Compresses a build's files, and finds those that the folder lacks. Does not change the folder. No copy is taken from
+ * the folder on the log's word, since both may have come from another machine.
+ */
+export async function prepareRelease(build: Build, folder: Folder, options: PrepareOptions): Promise<Prepared> {
   const { compressor, cache, onProgress } = options
-  const known = new Map(log.releases.flatMap(({ files }) => Object.entries(files)))
   const missing: Prepared['missing'] = new Map()
   const cacheKeys: string[] = []
   let done = 0
@@ -40,18 +37,14 @@ export async function prepareRelease(
     const record: FileRecord = { checksum, size, type, hidden, fixed }
     if (!file.inPlace && !folder.holds(name, record)) missing.set(name, { content, checksum })
 
-    const earlier = known.get(name)
     await Promise.all(
       compressor.encodingsOf(file, size).map(async (encoding) => {
         cacheKeys.push(compressor.keyOf(checksum, encoding))
-        let copy = earlier?.checksum === checksum ? earlier.copies?.[encoding] : undefined
-        if (!copy || !folder.holds(name + SUFFIXES[encoding], copy)) {
-          const packed = await compressor.compress(content, checksum, encoding)
-          if (packed.length >= size) return
-          copy = { checksum: sha256(packed), size: packed.length }
-          if (!folder.holds(name + SUFFIXES[encoding], copy))
-            missing.set(name + SUFFIXES[encoding], { ...copy, content: packed })
-        }
+        const packed = await compressor.compress(content, checksum, encoding)
+        if (packed.length >= size) return
+        const copy = { checksum: sha256(packed), size: packed.length }
+        if (!folder.holds(name + SUFFIXES[encoding], copy))
+          missing.set(name + SUFFIXES[encoding], { ...copy, content: packed })
         record.copies = { ...record.copies, [encoding]: copy }
       }),
     )

@@ -28,9 +28,13 @@ export function policyOf({ keep = 2, age = '1h', all = false }: CleanOptions): P
 }
 
 /** Age is measured from when a release was replaced, because until then new pages still referred to its files. */
-export function applyPolicy({ releases }: ReleaseLog, { keep, age, all, patience = 0 }: Policy, now: Date): Retention {
+export function keptReleases<T extends Release>(
+  releases: T[],
+  { keep, age, all, patience = 0 }: Policy,
+  now: Date,
+): T[] {
   const replaced = releases.filter(({ replacedAt }) => replacedAt)
-  const latest = new Set(replaced.slice(Math.max(0, replaced.length - keep)))
+  const latest = new Set<Release>(replaced.slice(Math.max(0, replaced.length - keep)))
   const stays = (release: Release): boolean => {
     const isWithin = (time: string, span: number): boolean => now.getTime() - Date.parse(time) < span
     const { startedAt, replacedAt, incomingAt, files } = release
@@ -38,8 +42,12 @@ export function applyPolicy({ releases }: ReleaseLog, { keep, age, all, patience
     if (incomingAt && (isWithin(incomingAt, patience) || Object.values(files).some(({ fixed }) => fixed))) return true
     return startedAt !== undefined && (!replacedAt || latest.has(release) || isWithin(replacedAt, age))
   }
-  const kept = releases.filter(stays)
-  const retired = releases.filter((release) => !stays(release))
+  return releases.filter(stays)
+}
+
+export function applyPolicy({ releases }: ReleaseLog, policy: Policy, now: Date): Retention {
+  const kept = keptReleases(releases, policy, now)
+  const retired = releases.filter((release) => !kept.includes(release))
   const needed = new Set(kept.flatMap((release) => [...storedFiles(release).keys()]))
   const files = new Map<string, Stored[]>()
   for (const [name, stored] of retired.flatMap((release) => [...storedFiles(release)])) {

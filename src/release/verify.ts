@@ -1,17 +1,14 @@
 import { join } from 'node:path'
-import { brotliDecompressSync, gunzipSync } from 'node:zlib'
 import type { Manifest, ManifestEntry } from '../../helpers/manifest.ts'
 import type { Fault } from '../api/commands.ts'
 import { digestFile, sha256 } from '../base/digest.ts'
-import { attempt } from '../base/errors.ts'
 import { isSafeName } from '../base/file-names.ts'
 import type { Encoding } from '../config/resolve.ts'
 import { releaseOf } from './adopt.ts'
 import type { Folder } from './folder.ts'
 import { deltaName, type FileRecord, LOG_FILE, type Release, releaseId, type Stored, SUFFIXES } from './log.ts'
 import { DamagedFile } from './manifest-file.ts'
-
-const DECODERS = { br: brotliDecompressSync, gzip: gunzipSync }
+import { unpacksTo } from './unpack.ts'
 
 /** Checks the files of a manifest's release, and returns every fault found. */
 export function verifyRelease(folder: Folder, manifest: Manifest): { checked: number; faults: Fault[] } {
@@ -38,9 +35,9 @@ export function verifyRelease(folder: Folder, manifest: Manifest): { checked: nu
   return { checked: files.size, faults }
 }
 
-/** An interrupted write may already have replaced a file that has a fixed name. That content is also valid. */
+/** An interrupted write may already have replaced a file that has a fixed name, or a copy. That content is also valid. */
 function incomingVersions(releases: Release[], name: string): FileRecord[] {
-  return releases.flatMap(({ incomingAt, files }) => (incomingAt && files[name]?.fixed ? files[name] : []))
+  return releases.flatMap(({ incomingAt, files }) => (incomingAt && files[name]) || [])
 }
 
 function checkContent(folder: Folder, file: string, versions: Stored[]): Fault[] {
@@ -54,7 +51,7 @@ function checkFile(folder: Folder, name: string, versions: FileRecord[]): Fault[
     const file = name + suffix
     const packed = folder.read(file)
     if (!packed && versions.every(({ copies }) => copies?.[encoding])) faults.push({ file, message: 'is missing' })
-    if (packed && !versions.some((record) => unpacksTo(packed, encoding, record))) {
+    if (packed && !versions.some((record) => isCopyOf(packed, encoding, record))) {
       faults.push({ file, message: `does not decompress to ${name}` })
     }
   }
@@ -64,9 +61,9 @@ function checkFile(folder: Folder, name: string, versions: FileRecord[]): Fault[
   return faults
 }
 
-function unpacksTo(packed: Buffer, encoding: Encoding, { checksum, size, copies }: FileRecord): boolean {
-  if (copies?.[encoding] && copies[encoding].checksum !== sha256(packed)) return false
-  return attempt(() => sha256(DECODERS[encoding](packed, { maxOutputLength: size + 1 }))) === checksum
+function isCopyOf(packed: Buffer, encoding: Encoding, record: FileRecord): boolean {
+  const listed = record.copies?.[encoding]
+  return (!listed || listed.checksum === sha256(packed)) && unpacksTo(packed, encoding, record)
 }
 
 function checkEntry(folder: Folder, name: string, entry: ManifestEntry, broken: Set<string>): Fault[] {

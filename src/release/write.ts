@@ -4,9 +4,18 @@ import { AssetError, errorCode, messageOf, type Problem } from '../base/errors.t
 import { releaseOf } from './adopt.ts'
 import type { Folder } from './folder.ts'
 import { reconcile, withCurrent, withRelease } from './history.ts'
-import { DAMAGED_LOG_FILE, LOG_FILE, parseLog, type Release, type ReleaseLog, storedFiles } from './log.ts'
+import {
+  DAMAGED_LOG_FILE,
+  LOG_FILE,
+  parseLog,
+  type Release,
+  type ReleaseLog,
+  storedFiles,
+  unlistedCopies,
+} from './log.ts'
 import { DamagedFile, MANIFEST_FILE } from './manifest-file.ts'
 import type { Prepared } from './prepare.ts'
+import { unpacksTo } from './unpack.ts'
 
 /** The state that a write starts from. A damaged manifest or log is only a warning, since the write replaces it. */
 export interface Start {
@@ -63,7 +72,7 @@ export function writeRelease(
       ...(damagedLog ? [folder.stage(DAMAGED_LOG_FILE, damagedLog)] : []),
       folder.stageJson(LOG_FILE, announced),
       ...files.map(([name, { content, checksum }]) => folder.stage(name, content, checksum)),
-      ...outdatedCopies(log, release).map((name) => () => folder.remove(name)),
+      ...[...supersededFiles(log, release), ...wrongCopies(folder, release)].map((name) => () => folder.remove(name)),
       folder.stageJson(MANIFEST_FILE, manifest),
       ...(stableJson(switched) === stableJson(announced)
         ? []
@@ -80,16 +89,26 @@ export function writeRelease(
   }
 }
 
-/** Lists the stale files that this release does not overwrite: old copies of fixed-name files, and damaged deltas. */
-export function outdatedCopies(log: ReleaseLog, release: Release): string[] {
-  const current = storedFiles(release)
-  const names = log.releases.flatMap(({ files }) =>
-    Object.entries(files).flatMap(([name, record]) => {
-      const { fixed, deltas } = release.files[name] ?? {}
-      return fixed || deltas
-        ? [...storedFiles({ files: { [name]: fixed ? record : { ...record, copies: {} } } }).keys()]
-        : []
-    }),
-  )
-  return names.filter((name) => !current.has(name))
+/**
+ * Lists the files of the log that go when this release comes: the copies and deltas that others had beside its files,
+ * and whatever an earlier write of the same release listed besides.
+ */
+export function supersededFiles(log: ReleaseLog, release: Release): string[] {
+  const staying = new Set(storedFiles(release).keys())
+  const superseded = new Set<string>()
+  for (const { id, files } of log.releases) {
+    for (const [name, record] of Object.entries(files)) {
+      const names = id === release.id || Object.hasOwn(release.files, name) ? superseded : staying
+      for (const stored of storedFiles({ files: { [name]: record } }).keys()) names.add(stored)
+    }
+  }
+  return [...superseded].filter((name) => !staying.has(name))
+}
+
+/** A copy that another tool has made stays, as long as it holds the file. */
+function wrongCopies(folder: Folder, release: Release): string[] {
+  return unlistedCopies(release).flatMap(({ name, encoding, original }) => {
+    const packed = folder.sizeOf(name) === undefined ? undefined : folder.read(name)
+    return packed && !unpacksTo(packed, encoding, original) ? name : []
+  })
 }

@@ -45,7 +45,8 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
     if (known !== kept.records) sender.memory.clear()
     known = kept.records
     const answer = sender.respond(request, name, known)
-    if (remote && answer instanceof Promise) return answer.then((found) => found ?? remote.respond(name, request))
+    if (remote && answer instanceof Promise)
+      return answer.then((found) => found ?? remote.respond(name, request, known.get(name)))
     return answer ?? remote?.respond(name, request)
   }
 
@@ -70,7 +71,7 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
       return () => catalog
     },
     respond(name, request) {
-      if (token && presentsToken(request.headers.authorization, token)) return sharing.respond(name, request.method)
+      if (token && presentsToken(request.headers.authorization, token)) return sharing.respond(name, request)
       return kept.whenKnown(name)?.then(() => send(name, request)) ?? send(name, request)
     },
     publishes: (name) => kept.records.has(name),

@@ -1,14 +1,14 @@
 // assets write --from
 
-import { once } from 'node:events'
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
-import { createServer } from 'node:http'
+import timers from 'node:timers/promises'
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { sha256 } from '../../src/base/digest.ts'
 import { skipPauses, stopTimeouts } from '../support/clock.ts'
 import { FRAMEWORKS, startApp } from '../support/frameworks.ts'
 import { deployed, noisyScript, TOKEN } from '../support/releases.ts'
 import { useS3 } from '../support/s3.ts'
+import { carelessCache, listen, mirror } from '../support/sites.ts'
 
 beforeEach(skipPauses)
 const withBucket = useS3()
@@ -17,22 +17,6 @@ const HIDDEN = { sourceMaps: 'hidden', manifests: { flat: true } }
 const checkout = (version, config = HIDDEN) => deployed({ 'assets/app.js': noisyScript(version) }, config)
 const messages = ({ warnings }) => warnings.map(({ message, hint }) => `${message}\n${hint}`)
 const ids = (app) => app.log().releases.map(({ id }) => id)
-
-async function listen(handler) {
-  const server = createServer(handler).listen(0, '127.0.0.1')
-  onTestFinished(() => server.close().closeAllConnections())
-  await once(server, 'listening')
-  return `http://127.0.0.1:${server.address().port}`
-}
-
-/** Serves a project's outDir to anyone. `intercept` returns true if it has answered. */
-const mirror = (app, intercept = (_name, _request, _response) => false) =>
-  listen((request, response) => {
-    const name = decodeURIComponent(request.url.slice(1))
-    if (intercept(name, request, response)) return
-    if (existsSync(app.out(name))) response.end(readFileSync(app.out(name)))
-    else response.writeHead(404).end()
-  })
 
 const SOURCES = {
   'a folder': async (old) => ({ from: old.out('') }),
@@ -65,8 +49,9 @@ test.each(Object.keys(SOURCES))(
     expect(ids(app)).toEqual([first.release, result.release])
     const shared = old.tree().filter((name) => !/\.map$|\.json$/.test(name))
     for (const name of shared) expect(readFileSync(app.out(name)), name).toEqual(readFileSync(old.out(name)))
-    expect(result.imported).toMatchObject({ releases: [first.release], files: shared.length })
-    expect(steps.findLast(({ stage }) => stage === 'fetching').done).toBe(shared.length)
+    // The logo is part of the new release too, and so is not fetched.
+    expect(result.imported).toMatchObject({ releases: [first.release], files: shared.length - 1 })
+    expect(steps.findLast(({ stage }) => stage === 'fetching').done).toBe(shared.length - 1)
     expect(app.tree()).not.toContain(`${old.file('app.js')}.map`)
     expect(app.tree().filter((name) => name.endsWith('.dcz'))).toHaveLength(1)
     expect((await app.verify()).faults).toEqual([])
@@ -108,7 +93,7 @@ test('a rollback, and a deploy of the same sources, each leave one current relea
   expect((await same.verify()).faults).toEqual([])
 })
 
-test("only missing files are fetched, and a failed build leaves outDir's own release current and whole", async () => {
+test('a failed build asks for nothing, and then only missing files are fetched', async () => {
   const worker = { bundles: { 'app.js': 'app', 'sw.js': { files: 'sw', fingerprint: false } } }
   const old = checkout(1, worker).edit({ 'assets/sw.js': 'log("theirs")' })
   const app = checkout(2, worker).edit({ 'assets/sw.js': 'log("ours")' })
@@ -116,6 +101,8 @@ test("only missing files are fetched, and a failed build leaves outDir's own rel
   const asked = []
   const from = await mirror(old, (name) => void asked.push(name))
   await expect(app.edit({ 'assets/app.js': 'log(' }).write({ from, token: TOKEN })).rejects.toThrow('assets/app.js:1')
+  expect([asked, ids(app)]).toEqual([[], [ours.release]])
+  await app.edit({ 'assets/app.js': noisyScript(2) }).write({ from, token: TOKEN })
   expect(asked.sort()).toEqual([...['', '.br', '.gz'].map((suffix) => old.file('app.js') + suffix), 'releases.json'])
   expect(ids(app)).toEqual([theirs.release, ours.release])
   expect([app.read('sw.js'), (await app.verify()).faults]).toEqual([expect.stringContaining('ours'), []])
@@ -147,7 +134,7 @@ describe('a source that fails gives a warning, and with requireFrom an error', (
     ['is down', () => answering(503), 'HTTP 503'],
     ['sends a page', () => answering(200, '<html>'), 'is damaged'],
     ['is newer', () => answering(200, '{"version":99}'), 'has version 99'],
-    ['sends too much', () => answering(200, Buffer.alloc(33e6, ' ')), 'it is over 32.00 MB'],
+    ['sends too much', () => answering(200, Buffer.alloc(33e6, ' ')), 'is over 32.00 MB'],
     [
       'redirects to itself',
       () => listen((_request, response) => response.writeHead(302, { location: '/releases.json' }).end()),
@@ -200,7 +187,7 @@ describe('a source that fails gives a warning, and with requireFrom an error', (
       old,
       (name, _request, response) => name !== 'releases.json' && ++requests && response.writeHead(502).end(),
     )
-    expect(messages(await checkout(2).write({ from, token: TOKEN }))).toEqual([expect.stringContaining('202 files')])
+    expect(messages(await checkout(2).write({ from, token: TOKEN }))).toEqual([expect.stringContaining('201 files')])
     expect(requests).toBeLessThan(60)
   })
 })
@@ -217,10 +204,85 @@ test('errors, cut answers and processes that lack a file are tried again', async
     return fault
   })
   const app = checkout(2)
-  expect(await app.write({ from, token: TOKEN })).toMatchObject({ warnings: [], imported: { files: 4 } })
+  expect(await app.write({ from, token: TOKEN })).toMatchObject({ warnings: [], imported: { files: 3 } })
+})
+
+describe('a rate limit', () => {
+  const scripts = (version) =>
+    Object.fromEntries(
+      Array.from({ length: 20 }, (_, index) => [`assets/${index}.js`, noisyScript(`${version} ${index}`)]),
+    )
+
+  test('is waited out as often as it takes, and every original comes before the first copy', async () => {
+    const old = checkout(1).edit(scripts(1))
+    await old.write()
+    const served = []
+    let requests = 0
+    const from = await mirror(old, (name, _request, response) => {
+      if (++requests % 6) return response.writeHead(429, { 'retry-after': '1' }).end()
+      served.push(name)
+    })
+    expect(await checkout(2).write({ from, token: TOKEN })).toMatchObject({ warnings: [], imported: { files: 63 } })
+    expect(served.findIndex((name) => /\.(br|gz)$/.test(name))).toBe(22)
+  })
+
+  test.each([
+    [429, () => '30'],
+    [503, () => new Date(Date.now() + 31_000).toUTCString()],
+  ])('of a %s is obeyed for as long as its Retry-After says', async (status, retryAfter) => {
+    const old = checkout(1)
+    await old.write()
+    const refusals = [status]
+    const from = await mirror(
+      old,
+      (_name, _request, response) =>
+        refusals.pop() && response.writeHead(status, { 'retry-after': retryAfter() }).end(),
+    )
+    expect((await checkout(2).write({ from, token: TOKEN })).warnings).toEqual([])
+    expect(timers.setTimeout.mock.calls[0][0]).toBeGreaterThan(25_000)
+  })
+
+  test.each(['1', '3600'])('that lets nothing through, with Retry-After: %s, ends in a warning', async (retryAfter) => {
+    const from = await listen((_request, response) => response.writeHead(429, { 'retry-after': retryAfter }).end())
+    expect(messages(await checkout(1).write({ from, token: TOKEN }))).toEqual([
+      expect.stringContaining('HTTP 429, for more than 120 seconds'),
+    ])
+  })
+
+  test('of a bucket is waited out too', async () => {
+    const old = await withBucket()
+    await old.ship(1)
+    const refusals = Array(8).fill({ status: 503, code: 'SlowDown' })
+    old.proxy.intercept = () => refusals.pop()
+    expect((await checkout(2).write({ from: old.target, endpoint: old.proxy.endpoint })).warnings).toEqual([])
+  })
+})
+
+test('a store that unpacks a .gz object unless the request accepts gzip gives the copy', async () => {
+  const old = await withBucket()
+  await old.ship(1)
+  old.proxy.requests.length = 0
+  await checkout(2).write({ from: old.target, endpoint: old.proxy.endpoint })
+  const accepting = old.proxy.requests.filter(({ headers }) => headers['accept-encoding'] === 'gzip')
+  expect(accepting.map(({ name }) => name)).toEqual([`${old.file('app.js')}.gz`])
+  // Google changes the header on its way, so a signature that covers it is refused.
+  expect(accepting[0].headers.authorization).not.toContain('accept-encoding')
+})
+
+test('a failed connection says so if HTTPS_PROXY was not used', async () => {
+  const [from, { target, proxy }] = [await listen((request) => request.socket.destroy()), await withBucket()]
+  proxy.intercept = () => 'reset'
+  vi.stubEnv('HTTPS_PROXY', from)
+  onTestFinished(() => vi.stubEnv('HTTPS_PROXY', undefined))
+  for (const source of [
+    { from, token: TOKEN },
+    { from: target, endpoint: proxy.endpoint },
+  ])
+    expect(messages(await checkout(1).write(source))).toEqual([expect.stringContaining('HTTPS_PROXY is ignored')])
 })
 
 describe('a log from elsewhere', () => {
+  const HASH = '0123456789abcdef'
   const record = { checksum: sha256('evil'), size: 4, type: 'text/plain' }
   async function importing(files, { app = checkout(1), release = {} } = {}) {
     const releases = [{ id: 'x', startedAt: '2020-01-01', assets: {}, files, ...release }]
@@ -235,32 +297,76 @@ describe('a log from elsewhere', () => {
   }
 
   test('is fetched from as it says, if it is sound', async () => {
-    expect((await importing({ 'a.txt': record })).planted).toEqual(['public/assets/a.txt'])
+    expect((await importing({ [`a-${HASH}.txt`]: record })).planted).toEqual([`public/assets/a-${HASH}.txt`])
+  })
+
+  test.each([`${HASH}/a.txt`, `a.${HASH}.txt`, `bundle${HASH}.txt`, `LICENSE-${HASH}`])(
+    'may supply %s',
+    async (name) => {
+      expect((await importing({ [name]: record })).planted).toEqual([`public/assets/${name}`])
+    },
+  )
+
+  test.each([
+    '../evil-#.txt',
+    '/evil-#.txt',
+    'a/../../evil-#.txt',
+    '..\\evil-#.txt',
+    'C:evil-#.txt',
+    'MANIFEST.json',
+    'manifest.json/evil-#.txt',
+    'rev-manifest.json/evil-#.txt',
+    '.htaccess-#',
+    '.lock/x-#',
+    'a\nb-#',
+    `${'x'.repeat(300)}-#.txt`,
+    `new/${'x'.repeat(300)}-#.txt`,
+    `${'x'.repeat(300)}/a-#.txt`,
+    'login',
+    'sw.js',
+    'orders/#',
+  ])('cannot plant %j, which gives a warning', async (pattern) => {
+    const name = pattern.replace('#', HASH)
+    const { app, planted, result } = await importing({ [name]: record })
+    expect(planted).toEqual([])
+    expect(result.warnings).toHaveLength(1)
+    expect(app.log().releases.flatMap(({ files }) => Object.keys(files))).not.toContain(name)
+    expect((await app.verify()).ok).toBe(true)
+  })
+
+  test('cannot supply a file with a fixed name', async () => {
+    const { planted, result } = await importing({ 'sw.js': { ...record, fixed: true } })
+    expect([planted, result.warnings]).toEqual([[], []])
   })
 
   test.each([
-    '../evil.txt',
-    '/evil.txt',
-    'a/../../evil.txt',
-    '..\\evil.txt',
-    'C:evil.txt',
-    'MANIFEST.json',
-    'manifest.json/evil.txt',
-    '.htaccess',
-    '.lock/x',
-    'a\nb',
-    'x'.repeat(300),
-  ])('cannot plant %j', async (name) => {
-    const { app, planted } = await importing({ [name]: record })
-    expect([planted, (await app.verify()).ok]).toEqual([[], true])
+    [`x-${HASH}.js`, `x-${HASH}.js/y-${HASH}.js`],
+    [`x-${HASH}.js.br`, `x-${HASH}.js.br/y-${HASH}.js`],
+    [`x-${HASH}.js.br/y-${HASH}.js`, `x-${HASH}.js`],
+    [`x-${HASH}.js`, `x-${HASH}.js.gz`],
+  ])('that lists %s and %s gets one of them in, and a warning', async (first, second) => {
+    const withCopy = { ...record, copies: { br: { checksum: sha256('evil'), size: 3 } } }
+    const { planted, result } = await importing({ [first]: withCopy, [second]: withCopy })
+    expect(planted).toEqual([`public/assets/${first}`])
+    expect(messages(result)).toEqual([expect.stringContaining(second)])
+  })
+
+  test('cannot take a place that the new release needs', async () => {
+    const alone = checkout(1)
+    await alone.write()
+    const [script, logo] = [alone.file('app.js'), alone.file('i/logo.png')]
+    const names = [script, `${script}/a-${HASH}.js`, `${script}.br/a-${HASH}.js`, `${logo}.gz`, `${script}.${HASH}.dcz`]
+    const { app, planted, result } = await importing(Object.fromEntries(names.map((name) => [name, record])))
+    expect(messages(result)).toEqual([expect.stringContaining('5 files')])
+    expect([planted, app.tree()]).toEqual([[], alone.tree()])
   })
 
   test('cannot write through a symlink, or replace a file', async () => {
-    const app = checkout(1).edit({ 'public/assets/mine.txt': 'mine' })
+    const app = checkout(1).edit({ [`public/assets/mine-${HASH}.txt`]: 'mine' })
     await app.write()
     mkdirSync(app.path('outside'))
     symlinkSync(app.path('outside'), app.out('link'), 'junction')
-    const names = ['link/evil.txt', 'mine.txt', app.file('app.js'), `${app.file('app.js')}/evil.txt`]
+    const names = [`link/evil-${HASH}.txt`, `mine-${HASH}.txt`, app.file('app.js'), `${app.file('app.js')}/evil.txt`]
     for (const name of names) {
       const { planted, result } = await importing({ [name]: record }, { app })
       expect([planted, messages(result)], name).toEqual([[], [expect.stringContaining('something else has its place')]])
@@ -268,15 +374,15 @@ describe('a log from elsewhere', () => {
   })
 
   test('cannot put a header in a type, or keep itself for ever', async () => {
-    const files = { 'a.txt': { ...record, type: 'text/plain\r\nx: y' }, 'b.txt': record }
+    const files = { [`a-${HASH}.txt`]: { ...record, type: 'text/plain\r\nx: y' }, [`b-${HASH}.txt`]: record }
     const { app, planted } = await importing(files, { release: { replacedAt: '2999-01-01' } })
-    expect(planted).toEqual(['public/assets/b.txt'])
+    expect(planted).toEqual([`public/assets/b-${HASH}.txt`])
     expect((await app.clean({ keep: 0, age: 0 })).retired).toEqual(['x'])
   })
 
   test('has limits', async () => {
-    const many = Object.fromEntries(Array.from({ length: 100_001 }, (_, index) => [`${index}.txt`, record]))
-    for (const files of [many, { 'a.txt': { ...record, size: 2e10 } }]) {
+    const many = Object.fromEntries(Array.from({ length: 100_001 }, (_, index) => [`${index}-${HASH}.txt`, record]))
+    for (const files of [many, { [`a-${HASH}.txt`]: { ...record, size: 2e10 } }]) {
       const { result, planted } = await importing(files)
       expect([messages(result), planted]).toEqual([[expect.stringContaining('100,000 files and 10 GB')], []])
     }
@@ -284,18 +390,38 @@ describe('a log from elsewhere', () => {
 })
 
 describe('the token', () => {
-  test('follows a redirect within the origin, and to no other', async () => {
+  test('follows a redirect within the origin, and one to another origin is refused', async () => {
     const old = checkout(1)
     await old.write()
-    const seen = { home: new Set(), cdn: new Set() }
-    const cdn = await mirror(old, (_name, { headers }) => void seen.cdn.add(headers.authorization))
+    const seen = { home: new Set(), other: new Set() }
+    const other = await listen(({ url }, response) => seen.other.add(url) && response.end())
+    let origin = ''
     const home = await mirror(old, (name, { headers }, response) => {
       seen.home.add(headers.authorization)
-      if (name === 'releases.json') return false
-      return response.writeHead(302, { location: name.startsWith('old/') ? name.slice(3) : `${cdn}/${name}` }).end()
+      const target = name === 'old/releases.json' ? '' : origin
+      return name.startsWith('old/') && response.writeHead(302, { location: target + name.slice(3) }).end()
     })
-    expect((await checkout(2).write({ from: `${home}/old`, token: TOKEN })).warnings).toEqual([])
-    expect(seen).toEqual({ home: new Set([`Bearer ${TOKEN}`]), cdn: new Set([undefined]) })
+    const write = async () => messages(await checkout(2).write({ from: `${home}/old`, token: TOKEN }))
+    expect(await write()).toEqual([])
+    for (origin of [other, home.replace('http:', 'https:')])
+      expect(await write()).toEqual([expect.stringContaining(`it redirects to ${origin}, another origin`)])
+    expect(seen).toEqual({ home: new Set([`Bearer ${TOKEN}`]), other: new Set() })
+  })
+
+  test('leaves nothing that a visitor asks for in a cache that ignores every header', async () => {
+    const old = checkout(1).edit({ 'assets/app.css': 'p { top: 0 }' })
+    const site = await startApp('Fastify', old, 'production', { token: TOKEN })
+    const { url } = await carelessCache(() => site.url)
+    const options = { from: `${url}/assets`, token: TOKEN, requireFrom: true }
+    await checkout(2).write(options)
+    expect((await fetch(`${url}/assets/releases.json`)).status).toBe(404)
+    const { headers } = await fetch(`${url}/assets/${old.file('app.css')}`)
+    expect([headers.get('content-type'), headers.get('cache-control')]).toEqual([
+      'text/css; charset=utf-8',
+      'public, max-age=31536000, immutable',
+    ])
+    await old.edit({ 'assets/app.js': noisyScript(3) }).write()
+    expect((await checkout(4).write(options)).imported.releases).toHaveLength(2)
   })
 
   test('goes over plain HTTP to another host only on request', async () => {
@@ -327,15 +453,19 @@ describe('the token', () => {
     }
   })
 
-  test.each(['https://me:secret@shop.invalid/assets', 'ftp://me:secret@shop.invalid'])(
-    '%s is an error without the password',
-    async (from) => {
-      const error = await checkout(1)
-        .write({ from })
-        .catch((failure) => failure)
-      expect([error.name, error.message.includes('secret')]).toEqual(['AssetError', false])
-    },
-  )
+  test.each([
+    'https://me:secret@shop.invalid/assets',
+    'ftp://me:secret@shop.invalid',
+    'me:secret@shop.invalid/assets',
+    's3://key:secret@bucket',
+    's3://key:secret/with+slash@bucket/assets',
+    'S3://key:secret@bucket',
+  ])('%s is an error without the password', async (from) => {
+    const error = await checkout(1)
+      .write({ from })
+      .catch((failure) => failure)
+    expect([error.name, error.message.includes('secret')]).toEqual(['AssetError', false])
+  })
 })
 
 test('a write suggests cleaning when the log is long', async () => {

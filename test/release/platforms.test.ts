@@ -74,3 +74,41 @@ test("on Windows, a killed app has its watcher's children ended", async () => {
     .poll(() => text('asked.txt'), { timeout: 30_000 })
     .toMatch(new RegExp(`ParentProcessId=${text('pid.txt')}.*taskkill.* /t`))
 })
+
+/** Makes a function of `node:fs` fail for paths in the lock's folder, at most `times` times. */
+function failInLock(name, code, times = Infinity) {
+  const original = fs[name]
+  const spy = vi.spyOn(fs, name).mockImplementation((path, ...rest) => {
+    if (String(path).includes('.lock') && times-- > 0) throw Object.assign(new Error(code), { code })
+    return original(path, ...rest)
+  })
+  syncBuiltinESMExports()
+  onTestFinished(() => {
+    spy.mockRestore()
+    syncBuiltinESMExports()
+  })
+}
+
+test.each(['mkdirSync', 'writeFileSync', 'readdirSync'])(
+  'a lock whose %s meets a short EPERM is tried again',
+  async (name) => {
+    failInLock(name, 'EPERM', 3)
+    expect((await deployed().write()).changed).toBe(true)
+  },
+)
+
+test.each(['EROFS', 'EACCES', 'EPERM', 'ENOENT'])(
+  'write and clean say so if outDir refuses the lock with %s',
+  async (code) => {
+    const app = deployed()
+    await app.write()
+    failInLock('mkdirSync', code)
+    await expect(app.deploy(2)).rejects.toThrow(/cannot write to .*assets.*read-only/s)
+    await expect(app.clean()).rejects.toThrow(/cannot write to .*assets.*read-only/s)
+  },
+)
+
+test('an outDir in which even root can make nothing is an error', async () => {
+  const app = project({ 'assets/app.js': '', 'assets.config.json': '{ "outDir": "/proc/self/assets" }' })
+  expect(await app.cli('write')).toMatchObject({ code: 1, stderr: expect.stringContaining('read-only') })
+})

@@ -5,6 +5,8 @@ import type * as Sdk from '@aws-sdk/client-s3'
 import type { BucketOptions } from '../../api/commands.ts'
 import { AssetError, errorCode, messageOf } from '../../base/errors.ts'
 import { loadPackage } from '../../base/packages.ts'
+import { proxyAdvice, proxyOptions } from '../sources/proxy.ts'
+import { Busy, Refusal, withoutSecret } from '../sources/source.ts'
 
 export type Headers = Pick<
   Sdk.PutObjectCommandInput,
@@ -36,10 +38,14 @@ export class Bucket {
   static async open(url: string, root: string, { endpoint, region }: BucketOptions): Promise<Bucket> {
     const [, bucket, path = ''] = /^s3:\/\/([\w.-]+)(\/.*)?$/.exec(url) ?? []
     if (!bucket || /\/\.\.?(\/|$)/.test(url)) {
-      throw new AssetError(`"${url}" is no S3 address`, { hint: 'Write it as s3://bucket/path.' })
+      throw new AssetError(`"${withoutSecret(url)}" is no S3 address`, {
+        hint: 'Write it as s3://bucket/path. Credentials go in AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.',
+      })
     }
     if (endpoint !== undefined && !(/^https?:\/\//.test(endpoint) && URL.canParse(endpoint))) {
-      throw new AssetError(`the endpoint "${endpoint}" is no URL`, { hint: 'Start it with https:// or http://.' })
+      throw new AssetError(`the endpoint "${withoutSecret(endpoint)}" is no URL`, {
+        hint: 'Start it with https:// or http://.',
+      })
     }
     const sdk = await loadPackage<typeof Sdk>('@aws-sdk/client-s3', root)
     const client = new sdk.S3Client({
@@ -54,7 +60,12 @@ export class Bucket {
       maxAttempts: 1,
       logger: { debug() {}, info() {}, warn() {}, error() {} },
       // By default, the SDK waits forever on an idle connection.
-      requestHandler: { connectionTimeout: 20_000, socketTimeout: 60_000 },
+      requestHandler: {
+        connectionTimeout: 20_000,
+        socketTimeout: 60_000,
+        httpAgent: proxyOptions(),
+        httpsAgent: proxyOptions(),
+      },
     })
     return new Bucket(sdk, client, bucket, path)
   }
@@ -94,8 +105,20 @@ export class Bucket {
 
   /** Makes one attempt, and leaves retries and time-outs to the caller. */
   async getOnce(name: string, abortSignal?: AbortSignal): Promise<Sdk.GetObjectCommandOutput | undefined> {
+    const command = new this.#sdk.GetObjectCommand(this.#place(name))
+    // R2 and Google Cloud Storage unpack a gzipped object unless the request accepts gzip. The header is added after
+    // signing, because Google's front end alters it.
+    if (name.endsWith('.gz')) {
+      command.middlewareStack.add(
+        (next) => (args) => {
+          Object.assign((args.request as { headers: object }).headers, { 'accept-encoding': 'gzip' })
+          return next(args)
+        },
+        { step: 'deserialize' },
+      )
+    }
     try {
-      return await this.#client.send(new this.#sdk.GetObjectCommand(this.#place(name)), { abortSignal })
+      return await this.#client.send(command, { abortSignal })
     } catch (error) {
       if (error instanceof this.#sdk.NoSuchKey) return undefined
       throw error
@@ -166,10 +189,21 @@ function statusOf(error: unknown): number | undefined {
 /** A gateway's error may have only a status, and a refused connection to a host with several addresses only a code. */
 export function reasonOf(error: unknown): string {
   const status = statusOf(error)
-  return `${messageOf(error) || errorCode(error)}${status ? ` (HTTP ${status})` : ''}`
+  const advice = errorCode(error) || (error as Error).name === 'TimeoutError' ? proxyAdvice() : ''
+  return `${messageOf(error) || errorCode(error)}${status ? ` (HTTP ${status})` : advice}`
 }
 
-export function isRetryable(error: unknown): boolean {
+/** The error for a failed `getOnce`, by whether and when another attempt may succeed. */
+export function sourceFailure(error: unknown): Error {
+  const status = statusOf(error)
+  const retryAfter = (error as Partial<Sdk.S3ServiceException>).$response?.headers['retry-after']
+  if (!isRetryable(error)) return new Refusal(reasonOf(error))
+  // SlowDown is S3's word for a rate limit.
+  const isBusy = status === 429 || (status === 503 && (retryAfter || (error as Error).name === 'SlowDown'))
+  return isBusy ? new Busy(reasonOf(error), retryAfter) : new Error(reasonOf(error))
+}
+
+function isRetryable(error: unknown): boolean {
   const { name, $metadata } = error as { name?: string; $metadata?: { clockSkewCorrected?: boolean } }
   // S3 reports a stalled upload as a 400. A connection can also break after a 200 has begun.
   if (errorCode(error) || name === 'TimeoutError' || name === 'RequestTimeout') return true

@@ -7,10 +7,10 @@ import type { Cleaned } from '../clean.ts'
 import type { Folder } from '../folder.ts'
 import { cacheControl, contentType } from '../headers.ts'
 import { currentOf, withCurrent, withRelease } from '../history.ts'
-import { copiesOf, LOG_FILE, type Release, type Stored, SUFFIXES } from '../log.ts'
+import { copiesOf, LOG_FILE, type Release, type Stored, SUFFIXES, storedFiles } from '../log.ts'
 import { MANIFEST_FILE } from '../manifest-file.ts'
 import { applyPolicy, type Policy } from '../retention.ts'
-import { outdatedCopies } from '../write.ts'
+import { supersededFiles } from '../write.ts'
 import type { Bucket, Headers } from './bucket.ts'
 import { JSON_HEADERS, PATIENCE, readLog, updateLog } from './remote-log.ts'
 
@@ -33,19 +33,22 @@ export async function publishRelease(
 ): Promise<{ uploaded: Map<string, number>; changed: boolean }> {
   const { log } = await readLog(bucket)
   const listing = await bucket.list()
+  const logged = new Map(log.releases.flatMap((earlier) => [...storedFiles(earlier)]))
   // Compare fixed names by content: the log may be wrong after a failed publish or a restored manifest.
-  const isThere = (name: string, size: number, fixed?: true): boolean => {
+  const isThere = (name: string, { size, checksum }: Stored, fixed?: true): boolean => {
     const listed = listing.get(name)
     const extra = options.extra.get(name)
     const md5 = (): string => (extra ? hash('md5', extra) : digestFile(join(folder.path, name), 'md5').toString('hex'))
-    return listed?.size === size && (!fixed || listed.etag === md5())
+    const isAsLogged = !fixed && (logged.get(name)?.checksum ?? checksum) === checksum
+    return listed?.size === size && (isAsLogged || listed.etag === md5())
   }
   const uploads: { name: string; size: number; fixed?: true; headers: Headers }[] = []
   for (const [file, record] of Object.entries(release.files)) {
     const { fixed } = record
     const headers = { ContentType: contentType(record.type), CacheControl: cacheControl(record) }
-    const add = (name: string, { size }: Stored, ContentEncoding?: string): void => {
-      if (!isThere(name, size, fixed)) uploads.push({ name, size, fixed, headers: { ...headers, ContentEncoding } })
+    const add = (name: string, stored: Stored, ContentEncoding?: string): void => {
+      if (!isThere(name, stored, fixed))
+        uploads.push({ name, size: stored.size, fixed, headers: { ...headers, ContentEncoding } })
     }
     add(file, record)
     for (const [encoding, copy] of copiesOf(record)) add(file + SUFFIXES[encoding], copy, encoding)
@@ -69,7 +72,7 @@ export async function publishRelease(
     )
   }
   await inParallel(
-    outdatedCopies(log, release).filter((name) => listing.has(name)),
+    supersededFiles(log, release).filter((name) => listing.has(name)),
     CONCURRENCY,
     (name) => bucket.remove(name),
   )

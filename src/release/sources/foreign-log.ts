@@ -1,42 +1,45 @@
 import { AssetError } from '../../base/errors.ts'
 import { formatSize } from '../../base/units.ts'
-import {
-  copiesOf,
-  type FileRecord,
-  isReserved,
-  type Release,
-  type ReleaseLog,
-  type Stored,
-  storedFiles,
-  withoutHidden,
-} from '../log.ts'
+import { copiesOf, type FileRecord, isReserved, type Release, type Stored, storedFiles } from '../log.ts'
 
 export const MOST_FILES = 100_000
+export const MOST_RELEASES = 10_000
 const LONGEST_NAME = 500
 const MOST_BYTES = 10_000_000_000
 
+/** A bundle's `file` may put the fingerprint anywhere before the extension. */
+const HAS_FINGERPRINT = /[\da-f]{16}.*\.\w+$|-[\da-f]{16}$/
+
+export interface VettedRelease extends Release {
+  /** Why a file was left out, by its name. */
+  refused: Map<string, string>
+}
+
 /**
- * Rebuilds a log from elsewhere out of the parts that we know, and can take on trust. `parseLog` has already checked its
- * shape, and that its names stay below `outDir`.
+ * Rebuilds a release from elsewhere out of what a source may supply: files under fingerprinted names, and their
+ * compressed copies. The log's reader has already checked the release's shape, and that its names stay below `outDir`.
  */
-export function vetLog(log: ReleaseLog, now: Date): ReleaseLog {
+export function vetRelease({ id, startedAt, replacedAt, assets, files }: Release, now: Date): VettedRelease {
   // A time in the future would keep a release for ever.
   const past = (time?: string): string | undefined =>
     time && new Date(Math.min(Date.parse(String(time)), now.getTime())).toISOString()
-  const names = log.releases.flatMap(({ files }) => Object.keys(files))
-  const folders = new Set(names.flatMap(foldersOf))
-  const releases = log.releases.map(withoutHidden).map(({ id, startedAt, replacedAt, assets, files }) => ({
+  const accepted: [string, FileRecord][] = []
+  const refused = new Map<string, string>()
+  for (const [name, record] of Object.entries(files)) {
+    // No old page needs these: a fixed name is for the latest release alone.
+    if (record.hidden || record.fixed) continue
+    const reason = whyRefused(name, record)
+    if (reason) refused.set(name, reason)
+    else accepted.push([name, vetRecord(record)])
+  }
+  return {
     id: id.slice(0, 64),
     startedAt: past(startedAt),
     replacedAt: past(replacedAt),
     assets: Object.fromEntries(Object.entries(assets).filter(([, file]) => typeof file === 'string')),
-    files: Object.fromEntries(
-      Object.entries(files).flatMap(([name, record]) =>
-        isHarmless(name, record) && !folders.has(name) ? [[name, vetRecord(record)]] : [],
-      ),
-    ),
-  }))
-  return { version: log.version, releases }
+    files: Object.fromEntries(accepted),
+    refused,
+  }
 }
 
 /** Throws if the releases are more than a build should be made to download. */
@@ -50,38 +53,34 @@ export function checkLimits(releases: Release[], origin: string): void {
   })
 }
 
-/** `a/b/c` gives `a` and `a/b`. */
-function foldersOf(name: string): string[] {
-  return [...name.slice(0, LONGEST_NAME).matchAll(/\//g)].map(({ index }) => name.slice(0, index))
-}
-
-function isHarmless(name: string, record: FileRecord): boolean {
+function whyRefused(name: string, record: FileRecord): string | undefined {
+  if (name.length > LONGEST_NAME) return 'its name is too long'
   // A dot file may configure a web server. On Windows, a colon or a final dot or space leads to another file.
   const isAlias = process.platform === 'win32' && /:|[. ](\/|$)/.test(name)
-  const isPlain = !isAlias && !/(^|\/)\.|\p{Cc}/u.test(name) && !isReserved(name.split('/')[0] ?? '')
-  const parts = [record, ...Object.values(record.copies ?? {}), ...Object.values(record.deltas ?? {})]
-  return isPlain && name.length <= LONGEST_NAME && /^[\w.+-]+\/[\w.+-]+$/.test(record.type) && parts.every(isWellFormed)
+  if (isAlias || /(^|\/)\.|\p{Cc}/u.test(name) || isReserved(name.split('/')[0] ?? '')) return 'its name is not allowed'
+  // Any other name could be one of the app's routes, or a fixed name of a later release.
+  if (!HAS_FINGERPRINT.test(name)) return 'its name has no fingerprint'
+  const isSound =
+    /^[\w.+-]+\/[\w.+-]+$/.test(record.type) && [record, ...Object.values(record.copies ?? {})].every(isWellFormed)
+  return isSound ? undefined : 'its record is malformed'
 }
 
 function isWellFormed({ checksum, size }: Stored): boolean {
   return /^[\da-f]{64}$/.test(checksum) && Number.isSafeInteger(size) && size >= 0
 }
 
+/** Deltas are left out, since only a file that they were made against could show what they hold. */
 function vetRecord(record: FileRecord): FileRecord {
-  const { checksum, size, type, fixed, dictionary, deltas } = record
-  const stored = ([key, part]: [string, Stored]): [string, Stored] => [
-    key,
-    { checksum: part.checksum, size: part.size },
-  ]
+  const { checksum, size, type, dictionary } = record
   // A bucket also has the copies that are no smaller than their file.
-  const copies = copiesOf(record).filter(([, copy]) => copy.size < size)
+  const copies = copiesOf(record)
+    .filter(([, copy]) => copy.size < size)
+    .map(([encoding, copy]) => [encoding, { checksum: copy.checksum, size: copy.size }])
   return {
     checksum,
     size,
     type,
-    fixed: fixed ? true : undefined,
     dictionary: dictionary ? true : undefined,
-    copies: copies.length > 0 ? Object.fromEntries(copies.map(stored)) : undefined,
-    deltas: deltas && Object.fromEntries(Object.entries(deltas).map(stored)),
+    copies: copies.length > 0 ? Object.fromEntries(copies) : undefined,
   }
 }

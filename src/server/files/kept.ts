@@ -1,13 +1,13 @@
-import { statSync } from 'node:fs'
-import { readFile } from 'node:fs/promises'
+import { createHash } from 'node:crypto'
+import { createReadStream, statSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Manifest } from '../../../helpers/manifest.ts'
+import { sha256 } from '../../base/digest.ts'
 import { attempt, errorCode, messageOf } from '../../base/errors.ts'
 import { releaseOf } from '../../release/adopt.ts'
 import { Folder } from '../../release/folder.ts'
 import { type FileRecord, LOG_FILE, type Release, releaseId } from '../../release/log.ts'
 import type { Logger } from '../options.ts'
-import { readForServing } from './log-reader.ts'
 
 /** Requests for known files check the log for changes at most this often. */
 const CHECK_EVERY_MS = 10
@@ -18,6 +18,8 @@ export class KeptFiles {
   records = new Map<string, FileRecord>()
   /** The release whose tags this server writes. It is served even if the log no longer lists it. */
   own: Release | undefined
+  /** Of the log that was read last, and of `own`. */
+  checksum = ''
   readonly logPath: string
   readonly #outDir: string
   readonly #manifest: Manifest
@@ -58,19 +60,55 @@ export class KeptFiles {
 
   async #read(): Promise<void> {
     const id = this.own?.id ?? releaseId(this.#manifest)
-    let releases: Release[] = []
+    let summary: Summary = { records: new Map(), checksum: '' }
     try {
-      releases = (await readForServing(await readFile(this.logPath), this.logPath, id)).releases
+      summary = await summarize(this.logPath, id)
     } catch (error) {
       if (errorCode(error) !== 'ENOENT') this.#logger.warn(messageOf(error))
       // Someone is replacing the log, or has damaged it. What it said before is still the best that is known.
       if (this.own) return
     }
-    this.own =
-      releases.find((release) => release.id === id) ?? this.own ?? releaseOf(this.#manifest, new Folder(this.#outDir))
-    const files = [this.own, ...releases].flatMap((release) => Object.entries(release.files))
-    this.records = new Map(files.filter(([, { hidden }]) => !hidden))
+    const { records } = summary
+    this.own = summary.own ?? this.own ?? releaseOf(this.#manifest, new Folder(this.#outDir))
+    for (const [name, record] of Object.entries(this.own.files)) if (!records.has(name)) records.set(name, record)
+    for (const [name, { hidden }] of records) if (hidden) records.delete(name)
+    this.records = records
+    this.checksum = sha256(id + summary.checksum)
   }
+}
+
+interface Summary {
+  /** Each file's record in the latest release that lists it. */
+  records: Map<string, FileRecord>
+  own?: Release
+  checksum: string
+}
+
+/** A long log repeats most records in each release, so it is never held as a whole. */
+async function summarize(logPath: string, ownId: string): Promise<Summary> {
+  const { readReleases } = await import('../../release/log-stream.ts')
+  const digest = createHash('sha256')
+  const stream = createReadStream(logPath)
+  async function* hashed(): AsyncGenerator<Buffer> {
+    for await (const chunk of stream) {
+      digest.update(chunk)
+      yield chunk
+    }
+  }
+  const records = new Map<string, FileRecord>()
+  let own: Release | undefined
+  let current: Release | undefined
+  for await (const release of readReleases(hashed(), logPath)) {
+    for (const [name, record] of Object.entries(release.files)) {
+      // An unfinished write's files may not be in place yet.
+      if (release.startedAt || !records.has(name)) records.set(name, record)
+    }
+    if (release.id === ownId) own = release
+    if (release.startedAt && !release.replacedAt) current = release
+  }
+  // The current release has the last word on a file with a fixed name.
+  for (const [name, record] of Object.entries(current?.files ?? {})) records.set(name, record)
+  return { records, own, checksum: digest.digest('hex') }
 }
 
 /** Changes whenever the file does. */

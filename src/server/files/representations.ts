@@ -18,6 +18,9 @@ export interface ServedFile {
   deltas: Map<string, Representation>
 }
 
+/** Sent even if the request has no Origin, because a CDN caches one response for all clients. */
+export const CROSS_ORIGIN = { 'access-control-allow-origin': '*', 'cross-origin-resource-policy': 'cross-origin' }
+
 /** Precomputes every representation of a file. `others` are the names of all served files. */
 export function describeFile(name: string, record: FileRecord, others: Iterable<string>): ServedFile {
   const copies = copiesOf(record)
@@ -29,9 +32,7 @@ export function describeFile(name: string, record: FileRecord, others: Iterable<
   const shared = {
     'content-type': contentType(record.type),
     'cache-control': cacheControl(record),
-    // Sent even if the request has no Origin, because a CDN caches one response for all clients.
-    'access-control-allow-origin': '*',
-    'cross-origin-resource-policy': 'cross-origin',
+    ...CROSS_ORIGIN,
     ...(varies && { vary: varies }),
     ...(record.dictionary && { 'use-as-dictionary': `match="${versionsOf(name, others)}"` }),
     // Without this header, a service worker controls only the paths below its own folder.
