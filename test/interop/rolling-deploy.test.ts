@@ -1,6 +1,7 @@
 // Three instances behind real nginx that share no disk. Each release is built in an empty folder.
 
 import { hash } from 'node:crypto'
+import { readFileSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
@@ -19,8 +20,20 @@ const checkout = (version) =>
     'assets/l/lazy.js': `export const version = ${version}`,
   }).install('jquery')
 
+const REQUESTS_A_SECOND = 20
+
+/** A cache that joins requests for one path and ignores `no-store`, and a rate limit for requests with the token. */
+const HOSTILE = {
+  http: `proxy_cache_path cache keys_zone=cache:1m;
+    limit_req_zone $http_authorization zone=token:1m rate=${REQUESTS_A_SECOND}r/s;`,
+  assets: `access_log access.log;
+    proxy_cache cache; proxy_cache_key $uri; proxy_cache_lock on; proxy_cache_lock_timeout 30s; proxy_cache_lock_age 30s;
+    proxy_ignore_headers Cache-Control Vary; proxy_cache_valid 200 404 1s;
+    limit_req zone=token burst=${REQUESTS_A_SECOND} nodelay; limit_req_status 429; add_header Retry-After 1 always;`,
+}
+
 /** Returns the site's URL, and the function that replaces its instances one by one. */
-async function cluster(optionsFor) {
+async function cluster(optionsFor, front = { http: '', assets: '' }) {
   // A new instance starts beside the one that it replaces, so each has two sockets. An idle port might go to another test.
   const folder = project({})
   const sockets = Array.from({ length: 6 }, (_, index) => folder.path(`${index}.sock`))
@@ -29,8 +42,12 @@ async function cluster(optionsFor) {
   const retry = 'proxy_next_upstream error http_503;'
   const port = await startNginx(
     folder,
-    (at) => `error_log /dev/null; upstream app { ${upstreams} }
-      server { listen 127.0.0.1:${at}; location / { proxy_pass http://app; proxy_http_version 1.1; ${retry} } }`,
+    (at) => `error_log /dev/null; upstream app { ${upstreams} } ${front.http} proxy_http_version 1.1; ${retry}
+      server {
+        listen 127.0.0.1:${at};
+        location / { proxy_pass http://app; }
+        location /assets/ { proxy_pass http://app; ${front.assets} }
+      }`,
   )
   const url = `http://127.0.0.1:${port}`
   const running = []
@@ -52,7 +69,8 @@ async function cluster(optionsFor) {
       await sleep(pause)
     }
   }
-  return { url, roll, requests: replies }
+  const refusals = () => readFileSync(folder.path('access.log'), 'utf8').match(/" 429 /g) ?? []
+  return { url, roll, requests: replies, refusals }
 }
 
 /** Each client loads a page and its script, and up to two seconds later its lazy chunk. It checks their SRI hashes. */
@@ -80,7 +98,17 @@ function startClients(url, count) {
       await load(`/assets${chunk}`, chunkIntegrity)
     }
   }
-  const clients = Promise.all(Array.from({ length: count }, (_, client) => browse(client)))
+  /** Crawlers and old tabs: ten requests a second, for a few names again and again, and now and then for another. */
+  async function askForLongGoneFiles() {
+    const replies = []
+    for (let index = 0; !isOver; index++) {
+      const fingerprint = String(index % 20 ? index % 4 : index).padStart(16, '0')
+      replies.push(fetch(`${url}/assets/app-${fingerprint}.js`).then((response) => response.text()))
+      await sleep(100)
+    }
+    await Promise.all(replies)
+  }
+  const clients = Promise.all([askForLongGoneFiles(), ...Array.from({ length: count }, (_, client) => browse(client))])
   const stop = () => {
     isOver = true
     return clients
@@ -109,7 +137,15 @@ async function deployUnderLoad(site, build) {
 test('with a bucket as the source, no asset request fails', async () => {
   const { target: from, proxy, publish } = await withBucket()
   const source = { from, endpoint: proxy.endpoint }
-  const tally = await deployUnderLoad(await cluster(() => source), async (version) => {
+  const reads = { second: 0, count: 0, refused: 0 }
+  proxy.intercept = ({ method }) => {
+    const second = Math.floor(performance.now() / 1000)
+    if (second !== reads.second) Object.assign(reads, { second, count: 0 })
+    if (method !== 'GET' || ++reads.count <= REQUESTS_A_SECOND) return undefined
+    reads.refused++
+    return { status: 503, code: 'SlowDown' }
+  }
+  const tally = await deployUnderLoad(await cluster(() => source, HOSTILE), async (version) => {
     const app = checkout(version)
     await app.write({ ...source, requireFrom: version > 0 })
     await publish({ root: app.root })
@@ -117,12 +153,13 @@ test('with a bucket as the source, no asset request fails', async () => {
   })
   console.warn(`With a bucket, ${tally.failed.length} of ${tally.requests} asset requests failed.`)
   expect(tally.failed).toEqual([])
+  expect(reads.refused).toBeGreaterThan(0)
 })
 
 const fromItself = (url) => ({ from: `${url}/assets`, token: TOKEN })
 
 test('with the balanced address as the source, only the files of a withdrawn release can fail', async () => {
-  const site = await cluster(fromItself)
+  const site = await cluster(fromItself, HOSTILE)
   const images = []
   const tally = await deployUnderLoad(site, async (version) => {
     images.push(checkout(version))
@@ -133,6 +170,7 @@ test('with the balanced address as the source, only the files of a withdrawn rel
   // Once the last process of that release has gone, nobody has its files.
   const withdrawn = Object.values(images[5].manifest().assets).map(({ file }) => `/assets/${file}`)
   expect(tally.failed.filter(({ path, phase }) => phase !== 'rollback' || !withdrawn.includes(path))).toEqual([])
+  expect(site.refusals().length).toBeGreaterThan(0)
 })
 
 test('a tab from before a deploy loads its lazy chunk after it, and its next visit gets a delta', async () => {
