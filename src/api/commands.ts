@@ -118,6 +118,8 @@ export interface CleanResult {
 export interface VerifyOptions extends ProjectOptions {
   /** Globs of templates in which to look for asset names that the manifest lacks. */
   views?: string | string[]
+  /** The server has this option, so a literal URL such as `/assets/app.css` is no fault. */
+  plainUrls?: 'redirect'
 }
 
 export interface VerifyResult {

@@ -58,7 +58,8 @@ export function createProgram(): Command {
     .action(async (target, flags) => (await import('./clean.ts')).run(target, flags))
 
   command('verify', 'check the written files against the manifest', ['verify', "verify --views 'views/**/*.eta'"])
-    .option('--views <glob...>', 'also look in these templates for names that the manifest lacks')
+    .option('--views <glob...>', 'also look in these templates for unknown names, and URLs that lack their fingerprint')
+    .option('--plain-urls', "accept such URLs, because the server has plainUrls: 'redirect'")
     .action(async (flags) => (await import('./verify.ts')).run(flags))
 
   remote(command('publish', 'upload the written release to a bucket', ['publish s3://bucket/assets']))

@@ -12,7 +12,7 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
   const { root, outDir, encoding } = await loadConfig(options)
   const manifest = readManifest(join(outDir, MANIFEST_FILE))
   const { checked, faults } = verifyRelease(new Folder(outDir), manifest)
-  faults.push(...verifyViews(root, toList(options.views), manifest, encoding))
+  faults.push(...verifyViews(root, toList(options.views), manifest, { encoding, plainUrls: options.plainUrls }))
   return { ok: faults.length === 0, checked, faults }
 }
 

@@ -24,22 +24,51 @@ const USES = [
   `(?:\\{\\{-?|\\becho|\\bassign\\s{1,9}[\\w-]{1,99}\\s{0,9}=)\\s{0,99}${LITERAL}\\s{0,99}\\|\\s{0,99}(?<helper>${LIQUID})\\b`,
 ].map((source) => new RegExp(source, 'g'))
 
-/** Reports the literal asset names in templates that are not in the manifest. */
-export function verifyViews(root: string, patterns: string[], manifest: Manifest, encoding: string): Fault[] {
+/** A path from the site's root: in an attribute, a string, a `srcset` or a `url()`, or after a template's expression. */
+const ROOT_URL = /(?<=["'`(=,]\s{0,9}|\}|%>)\/[^\s"'`()<>,?#]{1,500}/g
+
+interface Finding {
+  index: number
+  message: string
+}
+
+/** Reports the literal asset names in templates that are not in the manifest, and the URLs that only development answers. */
+export function verifyViews(
+  root: string,
+  patterns: string[],
+  manifest: Manifest,
+  { encoding, plainUrls }: { encoding: string; plainUrls?: 'redirect' },
+): Fault[] {
   const catalog = new Catalog(manifest)
   return [...new Set(patterns.flatMap((pattern) => findViews(root, pattern)))].flatMap((path) => {
     const file = relative(root, path).replaceAll('\\', '/')
     const text = readView(path, file, encoding)
-    const uses = USES.flatMap((use) => [...text.matchAll(use)]).sort((a, b) => a.index - b.index)
-    return uses.flatMap(({ groups: { helper = '', name = '' } = {}, index }) => {
-      try {
-        if (/^(use|island)/.test(helper)) catalog.component(name)
-        else catalog.get(name, extensionFor(helper))
-        return []
-      } catch (error) {
-        return { file, line: text.slice(0, index).split('\n').length, message: messageOf(error) }
-      }
-    })
+    return [...unknownNames(text, catalog), ...(plainUrls ? [] : plainUrlsIn(text, manifest))]
+      .sort((a, b) => a.index - b.index)
+      .map(({ index, message }) => ({ file, line: text.slice(0, index).split('\n').length, message }))
+  })
+}
+
+function unknownNames(text: string, catalog: Catalog): Finding[] {
+  const uses = USES.flatMap((use) => [...text.matchAll(use)])
+  return uses.flatMap(({ groups: { helper = '', name = '' } = {}, index }) => {
+    try {
+      if (/^(use|island)/.test(helper)) catalog.component(name)
+      else catalog.get(name, extensionFor(helper))
+      return []
+    } catch (error) {
+      return { index, message: messageOf(error) }
+    }
+  })
+}
+
+/** A URL that names no asset may be the app's own. */
+function plainUrlsIn(text: string, { prefix, assets }: Manifest): Finding[] {
+  return [...text.matchAll(ROOT_URL)].flatMap(({ 0: url, index }) => {
+    const name = url.startsWith(`${prefix}/`) && attempt(() => decodeURIComponent(url.slice(prefix.length + 1)))
+    if (!name || !Object.hasOwn(assets, name) || assets[name]?.file === name) return []
+    const fix = `Write assets.path(${JSON.stringify(name)}). If no helper can write this page, set the server's option "plainUrls: 'redirect'", and verify with --plain-urls.`
+    return { index, message: `${url} is a 404 in production, where its name has a fingerprint. ${fix}` }
   })
 }
 

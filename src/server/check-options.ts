@@ -20,6 +20,7 @@ const OPTIONS = {
   earlyHints: z.literal([true, false, 'http1']),
   endpoint: text,
   eta: z.object({ config: z.object({}, 'must be an Eta instance') }, 'must be an Eta instance'),
+  fallthrough: flag,
   from: text,
   host: z.union([text, isFunction], 'must be a string or a function'),
   hot: flag,
@@ -32,6 +33,7 @@ const OPTIONS = {
   manifest: text,
   memory: z.custom((size) => parseSize(String(size)) !== undefined, 'must be a size such as "64 MB"'),
   mode: z.literal(['development', 'production']),
+  plainUrls: z.literal('redirect'),
   prefix: text,
   preload: flag,
   public: z.string('must be the path of a folder, such as "public"'),
@@ -75,5 +77,9 @@ export function checkOptions(given: ServerOptions, log: Logger): ServerOptions {
     else log.warn(message)
   }
   throwAll(errors)
+  if (options.plainUrls && options.serve === false)
+    log.warn(
+      '"plainUrls" has no effect with "serve: false", which leaves all URLs below the prefix to the front server.',
+    )
   return options
 }

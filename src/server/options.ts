@@ -24,6 +24,10 @@ export interface ServerOptions extends ProjectOptions, SourceOptions {
   host?: Host
   /** `false` leaves serving in production to nginx or a CDN. */
   serve?: boolean
+  /** Lets a path below the prefix that is not ours go on to the app, instead of answering it with a 404. */
+  fallthrough?: boolean
+  /** In production, `/assets/app.css` redirects to the current file. For pages that the helpers do not write. */
+  plainUrls?: 'redirect'
   /** Where workers start under a `host`. Default: `'app'`, the page's origin, if this server has their files and serves them. */
   workersFrom?: 'app' | 'host'
   /** A folder, relative to `root`, whose files are served at `/` wherever the app has no route. */

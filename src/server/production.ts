@@ -7,9 +7,10 @@ import { releaseId } from '../release/log.ts'
 import { presentsToken, readToken } from '../release/sources/token.ts'
 import { type Backend, unknownHandler } from './backend.ts'
 import { KeptFiles } from './files/kept.ts'
+import { CROSS_ORIGIN } from './files/representations.ts'
 import { Sender } from './files/sender.ts'
 import { Sharing } from './files/sharing.ts'
-import type { Answer, AssetRequest } from './http.ts'
+import type { Answer, AssetRequest, AssetResponse } from './http.ts'
 import type { Logger, ServerOptions } from './options.ts'
 
 /** A written release, and what the config says about serving it. */
@@ -70,8 +71,11 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
       })
       return () => catalog
     },
-    respond(name, request) {
+    respond(name, request, path) {
       if (token && presentsToken(request.headers.authorization, token)) return sharing.respond(name, request)
+      const current = options.plainUrls === 'redirect' && Object.hasOwn(manifest.assets, name) && manifest.assets[name]
+      if (current && current.file !== name)
+        return redirect(address(current.file, path, options.host ?? deployment.host).path, request)
       return kept.whenKnown(name)?.then(() => send(name, request)) ?? send(name, request)
     },
     publishes: (name) => kept.records.has(name),
@@ -80,6 +84,12 @@ export async function startProduction(deployment: Deployment, options: ServerOpt
       remote?.close()
     },
   }
+}
+
+/** The target changes with each release, so caches must ask again each time. */
+function redirect(path: string, { url = '' }: AssetRequest): AssetResponse {
+  const query = /\?[!-~]*$/.exec(url)?.[0] ?? ''
+  return { status: 302, headers: { location: path + query, 'cache-control': 'no-cache', ...CROSS_ORIGIN }, body: '' }
 }
 
 /** A browser starts a worker only from the page's origin. The way around that, a blob, changes how the worker behaves. */

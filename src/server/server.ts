@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache'
 import { type Assets, bindHelpers } from '../../helpers/assets.ts'
 import { cleanPrefix, under } from '../../helpers/urls.ts'
 import type { Backend, Development, Mount } from './backend.ts'
+import { Fallthrough } from './fallthrough.ts'
 import {
   type Answer,
   type AssetRequest,
@@ -16,8 +17,8 @@ import type { EtaLike, Logger, ServerOptions } from './options.ts'
 import { Pages } from './pages.ts'
 import { PublicFolder } from './public-folder.ts'
 
-const FINGERPRINTED = /-[\da-f]{16}\.[^/]+$/
-const MAY_BE_PRIVATE = /releases\.json|\.staging|\.map/i
+const FINGERPRINT = /-[\da-f]{16}(?=\.[^/]+$)/
+const MAY_BE_PRIVATE = /\.json|\.staging|\.map/i
 
 /** The two packages differ in this: one can build and read a config, and the other cannot. */
 export type Start = (options: ServerOptions, log: Logger) => Promise<AssetServer>
@@ -35,6 +36,8 @@ export async function serverOn(backend: Backend, options: ServerOptions, log: Lo
 export class AssetServer {
   readonly pages: Pages
   readonly publicFolder: PublicFolder | undefined
+  /** Present if paths below the prefix may go on to the app. */
+  readonly fallthrough: Fallthrough | undefined
   readonly development: Development | undefined
   readonly outDir: string
   /** False if a front server sends the files. */
@@ -51,6 +54,7 @@ export class AssetServer {
     this.outDir = outDir
     this.development = development
     this.servesFiles = development !== undefined || options.serve !== false
+    this.fallthrough = options.fallthrough ? new Fallthrough(backend) : undefined
     this.pages = new Pages(backend, options, log)
     this.publicFolder = options.public ? new PublicFolder(resolve(root, options.public), backend, log) : undefined
   }
@@ -95,7 +99,7 @@ export class AssetServer {
     // The app's static file server may come next, and takes `//Assets/./releases.json` for the same file.
     const plain = posix.normalize(path.replaceAll('\\', '/'))
     const isBelow = plain.toLowerCase().startsWith(folder.toLowerCase())
-    return isBelow && this.isPrivate(plain.slice(folder.length)) ? NOT_FOUND : undefined
+    return isBelow && !this.#mayGoOn(plain.slice(folder.length)) ? NOT_FOUND : undefined
   }
 
   /** Whether a file of `outDir` is the log, a hidden source map or part of an unfinished write. */
@@ -110,10 +114,17 @@ export class AssetServer {
     return this.#backend.close()
   }
 
-  /** Without a prefix the files share their URL space with the app, which then answers all but what looks like ours. */
-  #miss({ base, path }: Mount, name: string): AssetResponse | undefined {
-    const isOurs = path !== base || FINGERPRINTED.test(name) || this.isPrivate(posix.normalize(`./${name}`))
-    return isOurs ? NOT_FOUND : undefined
+  /** With `fallthrough`, or without a prefix, the app shares the files' URLs, and answers all but what looks like ours. */
+  #miss({ base, path, catalog }: Mount, name: string): AssetResponse | undefined {
+    // The app's own files may have such a hash too, so with `fallthrough` it must follow an asset's name.
+    const isOurs = this.fallthrough
+      ? FINGERPRINT.test(name) && Object.hasOwn(catalog().manifest.assets, name.replace(FINGERPRINT, ''))
+      : path !== base || FINGERPRINT.test(name)
+    return !isOurs && this.#mayGoOn(name) ? undefined : NOT_FOUND
+  }
+
+  #mayGoOn(name: string): boolean {
+    return this.fallthrough?.allows(name) ?? !this.isPrivate(posix.normalize(`./${name}`))
   }
 }
 

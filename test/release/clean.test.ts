@@ -138,4 +138,26 @@ describe('verify', () => {
     ])
     await expect(app.verify({ views: 'veiws/*' })).rejects.toThrow('matches no template')
   })
+
+  test('finds literal URLs that only development answers, unless the server redirects them', async () => {
+    const lines = [
+      '<script src="/assets/app.js?v=2"></script>',
+      '<img src=/assets/i/logo.png srcset="/own.png 1x, /assets/i/logo.png 2x">',
+      '<p style="background: url( /assets/i/a%20b.png )"><img src="{{ base }}/assets/i/logo.png">',
+      '<img src="/assets/own.png"><img src="https://example.com/assets/i/logo.png"><a href="/assets/terms.txt">',
+    ]
+    const files = { 'public/404.html': lines.join('\n'), 'assets/i/a b.png': 'png', 'assets/terms.txt': 'terms' }
+    const app = deployed(files, { static: ['...', { files: 'terms.txt', fingerprint: false }] })
+    await app.write()
+    const { faults } = await app.verify({ views: 'public/*.html' })
+    expect(faults.map(({ line, message }) => `${line} ${message.split(' ')[0]}`)).toEqual([
+      '1 /assets/app.js',
+      '2 /assets/i/logo.png',
+      '2 /assets/i/logo.png',
+      '3 /assets/i/a%20b.png',
+      '3 /assets/i/logo.png',
+    ])
+    expect(faults[0].message).toContain('assets.path("app.js")')
+    expect((await app.verify({ views: 'public/*.html', plainUrls: 'redirect' })).ok).toBe(true)
+  })
 })

@@ -29,7 +29,7 @@ export async function startDevelopment(options: ServerOptions, log: Logger): Pro
   const live = new LiveBuild(options, log, { hot })
   await live.start()
   if (process.env.NODE_ENV !== 'test') log.info(MODE_NOTICE)
-  const plainUrls = cluster.isWorker ? undefined : new PlainUrls(live, (text) => log.warn(text))
+  const plainUrls = cluster.isWorker ? undefined : new PlainUrls(live, options, (text) => log.warn(text))
   return developmentBackend(live, options, log, plainUrls)
 }
 

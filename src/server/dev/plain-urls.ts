@@ -4,6 +4,7 @@ import { formatProblem, type Problem } from '../../base/errors.ts'
 import { isMedia } from '../../base/media-types.ts'
 import { packageOf } from '../../base/packages.ts'
 import { staticSetting } from '../../build/statics.ts'
+import type { ServerOptions } from '../options.ts'
 import type { LiveBuild } from './live-build.ts'
 
 const MOST_WARNINGS = 50
@@ -21,6 +22,7 @@ interface FileRequest {
  */
 export class PlainUrls {
   readonly #live: LiveBuild
+  readonly #options: ServerOptions
   readonly #log: (text: string) => void
   /** The assets that a helper was asked for, since the start: the app may keep a URL. */
   readonly #given = new Set<string>()
@@ -29,7 +31,8 @@ export class PlainUrls {
   readonly #requests = new Map<string, FileRequest>()
   readonly #logged = new Set<string>()
 
-  constructor(live: LiveBuild, log: (text: string) => void) {
+  constructor(live: LiveBuild, options: ServerOptions, log: (text: string) => void) {
+    this.#options = options
     this.#live = live
     this.#log = log
   }
@@ -63,6 +66,7 @@ export class PlainUrls {
     const { manifest, files, skipped, unfingerprinted, origins } = this.#live.build
     const name = this.#nameOf(file)
     if (name === undefined) return files.has(file) ? undefined : this.#unpublished(file, base, skipped.get(file))
+    if (name === file && this.#options.plainUrls === 'redirect') return undefined
     const isRealUrl = manifest.assets[name]?.file === file
     if (isRealUrl && (this.#given.has(name) || origins.get(name)?.kind === 'chunk')) return undefined
     if (unfingerprinted.has(name)) return undefined
@@ -76,13 +80,13 @@ export class PlainUrls {
     const keep = isBundle ? `give the bundle "fingerprint: false"` : this.#setting(name)
     return {
       message: `${base}/${file} will be a 404 in production, where its name has a fingerprint`,
-      hint: `Get the URL from a helper, as in assets.path(${JSON.stringify(name)}), or import the file. If a library builds the URL, keep the plain name: ${keep}. A URL from loadAssets, as in a mail, needs no change.`,
+      hint: `Get the URL from a helper, as in assets.path(${JSON.stringify(name)}), or import the file. If a library builds the URL, keep the plain name: ${keep}. For a page that the helpers do not write, set the server's option "plainUrls: 'redirect'". A URL from loadAssets, as in a mail, needs no change.`,
     }
   }
 
   /** A library asks for a file of its own that nothing else refers to. */
   #unpublished(name: string, base: string, reason: string | undefined): Problem | undefined {
-    if (!this.#live.sourceNamed(name) || name.endsWith('.map')) return undefined
+    if (this.#options.fallthrough || !this.#live.sourceNamed(name) || name.endsWith('.map')) return undefined
     return {
       message: `${base}/${name} is a 404, in production too, because ${reason ?? 'nothing publishes that file'}`,
       hint: `To publish it under this name: ${this.#setting(name)}.`,

@@ -3,14 +3,14 @@ import type { Assets } from '../../../../helpers/assets.ts'
 import type { Nonces } from '../../../../helpers/tags.ts'
 import { toList } from '../../../base/lists.ts'
 import type { Exchange, Mount } from '../../backend.ts'
-import { type AssetResponse, escapePath, pathOf, type ResponseHeaders } from '../../http.ts'
+import { type AssetResponse, escapePath, NOT_FOUND, pathOf, type ResponseHeaders } from '../../http.ts'
 import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
 import { noncesOf } from '../../policy.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
 import type { AssetServer, Start } from '../../server.ts'
 import { endWithServer, send } from '../node-response.ts'
 import { type ExpressApp, errorPageFor, noteErrors } from './errors.ts'
-import { insteadOfNotFound } from './not-found.ts'
+import { insteadOfManifest, insteadOfNotFound } from './instead.ts'
 import { pageInterceptor } from './pages.ts'
 
 declare global {
@@ -102,6 +102,8 @@ function respond(server: AssetServer, call: Call, answer: AssetResponse): void {
 function passToApp(server: AssetServer, call: Call): void {
   const { request, response, next, mount, path } = call
   const { publicFolder, pages, development } = server
+  if (server.fallthrough?.mayBeManifest(mount, path, request))
+    insteadOfManifest(response, () => send(response, NOT_FOUND))
   const file = publicFolder?.find(mount, path, request)
   if (publicFolder && file) {
     insteadOfNotFound(response, () => {

@@ -89,7 +89,7 @@ function textOf([body, encoding]: unknown[]): string | undefined {
 }
 
 /** The body in the arguments of `write` or `end`, each of which may be left out. */
-function bytesOf([body, encoding]: unknown[]): Uint8Array {
+export function bytesOf([body, encoding]: unknown[]): Uint8Array {
   if (typeof body === 'string')
     return Buffer.from(body, typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8')
   return body instanceof Uint8Array ? body : Buffer.alloc(0)

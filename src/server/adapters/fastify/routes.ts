@@ -10,6 +10,7 @@ import { toList } from '../../../base/lists.ts'
 import type { Mount } from '../../backend.ts'
 import { type AssetResponse, dropFileHeaders, makePrivate } from '../../http.ts'
 import type { AssetServer } from '../../server.ts'
+import { constrainToOwnFiles } from './fallthrough.ts'
 import { headersOf, send } from './reply.ts'
 
 /** Tells @fastify/compress to leave a route alone, and API documentation tools to leave it out. */
@@ -33,12 +34,14 @@ export function addFileRoutes(
   const routes = server.development ? DEVELOPMENT_ROUTES : { '*': undefined }
   // A limit that is meant for people would stop the first page that has one request for each source file.
   const unlimited = server.development && { rateLimit: false }
+  const constraints = { ...own.constraints, ...(server.fallthrough && constrainToOwnFiles(app, server, mount)) }
 
   for (const [name, logLevel] of Object.entries(routes)) {
     app.route<{ Params: { '*'?: string } }>({
       ...PLAIN_ROUTE,
       logLevel,
       ...own,
+      constraints,
       config: { compress: false, ...unlimited, ...own.config, assetRoute: true },
       method: ['HEAD', 'GET'],
       url: `${folder}/${name}`,
@@ -52,11 +55,12 @@ export function addFileRoutes(
     })
   }
 
+  if (server.fallthrough) return
   app.addHook('onReady', async () => {
     const params = app.findRoute({ method: 'GET', url: `${mount.path}/app-0123456789abcdef.js` })?.params
     if (!params || '*' in params) return
     app.log.warn(
-      `A route with a parameter answers the URLs below ${mount.path}/ in place of the assets. Give the config another "prefix".`,
+      `A route with a parameter answers the URLs below ${mount.path}/ in place of the assets. Set "fallthrough: true", or give the config another "prefix".`,
     )
   })
 }

@@ -6,7 +6,7 @@ import { isInside, withForwardSlashes } from '../../../base/file-names.ts'
 import { LOG_FILE } from '../../../release/log.ts'
 import type { Mount } from '../../backend.ts'
 import { withinSize } from '../../files/conditions.ts'
-import { dropFileHeaders, NOT_FOUND, pathOf } from '../../http.ts'
+import { decodePath, dropFileHeaders, NOT_FOUND, pathOf } from '../../http.ts'
 import type { PublicFolder } from '../../public-folder.ts'
 import type { AssetServer } from '../../server.ts'
 import { closeWithResponse } from '../node-response.ts'
@@ -52,9 +52,10 @@ async function fileSender(app: FastifyInstance, root: string): Promise<SendFile>
 export function guardOutDir(app: FastifyInstance, server: AssetServer, mount: Mount): void {
   let hasWarned = false
   rootOf(app).addHook('onSend', (request, reply, payload, done) => {
-    if (!(payload instanceof ReadStream) || !isPrivateFile(server, String(payload.path)) || !isStaticRoute(request))
-      return done(null, payload)
-    if (!hasWarned) app.log.warn(`Refused ${request.url}: @fastify/static may not send the log or a hidden source map.`)
+    if (!(payload instanceof ReadStream) || !isPrivateFile(server, String(payload.path))) return done(null, payload)
+    const fellThrough = server.fallthrough && decodePath(pathOf(request.url))?.startsWith(`${mount.path}/`)
+    if (!fellThrough && !isStaticRoute(request)) return done(null, payload)
+    if (!hasWarned) app.log.warn(`Refused ${request.url}: @fastify/static may not send the private files of outDir.`)
     hasWarned = true
     payload.destroy()
     dropFileHeaders(headersOf(reply))
@@ -63,7 +64,8 @@ export function guardOutDir(app: FastifyInstance, server: AssetServer, mount: Mo
   })
 
   app.addHook('onReady', async () => {
-    if (!server.servesFiles || !app.hasRoute({ method: 'GET', url: `${mount.path}/${LOG_FILE}` })) return
+    if (server.fallthrough || !server.servesFiles || !app.hasRoute({ method: 'GET', url: `${mount.path}/${LOG_FILE}` }))
+      return
     app.log.warn(
       `The app's @fastify/static has a route for each file in ${server.outDir}. It sends the assets in our place, without their compressed copies and cache headers, and would expose the release log (${LOG_FILE}) and hidden source maps. Use our "public" option instead, or leave that folder out with its "globIgnore".`,
     )
@@ -75,7 +77,7 @@ function isPrivateFile(server: AssetServer, path: string): boolean {
   const [file, outDir] = [path, server.outDir].map((name) => attempt(() => realpathSync.native(name)))
   // Nothing was written yet.
   if (!file || !outDir) return false
-  return isInside(file, outDir) && server.isPrivate(withForwardSlashes(relative(outDir, file)))
+  return isInside(file, outDir) && (server.fallthrough ?? server).isPrivate(withForwardSlashes(relative(outDir, file)))
 }
 
 /** A route that the app wrote itself may send any file, such as a hidden map to a signed-in developer. */

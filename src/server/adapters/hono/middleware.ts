@@ -5,6 +5,7 @@ import type { StatusCode } from 'hono/utils/http-status'
 import type { Assets } from '../../../../helpers/assets.ts'
 import type { Nonces } from '../../../../helpers/tags.ts'
 import { type Development, type Exchange, failureOf, type Mount } from '../../backend.ts'
+import { isManifest, PARTIAL_OR_ENCODED } from '../../fallthrough.ts'
 import {
   type AssetRequest,
   type AssetResponse,
@@ -13,6 +14,7 @@ import {
   isHtml,
   isMarkup,
   makePrivate,
+  NOT_FOUND,
   pathOf,
   withLength,
 } from '../../http.ts'
@@ -79,6 +81,8 @@ async function passToApp(server: AssetServer, call: Call, next: Next): Promise<v
   context.set('assets', helpers)
   if (node.incoming && node.outgoing) pages.preloading?.sendEarlyHints(node.incoming, node.outgoing, path)
   if (development) await development.prepare(request, helpers)
+  const mayBeManifest = server.fallthrough?.mayBeManifest(mount, path, request)
+  if (mayBeManifest) for (const name of PARTIAL_OR_ENCODED) context.req.raw.headers.delete(name)
 
   const findPublic = (status: unknown): PublicFile | undefined =>
     status === 404 ? publicFolder?.find(mount, path, request) : undefined
@@ -88,6 +92,8 @@ async function passToApp(server: AssetServer, call: Call, next: Next): Promise<v
     (error) => findPublic(error?.status) ?? Promise.reject(error),
   )
   if (publicFolder && file) return send(call, await publicFolder.respond(file, request))
+  if (mayBeManifest && isManifest(Buffer.from(await context.res.clone().arrayBuffer())))
+    return replaceResponse(context, () => new Response(String(NOT_FOUND.body), NOT_FOUND))
   if (development && context.error) await showError(development, call)
   await finishPage(server, call, helpers)
 }
