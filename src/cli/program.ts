@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
 import { shipped } from '../base/shipped.ts'
 import { parseDuration } from '../base/units.ts'
-import { SCRIPTS, SERVERS, STYLES } from '../commands/init/stack.ts'
+import { LANGUAGES, SCRIPTS, SERVERS, STYLES } from '../commands/init/stack.ts'
 
 /** The commands and their flags. Each command's code loads only when it runs. */
 export function createProgram(): Command {
@@ -82,6 +82,7 @@ export function createProgram(): Command {
     'init --server express --css tailwind --js htmx',
   ])
     .addOption(new Option('--server <name>', 'the framework').choices(Object.keys(SERVERS)))
+    .addOption(new Option('--language <name>', "a new server's language").choices(Object.keys(LANGUAGES)))
     .addOption(new Option('--css <name>', 'the stylesheets').choices(Object.keys(STYLES)))
     .addOption(new Option('--js <name>', 'the scripts').choices(Object.keys(SCRIPTS)))
     .action(async (flags) => (await import('./init.ts')).run(flags))

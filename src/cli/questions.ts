@@ -1,11 +1,12 @@
 import { isCancel, select } from '@clack/prompts'
 import { AssetError } from '../base/errors.ts'
-import { type Part, SCRIPTS, SERVERS, STYLES, type Stack } from '../commands/init/stack.ts'
+import { LANGUAGES, type Part, SCRIPTS, SERVERS, STYLES, type Stack } from '../commands/init/stack.ts'
 
 /** Asks on the terminal for each part of a new app that no flag has chosen. */
 export async function askForStack(flags: Partial<Stack>, defaults: Stack): Promise<Stack> {
   return {
     server: flags.server ?? (await ask('Which server?', SERVERS, defaults.server)),
+    language: flags.language ?? (await ask('Which language for the server?', LANGUAGES, defaults.language)),
     css: flags.css ?? (await ask('Which stylesheets?', STYLES, defaults.css)),
     js: flags.js ?? (await ask('Which scripts?', SCRIPTS, defaults.js)),
   }

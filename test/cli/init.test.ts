@@ -131,12 +131,20 @@ describe('on a terminal', () => {
     const down = '\x1b[B'
     const { code, output } = await answer(app, '--css bootstrap', {
       'Which server?': `${down}${down}\r`,
+      'Which language for the server?': `${down}\r`,
       'Which scripts?': '\r',
     })
     expect(code).toBe(0)
     expect(output).not.toContain('Which stylesheets?')
     expect(Object.keys(packageOf(app).dependencies)).toContain('hono')
-    expect(Object.keys(packageOf(app).devDependencies)).toEqual(['@popperjs/core', 'bootstrap'])
+    expect(Object.keys(packageOf(app).devDependencies)).toEqual([
+      '@popperjs/core',
+      '@types/node',
+      'bootstrap',
+      'nodemon',
+      'tsx',
+      'typescript',
+    ])
   })
 
   test('Ctrl-C leaves the folder empty', async () => {

@@ -31,8 +31,6 @@ function terminal(cwd, script) {
     `PATH=${join(checkout, 'test/node_modules/.bin')}${delimiter}${process.env.PATH}`,
     `XDG_CACHE_HOME=${join(packages.scratch, 'cache')}`,
     `npm_config_store_dir=${join(packages.scratch, 'store')}`,
-    // Another test's hard link to the same file of the store would make "node --watch" restart the app.
-    'npm_config_package_import_method=copy',
     `npm_config_prefix=${join(packages.scratch, 'global')}`,
     'npm_config_prefer_offline=true',
     'npm_config_audit=false',
@@ -85,7 +83,7 @@ test.each([
     const route = routes.split('\n').find((line) => line.endsWith(server))
     edit('app.mjs', (text) => text.replace(/app\.get\('\/',.*/, `$&\n${route}`))
     // On a free port, the restarted server has a new address.
-    const restarted = () => /Restarting.*Listening on (\S+)\n/s.exec(development.output())?.[1]
+    const restarted = () => /restarting due to changes.*Listening on (\S+)\n/s.exec(development.output())?.[1]
     await expect.poll(restarted, { timeout: 120_000 }).toBeDefined()
     await celebrate(await visit(`${restarted()}/party`))
     await development.stop()

@@ -21,9 +21,11 @@ interface App {
   /** Those of fastify-assets and, if the app uses it, of the runtime package. */
   origins: Origin[]
   outDir: string | undefined
+  /** The server is in TypeScript. */
+  isTyped: boolean
 }
 
-export function dockerFiles({ packageJson, manager, origins, outDir }: App): Files {
+export function dockerFiles({ packageJson, manager, origins, outDir, isTyped }: App): Files {
   const version = [packageJson.fields.packageManager, process.env.npm_config_user_agent]
     .map((text) => new RegExp(`^${manager}[@/](\\d[\\d.]*)`).exec(String(text))?.[1])
     .find(Boolean)
@@ -35,7 +37,7 @@ export function dockerFiles({ packageJson, manager, origins, outDir }: App): Fil
   )
   const vendored = origins.flatMap(({ path, isOutsideProject }) => (path && !isOutsideProject ? path : []))
   const needsGit = origins.some(({ kind }) => kind === 'git')
-  return renderPart('docker', { ...installerOf(manager, version), packed, vendored, needsGit, outDir })
+  return renderPart('docker', { ...installerOf(manager, version), packed, vendored, needsGit, outDir, isTyped })
 }
 
 function installerOf(manager: Manager, version: string | undefined): Installer {

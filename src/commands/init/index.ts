@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
 import { AssetError } from '../../base/errors.ts'
 import { isInside, withForwardSlashes } from '../../base/file-names.ts'
+import { toList } from '../../base/lists.ts'
 import { packageFolder } from '../../base/shipped.ts'
 import { MANIFEST_FILE } from '../../release/manifest-file.ts'
 import { setUpAssets } from './asset-setup.ts'
@@ -10,12 +11,13 @@ import { findApp } from './existing-app.ts'
 import { findAssets } from './existing-assets.ts'
 import { addToGitignore } from './gitignore.ts'
 import { forExistingApp, forNewApp } from './instructions.ts'
+import { newServer } from './new-server.ts'
 import { findOrigin, findRuntime, RUNTIME } from './origin.ts'
 import { PackageJson } from './package-json.ts'
 import { detectManager, pnpmSettings } from './package-manager.ts'
 import { SERVERS, type Stack, stackOf } from './stack.ts'
 import { Survey } from './survey.ts'
-import { type Files, literal, renderPart } from './templates.ts'
+import type { Files } from './templates.ts'
 
 export interface InitOptions extends Partial<Stack> {
   root?: string
@@ -31,14 +33,6 @@ export interface InitResult {
   next: string
 }
 
-const appScripts = (manifest: string): Record<string, string> => ({
-  dev: 'node --watch server.mjs',
-  build: 'assets write --strict',
-  // Once the development dependencies are removed, neither the command nor the config may be able to run.
-  prestart: `node -e "process.exitCode = +!fs.existsSync(${literal(manifest)})" || assets write --strict`,
-  start: 'node server.mjs --production',
-  test: 'node --test',
-})
 const ASSET_SCRIPTS = { 'assets:write': 'assets write', 'assets:clean': 'assets clean' }
 
 /** Adds what a project lacks, or a complete app if the folder has no code. Never replaces a file. */
@@ -61,21 +55,22 @@ export async function init(options: InitOptions): Promise<InitResult> {
   const files = { ...assets.files, ...pnpm?.files }
   const runtime = isNew ? findRuntime(root, packageJson, origin) : undefined
   const manifest = withForwardSlashes(relative(root, join(assets.outDir, MANIFEST_FILE)))
-  if (isNew) {
-    const data = { ...assets, isNew, manifest, adapter: runtime ? RUNTIME : 'fastify-assets' }
-    for (const part of ['app', `server/${stack.server}`]) Object.assign(files, renderPart(part, data))
-    Object.assign(files, dockerFiles({ packageJson, manager, origins: runtime ? [origin, runtime] : [origin], outDir }))
+  const starter = isNew ? newServer(stack, assets, manifest, runtime ? RUNTIME : 'fastify-assets') : undefined
+  if (starter) {
+    const origins = runtime ? [origin, runtime] : [origin]
+    const isTyped = stack.language === 'ts'
+    Object.assign(files, starter.files, dockerFiles({ packageJson, manager, origins, outDir, isTyped }))
   }
   const compilers = { 'fastify-assets': origin.specifier }
   const server = isNew ? SERVERS[stack.server] : undefined
   const entries = {
     engines: isNew ? (new PackageJson(packageFolder()).fields.engines as Record<string, string>) : {},
-    scripts: { ...(isNew && appScripts(manifest)), ...ASSET_SCRIPTS },
+    scripts: { ...starter?.scripts, ...ASSET_SCRIPTS },
     dependencies: {
       ...server?.packages,
       ...(runtime ? { ...server?.forRuntime, [RUNTIME]: runtime.specifier } : compilers),
     },
-    devDependencies: { ...assets.packages, ...(runtime && compilers) },
+    devDependencies: { ...assets.packages, ...starter?.devDependencies, ...(runtime && compilers) },
   }
 
   const needed = Object.keys({ ...entries.dependencies, ...entries.devDependencies })
@@ -91,7 +86,7 @@ export async function init(options: InitOptions): Promise<InitResult> {
     const list = existsSync(join(root, name)) ? result.updated : result.created
     if (edit()) list.push(name)
   }
-  update('.gitignore', () => addToGitignore(root, outDir ? ['node_modules', outDir] : ['node_modules']))
+  update('.gitignore', () => addToGitignore(root, ['node_modules', ...toList(outDir), ...toList(starter?.built)]))
   update('package.json', () => packageJson.add(entries))
   return result
 }

@@ -2,6 +2,7 @@
 
 export interface Stack {
   server: keyof typeof SERVERS
+  language: keyof typeof LANGUAGES
   css: keyof typeof STYLES
   js: keyof typeof SCRIPTS
 }
@@ -15,6 +16,8 @@ export interface Part {
 interface ServerPart extends Part {
   /** What fastify-assets brings for it, and the runtime package does not. */
   forRuntime?: Record<string, string>
+  /** Its types, if it does not bring them. */
+  types?: Record<string, string>
 }
 
 interface StylePart extends Part {
@@ -38,9 +41,15 @@ export const SERVERS: Record<'fastify' | 'express' | 'hono', ServerPart> = {
     // Later versions need Node 22.
     forRuntime: { '@fastify/static': '10.1.3' },
   },
-  express: { label: 'Express', packages: { express: '^5.0.0', ...ETA } },
+  express: { label: 'Express', packages: { express: '^5.0.0', ...ETA }, types: { '@types/express': '^5.0.0' } },
   // Hono 5 needs Node 22.
   hono: { label: 'Hono', packages: { hono: '^4.0.0', '@hono/node-server': '^2.0.0', ...ETA } },
+}
+
+/** Of the server. Assets may be in TypeScript with either. */
+export const LANGUAGES: Record<'js' | 'ts', Part> = {
+  js: { label: 'JavaScript', packages: {} },
+  ts: { label: 'TypeScript', packages: { typescript: '^7.0.0', tsx: '^4.0.0', '@types/node': '^20.19.0' } },
 }
 
 export const STYLES: Record<'sass' | 'tailwind' | 'bootstrap', StylePart> = {
@@ -98,6 +107,7 @@ export function stackOf(asked: Partial<Stack>, dependencies: string[]): Stack {
     (Object.keys(parts) as Name[]).find((name) => dependencies.includes(Object.keys(parts[name].packages)[0] ?? ''))
   return {
     server: asked.server ?? installed(SERVERS) ?? 'fastify',
+    language: asked.language ?? installed(LANGUAGES) ?? 'js',
     css: asked.css ?? installed(STYLES) ?? 'sass',
     js: asked.js ?? installed(SCRIPTS) ?? 'plain',
   }
