@@ -2,9 +2,11 @@
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'rolldown'
 import { toJSONSchema } from 'zod'
+import { buildCommonJs } from './commonjs.js'
 import { isInstalled, writeDeclarations, writeNotices } from './package-parts.js'
 
-const ENTRIES = ['src/index', 'src/express', 'src/hono', 'helpers/index', 'src/plugins/index']
+const FOR_APPS = ['src/index', 'src/express', 'src/hono', 'helpers/index']
+const ENTRIES = [...FOR_APPS, 'src/plugins/index']
 const { dependencies, optionalDependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 // What users do not install is bundled: loading those small packages file by file would double a warm build's time.
 // So is zod, which they install only for the config's types.
@@ -74,6 +76,7 @@ const refreshRuntimes = await build(
 )
 writeNotices('dist', [...output, ...[client, ...refreshRuntimes].flatMap((result) => result.output)])
 writeDeclarations('dist', ENTRIES)
+await buildCommonJs('dist', FOR_APPS, isInstalled(installed))
 
 // Functions and plugins cannot be written in JSON or YAML, so the schema says nothing of them.
 const { configSchema } = await import('../dist/src/api/config.js')

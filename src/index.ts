@@ -36,7 +36,7 @@ export default assets
  * const assets = await loadAssets({ origin: 'https://example.com' })
  */
 export async function loadAssets(options: LoadAssetsOptions = {}): Promise<Assets> {
-  if (modeOf(options) === 'production') return loadHelpers(releaseCatalog(startServer), options)
+  if (modeOf(options) !== 'development') return loadHelpers(releaseCatalog(startServer), options)
   return loadHelpers((await import('./server/dev/standalone.ts')).standaloneCatalog, options)
 }
 

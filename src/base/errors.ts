@@ -31,7 +31,7 @@ export class AssetError extends Error {
   /** The parts that `message` is made of. */
   readonly problem: Problem
 
-  constructor(message: string, details: Omit<Problem, 'message'> = {}, options?: ErrorOptions) {
+  constructor(message: string, details: Omit<Problem, 'message'> = {}, options?: { cause?: unknown }) {
     const problem = { message, ...details }
     super(formatProblem(problem), options)
     this.problem = problem

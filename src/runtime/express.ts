@@ -1,6 +1,5 @@
 import { type AssetsMiddleware, expressMiddleware } from '../server/adapters/express/middleware.ts'
 import { type MiddlewareOptions, modeOf } from '../server/options.ts'
-import { developmentEntry } from './hand-over.ts'
 import { startRuntime } from './start.ts'
 
 export type { AssetsMiddleware, MiddlewareOptions }
@@ -13,6 +12,7 @@ export type { AssetsMiddleware, MiddlewareOptions }
  */
 export default async function assets(options: MiddlewareOptions = {}): Promise<AssetsMiddleware> {
   if (modeOf(options) !== 'development') return expressMiddleware(startRuntime, options)
+  const { developmentEntry } = await import('./hand-over.ts')
   return (await developmentEntry<typeof assets>('fastify-assets/express', options))(options)
 }
 

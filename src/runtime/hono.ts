@@ -1,6 +1,5 @@
 import { type AssetsMiddleware, honoMiddleware } from '../server/adapters/hono/middleware.ts'
 import { type MiddlewareOptions, modeOf } from '../server/options.ts'
-import { developmentEntry } from './hand-over.ts'
 import { startRuntime } from './start.ts'
 
 export type { AssetsMiddleware, MiddlewareOptions }
@@ -13,5 +12,6 @@ export type { AssetsMiddleware, MiddlewareOptions }
  */
 export default async function assets(options: MiddlewareOptions = {}): Promise<AssetsMiddleware> {
   if (modeOf(options) !== 'development') return honoMiddleware(startRuntime, options)
+  const { developmentEntry } = await import('./hand-over.ts')
   return (await developmentEntry<typeof assets>('fastify-assets/hono', options))(options)
 }

@@ -5,7 +5,6 @@ import { projectRoot } from '../config/find.ts'
 import { asPlugin, type FastifyAssetsOptions, register } from '../server/adapters/fastify/plugin.ts'
 import { type LoadAssetsOptions, loadHelpers, releaseCatalog } from '../server/load-assets.ts'
 import { modeOf } from '../server/options.ts'
-import { developmentEntry } from './hand-over.ts'
 import { startRuntime } from './start.ts'
 
 export type { Assets } from '../../helpers/assets.ts'
@@ -21,6 +20,7 @@ type Plugin = FastifyPluginAsync<FastifyAssetsOptions>
  */
 const assets: Plugin = asPlugin(async (app, options) => {
   if (modeOf(options) !== 'development') return register(startRuntime, app, options)
+  const { developmentEntry } = await import('./hand-over.ts')
   return (await developmentEntry<Plugin>('fastify-assets', options))(app, options)
 })
 
@@ -34,6 +34,7 @@ export default assets
  */
 export async function loadAssets(options: LoadAssetsOptions = {}): Promise<Assets> {
   if (modeOf(options) !== 'development') return loadHelpers(releaseCatalog(startRuntime), options)
+  const { developmentEntry } = await import('./hand-over.ts')
   // This says what to do if the package is missing.
   await developmentEntry('fastify-assets', options)
   return (await loadPackage<{ loadAssets: typeof loadAssets }>('fastify-assets', projectRoot(options))).loadAssets(

@@ -1,10 +1,9 @@
 import * as z from 'zod/mini'
 import { didYouMean } from '../../helpers/nearest.ts'
-import type { Mode } from '../api/build.ts'
 import { AssetError, throwAll } from '../base/errors.ts'
 import { validate } from '../base/schemas.ts'
 import { parseSize } from '../base/units.ts'
-import { type Logger, type MiddlewareOptions, modeOf, type ServerOptions } from './options.ts'
+import { type Logger, type MiddlewareOptions, modeOf, type ServerMode, type ServerOptions } from './options.ts'
 
 type OptionName = keyof MiddlewareOptions | 'routeOptions'
 
@@ -32,7 +31,7 @@ const OPTIONS = {
   routeOptions: z.unknown(),
   manifest: text,
   memory: z.custom((size) => parseSize(String(size)) !== undefined, 'must be a size such as "64 MB"'),
-  mode: z.literal(['development', 'production']),
+  mode: z.literal(['development', 'production', 'stub']),
   plainUrls: z.literal('redirect'),
   prefix: text,
   preload: flag,
@@ -51,9 +50,10 @@ const NAMES = Object.keys(OPTIONS)
 const SCHEMA = z.partial(z.object(OPTIONS))
 
 /** A wrong value for one of these stops the start. For the rest it is a warning, since a value such as `preload: 1` works. */
-const STRICT: Record<Mode, PropertyKey[]> = {
+const STRICT: Record<ServerMode, PropertyKey[]> = {
   development: ['mode', 'public', 'allowedHosts', 'liveReload'],
   production: ['mode', 'public', 'memory'],
+  stub: ['public'],
 }
 
 /** Reports wrong values and misspelt names, and returns the options that are set. `null` counts as not set. */

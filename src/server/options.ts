@@ -2,6 +2,8 @@ import type { Host } from '../../helpers/urls.ts'
 import type { Mode } from '../api/build.ts'
 import type { ProjectOptions, SourceOptions } from '../api/commands.ts'
 
+export type ServerMode = Mode | 'stub'
+
 /** The part of an Eta instance that the server touches. */
 export interface EtaLike {
   config: { functionHeader: string; varName: string; views?: string; defaultExtension?: string; plugins?: object[] }
@@ -16,8 +18,8 @@ export interface Logger {
 
 /** The options that every framework's adapter takes. */
 export interface ServerOptions extends ProjectOptions, SourceOptions {
-  /** Default: `production` if `NODE_ENV` is `production`, otherwise `development`. */
-  mode?: Mode
+  /** Default: `production` if `NODE_ENV` is `production`, otherwise `development`. `stub` is for unit tests. */
+  mode?: ServerMode | undefined
   /** The path of the manifest. With it, production reads no config. */
   manifest?: string
   /** Replaces the config's `host`. */
@@ -71,6 +73,6 @@ export const STANDARD_ERROR: Logger = {
   error: (message) => console.error(`error: ${message}`),
 }
 
-export function modeOf({ mode }: ServerOptions): Mode {
+export function modeOf({ mode }: ServerOptions): ServerMode {
   return mode ?? (process.env.NODE_ENV === 'production' ? 'production' : 'development')
 }

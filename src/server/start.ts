@@ -6,9 +6,10 @@ import { type Logger, modeOf, type ServerOptions } from './options.ts'
 import { type Deployment, startProduction } from './production.ts'
 import { type Start, serverOn } from './server.ts'
 
-/** Starts the server in either mode. What only one mode needs is loaded late. */
+/** Starts the server in any mode. What only one mode needs is loaded late. */
 export const startServer: Start = async (given, log) => {
   const options = checkOptions(given, log)
+  if (options.mode === 'stub') return serverOn((await import('./stub.ts')).startStub(options), options, log)
   const backend =
     modeOf(options) === 'production'
       ? await startProduction(await findDeployment(options, log), options, log)

@@ -89,7 +89,14 @@ describe('testing an app', () => {
   })
 
   test('Vitest runs it', async () => {
-    const app = testedApp(filesOf(GUIDE, 'Vitest'))
+    const app = testedApp()
+    const forNode = filesOf(GUIDE)['test/home.test.mjs']
+    app.edit({
+      'test/home.test.mjs': forNode.replace(
+        "{ after, test } from 'node:test'",
+        "{ afterAll as after, test } from 'vitest'",
+      ),
+    })
     app.install('vitest')
     expect(await shell(app.root, 'vitest run')).toEqual({ code: 0, output: expect.stringContaining('1 passed') })
   })

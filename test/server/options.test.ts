@@ -25,7 +25,7 @@ async function warningsOf(mode, options, create = assets) {
 }
 
 test.each([
-  ['production', { mode: 'prod' }, '"mode" of fastify-assets must be "development" or "production"'],
+  ['production', { mode: 'prod' }, '"mode" of fastify-assets must be "development", "production" or "stub"'],
   ['production', { memory: 'lots' }, '"memory" of fastify-assets must be a size'],
   ['development', { allowedHosts: ['dev.example', '*.example'] }, '"allowedHosts[1]" of fastify-assets is not a host'],
   ['development', { allowedHosts: 5 }, '"allowedHosts" of fastify-assets is not a host'],
@@ -35,7 +35,7 @@ test.each([
 })
 
 test('the runtime package refuses a wrong mode itself', async () => {
-  await expect(warningsOf('prod', {}, runtimeAssets)).rejects.toThrow('must be "development" or "production"')
+  await expect(warningsOf('prod', {}, runtimeAssets)).rejects.toThrow('must be "development", "production" or "stub"')
 })
 
 test.each([

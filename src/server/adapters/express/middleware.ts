@@ -8,6 +8,7 @@ import { type MiddlewareOptions, STANDARD_ERROR } from '../../options.ts'
 import { noncesOf } from '../../policy.ts'
 import { pageOf, responseHelpers } from '../../response-helpers.ts'
 import type { AssetServer, Start } from '../../server.ts'
+import type { WithAssets } from '../locals.ts'
 import { endWithServer, send } from '../node-response.ts'
 import { type ExpressApp, errorPageFor, noteErrors } from './errors.ts'
 import { insteadOfManifest, insteadOfNotFound } from './instead.ts'
@@ -15,10 +16,7 @@ import { pageInterceptor } from './pages.ts'
 
 declare global {
   namespace Express {
-    interface Locals {
-      /** The asset helpers, with this response's CSP nonces. */
-      assets: Assets
-    }
+    interface Locals extends WithAssets {}
   }
 }
 

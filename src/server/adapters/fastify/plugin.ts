@@ -4,6 +4,7 @@ import type { Assets } from '../../../../helpers/assets.ts'
 import { AssetError } from '../../../base/errors.ts'
 import type { ServerOptions } from '../../options.ts'
 import type { Start } from '../../server.ts'
+import type { WithAssets } from '../locals.ts'
 import { addToLocals } from './locals.ts'
 import { addPageHooks } from './pages.ts'
 import { addFileRoutes } from './routes.ts'
@@ -15,10 +16,13 @@ export interface FastifyAssetsOptions extends ServerOptions {
   routeOptions?: RouteShorthandOptions
 }
 
+// biome-ignore lint/suspicious/noExplicitAny: with `unknown`, an app could not declare `locals` as an interface of its own.
+type OtherLocals = Record<string, any>
+
 /** Inherited by `FastifyReply`, so that an app can still declare `locals` itself. */
 interface WithLocals {
   /** What @fastify/view hands to every template. Whatever is assigned to it, it has this reply's helpers. */
-  get locals(): { assets: Assets; [name: string]: unknown }
+  get locals(): WithAssets & OtherLocals
   set locals(locals: object | null)
 }
 

@@ -39,7 +39,7 @@ export async function servePublicFolder(app: FastifyInstance, folder: PublicFold
  */
 async function fileSender(app: FastifyInstance, root: string): Promise<SendFile> {
   const { default: fastifyStatic } = await import('@fastify/static').catch((error: unknown) => {
-    if (errorCode(error) !== 'ERR_MODULE_NOT_FOUND') throw error
+    if (!errorCode(error)?.endsWith('MODULE_NOT_FOUND')) throw error
     throw new AssetError('the "public" option needs @fastify/static', { hint: 'Run "npm install @fastify/static".' })
   })
   const decorators = new Map<string, unknown>()
