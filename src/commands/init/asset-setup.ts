@@ -2,11 +2,13 @@
 
 import { existsSync, readdirSync } from 'node:fs'
 import { join, posix } from 'node:path'
+import fastGlob from 'fast-glob'
 import { isPartial } from '../../base/file-names.ts'
 import { findConfigFile } from '../../config/find.ts'
 import { loadConfig } from '../../config/load.ts'
-import { compiledName, type ExistingAssets } from './existing-assets.ts'
-import { loadingAttributes, type TagAttributes } from './existing-tags.ts'
+import type { BundlerSetup } from './bundlers/index.ts'
+import { bundlerAssets, compiledName, type ExistingAssets } from './existing-assets.ts'
+import { isUrlOf, loadedUrls, loadingAttributes, type TagAttributes } from './existing-tags.ts'
 import { SCRIPTS, STYLES, type Stack } from './stack.ts'
 import type { Survey } from './survey.ts'
 import { type Files, renderPart } from './templates.ts'
@@ -24,6 +26,10 @@ export interface AssetSetup {
   attributes: Record<string, TagAttributes>
   /** The load path, if init has worked it out from the project's folders. */
   foundPaths?: string[]
+  /** The bundler whose config init has carried over, and whether that gave the bundles. */
+  bundler?: BundlerSetup & { gaveEntries: boolean }
+  /** The scripts and stylesheets that the layout loads, and that no bundle stands for. */
+  otherUrls: string[]
   /** The logical name of one of the images there, as an example. */
   image?: string
   /** The flags that had no effect, because the project has such assets already. */
@@ -40,10 +46,18 @@ interface Request {
   stack: Stack
   isNew: boolean
   existing: ExistingAssets | undefined
+  bundler: BundlerSetup | undefined
   asked: Partial<Stack> & { config?: string }
 }
 
-const DEFAULT_OUTPUT = { outDir: 'public/assets', prefix: '/assets' }
+interface Output {
+  outDir: string
+  prefix: string
+  /** Why it is not the default. */
+  reason?: string
+}
+
+const DEFAULT_OUTPUT: Output = { outDir: 'public/assets', prefix: '/assets' }
 
 export async function setUpAssets(survey: Survey, request: Request): Promise<AssetSetup> {
   const { root } = survey
@@ -54,11 +68,13 @@ export async function setUpAssets(survey: Survey, request: Request): Promise<Ass
     const bundles = [...named, ...(config.keepsDefaults.bundles ? defaultBundles(config.paths[0]) : [])]
     return { ...withoutStarter(survey, request, bundles), outDir: config.outDir, prefix: config.prefix }
   }
-  const custom = request.existing
-  const output = freeOutput(survey)
+  const { bundler } = request
+  const entries = bundler && bundlerAssets(bundler.reading)
+  const custom = entries ?? request.existing
+  const output = chooseOutput(survey, bundler)
   const setup = custom
     ? {
-        ...withoutStarter(survey, request, Object.keys(custom.bundles)),
+        ...withoutStarter(survey, request, Object.keys(custom.bundles), entries !== undefined),
         foundPaths: custom.paths,
         image: anImage(survey, custom),
       }
@@ -66,23 +82,35 @@ export async function setUpAssets(survey: Survey, request: Request): Promise<Ass
   const config = renderPart('config', {
     ...custom,
     hasDemo: setup.hasDemo,
-    output: output === DEFAULT_OUTPUT ? undefined : output,
+    carried: bundler?.reading.config() ?? [],
+    bundlerFile: bundler?.file,
+    output: output.reason && output,
   })
-  return { ...setup, files: { ...config, ...setup.files }, outDir: join(root, output.outDir), prefix: output.prefix }
+  return {
+    ...setup,
+    bundler: bundler && { ...bundler, gaveEntries: entries !== undefined },
+    files: { ...config, ...setup.files },
+    outDir: join(root, output.outDir),
+    prefix: output.prefix,
+  }
 }
 
 type Assets = Omit<AssetSetup, 'outDir' | 'prefix'>
 
-function withoutStarter(survey: Survey, { stack, asked }: Request, bundles: string[]): Assets {
+/** With `needsAll`, each bundle is known to be loaded by some page, though perhaps under another name. */
+function withoutStarter(survey: Survey, { stack, asked }: Request, bundles: string[], needsAll = false): Assets {
   const views = survey
     .views()
     .map((view) => survey.read(view))
     .join('\n')
+  const layout = survey.layout()
+  const urls = layout ? loadedUrls(survey.read(layout)) : []
   return {
     files: {},
     packages: {},
-    stylesheets: forLayout(views, bundles, '.css'),
-    scripts: forLayout(views, bundles, '.js'),
+    stylesheets: forLayout(views, bundles, '.css', needsAll),
+    scripts: forLayout(views, bundles, '.js', needsAll),
+    otherUrls: urls.filter((url) => !bundles.some((name) => isUrlOf(url, name))),
     attributes: Object.fromEntries(bundles.map((name) => [name, loadingAttributes(views, name)])),
     unusedFlags: (['css', 'js'] as const).filter((flag) => asked[flag]),
     classes: STYLES[stack.css].classes,
@@ -127,18 +155,35 @@ function defaultBundles(folder: string | undefined): string[] {
   return files.flatMap((file) => (isPartial(file) || /\.d\.ts$/.test(file) ? [] : (compiledName(file) ?? [])))
 }
 
-/** The server answers for all of `prefix`, and git ignores `outDir`. So the default will not do if the app has files there. */
-function freeOutput(survey: Survey): typeof DEFAULT_OUTPUT {
-  const isTaken = survey.below('public/assets').length > 0 && !survey.has('public/assets/releases.json')
-  return isTaken ? { outDir: 'public/built', prefix: '/built' } : DEFAULT_OUTPUT
+/** Git will ignore `outDir`, so a folder will not do if the app has files there. */
+function chooseOutput(survey: Survey, bundler: BundlerSetup | undefined): Output {
+  const { prefix, folder } = bundler?.reading.output ?? {}
+  // What the bundler wrote is no loss. A folder outside the project, or one that git tracks, may hold more than that.
+  const isFree = folder && !/^\.\.?(\/|$)|^(dist|build)$/.test(folder) && survey.below(folder).length === 0
+  if (prefix && isFree)
+    return { outDir: folder, prefix, reason: `The folder and the URL of ${bundler?.name}'s output.` }
+
+  const inDefault = fastGlob.sync('public/assets/**', { cwd: survey.root, suppressErrors: true })
+  const isTaken = inDefault.length > 0 && !survey.has('public/assets/releases.json')
+  const built = { outDir: 'public/built', prefix: '/built', reason: 'The default, public/assets, holds other files.' }
+  const output = isTaken ? built : DEFAULT_OUTPUT
+  if (!prefix || prefix === output.prefix) return output
+  // Not below public/, where the app would serve the manifest at a URL that our server does not guard.
+  return {
+    outDir: 'built-assets',
+    prefix,
+    reason: `The URL of ${bundler?.name}'s output, whose folder may hold other files.`,
+  }
 }
 
 /** The bundles that the views name today, in their order. Failing that, those with a usual name for the main one, or all. */
-function forLayout(views: string, bundles: string[], extension: string): string[] {
+function forLayout(views: string, bundles: string[], extension: string, needsAll: boolean): string[] {
   const names = bundles.filter((name) => name.endsWith(extension))
-  const position = (name: string): number => views.indexOf(`/${name}`)
+  // A tag counts before any other mention, such as one in a comment.
+  const mentions = [...loadedUrls(views), views].join('\n')
+  const position = (name: string): number => mentions.indexOf(`/${name}`)
   const mentioned = names.filter((name) => position(name) >= 0).sort((a, b) => position(a) - position(b))
   const usual = names.filter((name) => /^(app|application|main|index|styles?)\./.test(posix.basename(name)))
-  const chosen = [mentioned, usual, names].find((list) => list.length > 0) ?? []
+  const chosen = needsAll ? [...mentioned, ...names] : ([mentioned, usual, names].find((list) => list.length > 0) ?? [])
   return [...new Set(chosen)].map((name) => name.slice(0, -extension.length))
 }

@@ -28,6 +28,7 @@ export interface ExistingApp {
   engineInstance: string | undefined
   /** hbs and express-hbs each keep a Handlebars of their own. */
   handlebarsPackage: string
+  usesJest: boolean
   layout: string | undefined
   /** The folder of the views, if live reload would not find it by itself. */
   views: string | undefined
@@ -71,8 +72,8 @@ export function findApp(survey: Survey, packageJson: PackageJson, asked: Stack['
   const isModule =
     /\.m[jt]s$/.test(file ?? '') || (packageJson.fields.type === 'module' && !/\.c[jt]s$/.test(file ?? ''))
   const isTopLevel = !/\n[ \t]+$/.test(before)
-  const [layout] = survey.views()
-  const engine = findEngine(layout, dependencies)
+  const layout = survey.layout()
+  const engine = findEngine(layout ?? survey.views()[0], dependencies)
   return {
     framework: framework ?? 'fastify',
     isGuess: framework === undefined,
@@ -87,6 +88,7 @@ export function findApp(survey: Survey, packageJson: PackageJson, asked: Stack['
     engine,
     engineInstance: (engine === 'liquid' ? LIQUID : HANDLEBARS).exec(text)?.[1],
     handlebarsPackage: ['hbs', 'express-hbs'].find((name) => dependencies.includes(name)) ?? 'handlebars',
+    usesJest: dependencies.includes('jest'),
     layout,
     views:
       framework === 'express' || engine === 'jsx' ? undefined : /^.+?\/(views|templates)(?=\/)/.exec(layout ?? '')?.[0],

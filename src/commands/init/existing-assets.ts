@@ -2,13 +2,15 @@
 
 import { posix } from 'node:path'
 import { isClutter, isPartial } from '../../base/file-names.ts'
+import type { Reading } from './bundlers/reading.ts'
+import { isUrlOf, loadedUrls } from './existing-tags.ts'
 import { CLIENT_FOLDERS, PUBLIC_FOLDERS, type Survey } from './survey.ts'
 
 export interface ExistingAssets {
   paths: string[]
-  /** Each bundle's one file, as a path below the load path. */
-  bundles: Record<string, string>
-  /** Set for a folder that the app serves as it is, of which only some subfolders are assets. */
+  /** As the config has them. */
+  bundles: Record<string, string | string[] | { files: string | string[]; format: 'module' }>
+  /** Set where only some subfolders are assets, as in a folder that the app serves as it is. */
   static?: string[]
 }
 
@@ -52,10 +54,30 @@ export function findAssets(survey: Survey): ExistingAssets | undefined {
   }
   for (const folder of PUBLIC_FOLDERS.filter(holdsCode)) {
     const bundles = bundlesIn(survey, [folder])
-    const media = MEDIA_FOLDERS.filter((name) => survey.has(`${folder}/${name}`))
-    if (Object.keys(bundles).length > 0) return { paths: [folder], bundles, static: media.map((name) => `${name}/**`) }
+    if (Object.keys(bundles).length > 0) return { paths: [folder], bundles, static: mediaIn(survey, [folder]) }
   }
   return undefined
+}
+
+/** The assets that a bundler's entries make. Returns undefined if none was found. */
+export function bundlerAssets({ survey, bundles, paths }: Reading): ExistingAssets | undefined {
+  const entries = Object.entries(bundles)
+  if (entries.length === 0) return undefined
+  const isCodeFolder = new RegExp(`/(${CODE_FOLDERS.join('|')})(/.*)?$`)
+  const files = entries.flatMap(([, files]) => files).filter((file) => file.startsWith('./'))
+  const folders = files.map((file) => posix.normalize(posix.dirname(file).replace(isCodeFolder, '')))
+  const outermost = folders.filter((folder) => !folders.some((other) => folder.startsWith(`${other}/`)))
+  const loadPath = [...new Set([...paths, ...outermost])]
+  const described = entries.map(([name, list]) => {
+    const files = list.length === 1 ? list.join() : list
+    // Without the format, an entry that has only `require` would be a classic script.
+    return [name, name.endsWith('.js') ? { files, format: 'module' } : files]
+  })
+  return { paths: loadPath, bundles: Object.fromEntries(described), static: mediaIn(survey, loadPath) }
+}
+
+function mediaIn(survey: Survey, paths: string[]): string[] {
+  return MEDIA_FOLDERS.filter((name) => paths.some((path) => survey.has(`${path}/${name}`))).map((name) => `${name}/**`)
 }
 
 /** In a Rails-style tree, each subfolder is on the load path. Any other folder is on it itself. */
@@ -69,19 +91,28 @@ function loadPathOf(survey: Survey, folder: string): string[] {
   return [...subfolders].sort().map((name) => `${folder}/${name}`)
 }
 
-/** The entries are the files directly in a folder of the load path, or in its js/ and the like, that no other file loads. */
+/**
+ * The entries are the files that a view loads, and those directly in a folder of the load path, or in its js/ and the like,
+ * that no other file loads.
+ */
 function bundlesIn(survey: Survey, paths: string[]): Record<string, string> {
   const loaded = loadedNames(survey, paths)
   const bundles: Record<string, string> = {}
+  const add = (source: string): void => {
+    const name = compiledName(source) ?? source
+    // Where a source lies beside what was compiled from it, the source counts.
+    if (!(name in bundles) || bundles[name] === name) bundles[name] = source
+  }
   for (const path of paths) {
-    for (const folder of [path, ...CODE_FOLDERS.map((name) => `${path}/${name}`)]) {
-      for (const file of entriesIn(survey, folder, loaded)) {
-        const source = posix.relative(path, file)
-        const name = compiledName(source) ?? source
-        // Where a source lies beside what was compiled from it, the source counts.
-        if (!(name in bundles) || bundles[name] === name) bundles[name] = source
-      }
-    }
+    for (const folder of [path, ...CODE_FOLDERS.map((name) => `${path}/${name}`)])
+      for (const file of entriesIn(survey, folder, loaded)) add(posix.relative(path, file))
+  }
+  const sources = paths.flatMap((path) => survey.below(path).map((file) => posix.relative(path, file)))
+  for (const url of survey.views().flatMap((view) => loadedUrls(survey.read(view)))) {
+    const matches = sources.filter((source) => isUrlOf(url, compiledName(source) ?? source))
+    // For /js/lib/menu.js, lib/menu.js is a better match than menu.js.
+    const depth = Math.max(...matches.map((source) => source.split('/').length))
+    for (const source of matches) if (source.split('/').length === depth) add(source)
   }
   return bundles
 }

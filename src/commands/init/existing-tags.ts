@@ -10,6 +10,19 @@ const QUOTED = `"[^"]*"|'[^']*'`
 const TAG = new RegExp(`(?:<(?:script|link)\\s|\\b(?:script|link)\\()(?:${QUOTED}|[^>)"'])*`, 'gi')
 const ATTRIBUTE = new RegExp(`([\\w-]+)(?:\\s*=\\s*(${QUOTED}|[^\\s,]+))?`, 'g')
 
+const COMMENT = /<!--[\s\S]*?-->|\{#[\s\S]*?#\}|^\s*\/\/.*/gm
+const FILE_URL = /(?:https?:)?[\w@~./-]+\.(?:m?js|css)(?![\w.])/
+
+/** The URLs of the site's own scripts and stylesheets that a view loads, without what a template puts before them. */
+export function loadedUrls(view: string): string[] {
+  const urls = (view.replace(COMMENT, '').match(TAG) ?? []).flatMap((tag) => FILE_URL.exec(tag)?.[0] ?? [])
+  return [...new Set(urls)].filter((url) => !/^(https?:)?\/\//.test(url))
+}
+
+export function isUrlOf(url: string, name: string): boolean {
+  return `/${url}`.endsWith(`/${name}`)
+}
+
 /** The attributes that decide when and how a file applies, from its tag in `views`. */
 export function loadingAttributes(views: string, name: string): TagAttributes {
   const written = new Map<string, string>()

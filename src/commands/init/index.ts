@@ -6,6 +6,7 @@ import { toList } from '../../base/lists.ts'
 import { packageFolder } from '../../base/shipped.ts'
 import { MANIFEST_FILE } from '../../release/manifest-file.ts'
 import { setUpAssets } from './asset-setup.ts'
+import { findBundler } from './bundlers/index.ts'
 import { dockerFiles } from './docker.ts'
 import { findApp } from './existing-app.ts'
 import { findAssets } from './existing-assets.ts'
@@ -16,6 +17,8 @@ import { findOrigin, findRuntime, RUNTIME } from './origin.ts'
 import { PackageJson } from './package-json.ts'
 import { detectManager, pnpmSettings } from './package-manager.ts'
 import { SERVERS, type Stack, stackOf } from './stack.ts'
+import { Scripts } from './static-code.ts'
+import { findMounts } from './static-mounts.ts'
 import { Survey } from './survey.ts'
 import type { Files } from './templates.ts'
 
@@ -48,7 +51,9 @@ export async function init(options: InitOptions): Promise<InitResult> {
 
   const origin = findOrigin(root, packageJson)
   const manager = detectManager(root, packageJson)
-  const assets = await setUpAssets(survey, { stack, isNew, existing, asked: options })
+  const scripts = isNew ? undefined : await Scripts.of(survey)
+  const bundler = scripts && findBundler(scripts, packageJson)
+  const assets = await setUpAssets(survey, { stack, isNew, existing, bundler, asked: options })
   const outDir = isInside(assets.outDir, root) ? withForwardSlashes(relative(root, assets.outDir)) : undefined
   // Whoever starts a new app through npx may still install it with pnpm.
   const pnpm = isNew || manager === 'pnpm' ? pnpmSettings(root, origin) : undefined
@@ -77,9 +82,9 @@ export async function init(options: InitOptions): Promise<InitResult> {
   const needsInstall = needed.some((name) => !existsSync(join(root, 'node_modules', name)))
   const situation = { assets, manager, needsInstall, origin, pnpmLines: pnpm?.linesToAdd }
   const hasCompilers = !runtime || packageJson.needsInProduction('fastify-assets')
-  const next = isNew
-    ? forNewApp(situation, withForwardSlashes(relative('', root)), hasCompilers)
-    : forExistingApp(situation, findApp(survey, packageJson, options.server))
+  const next = scripts
+    ? forExistingApp(situation, findApp(survey, packageJson, options.server), findMounts(scripts, assets))
+    : forNewApp(situation, withForwardSlashes(relative('', root)), hasCompilers)
 
   const result: InitResult = { created: createMissing(root, files), updated: [], next }
   const update = (name: string, edit: () => boolean): void => {

@@ -5,6 +5,7 @@ import type { ExistingApp } from './existing-app.ts'
 import type { TagAttributes } from './existing-tags.ts'
 import type { Origin } from './origin.ts'
 import type { Manager } from './package-manager.ts'
+import type { Mounts } from './static-mounts.ts'
 import { literal, shellWord } from './templates.ts'
 
 export interface Situation {
@@ -37,20 +38,21 @@ export function forNewApp(situation: Situation, folder: string, hasCompilers: bo
   ])
 }
 
-export function forExistingApp(situation: Situation, app: ExistingApp): string {
+export function forExistingApp(situation: Situation, app: ExistingApp, mounts: Mounts): string {
   const { manager, needsInstall, assets } = situation
   const isSetUp = app.isRegistered && Object.keys(assets.files).length === 0
   return text([
     ...notes(situation),
+    ...bundlerNotes(assets),
     needsInstall && `Run "${manager} install".`,
-    ...(app.isRegistered ? ['The server uses fastify-assets already.'] : serverSteps(app)),
+    ...(app.isRegistered ? ['The server uses fastify-assets already.'] : serverSteps(app, mounts, assets.prefix)),
     ...(isSetUp ? [] : viewSteps(app, assets)),
     'To develop, start the app as usual; the assets need no build step.\n' +
       `To deploy, run "${manager} run assets:write", then start with NODE_ENV=production.`,
   ])
 }
 
-function serverSteps(app: ExistingApp): Paragraph[] {
+function serverSteps(app: ExistingApp, mounts: Mounts, prefix: string): Paragraph[] {
   const { engine, engineInstance } = app
   const line = app.line ? `, in line ${app.line}` : ''
   const adapter = engine === 'handlebars' ? [`addToHandlebars(${engineInstance ?? 'Handlebars'})`] : []
@@ -60,9 +62,44 @@ function serverSteps(app: ExistingApp): Paragraph[] {
     `At the top of ${app.file ?? "the server's file"}, add:`,
     block(imports(app)),
     app.isPlugin ? `Above the first plugin${line}, add:` : `Below the statement that creates the app${line}, add:`,
-    block([...registration(app), ...adapter]),
+    block([...registration(app, serverOptions(app, mounts)), ...adapter]),
     engine === 'liquid' && 'Below the statement that creates the Liquid engine, add:',
     engine === 'liquid' && block([`addToLiquid(${engineInstance ?? 'liquid'})`]),
+    ...optionNotes(app, mounts, prefix),
+  ]
+}
+
+/** The options of the server as code, or nothing. */
+function serverOptions({ views, usesJest }: ExistingApp, { overlapping }: Mounts): string {
+  const options = [
+    views && `views: ${literal(views)}`,
+    overlapping.length > 0 && 'fallthrough: true',
+    usesJest && "mode: process.env.JEST_WORKER_ID ? 'stub' : undefined",
+  ].filter(Boolean)
+  return options.length > 0 ? `{ ${options.join(', ')} }` : ''
+}
+
+function optionNotes({ usesJest }: ExistingApp, { overlapping, unclear }: Mounts, prefix: string): Paragraph[] {
+  return [
+    overlapping.length > 0
+      ? `The app serves files of its own below ${prefix} (${overlapping.join(', ')}). fallthrough keeps them reachable.`
+      : unclear.length > 0 &&
+        `init could not tell at which URL the app serves files (${unclear.join(', ')}).\n` +
+          `If that is ${prefix} or below, add the option fallthrough: true.`,
+    usesJest && "The compilers do not run under Jest. With mode: 'stub', its tests get plain paths and need no build.",
+  ]
+}
+
+function bundlerNotes({ bundler, foundPaths }: AssetSetup): Paragraph[] {
+  if (!bundler) return []
+  const { name, file, reading, gaveEntries } = bundler
+  const lost = [...reading.notCarried].map((line) => `- ${line}`)
+  const guess = foundPaths ? ' The bundles are a guess from the folders: check them with "assets list".' : ''
+  return [
+    `init read ${file} without running it. ` +
+      (gaveEntries ? 'Each of its entries is now a bundle.' : `It found no entry there.${guess}`),
+    lost.length > 0 && `This was not carried over:\n${lost.join('\n')}`,
+    `For the move from ${name}, see docs/guides/from-${name.toLowerCase()}.md in the manual.`,
   ]
 }
 
@@ -76,12 +113,21 @@ function viewSteps(app: ExistingApp, assets: AssetSetup): Paragraph[] {
   const forScript = (name: string): TagAttributes | undefined =>
     assets.foundPaths ? assets.attributes[`${name}.js`] : { defer: true }
   return [
+    !app.layout && 'init could not tell which file is the layout.',
     assets.foundPaths ? `In ${layout} and the other views, replace each file's tag:` : `In the head of ${layout}, add:`,
     block([
       ...assets.stylesheets.map((name) => tag(app, 'stylesheetTag', name, assets.attributes[`${name}.css`])),
       ...assets.scripts.map((name) => tag(app, 'scriptTag', name, forScript(name))),
     ]),
     assets.foundPaths && 'Pass any other attribute of an old tag, such as an id, as an option too.',
+    assets.bundler?.gaveEntries && "A script's tag also brings the stylesheets that it imports, so put it in the head.",
+    assets.bundler?.gaveEntries &&
+      assets.bundler.name === 'webpack' &&
+      "Modules run after the page is parsed. If an inline script needs a bundle before that, give it format: 'iife'.",
+    assets.otherUrls.length > 0 &&
+      `${layout} also loads these files, which init could not match to a bundle. ` +
+        `Keep their tags${assets.bundler ? `, unless ${assets.bundler.name} built them` : ''}:\n` +
+        assets.otherUrls.map((url) => `- ${url}`).join('\n'),
     assets.image && `For an image with a fingerprint, write ${tag(app, 'imageTag', assets.image)}`,
     app.framework === 'hono' && onHono,
   ]
@@ -113,8 +159,7 @@ function imports({ framework, usesImport, engine, engineInstance, handlebarsPack
 }
 
 /** Where the code cannot wait for the middleware, requests do. */
-function registration({ framework, variable, canAwait, views }: ExistingApp): string[] {
-  const options = views ? `{ views: ${literal(views)} }` : ''
+function registration({ framework, variable, canAwait }: ExistingApp, options: string): string[] {
   if (framework === 'fastify')
     return [`${canAwait ? 'await ' : ''}${variable}.register(assets${options && `, ${options}`})`]
   if (canAwait) return [`${variable}.use(await assets(${options}))`]

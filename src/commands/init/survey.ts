@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import fastGlob from 'fast-glob'
 import { decode } from '../../base/decode.ts'
 import { attempt } from '../../base/errors.ts'
+import { gitIgnores } from './gitignore.ts'
 
 /** The folders that by convention hold code for the browser. */
 export const CLIENT_FOLDERS = [
@@ -18,8 +19,8 @@ export const PUBLIC_FOLDERS = ['public', 'src/public', 'static']
 
 const NOT_THE_APP = ['**/node_modules', '**/bower_components', 'dist', 'build', 'coverage', 'tmp']
 const VIEW = /\.(eta|ejs|pug|jade|njk|nunjucks|hbs|handlebars|liquid|html|[jt]sx)$/
-/** In HTML, and in Pug. */
-const HEAD = /<head[\s>]|^\s*head\b/m
+/** In HTML, in Pug, and in a template that fills the head of a package's layout. */
+const HEAD = /<head[\s>]|^\s*head\s*(\(|$)|\{%-? *block head\b/m
 const SCRIPT = /\.([cm]?[jt]s|[jt]sx|coffee)$/
 /** A larger file is generated or a vendor's, and tells nothing about the app. */
 const LARGEST_READ = 200_000
@@ -27,14 +28,18 @@ const LARGEST_READ = 200_000
 /** A project's files as init finds them. Paths are relative to the project, with forward slashes. */
 export class Survey {
   readonly root: string
-  /** The nearest to the root come first. */
+  /** Those that git does not ignore. The nearest to the root come first. */
   readonly files: string[]
 
   constructor(root: string) {
     this.root = root
-    const options = { cwd: root, deep: 6, ignore: NOT_THE_APP, followSymbolicLinks: false, suppressErrors: true }
+    const options = { cwd: root, deep: 8, ignore: NOT_THE_APP, followSymbolicLinks: false, suppressErrors: true }
     const depth = (path: string): number => path.split('/').length
-    this.files = fastGlob.sync('**', options).sort()
+    const isIgnored = gitIgnores(root)
+    this.files = fastGlob
+      .sync('**', options)
+      .sort()
+      .filter((file) => !isIgnored(file))
     this.files.sort((a, b) => depth(a) - depth(b))
   }
 
@@ -42,13 +47,15 @@ export class Survey {
     return this.#serverFiles().filter((file) => SCRIPT.test(file) && !/^[\w.-]+\.config\.\w+$/.test(file))
   }
 
-  /** The templates, with the layout first: the one that holds the page's head, or is named for that, or best both. */
+  /** The templates, with the likeliest layout first. */
   views(): string[] {
-    const rank = (file: string): number =>
-      (HEAD.test(this.read(file)) ? 2 : 0) + (/layout|\b(base|head)\./i.test(file) ? 1 : 0)
     const views = this.#serverFiles().filter((file) => VIEW.test(file) && !/^(tests?|docs?)\//.test(file))
-    const ranked = views.map((file) => ({ file, rank: rank(file) })).sort((a, b) => b.rank - a.rank)
+    const ranked = views.map((file) => ({ file, rank: this.#layoutRank(file) })).sort((a, b) => b.rank - a.rank)
     return ranked.map(({ file }) => file)
+  }
+
+  layout(): string | undefined {
+    return this.views().find((file) => this.#layoutRank(file) > 0)
   }
 
   /** The files below a folder, at any depth. */
@@ -60,12 +67,24 @@ export class Survey {
     return existsSync(join(this.root, path))
   }
 
+  hasFile(path: string): boolean {
+    return attempt(() => statSync(join(this.root, path)).isFile()) ?? false
+  }
+
   /** A file's text, or nothing for one that is very large or no text. */
   read(file: string): string {
     const path = join(this.root, file)
     if (statSync(path).size > LARGEST_READ) return ''
     const bytes = readFileSync(path)
     return attempt(() => decode(bytes, file, 'windows-1252')) ?? ''
+  }
+
+  /** A layout holds the page's head, or is named for that, or best both. A whole page may also be a mail or a report. */
+  #layoutRank(file: string): number {
+    const rank = (HEAD.test(this.read(file)) ? 4 : 0) + (/layout|\b(base|head)\./i.test(file) ? 2 : 0)
+    const isInViews = /(^|\/)(views|templates)\//.test(file)
+    if (/mail/i.test(file) || (file.endsWith('.html') && !isInViews)) return rank / 4
+    return rank && rank + (isInViews ? 1 : 0)
   }
 
   #serverFiles(): string[] {

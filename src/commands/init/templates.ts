@@ -2,6 +2,7 @@ import { join } from 'node:path'
 import { inspect } from 'node:util'
 import { Eta } from 'eta'
 import fastGlob from 'fast-glob'
+import { isRecord } from '../../../helpers/manifest.ts'
 import { packageFolder, shipped } from '../../base/shipped.ts'
 
 /** The text of each file, by its path in the project. */
@@ -22,9 +23,14 @@ function render(name: string, data: object): string {
   return eta.renderString(template, { ...data, literal, shellWord })
 }
 
-/** A string or a list of strings as JavaScript. */
-export function literal(value: string | string[]): string {
-  return Array.isArray(value) ? `[${value.map(literal).join(', ')}]` : inspect(value, { breakLength: Infinity })
+/** Plain data as one line of JavaScript. */
+export function literal(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(literal).join(', ')}]`
+  if (!isRecord(value)) return inspect(value, { breakLength: Infinity })
+  const pairs = Object.entries(value).map(
+    ([key, item]) => `${/^[a-z_$][\w$]*$/i.test(key) ? key : literal(key)}: ${literal(item)}`,
+  )
+  return `{ ${pairs.join(', ')} }`
 }
 
 /** Text as one word of a shell's command. */
