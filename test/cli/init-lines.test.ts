@@ -85,6 +85,36 @@ start()`,
     },
     entry: 'start.txt',
   },
+  'Koa as a module, with EJS': {
+    packages: ['koa', 'ejs'],
+    files: {
+      'app.mjs': `import ejs from 'ejs'
+import Koa from 'koa'
+const app = new Koa()
+app.use(async (ctx) => (ctx.body = await ejs.renderFile('views/layout.ejs', ctx.state)))
+${LISTEN.express}`,
+      'views/layout.ejs': HTML,
+    },
+  },
+  'hapi inside a function, with EJS': {
+    packages: ['@hapi/hapi', '@hapi/vision', 'ejs'],
+    files: {
+      'app.js': `const Hapi = require('@hapi/hapi')
+async function start() {
+  const server = Hapi.server({ host: '127.0.0.1' })
+  await server.register(require('@hapi/vision'))
+  server.views({
+    engines: { ejs: require('ejs') },
+    path: 'views',
+  })
+  server.route({ method: 'GET', path: '/', handler: (request, h) => h.view('layout') })
+  await server.start()
+  console.log(server.info.uri)
+}
+start()`,
+      'views/layout.ejs': HTML,
+    },
+  },
   'Hono in CommonJS, with no engine': {
     packages: ['hono', '@hono/node-server'],
     files: {
@@ -108,6 +138,7 @@ function follow(app, instructions) {
     const line = Number(/in line (\d+)/.exec(where)?.[1])
     if (where.startsWith('At the top')) edit(file, (text) => code + text)
     else if (where.includes('Liquid engine')) edit(file, (text) => text.replace(/new Liquid.*\n/, `$&${code}`))
+    else if (where.includes('@hapi/vision')) edit(file, (text) => text.replace(/\.views\(\{\n/, `$&${code}`))
     else if (line) edit(file, (text) => insert(text, where.startsWith('Above') ? line - 1 : endOf(text, line), code))
     else {
       const layout = /^In (?:the head of )?(\S+\.\w+)/.exec(where)?.[1] ?? file
@@ -163,3 +194,21 @@ test.each(withViews)(
     expect(html).toMatch(/<script (?=[^>]*own-scope-)[^>]*type="module"/)
   },
 )
+
+test("an app keeps its own files below the prefix, and under Jest's variable it needs no release", async () => {
+  const packages = ['express', 'ejs']
+  const app = project({
+    'package.json': JSON.stringify({ dependencies: { express: '*', ejs: '*' }, devDependencies: { jest: '*' } }),
+    'app.js': expressApp('ejs', "app.use('/assets', express.static('lib'))"),
+    'views/layout.ejs': HTML,
+    'lib/own.txt': 'of the app',
+  })
+  const file = follow(app, (await app.cli('init')).stdout)
+  app.install('fastify-assets', ...packages)
+  const get = async (env, path) =>
+    (await fetch((await launch(app.root, [process.execPath, file], env)).url + path)).text()
+
+  expect(urlsIn(await get({ JEST_WORKER_ID: '1' }, '/'))).toEqual(['/assets/app.css', '/assets/app.js'])
+  await app.write()
+  expect(await get({ NODE_ENV: 'production' }, '/assets/own.txt')).toBe('of the app')
+})

@@ -299,11 +299,13 @@ describe('in an existing app', () => {
       ['site.use(', 'head of src/web/layout.tsx', "{raw(c.var.assets.stylesheetTag('app'))}"],
     ],
     [
-      'a framework with no adapter',
-      { koa: '3' },
-      { 'index.js': 'new Koa()' },
-      ['No Fastify, Express or Hono app was found'],
+      'a framework that it does not know',
+      { polka: '1' },
+      { 'index.js': 'const app = polka()' },
+      ['No Fastify, Express, Hono, Koa or hapi app was found'],
     ],
+    ['Koa by its package', { koa: '3' }, { 'index.js': '' }, ['docs/guides/koa.md']],
+    ['hapi by its package', { '@hapi/hapi': '21' }, { 'index.js': '' }, ['docs/guides/hapi.md']],
   ])('it recognises %s', async (_name, dependencies, files, lines) => {
     const { next } = await init(project({ ...files, 'package.json': JSON.stringify({ dependencies }) }))
     for (const line of lines) expect(next).toContain(line)

@@ -5,12 +5,13 @@ import type { PackageJson } from './package-json.ts'
 import type { Stack } from './stack.ts'
 import type { Survey } from './survey.ts'
 
-type Framework = Stack['server'] | 'nest'
+type Server = Stack['server'] | 'koa' | 'hapi'
+type Framework = Server | 'nest'
 type Engine = keyof typeof ENGINES
 
 export interface ExistingApp {
-  framework: Stack['server']
-  /** Neither the code nor package.json names a framework that has an adapter. */
+  framework: Server
+  /** Neither the code nor package.json names a framework that init knows. */
   isGuess: boolean
   /** The server's code imports fastify-assets already. */
   isRegistered: boolean
@@ -39,6 +40,16 @@ const CREATIONS: Record<Framework, RegExp> = {
   fastify: /(?:[Ff]astify|require\(['"]fastify['"]\))(?:<.*>)?\(/,
   express: /(?:express|connect|require\(['"]express['"]\))\(\)/,
   hono: /new Hono\b/,
+  koa: /new (?:[Kk]oa\b|\(require\(['"]koa['"]\))/,
+  hapi: /(?:new +)?(?:[Hh]api|require\(['"]@hapi\/hapi['"]\))\.[Ss]erver\(/,
+}
+
+const PACKAGES: Record<Server, string> = {
+  fastify: 'fastify',
+  express: 'express',
+  hono: 'hono',
+  koa: 'koa',
+  hapi: '@hapi/hapi',
 }
 
 /** Each engine's packages, and the extensions of its templates. */
@@ -64,7 +75,7 @@ export function findApp(survey: Survey, packageJson: PackageJson, asked: Stack['
   const created = findCreation(survey, asked) ?? (dependencies.includes('fastify') ? findPlugin(survey) : undefined)
   const isNest = created ? created.framework === 'nest' : dependencies.includes('@nestjs/core')
   const nestRunsOn = dependencies.includes('@nestjs/platform-fastify') ? 'fastify' : 'express'
-  const installed = (['fastify', 'express', 'hono'] as const).find((name) => dependencies.includes(name))
+  const installed = (Object.keys(PACKAGES) as Server[]).find((name) => dependencies.includes(PACKAGES[name]))
   const inCode = created?.framework === 'nest' ? undefined : created?.framework
   const framework = asked ?? (isNest ? nestRunsOn : (inCode ?? installed))
 

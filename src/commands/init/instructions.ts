@@ -1,10 +1,12 @@
-// What init prints for the user to do next. Paragraphs are prose, and indented blocks are lines to copy.
+// What init prints for the user to do next.
 
 import type { AssetSetup } from './asset-setup.ts'
 import type { ExistingApp } from './existing-app.ts'
 import type { TagAttributes } from './existing-tags.ts'
 import type { Origin } from './origin.ts'
 import type { Manager } from './package-manager.ts'
+import { block, type Paragraph, text } from './paragraphs.ts'
+import { serverSteps } from './server-steps.ts'
 import type { Mounts } from './static-mounts.ts'
 import { literal, shellWord } from './templates.ts'
 
@@ -17,11 +19,16 @@ export interface Situation {
   pnpmLines: string[] | undefined
 }
 
-type Paragraph = string | false | undefined
 type Helper = keyof typeof LIQUID_TAGS
 
 const LIQUID_TAGS = { stylesheetTag: 'css', scriptTag: 'js', imageTag: 'img' }
-const RESPONSE_HELPERS = { fastify: 'reply.locals.assets', express: 'res.locals.assets', hono: 'c.var.assets' }
+const RESPONSE_HELPERS = {
+  fastify: 'reply.locals.assets',
+  express: 'res.locals.assets',
+  hono: 'c.var.assets',
+  koa: 'ctx.state.assets',
+  hapi: 'request.raw.res.locals.assets',
+}
 
 /** `folder` is the app's, relative to the working directory. */
 export function forNewApp(situation: Situation, folder: string, hasCompilers: boolean): string {
@@ -50,44 +57,6 @@ export function forExistingApp(situation: Situation, app: ExistingApp, mounts: M
     'To develop, start the app as usual; the assets need no build step.\n' +
       `To deploy, run "${manager} run assets:write", then start with NODE_ENV=production.`,
   ])
-}
-
-function serverSteps(app: ExistingApp, mounts: Mounts, prefix: string): Paragraph[] {
-  const { engine, engineInstance } = app
-  const line = app.line ? `, in line ${app.line}` : ''
-  const adapter = engine === 'handlebars' ? [`addToHandlebars(${engineInstance ?? 'Handlebars'})`] : []
-  return [
-    app.isGuess &&
-      'No Fastify, Express or Hono app was found, so these lines are for Fastify. --server chooses another.',
-    `At the top of ${app.file ?? "the server's file"}, add:`,
-    block(imports(app)),
-    app.isPlugin ? `Above the first plugin${line}, add:` : `Below the statement that creates the app${line}, add:`,
-    block([...registration(app, serverOptions(app, mounts)), ...adapter]),
-    engine === 'liquid' && 'Below the statement that creates the Liquid engine, add:',
-    engine === 'liquid' && block([`addToLiquid(${engineInstance ?? 'liquid'})`]),
-    ...optionNotes(app, mounts, prefix),
-  ]
-}
-
-/** The options of the server as code, or nothing. */
-function serverOptions({ views, usesJest }: ExistingApp, { overlapping }: Mounts): string {
-  const options = [
-    views && `views: ${literal(views)}`,
-    overlapping.length > 0 && 'fallthrough: true',
-    usesJest && "mode: process.env.JEST_WORKER_ID ? 'stub' : undefined",
-  ].filter(Boolean)
-  return options.length > 0 ? `{ ${options.join(', ')} }` : ''
-}
-
-function optionNotes({ usesJest }: ExistingApp, { overlapping, unclear }: Mounts, prefix: string): Paragraph[] {
-  return [
-    overlapping.length > 0
-      ? `The app serves files of its own below ${prefix} (${overlapping.join(', ')}). fallthrough keeps them reachable.`
-      : unclear.length > 0 &&
-        `init could not tell at which URL the app serves files (${unclear.join(', ')}).\n` +
-          `If that is ${prefix} or below, add the option fallthrough: true.`,
-    usesJest && "The compilers do not run under Jest. With mode: 'stub', its tests get plain paths and need no build.",
-  ]
 }
 
 function bundlerNotes({ bundler, foundPaths }: AssetSetup): Paragraph[] {
@@ -147,32 +116,6 @@ function notes({ assets, origin, pnpmLines }: Situation): Paragraph[] {
   ]
 }
 
-function imports({ framework, usesImport, engine, engineInstance, handlebarsPackage }: ExistingApp): string[] {
-  const load = (names: string, from: string): string =>
-    usesImport ? `import ${names} from '${from}'` : `const ${names} = require('${from}')`
-  const entry = framework === 'fastify' ? 'fastify-assets' : `fastify-assets/${framework}`
-  const lines = [load(framework === 'hono' && !usesImport ? '{ default: assets }' : 'assets', entry)]
-  if (engine === 'liquid') lines.push(load('{ addToLiquid }', 'fastify-assets/helpers'))
-  if (engine === 'handlebars') lines.push(load('{ addToHandlebars }', 'fastify-assets/helpers'))
-  if (engine === 'handlebars' && !engineInstance) lines.push(load('Handlebars', handlebarsPackage))
-  return lines
-}
-
-/** Where the code cannot wait for the middleware, requests do. */
-function registration({ framework, variable, canAwait }: ExistingApp, options: string): string[] {
-  if (framework === 'fastify')
-    return [`${canAwait ? 'await ' : ''}${variable}.register(assets${options && `, ${options}`})`]
-  if (canAwait) return [`${variable}.use(await assets(${options}))`]
-  const start = `const assetsReady = assets(${options})`
-  if (framework === 'hono') return [start, `${variable}.use(async (c, next) => (await assetsReady)(c, next))`]
-  return [
-    start,
-    `${variable}.use(function fastifyAssets(req, res, next) {`,
-    '  assetsReady.then((middleware) => middleware(req, res, next)).catch(next)',
-    '})',
-  ]
-}
-
 function tag(
   { engine, framework }: ExistingApp,
   helper: Helper,
@@ -194,12 +137,4 @@ function tag(
     liquid: `{% ${LIQUID_TAGS[helper]} ${[name, ...options].join(', ')} %}`,
     jsx: `{${inCode}}`,
   }[engine]
-}
-
-function block(lines: string[]): string {
-  return lines.map((line) => `  ${line}`).join('\n')
-}
-
-function text(paragraphs: Paragraph[]): string {
-  return paragraphs.filter(Boolean).join('\n\n')
 }

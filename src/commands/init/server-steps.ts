@@ -1,0 +1,109 @@
+// The lines that init prints for the server of an existing app.
+
+import type { ExistingApp } from './existing-app.ts'
+import { block, type Paragraph } from './paragraphs.ts'
+import type { Mounts } from './static-mounts.ts'
+import { literal } from './templates.ts'
+
+/** Koa and hapi have no adapter. As in their guides, these lines connect the middleware for Express. */
+const FROM_EXPRESS = {
+  koa: [
+    'const fromExpress = (middleware) => (ctx, next) =>',
+    '  new Promise((resolve, reject) => {',
+    "    ctx.res.once('close', resolve)",
+    '    middleware(ctx.req, ctx.res, (error) => (error ? reject(error) : resolve(next())))',
+    '  })',
+  ],
+  hapi: [
+    'const fromExpress = (middleware) => ({ raw: { req, res } }, h) =>',
+    '  new Promise((resolve, reject) => {',
+    "    res.once('close', () => resolve(h.abandon))",
+    '    middleware(req, res, (error) => (error ? reject(error) : resolve(h.continue)))',
+    '  })',
+  ],
+}
+
+export function serverSteps(app: ExistingApp, mounts: Mounts, prefix: string): Paragraph[] {
+  const { engine, engineInstance } = app
+  const line = app.line ? `, in line ${app.line}` : ''
+  const adapter = engine === 'handlebars' ? [`addToHandlebars(${engineInstance ?? 'Handlebars'})`] : []
+  return [
+    app.isGuess &&
+      'No Fastify, Express, Hono, Koa or hapi app was found, so these lines are for Fastify. --server chooses another.',
+    `At the top of ${app.file ?? "the server's file"}, add:`,
+    block(imports(app)),
+    app.isPlugin ? `Above the first plugin${line}, add:` : `Below the statement that creates the app${line}, add:`,
+    block([...registration(app, serverOptions(app, mounts)), ...adapter]),
+    engine === 'liquid' && 'Below the statement that creates the Liquid engine, add:',
+    engine === 'liquid' && block([`addToLiquid(${engineInstance ?? 'liquid'})`]),
+    ...guideSteps(app),
+    ...optionNotes(app, mounts, prefix),
+  ]
+}
+
+function guideSteps({ framework }: ExistingApp): Paragraph[] {
+  if (framework === 'koa')
+    return ['If the app uses koa-compress, live reload needs it replaced: see docs/guides/koa.md.']
+  if (framework !== 'hapi') return []
+  return [
+    "In the options of @hapi/vision's views, add this, or add its key to the context that is there:",
+    block(['context: (request) => ({ assets: request?.raw.res.locals?.assets }),']),
+    "Live reload needs compression: false in the server's options. docs/guides/hapi.md shows how to compress instead.",
+  ]
+}
+
+/** The options of the server as code, or nothing. */
+function serverOptions({ views, usesJest }: ExistingApp, { overlapping }: Mounts): string {
+  const options = [
+    views && `views: ${literal(views)}`,
+    overlapping.length > 0 && 'fallthrough: true',
+    usesJest && "mode: process.env.JEST_WORKER_ID ? 'stub' : undefined",
+  ].filter(Boolean)
+  return options.length > 0 ? `{ ${options.join(', ')} }` : ''
+}
+
+function optionNotes({ usesJest }: ExistingApp, { overlapping, unclear }: Mounts, prefix: string): Paragraph[] {
+  return [
+    overlapping.length > 0
+      ? `The app serves files of its own below ${prefix} (${overlapping.join(', ')}). fallthrough keeps them reachable.`
+      : unclear.length > 0 &&
+        `init could not tell at which URL the app serves files (${unclear.join(', ')}).\n` +
+          `If that is ${prefix} or below, add the option fallthrough: true.`,
+    usesJest && "The compilers do not run under Jest. With mode: 'stub', its tests get plain paths and need no build.",
+  ]
+}
+
+function imports({ framework, usesImport, engine, engineInstance, handlebarsPackage }: ExistingApp): string[] {
+  const load = (names: string, from: string): string =>
+    usesImport ? `import ${names} from '${from}'` : `const ${names} = require('${from}')`
+  const adapter = framework in FROM_EXPRESS ? 'express' : framework
+  const entry = adapter === 'fastify' ? 'fastify-assets' : `fastify-assets/${adapter}`
+  const lines = [load(framework === 'hono' && !usesImport ? '{ default: assets }' : 'assets', entry)]
+  if (engine === 'liquid') lines.push(load('{ addToLiquid }', 'fastify-assets/helpers'))
+  if (engine === 'handlebars') lines.push(load('{ addToHandlebars }', 'fastify-assets/helpers'))
+  if (engine === 'handlebars' && !engineInstance) lines.push(load('Handlebars', handlebarsPackage))
+  return lines
+}
+
+/** Where the code cannot wait for the middleware, requests do. */
+function registration({ framework, variable, canAwait }: ExistingApp, options: string): string[] {
+  if (framework === 'fastify')
+    return [`${canAwait ? 'await ' : ''}${variable}.register(assets${options && `, ${options}`})`]
+  const start = `const assetsReady = assets(${options})`
+  if (framework === 'koa' || framework === 'hapi') {
+    const waiting = '(req, res, next) => assetsReady.then((middleware) => middleware(req, res, next)).catch(next)'
+    const middleware = `fromExpress(${canAwait ? `await assets(${options})` : waiting})`
+    const lines = [...FROM_EXPRESS[framework], ...(canAwait ? [] : [start])]
+    if (framework === 'hapi') return [...lines, `${variable}.ext('onRequest', ${middleware})`]
+    const toViews = ['  ctx.state.assets = ctx.res.locals.assets', '  return next()']
+    return [...lines, `${variable}.use(${middleware})`, `${variable}.use((ctx, next) => {`, ...toViews, '})']
+  }
+  if (canAwait) return [`${variable}.use(await assets(${options}))`]
+  if (framework === 'hono') return [start, `${variable}.use(async (c, next) => (await assetsReady)(c, next))`]
+  return [
+    start,
+    `${variable}.use(function fastifyAssets(req, res, next) {`,
+    '  assetsReady.then((middleware) => middleware(req, res, next)).catch(next)',
+    '})',
+  ]
+}
