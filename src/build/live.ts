@@ -101,7 +101,7 @@ export class LivePipeline {
     let ranCode = true
     try {
       config = await loadConfig(this.#project, mode, inputs.modules)
-      const usesBrowserslist = config.targets.fromBrowserslist === true
+      const usesBrowserslist = config.targets.fromBrowserslist !== undefined
       config = this.#adjust(await withBrowserslist(config, mode))
       ranCode = usesBrowserslist || isScript(config.file ?? '')
       return { config, inputs, key: keyOf(config, inputs) }

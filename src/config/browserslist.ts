@@ -29,19 +29,43 @@ export async function withBrowserslist(config: Config, mode: Mode): Promise<Conf
   }
   const { default: browserslist } = await loadPackage<{ default: typeof Browserslist }>('browserslist', root)
   browserslist.clearCaches()
-  const options = { path: root, env: process.env.BROWSERSLIST_ENV ?? mode }
-  let listed: string[] = []
-  try {
-    if (browserslist.loadConfig(options)) listed = browserslist(undefined, options)
-  } catch (error) {
-    fail(`cannot read the browserslist config: ${messageOf(error)}`, 'Run "npx browserslist" to check it.')
+  const { section } = config.targets.fromBrowserslist
+  const env = section ?? process.env.BROWSERSLIST_ENV ?? mode
+  const options = { path: root, env }
+  const read = <T>(work: () => T): T => {
+    try {
+      return work()
+    } catch (error) {
+      return fail(`cannot read the browserslist config: ${messageOf(error)}`, 'Run "npx browserslist" to check it.')
+    }
   }
+  const queries = read(() => browserslist.loadConfig(options))
+  const found = Object.entries(read(() => browserslist.findConfig(root)) ?? {})
+  const sections = found.filter(([, own]) => own?.length).map(([name]) => name)
+  // Browserslist would quietly take the queries outside all sections in place of one that is misspelt.
+  if (sections.length > 0 && !sections.includes(env) && (section || !queries?.length)) {
+    const named = sections.filter((name) => name !== 'defaults')
+    fail(
+      `the browserslist config has no section "${env}"`,
+      named.length > 0
+        ? `It has ${named.join(', ')}. Name one, as in "targets: 'browserslist:${named[0]}'".`
+        : `It has no sections at all. Write "targets: 'browserslist'".`,
+    )
+  }
+  if (!queries?.length)
+    fail('no browserslist config names a browser', 'Add a .browserslistrc, or a "browserslist" key to package.json.')
+  const listed = read(() => browserslist(undefined, options))
   const names = listed.flatMap((entry) => {
     // A range such as "ios_saf 15.2-15.3" starts at its first version.
     const [, browser = '', version] = /^(\w+) (\d+(?:\.\d+)?)/.exec(entry) ?? []
     return BROWSERS[browser] ? [BROWSERS[browser] + version] : []
   })
-  if (names.length === 0)
-    fail('no browserslist config names a browser', 'Add a .browserslistrc, or a "browserslist" key to package.json.')
+  if (names.length === 0) {
+    const known = Object.keys(BROWSERS).join(', ')
+    fail(
+      `the browserslist config selects no browser that the compilers know: ${[queries].flat().join(', ')}`,
+      `Select one of ${known}, or name another section, as in "targets: 'browserslist:modern'".`,
+    )
+  }
   return { ...config, targets: resolveTargets(resolveTargets(names, locate).css, locate) }
 }

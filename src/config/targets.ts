@@ -8,8 +8,8 @@ export interface Targets {
   css: string[]
   /** Scripts are ES5 and must stay so. */
   es5: boolean
-  /** These are stand-ins for the project's browserslist config, which is not read yet. */
-  fromBrowserslist?: true
+  /** These are stand-ins for the project's browserslist config, or for a section of it, which is not read yet. */
+  fromBrowserslist?: { section?: string }
 }
 
 const WIDELY_AVAILABLE = ['chrome111', 'edge111', 'firefox114', 'safari16.4', 'ios16.4']
@@ -29,7 +29,8 @@ const BROWSERS_OF_EDITION: Record<string, string> = {
 }
 
 export function resolveTargets(written: string[] = WIDELY_AVAILABLE, locate: Locate): Targets {
-  if (written.join() === 'browserslist') return { ...resolveTargets(undefined, locate), fromBrowserslist: true }
+  const [fromBrowserslist, section] = /^browserslist(?::\s*([^\s,]+))?$/.exec(written.join()) ?? []
+  if (fromBrowserslist) return { ...resolveTargets(undefined, locate), fromBrowserslist: { section } }
   const names = written
     .flatMap((entry) => entry.split(','))
     .map((name) => name.toLowerCase().replace(/\s|>=/g, '').replace(/^es6$/, 'es2015'))

@@ -3,6 +3,7 @@ import { didYouMean } from '../../helpers/nearest.ts'
 import { configSchema, type UserConfig } from '../api/config.ts'
 import { AssetError, throwAll } from '../base/errors.ts'
 import { type Mistake, validate } from '../base/schemas.ts'
+import { explainForeignPlugin } from './foreign-plugins.ts'
 import type { Locate } from './locate.ts'
 
 export function validateConfig(value: unknown, locate: Locate): UserConfig {
@@ -12,6 +13,8 @@ export function validateConfig(value: unknown, locate: Locate): UserConfig {
       hint: 'It holds keys such as "paths" and "bundles". A script gives it with "export default".',
     })
   }
+  const foreign = Array.isArray(value.plugins) ? value.plugins.flatMap((item) => explainForeignPlugin(item) ?? []) : []
+  throwAll(foreign.map(({ message, hint }) => new AssetError(message, { hint, location: locate(['plugins']) })))
   const { data, mistakes } = validate(configSchema, withoutBlanks(value))
   throwAll(mistakes.map((mistake) => errorOf(mistake, locate)))
   return data as UserConfig

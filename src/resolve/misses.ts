@@ -6,6 +6,7 @@ import type { SourceFile } from '../api/context.ts'
 import { AssetError, type Location } from '../base/errors.ts'
 import { extensionOf, isRelative } from '../base/file-names.ts'
 import { fixForMiss } from '../base/install-hints.ts'
+import { isMedia } from '../base/media-types.ts'
 import { splitPackage } from '../base/packages.ts'
 import { namedInPackage } from '../files/asset-packages.ts'
 import type { Project } from '../files/project.ts'
@@ -82,10 +83,31 @@ function explainName({ project, resolver }: Sources, written: string, search: Se
     ...(installed ? namesIn(installed, `${packageName}/`) : []),
     ...beside,
   ])
+  const uncompiled = explainUncompiled(project, name, search, [...folders, ...(home?.paths ?? [])])
   const kind = written.startsWith('pkg:') ? 'package' : search.extension === '.js' ? 'script' : 'other'
   const manifest = project.packageJson(project.config.root)
-  const fix = installed ? similar : fixForMiss({ name, kind, similar, manifest })
+  const fix = uncompiled ?? (installed ? similar : fixForMiss({ name, kind, similar, manifest }))
   return `Looked in ${shown.filter(Boolean).join(' and ')}. ${fix}`.trim()
+}
+
+/** Explains a miss where a file has that name, but with an extension that the name does not stand for. */
+function explainUncompiled(project: Project, name: string, search: Search, folders: string[]): string | undefined {
+  const wanted = search.extension ?? (hasDialect(search) ? '.css' : /\.(js|css)$/.exec(name)?.[0])
+  const stem = posix.basename(name, wanted)
+  const stems = hasDialect(search) ? [stem, `_${stem}`] : [stem]
+  const file = folders
+    .flatMap((folder) => project.walk(join(folder, posix.dirname(name)), 1))
+    .find(({ path, subpath }) => {
+      const { name: logical, chain } = project.languages.parse(subpath)
+      const isNamed = stems.some((start) => [start, start + wanted].includes(logical.replace(/\.[^.]+$/, '')))
+      return isNamed && chain.length === 0 && !/\.([cm]?js|css|json|map|gz|br)$/.test(logical) && !isMedia(path)
+    })
+  if (!file || !wanted) return undefined
+  const there = `There is ${project.id(file.path)}`
+  const extension = extensionOf(file.path)
+  if (isScript(search))
+    return `${there}. Write out its extension, as in "${name.replace(/[^/]*$/, () => file.subpath)}": an import may omit only that of a script.`
+  return `${there}, but no compiler handles "${extension}". Add a plugin with "compilers: { '${extension}': { to: '${wanted}', compile } }" to the config.`
 }
 
 /** A file's name in the form in which the user wrote `name`, such as without an extension. Undefined if it cannot be meant. */

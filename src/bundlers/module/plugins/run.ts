@@ -1,6 +1,7 @@
 import type { InputOptions, Plugin } from 'rolldown'
 import { isRecord } from '../../../../helpers/manifest.ts'
-import { AssetError } from '../../../base/errors.ts'
+import { AssetError, type Location } from '../../../base/errors.ts'
+import { explainWebpackPlugin } from '../../../config/foreign-plugins.ts'
 import type { BundleContext } from '../context.ts'
 import { withFrameworkSettings } from './frameworks.ts'
 import { handOver } from './hand-over.ts'
@@ -29,12 +30,15 @@ export async function withUserPlugins(
 /** Flattens the list as Rollup does, and sorts it as Vite does, since many plugins are written for both. */
 async function listPlugins(context: BundleContext, options: unknown[]): Promise<Plugin[]> {
   const plugins: Plugin[] = []
+  const locate = (): Location | undefined => context.step.project.config.locate(['rolldown', 'plugins'])
   for (const option of await Promise.all(options)) {
+    const forWebpack = isRecord(option) && explainWebpackPlugin(option)
+    if (forWebpack) throw new AssetError(forWebpack.message, { hint: forWebpack.hint, location: locate() })
     if (Array.isArray(option)) plugins.push(...(await listPlugins(context, option)))
     else if (isRecord(option)) plugins.push(option as unknown as Plugin)
     else if (option) {
       throw new AssetError(`"rolldown.plugins" holds a ${typeof option}, which is no plugin`, {
-        location: context.step.project.config.locate(['rolldown', 'plugins']),
+        location: locate(),
         hint: 'Import the plugin and call it, as in "vue()".',
       })
     }
