@@ -14,6 +14,11 @@ const minify = z.union(
   'must be true, false, "oxc", "terser" or { engine, options }',
 )
 
+const GLOBAL_NAME = 'must be the name of a global, such as "jQuery"'
+const asGlobal = z.strictObject({
+  global: z.string(GLOBAL_NAME).check(z.regex(/^[a-z_$][\w$]*(\.[a-z_$][\w$]*)*$/i, GLOBAL_NAME)),
+})
+
 const bundleOptions = allOptional({
   files: texts,
   extends: texts,
@@ -27,7 +32,13 @@ const bundleOptions = allOptional({
   fingerprint: z.boolean(),
   global: text,
   dependencies: texts,
-  external: texts,
+  external: z.union(
+    [
+      texts,
+      z.record(text, z.union([asGlobal, z.never()], 'must be { global }. A URL belongs in the top-level "external"')),
+    ],
+    'must be a list of names, or names with { global }',
+  ),
 })
 
 const staticFiles = z.union(
@@ -94,7 +105,10 @@ export const configSchema = allOptional({
     'must be a prefix such as "PUBLIC_", or a list of them. None may be empty',
   ),
   define: z.record(text, z.unknown()),
-  external: z.union([texts, z.record(text, text)], 'must be a list of names, or names with their URLs'),
+  external: z.union(
+    [texts, z.record(text, z.union([text, asGlobal], 'must be a URL, the name of an asset or { global }'))],
+    'must be a list of names, or names with their URLs or { global }',
+  ),
   host: z.union([z.string(), z.custom<Exclude<Host, string>>(isFunction)], 'must be a string or a function'),
   missing: z.enum(['error', 'warn']),
   rewriteRootUrls: z.boolean(),

@@ -58,6 +58,8 @@ export interface Config {
   define: Record<string, string>
   /** What the import map says for each: a URL, an asset's name, or nothing. */
   external: Record<string, string>
+  /** The externals that are globals of the page, each with the global's name. */
+  globals: Record<string, string>
   missing: 'error' | 'warn'
   rewriteRootUrls: boolean
   encoding: string
@@ -157,9 +159,7 @@ export function resolveConfig(user: UserConfig, root: string, file: string | und
     targets: resolveTargets(user.targets === undefined ? undefined : toList(user.targets), locate),
     envPrefix: toList(user.envPrefix ?? 'PUBLIC_'),
     define: Object.fromEntries(Object.entries(user.define ?? {}).map(([name, value]) => [name, asCode(value)])),
-    external: isRecord(user.external)
-      ? user.external
-      : Object.fromEntries(toList(user.external).map((name) => [name, ''])),
+    ...resolveExternals(user.external),
     missing: user.missing ?? 'error',
     rewriteRootUrls: user.rewriteRootUrls ?? false,
     encoding,
@@ -183,6 +183,17 @@ function resolveAliases(alias: Config['alias'], root: string): Config['alias'] {
   return Object.fromEntries(
     Object.entries(alias).map(([key, target]) => [clean(key), target && clean(portable(target))]),
   )
+}
+
+function resolveExternals(written: UserConfig['external']): Pick<Config, 'external' | 'globals'> {
+  if (!isRecord(written))
+    return { external: Object.fromEntries(toList(written).map((name) => [name, ''])), globals: {} }
+  const resolved: Pick<Config, 'external' | 'globals'> = { external: {}, globals: {} }
+  for (const [name, target] of Object.entries(written)) {
+    if (typeof target === 'string') resolved.external[name] = target
+    else resolved.globals[name] = target.global
+  }
+  return resolved
 }
 
 function staticPatterns(entry: string | { files: string | string[]; fingerprint?: boolean }): Config['static'] {

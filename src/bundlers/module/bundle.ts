@@ -4,7 +4,6 @@ import { AssetError } from '../../base/errors.ts'
 import { isInside } from '../../base/file-names.ts'
 import { remembered, toList } from '../../base/lists.ts'
 import { packageOf } from '../../base/packages.ts'
-import { escapeRegExp } from '../../base/patterns.ts'
 import { loadRolldown } from '../../base/rolldown.ts'
 import type { BundleConfig } from '../../config/bundles.ts'
 import type { Step } from '../../core/step.ts'
@@ -14,6 +13,7 @@ import { adapter } from './adapter.ts'
 import { ChunkNames } from './chunk-names.ts'
 import { describeGraph } from './chunks.ts'
 import type { BundleContext } from './context.ts'
+import { externalsOf, URL_IMPORT } from './externals.ts'
 import { wasmInstances } from './files/wasm-instances.ts'
 import type { Entries, Graph, GraphOptions } from './graph.ts'
 import { parseId } from './ids.ts'
@@ -58,7 +58,7 @@ export function createContext(step: Step, entries: Entries, options: GraphOption
     loader,
     problems: new Problems(step, loader),
     names: new ChunkNames(step, options.patterns),
-    externals: externalsOf(step, entries, options),
+    externals: externalsOf(config, entries, options),
     absent: new AbsentModules(step),
     conditions: [],
     modules: new Map(),
@@ -96,9 +96,20 @@ export async function runBundler(context: BundleContext, options: GraphOptions, 
   else await (await import('./plugins/run.ts')).withUserPlugins(context, settings, generate)
   trackModules(context)
   trackSources(context, output)
+  if (loader.bundle.format === 'iife') refuseUrlImports(context)
   absent.report(output, modules, problems)
   problems.report((id) => context.of(id).step)
   return output
+}
+
+/** The bundler would drop such an import from a classic script, or read a global whose name it has guessed. */
+function refuseUrlImports({ modules, problems }: BundleContext): void {
+  for (const [id, { importedIds }] of modules) {
+    for (const url of importedIds.filter((imported) => URL_IMPORT.test(imported))) {
+      const hint = `Write "import('${url}')", or install the package and import that.`
+      problems.atImport(url, id, { message: `a classic script cannot import "${url}"`, hint })
+    }
+  }
 }
 
 /** Declares what the bundler read by itself: the files of packages, and the folders that it searched. */
@@ -139,14 +150,6 @@ function fileOnDisk(step: Step, id: string): string | undefined {
 
 type BundlerOutput = RolldownOutput['output'][number][]
 
-function externalsOf({ project }: Step, entries: Entries, { mapped }: GraphOptions): RegExp[] {
-  const names = [...Object.keys(project.config.external), ...entries.flatMap(({ bundle }) => toList(bundle.external))]
-  return [
-    ...(mapped ? names : []).map((name) => new RegExp(`^${escapeRegExp(name.replace(/\/$/, ''))}(/|$)`)),
-    /^(https?:)?\/\//,
-  ]
-}
-
 function inputOptions({ step, loader, externals }: BundleContext): InputOptions {
   const { root, targets, define } = step.project.config
   // Packages that were written for Browserify or webpack rely on these globals.
@@ -161,7 +164,7 @@ function inputOptions({ step, loader, externals }: BundleContext): InputOptions 
     platform: 'browser',
     resolve: { ...SCRIPT_RULES, conditionNames: [...step.project.config.conditions, 'browser', 'module', step.mode] },
     tsconfig: loader.bundlerReadsTsconfigs,
-    external: externals,
+    external: externals.mapped,
     transform: { target: targets.script, define: { ...nodeGlobals, ...Object.fromEntries(nodeEnvs), ...define } },
     // No chunk imports from an entry, whose name changes with every chunk that it leads to.
     preserveEntrySignatures: 'strict',

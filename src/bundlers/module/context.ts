@@ -2,6 +2,7 @@ import type { ModuleInfo } from 'rolldown'
 import type { Step } from '../../core/step.ts'
 import type { AbsentModules } from './absent-modules.ts'
 import type { ChunkNames } from './chunk-names.ts'
+import type { Externals } from './externals.ts'
 import type { Loader } from './loader.ts'
 import type { Problems } from './problems.ts'
 
@@ -21,8 +22,7 @@ export interface BundleContext {
   absent: AbsentModules
   /** The conditions of `exports` that the user's plugins need. */
   conditions: string[]
-  /** The imports that are left to the import map. */
-  externals: RegExp[]
+  externals: Externals
   /** Empty until the bundler has loaded all modules. */
   modules: Map<string, ModuleInfo>
   /** The context for the work on one module. Where each module's result is stored alone, it has its own step and loader. */

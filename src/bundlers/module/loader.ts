@@ -16,12 +16,14 @@ import type { Code } from '../../source-maps/code.ts'
 import { Tracer } from '../../source-maps/trace.ts'
 import { lowerDecorators } from '../script/decorators.ts'
 import { scopeFor } from '../stylesheet/css-modules.ts'
+import { GLOBAL, globalModule } from './externals.ts'
 import { FileModules } from './files/file-modules.ts'
 import { listRelease } from './files/release-list.ts'
 import { doubtfulImport, unsupportedImport } from './files/unsupported.ts'
 import { URL_MODULES } from './files/urls.ts'
 import { wasmModule } from './files/wasm.ts'
 import type { Entries, ModuleEntry } from './graph.ts'
+import { AMD, AMD_RUNTIME } from './idioms/amd.ts'
 import { bytesModule, jsonModule, sheetModule } from './idioms/import-attributes.ts'
 import { ENV, envMembers } from './idioms/import-meta.ts'
 import type { Lang } from './idioms/source-module.ts'
@@ -175,6 +177,8 @@ export class Loader {
     if (id === ENV)
       return exporting(`{${[...envMembers(this.#step)].map(([name, code]) => `${JSON.stringify(name)}:${code}`)}}`)
     if (id.startsWith(PUBLIC_URL)) return exporting(JSON.stringify(id.slice(PUBLIC_URL.length)))
+    if (id === AMD) return generated(AMD_RUNTIME)
+    if (id.startsWith(GLOBAL)) return globalModule(id)
     if (id === EMPTY) return EMPTY_MODULE
     if (id.startsWith(RELEASE))
       return { code: await listRelease(this.#step, this.bundle, parseId(id).query), moduleType: 'js' }

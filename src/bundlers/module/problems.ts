@@ -11,6 +11,8 @@ import { Tracer } from '../../source-maps/trace.ts'
 import type { Loader } from './loader.ts'
 import { explainExports, explainImport } from './resolve.ts'
 
+type Level = 'error' | 'warning'
+
 /** Collects the bundler's errors and warnings, rewords them, and maps their locations to the user's sources. */
 export class Problems {
   readonly errors: AssetError[] = []
@@ -21,7 +23,7 @@ export class Problems {
   readonly #unplaced: { id: string; error: AssetError }[] = []
   /** An import of each module, by the module's id. */
   readonly #imports = new Map<string, { source: string; importer: string }>()
-  readonly #hidden = new Map<string, { importer: string; problem: Problem }>()
+  readonly #once = new Map<string, { importer: string; problem: Problem; level?: Level }>()
 
   constructor(step: Step, loader: Loader) {
     this.#step = step
@@ -46,10 +48,10 @@ export class Problems {
     if (!known || importer < known.importer) this.#imports.set(id, { source, importer })
   }
 
-  /** An import that hides a package is reported once, at its first importer by name. */
-  noteHidden(source: string, importer: string, problem: Problem): void {
-    const known = this.#hidden.get(source)
-    if (!known || importer < known.importer) this.#hidden.set(source, { importer, problem })
+  /** A problem with a name is reported once, at its first importer by name. */
+  noteOnce(source: string, importer: string, problem: Problem, level?: Level): void {
+    const known = this.#once.get(source)
+    if (!known || importer < known.importer) this.#once.set(source, { importer, problem, level })
   }
 
   log(log: RolldownLog): void {
@@ -62,7 +64,7 @@ export class Problems {
     this.#warnings.push({ warning, id })
   }
 
-  atImport(source: string, importer: string, { message, hint }: Problem, level: 'error' | 'warning' = 'error'): void {
+  atImport(source: string, importer: string, { message, hint }: Problem, level: Level = 'error'): void {
     const written = escapeRegExp(source.replace(/\?css-module$/, ''))
     const statement = new RegExp(`(?<=\\b(?:from|import|require)\\s*\\(?\\s*)["'\`]${written}["'\`]`)
     const inCode = this.#loader.tracer(importer).atMatch(statement)
@@ -89,9 +91,10 @@ export class Problems {
   /** Modules load in any order, so problems are sorted: the same sources always give the same report. */
   report(stepOf: (id: string | undefined) => Step): void {
     for (const [id, warning] of this.#loader.importWarnings) this.warn({ ...warning, location: this.#importOf(id) }, id)
-    // A failed build shows no warnings, and this one is the likely cause of a missing export.
-    const level = this.errors.some(({ message }) => message.includes('is not exported')) ? 'error' : 'warning'
-    for (const [source, { importer, problem }] of this.#hidden) this.atImport(source, importer, problem, level)
+    // A failed build shows no warnings, and an import that hides a package is the likely cause of a missing export.
+    const usual = this.errors.some(({ message }) => message.includes('is not exported')) ? 'error' : 'warning'
+    for (const [source, { importer, problem, level = usual }] of this.#once)
+      this.atImport(source, importer, problem, level)
     const place = ({ location }: Problem): string =>
       `${location?.file} ${[location?.line, location?.column].map((n) => String(n).padStart(9))}`
     throwAll(this.errors.sort((a, b) => bytewise(place(a.problem), place(b.problem))))

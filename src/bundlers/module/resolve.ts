@@ -109,6 +109,7 @@ export function warnOfDuplicatePeers(step: Step, ids: string[]): void {
 /** The likely fix for an import that leads nowhere. */
 export function explainImport(step: Step, source: string, importer: string): string {
   if (isBuiltin(source)) return `"${source}" is part of Node, and browsers lack it. Import a browser package instead.`
+  if (source.includes('!')) return explainLoaders(source)
   if (source === 'vite/modulepreload-polyfill')
     return 'Remove this import: only Vite has it, and modules load without it.'
   if (/^react\/jsx-(dev-)?runtime$/.test(source))
@@ -122,6 +123,28 @@ export function explainImport(step: Step, source: string, importer: string): str
   return isRelative(source) || source.startsWith('#')
     ? hint
     : `${hint} To leave it to the import map, list it under "external".`
+}
+
+/** The query that does the job of each of webpack's loaders. Stylesheets and other languages need none. */
+const LOADER_QUERIES: [RegExp, string][] = [
+  [/^(raw|text|html|svg-inline)$/, '?raw'],
+  [/^file$/, '?url'],
+  [/^(url|to-string)$/, '?inline'],
+  [/^worker$/, '?worker'],
+  [/^(style|css|sass|less|postcss|babel|ts|coffee|json)$/, ''],
+]
+
+function explainLoaders(source: string): string {
+  const parts = source.split('!').filter((part) => part && part !== '-')
+  const file = parts.pop() ?? ''
+  const loaders = parts.map((part) => part.replace(/(-loader)?(\?.*)?$/s, ''))
+  const start = `A "!" names one of webpack's loaders, which do not run here.`
+  if (loaders.some((loader) => /^(expose|imports|exports|script)$/.test(loader)))
+    return `${start} Import "${file}" and assign it to "window". If it needs globals or only makes them, load it in a classic bundle.`
+  const queries = loaders.map((loader) => LOADER_QUERIES.find(([names]) => names.test(loader))?.[1])
+  if (queries.includes(undefined))
+    return `${start} Write "${file}", and add a plugin that does the loader's job to "rolldown: { plugins }".`
+  return `${start} Write "${file}${queries.find(Boolean) ?? ''}".`
 }
 
 const LISTED_EXPORTS = 8

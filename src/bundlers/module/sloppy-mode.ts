@@ -13,8 +13,9 @@ import { loadOxc } from '../../base/rolldown.ts'
 import { applyEdits } from '../../base/text-edits.ts'
 import { LARGE_SCRIPT } from '../script/outline.ts'
 import { bindings, declarations, isUseStrict } from '../script/scope.ts'
-import { bodiesOf, holderOf, isFunction, pathOf, type Scope, scopeOf } from '../script/values.ts'
+import { bodiesOf, holderOf, isFunction, pathOf, type Scope } from '../script/values.ts'
 import type { BundleContext } from './context.ts'
+import { scopeWithin } from './idioms/free-names.ts'
 
 type Node = ESTree.Node
 type Edit = [start: number, end: number, text: string]
@@ -152,12 +153,6 @@ function editsFor(program: ESTree.Program): Edit[] {
 function statementsOf(node: Node): Node[] {
   if (node.type === 'Program') return node.body
   return isFunction(node) && node.body?.type === 'BlockStatement' ? node.body.body : []
-}
-
-function scopeWithin(node: Node, outer?: Scope): Scope | undefined {
-  if (node.type !== 'Program' && node.type !== 'SwitchStatement') return scopeOf(node, outer)
-  const statements = node.type === 'Program' ? node.body : node.cases.flatMap(({ consequent }) => consequent)
-  return { names: new Map(declarations(statements).map(({ name }) => [name, undefined])), outer }
 }
 
 function assignedNames(target: Node): string[] {

@@ -16,7 +16,7 @@ export function wholeGraph(step: Step, entries: Entries, options: GraphOptions):
 
 /** What the config says to every run of the bundler, for a cache key. */
 export function bundlerSettings({ compilation: { plugins }, project, maps, mode }: Step): unknown[] {
-  const { targets, define, external, missing, rolldownPlugins } = project.config
+  const { targets, define, external, globals, missing, rolldownPlugins } = project.config
   const pluginKeys = plugins.all.map((plugin) => plugins.keyOf(plugin))
-  return [pluginKeys, targets, define, external, missing, rolldownPlugins.length, maps, mode]
+  return [pluginKeys, targets, define, external, globals, missing, rolldownPlugins.length, maps, mode]
 }

@@ -111,7 +111,7 @@ function alwaysRun(node: Node): Node[] {
 }
 
 /** Whether the statements after this one may be skipped. */
-function mayExit(statement: Node): boolean {
+export function mayExit(statement: Node): boolean {
   const pending = [statement]
   for (let node = pending.pop(); node; node = pending.pop()) {
     if (/^(Return|Throw|Break|Continue)Statement$/.test(node.type)) return true

@@ -35,7 +35,7 @@ export class Collector {
     this.#settings = digestValue([
       [root, hot, bundlerSettings(step), this.loader.bundlerReadsTsconfigs, options.keepNames],
       bundleKey(step, { ...this.loader.bundle, files: [], code: undefined }),
-      entries.flatMap(({ bundle }) => bundle.external ?? []),
+      entries.flatMap(({ bundle }): unknown => bundle.external ?? []),
     ])
   }
 

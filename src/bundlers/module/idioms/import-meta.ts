@@ -15,8 +15,8 @@ const KNOWN = ['url', 'resolve', 'env', 'glob']
 // Other tools set these while developing or testing, and code tests for them.
 const ABSENT = ['hot', 'webpackHot', 'vitest']
 const EMITTED_FILE = /^ROLL(UP|DOWN)_FILE_URL_/
-const FOR_FILES = 'Write "new URL(\'./file.png\', import.meta.url)" for a file beside this one.'
-const USE_GLOB = `Write "import.meta.glob('./folder/**/*.js', { eager: true })". It gives an object of modules by path.`
+export const FOR_FILES = 'Write "new URL(\'./file.png\', import.meta.url)" for a file beside this one.'
+export const USE_GLOB = `Write "import.meta.glob('./folder/**/*.js', { eager: true })". It gives an object of modules by path.`
 const INSTEAD: Record<string, string> = {
   dirname: FOR_FILES,
   filename: FOR_FILES,
@@ -88,7 +88,6 @@ export function rewriteImportMeta(module: SourceModule): void {
       const [, property] = /^import\.meta\.([^.]+)$/.exec(name) ?? []
       if (variable && !assigned.has(node) && !Object.hasOwn(define, 'import.meta.env')) onVariable(node, variable)
       else if (property) onMeta(node, property)
-      else if (name === 'require.context') module.error('there is no require.context', USE_GLOB, node)
       else if (/^process\.env\.(?!NODE_ENV$)\w+$/.test(name)) warnOfProcess(module, node, name)
     },
     VariableDeclarator({ id, init }) {

@@ -3,6 +3,7 @@ import type { ESTree } from 'rolldown/utils'
 import type { Visitor } from '../../../base/ast.ts'
 import type { Step } from '../../../core/step.ts'
 import type { FileModules } from '../files/file-modules.ts'
+import type { FreeName } from './free-names.ts'
 
 export type Lang = 'js' | 'jsx' | 'ts' | 'tsx'
 
@@ -16,7 +17,12 @@ export interface SourceModule {
   isClassic: boolean
   /** Whether an import is left to the import map. */
   isExternal(specifier: string): boolean
+  /** Whether an import stands for a global. */
+  isGlobal(specifier: string): boolean
   files: FileModules
+  program: ESTree.Program
+  /** Its references to the variables that other module systems supply, such as `require`. */
+  free: FreeName[]
   text: MagicString
   visit(visitor: Visitor): void
   /** Adds an import above all others. `binding` is an export's name, or `*`. Returns the local name. */
@@ -26,6 +32,8 @@ export interface SourceModule {
   /** `error` and `warn` are silent for a package, which may have such code in a branch that no browser takes. */
   error(message: string, hint: string, node: ESTree.Node): void
   warn(message: string, hint: string, node: ESTree.Node, kind?: string): void
+  /** For what is sure to fail if the package's file runs at all. */
+  warnInPackage(message: string, hint: string, node: ESTree.Node): void
   /** Reports a file that is not there as an error or a warning, as the config's `missing` says. */
   missing(message: string, hint: string, node: ESTree.Node): void
 }

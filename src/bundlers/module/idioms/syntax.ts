@@ -13,6 +13,10 @@ export function unwrap(node: Node): Node {
   return isWrapper ? unwrap(node.expression) : node
 }
 
+export function hasModuleSyntax({ body }: ESTree.Program): boolean {
+  return body.some(({ type }) => /^(Import|Export)/.test(type))
+}
+
 /** Spells out a chain such as `import.meta.env.DEV`. It is empty for any other expression. */
 export function dottedName(wrapped: Node | undefined): string {
   const names: (string | undefined)[] = []

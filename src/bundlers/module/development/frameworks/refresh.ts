@@ -69,7 +69,9 @@ export function refreshComponents(shared: BundleContext): Plugin {
 function frameworkNamed({ step, externals }: BundleContext, name: string, from: string): Framework | undefined {
   const { project } = step
   const find = (name: string, from: string): string | undefined =>
-    externals.some((pattern) => pattern.test(name)) ? undefined : step.find(name, { kind: 'import', from })?.path
+    externals.globals.has(name) || externals.mapped.some((pattern) => pattern.test(name))
+      ? undefined
+      : step.find(name, { kind: 'import', from })?.path
   const path = find(name, from)
   const home = path && packageAround(project, path)
   const framework = home ? INSTALLED[String(project.packageJson(home).name)] : undefined
