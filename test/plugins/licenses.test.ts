@@ -380,7 +380,9 @@ test('development and --watch follow an edit', async () => {
   const app = using({}).edit(pack('more'))
   const { server, text } = await app.serve('development')
   const stop = new AbortController()
-  const watching = watch({ root: app.root, config: app.config }, stop.signal, () => {})
+  const watching = watch({ root: app.root, config: app.config }, stop.signal, async (write) => {
+    await write
+  })
   onTestFinished(() => {
     stop.abort()
     return watching
