@@ -125,6 +125,7 @@ describe("webpack's variables", () => {
     ['log(__resourceQuery)', 'there is no __resourceQuery', 'Export a function'],
     ['log(__dirname)', 'there is no __dirname', 'import.meta.url'],
     ['globalThis.open = () => require.ensure([], () => {})', 'there is no require.ensure', 'import('],
+    ['if (globalThis.menu) require.context("./a")', 'there is no require.context', 'import.meta.glob'],
     ['require.include("./a")', 'there is no require.include', 'Remove it'],
     ['log(require.resolve("./a"))', 'there is no require.resolve', 'no ids'],
     ['log(require.resolveWeak("./a"))', 'there is no require.resolveWeak', 'no ids'],
@@ -151,6 +152,8 @@ describe("webpack's variables", () => {
     'function watch() { if (!module.hot) return; module.hot.accept() } watch()',
     'if (import.meta.webpackHot) import.meta.webpackHot.accept()',
     'if (typeof __webpack_require__ === "function") log(__webpack_require__.p)',
+    'if (typeof __webpack_require__ === "function") __webpack_public_path__ = "/"',
+    'if (require.ensure) require.ensure([], log)',
     'try { __webpack_public_path__ = "/" } catch {}',
     'if (typeof require.ensure === "undefined") log; const __dirname = "own"; __dirname.length',
     '[{ hot: 1, id: 2 }].forEach((module) => module.hot.toFixed(module.id))',
@@ -224,6 +227,14 @@ describe('AMD', () => {
       'assets/l/named.js': 'define("named", ["./c"], function (c) { return c.one })',
     }
     expect(await outcome(files)).toEqual(logs([{ sum: 3 }, 1]))
+  })
+
+  test("a package's file may only list others, inside a function", async () => {
+    const files = {
+      ...use('(function () { "use strict"; define(["./base"]) })()'),
+      ...entry('import lib from "lib"; import "plugin"; log(lib.plugins)'),
+    }
+    expect(await outcome(files)).toEqual(logs(['base']))
   })
 
   test('a dependency that is not there is an error', async () => {

@@ -8,7 +8,7 @@ import type { ESTree } from 'rolldown/utils'
 import { nodesOf } from '../../../base/ast.ts'
 import { isRelative } from '../../../base/file-names.ts'
 import { isFunction, pathOf } from '../../script/values.ts'
-import { callOf, type FreeName, lineage, type NodePath } from './free-names.ts'
+import { callOf, type FreeName, isCaught, isConditional, lineage, memberOf, type NodePath } from './free-names.ts'
 import type { SourceModule } from './source-module.ts'
 import { dottedName, hasModuleSyntax, literalValue, unwrap } from './syntax.ts'
 
@@ -46,11 +46,23 @@ const RUNTIME = `require(${JSON.stringify(AMD)})`
 /** The dependencies that AMD itself supplies, which are also those of a factory without a list. */
 const SUPPLIED = ['require', 'exports', 'module']
 
-/** A quick test, which spares most libraries the parser: a UMD wrapper matters only if it has dependencies. */
+/** A `define` with a list that names a module. */
+const WITH_DEPENDENCIES =
+  /\bdefine\s*\(\s*(["'][^"']*["']\s*,\s*)?\[\s*(["'](require|exports|module)["']\s*,\s*)*(\/|["'](?!(require|exports|module)["']))/
+/** As in `factory(exports, require("jquery"))`. */
+const PASSES_REQUIRED = /\w\s*\(\s*([\w.]+\s*,\s*)*require\s*\(/
+
+/** A quick test, which spares most libraries the parser. Their wrappers have no dependencies, or require them. */
 export function mayBeAmd(code: string): boolean {
-  if (/\btypeof define\b/.test(code))
-    return /\bdefine\s*\(\s*(["'][^"']*["']\s*,\s*)?\[\s*(["']exports["']\s*,|["'](?!exports["'])|\/)/.test(code)
-  return /(^|[;/])\s*define\s*\(/m.test(code) && !/^(import|export)[\s{*]/m.test(code)
+  if (/^(import|export)[\s{*]/m.test(code)) return false
+  if (!/\btypeof define\b/.test(code)) return /(^|[;/{])\s*define\s*\(/m.test(code)
+  const start = code.search(WITH_DEPENDENCIES)
+  const wrapper = code.slice(Math.max(0, start - 400), start + 800)
+  return (
+    start >= 0 &&
+    /\btypeof define\b/.test(wrapper) &&
+    (!PASSES_REQUIRED.test(wrapper) || /\bexports\s*=\s*function\b/.test(wrapper))
+  )
 }
 
 export function rewriteAmd(module: SourceModule): void {
@@ -74,14 +86,16 @@ export function rewriteAmd(module: SourceModule): void {
 }
 
 /** Returns false for a call that is left to the page's loader. */
-function rewriteDefine(module: SourceModule, { node, parent }: Call): boolean {
-  if (parent?.parent?.node.type !== 'Program' || hasModuleSyntax(module.program)) return false
+function rewriteDefine(module: SourceModule, call: Call): boolean {
+  const { node } = call
+  const runsLater = lineage(call).some((around) => isFunction(around.node) && !callOf(memberOf(around) ?? around))
+  if (runsLater || isConditional(call) || isCaught(call) || hasModuleSyntax(module.program)) return false
   const { name, list, factory } = partsOf(node)
   const names = list ? namesIn(list) : SUPPLIED
-  if (!names || !factory) return false
+  if (!names) return false
   // In the app's own file, the bundler is to report a dependency that it cannot find.
   if ((name || module.isPackaged) && !canLoad(module, names)) return false
-  const param = isFunction(factory) ? factory.params[names.indexOf('require')] : undefined
+  const param = factory && isFunction(factory) ? factory.params[names.indexOf('require')] : undefined
   if (name && param) return false
   // The bundler follows `require` only where no parameter hides it.
   if (param && dottedName(param) === 'require') module.text.update(param.start, param.end, '__amdRequire')
@@ -93,14 +107,9 @@ function rewriteUmd(module: SourceModule, call: ESTree.CallExpression, wrapper: 
   const { text, free } = module
   const { list, factory } = partsOf(call)
   const names = namesIn(list)
-  if (!names || names.every((name) => SUPPLIED.includes(name)) || !canLoad(module, names)) return
+  if (!names || !factory || names.every((name) => SUPPLIED.includes(name)) || !canLoad(module, names)) return
   const isStatement = wrapper.type === 'IfStatement'
   const commonJs = free.filter(({ node }) => node.name === 'module' || node.name === 'exports')
-  if (!factory) {
-    if (isStatement && commonJs.length === 0)
-      text.prependRight(wrapper.start, `{${loading(names)};`).appendLeft(wrapper.end, '}')
-    return
-  }
   const shared = sharedFactory(wrapper, call, factory)
   if (!shared || (commonJs.length > 0 && !exportsOnlyFactory(commonJs, wrapper, shared))) return
 

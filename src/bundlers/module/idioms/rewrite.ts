@@ -32,7 +32,7 @@ const EVERYWHERE = [
   /process\.env\.([^N]|N[^O]|NO[^D]|NOD[^E]|NODE[^_]|NODE_[^E])/,
   /import\s*\(\s*\/[/*]\s*webpack/,
   /\brequire\s*\.\s*(context|ensure)\b/,
-  /\brequire\s*\(\s*(`\.[^`]*\$|["']\.[^"']*["']\s*[+.])/,
+  /\brequire\s*\(\s*(`\.[^`]*\$|["']\.[^"']*["']\s*[+.])[^;]{0,200}\.json["'`]/,
   /\brequire\s*\(\s*["'][^"'\n]*\.(svg|png|jpe?g|gif|webp|avif|woff2?|ttf|mp[34])["']/,
   /\bmodule\s*\.\s*hot\b/,
   /__webpack_(public_path|nonce)__/,

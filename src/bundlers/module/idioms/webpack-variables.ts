@@ -47,9 +47,17 @@ export function checkWebpackVariables(module: SourceModule): void {
   )
   const hot = free.flatMap((name) => (spelled(name) === 'module.hot' && memberOf(name)) || [])
 
+  // `if (require.ensure)` and `typeof __webpack_require__` ask whether webpack has built the file.
+  const asksForWebpack = free.some((name) => {
+    const member = memberOf(name)
+    if (member) return /^require\./.test(spelled(name)) && spelled(name) in OF_WEBPACK && !callOf(member)
+    return isTypeof(name) && name.node.name.includes('webpack')
+  })
+
   for (const name of free) {
     const member = memberOf(name)
     const written = spelled(name)
+    if (asksForWebpack && name.node.name !== 'module' && isConditional(name)) continue
     if (written === 'module.hot' && member) {
       // CommonJS has a `module` without `hot`. An ES module has none, so even the test would throw.
       if (hasModuleSyntax(program)) module.text.update(member.node.start, member.node.end, 'undefined')
@@ -82,7 +90,10 @@ function report(module: SourceModule, name: string, path: NodePath): void {
   const defined = Object.keys(module.step.project.config.define)
   if (!hint || isCaught(path) || defined.some((key) => `${key}.`.startsWith(`${name}.`))) return
   const message = name === 'module' ? 'an ES module has no variable "module"' : `there is no ${name}`
-  const mayBeSkipped = isConditional(path) || ((module.isPackaged || name in OF_NODE) && isInFunction(path))
+  // These load the app's own code, so a branch that has one is meant to run.
+  const loadsCode = !module.isPackaged && (name === 'require.context' || name === 'require.ensure')
+  const mayBeSkipped =
+    (isConditional(path) && !loadsCode) || ((module.isPackaged || name in OF_NODE) && isInFunction(path))
   if (mayBeSkipped || makesGlobal(module, path)) module.warn(message, hint, path.node)
   else if (module.isPackaged)
     module.warnInPackage(message, "This file needs webpack. Import another of the package's builds.", path.node)
