@@ -95,11 +95,12 @@ describe.each(FRAMEWORKS)('%s', (framework) => {
 
     app.edit(data('{ title: '))
     expect(await page.innerText('assets-status output')).toContain('not answering')
+    expect(await page.innerText('assets-stopped [role=alert]')).toMatch(/server has stopped.*Look in the terminal/s)
     expect(await page.evaluate(heading)).toBe('Two')
     app.edit(data('{ title: "Three" }'))
     await poll(page, heading).toBe('Three')
     await settle()
-    expect(await page.locator('assets-status').count()).toBe(0)
+    expect(await page.locator('assets-status, assets-stopped').count()).toBe(0)
     expect(seen.loads).toBe(2)
   })
 

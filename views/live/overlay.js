@@ -2,9 +2,9 @@
 
 const STYLES = `
   :host { all: initial }
-  dialog { box-sizing: border-box; width: min(880px, 94vw); margin-top: 8vh; padding: 24px 28px; border: 0;
+  dialog, article { box-sizing: border-box; width: min(880px, 94vw); margin-top: 8vh; padding: 24px 28px; border: 0;
     border-top: 4px solid #ff6b6b; border-radius: 10px; background: #1b1d24; color: #e8e9ee; font: 15px/1.5 system-ui, sans-serif }
-  dialog::backdrop { background: #000a }
+  dialog::backdrop, article::backdrop { background: #000a }
   header { display: flex; justify-content: space-between; align-items: center; color: #a9adbb }
   button { padding: 4px 12px; border: 1px solid #4a4e5c; border-radius: 6px; background: none; color: inherit; font: inherit; cursor: pointer }
   h2 { margin: 16px 0 12px; color: #ff8f8f; font-size: 18px; white-space: pre-wrap }
@@ -22,7 +22,7 @@ const STYLES = `
     background: #1b1d24dd; color: #e8e9ee; font: 12px/1.5 system-ui, sans-serif; pointer-events: none }`
 
 export class Overlay {
-  /** What each of the three elements shows, by its tag. */
+  /** What each of the elements shows, by its tag. */
   #shown = new Map()
   #warned = new Set()
 
@@ -52,6 +52,17 @@ export class Overlay {
       close.onclick = () => aside.getRootNode().host.remove()
       return aside
     })
+  }
+
+  /** A popover covers the page without taking the focus, which a slow restart must not cost. `undefined` removes it. */
+  showStopped(problem) {
+    const box = this.#show('assets-stopped', problem ? [problem] : [], () => {
+      const close = element('button', 'Close')
+      close.onclick = () => close.getRootNode().host.remove()
+      const article = element('article', element('header', 'This page is out of date', close), errorSection(problem))
+      return Object.assign(article, { popover: 'manual', role: 'alert' })
+    })
+    box?.showPopover?.()
   }
 
   /** An empty text removes it. */

@@ -4,6 +4,14 @@ import { LiveScripts } from './scripts.js'
 import { UsedViews } from './views.js'
 
 const DOWN = 'The server is not answering. This page reloads when it is back.'
+const STOPPED = {
+  message: 'The server has stopped',
+  hint: `Look in the terminal where you started it. After an edit, the usual cause is an error in the server's code, such as a syntax error in a route.
+
+If it is only slow to restart, wait. This page reloads when the server is back.`,
+}
+/** An ordinary restart is over sooner. */
+const STOPPED_AFTER_MS = 3000
 const POSTED = 'This page is out of date. It answers a form, so it is not reloaded for you.'
 
 /** Reads what the server wrote on the client's tag. A tag that was written by hand has none of it. */
@@ -30,6 +38,7 @@ export class LivePage {
   /** The URL at which reloading would send a form again. */
   #postedUrl
   #isDown = false
+  #stoppedTimer
   #isLeaving = false
   #morphing = Promise.resolve()
   /** How many morphs are under way. Until they end, it is not known which views the page will use. */
@@ -67,13 +76,19 @@ export class LivePage {
 
   /** Takes a state from the server, or `'down'`. */
   update(state) {
-    if (this.#isDown !== (state === 'down'))
-      this.#scripts.emit(this.#isDown ? 'vite:ws:connect' : 'vite:ws:disconnect', {})
-    this.#isDown = state === 'down'
+    if (this.#isDown !== (state === 'down')) this.#setDown(state === 'down')
     if (this.#isDown) return this.#overlay.showStatus(DOWN)
     this.#heard = state
     if (state.errors.length > 0) this.#scripts.emit('vite:error', { type: 'error', err: state.errors[0] })
     this.#apply(state)
+  }
+
+  #setDown(isDown) {
+    this.#isDown = isDown
+    this.#scripts.emit(isDown ? 'vite:ws:disconnect' : 'vite:ws:connect', {})
+    clearTimeout(this.#stoppedTimer)
+    if (isDown) this.#stoppedTimer = setTimeout(() => this.#overlay.showStopped(STOPPED), STOPPED_AFTER_MS)
+    else this.#overlay.showStopped(undefined)
   }
 
   #apply(state) {
