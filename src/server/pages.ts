@@ -16,6 +16,8 @@ export class Pages {
   /** Whether it may need one even if it did not. */
   readonly changesAll: boolean
   readonly #backend: Backend
+  readonly #log: Logger
+  #hasWarned = false
 
   constructor(backend: Backend, options: ServerOptions, log: Logger) {
     const preloads = !backend.development && (options.preload || options.earlyHints)
@@ -23,12 +25,22 @@ export class Pages {
     this.changesAll = backend.development !== undefined || backend.hasExternals || hasComponents(backend)
     this.changesSome = this.changesAll || backend.hasModules || this.preloading !== undefined
     this.#backend = backend
+    this.#log = log
   }
 
   /** Call for every HTML response, streamed or not. A second call changes nothing. */
   finishHeaders(exchange: Exchange): void {
     this.preloading?.announce(exchange)
     this.#backend.development?.finishHeaders(exchange)
+  }
+
+  /** Call for HTML that arrives compressed, and so cannot be finished. A file that used no helper may well be. */
+  warnOfCompression({ page, route }: Exchange): void {
+    if (!page || !this.changesAll || this.#hasWarned) return
+    this.#hasWarned = true
+    this.#log.warn(
+      `The page ${route} was compressed before fastify-assets saw it, so it lacks live reload and the tags of its components. Compress with the "compression" package, ahead of our middleware.`,
+    )
   }
 
   /** Call for HTML that is sent in one piece. */

@@ -4,6 +4,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { connect as connectTo } from 'node:net'
+import { gzipSync } from 'node:zlib'
 import cookieSession from 'cookie-session'
 import express from 'express'
 import express4 from 'express4'
@@ -213,4 +214,35 @@ test.each(['Express', 'Hono'])('%s closes although a page connects again over a 
   const closed = new Promise((resolve) => listener.close(resolve))
   spare.write('Host: localhost\r\n\r\n')
   expect(await closed).toBeUndefined()
+})
+
+describe('a page from a framework that writes to the response itself', () => {
+  async function start(write) {
+    const warnings = []
+    const logger = { info() {}, warn: (text) => warnings.push(text), error() {} }
+    const middleware = await expressAssets({ root: deployed().root, logger })
+    onTestFinished(middleware.close)
+    const get = await listen((request, response) =>
+      middleware(request, response, () =>
+        write(response, Buffer.from(`<!doctype html>ü${response.locals.assets.path('app.js')}`)),
+      ),
+    )
+    return { get, warnings }
+  }
+
+  test('is finished as a whole if its length was announced', async () => {
+    const { get } = await start((response, page) => {
+      response.writeHead(200, { 'content-type': 'text/html', 'content-length': page.length })
+      response.write(page.subarray(0, 16), () => response.end(page.subarray(16)))
+    })
+    expect(await (await get('/')).text()).toMatch(/^<!doctype html>ü\/assets\/app.js.*_live\/client.js/)
+  })
+
+  test('gets one warning if it is compressed already', async () => {
+    const { get, warnings } = await start((response, page) =>
+      response.writeHead(200, { 'content-type': 'text/html', 'content-encoding': 'gzip' }).end(gzipSync(page)),
+    )
+    for (const path of ['/a', '/b']) expect(await (await get(path)).text()).toContain('app.js')
+    expect(warnings).toEqual([expect.stringContaining('/a was compressed before')])
+  })
 })

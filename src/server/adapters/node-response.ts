@@ -1,5 +1,6 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http'
-import { pipeline, Readable } from 'node:stream'
+import type { Socket } from 'node:net'
+import { finished, Readable } from 'node:stream'
 import { type AssetResponse, dropFileHeaders, makePrivate, withLength } from '../http.ts'
 
 /** Writes one of the server's answers to Node's response. */
@@ -25,12 +26,13 @@ export function send(response: ServerResponse, answer: AssetResponse): void {
  * alone does not tell, if the client left before the file was opened, or while the response waited behind another.
  */
 export function closeWithResponse(response: ServerResponse, body: Readable): void {
-  const { socket } = response.req
+  // A request from hapi's `inject` has none.
+  const socket: Socket | undefined = response.req.socket
   const close = (): void => void body.destroy()
-  if (socket.destroyed) close()
+  if (socket?.destroyed) close()
   response.once('close', close)
   // A response has no socket while it waits for its turn.
-  if (response.socket) return
+  if (response.socket || !socket) return
   socket.once('close', close)
   body.once('close', () => socket.off('close', close))
 }
@@ -40,7 +42,9 @@ function stream(response: ServerResponse, body: Readable): void {
   // Sent now, so that a middleware's error reaches our caller, and is not thrown inside the stream.
   if (!response.headersSent) response.writeHead(response.statusCode)
   // A failure destroys both ends, which is all that can be done once the headers are out.
-  pipeline(body, response, () => {})
+  finished(body, (error) => error && response.destroy(error))
+  // Not `pipeline`, which adds so many listeners that with a framework's own Node warns of a leak.
+  body.pipe(response.on('error', () => body.destroy()))
 }
 
 function setHeadersAmongOthers(response: ServerResponse, status: number, headers: Record<string, string>): void {
@@ -82,7 +86,7 @@ const hasListened = new WeakSet<Server>()
 
 /** A server does not close while a response is open, and has no event for the call to `close`. */
 export function endWithServer({ socket }: IncomingMessage, { headers, body }: AssetResponse): void {
-  const { server } = socket as { server?: Server }
+  const server = (socket as { server?: Server } | undefined)?.server
   if (server?.listening) hasListened.add(server)
   // After `close`, a page may connect again over a socket that is still open.
   if (!server || !hasListened.has(server)) return

@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { isManifest, PARTIAL_OR_ENCODED } from '../../fallthrough.ts'
-import { bytesOf } from './pages.ts'
+import { bytesOf, callBack } from './pages.ts'
 
 type Method = (...args: unknown[]) => unknown
 
@@ -78,9 +78,4 @@ export function insteadOfManifest(response: ServerResponse, replace: () => void)
 function restoreHeaders(response: ServerResponse, headers: OutgoingHttpHeaders): void {
   for (const name of response.getHeaderNames()) response.removeHeader(name)
   for (const [name, value] of Object.entries(headers)) response.setHeader(name, value as OutgoingHttpHeader)
-}
-
-function callBack(args: unknown[]): void {
-  const callback = args.at(-1)
-  if (typeof callback === 'function') process.nextTick(callback)
 }

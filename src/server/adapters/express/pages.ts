@@ -7,6 +7,9 @@ import type { Pages, StreamFilter } from '../../pages.ts'
 
 type Method = (...args: unknown[]) => unknown
 
+/** A longer body is passed on as it comes. */
+const MOST_HELD_BYTES = 8 * 1024 * 1024
+
 /**
  * Node has no hook between the app and the socket, so the returned function wraps one response's methods. It may be
  * called again, to get ahead of later middleware that compresses the body or sends it in parts.
@@ -24,6 +27,8 @@ export function pageInterceptor(
   let hasBegun = false
   /** Whether the app itself has compressed the body. Middleware that is going to do so sets the header after us. */
   let isEncoded: boolean | undefined
+  /** The parts of a page whose length `writeHead` was told. It was rendered in one piece, as in hapi, so it is finished as one. */
+  let held: Uint8Array[] | undefined
 
   function intercept(): void {
     if (response.end === ourEnd) return
@@ -33,6 +38,11 @@ export function pageInterceptor(
     // A stream keeps to the wrappers that saw its first part.
     let own: StreamFilter | undefined
     methods.write = (...args) => {
+      if (held) {
+        held.push(bytesOf(args))
+        callBack(args)
+        return true
+      }
       if (!hasBegun) own = startStream()
       hasBegun = true
       return write.apply(response, own ? withPart(args, own(bytesOf(args))) : args)
@@ -53,12 +63,19 @@ export function pageInterceptor(
     if (!isHtml(response)) return
     isEncoded ??= response.hasHeader('content-encoding')
     // The app has called `writeHead` itself, and the body may still grow.
-    if (!hasBegun) response.removeHeader('content-length')
+    if (!hasBegun) {
+      const isShort = Number(response.getHeader('content-length')) <= MOST_HELD_BYTES
+      if (isShort && !isEncoded && response.statusCode !== 206) held ??= []
+      response.removeHeader('content-length')
+    }
+    if (isEncoded) pages.warnOfCompression(exchange(response))
     pages.finishHeaders(exchange(response))
   }
 
   /** Takes and returns the arguments of `end`. */
-  function finishBody(args: unknown[]): unknown[] {
+  function finishBody(given: unknown[]): unknown[] {
+    const args = held?.length ? withPart(given, Buffer.concat([...held, bytesOf(given)])) : given
+    held = undefined
     const isWhole = !hasBegun
     hasBegun = true
     isEncoded ??= response.hasHeader('content-encoding')
@@ -93,6 +110,12 @@ export function bytesOf([body, encoding]: unknown[]): Uint8Array {
   if (typeof body === 'string')
     return Buffer.from(body, typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8')
   return body instanceof Uint8Array ? body : Buffer.alloc(0)
+}
+
+/** Calls the callback in the arguments of a `write` or `end` that is not passed on. */
+export function callBack(args: unknown[]): void {
+  const callback = args.at(-1)
+  if (typeof callback === 'function') process.nextTick(callback)
 }
 
 function withPart(args: unknown[], part: Buffer): unknown[] {
