@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { machine } from './measure.js'
 
-const ALL = ['build', 'development', 'hot', 'loop', 'memory', 'pages', 'restart', 'runtime', 'serving']
+const ALL = ['build', 'development', 'hot', 'loop', 'memory', 'pages', 'releases', 'restart', 'runtime', 'serving']
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : ALL
 if (!chosen.every((name) => ALL.includes(name))) throw new Error(`The benchmarks are ${ALL.join(', ')}.`)
 

@@ -1,4 +1,5 @@
 import { AssetError } from '../../base/errors.ts'
+import { isSafeName } from '../../base/file-names.ts'
 import { formatSize } from '../../base/units.ts'
 import { copiesOf, type FileRecord, isReserved, type Release, type Stored, storedFiles } from '../log.ts'
 
@@ -9,6 +10,11 @@ const MOST_BYTES = 10_000_000_000
 
 /** A bundle's `file` may put the fingerprint anywhere before the extension. */
 const HAS_FINGERPRINT = /[\da-f]{16}.*\.\w+$|-[\da-f]{16}$/
+
+/** Whether a source may supply a file of this name. */
+export function isSuppliedName(name: string): boolean {
+  return isSafeName(name) && whyNameRefused(name) === undefined
+}
 
 export interface VettedRelease extends Release {
   /** Why a file was left out, by its name. */
@@ -28,7 +34,7 @@ export function vetRelease({ id, startedAt, replacedAt, assets, files }: Release
   for (const [name, record] of Object.entries(files)) {
     // No old page needs these: a fixed name is for the latest release alone.
     if (record.hidden || record.fixed) continue
-    const reason = whyRefused(name, record)
+    const reason = whyNameRefused(name) ?? whyRecordRefused(record)
     if (reason) refused.set(name, reason)
     else accepted.push([name, vetRecord(record)])
   }
@@ -53,13 +59,16 @@ export function checkLimits(releases: Release[], origin: string): void {
   })
 }
 
-function whyRefused(name: string, record: FileRecord): string | undefined {
+function whyNameRefused(name: string): string | undefined {
   if (name.length > LONGEST_NAME) return 'its name is too long'
   // A dot file may configure a web server. On Windows, a colon or a final dot or space leads to another file.
   const isAlias = process.platform === 'win32' && /:|[. ](\/|$)/.test(name)
   if (isAlias || /(^|\/)\.|\p{Cc}/u.test(name) || isReserved(name.split('/')[0] ?? '')) return 'its name is not allowed'
   // Any other name could be one of the app's routes, or a fixed name of a later release.
-  if (!HAS_FINGERPRINT.test(name)) return 'its name has no fingerprint'
+  return HAS_FINGERPRINT.test(name) ? undefined : 'its name has no fingerprint'
+}
+
+function whyRecordRefused(record: FileRecord): string | undefined {
   const isSound =
     /^[\w.+-]+\/[\w.+-]+$/.test(record.type) && [record, ...Object.values(record.copies ?? {})].every(isWellFormed)
   return isSound ? undefined : 'its record is malformed'

@@ -1,9 +1,9 @@
 import { buffer } from 'node:stream/consumers'
 import { LRUCache } from 'lru-cache'
-import { isSafeName } from '../../base/file-names.ts'
 import { formatSize } from '../../base/units.ts'
 import { copiesOf, type FileRecord, SUFFIXES } from '../../release/log.ts'
 import { Downloader, reasonOf } from '../../release/sources/downloader.ts'
+import { isSuppliedName } from '../../release/sources/foreign-log.ts'
 import { RELAY_HEADER } from '../../release/sources/relay.ts'
 import type { Source } from '../../release/sources/source.ts'
 import type { Answer, AssetRequest } from '../http.ts'
@@ -12,7 +12,6 @@ import { type RemoteFile, RemoteLog } from './remote-log.ts'
 import type { Representation } from './representations.ts'
 import type { Sender } from './sender.ts'
 
-const FINGERPRINTED = /-[\da-f]{16}$|(?<![\da-f])[\da-f]{16}(?![\da-f]).*\.\w+$/
 /** A request waits no longer for the source. A download that has begun goes on, for the next request. */
 const DEADLINE_MS = 5000
 /** A file that could not be had is not asked for again this soon. */
@@ -39,7 +38,7 @@ export class RemoteFiles {
 
   /** `own` is our record of a file that is missing from `outDir`. The source may then supply only that content. */
   respond(name: string, request: AssetRequest, own?: FileRecord): Answer {
-    if (RELAY_HEADER in request.headers || !isSafeName(name) || !FINGERPRINTED.test(name.slice(-300))) return undefined
+    if (RELAY_HEADER in request.headers || !isSuppliedName(name)) return undefined
     return withDeadline(async (signal) => {
       const file = await this.#remoteLog.find(name, signal)
       const isSame = !own || (own.checksum === file?.record.checksum && own.type === file.record.type)
