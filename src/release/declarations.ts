@@ -11,9 +11,12 @@ const HEADER = '// Written by fastify-assets. Edits will be lost.'
 const INTERNAL = ['_chunks/', WORKERS, ISLANDS, LOADER]
 
 /** Writes the TypeScript declaration file that lists the build's asset names for the helpers. */
-export function writeDeclarations({ root, types, locate }: Config, { manifest }: Build): void {
+export function writeDeclarations({ root, types, locate }: Config, { manifest, origins }: Build): void {
   if (!types) return
-  const names = Object.keys(manifest.assets).filter((name) => !INTERNAL.some((start) => name.startsWith(start)))
+  // In development, an entry's own module is a chunk that lies beside the entry.
+  const isInternal = (name: string): boolean =>
+    INTERNAL.some((start) => name.startsWith(start)) || (name.endsWith('.js') && origins.get(name)?.kind === 'chunk')
+  const names = Object.keys(manifest.assets).filter((name) => !isInternal(name))
   const components = Object.keys(manifest.assets[LOADER]?.components ?? {})
   const declarations = packagesOf(root).map((name) =>
     [

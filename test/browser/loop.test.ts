@@ -165,7 +165,7 @@ describe.each(FRAMEWORKS)('%s', (framework) => {
   test.each([
     { hot: false, importers: [] },
     // An importer names the edited module by its new URL.
-    { hot: true, importers: ['/assets/_chunks/app.js'] },
+    { hot: true, importers: ['/assets/_module.app.js'] },
   ])('after an edit the browser asks for the entry, that module and $importers', async ({ hot, importers }) => {
     const names = Array.from({ length: 20 }, (_, n) => `m${n}`)
     const app = project({

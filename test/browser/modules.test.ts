@@ -168,3 +168,18 @@ test.each(['_chunks/lazy.js', '_chunks/lazy.css'])('a tampered %s is refused', a
   expect(problems.join()).toContain('integrity')
   expect(await tab.evaluate('ran')).not.toContain('lazy')
 })
+
+test.each(['development', 'production'])(
+  "in %s, an entry's import.meta.url lies in the entry's folder",
+  async (mode) => {
+    const note = '(window.folders ??= []).push(new URL(import.meta.url).pathname.replace(/[^/]*$/, ""))\nexport {}'
+    const app = project(
+      { 'assets/app.js': note, 'assets/l/a.js': `${note} // a`, 'assets/l/b.js': `${note} // b` },
+      { bundles: { 'app.js': 'app', 'pages/two.js': { files: ['l/a', 'l/b'], format: 'module' } } },
+    )
+    if (mode === 'production') await app.write()
+    const { url } = await app.serve(mode, { page: (assets) => assets.scriptTag('app') + assets.scriptTag('pages/two') })
+    const { page: tab } = await visit(url)
+    expect(await tab.evaluate('window.folders')).toEqual(['/assets/', '/assets/pages/', '/assets/pages/'])
+  },
+)

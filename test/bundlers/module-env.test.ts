@@ -61,7 +61,7 @@ test('code for development is dropped from a release, and runs in development', 
   })
   expect(await app.build('app.js')).not.toContain('developing')
   const { text } = await app.serve('development')
-  expect((await text('/assets/_chunks/app.js')) + (await text('/assets/app.js'))).toMatch(
+  expect((await text('/assets/_module.app.js')) + (await text('/assets/app.js'))).toMatch(
     /"only while developing", "development"/,
   )
 })

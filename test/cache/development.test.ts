@@ -86,7 +86,7 @@ test.each([
   await text('/')
   expect(builds).toBe(1)
   appendFileSync(path, 'second')
-  expect(await text('/assets/_chunks/app.js')).toContain('firstsecond')
+  expect(await text('/assets/_module.app.js')).toContain('firstsecond')
 })
 
 test('a plugin that declares nothing follows even a script of another bundle', async () => {

@@ -57,6 +57,8 @@ export class Loader {
   readonly importWarnings: Map<string, Problem>
   /** The entries' own files, by their ids. */
   readonly members: Map<string, Member>
+  /** The entry that each of `members` belongs to, by the same ids. */
+  readonly entryOf: Map<string, BundleConfig>
   readonly #step: Step
   readonly #entries: Entries
   readonly #tsconfigs = new Map<string, Tsconfig>()
@@ -69,6 +71,9 @@ export class Loader {
     this.importWarnings = main?.importWarnings ?? new Map()
     this.members =
       main?.members ?? new Map(entries.flatMap(({ members }) => members.map((member) => [this.#idOf(member), member])))
+    this.entryOf =
+      main?.entryOf ??
+      new Map(entries.flatMap(({ bundle, members }) => members.map((member) => [this.#idOf(member), bundle])))
     this.bundlerReadsTsconfigs =
       main?.bundlerReadsTsconfigs ??
       [...this.members.keys()].some((path) => nearestTsconfig(path, step.project.config.root, step))

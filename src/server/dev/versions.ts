@@ -2,7 +2,7 @@
 
 import { hash } from 'node:crypto'
 import { jsonForHtml, openTag } from '../../../helpers/attributes.ts'
-import { isRecord } from '../../../helpers/manifest.ts'
+import { isRecord, LOADER } from '../../../helpers/manifest.ts'
 import { encodePath } from '../../../helpers/urls.ts'
 import { type Build, type BuiltFile, bytesOf } from '../../api/build.ts'
 import { sha256 } from '../../base/digest.ts'
@@ -102,7 +102,7 @@ function preloadedUrls({ build, changes, base }: Served, html: string): Map<stri
   const urls = new Map<string, string>()
   for (const [name, { file }] of Object.entries(build.manifest.assets)) {
     const url = `${base}/${encodePath(file)}`
-    if (!preloaded.has(url) || build.origins.get(name)?.kind !== 'chunk' || !file.startsWith('_chunks/')) continue
+    if (!preloaded.has(url) || build.origins.get(name)?.kind !== 'chunk' || name === LOADER) continue
     const count = changes?.moduleCountOf(file)
     urls.set(url, count ? `${url}?t=${count}` : `${url}?v=${versionOf(build.files.get(file))}`)
   }

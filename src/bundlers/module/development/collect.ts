@@ -8,6 +8,7 @@ import { isVirtual, parseId } from '../ids.ts'
 import { Loader } from '../loader.ts'
 import { bundlerSettings } from '../whole-graph.ts'
 import type { Compiled, CompiledModule, Facade, Packages, Target } from './model.ts'
+import { entryFolderOf } from './names.ts'
 import { isRuntime, runtimeCode } from './runtime.ts'
 
 /** Gives each module's result from the cache, and compiles those that have none. */
@@ -99,7 +100,8 @@ export class Collector {
   }
 
   #keyOf({ id }: Target): string {
-    return this.#step.compilation.results.keyOf([`module ${this.#settings} ${id} ${this.#codeKeyOf(id)}`])
+    const folder = entryFolderOf(this.loader, id)
+    return this.#step.compilation.results.keyOf([`module ${this.#settings} ${id} ${folder} ${this.#codeKeyOf(id)}`])
   }
 
   /** Stands for a module's code where the loader does not read that from the module's file. */

@@ -122,8 +122,8 @@ class Compiler {
     const step = this.#newStep()
     const loader = new Loader(step, this.#job.entries, this.#job.loader)
     // It is in the folder of the module's chunk, so that the relative URLs in the code are right.
-    const folder = posix.dirname(moduleName(step.compilation.project, target.id))
-    const fileName = `${folder}/${sha256(target.id).slice(0, 16)}.js`
+    const folder = posix.dirname(moduleName(step.compilation.project, loader, target.id))
+    const fileName = posix.join(folder, `${sha256(target.id).slice(0, 16)}.js`)
     const context = { ...this.#context, step, loader }
     this.#modules.set(target.id, { target, context, fileName, links: new Map(), importedNames: [], accepted: {} })
     return fileName

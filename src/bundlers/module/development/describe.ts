@@ -30,7 +30,7 @@ export async function describeModule(
   { chunk, chunks }: { chunk: OutputChunk; chunks: Map<string, OutputChunk> },
 ): Promise<CompiledModule> {
   const { project } = step
-  const name = moduleName(project, id)
+  const name = moduleName(project, loader, id)
   const scanned = scanModule((await loadOxc()).parseSync('module.js', chunk.code).program, chunk.code)
   const isHelper = (specifier: string): boolean => chunks.has(posix.join(posix.dirname(name), specifier))
   const statements = scanned.statements.filter(({ specifier }) => !isHelper(specifier))

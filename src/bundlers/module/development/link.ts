@@ -109,7 +109,7 @@ class Linker {
    * when those change.
    */
   #lazyStart(node: string): string {
-    const name = (this.#chunkOf(node) as string).replace('_chunks/', '_chunks/_lazy/')
+    const name = `_chunks/_lazy/${(this.#chunkOf(node) as string).replace(/^_chunks\//, '')}`
     remembered(this.#extras, name, (): Chunk => {
       const { externals, awaited } = runsAhead(this.#program, node)
       const nodes = [...externals, ...awaited, node]
