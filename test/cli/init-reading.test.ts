@@ -194,6 +194,15 @@ describe('Vite', () => {
   })
 })
 
+test('it names what still starts the old bundler', async () => {
+  const { next } = await init({
+    'vite.config.js': 'export default {}',
+    'server.js': "const { createServer } = await import('vite')",
+    'package.json': JSON.stringify({ scripts: { build: 'tsc && vite build', test: 'vitest' } }),
+  })
+  expect(next).toContain('Take Vite out of the script "build", server.js.')
+})
+
 describe('static mounts', () => {
   const express = (code) => `const express = require('express')\nconst app = express()\n${code}`
 

@@ -61,13 +61,14 @@ export function forExistingApp(situation: Situation, app: ExistingApp, mounts: M
 
 function bundlerNotes({ bundler, foundPaths }: AssetSetup): Paragraph[] {
   if (!bundler) return []
-  const { name, file, reading, gaveEntries } = bundler
+  const { name, file, reading, starters, gaveEntries } = bundler
   const lost = [...reading.notCarried].map((line) => `- ${line}`)
   const guess = foundPaths ? ' The bundles are a guess from the folders: check them with "assets list".' : ''
   return [
     `init read ${file} without running it. ` +
       (gaveEntries ? 'Each of its entries is now a bundle.' : `It found no entry there.${guess}`),
     lost.length > 0 && `This was not carried over:\n${lost.join('\n')}`,
+    starters.length > 0 && `Take ${name} out of ${starters.join(', ')}.`,
     `For the move from ${name}, see docs/guides/from-${name.toLowerCase()}.md in the manual.`,
   ]
 }

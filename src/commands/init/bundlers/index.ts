@@ -5,6 +5,7 @@ import { toList } from '../../../base/lists.ts'
 import type { PackageJson } from '../package-json.ts'
 import type { Scripts } from '../static-code.ts'
 import { type Fields, Unknown, type Value, valueAt } from '../static-values.ts'
+import type { Survey } from '../survey.ts'
 import { Reading } from './reading.ts'
 import { readVite } from './vite.ts'
 import { readWebpack } from './webpack.ts'
@@ -13,9 +14,13 @@ export interface BundlerSetup {
   name: 'webpack' | 'Vite'
   file: string
   reading: Reading
+  /** The scripts of package.json and the server's files that start it. */
+  starters: string[]
 }
 
 const CONFIG = /^((config|webpack)\/)?(webpack|vite)(\.[\w-]+)*\.[cm]?[jt]s$/
+const MIDDLEWARE =
+  /(from|require\(|import\()\s*['"](vite|vite-express|@fastify\/vite|(koa-)?webpack-dev-middleware)['"]/
 const PRODUCTION: [string, Value][] = [
   ['mode', 'production'],
   ['command', 'build'],
@@ -36,7 +41,14 @@ export function findBundler(scripts: Scripts, packageJson: PackageJson): Bundler
     else if (buildsServer(fields)) reading.notCarried.add("the build of the server's code")
     else (name === 'Vite' ? readVite : readWebpack)(fields, reading)
   }
-  return { name, file, reading }
+  return { name, file, reading, starters: startersOf(scripts.survey, packageJson) }
+}
+
+function startersOf(survey: Survey, packageJson: PackageJson): string[] {
+  const commands = Object.entries(packageJson.fields.scripts ?? {})
+  const names = commands.filter(([, command]) => /(^|\s)(vite|webpack(-cli|-dev-server)?)(\s|$)/.test(String(command)))
+  const files = survey.serverScripts().filter((file) => !CONFIG.test(file) && MIDDLEWARE.test(survey.read(file)))
+  return [...names.map(([name]) => `the script "${name}"`), ...files]
 }
 
 /** Of several configs, it takes the one that is for the browser and for production, and that package.json's scripts name. */

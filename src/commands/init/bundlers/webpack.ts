@@ -81,6 +81,6 @@ function readLoaderOptions(loader: string, options: Value, reading: Reading): vo
   if (loader === 'postcss-loader' && (has('postcssOptions.plugins') || has('plugins')))
     report('plugins: move them to a postcss.config.js')
   if (loader === 'babel-loader' && has('plugins')) report('plugins: Babel does not run')
-  // Such stylesheets name files by their URL on the site, which the build would report as missing.
-  if (loader === 'css-loader' && valueAt(options, 'url') === false) reading.settings.missing = 'warn'
+  if (loader === 'css-loader' && valueAt(options, 'url') === false)
+    report('url: false: the build now looks for the file of each url(), and reports those that it cannot find')
 }
