@@ -304,6 +304,18 @@ describe('in an existing app', () => {
       { 'index.js': 'const app = polka()' },
       ['No Fastify, Express, Hono, Koa or hapi app was found'],
     ],
+    [
+      "a test's own app",
+      { express: '5' },
+      { 'app.js': 'const app = express()', 'routes/testutils/setup.js': 'const app = express()' },
+      ['top of app.js', 'an app of their own in routes/testutils/setup.js.'],
+    ],
+    [
+      'code that would drop the helpers',
+      { express: '5' },
+      { 'a.js': 'res.locals = { ...res.locals, user }', 'b.js': 'res.locals = { user }' },
+      ['Start it with ...res.locals in b.js.'],
+    ],
     ['Koa by its package', { koa: '3' }, { 'index.js': '' }, ['docs/guides/koa.md']],
     ['hapi by its package', { '@hapi/hapi': '21' }, { 'index.js': '' }, ['docs/guides/hapi.md']],
   ])('it recognises %s', async (_name, dependencies, files, lines) => {

@@ -30,6 +30,10 @@ export interface ExistingApp {
   /** hbs and express-hbs each keep a Handlebars of their own. */
   handlebarsPackage: string
   usesJest: boolean
+  /** The tests and their helpers that create an app of their own. */
+  testApps: string[]
+  /** The files that assign a new object to `res.locals`, where the helpers are. */
+  replacingLocals: string[]
   layout: string | undefined
   /** The folder of the views, if live reload would not find it by itself. */
   views: string | undefined
@@ -67,12 +71,14 @@ const ENGINES = {
 }
 
 const OUR_IMPORT = /(from|require\()\s*['"]fastify-assets(-runtime)?(\/express|\/hono)?['"]/
+const NEW_LOCALS = /^\s*(res|response)\.locals *= *\{(?!\s*\.\.\.\1\.locals)/m
 const LIQUID = /(\w+) *= *new Liquid\b/
 const HANDLEBARS = /(\w+) *(?:from|= *require\() *['"](?:handlebars|hbs|express-hbs)['"]/
 
 export function findApp(survey: Survey, packageJson: PackageJson, asked: Stack['server'] | undefined): ExistingApp {
   const { dependencies } = packageJson
-  const created = findCreation(survey, asked) ?? (dependencies.includes('fastify') ? findPlugin(survey) : undefined)
+  const [first, ...others] = findCreations(survey, asked)
+  const created = first ?? (dependencies.includes('fastify') ? findPlugin(survey) : undefined)
   const isNest = created ? created.framework === 'nest' : dependencies.includes('@nestjs/core')
   const nestRunsOn = dependencies.includes('@nestjs/platform-fastify') ? 'fastify' : 'express'
   const installed = (Object.keys(PACKAGES) as Server[]).find((name) => dependencies.includes(PACKAGES[name]))
@@ -100,6 +106,8 @@ export function findApp(survey: Survey, packageJson: PackageJson, asked: Stack['
     engineInstance: (engine === 'liquid' ? LIQUID : HANDLEBARS).exec(text)?.[1],
     handlebarsPackage: ['hbs', 'express-hbs'].find((name) => dependencies.includes(name)) ?? 'handlebars',
     usesJest: dependencies.includes('jest'),
+    testApps: others.map((other) => other.file).filter((other) => /(^|[/._])(test|spec)/.test(other)),
+    replacingLocals: survey.serverScripts().filter((script) => NEW_LOCALS.test(survey.read(script))),
     layout,
     views:
       framework === 'express' || engine === 'jsx' ? undefined : /^.+?\/(views|templates)(?=\/)/.exec(layout ?? '')?.[0],
@@ -116,20 +124,20 @@ interface Creation {
   isPlugin?: boolean
 }
 
-/** Finds a statement such as `const app = express()`. Files of routes and tests make apps too, so they come last. */
-function findCreation(survey: Survey, asked: Stack['server'] | undefined): Creation | undefined {
+/** Finds statements such as `const app = express()`. Files of routes and tests make apps too, so they come last. */
+function findCreations(survey: Survey, asked: Stack['server'] | undefined): Creation[] {
   const isSecondary = (file: string): boolean => /(^|[/.])(routes?|tests?|spec|scripts|examples?)[/.]/.test(file)
   const scripts = survey.serverScripts()
   const frameworks = (Object.keys(CREATIONS) as Framework[]).filter((name) => !asked || [asked, 'nest'].includes(name))
-  for (const file of [...scripts.filter((file) => !isSecondary(file)), ...scripts.filter(isSecondary)]) {
+  return [...scripts.filter((file) => !isSecondary(file)), ...scripts.filter(isSecondary)].flatMap((file) => {
     const text = survey.read(file)
     for (const framework of frameworks) {
       const declaration = '(?:export +)?(?:const|let|var) +([\\w$]+)[^=\\n]*= *(?:module\\.exports *= *)?(?:await +)?'
       const match = new RegExp(`(?<=^[ \\t]*)${declaration}${CREATIONS[framework].source}`, 'm').exec(text)
       if (match?.[1]) return { framework, file, text, before: text.slice(0, match.index), variable: match[1] }
     }
-  }
-  return undefined
+    return []
+  })
 }
 
 function findPlugin(survey: Survey): Creation | undefined {

@@ -36,18 +36,20 @@ export function serverSteps(app: ExistingApp, mounts: Mounts, prefix: string): P
     block([...registration(app, serverOptions(app, mounts)), ...adapter]),
     engine === 'liquid' && 'Below the statement that creates the Liquid engine, add:',
     engine === 'liquid' && block([`addToLiquid(${engineInstance ?? 'liquid'})`]),
-    ...guideSteps(app),
+    ...frameworkSteps(app),
     ...optionNotes(app, mounts, prefix),
   ]
 }
 
-function guideSteps({ framework }: ExistingApp): Paragraph[] {
+function frameworkSteps({ framework, replacingLocals }: ExistingApp): Paragraph[] {
+  if (framework === 'express' && replacingLocals.length > 0)
+    return [`A new res.locals drops the helpers. Start it with ...res.locals in ${replacingLocals.join(', ')}.`]
   if (framework === 'koa')
     return ['If the app uses koa-compress, live reload needs it replaced: see docs/guides/koa.md.']
   if (framework !== 'hapi') return []
   return [
     "In the options of @hapi/vision's views, add this, or add its key to the context that is there:",
-    block(['context: (request) => ({ assets: request?.raw.res.locals?.assets }),']),
+    block(['context: (request) => ({ assets: request?.raw?.res.locals?.assets }),']),
     "Live reload needs compression: false in the server's options. docs/guides/hapi.md shows how to compress instead.",
   ]
 }
@@ -62,7 +64,11 @@ function serverOptions({ views, usesJest }: ExistingApp, { overlapping }: Mounts
   return options.length > 0 ? `{ ${options.join(', ')} }` : ''
 }
 
-function optionNotes({ usesJest }: ExistingApp, { overlapping, unclear }: Mounts, prefix: string): Paragraph[] {
+function optionNotes(
+  { usesJest, testApps }: ExistingApp,
+  { overlapping, unclear }: Mounts,
+  prefix: string,
+): Paragraph[] {
   return [
     overlapping.length > 0
       ? `The app serves files of its own below ${prefix} (${overlapping.join(', ')}). fallthrough keeps them reachable.`
@@ -70,6 +76,8 @@ function optionNotes({ usesJest }: ExistingApp, { overlapping, unclear }: Mounts
         `init could not tell at which URL the app serves files (${unclear.join(', ')}).\n` +
           `If that is ${prefix} or below, add the option fallthrough: true.`,
     usesJest && "The compilers do not run under Jest. With mode: 'stub', its tests get plain paths and need no build.",
+    testApps.length > 0 &&
+      `Tests create an app of their own in ${testApps.join(', ')}. If it renders views, it needs the same lines.`,
   ]
 }
 
