@@ -36,10 +36,11 @@ describe('webpack', () => {
           output: { path: here('public/packs'), publicPath: isProduction ? '/packs/' : 'http://localhost:8080/' },
           module: { rules: [{ test: /scss$/, use: [MiniCss.loader, 'css-loader',
             { loader: 'sass-loader', options: { sassOptions: { includePaths: [here('theme')] } } }] }] },
+          externals: { jquery: 'jQuery' },
           plugins: [new MiniCss(), new DefinePlugin({ VERSION: JSON.stringify('1.2') })],
         }`,
       'web/js/setup.js': 'window.order = ["setup"]',
-      'web/js/site.js': 'window.order.push(require("@lib/word"), require("other"), VERSION)',
+      'web/js/site.js': 'window.order.push(require("@lib/word"), require("other"), require("jquery"), VERSION)',
       'web/js/admin/index.ts': 'export {}',
       'web/css/site.scss': '@use "colors"; a { color: colors.$link }',
       'web/images/logo.svg': '<svg/>',
@@ -58,7 +59,7 @@ describe('webpack', () => {
     const built = await build(app, config)
     expect(Object.keys(built)).toEqual(['admin.js', 'images/logo.svg', 'site.css', 'site.js'])
     expect(built['site.css']).toContain('#123456')
-    for (const text of ['setup', 'aliased', 'on the path', '1.2']) expect(built['site.js']).toContain(text)
+    for (const text of ['setup', 'aliased', 'on the path', 'jQuery', '1.2']) expect(built['site.js']).toContain(text)
   })
 
   test('the config does not run', async () => {
@@ -234,6 +235,16 @@ describe('static mounts', () => {
     expect(next).toContain('could not tell at which URL the app serves files (server.js:3)')
     expect(next).not.toContain('{ fallthrough')
   })
+})
+
+test('long chains and functions that multiply their calls do not hold it up', async () => {
+  const doubling = Array.from({ length: 60 }, (_, n) => `const f${n} = () => [f${n + 1}(), f${n + 1}()]`).join('\n')
+  const { next, lost } = await init({
+    'webpack.config.js': `module.exports = Encore${'.step()'.repeat(60)}`,
+    'server.js': `import express from 'express'\napp.use('/assets', express.static(f0()))\n${doubling}`,
+  })
+  expect(lost).toEqual([expect.stringContaining('everything: could not work out Encore.step()')])
+  expect(next).toContain('below /assets (server.js:2)')
 })
 
 describe('the layout', () => {

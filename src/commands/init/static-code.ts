@@ -1,6 +1,6 @@
 // Works out the values in an app's code without running it, as in a production build. What only a run could tell is `Unknown`.
 
-import { dirname, join, posix, relative, resolve } from 'node:path'
+import { join, posix, relative, resolve } from 'node:path'
 import type { ESTree } from 'rolldown/utils'
 import { children, nodesOf } from '../../base/ast.ts'
 import { isRelative, withForwardSlashes } from '../../base/file-names.ts'
@@ -15,12 +15,17 @@ type Parse = typeof import('rolldown/utils').parseSync
 
 const ENDINGS = ['', '.js', '.ts', '.cjs', '.mjs', '.cts', '.mts', '/index.js', '/index.ts']
 const CHANGING_METHODS = ['push', 'unshift', 'splice']
+/** Following calls can take exponential time, or overflow the stack. No config comes near these limits. */
+const MOST_STEPS = 20_000
+const DEEPEST = 300
 
 /** The scripts of a project, each parsed when it is first needed. */
 export class Scripts {
   readonly survey: Survey
   readonly #parse: Parse
   readonly #known = new Map<string, Script | undefined>()
+  readonly #underWay = new Set<Node>()
+  #steps = 0
 
   static async of(survey: Survey): Promise<Scripts> {
     return new Scripts(survey, (await loadOxc()).parseSync)
@@ -39,6 +44,16 @@ export class Scripts {
       return errors.length > 0 ? undefined : new Script(this, file, text, program)
     })
   }
+
+  /** Does the work for a node, unless that needs its own result or is past the limits. */
+  step(node: Node, work: () => Value, otherwise: () => Value): Value {
+    if (this.#underWay.size === 0) this.#steps = 0
+    if (this.#underWay.has(node) || this.#underWay.size > DEEPEST || this.#steps++ > MOST_STEPS) return otherwise()
+    this.#underWay.add(node)
+    const value = work()
+    this.#underWay.delete(node)
+    return value
+  }
 }
 
 export class Script {
@@ -50,7 +65,8 @@ export class Script {
   readonly #parents = new Map<Node, Node>()
   /** The arguments of the functions that are being followed. */
   readonly #calls = new Map<Node, Value[]>()
-  readonly #underWay = new Set<Node>()
+  /** The statements that change a variable, by its name. */
+  readonly #changes = new Map<string | undefined, { node: Node; path: string[] }[]>()
 
   constructor(scripts: Scripts, file: string, text: string, program: ESTree.Program) {
     this.#scripts = scripts
@@ -58,7 +74,11 @@ export class Script {
     this.#text = text
     this.#program = program
     this.nodes = nodesOf(program)
-    for (const node of this.nodes) for (const child of children(node)) this.#parents.set(child, node)
+    for (const node of this.nodes) {
+      for (const child of children(node)) this.#parents.set(child, node)
+      const path = changedBy(node)
+      if (path) remembered(this.#changes, path[0], () => []).push({ node, path })
+    }
   }
 
   /** The default export, or `module.exports`. */
@@ -76,11 +96,11 @@ export class Script {
   }
 
   valueOf(node: Node): Value {
-    if (this.#underWay.has(node)) return this.#unknown(node)
-    this.#underWay.add(node)
-    const value = this.#evaluate(node)
-    this.#underWay.delete(node)
-    return value
+    return this.#scripts.step(
+      node,
+      () => this.#evaluate(node),
+      () => this.#unknown(node),
+    )
   }
 
   #evaluate(node: Node): Value {
@@ -186,7 +206,8 @@ export class Script {
     const { callee } = node
     const args = this.#list(node.arguments)
     if (callee.type === 'MemberExpression') {
-      const [list, method] = [this.valueOf(callee.object), this.#key(callee.property, callee.computed)]
+      const method = this.#key(callee.property, callee.computed)
+      const list = method === 'concat' || method === 'filter' ? this.valueOf(callee.object) : undefined
       if (Array.isArray(list) && method === 'concat') return list.concat(...args)
       const dropsEmpty = method === 'filter' && args[0] instanceof Unknown && args[0].name === 'Boolean'
       if (Array.isArray(list) && dropsEmpty) return list.filter(Boolean)
@@ -260,9 +281,9 @@ export class Script {
   /** Marks what other statements change, as in `config.entry.admin = …`. Only a run tells whether and when they do. */
   #withChanges(value: Value, name: string, scope: Node, except?: Node): Value {
     const holder: Fields = new Map([[name, value]])
-    for (const node of this.nodes) {
-      const path = node.start >= scope.start && node.end <= scope.end && node !== except ? changedBy(node) : undefined
-      if (!path || !`${path.join('.')}.`.startsWith(`${name}.`)) continue
+    for (const { node, path } of this.#changes.get(name.split('.')[0]) ?? []) {
+      if (node.start < scope.start || node.end > scope.end || node === except) continue
+      if (!`${path.join('.')}.`.startsWith(`${name}.`)) continue
       const keys = [name, ...path.slice(name.split('.').length)]
       const last = keys.pop() as string
       let owner: Value = holder
@@ -305,12 +326,11 @@ export class Script {
   }
 
   #global(name: string, node: Node): Value {
-    const path = join(this.#scripts.survey.root, this.file)
-    return globalValue(name, path, dirname(path)) ?? this.#unknown(node, { name })
+    return globalValue(name, join(this.#scripts.survey.root, this.file)) ?? this.#unknown(node, { name })
   }
 
   #unknown(node: Node, details?: Partial<Unknown>): Unknown {
-    return Object.assign(new Unknown(this.placeOf(node), this.#text.slice(node.start, node.end)), details)
+    return Object.assign(new Unknown(() => this.placeOf(node), this.#text.slice(node.start, node.end)), details)
   }
 }
 

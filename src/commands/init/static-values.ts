@@ -11,8 +11,7 @@ export type Fields = Map<string, Value>
 
 /** A value that only a run could tell. */
 export class Unknown {
-  /** As in `webpack.config.js:12`. */
-  readonly place: string
+  readonly #locate: () => string
   readonly code: string
   /** For a global or a package's export, as in `express.static`, and for the result of calling one. */
   name?: string
@@ -21,9 +20,14 @@ export class Unknown {
   /** For a function of the project. Returns undefined if the result cannot be told. */
   call?: (args: Value[]) => Value
 
-  constructor(place: string, code: string) {
-    this.place = place
+  constructor(locate: () => string, code: string) {
+    this.#locate = locate
     this.code = code
+  }
+
+  /** As in `webpack.config.js:12`. */
+  get place(): string {
+    return this.#locate()
   }
 
   addTo(fields: Fields): void {
@@ -51,9 +55,9 @@ export function valueAt(value: Value, path: string): Value {
   return path.split('.').reduce((owner, key) => (owner instanceof Map ? owner.get(key) : undefined), value)
 }
 
-export function globalValue(name: string, file: string, folder: string): Value {
+export function globalValue(name: string, file: string): Value {
   if (name === 'process.env.NODE_ENV') return 'production'
-  if (name === '__dirname' || name === 'import.meta.dirname') return folder
+  if (name === '__dirname' || name === 'import.meta.dirname') return dirname(file)
   if (name === '__filename' || name === 'import.meta.filename') return file
   return name === 'import.meta.url' ? pathToFileURL(file).href : undefined
 }
