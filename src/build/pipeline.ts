@@ -6,6 +6,7 @@ import { digestValue } from '../base/digest.ts'
 import { CachedResults } from '../cache/results.ts'
 import { Cache } from '../cache/store.ts'
 import { replacedTools } from '../cache/toolchain.ts'
+import { explainForeignPlugin } from '../config/foreign-plugins.ts'
 import { ModuleLoader } from '../config/modules.ts'
 import type { Config } from '../config/resolve.ts'
 import type { Compilation } from '../core/compilation.ts'
@@ -98,6 +99,8 @@ export class Pipeline {
     const oldTools = replacedTools()
     this.#cache.readOnly = oldTools.length > 0
     for (const name of oldTools) root.warn(restartWarning(name))
+    for (const problem of this.config.plugins.flatMap((plugin) => explainForeignPlugin(plugin) ?? []))
+      root.warn({ ...problem, kind: 'config', location: this.config.locate(['plugins']) })
     dependOnModules(root, this.#inputs.modules)
     await changePlan(root, (plugin, shown) => planView(compilation, plan, plugin, shown))
     const outputs = await buildAll(root, plan, schedule)

@@ -13,7 +13,9 @@ export function validateConfig(value: unknown, locate: Locate): UserConfig {
       hint: 'It holds keys such as "paths" and "bundles". A script gives it with "export default".',
     })
   }
-  const foreign = Array.isArray(value.plugins) ? value.plugins.flatMap((item) => explainForeignPlugin(item) ?? []) : []
+  // One with a name is a valid plugin that does nothing, and the build warns of it.
+  const unnamed = Array.isArray(value.plugins) ? value.plugins.filter((item) => typeof item?.name !== 'string') : []
+  const foreign = unnamed.flatMap((item) => explainForeignPlugin(item) ?? [])
   throwAll(foreign.map(({ message, hint }) => new AssetError(message, { hint, location: locate(['plugins']) })))
   const { data, mistakes } = validate(configSchema, withoutBlanks(value))
   throwAll(mistakes.map((mistake) => errorOf(mistake, locate)))

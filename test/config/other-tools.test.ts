@@ -65,12 +65,16 @@ describe("another tool's plugin", () => {
   const yaml = { name: 'yaml', buildStart() {}, transform() {} }
 
   test.each([
-    [{ plugins: [yaml] }, 'Move it to "rolldown: { plugins'],
     [{ plugins: [[yaml]] }, '"yaml" is a plugin for Rollup or Vite'],
     [{ plugins: [new ProvidePlugin()] }, 'ProvidePlugin is a plugin for webpack'],
     [{ rolldown: { plugins: [new ProvidePlugin()] } }, 'ProvidePlugin is a plugin for webpack'],
   ])('is told where it belongs: %#', async (config, message) => {
     expect(await project({ 'assets/app.js': 'export {}' }, config).failure()).toContain(message)
+  })
+
+  test('that has a name still builds, with a warning', async () => {
+    const { warnings } = await project({ 'assets/app.js': 'export {}' }, { plugins: [yaml] }).write()
+    expect(warnings.map(({ hint }) => hint)).toEqual([expect.stringContaining('Move it to "rolldown: { plugins')])
   })
 
   test("is not mistaken for one of ours that has a method of Rollup's name", async () => {
