@@ -159,7 +159,9 @@ describe("webpack's variables", () => {
     '[{ hot: 1, id: 2 }].forEach((module) => module.hot.toFixed(module.id))',
   ])('%s runs, in the app and in a package', async (code) => {
     const files = {
-      ...entry(`import { ran } from "kit"\n${code}\nlog(ran)`),
+      ...entry(`import "./l/page"; import { ran } from "kit"\n${code}\nexport const all = log(ran)`),
+      // `node --eval` makes a global of each of Node's modules.
+      'assets/l/page.js': 'delete globalThis.module',
       'node_modules/kit/index.js': `${code}\nexport const ran = true`,
     }
     expect(await outcome(files)).toEqual(logs(true))
