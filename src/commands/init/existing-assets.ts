@@ -2,7 +2,6 @@
 
 import { posix } from 'node:path'
 import { isClutter, isPartial } from '../../base/file-names.ts'
-import type { Reading } from './bundlers/reading.ts'
 import { isUrlOf, loadedUrls } from './existing-tags.ts'
 import { CLIENT_FOLDERS, PUBLIC_FOLDERS, type Survey } from './survey.ts'
 
@@ -60,7 +59,11 @@ export function findAssets(survey: Survey): ExistingAssets | undefined {
 }
 
 /** The assets that a bundler's entries make. Returns undefined if none was found. */
-export function bundlerAssets({ survey, bundles, paths }: Reading): ExistingAssets | undefined {
+export function bundlerAssets(
+  survey: Survey,
+  bundles: Record<string, string[]>,
+  paths: string[],
+): ExistingAssets | undefined {
   const entries = Object.entries(bundles)
   if (entries.length === 0) return undefined
   const isCodeFolder = new RegExp(`/(${CODE_FOLDERS.join('|')})(/.*)?$`)

@@ -11,7 +11,7 @@ import type { Survey } from './survey.ts'
 
 type Node = ESTree.Node
 type FunctionNode = ESTree.Function | ESTree.ArrowFunctionExpression
-type Parse = typeof import('rolldown/utils').parseSync
+type Parse = Awaited<ReturnType<typeof loadOxc>>['parseSync']
 
 const ENDINGS = ['', '.js', '.ts', '.cjs', '.mjs', '.cts', '.mts', '/index.js', '/index.ts']
 const CHANGING_METHODS = ['push', 'unshift', 'splice']
