@@ -4,6 +4,8 @@ import { LANGUAGES, type Part, SCRIPTS, SERVERS, STYLES, type Stack } from '../c
 
 /** Asks on the terminal for each part of a new app that no flag has chosen. */
 export async function askForStack(flags: Partial<Stack>, defaults: Stack): Promise<Stack> {
+  // Scripts pass these three flags to get no question.
+  if (flags.server && flags.css && flags.js) return defaults
   return {
     server: flags.server ?? (await ask('Which server?', SERVERS, defaults.server)),
     language: flags.language ?? (await ask('Which language for the server?', LANGUAGES, defaults.language)),

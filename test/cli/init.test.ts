@@ -147,6 +147,13 @@ describe('on a terminal', () => {
     ])
   })
 
+  test('with --server, --css and --js it asks nothing', async () => {
+    const app = project({})
+    const { output } = await answer(app, '--server hono --css sass --js plain', { 'Which language': '\r' })
+    expect(output).not.toContain('Which')
+    expect(text(app, 'app.mjs')).toContain('new Hono()')
+  })
+
   test('Ctrl-C leaves the folder empty', async () => {
     const app = project({})
     expect((await answer(app, '', { 'Which server?': '\x03' })).code).toBe(1)
