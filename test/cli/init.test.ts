@@ -149,7 +149,7 @@ describe('on a terminal', () => {
 
   test('with --server, --css and --js it asks nothing', async () => {
     const app = project({})
-    const { output } = await answer(app, '--server hono --css sass --js plain', { 'Which language': '\r' })
+    const { output } = await answer(app, '--server hono --css sass --js plain', {})
     expect(output).not.toContain('Which')
     expect(text(app, 'app.mjs')).toContain('new Hono()')
   })
