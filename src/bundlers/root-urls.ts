@@ -59,7 +59,10 @@ export function assetAtRootPath(step: Step, path: string, locate: () => Location
   if (file) return name
   // With `prefix: '/'` every URL of the app is below the prefix.
   if (prefix === '') return undefined
-  return warn(`cannot find "${name}", so ${path} will answer 404`, step.compilation.explainMiss(name))
+  // The build cannot know of the server's `fallthrough`.
+  const ownFile = 'If the app serves that file itself, add the folder that it serves to "paths".'
+  const hint = `${step.compilation.explainMiss(name)}\n${ownFile}`
+  return warn(`cannot find "${name}", so ${path} will answer 404 unless the app serves it`, hint)
 }
 
 /** Vite starts such a URL at the project's root, as in `/src/logo.svg`. Returns that file's name on the load path. */
