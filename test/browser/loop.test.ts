@@ -180,8 +180,8 @@ describe.each(FRAMEWORKS)('%s', (framework) => {
     app.edit({ 'assets/l/m7.js': '(window.ran ??= []).push("seven")' })
     await poll(page, 'window.ran').toEqual(names.with(7, 'seven'))
     expect(asked.filter((path) => /^\/assets\/(?!_live)/.test(path)).sort()).toEqual([
-      ...importers,
       '/assets/_chunks/l/m7.js',
+      ...importers,
       '/assets/app.js',
     ])
   })
