@@ -71,6 +71,7 @@ export function planComponents(sources: Sources): ComponentPlan {
     owners.set(asset, file)
     bundles.set(asset, { name: asset, minify, ...sourceOf(project, file) })
 
+    if (own.includes(file)) warnings.push(...toList(notForBrowsers(project, file)))
     if (framework === 'svelte') requireSvelte5(project, file)
     if (framework) warnings.push(...toList(secondFramework(sources, file, framework)))
     const mounter = framework && `${ISLANDS}${framework}.js`
@@ -91,6 +92,18 @@ export function planComponents(sources: Sources): ComponentPlan {
     components: new Map([...components].sort(([a], [b]) => bytewise(a, b))),
     bundles: [...bundles.values()],
     warnings,
+  }
+}
+
+/** Tests and server code often lie beside components, where a glob takes them too. */
+function notForBrowsers(project: Project, { name, path }: SourceFile): Problem | undefined {
+  const suffix = /\.(test|spec|stories|server)\.\w+$/.exec(name)?.[1]
+  if (!suffix && !name.split('/').includes('__tests__')) return undefined
+  return {
+    kind: 'published by mistake',
+    message: 'this file is published as a component, although its name says that it is not for pages',
+    location: { file: project.id(path) },
+    hint: `Add '${suffix ? `!**/*.${suffix}.*` : '!**/__tests__/**'}' to "components" in the config, or rename the file.`,
   }
 }
 

@@ -82,6 +82,22 @@ describe('which files are components', () => {
     ])
   })
 
+  test.each([
+    ['a.test.js', '!**/*.test.*'],
+    ['a.spec.ts', '!**/*.spec.*'],
+    ['a.stories.js', '!**/*.stories.*'],
+    ['a.server.js', '!**/*.server.*'],
+    ['__tests__/a.js', '!**/__tests__/**'],
+  ])('%s is a warning, which %s ends', async (name, pattern) => {
+    const files = { 'assets/components/latest.js': 'log(1)', [`assets/components/${name}`]: 'log(2)' }
+    expect((await site(files).write()).warnings).toMatchObject([
+      { location: { file: `assets/components/${name}` }, hint: expect.stringContaining(`'${pattern}'`) },
+    ])
+    const app = site(files, { components: ['components/**', pattern] })
+    expect((await app.write()).warnings).toEqual([])
+    expect(Object.keys(componentsOf(app))).toEqual(['components/latest'])
+  })
+
   test('two scripts of one name are an error', async () => {
     const app = site({ 'assets/components/a.js': '', 'assets/components/a.vue': '' })
     expect(await app.failure()).toContain(

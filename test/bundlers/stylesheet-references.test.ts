@@ -114,6 +114,7 @@ test.each([
 
 test.each([
   ['/assets/images/aa.png', /cannot find "images\/aa.png".*Did you mean "images\/a.png"/s],
+  ['/assets/own/b.png', /unless the app serves it.*add the folder that it serves to "paths"/s],
   ['/images/a.png', /left as written.*rewriteRootUrls/s],
   ['/assets/key.pem', /"key.pem" is not published/],
 ])('url(%s) stays, with a warning', async (url, expected) => {
