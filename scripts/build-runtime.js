@@ -3,7 +3,7 @@ import { copyFileSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'rolldown'
 import { buildCommonJs } from './commonjs.js'
-import { isInstalled, writeDeclarations, writeNotices } from './package-parts.js'
+import { isInstalled, privateZod, writeDeclarations, writeNotices } from './package-parts.js'
 
 process.chdir(join(import.meta.dirname, '..'))
 const DIST = 'runtime/dist'
@@ -16,6 +16,7 @@ const { output } = await build({
   input: Object.fromEntries(ENTRIES.map((name) => [name, `${name}.ts`])),
   external,
   platform: 'node',
+  plugins: [privateZod],
   transform: { target: 'node20.19' },
   output: {
     dir: DIST,

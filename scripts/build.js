@@ -3,7 +3,7 @@ import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'rolldown'
 import { toJSONSchema } from 'zod'
 import { buildCommonJs } from './commonjs.js'
-import { isInstalled, writeDeclarations, writeNotices } from './package-parts.js'
+import { isInstalled, privateZod, writeDeclarations, writeNotices } from './package-parts.js'
 
 const FOR_APPS = ['src/index', 'src/express', 'src/hono', 'helpers/index']
 const ENTRIES = [...FOR_APPS, 'src/plugins/index']
@@ -17,6 +17,7 @@ const { output } = await build({
   input: Object.fromEntries([...ENTRIES, 'src/cli/main', 'src/api/config'].map((name) => [name, `${name}.ts`])),
   external: isInstalled(installed),
   platform: 'node',
+  plugins: [privateZod],
   // The plugins' entry loads magic-string late, although it then comes with the pipeline's chunk.
   checks: { ineffectiveDynamicImport: false, pluginTimings: false },
   // An import that leads nowhere is only a warning to Rolldown.

@@ -3,6 +3,7 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { basename, join, resolve } from 'node:path'
 import { build } from 'rolldown'
+import { privateZod } from './package-parts.js'
 
 /** The compilers and the config's loader need Node's own `import()`, so the modules that lead to them are left out. */
 const LEFT_OUT = /\/(dev\/\w+|commands\/\w+|config\/load|hand-over)\.ts$/
@@ -16,6 +17,7 @@ export async function buildCommonJs(dist, entries, external) {
     transform: { target: 'node20.19' },
     onLog: (level, log, report) => report(level === 'warn' ? 'error' : level, log),
     plugins: [
+      privateZod,
       { name: 'leave-out', resolveId: (id) => (LEFT_OUT.test(id) ? resolve('src/server/needs-es-modules.ts') : null) },
     ],
     output: {

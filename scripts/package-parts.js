@@ -8,6 +8,15 @@ export function isInstalled(packages) {
   return (id) => Object.keys(packages).some((name) => id === name || id.startsWith(`${name}/`))
 }
 
+/** zod keeps its settings in a global. The bundled copy gets its own, so that it neither sets one nor takes the app's. */
+export const privateZod = {
+  name: 'private-zod',
+  transform: {
+    filter: { id: /zod[\\/]v4[\\/]core[\\/](core|registries)\.js$/ },
+    handler: (code) => `const globalThis = {};\n${code}`,
+  },
+}
+
 export function writeNotices(dist, output) {
   const modules = output.flatMap((file) => file.moduleIds ?? [])
   const folders = new Set(modules.flatMap((id) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []))

@@ -67,7 +67,7 @@ function plainUrlsIn(text: string, { prefix, assets }: Manifest): Finding[] {
   return [...text.matchAll(ROOT_URL)].flatMap(({ 0: url, index }) => {
     const name = url.startsWith(`${prefix}/`) && attempt(() => decodeURIComponent(url.slice(prefix.length + 1)))
     if (!name || !Object.hasOwn(assets, name) || assets[name]?.file === name) return []
-    const fix = `Write assets.path(${JSON.stringify(name)}). If no helper can write this page, set the server's option "plainUrls: 'redirect'", and verify with --plain-urls.`
+    const fix = `Write assets.path(${JSON.stringify(name)}). If the app serves that URL itself, or has the server's option "plainUrls: 'redirect'", verify with --plain-urls.`
     return { index, message: `${url} is a 404 in production, where its name has a fingerprint. ${fix}` }
   })
 }

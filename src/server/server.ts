@@ -43,6 +43,7 @@ export class AssetServer {
   /** False if a front server sends the files. */
   readonly servesFiles: boolean
   readonly #backend: Backend
+  readonly #outDirFiles: Fallthrough
   readonly #options: ServerOptions
   // A mount point may have parameters, such as a language.
   readonly #mounts = new LRUCache<string, Mount>({ max: 200 })
@@ -54,7 +55,8 @@ export class AssetServer {
     this.outDir = outDir
     this.development = development
     this.servesFiles = development !== undefined || options.serve !== false
-    this.fallthrough = options.fallthrough ? new Fallthrough(backend) : undefined
+    this.#outDirFiles = new Fallthrough(backend)
+    this.fallthrough = options.fallthrough ? this.#outDirFiles : undefined
     this.pages = new Pages(backend, options, log)
     this.publicFolder = options.public ? new PublicFolder(resolve(root, options.public), backend, log) : undefined
   }
@@ -99,7 +101,11 @@ export class AssetServer {
     // The app's static file server may come next, and takes `//Assets/./releases.json` for the same file.
     const plain = posix.normalize(path.replaceAll('\\', '/'))
     const isBelow = plain.toLowerCase().startsWith(folder.toLowerCase())
-    return isBelow && !this.#mayGoOn(plain.slice(folder.length)) ? NOT_FOUND : undefined
+    if (!isBelow) return undefined
+    const name = plain.slice(folder.length)
+    // Unless the app shares the prefix or a front server has it, no spelling of it leads to a manifest.
+    const isManifest = this.servesFiles && !this.fallthrough && this.#outDirFiles.isPrivate(name)
+    return isManifest || !this.#mayGoOn(name) ? NOT_FOUND : undefined
   }
 
   /** Whether a file of `outDir` is the log, a hidden source map or part of an unfinished write. */

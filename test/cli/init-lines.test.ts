@@ -97,7 +97,8 @@ ${LISTEN.express}`,
     },
   },
   'hapi inside a function, with EJS': {
-    packages: ['@hapi/hapi', '@hapi/vision', 'ejs'],
+    packages: ['@hapi/hapi', '@hapi/vision', 'ejs', 'compression'],
+    expected: 'fromExpress(compression())',
     files: {
       'app.js': `const Hapi = require('@hapi/hapi')
 async function start() {

@@ -62,6 +62,51 @@ describe('webpack', () => {
     for (const text of ['setup', 'aliased', 'on the path', 'jQuery', '1.2']) expect(built['site.js']).toContain(text)
   })
 
+  test('an entry with a blocking tag stays a blocking script', async () => {
+    const { app, config, next } = await init({
+      'webpack.config.js': `module.exports = { entry: { core: './src/core', late: './src/late', own: './src/own' },
+        output: { path: __dirname + '/public/packs', publicPath: '/packs/' } }`,
+      'views/layout.ejs': `<head><link rel="stylesheet" href="/packs/core.css"><script defer src="/packs/late.js"></script>
+        <script type="module" src="/packs/own.js"></script></head><script src="<%= url('core.js') %>"></script>`,
+      'src/core.js': 'require("./core.css"); window.state = document.readyState',
+      'src/core.css': 'a { top: 0 }',
+      'src/late.js': '',
+      'src/own.js': '',
+    })
+    expect(config.bundles).toEqual({
+      'core.js': { files: './src/core.js', format: 'iife' },
+      'late.js': module('./src/late.js'),
+      'own.js': module('./src/own.js'),
+    })
+    expect(next).toContain("core.js has format: 'iife'")
+    expect(next).toContain('- /packs/core.css: delete its tag')
+    expect((await build(app, config))['core.js']).toContain('readyState')
+  })
+
+  test('it says that old browsers are no longer served', async () => {
+    const { lost } = await init({
+      'webpack.config.js': `module.exports = { target: ['web', 'es5'], module: { rules: [{ use: 'babel-loader' }] } }`,
+      'src/index.js': '',
+    })
+    expect(lost).toEqual([
+      expect.stringMatching(/^target es5: .*targets/),
+      expect.stringMatching(/^babel-loader's browsers and polyfills: .*targets/),
+    ])
+  })
+
+  test('it names the source of a stylesheet that another tool builds', async () => {
+    const { app, config, next } = await init({
+      'webpack.config.js': 'module.exports = {}',
+      'views/layout.ejs': '<head><link rel="stylesheet" href="/stylesheets/site.css"></head>',
+      'src/index.js': '',
+      'src/sass/site.scss': 'a { b { top: 0 } }',
+    })
+    const [, name, file] = /- \/stylesheets\/site.css: .* add '(.*)': '(.*)' to bundles/.exec(next)
+    app.config = { ...config, bundles: { [name]: file } }
+    await app.write()
+    expect(app.read('site.css')).toBe('a b{top:0}')
+  })
+
   test('the config does not run', async () => {
     const { app, config } = await init({
       'webpack.config.js': `require('fs').writeFileSync(__dirname + '/ran', ''); module.exports = {}`,
@@ -202,6 +247,28 @@ test('it names what still starts the old bundler', async () => {
     'package.json': JSON.stringify({ scripts: { build: 'tsc && vite build', test: 'vitest' } }),
   })
   expect(next).toContain('Take Vite out of the script "build", server.js.')
+})
+
+test('it counts the tests that create a server, and gives lab the stub', async () => {
+  const own = (n) => [`test/${n}.js`, 'let server\nbefore(() => {\n  server = Hapi.server({})\n})']
+  const { next } = await init({
+    'package.json': JSON.stringify({ devDependencies: { '@hapi/lab': '*' } }),
+    'server.js': 'const server = Hapi.server({})',
+    ...Object.fromEntries([1, 2, 3, 4, 5].map(own)),
+    'test/other.js': 'const server = createServer()',
+  })
+  expect(next).toContain('in test/1.js, test/2.js, test/3.js and 2 more.')
+  expect(next).toContain("mode: process.env.NODE_ENV === 'test' ? 'stub' : undefined")
+})
+
+test('it says what a Dockerfile, a linter and helmet need', async () => {
+  const scripts = { lint: 'standard' }
+  const dependencies = { 'fastify-assets': 'file:vendor/ours.tgz', express: '*', helmet: '*' }
+  const { next } = await init({ Dockerfile: 'FROM node', 'package.json': JSON.stringify({ scripts, dependencies }) })
+  expect(next).toMatch(/Dockerfile must copy vendor\/ours.tgz before it installs/)
+  expect(next).toContain("the app's linter")
+  expect(next).toContain("helmet's headers")
+  expect((await init({})).next).not.toMatch(/Dockerfile|linter|helmet/)
 })
 
 describe('static mounts', () => {

@@ -158,6 +158,15 @@ test.each(NAMES)("Node's own require gets the ES modules of %s", async (name) =>
   expect(paths).not.toContain('.cjs')
 })
 
+// hapi's test runner fails a run that leaves a new global.
+test.each(NAMES)('%s sets no global', async (name) => {
+  const code = `const before = new Set(Reflect.ownKeys(globalThis))
+    require('${name}/express')({ mode: 'stub' }).then(() => {
+      console.log(Reflect.ownKeys(globalThis).filter((key) => !before.has(key)))
+    })`
+  expect(await node('-e', code)).toMatch(/^\[\]\s*$/)
+})
+
 describe('the type check, with the libraries', () => {
   const FIVE = installed('typescript5/bin/tsc')
   const SEVEN = join(checkout, 'node_modules/typescript/bin/tsc')

@@ -146,6 +146,18 @@ describe.each(FRAMEWORKS)('plainUrls in %s', (framework) => {
   })
 })
 
+test.each([
+  [false, 'will be a 404 in production, where'],
+  [true, 'will be a 404 in production unless the app serves it'],
+])('with fallthrough %s, development logs of a plain URL that it %s', async (fallthrough, message) => {
+  const settings = { fallthrough, liveReload: false, page: (assets) => assets.scriptTag('app') }
+  const { ask, warnings } = await startApp('Express', deployed(), 'development', settings)
+  await ask('/assets/i/logo.png')
+  expect(warnings()).toEqual([expect.stringContaining(message)])
+  // Without live reload, a page gets the client only to show a problem.
+  expect(String((await ask('/', { accept: 'text/html' })).body).includes('_live/client.js')).toBe(!fallthrough)
+})
+
 test('plainUrls without serving gets a warning', async () => {
   const { warnings } = await startApp('Express', deployed(), 'production', { plainUrls: 'redirect', serve: false })
   expect(warnings()).toEqual([expect.stringContaining('no effect')])

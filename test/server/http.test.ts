@@ -140,7 +140,7 @@ describe.each(SERVERS)('%s in production', (server) => {
     expect(String(part.body)).toBe(app.read('app.js').slice(0, 2000))
     expect((await ask('/own.txt')).status).toBe(200)
     for (const folder of ['/assets/', '//assets/', '/x/../assets/', '/./assets/', '/assets%2f', '/%61ssets/']) {
-      for (const name of ['releases.json', `${app.file('app.js')}.map`])
+      for (const name of ['manifest.json', 'releases.json', `${app.file('app.js')}.map`])
         expect((await ask(folder + name)).status, folder + name).toBeOneOf([403, 404])
     }
   })

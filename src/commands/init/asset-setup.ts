@@ -26,10 +26,10 @@ export interface AssetSetup {
   attributes: Record<string, TagAttributes>
   /** The load path, if init has worked it out from the project's folders. */
   foundPaths?: string[]
-  /** The bundler whose config init has carried over, and whether that gave the bundles. */
-  bundler?: BundlerSetup & { gaveEntries: boolean }
+  /** The bundler whose config init has carried over, and the bundles that its entries gave. */
+  bundler?: BundlerSetup & { entries: ExistingAssets['bundles'] | undefined }
   /** The scripts and stylesheets that the layout loads, and that no bundle stands for. */
-  otherUrls: string[]
+  otherUrls: OtherUrl[]
   /** The logical name of one of the images there, as an example. */
   image?: string
   /** The flags that had no effect, because the project has such assets already. */
@@ -40,6 +40,12 @@ export interface AssetSetup {
   favicon?: string
   /** The home page shows a component, and the layout's script is the starter's module. */
   hasDemo?: boolean
+}
+
+export interface OtherUrl {
+  url: string
+  /** A Sass or Less file of that name, from which another tool may build it. */
+  source: string | undefined
 }
 
 interface Request {
@@ -88,7 +94,7 @@ export async function setUpAssets(survey: Survey, request: Request): Promise<Ass
   })
   return {
     ...setup,
-    bundler: bundler && { ...bundler, gaveEntries: entries !== undefined },
+    bundler: bundler && { ...bundler, entries: entries?.bundles },
     files: { ...config, ...setup.files },
     outDir: join(root, output.outDir),
     prefix: output.prefix,
@@ -99,10 +105,7 @@ type Assets = Omit<AssetSetup, 'outDir' | 'prefix'>
 
 /** With `needsAll`, each bundle is known to be loaded by some page, though perhaps under another name. */
 function withoutStarter(survey: Survey, { stack, asked }: Request, bundles: string[], needsAll = false): Assets {
-  const views = survey
-    .views()
-    .map((view) => survey.read(view))
-    .join('\n')
+  const views = survey.viewsText()
   const layout = survey.layout()
   const urls = layout ? loadedUrls(survey.read(layout)) : []
   return {
@@ -110,12 +113,19 @@ function withoutStarter(survey: Survey, { stack, asked }: Request, bundles: stri
     packages: {},
     stylesheets: forLayout(views, bundles, '.css', needsAll),
     scripts: forLayout(views, bundles, '.js', needsAll),
-    otherUrls: urls.filter((url) => !bundles.some((name) => isUrlOf(url, name))),
+    otherUrls: urls
+      .filter((url) => !bundles.some((name) => isUrlOf(url, name)))
+      .map((url) => ({ url, source: stylesheetSource(survey, url) })),
     attributes: Object.fromEntries(bundles.map((name) => [name, loadingAttributes(views, name)])),
     unusedFlags: (['css', 'js'] as const).filter((flag) => asked[flag]),
     classes: STYLES[stack.css].classes,
     fragments: [],
   }
+}
+
+function stylesheetSource(survey: Survey, url: string): string | undefined {
+  const sources = survey.files.filter((file) => /\.(scss|sass|less)$/.test(file))
+  return sources.find((file) => isUrlOf(url, compiledName(posix.basename(file)) ?? file))
 }
 
 /** Adds app.js and app.css to assets/, each unless the folder has a bundle of that type. */

@@ -29,7 +29,11 @@ export interface ExistingApp {
   engineInstance: string | undefined
   /** hbs and express-hbs each keep a Handlebars of their own. */
   handlebarsPackage: string
-  usesJest: boolean
+  /** The app's test runner, if that needs `mode: 'stub'`. */
+  stubbedRunner: 'jest' | 'lab' | undefined
+  usesHelmet: boolean
+  hasLinter: boolean
+  dockerfile: string | undefined
   /** The tests and their helpers that create an app of their own. */
   testApps: string[]
   /** The files that assign a new object to `res.locals`, where the helpers are. */
@@ -77,7 +81,7 @@ const HANDLEBARS = /(\w+) *(?:from|= *require\() *['"](?:handlebars|hbs|express-
 
 export function findApp(survey: Survey, packageJson: PackageJson, asked: Stack['server'] | undefined): ExistingApp {
   const { dependencies } = packageJson
-  const [first, ...others] = findCreations(survey, asked)
+  const [first] = findCreations(survey, asked)
   const created = first ?? (dependencies.includes('fastify') ? findPlugin(survey) : undefined)
   const isNest = created ? created.framework === 'nest' : dependencies.includes('@nestjs/core')
   const nestRunsOn = dependencies.includes('@nestjs/platform-fastify') ? 'fastify' : 'express'
@@ -105,8 +109,11 @@ export function findApp(survey: Survey, packageJson: PackageJson, asked: Stack['
     engine,
     engineInstance: (engine === 'liquid' ? LIQUID : HANDLEBARS).exec(text)?.[1],
     handlebarsPackage: ['hbs', 'express-hbs'].find((name) => dependencies.includes(name)) ?? 'handlebars',
-    usesJest: dependencies.includes('jest'),
-    testApps: others.map((other) => other.file).filter((other) => /(^|[/._])(test|spec)/.test(other)),
+    stubbedRunner: dependencies.includes('jest') ? 'jest' : dependencies.includes('@hapi/lab') ? 'lab' : undefined,
+    usesHelmet: dependencies.includes('helmet'),
+    hasLinter: Object.keys(packageJson.fields.scripts ?? {}).some((name) => /^(lint|format)\b/.test(name)),
+    dockerfile: survey.files.find((other) => /^Dockerfile\b/.test(other)),
+    testApps: findTestApps(survey, framework ?? 'fastify').filter((other) => other !== file),
     replacingLocals: survey.serverScripts().filter((script) => NEW_LOCALS.test(survey.read(script))),
     layout,
     views:
@@ -138,6 +145,11 @@ function findCreations(survey: Survey, asked: Stack['server'] | undefined): Crea
     }
     return []
   })
+}
+
+function findTestApps(survey: Survey, framework: Server): string[] {
+  const creation = new RegExp(`\\b${CREATIONS[framework].source}`)
+  return survey.serverScripts().filter((file) => /(^|[/._])(test|spec)/.test(file) && creation.test(survey.read(file)))
 }
 
 function findPlugin(survey: Survey): Creation | undefined {

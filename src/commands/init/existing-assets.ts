@@ -2,13 +2,13 @@
 
 import { posix } from 'node:path'
 import { isClutter, isPartial } from '../../base/file-names.ts'
-import { isUrlOf, loadedUrls } from './existing-tags.ts'
+import { isBlocking, isUrlOf, loadedUrls } from './existing-tags.ts'
 import { CLIENT_FOLDERS, PUBLIC_FOLDERS, type Survey } from './survey.ts'
 
 export interface ExistingAssets {
   paths: string[]
   /** As the config has them. */
-  bundles: Record<string, string | string[] | { files: string | string[]; format: 'module' }>
+  bundles: Record<string, string | string[] | { files: string | string[]; format: 'module' | 'iife' }>
   /** Set where only some subfolders are assets, as in a folder that the app serves as it is. */
   static?: string[]
 }
@@ -71,10 +71,12 @@ export function bundlerAssets(
   const folders = files.map((file) => posix.normalize(posix.dirname(file).replace(isCodeFolder, '')))
   const outermost = folders.filter((folder) => !folders.some((other) => folder.startsWith(`${other}/`)))
   const loadPath = [...new Set([...paths, ...outermost])]
+  const views = survey.viewsText()
   const described = entries.map(([name, list]) => {
     const files = list.length === 1 ? list.join() : list
-    // Without the format, an entry that has only `require` would be a classic script.
-    return [name, name.endsWith('.js') ? { files, format: 'module' } : files]
+    // A module runs only after the page is parsed. Without a format, an entry that has only `require` would be classic.
+    const format = isBlocking(views, name) ? 'iife' : 'module'
+    return [name, name.endsWith('.js') ? { files, format } : files]
   })
   return { paths: loadPath, bundles: Object.fromEntries(described), static: mediaIn(survey, loadPath) }
 }

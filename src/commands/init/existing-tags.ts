@@ -38,6 +38,12 @@ export function loadingAttributes(views: string, name: string): TagAttributes {
   return kept
 }
 
+/** Whether the views have a tag for this script that runs it at once, while the page is still being parsed. */
+export function isBlocking(views: string, name: string): boolean {
+  const { defer, async, type } = loadingAttributes(views, name)
+  return tagOf(views, name) !== '' && !defer && !async && !type
+}
+
 /** Of the URLs that end in the name, the shortest wins: a longer one may be of another folder, or of another site. */
 function tagOf(views: string, name: string): string {
   const endsInName = new RegExp(`[\\s"'=]([^\\s"'=]*/)?${escapeRegExp(name)}(?![\\w.])`)

@@ -1,8 +1,9 @@
 // What init prints for the user to do next.
 
-import type { AssetSetup } from './asset-setup.ts'
+import { posix } from 'node:path'
+import type { AssetSetup, OtherUrl } from './asset-setup.ts'
 import type { ExistingApp } from './existing-app.ts'
-import type { TagAttributes } from './existing-tags.ts'
+import { isUrlOf, type TagAttributes } from './existing-tags.ts'
 import type { Origin } from './origin.ts'
 import type { Manager } from './package-manager.ts'
 import { block, type Paragraph, text } from './paragraphs.ts'
@@ -54,21 +55,28 @@ export function forExistingApp(situation: Situation, app: ExistingApp, mounts: M
     needsInstall && `Run "${manager} install".`,
     ...(app.isRegistered ? ['The server uses fastify-assets already.'] : serverSteps(app, mounts, assets.prefix)),
     ...(isSetUp ? [] : viewSteps(app, assets)),
-    'To develop, start the app as usual; the assets need no build step.\n' +
+    app.hasLinter && !isSetUp && "Run the app's linter or formatter on the config and the new lines.",
+    app.dockerfile && !isSetUp && dockerNote(app.dockerfile, situation),
+    'To develop, start the app as usual; the bundles need no build step.\n' +
       `To deploy, run "${manager} run assets:write", then start with NODE_ENV=production.`,
   ])
 }
 
+function dockerNote(dockerfile: string, { origin }: Situation): string {
+  const packed = origin.kind === 'file' ? `copy ${origin.path} before it installs packages, ` : ''
+  return `${dockerfile} must ${packed}copy the config and run the script assets:write. See docs/guides/deploying.md.`
+}
+
 function bundlerNotes({ bundler, foundPaths }: AssetSetup): Paragraph[] {
   if (!bundler) return []
-  const { name, file, reading, starters, gaveEntries } = bundler
+  const { name, file, reading, starters, entries } = bundler
   const lost = [...reading.notCarried].map((line) => `- ${line}`)
   const guess = foundPaths ? ' The bundles are a guess from the folders: check them with "assets list".' : ''
   return [
     `init read ${file} without running it. ` +
-      (gaveEntries ? 'Each of its entries is now a bundle.' : `It found no entry there.${guess}`),
+      (entries ? 'Each of its entries is now a bundle.' : `It found no entry there.${guess}`),
     lost.length > 0 && `This was not carried over:\n${lost.join('\n')}`,
-    starters.length > 0 && `Take ${name} out of ${starters.join(', ')}.`,
+    `Take ${name} out of ${starters.join(', ') || 'whatever starts it'}.`,
     `For the move from ${name}, see docs/guides/from-${name.toLowerCase()}.md in the manual.`,
   ]
 }
@@ -90,17 +98,41 @@ function viewSteps(app: ExistingApp, assets: AssetSetup): Paragraph[] {
       ...assets.scripts.map((name) => tag(app, 'scriptTag', name, forScript(name))),
     ]),
     assets.foundPaths && 'Pass any other attribute of an old tag, such as an id, as an option too.',
-    assets.bundler?.gaveEntries && "A script's tag also brings the stylesheets that it imports, so put it in the head.",
-    assets.bundler?.gaveEntries &&
-      assets.bundler.name === 'webpack' &&
-      "Modules run after the page is parsed. If an inline script needs a bundle before that, give it format: 'iife'.",
+    ...formatNotes(assets),
     assets.otherUrls.length > 0 &&
       `${layout} also loads these files, which init could not match to a bundle. ` +
         `Keep their tags${assets.bundler ? `, unless ${assets.bundler.name} built them` : ''}:\n` +
-        assets.otherUrls.map((url) => `- ${url}`).join('\n'),
+        assets.otherUrls.map((other) => `- ${other.url}${adviceFor(other, assets)}`).join('\n'),
     assets.image && `For an image with a fingerprint, write ${tag(app, 'imageTag', assets.image)}`,
     app.framework === 'hono' && onHono,
   ]
+}
+
+function formatNotes({ bundler }: AssetSetup): Paragraph[] {
+  const entries = Object.entries(bundler?.entries ?? {})
+  const named = (format: string): string[] =>
+    entries.flatMap(([name, bundle]) =>
+      typeof bundle === 'object' && 'format' in bundle && bundle.format === format ? name : [],
+    )
+  const [blocking, modules] = [named('iife'), named('module')]
+  return [
+    blocking.length > 0 &&
+      `${blocking.join(', ')} ${blocking.length > 1 ? 'have' : 'has'} format: 'iife', to run at the same moment as before. Leave such a tag where it is.\n` +
+        "format: 'module' adds lazy chunks and hot replacement, but runs only after the page is parsed.",
+    modules.length > 0 &&
+      "A module's tag also brings the stylesheets that it imports, so put it in the head." +
+        (bundler?.name === 'webpack'
+          ? "\nIt runs after the page is parsed. If a bundle must run before that, give it format: 'iife'."
+          : ''),
+  ]
+}
+
+function adviceFor({ url, source }: OtherUrl, { bundler }: AssetSetup): string {
+  const name = posix.basename(url)
+  const script = Object.keys(bundler?.entries ?? {}).find((entry) => isUrlOf(url, entry.replace(/\.js$/, '.css')))
+  if (script) return `: delete its tag if ${script} imports it, since that script's tag brings it`
+  if (!source) return ''
+  return `: if it is built from ${source}, add ${literal(name)}: ${literal(`./${source}`)} to bundles, and write its tag like the others`
 }
 
 function notes({ assets, origin, pnpmLines }: Situation): Paragraph[] {

@@ -23,6 +23,13 @@ const FROM_EXPRESS = {
   ],
 }
 
+/** How to tell that a test runner is running, and why it needs the stub. */
+const STUBS = {
+  jest: { condition: 'process.env.JEST_WORKER_ID', reason: 'The compilers do not run under Jest' },
+  lab: { condition: "process.env.NODE_ENV === 'test'", reason: "A build may take longer than lab's time limit" },
+}
+const MOST_NAMED = 3
+
 export function serverSteps(app: ExistingApp, mounts: Mounts, prefix: string): Paragraph[] {
   const { engine, engineInstance } = app
   const line = app.line ? `, in line ${app.line}` : ''
@@ -41,43 +48,51 @@ export function serverSteps(app: ExistingApp, mounts: Mounts, prefix: string): P
   ]
 }
 
-function frameworkSteps({ framework, replacingLocals }: ExistingApp): Paragraph[] {
-  if (framework === 'express' && replacingLocals.length > 0)
-    return [`A new res.locals drops the helpers. Start it with ...res.locals in ${replacingLocals.join(', ')}.`]
+function frameworkSteps({ framework, replacingLocals, usesHelmet }: ExistingApp): Paragraph[] {
+  if (framework === 'express') {
+    return [
+      usesHelmet && "For assets to get helmet's headers, move those lines below it, but keep them above sessions.",
+      replacingLocals.length > 0 &&
+        `A new res.locals drops the helpers. Start it with ...res.locals in ${replacingLocals.join(', ')}.`,
+    ]
+  }
   if (framework === 'koa')
     return ['If the app uses koa-compress, live reload needs it replaced: see docs/guides/koa.md.']
   if (framework !== 'hapi') return []
   return [
     "In the options of @hapi/vision's views, add this, or add its key to the context that is there:",
     block(['context: (request) => ({ assets: request?.raw?.res.locals?.assets }),']),
-    "Live reload needs compression: false in the server's options. docs/guides/hapi.md shows how to compress instead.",
+    'Install the package compression, and set compression: false in the options of the server.\n' +
+      "hapi's own compression acts before live reload and tags can be added to a page: see docs/guides/hapi.md.",
   ]
 }
 
 /** The options of the server as code, or nothing. */
-function serverOptions({ views, usesJest }: ExistingApp, { overlapping }: Mounts): string {
+function serverOptions({ views, stubbedRunner }: ExistingApp, { overlapping }: Mounts): string {
   const options = [
     views && `views: ${literal(views)}`,
     overlapping.length > 0 && 'fallthrough: true',
-    usesJest && "mode: process.env.JEST_WORKER_ID ? 'stub' : undefined",
+    stubbedRunner && `mode: ${STUBS[stubbedRunner].condition} ? 'stub' : undefined`,
   ].filter(Boolean)
   return options.length > 0 ? `{ ${options.join(', ')} }` : ''
 }
 
 function optionNotes(
-  { usesJest, testApps }: ExistingApp,
+  { stubbedRunner, testApps }: ExistingApp,
   { overlapping, unclear }: Mounts,
   prefix: string,
 ): Paragraph[] {
+  const more = testApps.length > MOST_NAMED ? ` and ${testApps.length - MOST_NAMED} more` : ''
   return [
     overlapping.length > 0
       ? `The app serves files of its own below ${prefix} (${overlapping.join(', ')}). fallthrough keeps them reachable.`
       : unclear.length > 0 &&
         `init could not tell at which URL the app serves files (${unclear.join(', ')}).\n` +
           `If that is ${prefix} or below, add the option fallthrough: true.`,
-    usesJest && "The compilers do not run under Jest. With mode: 'stub', its tests get plain paths and need no build.",
+    stubbedRunner && `${STUBS[stubbedRunner].reason}. With mode: 'stub', its tests get plain paths and need no build.`,
     testApps.length > 0 &&
-      `Tests create an app of their own in ${testApps.join(', ')}. If it renders views, it needs the same lines.`,
+      `Tests create an app of their own in ${testApps.slice(0, MOST_NAMED).join(', ')}${more}.\n` +
+        'Each that renders views needs the same lines. If the views are set up in code that they share, put the lines there instead.',
   ]
 }
 
@@ -87,6 +102,7 @@ function imports({ framework, usesImport, engine, engineInstance, handlebarsPack
   const adapter = framework in FROM_EXPRESS ? 'express' : framework
   const entry = adapter === 'fastify' ? 'fastify-assets' : `fastify-assets/${adapter}`
   const lines = [load(framework === 'hono' && !usesImport ? '{ default: assets }' : 'assets', entry)]
+  if (framework === 'hapi') lines.push(load('compression', 'compression'))
   if (engine === 'liquid') lines.push(load('{ addToLiquid }', 'fastify-assets/helpers'))
   if (engine === 'handlebars') lines.push(load('{ addToHandlebars }', 'fastify-assets/helpers'))
   if (engine === 'handlebars' && !engineInstance) lines.push(load('Handlebars', handlebarsPackage))
@@ -102,7 +118,8 @@ function registration({ framework, variable, canAwait }: ExistingApp, options: s
     const waiting = '(req, res, next) => assetsReady.then((middleware) => middleware(req, res, next)).catch(next)'
     const middleware = `fromExpress(${canAwait ? `await assets(${options})` : waiting})`
     const lines = [...FROM_EXPRESS[framework], ...(canAwait ? [] : [start])]
-    if (framework === 'hapi') return [...lines, `${variable}.ext('onRequest', ${middleware})`]
+    const extension = (code: string): string => `${variable}.ext('onRequest', ${code})`
+    if (framework === 'hapi') return [...lines, extension('fromExpress(compression())'), extension(middleware)]
     const toViews = ['  ctx.state.assets = ctx.res.locals.assets', '  return next()']
     return [...lines, `${variable}.use(${middleware})`, `${variable}.use((ctx, next) => {`, ...toViews, '})']
   }

@@ -54,6 +54,12 @@ export class Survey {
     return ranked.map(({ file }) => file)
   }
 
+  viewsText(): string {
+    return this.views()
+      .map((view) => this.read(view))
+      .join('\n')
+  }
+
   layout(): string | undefined {
     return this.views().find((file) => this.#layoutRank(file) > 0)
   }

@@ -57,7 +57,8 @@ export class PlainUrls {
     if (this.#requests.size >= MOST_WARNINGS || referer?.includes(`${base}/_inspect`)) return
     const warning = this.#check(request)
     if (!warning) return
-    this.#requests.set(file, request)
+    // The app may well serve that URL, so the page is not told that it will fail.
+    if (!this.#options.fallthrough) this.#requests.set(file, request)
     if (!this.#logged.has(file)) this.#log(formatProblem(warning))
     this.#logged.add(file)
   }
@@ -78,8 +79,9 @@ export class PlainUrls {
 
     const isBundle = origins.get(name)?.kind === 'bundle'
     const keep = isBundle ? `give the bundle "fingerprint: false"` : this.#setting(name)
+    const why = this.#options.fallthrough ? ' unless the app serves it' : ', where its name has a fingerprint'
     return {
-      message: `${base}/${file} will be a 404 in production, where its name has a fingerprint`,
+      message: `${base}/${file} will be a 404 in production${why}`,
       hint: `Get the URL from a helper, as in assets.path(${JSON.stringify(name)}), or import the file. If a library builds the URL, keep the plain name: ${keep}. For a page that the helpers do not write, set the server's option "plainUrls: 'redirect'". A URL from loadAssets, as in a mail, needs no change.`,
     }
   }

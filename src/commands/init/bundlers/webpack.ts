@@ -9,6 +9,8 @@ const NEEDLESS =
 const BUILT_IN_LOADERS =
   /^(style|css|sass|less|postcss|resolve-url|ts|babel|swc|esbuild|coffee|file|url|source-map|cache|thread)(-loader)?$|^mini-css-extract-plugin/
 
+const SET_TARGETS = "for older browsers, set targets, for example to 'browserslist'"
+
 const PLUGINS: [RegExp, string][] = [
   [/mini-css-extract|extract-text|clean-webpack|manifest|^assets-webpack|terser|uglify|minimizer|compression/, ''],
   [/^webpack\.(HotModuleReplacement|NoEmitOnErrors|Progress)Plugin|remove-empty-scripts|fix-style-only/, ''],
@@ -35,6 +37,9 @@ export function readWebpack(config: Fields, reading: Reading): void {
   reading.setOutput('output.publicPath', take('output.publicPath'), outDir)
   if (config.get('devtool') === 'source-map') reading.settings.sourceMaps = true
   if (config.get('devtool') === 'hidden-source-map') reading.settings.sourceMaps = 'hidden'
+
+  for (const target of toList(config.get('target')).filter((name) => /^(es\d+|browserslist)/.test(String(name))))
+    reading.notCarried.add(`target ${target}: ${SET_TARGETS}`)
 
   readExternals(take('externals'), reading)
   for (const rule of toList(take('module.rules'))) readRule(rule, reading)
@@ -80,6 +85,7 @@ function readLoaderOptions(loader: string, options: Value, reading: Reading): vo
   if (loader === 'less-loader' && has('lessOptions')) report('lessOptions: see the key less')
   if (loader === 'postcss-loader' && (has('postcssOptions.plugins') || has('plugins')))
     report('plugins: move them to a postcss.config.js')
+  if (/^(babel|swc)-loader$/.test(loader)) report(`browsers and polyfills: ${SET_TARGETS}, and import any polyfill`)
   if (loader === 'babel-loader' && has('plugins')) report('plugins: Babel does not run')
   if (loader === 'css-loader' && valueAt(options, 'url') === false)
     report('url: false: the build now looks for the file of each url(), and reports those that it cannot find')
