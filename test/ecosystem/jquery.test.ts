@@ -1,4 +1,3 @@
-import { inBothModes } from './support/case.ts'
 import { judge } from './support/judge.ts'
 
 /** For the plugins that expect jQuery as a global, as their READMEs load it with a script tag. */
@@ -18,8 +17,6 @@ judge({
     files,
     check: `count('.ui-sortable')`,
     is: 1,
-    // The widget names the files that it needs only for AMD.
-    failsInVite: inBothModes(/reading 'mouse'/),
   },
   // This package and the next export a function that adds the plugin to jQuery.
   select2: {
