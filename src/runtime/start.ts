@@ -16,7 +16,8 @@ const DEFAULT_OUT_DIR = 'public/assets'
 /** Starts the server in production or as a stub, without the code that loads a config file. */
 export const startRuntime: Start = async (given, log) => {
   const options = checkOptions(given, log)
-  if (options.mode === 'stub') return serverOn((await import('../server/stub.ts')).startStub(options), options, log)
+  if (options.mode === 'stub')
+    return serverOn((await import('../server/stub.ts')).startStub(options, log), options, log)
   return serverOn(await startProduction(await findDeployment(options, log), options, log), options, log)
 }
 

@@ -9,7 +9,7 @@ import { type Start, serverOn } from './server.ts'
 /** Starts the server in any mode. What only one mode needs is loaded late. */
 export const startServer: Start = async (given, log) => {
   const options = checkOptions(given, log)
-  if (options.mode === 'stub') return serverOn((await import('./stub.ts')).startStub(options), options, log)
+  if (options.mode === 'stub') return serverOn((await import('./stub.ts')).startStub(options, log), options, log)
   const backend =
     modeOf(options) === 'production'
       ? await startProduction(await findDeployment(options, log), options, log)

@@ -478,8 +478,8 @@ test('after a deploy, the next visit loads the new release in full', async () =>
   await page.locator('.moon path[d]').waitFor({ state: 'attached' })
   await page.getByLabel('Date').fill('2025-03-14')
   expect(await page.locator('h1').innerText()).toBe('Whole moon')
-  // Turbo copies the page that it leaves. The copy asks for the navbar's logo, and the reload may cancel that request.
-  expect(problems.filter((problem) => !/\/favicon-\w+\.svg net::ERR_ABORTED$/.test(problem))).toEqual([])
+  // Turbo copies the page that it leaves. The copy asks for its images, and the reload may cancel those requests.
+  expect(problems.filter((problem) => !/\/(favicon|moon)-\w+\.svg net::ERR_ABORTED$/.test(problem))).toEqual([])
 })
 
 test('after a Turbo visit, a stylesheet is swapped, visits go on, and an edited view shows', async () => {

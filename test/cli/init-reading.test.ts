@@ -89,7 +89,7 @@ describe('webpack', () => {
       'src/index.js': '',
     })
     expect(lost).toEqual([
-      expect.stringMatching(/^target es5: .*targets/),
+      expect.stringMatching(/^target es5: .*targets.*cannot be built for ES5/),
       expect.stringMatching(/^babel-loader's browsers and polyfills: .*targets/),
     ])
   })
@@ -102,6 +102,7 @@ describe('webpack', () => {
       'src/sass/site.scss': 'a { b { top: 0 } }',
     })
     const [, name, file] = /- \/stylesheets\/site.css: .* add '(.*)': '(.*)' to bundles/.exec(next)
+    expect(next).toContain("<%- assets.stylesheetTag('site') %>")
     app.config = { ...config, bundles: { [name]: file } }
     await app.write()
     expect(app.read('site.css')).toBe('a b{top:0}')
@@ -230,7 +231,7 @@ describe('Vite', () => {
       expect.stringContaining('the entry web/page.html: it is no script or stylesheet'),
       'resolve.alias: could not work out /^~/ (vite.config.ts:8)',
       'css.preprocessorOptions.scss.additionalData',
-      "define's __API__",
+      "define's __API__. Set it under define in the config",
       expect.stringContaining('@vitejs/plugin-vue (vite.config.ts:7)'),
     ])
     const built = await build(app, config)

@@ -193,7 +193,10 @@ test('module entries may have names that differ only in case', async () => {
   expect(await app.build('counter.js')).toContain('lower')
   expect(app.read('Counter.js')).toContain('upper')
   const { text } = await app.serve('development')
-  for (const name of ['counter', 'Counter']) expect(await text(`/assets/${name}.js`)).toContain(`_chunks/${name}`)
+  for (const [name, word] of Object.entries({ counter: 'lower', Counter: 'upper' })) {
+    const [, own] = /export \* from "\.\/(.*?)"/.exec(await text(`/assets/${name}.js`))
+    expect(await text(`/assets/${own}`)).toContain(word)
+  }
 
   const fixed = (file) => ({ files: [file], fingerprint: false })
   app.config = { bundles: { 'a.js': fixed('counter.js'), 'A.js': fixed('Counter.ts') } }

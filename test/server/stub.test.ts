@@ -10,12 +10,18 @@ test.each(FRAMEWORKS)('in %s a stub needs no config, build or release, and leave
   const app = project(BROKEN)
   const before = readdirSync(app.root, { recursive: true })
   const page = (assets) => assets.scriptTag('app') + assets.use('components/picker')
-  const { ask, text, logged } = await startApp(framework, app, 'stub', { page, mount: '/shop', config: undefined })
+  const { ask, text, logged, warnings } = await startApp(framework, app, 'stub', {
+    page,
+    mount: '/shop',
+    config: undefined,
+  })
   expect(await text('/shop/')).toMatch(
     /data:,"><script src="\/shop\/assets\/app.js"><\/script><template data-assets="use components\/picker"><\/template>$/,
   )
-  expect((await ask('/shop/assets/app.js')).status).toBe(404)
+  await ask('/shop/assets/own.png')
   expect(logged).toEqual([])
+  for (const _ of [1, 2]) expect((await ask('/shop/assets/app.js')).status).toBe(404)
+  expect(warnings()).toEqual([expect.stringContaining(`"app.js" is not served, because of mode: 'stub'`)])
   expect(readdirSync(app.root, { recursive: true })).toEqual(before)
 })
 

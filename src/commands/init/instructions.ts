@@ -102,7 +102,7 @@ function viewSteps(app: ExistingApp, assets: AssetSetup): Paragraph[] {
     assets.otherUrls.length > 0 &&
       `${layout} also loads these files, which init could not match to a bundle. ` +
         `Keep their tags${assets.bundler ? `, unless ${assets.bundler.name} built them` : ''}:\n` +
-        assets.otherUrls.map((other) => `- ${other.url}${adviceFor(other, assets)}`).join('\n'),
+        assets.otherUrls.map((other) => `- ${other.url}${adviceFor(other, app, assets)}`).join('\n'),
     assets.image && `For an image with a fingerprint, write ${tag(app, 'imageTag', assets.image)}`,
     app.framework === 'hono' && onHono,
   ]
@@ -127,12 +127,12 @@ function formatNotes({ bundler }: AssetSetup): Paragraph[] {
   ]
 }
 
-function adviceFor({ url, source }: OtherUrl, { bundler }: AssetSetup): string {
+function adviceFor({ url, source }: OtherUrl, app: ExistingApp, { bundler }: AssetSetup): string {
   const name = posix.basename(url)
   const script = Object.keys(bundler?.entries ?? {}).find((entry) => isUrlOf(url, entry.replace(/\.js$/, '.css')))
   if (script) return `: delete its tag if ${script} imports it, since that script's tag brings it`
   if (!source) return ''
-  return `: if it is built from ${source}, add ${literal(name)}: ${literal(`./${source}`)} to bundles, and write its tag like the others`
+  return `: if it is built from ${source}, add ${literal(name)}: ${literal(`./${source}`)} to bundles, and write ${tag(app, 'stylesheetTag', posix.parse(name).name)}`
 }
 
 function notes({ assets, origin, pnpmLines }: Situation): Paragraph[] {

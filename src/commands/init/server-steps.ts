@@ -60,10 +60,11 @@ function frameworkSteps({ framework, replacingLocals, usesHelmet }: ExistingApp)
     return ['If the app uses koa-compress, live reload needs it replaced: see docs/guides/koa.md.']
   if (framework !== 'hapi') return []
   return [
-    "In the options of @hapi/vision's views, add this, or add its key to the context that is there:",
+    "In the options of @hapi/vision's views, add this. If there is a context, move its keys into this one:",
     block(['context: (request) => ({ assets: request?.raw?.res.locals?.assets }),']),
     'Install the package compression, and set compression: false in the options of the server.\n' +
       "hapi's own compression acts before live reload and tags can be added to a page: see docs/guides/hapi.md.",
+    'Assets are answered before routing, so they do not get the headers of routes.security.',
   ]
 }
 
@@ -78,7 +79,7 @@ function serverOptions({ views, stubbedRunner }: ExistingApp, { overlapping }: M
 }
 
 function optionNotes(
-  { stubbedRunner, testApps }: ExistingApp,
+  { framework, stubbedRunner, testApps }: ExistingApp,
   { overlapping, unclear }: Mounts,
   prefix: string,
 ): Paragraph[] {
@@ -93,6 +94,9 @@ function optionNotes(
     testApps.length > 0 &&
       `Tests create an app of their own in ${testApps.slice(0, MOST_NAMED).join(', ')}${more}.\n` +
         'Each that renders views needs the same lines. If the views are set up in code that they share, put the lines there instead.',
+    testApps.length > 0 &&
+      framework === 'hapi' &&
+      "In a list of plugins, they go inside { name: 'assets', register(server) { … } }.",
   ]
 }
 

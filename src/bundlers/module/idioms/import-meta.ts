@@ -117,6 +117,6 @@ function warnOfProcess({ step, text, warn }: SourceModule, node: ESTree.Node, na
   const { define, envPrefix } = step.project.config
   const isProvided = /\b(typeof|import|const|let|var)\s+process\b/.test(text.original)
   if (isProvided || Object.hasOwn(define, 'process.env') || Object.hasOwn(define, 'process')) return
-  const hint = `Write "import.meta.env.${envPrefix[0] ?? ''}NAME", and set that variable.`
+  const hint = `Write "import.meta.env.${envPrefix[0] ?? ''}NAME", and set that variable. Or give ${name} a value under "define" in the config.`
   warn(`${name} is undefined in a browser`, hint, node)
 }

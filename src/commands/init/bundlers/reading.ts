@@ -70,10 +70,10 @@ export class Reading {
   }
 
   /** Reports values that do not carry over. */
-  skip(label: string, values: Value[]): void {
+  skip(label: string, values: Value[], advice = ''): void {
     for (const value of values) {
       const [unknown] = unknownsIn(value)
-      this.notCarried.add(unknown ? `${label}: could not work out ${unknown}` : label)
+      this.notCarried.add((unknown ? `${label}: could not work out ${unknown}` : label) + advice)
     }
   }
 
@@ -126,7 +126,7 @@ export class Reading {
       const isJson = typeof value === 'string' && /^("([^"\\]|\\.)*"|true|false|null)$/.test(value)
       if (isJson || typeof value === 'number' || typeof value === 'boolean') this.define[key] = value
       else if (typeof value === 'string' && /^\d+(\.\d+)?$/.test(value)) this.define[key] = Number(value)
-      else this.skip(`${label}'s ${key}`, [value])
+      else this.skip(`${label}'s ${key}`, [value], '. Set it under define in the config')
     }
   }
 

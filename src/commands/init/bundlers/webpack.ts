@@ -9,7 +9,7 @@ const NEEDLESS =
 const BUILT_IN_LOADERS =
   /^(style|css|sass|less|postcss|resolve-url|ts|babel|swc|esbuild|coffee|file|url|source-map|cache|thread)(-loader)?$|^mini-css-extract-plugin/
 
-const SET_TARGETS = "for older browsers, set targets, for example to 'browserslist'"
+const SET_TARGETS = "for older browsers, set targets, at the lowest to 'es2015'"
 
 const PLUGINS: [RegExp, string][] = [
   [/mini-css-extract|extract-text|clean-webpack|manifest|^assets-webpack|terser|uglify|minimizer|compression/, ''],
@@ -39,7 +39,7 @@ export function readWebpack(config: Fields, reading: Reading): void {
   if (config.get('devtool') === 'hidden-source-map') reading.settings.sourceMaps = 'hidden'
 
   for (const target of toList(config.get('target')).filter((name) => /^(es\d+|browserslist)/.test(String(name))))
-    reading.notCarried.add(`target ${target}: ${SET_TARGETS}`)
+    reading.notCarried.add(`target ${target}: ${SET_TARGETS}. Modules cannot be built for ES5 or IE 11`)
 
   readExternals(take('externals'), reading)
   for (const rule of toList(take('module.rules'))) readRule(rule, reading)
