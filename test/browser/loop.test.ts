@@ -105,13 +105,15 @@ describe.each(FRAMEWORKS)('%s', (framework) => {
   })
 
   test('a broken view and a broken route show in the overlay, and the page recovers', async () => {
-    const { app, page } = await start(framework)
+    const { app, page, settle } = await start(framework)
     app.edit(view('<h1><%= it.titel.trim() %></h1>'))
     expect(await page.innerText('dialog')).toMatch(
       /reading 'trim'.*views\/page.eta:3.*scriptTag.*> 3 \| <h1>.*server.js:/s,
     )
     app.edit(view('<h1><%= it.title %>!</h1>'))
     await poll(page, heading).toBe('One!')
+    // The page must have its client before the server goes down.
+    await settle()
 
     app.edit(data('{ title: missing }'))
     expect(await page.innerText('dialog')).toMatch(
