@@ -83,6 +83,22 @@ describe('webpack', () => {
     expect((await build(app, config))['core.js']).toContain('readyState')
   })
 
+  test.each([
+    ["entry: { a: './src/a', b: { import: './src/b', dependOn: 'a' } }", 'module'],
+    ["optimization: { runtimeChunk: 'single' }", 'module'],
+    ["optimization: { runtimeChunk: { name: 'runtime' } }", 'module'],
+    ['optimization: { runtimeChunk: true }', 'iife'],
+  ])('with %s, entries with blocking tags get the format %s', async (setting, format) => {
+    const { config, next } = await init({
+      'webpack.config.js': `module.exports = { entry: { a: './src/a', b: './src/b' }, ${setting} }`,
+      'views/layout.ejs': '<head></head><script src="/a.js"></script><script src="/b.js"></script>',
+      'src/a.js': '',
+      'src/b.js': '',
+    })
+    expect(config.bundles).toMatchObject({ 'a.js': { format }, 'b.js': { format } })
+    expect(next.includes('The entries share modules')).toBe(format === 'module')
+  })
+
   test('it says that old browsers are no longer served', async () => {
     const { lost } = await init({
       'webpack.config.js': `module.exports = { target: ['web', 'es5'], module: { rules: [{ use: 'babel-loader' }] } }`,

@@ -75,7 +75,8 @@ export async function setUpAssets(survey: Survey, request: Request): Promise<Ass
     return { ...withoutStarter(survey, request, bundles), outDir: config.outDir, prefix: config.prefix }
   }
   const { bundler } = request
-  const entries = bundler && bundlerAssets(survey, bundler.reading.bundles, bundler.reading.paths)
+  const entries =
+    bundler && bundlerAssets(survey, bundler.reading.bundles, bundler.reading.paths, bundler.reading.sharesModules)
   const custom = entries ?? request.existing
   const output = chooseOutput(survey, bundler)
   const setup = custom

@@ -63,6 +63,7 @@ export function bundlerAssets(
   survey: Survey,
   bundles: Record<string, string[]>,
   paths: string[],
+  sharesModules: boolean,
 ): ExistingAssets | undefined {
   const entries = Object.entries(bundles)
   if (entries.length === 0) return undefined
@@ -74,8 +75,9 @@ export function bundlerAssets(
   const views = survey.viewsText()
   const described = entries.map(([name, list]) => {
     const files = list.length === 1 ? list.join() : list
-    // A module runs only after the page is parsed. Without a format, an entry that has only `require` would be classic.
-    const format = isBlocking(views, name) ? 'iife' : 'module'
+    // A module runs only after the page is parsed, and an iife shares nothing with other entries.
+    // Without a format, an entry that has only `require` would be classic.
+    const format = !sharesModules && isBlocking(views, name) ? 'iife' : 'module'
     return [name, name.endsWith('.js') ? { files, format } : files]
   })
   return { paths: loadPath, bundles: Object.fromEntries(described), static: mediaIn(survey, loadPath) }

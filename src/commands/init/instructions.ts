@@ -124,6 +124,10 @@ function formatNotes({ bundler }: AssetSetup): Paragraph[] {
         (bundler?.name === 'webpack'
           ? "\nIt runs after the page is parsed. If a bundle must run before that, give it format: 'iife'."
           : ''),
+    modules.length > 1 &&
+      bundler?.name === 'webpack' &&
+      bundler.reading.sharesModules &&
+      'The entries share modules, which an iife does not: it has its own copy of each, such as jQuery.',
   ]
 }
 

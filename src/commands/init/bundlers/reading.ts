@@ -22,6 +22,8 @@ export class Reading {
   readonly settings: Record<string, unknown> = {}
   /** The URL of the output, unless that is the site's root, and its folder. */
   output: { prefix: string; folder?: string } | undefined
+  /** The entries of a page get one instance of a module that they both import. */
+  sharesModules = false
   readonly notCarried = new Set<string>()
   readonly survey: Survey
 

@@ -15,6 +15,7 @@ const PLUGINS: [RegExp, string][] = [
 
 export function readVite(config: Fields, reading: Reading): void {
   const take = (path: string): Value => reading.take(config, path)
+  reading.sharesModules = true
   const root = reading.inProject(reading.texts('root', take('root'))[0] ?? '')
   // To Vite, "/src/main.js" is a path from its root.
   const fromRoot = (path: string): string =>

@@ -25,6 +25,9 @@ export function readWebpack(config: Fields, reading: Reading): void {
   const entry = take('entry') ?? './src'
   for (const [name, value] of entry instanceof Map ? reading.pairs('entry', entry) : [['main', entry] as const])
     reading.addEntry(name, reading.texts(`the entry ${name}`, valueAt(value, 'import') ?? value), context)
+  const runtime = valueAt(config, 'optimization.runtimeChunk')
+  const hasDependOn = entry instanceof Map && [...entry.values()].some((value) => valueAt(value, 'dependOn'))
+  reading.sharesModules ||= hasDependOn || runtime === 'single' || typeof valueAt(runtime, 'name') === 'string'
 
   // "vue$" matches only the whole name. Ours would also match "vue/x", which matters only if something imports that.
   for (const [key, target] of reading.pairs('resolve.alias', take('resolve.alias')))
