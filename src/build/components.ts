@@ -47,7 +47,7 @@ export function planComponents(sources: Sources): ComponentPlan {
   const owners = new Map<string, SourceFile>()
   const warnings: Problem[] = []
 
-  const own = selectComponents(sources, patterns)
+  const own = new Set(selectComponents(sources, patterns))
   const brought = project.config.packages.flatMap((home) =>
     selectComponents(sources, sources.resolver.alone(home).project.config.components, home.name),
   )
@@ -71,7 +71,7 @@ export function planComponents(sources: Sources): ComponentPlan {
     owners.set(asset, file)
     bundles.set(asset, { name: asset, minify, ...sourceOf(project, file) })
 
-    if (own.includes(file)) warnings.push(...toList(notForBrowsers(project, file)))
+    if (own.has(file)) warnings.push(...toList(notForBrowsers(project, file)))
     if (framework === 'svelte') requireSvelte5(project, file)
     if (framework) warnings.push(...toList(secondFramework(sources, file, framework)))
     const mounter = framework && `${ISLANDS}${framework}.js`
@@ -82,7 +82,7 @@ export function planComponents(sources: Sources): ComponentPlan {
     components.set(name, { ...components.get(name), ...part })
   }
 
-  if (patterns.length > 0 && own.length === 0)
+  if (patterns.length > 0 && own.size === 0)
     warnings.push({
       kind: 'pattern without a match',
       message: '"components" matches no script or stylesheet',

@@ -103,9 +103,9 @@ export class AssetServer {
     const isBelow = plain.toLowerCase().startsWith(folder.toLowerCase())
     if (!isBelow) return undefined
     const name = plain.slice(folder.length)
-    // Unless the app shares the prefix or a front server has it, no spelling of it leads to a manifest.
-    const isManifest = this.servesFiles && !this.fallthrough && this.#outDirFiles.isPrivate(name)
-    return isManifest || !this.#mayGoOn(name) ? NOT_FOUND : undefined
+    // Unless the app shares the prefix or a front server has it, no spelling of it leads to a manifest either.
+    const isOutDirSecret = this.servesFiles && !this.fallthrough && this.#outDirFiles.isPrivate(name)
+    return isOutDirSecret || !this.#mayGoOn(name) ? NOT_FOUND : undefined
   }
 
   /** Whether a file of `outDir` is the log, a hidden source map or part of an unfinished write. */

@@ -192,7 +192,7 @@ test('a linked package that is pointed elsewhere is seen, in both modes', async 
   symlinkSync(app.path('b'), app.path('node_modules/p'))
   expect(await app.run('app.js')).toEqual(['b'])
   await text('/assets/app.js')
-  expect(await text('/assets/_module.app.js')).toContain('/b/index.js')
+  expect(await text('/assets/_module.app.js')).toContain('./_chunks/b/index.js')
 })
 
 test.each([

@@ -81,8 +81,7 @@ const HANDLEBARS = /(\w+) *(?:from|= *require\() *['"](?:handlebars|hbs|express-
 
 export function findApp(survey: Survey, packageJson: PackageJson, asked: Stack['server'] | undefined): ExistingApp {
   const { dependencies } = packageJson
-  const [first] = findCreations(survey, asked)
-  const created = first ?? (dependencies.includes('fastify') ? findPlugin(survey) : undefined)
+  const created = findCreation(survey, asked) ?? (dependencies.includes('fastify') ? findPlugin(survey) : undefined)
   const isNest = created ? created.framework === 'nest' : dependencies.includes('@nestjs/core')
   const nestRunsOn = dependencies.includes('@nestjs/platform-fastify') ? 'fastify' : 'express'
   const installed = (Object.keys(PACKAGES) as Server[]).find((name) => dependencies.includes(PACKAGES[name]))
@@ -131,20 +130,20 @@ interface Creation {
   isPlugin?: boolean
 }
 
-/** Finds statements such as `const app = express()`. Files of routes and tests make apps too, so they come last. */
-function findCreations(survey: Survey, asked: Stack['server'] | undefined): Creation[] {
+/** Finds a statement such as `const app = express()`. Files of routes and tests make apps too, so they come last. */
+function findCreation(survey: Survey, asked: Stack['server'] | undefined): Creation | undefined {
   const isSecondary = (file: string): boolean => /(^|[/.])(routes?|tests?|spec|scripts|examples?)[/.]/.test(file)
   const scripts = survey.serverScripts()
   const frameworks = (Object.keys(CREATIONS) as Framework[]).filter((name) => !asked || [asked, 'nest'].includes(name))
-  return [...scripts.filter((file) => !isSecondary(file)), ...scripts.filter(isSecondary)].flatMap((file) => {
+  for (const file of [...scripts.filter((script) => !isSecondary(script)), ...scripts.filter(isSecondary)]) {
     const text = survey.read(file)
     for (const framework of frameworks) {
       const declaration = '(?:export +)?(?:const|let|var) +([\\w$]+)[^=\\n]*= *(?:module\\.exports *= *)?(?:await +)?'
       const match = new RegExp(`(?<=^[ \\t]*)${declaration}${CREATIONS[framework].source}`, 'm').exec(text)
       if (match?.[1]) return { framework, file, text, before: text.slice(0, match.index), variable: match[1] }
     }
-    return []
-  })
+  }
+  return undefined
 }
 
 function findTestApps(survey: Survey, framework: Server): string[] {
