@@ -97,6 +97,12 @@ async function startProxy(origin) {
     /** The names that were written or deleted since the last call, in order. */
     changes: () => proxy.requests.splice(0).flatMap(({ method, name }) => (method === 'GET' ? [] : name)),
   }
+  // Unlike S3, s3rver overwrites a file in place, and a read at that moment is torn. So it gets one request at a time.
+  let last: Promise<unknown> = Promise.resolve()
+  const inTurn = (work) => {
+    last = last.then(work, work)
+    return last
+  }
   const server = createServer(async (incoming, response) => {
     const { method, headers } = incoming
     const url = new URL(incoming.url ?? '', origin)
@@ -112,8 +118,10 @@ async function startProxy(origin) {
       return response.writeHead(fault).end(`<Error><Code>Injected</Code><Message>status ${fault}</Message></Error>`)
     }
     if (url.searchParams.has('list-type')) url.searchParams.set('max-keys', String(proxy.pageSize))
-    const [answer] = await once(request(url, { method, headers, agent: false }).end(body), 'response')
-    const bytes = await buffer(answer)
+    const { answer, bytes } = await inTurn(async () => {
+      const [answer] = await once(request(url, { method, headers, agent: false }).end(body), 'response')
+      return { answer, bytes: await buffer(answer) }
+    })
     response.writeHead(answer.statusCode, { ...answer.headers, date: new Date(proxy.now()).toUTCString() })
     return fault === 'cut' ? response.write(bytes.subarray(0, 5), () => response.destroy()) : response.end(bytes)
   })
